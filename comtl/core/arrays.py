@@ -1,0 +1,41 @@
+"""Array types, and the conversions that the whole core shares."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Integers = NDArray[np.intp]
+
+DB_PER_NEPER = 20 / float(np.log(10))
+ONE_HERTZ_GHZ = 1e-9  # frequencies are compared with this tolerance: 2.01 GHz is not exact
+
+
+def loss_db(s: Complexes | Floats) -> Floats:
+    """-20*log10|s|: positive for a loss, and infinite where s is zero."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(0.0 - 20 * np.log10(np.abs(s)))
+
+
+def power(s: Complexes) -> Floats:
+    """|s|^2."""
+    return s.real**2 + s.imag**2
+
+
+def is_even(f_ghz: Floats) -> bool:
+    """Whether the steps are equal, but for the rounding of printed frequencies."""
+    steps = np.diff(f_ghz)
+    return bool(steps.max() <= 1.02 * steps.min())
+
+
+def reaches(f_ghz: Floats, at_ghz: float) -> bool:
+    """Whether `at_ghz` lies between the first and the last of the ascending `f_ghz`."""
+    return bool(f_ghz[0] - ONE_HERTZ_GHZ <= at_ghz <= f_ghz[-1] + ONE_HERTZ_GHZ)
+
+
+def value_at(f_ghz: Floats, values: Floats, at_ghz: float) -> float | None:
+    """`values` interpolated linearly, or None where the data does not reach."""
+    if not reaches(f_ghz, at_ghz):
+        return None
+    value = float(np.interp(at_ghz, f_ghz, values))
+    return value if np.isfinite(value) else None

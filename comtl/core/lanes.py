@@ -1,0 +1,133 @@
+"""Find the lanes in a matrix of shape (frequencies, ports, ports). Ports count from 0 here.
+
+docs/method.md gives the rules and the evidence for their thresholds.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, is_even, power
+from comtl.core.modes import differential
+
+Path = tuple[int, int]
+
+THROUGH_PEAK = 0.4  # a through path exceeds this somewhere below 1 GHz
+_RIVAL_PATH = 0.9  # a second path this close to the strongest leaves a port undecided
+_CLEAR_PAIR = 4.0  # coupled energy inside a pair, over that to any other path
+_CLEAR_TIMING = 10.0  # early energy of one pairing of ends, over the other's
+_FAINTEST_COUPLING = 1e-8  # -80 dB; below it an analyser's own leakage could decide
+
+
+@dataclass(frozen=True)
+class Lane:
+    ports: tuple[int, int, int, int]  # in+, in-, out+, out-
+    timed: bool  # timing showed which ports share an end; otherwise the usual order was taken
+
+    @property
+    def other_ends(self) -> tuple[int, int, int, int]:
+        """The order with the second leg turned round."""
+        a, b, c, d = self.ports
+        return a, d, c, b
+
+
+def submatrix(s: Complexes, ports: tuple[int, ...]) -> Complexes:
+    """The matrix of `ports`, in that order; the others are left terminated."""
+    index = np.array(ports)
+    return s[:, index[:, None], index]
+
+
+def low_peak(f_ghz: Floats, s: Complexes) -> Floats:
+    """The largest magnitudes up to 1 GHz, or in the first three points if those go higher."""
+    count = max(int(np.searchsorted(f_ghz, 1 + ONE_HERTZ_GHZ)), 3)
+    return np.asarray(np.abs(s[:count]).max(axis=0))
+
+
+def path_peaks(f_ghz: Floats, s: Complexes) -> Floats:
+    """The low peak between each two ports, in whichever direction is stronger."""
+    peak = low_peak(f_ghz, s)
+    return np.where(np.eye(len(peak), dtype=bool), 0, np.maximum(peak, peak.T))
+
+
+def _mutual_best(strength: Floats, least: float, lead: float) -> list[Path]:
+    """The pairs that are each other's strongest, above `least` and `lead` times any rival."""
+    strength = np.where(np.eye(len(strength), dtype=bool), 0, strength)
+    best = strength.argmax(axis=1)
+    ranked = np.sort(strength, axis=1)
+    clear = (ranked[:, -1] > least) & (ranked[:, -1] > lead * ranked[:, -2])
+    return [
+        (i, int(j)) for i, j in enumerate(best) if i < j and best[j] == i and clear[i] and clear[j]
+    ]
+
+
+def through_paths(f_ghz: Floats, s: Complexes) -> list[Path]:
+    """The pairs of ports joined by a through path, the lower port first."""
+    return _mutual_best(path_peaks(f_ghz, s), THROUGH_PEAK, 1 / _RIVAL_PATH)
+
+
+def find_lanes(f_ghz: Floats, s: Complexes, paths: list[Path]) -> list[Lane]:
+    """The lanes that the `paths` of single-ended data clearly form, lowest port first."""
+    if len(paths) < 2:
+        return []
+    pairs = [(0, 1)] if len(paths) == 2 else _mutual_best(_coupling(s, paths), 0, _CLEAR_PAIR)
+    return [_orient(f_ghz, s, paths[i], paths[j]) for i, j in pairs]
+
+
+def _coupling(s: Complexes, paths: list[Path]) -> Floats:
+    """The energy between each two paths, weighted toward where the paths transmit."""
+    ends = np.array(paths)
+    weight = power(s[:, ends[:, 1], ends[:, 0]]).mean(axis=1)
+    energy = np.tensordot(weight, power(s), axes=1)
+    between = energy[ends[:, :, None, None], ends].sum(axis=(1, 3))
+    return np.asarray(between + between.T)
+
+
+def _orient(f_ghz: Floats, s: Complexes, first: Path, second: Path) -> Lane:
+    """Decide which end of `second` lies beside the input of `first`."""
+    (a, b), (c, d) = first, second
+    through = s[:, b, a] + s[:, a, b]
+    couplings = np.stack([s[:, c, a], s[:, d, b], s[:, d, a], s[:, c, b]])
+    early = _early_energy(f_ghz, through / 2, couplings)
+    usual, turned = early[:2].sum(), early[2:].sum()
+    if max(usual, turned) > max(_CLEAR_TIMING * min(usual, turned), _FAINTEST_COUPLING):
+        return Lane((a, c, b, d) if usual > turned else (a, d, b, c), timed=True)
+    return Lane((a, c, b, d), timed=False)
+
+
+def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> Floats:
+    """Each coupling's energy before half the through delay; zeros if that cannot be resolved."""
+    traces = np.vstack([through, couplings])
+    strength = power(through)
+    count = int(np.flatnonzero(strength >= 1e-3 * strength.max())[-1]) + 1  # past it may be noise
+    while count >= 8:
+        pulses = _pulses(f_ghz[:count], traces[:, :count])
+        # Time is circular: a long channel on a coarse grid may wrap round to just before 0.
+        arrival = int(pulses[0].argmax())
+        before = min(2, (pulses.shape[1] - arrival) // 2)
+        early = pulses[:, np.arange(-before, (arrival + 1) // 2)].sum(axis=1)
+        if arrival > 0 and early[0] < 0.02 * pulses[0].sum():
+            return np.asarray(early[1:])
+        if is_even(f_ghz[:count]):
+            break
+        count = count * 3 // 4  # the upper part of a logarithmic sweep is too sparse for the delay
+    return np.zeros(len(couplings))
+
+
+def _pulses(f_ghz: Floats, traces: Complexes) -> Floats:
+    """Each trace's energy over time, scaled so that it sums to the trace's mean power."""
+    if not is_even(f_ghz):
+        count = int((f_ghz[-1] - f_ghz[0]) / np.median(np.diff(f_ghz))) + 2
+        even = np.linspace(f_ghz[0], f_ghz[-1], min(count, 4 * len(f_ghz)))
+        traces = np.stack([np.interp(even, f_ghz, trace) for trace in traces])
+    window = np.hanning(traces.shape[1] + 2)[1:-1]
+    size = 1 << (len(window) - 1).bit_length()
+    return np.asarray(power(np.fft.ifft(traces * window, size)) * size / np.sum(window**2))
+
+
+def ends_matter(s: Complexes, lane: Lane) -> bool:
+    """Whether turning the second leg round would change |Sdd21| by more than about 1%."""
+    taken, other = (
+        np.abs(differential(submatrix(s, ports))[:, 1, 0])
+        for ports in (lane.ports, lane.other_ends)
+    )
+    return bool(np.linalg.norm(taken - other) > 0.01 * np.linalg.norm(taken))

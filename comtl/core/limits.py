@@ -1,0 +1,142 @@
+"""A lab's limits, and the outcome of holding a channel against one. No numpy here."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from comtl import units
+from comtl.core.models import check_band
+from comtl.errors import SettingError, naming_setting, unknown
+from comtl.text import quoted
+
+MaskQuantity = Literal["il", "ild", "rl"]
+MaskBound = Literal["max", "min", "abs"]
+Status = Literal["ok", "pass", "fail"]
+
+SCALAR_LIMITS = {
+    "max_fom": ("max_fom_db", units.LOSS),
+    "max_il": ("max_il_db", units.LOSS),
+    "min_il": ("min_il_db", units.LOSS),
+    "max_ild": ("max_ild_db", units.LOSS),
+    "max_icn": ("max_icn_mv", units.NOISE),
+}
+
+
+@dataclass(frozen=True)
+class MaskSegment:
+    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 in dB, with f in GHz."""
+
+    fmin_ghz: float
+    fmax_ghz: float
+    a0: float = 0.0
+    a1: float = 0.0
+    a2: float = 0.0
+    a4: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_band(units.FREQUENCY.check(self.fmin_ghz), units.FREQUENCY.check(self.fmax_ghz))
+        if not all(abs(a) < 1e12 for a in (self.a0, self.a1, self.a2, self.a4)):
+            raise SettingError("a mask's coefficients must be finite numbers")
+
+
+@dataclass(frozen=True)
+class Mask:
+    """A limit over frequency on IL, ILD or return loss. `abs` bounds the magnitude."""
+
+    name: str
+    quantity: MaskQuantity
+    bound: MaskBound
+    segments: tuple[MaskSegment, ...]
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", self.name) or self.name in SCALAR_LIMITS:
+            raise SettingError(
+                f"{quoted(self.name)} cannot name a mask's columns. "
+                "Use lower-case letters, digits and _, and no other limit's name"
+            )
+        if self.quantity not in ("il", "ild", "rl"):
+            raise unknown("mask quantity", self.quantity, ("il", "ild", "rl"))
+        if self.bound not in ("max", "min", "abs"):
+            raise unknown("mask bound", self.bound, ("max", "min", "abs"))
+        if not self.segments:
+            raise SettingError("a mask needs at least one segment, or two points")
+
+    @classmethod
+    def from_points(
+        cls,
+        name: str,
+        quantity: MaskQuantity,
+        bound: MaskBound,
+        points: Sequence[tuple[float, float]],
+    ) -> "Mask":
+        """Straight lines between (GHz, dB) points. A repeated frequency makes a step."""
+        segments = []
+        for (f1, db1), (f2, db2) in pairwise(points):
+            if f2 < f1:
+                raise SettingError(
+                    f"{f2:g} GHz follows {f1:g} GHz. List the points from the lowest"
+                )
+            if f2 > f1:
+                slope = (db2 - db1) / (f2 - f1)
+                segments.append(MaskSegment(f1, f2, a0=db1 - slope * f1, a2=slope))
+        return cls(name, quantity, bound, tuple(segments))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What a channel must meet. IL is at Nyquist; `max_ild_db` bounds |ILD| over the band."""
+
+    max_fom_db: float | None = None
+    max_il_db: float | None = None
+    min_il_db: float | None = None
+    max_ild_db: float | None = None
+    max_icn_mv: float | None = None
+    masks: tuple[Mask, ...] = ()
+
+    def __post_init__(self) -> None:
+        for field, quantity in SCALAR_LIMITS.values():
+            if (value := getattr(self, field)) is not None:
+                with naming_setting(field):
+                    quantity.check(value)
+        if self.max_il_db is not None and (self.min_il_db or 0) > self.max_il_db:
+            raise SettingError(
+                f"no channel can lose at least {self.min_il_db:g} dB and at most "
+                f"{self.max_il_db:g} dB. Exchange the two limits"
+            )
+        names = [mask.name for mask in self.masks]
+        for name in names:
+            if names.count(name) > 1:
+                raise SettingError(f'two masks are named "{name}". Give each a name of its own')
+
+    def scalar(self, name: str) -> float | None:
+        value: float | None = getattr(self, SCALAR_LIMITS[name][0])
+        return value
+
+    @property
+    def ild_names(self) -> list[str]:
+        """The names of the limits that `ild` checks."""
+        scalars = [n for n in SCALAR_LIMITS if n != "max_icn" and self.scalar(n) is not None]
+        return scalars + [mask.name for mask in self.masks]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One limit's outcome. The margin is positive inside the limit, None if it cannot be judged."""
+
+    name: str
+    unit: str
+    margin: float | None
+    worst_ghz: float | None = None
+    detail: str
+
+    @property
+    def passed(self) -> bool:
+        return self.margin is not None and self.margin >= 0
+
+
+def status(checks: Sequence[Check]) -> Status:
+    if not checks:
+        return "ok"
+    return "pass" if all(check.passed for check in checks) else "fail"

@@ -1,0 +1,65 @@
+"""The fit, FOM_ILD and ICN (93A.3, 93A.4). Frequency is the last axis; the others broadcast."""
+
+import numpy as np
+
+from comtl.core.arrays import Floats, loss_db
+from comtl.core.band import Band
+from comtl.core.models import Convention
+
+
+def _basis(f_ghz: Floats) -> Floats:
+    return np.stack([np.ones_like(f_ghz), np.sqrt(f_ghz), f_ghz, f_ghz**2], axis=-1)
+
+
+def fit_loss(f_ghz: Floats, magnitude: Floats, share_ghz: Floats) -> Floats:
+    """a0, a1, a2, a4 that minimise sum(share * m^2 * (IL - fitted IL)^2), with m = |Sdd21|."""
+    weight = magnitude * np.sqrt(share_ghz)
+    il_db = loss_db(np.where(magnitude > 0, magnitude, 1.0))  # a zero has no weight
+    system = np.concatenate([_basis(f_ghz) * weight[..., None], (il_db * weight)[..., None]], -1)
+    r = np.asarray(np.linalg.qr(system, mode="r"))
+    return np.asarray(np.linalg.solve(r[..., :4, :4], r[..., :4, 4:])[..., 0])
+
+
+def fitted_loss_db(coefficients: Floats, f_ghz: Floats) -> Floats:
+    """a0 + a1*sqrt(f) + a2*f + a4*f^2."""
+    return coefficients @ _basis(f_ghz).T
+
+
+def weighting(f_ghz: Floats, fb_gbd: float, ft_ghz: float, fr_ghz: float) -> Floats:
+    """W(f): the signal's spectrum through the transmitter and receiver filters (93A-55)."""
+    return np.asarray(
+        np.sinc(f_ghz / fb_gbd) ** 2 / (1 + (f_ghz / ft_ghz) ** 4) / (1 + (f_ghz / fr_ghz) ** 8)
+    )
+
+
+def fom_ild_db(
+    band: Band, ild_db: Floats, weight: Floats, fb_gbd: float, convention: Convention
+) -> Floats:
+    """The weighted RMS of ILD (93A-54), over the convention's divisor."""
+    span_ghz = {
+        "points": band.share_ghz.sum(),
+        "band": band.fmax_ghz - band.fmin_ghz,
+        "baud": fb_gbd,
+    }[convention.divisor]
+    return np.asarray(np.sqrt(np.sum(band.share_ghz * weight * ild_db**2, axis=-1) / span_ghz))
+
+
+def superseded_ild_rms(band: Band, ild_db: Floats, weight: Floats) -> Floats:
+    """The figure that FOM_ILD replaced. It is a plain sum, so it grows with the point count."""
+    share = band.share_ghz / band.share_ghz.mean()
+    with np.errstate(over="ignore"):
+        return np.asarray(np.sqrt(np.sum(share * weight * 10 ** (ild_db / 10), axis=-1)))
+
+
+def crosstalk_noise_v(
+    band: Band,
+    magnitude: Floats,
+    weight: Floats,
+    amplitude_v: float,
+    fb_gbd: float,
+    convention: Convention,
+) -> Floats:
+    """The RMS noise from an aggressor with this |Sdd21|. Several add as a root sum of squares."""
+    divisor_ghz = band.fmax_ghz if convention.divisor == "band" else fb_gbd
+    total = np.sum(band.share_ghz * weight * magnitude**2, axis=-1)
+    return np.asarray(amplitude_v * np.sqrt(2 * total / divisor_ghz))

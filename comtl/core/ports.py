@@ -1,0 +1,95 @@
+"""How ports are named: a lane's port order, and the modes of a mixed-mode file. No numpy here."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+
+from comtl.errors import SettingError
+from comtl.text import quoted
+
+
+def _words(value: object) -> list[str]:
+    text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    return re.findall(r"[^\s,;\[\]]+", text.upper())
+
+
+@dataclass(frozen=True)
+class PortOrder:
+    """Ports from 1: in+, in-, out+, out- of single-ended data, or in, out of differential data."""
+
+    numbers: tuple[int, ...]
+
+    @property
+    def differential(self) -> bool:
+        return len(self.numbers) == 2
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self.numbers))
+
+
+Ports = str | Sequence[int] | PortOrder | None
+Lanes = Ports | Sequence[Ports]
+
+
+def parse_ports(value: object) -> PortOrder:
+    """`1,3,2,4`; or `D1,D2` or `1,2` for differential data."""
+    if isinstance(value, PortOrder):
+        return value
+    words = _words(value)
+    if len(words) == 2:
+        words = [word.removeprefix("D") for word in words]
+    if all(re.fullmatch(r"[0-9]{1,4}", word) for word in words):
+        numbers = tuple(map(int, words))
+        if len(numbers) in (2, 4) and len(set(numbers)) == len(numbers) and min(numbers) > 0:
+            return PortOrder(numbers)
+    raise SettingError(
+        f"{quoted(value)} is not a port order. Give four different ports, counted from 1, as "
+        "in+,in-,out+,out- (such as 1,3,2,4), or D1,D2 for differential data"
+    )
+
+
+def parse_lanes(value: object) -> tuple[PortOrder, ...]:
+    """None, one port order, or a list of them."""
+    if value is None:
+        return ()
+    if isinstance(value, list | tuple) and not all(isinstance(v, Real) for v in value):
+        return tuple(map(parse_ports, value))
+    return (parse_ports(value),) if value not in ((), []) else ()
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One port of a mixed-mode matrix."""
+
+    kind: str  # D, C, or S for a port left single-ended
+    pair: int
+    legs: tuple[int, ...] = ()  # its single-ended ports, where the file says
+
+    @property
+    def reference_factor(self) -> float:
+        """This port's reference impedance over that of one leg."""
+        return {"D": 2.0, "C": 0.5, "S": 1.0}[self.kind]
+
+    def __str__(self) -> str:
+        return f"{self.kind}{self.pair}"
+
+
+Modes = str | Sequence[str] | Sequence[Mode] | None
+
+
+def modes_text(modes: Iterable[Mode]) -> str:
+    return ",".join(map(str, modes))
+
+
+def parse_modes(value: object) -> tuple[Mode, ...]:
+    """`D1,D2,C1,C2`: what each port of the file is, in the file's order."""
+    words = _words(value)
+    if all(re.fullmatch(r"[DCS][0-9]{1,4}", word) for word in words):
+        modes = tuple(Mode(word[0], int(word[1:])) for word in words)
+        if modes and len(set(modes)) == len(modes):
+            return modes
+    raise SettingError(
+        f"{quoted(value)} is not a list of modes. Name each port of the file once, in its "
+        "order, such as D1,D2,C1,C2"
+    )

@@ -1,0 +1,64 @@
+"""The failures that comtl expects. Each reads as one line: where, what, and what to do."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class ComtlError(Exception):
+    """Base of every expected failure."""
+
+
+class SettingError(ComtlError, ValueError):
+    """An argument, flag or configuration value cannot be used."""
+
+
+class OutputError(ComtlError):
+    """A file cannot be written, or must not be."""
+
+
+class InputError(ComtlError):
+    """A file or network cannot be processed."""
+
+    def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.line = line
+        self.file = file
+
+    def __str__(self) -> str:
+        place = [self.file, f"line {self.line}" if self.line else None]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class NoThroughPathError(InputError):
+    """The data holds no through channel: it is crosstalk, a load, or another kind of device."""
+
+
+@contextmanager
+def naming_file(file: str) -> Iterator[None]:
+    """Put `file` into any InputError raised inside that names no file yet."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or file
+        raise
+
+
+@contextmanager
+def naming_setting(where: str) -> Iterator[None]:
+    """Put `where` (a flag, key or cell) in front of any SettingError raised inside."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError(f"{where}: {error}") from None
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> SettingError:
+    """The error for a name that is not among `choices`, with the likeliest one."""
+    from difflib import get_close_matches
+
+    options = list(choices)
+    close = get_close_matches(str(name).lower(), options, n=1)
+    guess = f'Did you mean "{close[0]}"? ' if close else ""
+    return SettingError(f'unknown {kind} "{name}". {guess}Choose from: {", ".join(options)}')

@@ -1,0 +1,19 @@
+"""Small helpers for putting users' text and numbers into messages."""
+
+
+def printable(text: str) -> str:
+    """`text` with control characters and undecodable bytes spelt as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def quoted(text: object, limit: int = 40) -> str:
+    """A short, safe quotation of `text`."""
+    whole = str(text)
+    return f'"{printable(whole[:limit])}{"..." if len(whole) > limit else ""}"'
+
+
+def counted(count: int, noun: str) -> str:
+    """For example "1 file" or "3 files"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,153 @@
+"""Quantities as people type them (`5.9in`, `10 MHz`, `0.75fb`), and their plausible ranges."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from comtl.errors import SettingError
+from comtl.text import quoted
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d{1,3})?)\s*(.*)", re.I | re.S)
+_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{GREEK SMALL LETTER MU}": "u"})
+_SYNONYMS = {
+    "\N{GREEK SMALL LETTER OMEGA}": "ohm",
+    "ohms": "ohm",
+    "inch": "in",
+    "inches": "in",
+    "mils": "mil",
+    "gbaud": "gbd",
+}
+
+
+def _split(value: object) -> tuple[Decimal, str]:
+    """The number and the lower-case unit in `value`."""
+    text = str(value).casefold().translate(_SPELLINGS).strip()
+    match = _QUANTITY.fullmatch(text)
+    if not match:
+        raise SettingError(f"{quoted(value)} is not a number. Write one such as 12.5")
+    if match[2].startswith(","):
+        raise SettingError(f"{quoted(value)} has a comma. Give one number, with a decimal point")
+    return Decimal(match[1]), _SYNONYMS.get(match[2], match[2])
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of quantity. The first of `scales` is the unit of a bare number and of the result."""
+
+    noun: str
+    scales: Mapping[str, str]
+    low: float
+    high: float
+    typical: float
+    zero_allowed: bool = False
+
+    @property
+    def unit(self) -> str:
+        return next(iter(self.scales))
+
+    def parse(self, value: object) -> float:
+        """`value`, a number or text with an optional unit, in this quantity's own unit."""
+        number, unit = _split(value)
+        scales = {name.lower(): Decimal(scale) for name, scale in self.scales.items()}
+        if unit and unit not in scales:
+            raise SettingError(
+                f"{quoted(value)} is not a {self.noun}. Use a unit from: {', '.join(self.scales)}"
+            )
+        return self.check(float(number * scales.get(unit, 1)), guess=not unit)
+
+    def check(self, value: float, *, guess: bool = True) -> float:
+        """`value` if it is plausible; otherwise an error that gives its likely meaning."""
+        if self._plausible(value):
+            return value + 0.0
+        shown = f"{value:.10g} {self.unit}"
+        if value <= 0 <= self.low:
+            least = "zero or more" if self._plausible(0) else "more than zero"
+            raise SettingError(f"a {self.noun} must be {least}, not {shown}")
+        remedy = f"Give {self.low:g} to {self.high:g} {self.unit}"
+        readings = [
+            (value * float(scale), name)
+            for name, scale in self.scales.items()
+            if guess and value > 0 and self._plausible(value * float(scale))
+        ]
+        if readings:
+            meant, name = min(readings, key=lambda r: abs(math.log(r[0] / self.typical)))
+            remedy = f"Did you mean {meant:.10g} {self.unit} ({value:.10g} {name})?"
+        raise SettingError(f"{shown} is not a plausible {self.noun}. {remedy}")
+
+    def _plausible(self, value: float) -> bool:
+        return self.low <= value <= self.high or (self.zero_allowed and value == 0)
+
+
+_HERTZ = {"GHz": "1", "THz": "1e3", "MHz": "1e-3", "kHz": "1e-6", "Hz": "1e-9"}
+_METRES = {"mm": "1", "um": "1e-3", "cm": "10", "m": "1e3", "mil": "0.0254", "in": "25.4"}
+_SECONDS = {"ps": "1", "fs": "1e-3", "ns": "1e3", "us": "1e6", "s": "1e12"}
+_DELAYS = {"ns/mm": "1", "ps/mm": "1e-3", "ns/m": "1e-3", "s/m": "1e6", "s/mm": "1e9"}
+_FARADS = {"fF": "1", "pF": "1e3", "nF": "1e6", "F": "1e15"}
+
+FREQUENCY = Quantity("frequency", _HERTZ, 0, 2000, 10)
+STEP = Quantity("frequency step", _HERTZ, 1e-9, 100, 0.01)
+CUTOFF = replace(FREQUENCY, low=0.01)
+RATE = Quantity(
+    "signalling rate", {"GBd": "1", "MBd": "1e-3", "Bd": "1e-9", **_HERTZ}, 0.1, 500, 50
+)
+RATE_MULTIPLE = Quantity("multiple of the signalling rate", {"fb": "1"}, 1e-6, 100, 1)
+LENGTH = Quantity("length", _METRES, 0, 1e5, 150)
+RISE_TIME = Quantity("rise time", _SECONDS, 0.2, 2000, 10)
+LOSS = Quantity("loss", {"dB": "1"}, 0, 1000, 10)
+LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
+IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)
+AMPLITUDE = Quantity("peak amplitude", {"V": "1", "mV": "1e-3"}, 1e-3, 10, 0.6, zero_allowed=True)
+NOISE = Quantity("noise voltage", {"mV": "1", "uV": "1e-3", "V": "1e3"}, 0, 1000, 5)
+CAPACITANCE = Quantity("capacitance", _FARADS, 0.5, 1e4, 50, zero_allowed=True)
+INDUCTANCE = Quantity(
+    "series inductance", {"nH": "1", "pH": "1e-3", "H": "1e9"}, 1e-4, 10, 0.1, zero_allowed=True
+)
+
+LINE_PARAMETERS = {
+    "gamma0": Quantity("gamma0", {"1/mm": "1", "/mm": "1"}, 0, 1, 5e-4),
+    "a1": Quantity("value of a1", {"ns^0.5/mm": "1"}, 0, 0.1, 1e-3),
+    "a2": Quantity("value of a2", {"ns/mm": "1"}, 0, 0.1, 2e-4),
+    "tau": Quantity("delay per length", _DELAYS, 1e-5, 0.5, 6e-3, zero_allowed=True),
+    "zc": IMPEDANCE,
+}
+
+
+@dataclass(frozen=True)
+class TimesFb:
+    """A frequency given as a multiple of the signalling rate, which it follows."""
+
+    factor: float
+
+    def __post_init__(self) -> None:
+        RATE_MULTIPLE.check(self.factor)
+
+    def __str__(self) -> str:
+        return f"{self.factor!r}fb"
+
+
+Frequency = float | TimesFb
+
+
+def parse_frequency(value: object) -> Frequency:
+    """A frequency in GHz, or a multiple of the signalling rate such as `0.75fb`."""
+    if str(value).strip().lower() == "fb":
+        return TimesFb(1.0)
+    number, unit = _split(value)
+    if unit.lstrip("* ") == "fb":
+        return TimesFb(float(number))
+    return FREQUENCY.parse(value)
+
+
+def parse_cutoff(value: object) -> Frequency:
+    """A filter's corner. A small bare number is refused: COM workbooks mean times fb by it."""
+    frequency = parse_frequency(value)
+    if isinstance(frequency, TimesFb):
+        return frequency
+    if 0 < frequency <= 4 and not _split(value)[1]:
+        raise SettingError(
+            f"{frequency:g} GHz is not a plausible filter corner. "
+            f"Did you mean {frequency:g}fb? If not, write {frequency:g}GHz"
+        )
+    return CUTOFF.check(frequency)
