@@ -1,0 +1,1 @@
+"""Files in and out. `touchstone` is the one module that imports scikit-rf."""

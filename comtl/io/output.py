@@ -1,0 +1,100 @@
+"""Files are written whole or not at all, and never over an input."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from comtl.errors import OutputError
+
+
+def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
+    """The lower-case suffix of `path`, which chooses the format."""
+    if path.suffix.lower() not in suffixes:
+        raise OutputError(f"{path}: the suffix chooses the format. Use {' or '.join(suffixes)}")
+    return path.suffix.lower()
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _check_replaceable(path: Path, force: bool) -> None:
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise OutputError(f"{path}: this is a folder or a device. Name a file")
+    if os.path.lexists(path) and not force:
+        raise OutputError(f"{path}: the file exists. Give --force to replace it")
+
+
+def check_outputs(
+    outputs: Iterable[tuple[Path, str]],
+    inputs: Iterable[str | Path],
+    *,
+    force: bool,
+    folder: Path | None = None,
+) -> None:
+    """Refuse, before any work, the (output, who writes it) pairs that would lose something.
+
+    `folder` is one that may not exist yet, because the run will make it.
+    """
+    if folder and os.path.lexists(folder) and not os.path.isdir(folder):
+        raise OutputError(f"{folder}: this is a file. Name a folder")
+    planned = list(outputs)
+    protected = {_identity(Path(path)) for path in inputs} - {None} if planned else set()
+    writers: dict[str, str] = {}
+    for path, writer in planned:
+        key = os.path.realpath(path).casefold()  # many file systems ignore case
+        if key in writers:
+            raise OutputError(
+                f"{path}: both {writers[key]} and {writer} would write this file. "
+                "Rename one, or run them separately"
+            )
+        writers[key] = writer
+        if _identity(path) in protected:
+            raise OutputError(f"{path}: this is an input, which is never replaced. Write elsewhere")
+        if path.parent != folder and not os.path.isdir(path.parent):
+            raise OutputError(f"{path}: the folder {path.parent} does not exist. Create it first")
+    for path, _ in planned:
+        _check_replaceable(path, force)
+
+
+@contextmanager
+def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO[Any]]:
+    """A temporary file that is renamed to `path` once the block has ended well."""
+    _check_replaceable(path, force)
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".comtl-{os.urandom(8).hex()}.tmp")
+    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    try:
+        with open(temporary, "xb" if binary else "x", **({} if binary else text)) as stream:
+            yield stream
+        os.replace(temporary, target)
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, pieces: Iterable[str], *, force: bool) -> None:
+    with open_output(path, force=force) as stream:
+        stream.writelines(pieces)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> OutputError:
+    return OutputError(
+        f"{path}: cannot be written: {error.strerror or error}. "
+        "Check the folder, its permissions and the free space"
+    )

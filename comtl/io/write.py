@@ -1,0 +1,38 @@
+"""Curves as text, at full precision: plain version 1 Touchstone, and CSV."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from math import isfinite
+
+import numpy as np
+
+from comtl.core.arrays import Complexes, Floats
+
+# Without this comment, our own reader would double a two-port's R below 70 ohm.
+DIFFERENTIAL_REFERENCE = "Differential two-port; R is the differential reference"
+_FOUR_PORT = "Single-ended four-port; through paths 1->2 and 3->4 (port order 1,3,2,4)"
+
+
+def touchstone_lines(
+    f_ghz: Floats, s: Complexes, r0_ohm: float, comments: Iterable[str]
+) -> Iterator[str]:
+    """The lines for Sdd of shape (F, 2, 2), or a lane (F, 4, 4) as in+, in-, out+, out-."""
+    if s.shape[-1] == 2:
+        kind, resistance, rows = DIFFERENTIAL_REFERENCE, 2 * r0_ohm, 1
+        s = s.mT
+    else:
+        kind, resistance, rows = _FOUR_PORT, r0_ohm, 4
+        s = s[:, [0, 2, 1, 3]][:, :, [0, 2, 1, 3]]
+    for comment in (*comments, kind):
+        yield f"! {ascii(comment)[1:-1]}\n"
+    yield f"# Hz S RI R {resistance:.15g}\n"
+    record = "%.15g" + (" %r" * 8 + "\n") * rows
+    table = np.ascontiguousarray(s).reshape(len(f_ghz), -1).view(float)
+    for frequency, values in zip(f_ghz * 1e9, table, strict=True):
+        yield record % (frequency, *values.tolist())
+
+
+def csv_lines(columns: Mapping[str, Floats]) -> Iterator[str]:
+    """Numeric columns of one length under their names. What is not finite is left empty."""
+    yield ",".join(columns) + "\n"
+    for row in np.stack([np.ravel(column) for column in columns.values()], axis=1):
+        yield ",".join(repr(value) if isfinite(value) else "" for value in row.tolist()) + "\n"
