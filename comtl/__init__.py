@@ -1,0 +1,91 @@
+"""IEEE 802.3 Annex 93A lines, ILD and host paths. Frequencies are in GHz and lengths in mm.
+
+The names in `__all__` are the public API; submodules are private. Each name is imported on
+first use, so that the command line starts without numpy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_MODULES = {
+    "batch": ("Failure", "ild_batch"),
+    "channel": ("Channel",),
+    "config": ("Config", "load_config"),
+    "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
+    "core.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
+    "core.presets": ("MODELS", "PACKAGES", "PHYS"),
+    "crosstalk": ("Aggressor", "IcnResult", "icn"),
+    "deviation": ("IldResult", "ild"),
+    "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
+    "extraction": ("Extraction", "extract"),
+    "hostpath": ("PathResult", "pcb_path"),
+    "reading": ("read_channel",),
+    "synthesis": ("Response", "lengths_for_loss", "package", "tline"),
+    "units": ("TimesFb",),
+}
+__all__ = [
+    "MODELS",
+    "PACKAGES",
+    "PHYS",
+    "Aggressor",
+    "Channel",
+    "Check",
+    "ComtlError",
+    "Config",
+    "Extraction",
+    "Failure",
+    "Host",
+    "IcnResult",
+    "IldResult",
+    "InputError",
+    "Limits",
+    "LineModel",
+    "Mask",
+    "MaskSegment",
+    "OutputError",
+    "PackageModel",
+    "PathResult",
+    "Phy",
+    "Response",
+    "SettingError",
+    "TimesFb",
+    "extract",
+    "ft_from_rise_time",
+    "icn",
+    "ild",
+    "ild_batch",
+    "lengths_for_loss",
+    "load_config",
+    "package",
+    "pcb_path",
+    "read_channel",
+    "tline",
+]
+
+if TYPE_CHECKING:
+    from comtl.batch import Failure, ild_batch
+    from comtl.channel import Channel
+    from comtl.config import Config, load_config
+    from comtl.core.limits import Check, Limits, Mask, MaskSegment
+    from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
+    from comtl.core.presets import MODELS, PACKAGES, PHYS
+    from comtl.crosstalk import Aggressor, IcnResult, icn
+    from comtl.deviation import IldResult, ild
+    from comtl.errors import ComtlError, InputError, OutputError, SettingError
+    from comtl.extraction import Extraction, extract
+    from comtl.hostpath import PathResult, pcb_path
+    from comtl.reading import read_channel
+    from comtl.synthesis import Response, lengths_for_loss, package, tline
+    from comtl.units import TimesFb
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"comtl.{module}"), name)
+        raise AttributeError(f"module 'comtl' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

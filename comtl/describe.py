@@ -1,0 +1,133 @@
+"""Models as named values and as sentences: for settings, tables and Touchstone comments."""
+
+from collections.abc import Iterable
+
+from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
+
+Values = dict[str, object]
+
+
+def line_values(model: Line) -> Values:
+    if isinstance(model, LineModel):
+        own: Values = {name: getattr(model, name) for name in ("gamma0", "a1", "a2", "tau", "zc")}
+    else:
+        own = {name: getattr(model, name) for name in ("rho0", "rho1", "tau", "g0")}
+        for name in ("g1", "g2", "g4"):
+            value = getattr(model, name)
+            own |= {f"{name}_re": value.real, f"{name}_im": value.imag}
+    return {"model": model.name, **own, "r0_ohm": model.r0, "model_origin": model.origin}
+
+
+def line_text(model: Line) -> str:
+    if isinstance(model, LineModel):
+        values = (
+            f"gamma0 {model.gamma0:.10g} /mm, a1 {model.a1:.10g} ns^0.5/mm, a2 {model.a2:.10g} "
+            f"ns/mm, tau {model.tau:.10g} ns/mm, Zc {model.zc:.10g} ohm"
+        )
+    else:
+        names = ("rho0", "rho1", "tau", "g0", "g1", "g2", "g4")
+        values = ", ".join(f"{name} {getattr(model, name):.10g}" for name in names)
+    return f"Line {model.name} ({model.origin}): {values}, R0 {model.r0:.10g} ohm"
+
+
+def package_values(model: PackageModel) -> Values:
+    return {
+        "package": model.name,
+        "length_mm": model.length_mm,
+        "cd_ff": list(model.cd_ff),
+        "ls_nh": list(model.ls_nh),
+        "cb_ff": model.cb_ff,
+        "cp_ff": model.cp_ff,
+        "segment_lengths_mm": [length_mm for length_mm, _ in model.segments],
+        "segment_zc_ohm": [zc for _, zc in model.segments],
+        **line_values(model.line),
+        "package_origin": model.origin,
+    }
+
+
+def numbers_text(values: Iterable[float | None]) -> str:
+    return "/".join("-" if value is None else f"{value:.10g}" for value in values) or "0"
+
+
+def package_text(model: PackageModel) -> str:
+    later = "".join(f", then {mm:g} mm at {zc:g} ohm" for mm, zc in model.segments)
+    return (
+        f"Package {model.name} ({model.origin}): Cd {numbers_text(model.cd_ff)} fF, "
+        f"Ls {numbers_text(model.ls_nh)} nH, Cb {model.cb_ff:g} fF, the line{later}, "
+        f"Cp {model.cp_ff:g} fF"
+    )
+
+
+def host_values(host: Host) -> Values:
+    names = ("tx_length_mm", "rx_length_mm", "fext_length_mm", "next_length_mm")
+    return {
+        "host": host.name,
+        **(line_values(host.line) if host.line else {}),
+        "rx_zc": host.rx_zc,
+        **{name: getattr(host, name) for name in names},
+        "c0_ff": list(host.c0_ff),
+        "c1_ff": list(host.c1_ff),
+    }
+
+
+def host_ends_text(host: Host) -> str:
+    text = (
+        f"Host capacitors TX/RX: C0 {numbers_text(host.c0_ff)} fF, C1 {numbers_text(host.c1_ff)} fF"
+    )
+    return text if host.rx_zc is None else f"{text}; RX line Zc {host.rx_zc:g} ohm"
+
+
+def ild_values(phy: Phy) -> Values:
+    return _phy_values(phy, phy.band_ghz) | {"ft_ghz": phy.ghz(phy.ft)}
+
+
+def icn_values(phy: Phy) -> Values:
+    return _phy_values(phy, phy.icn_band_ghz) | {
+        "ft_fext_ghz": phy.ghz(phy.ft_fext),
+        "ft_next_ghz": phy.ghz(phy.ft_next),
+        "a_fext_v": phy.a_fext_v,
+        "a_next_v": phy.a_next_v,
+    }
+
+
+def _phy_values(phy: Phy, band_ghz: tuple[float, float]) -> Values:
+    return {
+        "phy": phy.name,
+        "phy_origin": phy.origin,
+        "fb_gbd": phy.fb_gbd,
+        "fmin_ghz": band_ghz[0],
+        "fmax_ghz": band_ghz[1],
+        "r0_ohm": phy.r0_ohm,
+        "fr_ghz": phy.ghz(phy.fr),
+    }
+
+
+def ild_text(phy: Phy) -> str:
+    return _phy_text(phy, phy.band_ghz, f"ft {phy.ghz(phy.ft):.7g} GHz")
+
+
+def icn_text(phy: Phy) -> str:
+    return _phy_text(
+        phy,
+        phy.icn_band_ghz,
+        f"FEXT/NEXT ft {phy.ghz(phy.ft_fext):.7g}/{phy.ghz(phy.ft_next):.7g} GHz, "
+        f"amplitude {numbers_text([phy.a_fext_v, phy.a_next_v])} V",
+    )
+
+
+def _phy_text(phy: Phy, band_ghz: tuple[float, float], transmitter: str) -> str:
+    return (
+        f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, band {band_ghz[0]:.10g} to "
+        f"{band_ghz[1]:.10g} GHz, {transmitter}, fr {phy.ghz(phy.fr):.7g} GHz, "
+        f"R0 {phy.r0_ohm:g} ohm"
+    )
+
+
+def range_warnings(model: Line, highest_ghz: float) -> tuple[str, ...]:
+    """A warning if `model` is used above the frequencies that it was fitted to."""
+    if highest_ghz <= model.fitted_to_ghz * (1 + 1e-9):
+        return ()
+    return (
+        f"the {model.name} line descends from fits up to {model.fitted_to_ghz:g} GHz, and is "
+        f"extrapolated here to {highest_ghz:.7g} GHz",
+    )
