@@ -1,0 +1,95 @@
+"""The `comtl` group, and the one place where failures become a line and an exit status."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from comtl import __version__
+from comtl.cli import console
+from comtl.errors import ComtlError, unknown
+
+_COMMANDS = ("tline", "ild", "pcb-path", "icn", "package", "extract", "presets")
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
+_SIGPIPE = 13
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            raise unknown("command", cmd_name, _COMMANDS)
+        command: click.Command = import_module(f"comtl.cli.{cmd_name.replace('-', '_')}").command
+        return command
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="comtl")
+def cli() -> None:
+    """IEEE 802.3 Annex 93A lines, ILD and host paths for SerDes labs.
+
+    \b
+    Examples:
+      comtl ild cable.s4p
+      comtl tline --model pcb --length 151mm --at 12.89GHz
+      comtl pcb-path cable.s4p -o channel.s4p
+
+    Exit status: 0 all well, 1 a limit failed, 2 bad usage or a bad input.
+    """
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run one command line and give its exit status."""
+    try:
+        with cli.make_context("comtl", list(arguments)) as context:
+            return int(cli.invoke(context) or 0)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "comtl"
+        console.error(f"{' '.join(error.format_message().split())} (see {command} --help)")
+    except ComtlError as error:
+        console.error(str(error))
+    except MemoryError:
+        console.error("out of memory. Ask for fewer points, or use fewer jobs")
+    return console.BAD_INPUT
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    sys.exit(_BY_SIGNAL + number)  # unwinds, so that workers stop and temporary files go
+
+
+def run() -> NoReturn:
+    """The program's entry point: `main`, with what only a whole process may change."""
+    for name in _BLAS_THREADS:
+        os.environ.setdefault(name, "1")  # the matrices are tiny, and idle threads cost time
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, _terminate)
+    gc.set_threshold(50_000)  # imports make many objects and hardly any garbage
+    try:
+        status = main(sys.argv[1:])
+    except KeyboardInterrupt:
+        console.note("interrupted")
+        status = _BY_SIGNAL + signal.SIGINT
+    except OSError as error:
+        status = _BY_SIGNAL + _SIGPIPE
+        if not isinstance(error, BrokenPipeError):
+            console.error(f"{error.filename or 'the output'}: {error.strerror or error}")
+            status = console.BAD_INPUT
+        for descriptor in (1, 2):  # or the interpreter's last flush would fail again
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    gc.freeze()  # nothing is worth collecting on the way out
+    sys.exit(status)

@@ -1,0 +1,78 @@
+"""The presets as rows and as tables."""
+
+from collections.abc import Iterator
+
+from comtl import describe
+from comtl.core.models import LineModel
+from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHYS
+from comtl.report.rows import Row
+from comtl.report.table import Column, Page
+
+_ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}
+_HOSTS = {phy.host.name: phy.host for phy in PHYS.values() if phy.host.line}
+_REPEATED = ("model_origin", "package", "package_origin", "phy", "phy_origin", "rx_zc")
+
+
+def _row(kind: str, name: str, origin: str, values: describe.Values) -> Row:
+    flat = {
+        key: describe.numbers_text(value) if isinstance(value, list) else value
+        for key, value in values.items()
+        if key not in _REPEATED
+    }
+    return {"kind": kind, "name": name, "origin": origin, **flat}
+
+
+def preset_rows() -> list[Row]:
+    """Flat rows that all have the same columns; one that does not apply is null."""
+    rows = [
+        _row("model", name, m.origin, describe.line_values(m) | {"alias": _ALIAS_OF.get(name)})
+        for name, m in MODELS.items()
+    ]
+    rows += [_row("package", n, p.origin, describe.package_values(p)) for n, p in PACKAGES.items()]
+    rows += [_row("host", name, h.origin, describe.host_values(h)) for name, h in _HOSTS.items()]
+    for name, phy in PHYS.items():
+        host = {"host": phy.host.name if phy.host.line else None}
+        values = describe.ild_values(phy) | describe.icn_values(phy) | host
+        rows.append(_row("phy", name, phy.origin, values))
+    blank = dict.fromkeys(key for row in rows for key in row)
+    return [blank | row for row in rows]
+
+
+def preset_tables() -> Iterator[str]:
+    page, rows = Page(), preset_rows()
+    name, r0 = Column("name", "Name"), Column("r0_ohm", "R0\nohm", "g")
+    origin = Column("origin", "Origin", folds=True)
+    lines = [row for row in rows if isinstance(MODELS.get(row["name"]), LineModel)]
+    aliases = ", ".join(f"{alias} is {target}" for alias, target in MODEL_ALIASES.items())
+    yield from page.prose(f"LINE MODELS for --model ({aliases})")
+    per_mm = {"gamma0": "1/mm", "a1": "ns^0.5/mm", "a2": "ns/mm", "tau": "ns/mm"}
+    numbers = [Column(key, f"{key}\n{unit}", "g") for key, unit in per_mm.items()]
+    yield from page.table([name, *numbers, Column("zc", "Zc\nohm", "g"), r0], lines)
+    yield from page.table([name, origin], lines)
+    yield "\n"
+    yield from page.prose(
+        *(describe.line_text(m) for m in MODELS.values() if not isinstance(m, LineModel))
+    )
+
+    yield "\nPACKAGES for package --model and pcb-path --package\n\n"
+    for package in PACKAGES.values():
+        line = f"The line is {package.length_mm:g} mm of {package.line.name}."
+        yield from page.prose(f"{describe.package_text(package)}. {line}")
+
+    yield f"\nPHYS for --phy (default {DEFAULT_PHY}); none carries a limit\n"
+    phys = [row for row in rows if row["kind"] == "phy"]
+    ghz = [Column(f"{key}_ghz", f"{key}\nGHz", ".7g") for key in ("ft", "fr", "fmin", "fmax")]
+    rate = Column("fb_gbd", "fb\nGBd", ".7g")
+    yield from page.table([name, rate, *ghz, r0, Column("host", "Host")], phys)
+    icn = [Column(f"ft_{p}_ghz", f"{p.upper()} ft\nGHz", ".7g") for p in ("fext", "next")]
+    icn += [Column(f"a_{p}_v", f"{p.upper()} peak\nV", "g") for p in ("fext", "next")]
+    yield from page.table([name, *icn], phys)
+    yield from page.table([name, origin], phys)
+
+    yield "\nHOSTS of those PHYs\n\n"
+    for row, host in zip((r for r in rows if r["kind"] == "host"), _HOSTS.values(), strict=True):
+        yield from page.prose(
+            f"{host.name} ({host.origin}): {row['model']}, TX {host.tx_length_mm:g} mm, RX "
+            f"{host.rx_length_mm:g} mm, aggressor {host.fext_length_mm:g} mm. "
+            f"{describe.host_ends_text(host)}"
+        )
