@@ -1,5 +1,6 @@
 """Every key of a configuration file, and how its value is read. Flags use the same keys."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -74,7 +75,8 @@ def _mask(value: object) -> Mask:
     if quantity not in _USUAL_BOUND:
         raise unknown("mask quantity", quantity, _USUAL_BOUND)
     bound: Any = str(table.get("bound", _USUAL_BOUND[quantity])).lower()
-    name = str(table.get("name", f"{quantity}_{bound}_mask"))
+    words = re.findall(r"\w+", str(table.get("name", "")).lower())
+    name = "_".join(words or [quantity, bound, "mask"])  # it names columns
     if ("points" in table) == ("segments" in table):
         raise SettingError("give either points or segments")
     if "points" in table:

@@ -51,10 +51,10 @@ class Mask:
     segments: tuple[MaskSegment, ...]
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", self.name) or self.name in SCALAR_LIMITS:
+        if not re.fullmatch(r"\w+", self.name) or self.name in SCALAR_LIMITS:
             raise SettingError(
                 f"{quoted(self.name)} cannot name a mask's columns. "
-                "Use lower-case letters, digits and _, and no other limit's name"
+                "Use letters, digits and _, and no other limit's name"
             )
         if self.quantity not in ("il", "ild", "rl"):
             raise unknown("mask quantity", self.quantity, ("il", "ild", "rl"))

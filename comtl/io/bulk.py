@@ -7,6 +7,7 @@ without making a Python object for each number.
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import simdjson
@@ -68,17 +69,16 @@ def _numbers(block: bytes, parser: simdjson.Parser) -> Floats:
 def _as_json(block: bytes, parser: simdjson.Parser) -> Floats:
     if b"[" in block or b"," in block:
         raise ValueError("JSON would give these a meaning")
-    array = bytearray(b"[ %b " % block)
-    codes = np.frombuffer(array, np.uint8)[1:]
+    array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma
+    codes = np.frombuffer(array, np.uint8)[1:-2]
     inked = codes > ord(" ")
-    after_number = np.flatnonzero(inked[:-1] > inked[1:]) + 1
-    if not len(after_number):
-        raise ValueError("no numbers")
-    if codes[after_number].tobytes().translate(None, _SPACES):
+    spaces = sum(np.count_nonzero(codes == space) for space in _SPACES)
+    if spaces + np.count_nonzero(inked) != len(codes):
         raise ValueError("a control character")
     if b"+" in block:  # JSON has no leading plus
-        plus = np.flatnonzero(codes == ord("+"))
-        codes[plus[~inked[plus - 1] & (codes[plus + 1] >= ord("0"))]] = ord(" ")
-    codes[after_number] = ord(",")
-    codes[after_number[-1]] = ord("]")
-    return np.frombuffer(parser.parse(array).as_buffer(of_type="d"))  # type: ignore[union-attr]
+        leading = (codes[1:-1] == ord("+")) & ~inked[:-2] & (codes[2:] >= ord("0"))
+        codes[1:-1][leading] = ord(" ")
+    commas = (inked[:-1] > inked[1:]).view(np.uint8) * np.uint8(ord(","))
+    np.maximum(codes[1:], commas, out=codes[1:])  # every kind of space sorts below the comma
+    numbers: Any = parser.parse(array)
+    return np.frombuffer(numbers.as_buffer(of_type="d"))[:-1]

@@ -27,8 +27,10 @@ def read_toml(path: Path) -> dict[str, Any]:
                 f"not valid TOML: {error}. Use decimal points, and put a value that has a unit "
                 'in straight quotes, as in fmax = "20GHz"'
             ) from None
+        if not content:  # a limits file lost in a copy would otherwise let everything pass
+            raise InputError("the file holds no settings. Restore it, or leave it out")
         schema = content.pop("schema", SCHEMA)
-        if schema != SCHEMA or isinstance(schema, bool):
+        if str(schema) != str(SCHEMA):
             raise InputError(
                 f"its schema is {quoted(schema)} and this comtl reads {SCHEMA}. Upgrade comtl"
             )

@@ -200,7 +200,12 @@ def _to_complex(pairs: Floats, form: str) -> Complexes:
     if form == "ri":
         return np.ascontiguousarray(pairs).view(complex)
     magnitude = 10 ** (pairs[:, ::2] / 20.0) if form == "db" else pairs[:, ::2]
-    return np.asarray(magnitude * np.exp(1j * pairs[:, 1::2] * np.pi / 180))
+    s = np.asarray(1j * pairs[:, 1::2], dtype=np.complex128)
+    s *= np.pi  # scikit-rf's steps in its order, so that every bit agrees
+    s /= 180
+    np.exp(s, out=s)
+    s *= magnitude
+    return s
 
 
 def _cut_in_last_number(data: bytes) -> list[str]:

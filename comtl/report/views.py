@@ -16,10 +16,9 @@ def _with_names(page: Page, heading: Sequence[str], rows: Sequence[Row]) -> tupl
     """The heading with the files' shared folder, and the rows with their names within it."""
     folder, names = short_names([row["file"] for row in rows])
     text = "".join(page.prose(*heading, *([f"In {folder}"] if folder else [])))
-    marks = (f"{row.get('status')}{'*' if row.get('warnings') else ''}" for row in rows)
     return text, [
-        row | {"name": name, "status": mark}
-        for row, name, mark in zip(rows, names, marks, strict=True)
+        row | {"name": name, "status": f"{row.get('status')}{'*' if row.get('warnings') else ''}"}
+        for row, name in zip(rows, names, strict=True)
     ]
 
 
@@ -38,11 +37,9 @@ def ild_table(heading: Sequence[str], rows: Sequence[Row], limits: Sequence[str]
         _STATUS,
     ]
     yield from page.table(columns, named)
-    labelled = [
-        row | {"name": label}
-        for row, label in zip(rows, labels(rows), strict=True)
-        if not row["error"]
-    ]
+    for row, label in zip(named, labels(rows), strict=True):
+        row["name"] = label  # the tables below have no column for the ports
+    labelled = [row for row in named if not row["error"]]
     if "ild_rms" in rows[0]:
         yield from page.table([_FILE, Column("ild_rms", "ild_rms\n(superseded)", ".4f")], labelled)
     for start in range(0, len(limits), _MARGINS_PER_TABLE):
