@@ -69,15 +69,19 @@ def find_lanes(f_ghz: Floats, s: Complexes, paths: list[Path]) -> list[Lane]:
     """The lanes that the `paths` of single-ended data clearly form, lowest port first."""
     if len(paths) < 2:
         return []
-    pairs = [(0, 1)] if len(paths) == 2 else _mutual_best(_coupling(s, paths), 0, _CLEAR_PAIR)
+    pairs = (
+        [(0, 1)]
+        if len(paths) == 2
+        else _mutual_best(_coupling(s, paths), _FAINTEST_COUPLING, _CLEAR_PAIR)
+    )
     return [_orient(f_ghz, s, paths[i], paths[j]) for i, j in pairs]
 
 
 def _coupling(s: Complexes, paths: list[Path]) -> Floats:
-    """The energy between each two paths, weighted toward where the paths transmit."""
+    """The mean power between each two paths, weighted toward where the paths transmit."""
     ends = np.array(paths)
     weight = power(s[:, ends[:, 1], ends[:, 0]]).mean(axis=1)
-    energy = np.tensordot(weight, power(s), axes=1)
+    energy = np.tensordot(weight / max(weight.sum(), 1e-300), power(s), axes=1)
     between = energy[ends[:, :, None, None], ends].sum(axis=(1, 3))
     return np.asarray(between + between.T)
 

@@ -11,7 +11,8 @@ from comtl.text import quoted
 MAX_PORTS = 256
 
 _LINE = re.compile(rb"([^\r\n]*)(?:\r{0,2}\n|\r|$)")
-_KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_KEYWORD = re.compile(r"\[\s*([A-Za-z][^\]]*)\](.*)")
+_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0|N/A|NAME|NULL|NUM|REF|VALUE)\b")
 _SUFFIX = re.compile(r"\.[syzgh]([0-9]+)p$", re.I)
 _MARKERS = ("network data", "noise data", "end")
 
@@ -51,7 +52,7 @@ class Header:
             return True
         if keyword:
             return self._take_keyword(name, keyword[2].strip(" \t,"), line)
-        if text.startswith("#"):
+        if text.startswith("#") and not _SPREADSHEET_ERROR.match(text):
             self._take_option_line(text, line)
             return True
         return self._continue_keyword(text, line)
@@ -59,6 +60,8 @@ class Header:
     def _take_option_line(self, text: str, line: int) -> None:
         if is_prose(text):
             self._remark = self._remark or (text, line)
+            if self.data_line:
+                self.skip(text, line)
             return
         options = parse_options(text, line)
         if self.options is None and self.data_line:
@@ -121,6 +124,11 @@ class Header:
         self._open_keyword = ""
         return False
 
+    def skip(self, text: str, line: int) -> None:
+        """Pass over text where data could stand. The first such line gets a warning."""
+        if not self.warnings:
+            self.warnings.append(f"line {line} is not data and was skipped: {quoted(text)}")
+
     def settle_options(self) -> Options:
         """The option line, once the whole file is read; the defaults if there is none."""
         if self.options:
@@ -178,8 +186,8 @@ def read_header(data: bytes, name: str) -> Header:
             if _is_data(text, match.start() < option_offset):
                 header.data_offset, header.data_line = match.start(), line
                 break
-            if header.options and not header.warnings:
-                header.warnings.append(f"line {line} is not data and was skipped: {quoted(text)}")
+            if header.options:
+                header.skip(text, line)
         if comment:
             header.comments.append(comment)
     header.check_closed()
