@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from networks import F_GHZ, crosstalk, sdd
+
+import comtl
+
+FB = 25.78125
+
+
+def expected_mv(level, amplitude=0.6, ft=236.5 / 9.6, top=FB, divisor=FB):
+    f = F_GHZ[top + 1e-9 >= F_GHZ]
+    w = np.sinc(f / FB) ** 2 / (1 + (f / ft) ** 4) / (1 + (f / (0.75 * FB)) ** 8)
+    return 1e3 * amplitude * np.sqrt(2 * 0.1 / divisor * np.sum(w * level**2))
+
+
+@pytest.fixture
+def icn(run, save):
+    save("thru.s4p")
+    for name, level in (("f1", 0.003), ("f2", 0.004), ("n1", 0.012)):
+        save(f"{name}.s4p", crosstalk(level=level))
+    return lambda flags="": run(f"icn thru.s4p --fext f?.s4p --next n1.s4p --format json {flags}")
+
+
+def test_noise_and_shares(icn):
+    (row,) = icn().rows
+    got = [row[key] for key in ("fext_mv", "next_mv", "icn_mv", "fext2_mv")]
+    assert got == pytest.approx([expected_mv(level) for level in (0.005, 0.012, 0.013, 0.004)])
+    shares = [row[f"{name}_share_pct"] for name in ("fext1", "fext2", "next1")]
+    assert shares == pytest.approx([900 / 169, 1600 / 169, 14400 / 169])
+
+
+def test_flags_set_the_aggressors_values(icn):
+    (row,) = icn("--tt 20ps --a-fext 400mV --fmax 20 --convention com-band").rows
+    assert row["fext_mv"] == pytest.approx(expected_mv(0.005, 0.4, 11.825, top=20, divisor=20))
+    assert row["convention"] == "com-band"
+
+
+@pytest.mark.parametrize(("limit", "status"), [(5, 1), (9, 0)])
+def test_the_limit(icn, limit, status):
+    result = icn(f"--max-icn {limit}mV")
+    assert result.status == status
+    assert result.rows[0]["max_icn_margin_mv"] == pytest.approx(limit - expected_mv(0.013))
+
+
+def test_another_grid_is_interpolated_in_magnitude_only(icn, save):
+    f = np.arange(0, 90) / 3  # half a turn of phase for each step
+    save("n1.s4p", crosstalk(f, 0.012), f)
+    result = icn()
+    assert result.rows[0]["next_mv"] == pytest.approx(expected_mv(0.012))
+    assert "n1.s4p: its frequency grid differs" in result.err
+
+
+def test_a_short_aggressor_clips_the_band_and_never_passes(icn, save):
+    save("n1.s4p", crosstalk(F_GHZ[:100], 0.012), F_GHZ[:100])
+    (row,) = icn("--max-icn 100").rows
+    assert (row["clipped"], row["status"], row["max_icn_margin_mv"]) == (True, "fail", None)
+    assert row["next_mv"] == pytest.approx(expected_mv(0.012, top=10))
+
+
+def test_one_bad_aggressor_gives_no_number(icn, tmp_path):
+    (tmp_path / "f2.s4p").write_text("")
+    result = icn()
+    assert (result.status, result.rows[0]["icn_mv"]) == (2, None)
+    assert result.err.startswith("error: f2.s4p: no data")
+
+
+def test_differential_files_need_no_order(save):
+    quiet = save("n.s2p", sdd() * 0 + 0.012)
+    for through in (save("a.s4p"), save("a.s2p", sdd())):
+        assert comtl.icn(through, next=quiet).icn_mv == pytest.approx(expected_mv(0.012))
+    with pytest.raises(comtl.InputError, match="cannot be detected"):
+        comtl.icn(through, next=[save("n.s4p", crosstalk())])

@@ -1,0 +1,109 @@
+import os
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from networks import crosstalk, lane
+
+from comtl.report import figure
+from comtl.report.traces import thinned
+
+ODD = "=1+[bold]<script>&$x^{$\x1b[2J é.s4p"
+SHOWN = ODD.replace("\x1b", "\\x1b")
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows forbids such file names")
+
+
+@pytest.fixture
+def ild(run, save):
+    save("good.s4p", lane(ripple=0.01))
+    save(ODD, lane(ripple=0.3))
+    return lambda flags: run(f"ild -j1 --max-ild 0.1 {flags} good.s4p gone.s4p", ODD)
+
+
+def test_names_stay_text_in_tables_and_csv(ild):
+    out = ild("").out
+    assert SHOWN in out
+    assert "\x1b" not in out
+    assert re.search(r"max_ild: \|ILD\| is 0\.3\d+ dB at", out)
+    assert ild("--format csv").csv[2]["file"] == f"'{SHOWN}"
+    assert ild("--format json").rows[2]["file"] == ODD
+
+
+def test_junit_has_a_case_for_each_channel(ild):
+    ild("--junit j.xml")
+    suite = ElementTree.parse("j.xml").find("testsuite")
+    assert [suite.get(key) for key in ("tests", "failures", "errors")] == ["3", "1", "1"]
+    good, gone, odd = suite.iter("testcase")
+    assert (good.find("failure"), good.find("error")) == (None, None)
+    assert "no such file" in gone.find("error").get("message")
+    assert odd.get("name") == f"{SHOWN} [1,3,2,4]"
+    assert "max_ild" in odd.find("failure").get("message")
+    assert suite.find(".//property[@name='convention']").get("value") == "standard"
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.addresses, self.texts = [], [], []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.addresses += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_the_page_is_self_contained_and_worst_first(ild):
+    ild("--report r.html")
+    page = Page(Path("r.html").read_text("utf-8"))
+    assert "script" not in page.tags
+    assert page.tags.count("img") == 3
+    assert all(address.startswith(("data:image/png", "#")) for address in page.addresses)
+    names = ["gone.s4p", SHOWN, "good.s4p"]
+    assert [text for text in page.texts if text in names] == names
+
+
+def test_the_plot_marks_failures(ild):
+    ild("--plot p.svg")
+    picture = Path("p.svg").read_text("utf-8")
+    assert all(
+        label in picture for label in ("(fails)", "outside a limit", "max_ild", "fitted loss")
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "start"),
+    [
+        ("tline --length 10 --length 20", "p.png", b"\x89PNG"),
+        ("package --at 10", "p.pdf", b"%PDF"),
+        ("pcb-path a.s4p --fext x.s4p", "p.svg", b"<?xml"),
+        ("icn a.s4p --fext x.s4p", "p.png", b"\x89PNG"),
+        ("extract a.s4p --length 250", "p.PNG", b"\x89PNG"),
+        ("ild -j1" + " a.s4p" * 9, "p.png", b"\x89PNG"),
+    ],
+)
+def test_plots_are_written(run, save, line, name, start):
+    save("a.s4p")
+    save("x.s4p", crosstalk())
+    assert run(f"{line} --plot {name}").status == 0
+    assert Path(name).read_bytes().startswith(start)
+
+
+def test_without_matplotlib_the_error_says_how_to_install_it(ild, monkeypatch):
+    monkeypatch.setattr(figure, "find_spec", lambda _: None)
+    result = ild("--report r.html")
+    assert (result.status, result.out) == (2, "")
+    assert "pip install matplotlib" in result.err
+
+
+def test_thinning_keeps_a_one_point_notch():
+    f, db = np.arange(100_001.0), np.zeros(100_001)
+    db[54_321] = 30
+    kept_f, kept_db = thinned(f, db)
+    assert len(kept_f) < 1000
+    assert (kept_f[kept_db.argmax()], kept_f[0], kept_f[-1]) == (54_321, 0, 100_000)
