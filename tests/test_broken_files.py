@@ -72,6 +72,11 @@ BROKEN = {
     "references": (VERSION_2.format("[Reference] 50 50") + BODY, "2 reference impedances"),
     "sparse": (VERSION_2.format("[Sparse Matrix Mapping]") + BODY, "line 4: .* not supported"),
     "modes": (VERSION_2.format("[Mixed-Mode Order] D1,2 D2,3 C1,2 C3,4") + BODY, "ports once"),
+    "common mode of no pair": (
+        VERSION_2.format("[Mixed-Mode Order] D1,3 D2,4 C1,3 C2,34") + BODY,
+        "ports once",
+    ),
+    "line ends lost": (CLEAN.replace("\n", " "), "no data"),
     "two networks": (VERSION_2.format("") + f"{BODY}[End]\n{BODY}", r"more after \[End\]"),
     "impedances": (CLEAN + "! Port Impedance 45 0 45 0 45 0 45 0\n" * 2, "2 complete Port Imp"),
 }

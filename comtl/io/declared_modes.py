@@ -28,9 +28,9 @@ def from_keyword(entries: Sequence[str], ports: int) -> Modes:
         for kind, legs in found
     )
     legs_named = sorted(leg for mode in modes if mode.kind != "C" for leg in mode.legs)
-    if not (len(entries) == len(set(map(str, modes))) == ports == len(legs_named)) or (
-        legs_named != list(range(1, ports + 1))
-    ):
+    differential, common = ({m.pair for m in modes if m.kind == kind} for kind in "DC")
+    each_once = len(entries) == len(set(map(str, modes))) == ports
+    if not each_once or differential != common or legs_named != list(range(1, ports + 1)):
         raise InputError(
             f"[Mixed-Mode Order] {quoted(' '.join(entries))} does not give each of the {ports} "
             f"ports once, as in D1,3 D2,4 C1,3 C2,4. {_REMEDY}"

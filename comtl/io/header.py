@@ -118,8 +118,8 @@ class Header:
                 self.reference += map(to_float, found)
                 return True
         elif self._open_keyword == "mixed mode order" and re.match(r"[DCSdcs][0-9]", text):
-            entries = ",".join(map(str.strip, text.upper().split(","))).split()
-            self.mixed_mode_order = [*(self.mixed_mode_order or ()), *entries]
+            self.mixed_mode_order = self.mixed_mode_order or []
+            self.mixed_mode_order += ",".join(map(str.strip, text.upper().split(","))).split()
             return True
         self._open_keyword = ""
         return False

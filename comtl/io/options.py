@@ -19,6 +19,7 @@ _PART = re.compile(
     )""",
     re.X,
 )
+_RESISTANCES = ("ohms", "real")
 _TIME_UNITS = {"ps", "ns", "us", "ms", "sec", "seconds", "dbm"}
 _EXAMPLE = 'Write it like "# GHz S RI R 50"'
 
@@ -69,10 +70,10 @@ def parse_options(text: str, line: int) -> Options:
             f"the option line has {quoted(rest)}, which is no option. {_EXAMPLE}", line
         )
     values: dict[str, Any] = {}
+    if ohms := tuple(to_float(value) for kind, value in parts if kind in _RESISTANCES):
+        values["resistance"] = ohms
     for kind, value in parts:
-        if kind in ("ohms", "real"):
-            values["resistance"] = (*values.get("resistance", ()), to_float(value))
-        elif values.setdefault(kind, value) != value:
+        if kind not in _RESISTANCES and values.setdefault(kind, value) != value:
             raise InputError(
                 f"the option line {quoted(text)} gives both {values[kind].upper()} and "
                 f"{value.upper()}. {_EXAMPLE}",
