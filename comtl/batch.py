@@ -97,5 +97,8 @@ def _failed_file(source: Source, error: BaseException) -> list[IldResult | Failu
 def _ild_of_lanes(
     source: Source, phy: Phy, ports: Lanes, modes: Modes, convention: Convention, limits: Limits
 ) -> list[IldResult | Failure]:
-    lanes = read_lanes(source, ports, modes, phy.r0_ohm)
+    try:
+        lanes = read_lanes(source, ports, modes, phy.r0_ohm)
+    except ComtlError as error:  # a cluster would log it as a failed task
+        return _failed_file(source, error)
     return each_lane(lanes, lambda channel: analyse(channel, phy, convention, limits))

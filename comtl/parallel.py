@@ -7,7 +7,10 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import ExitStack
 from itertools import chain, islice
+from threading import Thread
 from typing import TypeVar
+
+from comtl.io.output import discard_unfinished
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -26,11 +29,26 @@ def usable_cores() -> int:
     return max(1, min(cores or 1, -(-quota // period)))
 
 
+def _end_worker(*_: object) -> None:
+    discard_unfinished()
+    os._exit(1)
+
+
+def _end_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        _end_worker()
+
+
 def _start_worker() -> None:
     import numpy  # noqa: F401  (loads BLAS, so that it can be limited)
     from threadpoolctl import threadpool_limits
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
+    signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
+    Thread(target=_end_with_parent, daemon=True).start()
     threadpool_limits(1)
 
 

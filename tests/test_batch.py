@@ -109,6 +109,34 @@ def test_a_dead_worker_spoils_no_other_item(theirs):
     assert got == ["died" if n in (3, 10, 17) else n * n for n in range(20)]
 
 
+@posix
+@pytest.mark.parametrize("victim", ["worker", "parent"])
+def test_a_killed_process_leaves_no_row_spoilt_and_none_running(save, tmp_path, victim):
+    for i in range(12):
+        save(f"lot/{i:02}.s4p")
+    script = f"""
+import multiprocessing, os
+from comtl.cli import main, pcb_path_run
+multiprocessing.set_start_method("fork")
+work = pcb_path_run.Job.__call__
+def work_then_kill(job, file):
+    entries = work(job, file)
+    if "03" in file and not os.path.exists("killed"):
+        open("killed", "w").close()
+        os.kill(os.getpid() if {victim == "worker"} else os.getppid(), 9)
+    return entries
+pcb_path_run.Job.__call__ = work_then_kill
+main.run()
+"""
+    line = [sys.executable, "-c", script, "pcb-path", "lot", "--out-dir=out", "-j2", "--format=csv"]
+    # This returns only once every process has let go of the pipes.
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stdout.count(",ok,")) == (
+        (0, 12) if victim == "worker" else (-9, 0)
+    )
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".s4p"}
+
+
 def blas_threads(_):
     return {pool["num_threads"] for pool in threadpool_info()}
 

@@ -27,7 +27,6 @@ class Job:
     config: Config
     columns: tuple[str, ...]
     curves: Path | None
-    force: bool
     plot: bool
     report: bool
 
@@ -60,7 +59,7 @@ class Job:
         make_folder(folder)
         path = lot.lane_output(_curves_path(folder, result.file), result.ports, several_lanes)
         lines = csv_lines({name: getattr(result, name) for name in _CURVES})
-        write_text(path, lines, force=self.force)
+        write_text(path, lines, force=lot.CHECKED_BEFORE)
 
 
 def _curves_path(folder: Path, file: str) -> Path:
@@ -79,7 +78,7 @@ def run(flags: settings.Flags) -> int:
     lot.require_files(inputs)
 
     columns = row_of.ild_columns(config.limits, flags["superseded"])
-    job = Job(config, columns, folder, flags["force"], bool(flags["plot"]), bool(flags["report"]))
+    job = Job(config, columns, folder, bool(flags["plot"]), bool(flags["report"]))
     entries = lot.run(job, job.failed, inputs, flags["jobs"])
     lot.note_crosstalk(inputs, entries)
     if flags["sort"]:

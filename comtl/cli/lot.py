@@ -19,6 +19,10 @@ from comtl.report.rows import Row
 from comtl.report.summary import labels
 from comtl.text import counted
 
+# A lot's outputs are all checked before it starts. Workers then replace what they find, since a
+# file that is run again after a worker's death may have written its output already.
+CHECKED_BEFORE = True
+
 _LANE_STEM = re.compile(r"(.*)_ports_[-D0-9]+", re.I | re.S)
 
 

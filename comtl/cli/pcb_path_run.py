@@ -25,7 +25,6 @@ class Destination:
     file: Path | None
     folder: Path | None
     kind: str | None
-    force: bool
 
     def __post_init__(self) -> None:
         if self.file and self.folder:
@@ -51,7 +50,7 @@ class Destination:
         if self.folder:
             make_folder(self.folder)
         path = lot.lane_output(base, channel.ports, several_lanes)
-        channel.write(path, force=self.force)
+        channel.write(path, force=lot.CHECKED_BEFORE)
         return str(path)
 
 
@@ -93,7 +92,7 @@ class Job:
 
 def run(flags: settings.Flags) -> int:
     config = settings.configure(flags)
-    destination = Destination(flags["output"], flags["out_dir"], flags["kind"], flags["force"])
+    destination = Destination(flags["output"], flags["out_dir"], flags["kind"])
     groups: dict[PathKind, Inputs] = {
         "signal": lot.gather(flags["files"], flags["exclude"]),
         "fext": lot.gather(flags["fext_files"]),

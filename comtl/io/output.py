@@ -8,6 +8,15 @@ from typing import IO, Any
 
 from comtl.errors import OutputError
 
+_unfinished: set[Path] = set()
+
+
+def discard_unfinished() -> None:
+    """Remove this process's temporary files, when it must end without unwinding."""
+    for temporary in list(_unfinished):
+        with suppress(OSError):
+            temporary.unlink()
+
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
     """The lower-case suffix of `path`, which chooses the format."""
@@ -70,6 +79,7 @@ def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".comtl-{os.urandom(8).hex()}.tmp")
     text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    _unfinished.add(temporary)
     try:
         with open(temporary, "xb" if binary else "x", **({} if binary else text)) as stream:
             yield stream
@@ -79,6 +89,7 @@ def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO
     finally:
         with suppress(OSError):
             temporary.unlink()
+        _unfinished.discard(temporary)
 
 
 def write_text(path: Path, pieces: Iterable[str], *, force: bool) -> None:
