@@ -13,10 +13,10 @@ from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, loss_db
 from comtl.core.band import Band, points_inside, require_points, select_band, shortfall
 from comtl.core.limits import Check, Limits, Status, status
 from comtl.core.models import Convention, Phy
-from comtl.core.ports import Modes, Ports, parse_ports
+from comtl.core.ports import Lanes, Modes, Ports, one_order
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
 from comtl.errors import SettingError, naming_file
-from comtl.reading import Source, aggressor_order, as_sources, read_aggressor, read_channel
+from comtl.reading import Source, as_sources, read_aggressor, read_channel
 
 Kind = Literal["fext", "next"]
 
@@ -66,7 +66,7 @@ def icn(
     fext: Iterable[Source] = (),
     next: Iterable[Source] = (),
     phy: str | Phy = DEFAULT_PHY,
-    ports: Ports = None,
+    ports: Lanes = None,
     aggressor_ports: Ports = None,
     modes: Modes = None,
     convention: str = DEFAULT_CONVENTION,
@@ -84,9 +84,7 @@ def icn(
     if not sources:
         raise SettingError("ICN needs at least one aggressor. Give --fext or --next")
     victim = read_channel(through, ports=ports, modes=modes, r0_ohm=settings.r0_ohm)
-    order = (
-        aggressor_order(victim, ports) if aggressor_ports is None else parse_ports(aggressor_ports)
-    )
+    order = one_order(aggressor_ports) or one_order(ports) or one_order(victim.ports or None)
     paths = [(kind, read_aggressor(s, order, modes, settings.r0_ohm)) for kind, s in sources]
     return _integrate(victim, paths, settings, rules, limits or Limits())
 

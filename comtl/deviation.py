@@ -10,7 +10,7 @@ from comtl.core.arrays import Floats, loss_db, reaches, value_at
 from comtl.core.band import Band, in_hole, require_transmission, select_band
 from comtl.core.limits import Check, Limits, Mask, Status, status
 from comtl.core.models import Convention, Phy
-from comtl.core.ports import Modes, Ports
+from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
 from comtl.errors import naming_file
 from comtl.reading import Source, read_channel
@@ -55,7 +55,7 @@ def ild(
     source: Source,
     *,
     phy: str | Phy = DEFAULT_PHY,
-    ports: Ports = None,
+    ports: Lanes = None,
     modes: Modes = None,
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,

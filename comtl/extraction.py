@@ -12,7 +12,7 @@ from comtl.channel import Channel
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, Integers
 from comtl.core.band import MIN_POINTS, require_points, require_transmission
 from comtl.core.models import LineModel, check_band
-from comtl.core.ports import Modes, Ports
+from comtl.core.ports import Lanes, Modes
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.io.model_file import write_model
 from comtl.reading import Source, read_channel
@@ -52,7 +52,7 @@ def extract(
     fmin_ghz: float = 0.0,
     fmax_ghz: float = units.FREQUENCY.high,
     r0_ohm: float = 50.0,
-    ports: Ports = None,
+    ports: Lanes = None,
     modes: Modes = None,
 ) -> Extraction:
     """Fit a1, a2, tau and Zc, and gamma0 if asked, to a coupon of known length.

@@ -8,7 +8,7 @@ from comtl.core import parts
 from comtl.core.arrays import Floats, value_at
 from comtl.core.line import check_length
 from comtl.core.models import Host, Line, LineModel, PackageModel, PathKind, Phy
-from comtl.core.ports import Modes, Ports, parse_ports
+from comtl.core.ports import Lanes, Modes, one_order
 from comtl.core.presets import DEFAULT_PHY, find_package, find_phy
 from comtl.errors import SettingError, unknown
 from comtl.reading import Source, read_aggressor, read_channel
@@ -66,7 +66,7 @@ def pcb_path(
     path: PathKind = "signal",
     phy: str | Phy = DEFAULT_PHY,
     package: str | PackageModel | None = None,
-    ports: Ports = None,
+    ports: Lanes = None,
     modes: Modes = None,
     at_ghz: float | None = None,
 ) -> PathResult:
@@ -80,8 +80,7 @@ def pcb_path(
     if path == "signal":
         cable = read_channel(source, ports=ports, modes=modes, r0_ohm=settings.r0_ohm)
     else:
-        order = None if ports is None else parse_ports(ports)
-        cable = read_aggressor(source, order, modes, settings.r0_ohm)
+        cable = read_aggressor(source, one_order(ports), modes, settings.r0_ohm)
     return add_boards(cable, boards, settings.nyquist_ghz if at_ghz is None else at_ghz)
 
 

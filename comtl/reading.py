@@ -11,7 +11,7 @@ from comtl.channel import Channel
 from comtl.core import quality
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import differential, renormalise
-from comtl.core.ports import Lanes, Modes, PortOrder, Ports, parse_lanes, parse_modes
+from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes, parse_modes
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.io.matrix import Matrix, at_reference
 from comtl.io.sweep import Sweep
@@ -25,17 +25,17 @@ Doubt = Callable[[Floats, Complexes], str | None]
 
 
 def read_channel(
-    source: Source, *, ports: Ports = None, modes: Modes = None, r0_ohm: float = 50.0
+    source: Source, *, ports: Lanes = None, modes: Modes = None, r0_ohm: float = 50.0
 ) -> Channel:
     """The one through lane of a path, a `skrf.Network` or a Channel, renormalised to `r0_ohm`.
 
     `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
     such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
     """
-    return only_lane(read_lanes(source, ports, modes, r0_ohm))
+    return _only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
 
 
-def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
+def _only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
     channels = []
     for lane in lanes:
         if isinstance(lane, InputError):
@@ -66,12 +66,6 @@ def read_lanes(
         else _channel(name, matrix, lane, quality.weak_through)
         for lane in found
     ]
-
-
-def aggressor_order(through: Channel, ports: Lanes) -> PortOrder | None:
-    """The port order for a through channel's aggressors: the user's, else the one detected."""
-    orders = parse_lanes(ports) or parse_lanes(through.ports or None)
-    return orders[0] if orders else None
 
 
 def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float) -> Channel:

@@ -62,7 +62,7 @@ def command(**flags: Any) -> int:
             lengths[0],
             second=files[1] if len(files) > 1 else None,
             second_length_mm=lengths[1] if len(files) > 1 else None,
-            ports=settings.single_lane(config),
+            ports=config.ports,
             modes=config.modes,
             **{name: value for name, value in choices.items() if value is not None},
         )

@@ -54,7 +54,7 @@ def command(**flags: Any) -> int:
             fext=fext,
             next=near,
             phy=config.phy,
-            ports=settings.single_lane(config),
+            ports=config.ports,
             aggressor_ports=order,
             modes=config.modes,
             convention=config.convention,

@@ -134,7 +134,7 @@ lot = together(
     click.option(
         "-j",
         "--jobs",
-        type=click.IntRange(1, 1024),
+        type=click.IntRange(1),
         metavar="N",
         help="Processes to use.  [default: the usable cores]",
     ),

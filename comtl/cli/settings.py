@@ -8,9 +8,8 @@ from typing import Any
 from comtl.cli import console
 from comtl.config import Config, Layer, combine, file_layer
 from comtl.core.limits import SCALAR_LIMITS, Limits
-from comtl.core.ports import PortOrder, modes_text
+from comtl.core.ports import modes_text
 from comtl.core.presets import CONVENTIONS
-from comtl.errors import SettingError
 from comtl.io.output import check_outputs, require_suffix
 
 Flags = Mapping[str, Any]
@@ -42,12 +41,6 @@ def configure(flags: Flags, **other_keys: tuple[str, ...]) -> Config:
     config = combine([*map(file_layer, flags.get("config_files", ())), given])
     console.warn(config.warnings)
     return config
-
-
-def single_lane(config: Config) -> PortOrder | None:
-    if len(config.ports) > 1:
-        raise SettingError("this command takes one lane. Give --ports once")
-    return config.ports[0] if config.ports else None
 
 
 def reading_values(config: Config) -> dict[str, object]:

@@ -58,6 +58,14 @@ def parse_lanes(value: object) -> tuple[PortOrder, ...]:
     return (parse_ports(value),) if value not in ((), []) else ()
 
 
+def one_order(ports: Lanes) -> PortOrder | None:
+    """The order given, if any, where only one lane can be used."""
+    orders = parse_lanes(ports)
+    if len(orders) > 1:
+        raise SettingError("only one lane can be used here. Give --ports once")
+    return orders[0] if orders else None
+
+
 @dataclass(frozen=True)
 class Mode:
     """One port of a mixed-mode matrix."""

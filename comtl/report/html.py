@@ -27,7 +27,7 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .2em .7em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top; }
 thead th { position: sticky; top: 0; background: #f3f3f3; overflow-wrap: normal; }
 .lot { max-height: 70vh; overflow: auto; } .lot table { width: 100%; }
-.lot td:nth-child(2) { min-width: 12em; }
+.lot td:nth-child(2) { min-width: 19em; } .lot td:last-child { overflow-wrap: normal; }
 .number { text-align: right; } td.number, .whole { white-space: nowrap; }
 .pass { color: #17692d; } .fail { color: #b71c1c; } .error { color: #8a5a00; }
 details { border-bottom: 1px solid #ddd; padding: .3em 0; } summary { cursor: pointer; }

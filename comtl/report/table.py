@@ -18,7 +18,6 @@ from comtl.text import printable
 
 # The spaces between a number and its name or its unit.
 _TIED = re.compile(r"(?<=\w) (?=-?[0-9])|(?<=[0-9]) (?=GHz|GBd|dB|mm|mV|fF|nH|ohm|ns|/mm|V\b)")
-_GAP = 2
 _NARROWEST_TEXT = 12
 _ROWS_AT_ONCE = 50  # rich holds a whole table in memory while it draws
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
@@ -63,11 +62,11 @@ class Page:
         """A blank line, then the table; nothing if there are no rows."""
         if not rows:
             return
-        widths = self._widths(columns, rows)
-        self._console.size = (sum(widths) + _GAP * (len(widths) - 1), 25)
+        widths, gap = self._layout(columns, rows)
+        self._console.size = (sum(widths) + gap * (len(widths) - 1), 25)
         yield "\n"
         for start in range(0, len(rows), _ROWS_AT_ONCE):
-            table = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False, show_header=not start)
+            table = Table(box=None, padding=(0, gap, 0, 0), pad_edge=False, show_header=not start)
             for column, width in zip(columns, widths, strict=True):
                 table.add_column(
                     Text(column.title),
@@ -86,17 +85,19 @@ class Page:
         text = column.text(row)
         return Text(text, style=_STYLES.get(text.rstrip("*"), "") if column.key == "status" else "")
 
-    def _widths(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[int]:
+    def _layout(self, columns: Sequence[Column], rows: Sequence[Row]) -> tuple[list[int], int]:
+        """The columns' widths and the gap between them, which narrows before any text folds."""
         widths = [
             max(map(cell_len, [*column.title.split("\n"), *map(column.text, rows)]))
             for column in columns
         ]
         folding = [i for i, column in enumerate(columns) if column.folds]
-        excess = sum(widths) + _GAP * (len(widths) - 1) - self._width
+        gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self._width else 1
+        excess = sum(widths) + gap * (len(widths) - 1) - self._width
         while self._bounded and folding and excess > 0:
             widest = max(folding, key=widths.__getitem__)
             if widths[widest] <= _NARROWEST_TEXT:
                 break
             widths[widest] -= 1
             excess -= 1
-        return widths
+        return widths, gap
