@@ -1,0 +1,16 @@
+#!/bin/sh
+# Each command in turn, on synthetic channels. Outputs go to a new folder, tour.
+set -eu
+here=$(dirname "$0")
+channels=$here/channels
+mkdir tour
+
+comtl tline --model pcb --loss 6.26dB --at 12.89GHz
+comtl package --model ck -o tour/package.s2p
+comtl ild "$channels/thru.s4p" --config "$here/limits.toml" --curves tour/curves
+comtl pcb-path "$channels/thru.s4p" --fext "$channels/fext*" --next "$channels/next1.s4p" \
+    --out-dir tour/paths
+comtl icn tour/paths/thru.s4p --fext "tour/paths/fext*" --next tour/paths/next1.s4p
+comtl extract "$here/coupons/50mm.s4p" "$here/coupons/150mm.s4p" --length 50mm --length 150mm \
+    -o tour/board.toml
+comtl pcb-path "$channels/thru.s4p" --model tour/board.toml

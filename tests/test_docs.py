@@ -1,0 +1,117 @@
+"""The README, the docs and the examples do what they say."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import numpy as np
+import pytest
+from conftest import ROOT
+
+import comtl
+from comtl.cli.main import cli
+from comtl.config_keys import PARSERS
+from comtl.io.model_file import read_model
+
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch):
+    """Runs a line beside a copy of the examples, with this environment's programs."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("COLUMNS", raising=False)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    return lambda line: subprocess.run(line, shell=True, capture_output=True, text=True)
+
+
+@needs_shell
+@pages_with("sh")
+def test_shell_examples(shell, page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line and not line.startswith("#") and "pip install" not in line:  # .ci/run runs those
+            done = shell(line)
+            assert done.returncode == line.endswith("# exit 1"), (line, done.stderr)
+            assert done.stdout
+
+
+@needs_shell
+def test_the_readme_shows_real_output(shell):
+    command = blocks(PAGES[0], "sh")[0].rpartition("&& ")[2]
+    assert shell(command).stdout == blocks(PAGES[0], "text")[0]
+
+
+@needs_shell
+def test_the_ci_job_fails_the_resonant_cable(shell):
+    (line,) = re.findall(r"run: (comtl .*)", (ROOT / "examples/ci-job.yml").read_text())
+    done = shell(line)
+    assert (done.returncode, "2 channels: 1 passed, 1 failed" in done.stdout) == (1, True)
+    assert Path("ild.xml").exists()
+
+
+@pages_with("python")
+def test_python_examples(shell, page, capsys):
+    for block in blocks(page, "python"):
+        exec(block, {})
+        assert capsys.readouterr().out
+
+
+@pages_with("toml")
+def test_toml_examples(tmp_path, page):
+    for block in blocks(page, "toml"):
+        (tmp_path / "a.toml").write_text(block, "utf-8")
+        if "[model]" in block:
+            assert read_model(tmp_path / "a.toml").zc == 94
+        else:
+            assert comtl.load_config(tmp_path / "a.toml").limits.ild_names
+
+
+def test_the_example_channels_are_what_their_script_makes(tmp_path):
+    subprocess.run(
+        [sys.executable, ROOT / "examples/make_channels.py", tmp_path / "channels"], check=True
+    )
+    stored = sorted(ROOT.glob("examples/*/*.s4p"))
+    assert len(stored) == 7
+    for path in stored:
+        assert path.read_text().startswith("! SYNTHETIC")
+        fresh = tmp_path / path.relative_to(ROOT / "examples")
+        ours, theirs = (comtl.read_channel(p, ports="1,3,2,4").single_ended for p in (path, fresh))
+        np.testing.assert_allclose(ours, theirs, atol=2e-7)
+
+
+def test_the_docs_and_the_help_have_the_same_flags():
+    context = click.Context(cli)
+    commands = [cli.get_command(context, name) for name in cli.list_commands(context)]
+    flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    assert set(re.findall(r"--[a-z][-a-z0-9]*", page)) == flags | {"--help"}
+
+
+def test_every_key_and_public_name_is_documented():
+    configuration, api = (
+        (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("configuration", "python")
+    )
+    assert {key.rpartition(".")[2] for key in PARSERS} <= set(re.findall(r"\w+", configuration))
+    assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+            assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]
