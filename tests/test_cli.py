@@ -144,6 +144,12 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_a_fault_of_ours_is_not_taken_for_a_failed_limit(run, monkeypatch):
+    monkeypatch.setattr("comtl.synthesis.tline", None)
+    result = run("tline --length 1")
+    assert (result.status, result.err.startswith("error: unexpected TypeError")) == (2, True)
+
+
 def test_presets_say_what_is_unconfirmed(run):
     out = run("presets").out
     assert all(name in out for name in (*comtl.MODELS, *comtl.PHYS, *comtl.PACKAGES))

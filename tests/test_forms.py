@@ -163,7 +163,7 @@ WORDS = BODY.split()
             id="wrapped-across-records",
         ),
         pytest.param(f"{HEAD}\nfreq ReS11 ImS11\n{BODY}", id="headings"),
-        pytest.param(f"#########\n# Lot 17 #\n{CLEAN}# end of sweep\n", id="hash-remarks"),
+        pytest.param(f"#########\n# S parameters\n{CLEAN}# end of sweep\n", id="hash-remarks"),
         pytest.param(f"#GHzSRIR50\N{OHM SIGN}\n{BODY}", id="all-glued"),
         pytest.param(f"# GHz S RI R 50 50 50 50\n{BODY}", id="r-for-each-port"),
         pytest.param(f"# GHz S RI R (50+0j)\n{BODY}", id="complex-r"),

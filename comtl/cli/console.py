@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
+from pathlib import Path
 
 from comtl.report.rows import Row
 from comtl.text import printable
@@ -40,6 +41,12 @@ def write(pieces: Iterable[str]) -> None:
     while chunk := list(islice(rest, 200)):
         sys.stdout.write("".join(chunk))
     sys.stdout.flush()
+
+
+def written(flags: Mapping[str, object], *names: str) -> list[str]:
+    """A table's closing lines, for the outputs among the flags `names` that now exist."""
+    paths = (flags[name] for name in names)
+    return [f"Wrote {path}" for path in paths if isinstance(path, Path) and path.exists()]
 
 
 def show(

@@ -85,6 +85,6 @@ def command(**flags: Any) -> int:
             f"Coupon {file}: {length_mm:.7g} mm, ports {ports}, R0 {flags['r0_ohm']:g} ohm"
             for file, length_mm, ports in zip(files, lengths, result.ports, strict=True)
         ]
-        return extract_table(heading, row, [f"Wrote {p}" for p in (output, flags["plot"]) if p])
+        return extract_table(heading, row, console.written(flags, "output", "plot"))
 
     return console.show_one(flags["output_format"], values, row, table)

@@ -78,7 +78,9 @@ def command(**flags: Any) -> int:
             settings.convention_text(config.convention),
             *settings.limits_text(config.limits, [check.name for check in result.checks]),
         ]
-        return icn_table(heading, row, [asdict(one) for one in result.aggressors])
+        return icn_table(
+            heading, row, [asdict(one) for one in result.aggressors], console.written(flags, "plot")
+        )
 
     return console.show_one(flags["output_format"], values, row, table)
 

@@ -104,10 +104,13 @@ def run(flags: settings.Flags) -> int:
     def table() -> Iterable[str]:
         from comtl.report.views import ild_table
 
-        return ild_table(heading, rows, limits.ild_names)
+        return ild_table(heading, rows, limits.ild_names, notes)
 
+    notes: list[str] = []
     try:
         _write_reports(flags, config, values, heading, entries)
+        analysed = ("curves", "plot") if any(row["points"] for row in rows) else ()
+        notes += console.written(flags, "junit", "report", *analysed)
     finally:  # a report that cannot be written does not cost the results
         console.show(flags["output_format"], values, columns, rows, table)
     return console.exit_status(rows)

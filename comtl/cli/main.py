@@ -63,6 +63,10 @@ def main(arguments: Sequence[str]) -> int:
         console.error(str(error))
     except MemoryError:
         console.error("out of memory. Ask for fewer points, or use fewer jobs")
+    except OSError:
+        raise  # a closed pipe or a full disk, which `run` answers
+    except Exception as error:  # Python's own status would be 1, which here means a failed limit
+        console.error(f"unexpected {type(error).__name__}: {error}. Please report this command")
     return console.BAD_INPUT
 
 

@@ -124,8 +124,9 @@ def run(flags: settings.Flags) -> int:
     def table() -> Iterable[str]:
         from comtl.report.views import path_table
 
-        return path_table(heading, rows)
+        return path_table(heading, rows, notes)
 
+    notes: list[str] = []
     try:
         if flags["plot"] and (drawn := lot.drawable(entries, flags["plot"])):
             from comtl.report import figure, plots
@@ -133,6 +134,7 @@ def run(flags: settings.Flags) -> int:
             title = f"Paths with {used.lines[0].name} boards"
             picture = plots.path_figure(title, drawn, at_ghz)
             figure.save(picture, flags["plot"], force=flags["force"])
+            notes += console.written(flags, "plot")
     finally:
         console.show(flags["output_format"], values, row_of.PATH_COLUMNS, rows, table)
     return console.exit_status(rows)

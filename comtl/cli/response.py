@@ -84,7 +84,7 @@ def run(
             picked = np.linspace(0, count - 1, _PREVIEW_STEPS + 1).round().astype(int)
             listed = make(shown.f_ghz[picked])
             remarks.append(f"{len(picked)} of {count} frequencies; --format csv prints them all.")
-        remarks += [f"Wrote {path}" for path in (output, flags["plot"]) if path]
+        remarks += console.written(flags, "output", "plot")
         return response_table(whole.provenance[1:], list(rows.response_rows(listed, ())), remarks)
 
     listed_at = shown.f_ghz.tolist() if at_ghz or grid is None else None

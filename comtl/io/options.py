@@ -50,10 +50,10 @@ def _words(text: str) -> list[str]:
 
 
 def is_prose(text: str) -> bool:
-    """Whether a line that starts with # is a remark: most of its words are no options."""
+    """Whether a line that starts with # is a remark: half of its words or more are no options."""
     found = _words(text)
     known = [word in _TIME_UNITS or not _parts(word)[1] for word in found if word[0].isalpha()]
-    return sum(known) < len(known) / 2 if known else text.strip() != "#"
+    return sum(known) <= len(known) / 2 if known else text.strip() != "#"
 
 
 def parse_options(text: str, line: int) -> Options:

@@ -22,7 +22,9 @@ def _with_names(page: Page, heading: Sequence[str], rows: Sequence[Row]) -> tupl
     ]
 
 
-def ild_table(heading: Sequence[str], rows: Sequence[Row], limits: Sequence[str]) -> Iterator[str]:
+def ild_table(
+    heading: Sequence[str], rows: Sequence[Row], limits: Sequence[str], notes: Sequence[str]
+) -> Iterator[str]:
     page = Page()
     text, named = _with_names(page, heading, rows)
     yield text
@@ -63,10 +65,10 @@ def ild_table(heading: Sequence[str], rows: Sequence[Row], limits: Sequence[str]
         if row["clipped"]:
             used = f"{row['fmin_ghz']:.7g} to {row['fmax_ghz']:.7g} GHz"
             yield from page.prose(f"{row['name']} is clipped to {used}.")
-    yield from page.prose(*lot_summary(rows))
+    yield from page.prose(*notes, *lot_summary(rows))
 
 
-def path_table(heading: Sequence[str], rows: Sequence[Row]) -> Iterator[str]:
+def path_table(heading: Sequence[str], rows: Sequence[Row], notes: Sequence[str]) -> Iterator[str]:
     page = Page()
     text, named = _with_names(page, heading, rows)
     yield text
@@ -83,7 +85,7 @@ def path_table(heading: Sequence[str], rows: Sequence[Row]) -> Iterator[str]:
     yield from page.table(columns, named)
     yield "\n"
     yield from page.prose(*(f"Wrote {row['output']}" for row in rows if row["output"]))
-    yield from page.prose(tally(rows, "path"))
+    yield from page.prose(*notes, tally(rows, "path"))
 
 
 def response_table(
@@ -102,7 +104,9 @@ def response_table(
     yield from _notes(page, notes)
 
 
-def icn_table(heading: Sequence[str], row: Row, aggressors: Sequence[Row]) -> Iterator[str]:
+def icn_table(
+    heading: Sequence[str], row: Row, aggressors: Sequence[Row], notes: Sequence[str]
+) -> Iterator[str]:
     page = Page()
     text, (through, *named) = _with_names(page, heading, [row, *aggressors])
     yield text
@@ -122,7 +126,8 @@ def icn_table(heading: Sequence[str], row: Row, aggressors: Sequence[Row]) -> It
         Column("share_pct", "Share of\npower %", ".1f"),
     ]
     yield from page.table(columns, named)
-    yield from _notes(page, [f"Fails {row['failed']}"] if row.get("failed") else [])
+    failures = [f"Fails {row['failed']}"] if row.get("failed") else []
+    yield from _notes(page, [*failures, *notes])
 
 
 def extract_table(heading: Sequence[str], row: Row, notes: Sequence[str]) -> Iterator[str]:
