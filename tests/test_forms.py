@@ -182,6 +182,12 @@ def test_the_port_count_is_found_without_a_suffix(tmp_path, name):
     assert comtl.ild(tmp_path / name).fom_ild_db == pytest.approx(FOM)
 
 
+@pytest.mark.parametrize("line", ["# R 75 ohm", "# R = 75 Ohms", "#r75", "# S 75", "# R 75,0 ma"])
+def test_a_short_option_line_is_no_remark(save, line):
+    path = save("a.s4p", at_reference(lane(), 50, 75), head=f"# Cable 17\n{line}", form="MA")
+    np.testing.assert_allclose(comtl.read_channel(path).sdd, sdd(), atol=1e-12)
+
+
 def test_minus_infinity_in_db_is_a_zero(save):
     path = save("a.s2p", sdd() * [[0, 1], [1, 0]], form="DB")
     path.write_text(path.read_text().replace("-800.0", "-inf"))

@@ -50,10 +50,14 @@ def _words(text: str) -> list[str]:
 
 
 def is_prose(text: str) -> bool:
-    """Whether a line that starts with # is a remark: half of its words or more are no options."""
+    """Whether a line that starts with # is a remark, and no option line, whole or damaged."""
     found = _words(text)
-    known = [word in _TIME_UNITS or not _parts(word)[1] for word in found if word[0].isalpha()]
-    return sum(known) <= len(known) / 2 if known else text.strip() != "#"
+    named = [word for word in found if word[0].isalpha()]
+    if not named:
+        return text.strip() != "#"
+    if not _parts(" ".join(found))[1]:
+        return False
+    return sum(word in _TIME_UNITS or not _parts(word)[1] for word in named) <= len(named) / 2
 
 
 def parse_options(text: str, line: int) -> Options:
