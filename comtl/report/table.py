@@ -63,10 +63,10 @@ class Page:
         if not rows:
             return
         widths, gap = self._layout(columns, rows)
-        self._console.size = (sum(widths) + gap * (len(widths) - 1), 25)
+        self._console.size = (sum(widths) + gap * len(widths), 25)
         yield "\n"
         for start in range(0, len(rows), _ROWS_AT_ONCE):
-            table = Table(box=None, padding=(0, gap, 0, 0), pad_edge=False, show_header=not start)
+            table = Table(box=None, padding=(0, gap, 0, 0), show_header=not start)
             for column, width in zip(columns, widths, strict=True):
                 table.add_column(
                     Text(column.title),
