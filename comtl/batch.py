@@ -1,6 +1,6 @@
 """Many files at once: a result or a Failure for each lane, in the order of the input."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass
 from functools import partial
@@ -86,19 +86,20 @@ def ild_batch(
         convention=find_convention(convention),
         limits=limits or Limits(),
     )
-    files = map_in_order(work, as_sources(sources), _failed_file, jobs=jobs, executor=executor)
+    files = map_in_order(work, as_sources(sources), failed_file, jobs=jobs, executor=executor)
     return (outcome for outcomes in files for outcome in outcomes)
 
 
-def _failed_file(source: Source, error: BaseException) -> list[IldResult | Failure]:
+def failed_file(source: Source, error: BaseException) -> Sequence[Failure]:
+    """The outcomes of a file that gave no lanes at all."""
     return [failure(source, error)]
 
 
 def _ild_of_lanes(
     source: Source, phy: Phy, ports: Lanes, modes: Modes, convention: Convention, limits: Limits
-) -> list[IldResult | Failure]:
+) -> Sequence[IldResult | Failure]:
     try:
         lanes = read_lanes(source, ports, modes, phy.r0_ohm)
     except ComtlError as error:  # a cluster would log it as a failed task
-        return _failed_file(source, error)
+        return failed_file(source, error)
     return each_lane(lanes, lambda channel: analyse(channel, phy, convention, limits))

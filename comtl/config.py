@@ -15,6 +15,7 @@ from comtl.errors import SettingError, naming_setting
 from comtl.io import workbook
 from comtl.io.model_file import is_model_file
 from comtl.io.toml_file import read_toml
+from comtl.units import LINE_PARAMETERS
 
 _PHY_FIELDS = {
     "fb": "fb_gbd",
@@ -28,7 +29,7 @@ _HOST_FIELDS = {
     **{f"host.{end}_length": f"{end}_length_mm" for end in ("tx", "rx", "fext", "next")},
     **{f"host.{name}": f"{name}_ff" for name in ("c0", "c1")},
 }
-_LINE_KEYS = ("host.gamma0", "host.a1", "host.a2", "host.tau", "host.zc")
+_LINE_KEYS = tuple(f"host.{name}" for name in LINE_PARAMETERS)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
+from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]
 
 
 def line_values(model: Line) -> Values:
     if isinstance(model, LineModel):
-        own: Values = {name: getattr(model, name) for name in ("gamma0", "a1", "a2", "tau", "zc")}
+        own: Values = {name: getattr(model, name) for name in LINE_PARAMETERS}
     else:
         own = {name: getattr(model, name) for name in ("rho0", "rho1", "tau", "g0")}
         for name in ("g1", "g2", "g4"):

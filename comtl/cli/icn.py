@@ -90,9 +90,7 @@ def _files(arguments: Sequence[str]) -> list[str]:
     from comtl.cli import lot
 
     inputs = lot.gather(arguments)
-    for item in inputs.items:
-        if isinstance(item, InputError):
-            raise item
+    inputs.raise_any_error()
     if arguments:
         lot.require_files(inputs)
     return inputs.files

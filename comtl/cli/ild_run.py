@@ -9,6 +9,7 @@ from comtl.batch import Failure, each_lane
 from comtl.channel import Channel
 from comtl.cli import console, lot, settings
 from comtl.config import Config
+from comtl.core.limits import ILD_LIMITS
 from comtl.core.presets import CONVENTIONS
 from comtl.core.quality import weak_through
 from comtl.deviation import IldResult, analyse
@@ -30,14 +31,9 @@ class Job:
     plot: bool
     report: bool
 
-    def __call__(self, file: str) -> list[lot.Entry]:
+    def __call__(self, file: str) -> list[lot.Entry | Failure]:
         lanes = read_lanes(file, self.config.ports, self.config.modes, self.config.phy.r0_ohm)
-        outcomes = each_lane(lanes, lambda channel: self._lane(channel, len(lanes) > 1))
-        return [self.failed(one) if isinstance(one, Failure) else one for one in outcomes]
-
-    def failed(self, failure: Failure) -> lot.Entry:
-        row = row_of.failure_row(self.columns, failure, convention=self.config.convention)
-        return lot.Entry(row, crosstalk=failure.crosstalk)
+        return each_lane(lanes, lambda channel: self._lane(channel, len(lanes) > 1))
 
     def _lane(self, channel: Channel, several_lanes: bool) -> lot.Entry:
         phy, limits = self.config.phy, self.config.limits
@@ -79,7 +75,7 @@ def run(flags: settings.Flags) -> int:
 
     columns = row_of.ild_columns(config.limits, flags["superseded"])
     job = Job(config, columns, folder, bool(flags["plot"]), bool(flags["report"]))
-    entries = lot.run(job, job.failed, inputs, flags["jobs"])
+    entries = lot.run(job, inputs, flags["jobs"], columns, convention=config.convention)
     lot.note_crosstalk(inputs, entries)
     if flags["sort"]:
         entries.sort(key=lambda entry: row_of.worst_first(entry.row))
@@ -90,7 +86,7 @@ def run(flags: settings.Flags) -> int:
         **describe.ild_values(config.phy),
         "convention": config.convention,
         **settings.reading_values(config),
-        **settings.limit_values(limits, ("max_fom", "max_il", "min_il", "max_ild")),
+        **settings.limit_values(limits, ILD_LIMITS),
         **settings.mask_values(limits),
         "exclude": list(flags["exclude"]),
     }

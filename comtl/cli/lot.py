@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comtl.batch import Failure, failure
+from comtl.batch import Failure, failed_file
 from comtl.cli import console
-from comtl.errors import InputError, SettingError
+from comtl.errors import SettingError
 from comtl.io.inputs import Inputs, find_inputs, parse_path_list
 from comtl.io.touchstone import load_reader
 from comtl.parallel import map_in_order, usable_cores
-from comtl.report.rows import Row
+from comtl.report.rows import Row, failure_row
 from comtl.report.summary import labels
 from comtl.text import counted
 
@@ -48,9 +48,8 @@ def require_files(*groups: Inputs) -> None:
     """Refuse a run with nothing to do; otherwise say what was left out."""
     excluded, ignored = sum(g.excluded for g in groups), sum(g.ignored for g in groups)
     if not any(group.files for group in groups):
-        for item in (item for group in groups for item in group.items):
-            if isinstance(item, InputError):
-                raise item
+        for group in groups:
+            group.raise_any_error()
         if excluded:
             raise SettingError(f"no input: --exclude leaves out all {excluded}. Narrow it")
         raise SettingError("no input. Give Touchstone files, a folder, or - for a list on stdin")
@@ -78,27 +77,30 @@ def with_lane_outputs(planned: list[tuple[Path, str]], folder: Path) -> list[tup
 
 
 def run(
-    work: Callable[[str], list[Entry]],
-    failed: Callable[[Failure], Entry],
+    work: Callable[[str], Sequence[Entry | Failure]],
     inputs: Inputs,
     jobs: int | None,
+    columns: Sequence[str],
+    **known: object,
 ) -> list[Entry]:
-    """Each file's entries in the input's order, telling warnings and errors as they come."""
+    """Each file's entries in the input's order, telling warnings and errors as they come.
+
+    A failure's row has `columns`, null but for its own values and those in `known`.
+    """
     files = inputs.files
     if files:
         load_reader()  # once, before any worker is forked
 
-    def on_failure(file: str, error: BaseException) -> list[Entry]:
-        return [failed(failure(file, error))]
-
     entries: list[Entry] = []
-    results = map_in_order(work, files, on_failure, jobs=jobs or usable_cores())
+    results = map_in_order(work, files, failed_file, jobs=jobs or usable_cores())
     with closing(results), _progress(len(inputs.items)) as advance:
         for item in inputs.items:
-            lanes = next(results) if isinstance(item, str) else on_failure(item.file or "", item)
-            for entry in lanes:
-                console.tell(entry.row, several_lanes=len(lanes) > 1)
-            entries += lanes
+            lanes = next(results) if isinstance(item, str) else failed_file(item.file or "", item)
+            for lane in lanes:
+                if isinstance(lane, Failure):
+                    lane = Entry(failure_row(columns, lane, **known), crosstalk=lane.crosstalk)
+                console.tell(lane.row, several_lanes=len(lanes) > 1)
+                entries.append(lane)
             advance()
     return entries
 

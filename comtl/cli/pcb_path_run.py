@@ -65,7 +65,7 @@ class Job:
     destination: Destination
     plot: bool
 
-    def __call__(self, file: str) -> list[lot.Entry]:
+    def __call__(self, file: str) -> list[lot.Entry | Failure]:
         modes, r0_ohm = self.config.modes, self.config.phy.r0_ohm
         if self.boards.path == "signal":
             lanes = read_lanes(file, self.orders, modes, r0_ohm)
@@ -76,12 +76,7 @@ class Job:
                 f"there are {len(lanes)} lanes and -o takes one. Give --ports once, or --out-dir"
             )
             raise InputError(cause, file=file)
-        outcomes = each_lane(lanes, lambda cable: self._lane(cable, len(lanes) > 1))
-        return [self.failed(one) if isinstance(one, Failure) else one for one in outcomes]
-
-    def failed(self, failure: Failure) -> lot.Entry:
-        row = row_of.failure_row(row_of.PATH_COLUMNS, failure, path=self.boards.path)
-        return lot.Entry(row, crosstalk=failure.crosstalk)
+        return each_lane(lanes, lambda cable: self._lane(cable, len(lanes) > 1))
 
     def _lane(self, cable: Channel, several_lanes: bool) -> lot.Entry:
         result = add_boards(cable, self.boards, self.at_ghz)
@@ -110,7 +105,7 @@ def run(flags: settings.Flags) -> int:
     for kind, of_kind in boards.items():
         orders = config.ports if kind == "signal" else _aggressor_orders(flags, config, entries)
         job = Job(config, of_kind, orders, at_ghz, destination, bool(flags["plot"]))
-        entries += lot.run(job, job.failed, groups[kind], flags["jobs"])
+        entries += lot.run(job, groups[kind], flags["jobs"], row_of.PATH_COLUMNS, path=kind)
     lot.note_crosstalk(groups["signal"], entries)
     rows = [entry.row for entry in entries]
 

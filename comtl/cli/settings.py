@@ -11,12 +11,13 @@ from comtl.core.limits import SCALAR_LIMITS, Limits
 from comtl.core.ports import modes_text
 from comtl.core.presets import CONVENTIONS
 from comtl.io.output import check_outputs, require_suffix
+from comtl.units import LINE_PARAMETERS
 
 Flags = Mapping[str, Any]
 
 # Flags named as their configuration key is, and those whose key lies in a table.
 _TOP = ("phy", "fb", "tt", "ft", "fr", "fmin", "fmax", "r0", "ports", "modes", "convention")
-_HOST = ("model", "gamma0", "a1", "a2", "tau", "zc", "c0", "c1", "package", "package_length")
+_HOST = ("model", *LINE_PARAMETERS, "c0", "c1", "package", "package_length")
 _KEYS = {
     **{name: (name,) for name in _TOP},
     **{name: (f"limits.{name}",) for name in SCALAR_LIMITS},

@@ -22,6 +22,7 @@ SCALAR_LIMITS = {
     "max_ild": ("max_ild_db", units.LOSS),
     "max_icn": ("max_icn_mv", units.NOISE),
 }
+ILD_LIMITS = tuple(name for name in SCALAR_LIMITS if name != "max_icn")
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ class Limits:
     @property
     def ild_names(self) -> list[str]:
         """The names of the limits that `ild` checks."""
-        scalars = [n for n in SCALAR_LIMITS if n != "max_icn" and self.scalar(n) is not None]
+        scalars = [name for name in ILD_LIMITS if self.scalar(name) is not None]
         return scalars + [mask.name for mask in self.masks]
 
 

@@ -39,9 +39,9 @@ def read_plain_records(data: bytes, header: Header) -> Records | None:
     except ValueError:
         return None
     size = layout.record_size(ports)
-    if not len(values) or len(values) % size or not np.isfinite(values).all():
+    if not len(values) or not np.isfinite(values).all():
         return None
-    if not layout.is_sweep(values[::size]) or layout.ports_by_stride(values, ports):
+    if not layout.is_whole_sweep(values, size) or layout.ports_by_stride(values, ports):
         return None
     return Records(ports, values.reshape(-1, size))
 

@@ -55,7 +55,7 @@ class Header:
         if text.startswith("#") and not _SPREADSHEET_ERROR.match(text):
             self._take_option_line(text, line)
             return True
-        return self._continue_keyword(text, line)
+        return self._continue_keyword(text)
 
     def _take_option_line(self, text: str, line: int) -> None:
         if is_prose(text):
@@ -97,7 +97,7 @@ class Header:
                 self.reference = []
             elif name == "mixed mode order":
                 self.mixed_mode_order = []
-            if value and name != "begin information" and not self._continue_keyword(value, line):
+            if value and name != "begin information" and not self._continue_keyword(value):
                 raise InputError(f"[{name.title()}] cannot be {quoted(value)}. Correct it", line)
         elif name in _MARKERS:
             self.section = name
@@ -111,7 +111,7 @@ class Header:
             )
         return True
 
-    def _continue_keyword(self, text: str, line: int) -> bool:
+    def _continue_keyword(self, text: str) -> bool:
         if self._open_keyword == "reference" and self.reference is not None:
             found = words(text)
             if len(self.reference) < (self.ports or MAX_PORTS) and all(map(is_number, found)):

@@ -28,6 +28,11 @@ class Inputs:
     def files(self) -> list[str]:
         return [item for item in self.items if isinstance(item, str)]
 
+    def raise_any_error(self) -> None:
+        for item in self.items:
+            if isinstance(item, InputError):
+                raise item
+
     def add(self, argument: str) -> None:
         before = len(self.items) + self.excluded
         if os.path.lexists(argument) or not re.search(r"[*?[]", argument):

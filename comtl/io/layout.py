@@ -21,11 +21,16 @@ def is_sweep(column: Floats) -> bool:
     return bool(column[0] >= 0 and column[-1] > column[0] and np.all(column[1:] >= column[:-1]))
 
 
+def is_whole_sweep(values: Floats, size: int) -> bool:
+    """Whether `values` are whole records of this size whose frequencies rise."""
+    return len(values) % size == 0 and is_sweep(values[::size])
+
+
 def ports_by_stride(values: Floats, fewer_than: int) -> int | None:
     """The port count below `fewer_than`, if any, at whose record size `values` is a sweep."""
     for ports in range(1, fewer_than):
         size = record_size(ports)
-        if len(values) >= 6 * size and len(values) % size == 0 and is_sweep(values[::size]):
+        if len(values) >= 6 * size and is_whole_sweep(values, size):
             return ports
     return None
 
@@ -53,10 +58,10 @@ def check_records(values: Floats, counts: Integers, lines: list[int], size: int)
     `counts` says how many numbers stand on each of `lines`. Any wrapping passes while the
     frequencies rise. They may step back only where every record starts on a line of its own.
     """
+    if is_whole_sweep(values, size):
+        return
     f = values[::size]
     whole = len(values) % size == 0
-    if whole and is_sweep(f):
-        return
     ends = np.cumsum(counts)
     starts = np.arange(len(f)) * size
     first_line = np.searchsorted(ends, starts, "right")

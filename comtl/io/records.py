@@ -128,7 +128,7 @@ def _check_port_count(values: Floats, counts: Integers, ports: int, header: Head
         return
     size = layout.record_size(ports)
     found = layout.ports_by_stride(values, ports)
-    if not found and not (len(values) % size == 0 and layout.is_sweep(values[::size])):
+    if not found and not layout.is_whole_sweep(values, size):
         by_lines = layout.ports_by_lines(counts)
         if by_lines and layout.is_sweep(values[:: layout.record_size(by_lines)]):
             found = by_lines if len(values) >= 3 * layout.record_size(by_lines) else None

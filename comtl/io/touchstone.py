@@ -64,7 +64,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
             f_ghz=f_hz / 1e9,
             s=s,
             z0=np.broadcast_to(z0, (points, ports)),
-            literal=literal,
+            literal=literal or absolute,
             waves=declared_waves(header.comments),
             modes=modes or None,
             modes_missing=not modes and declared_modes.claims_mixed_mode(header.comments),
@@ -151,8 +151,7 @@ def _references(
     check_references(nominal, options.line if header.reference is None else None)
     if header.mixed_mode_order is not None:
         return np.array([[_modal_reference(mode, nominal[0]) for mode in modes]]), True
-    absolute = header.version_2 and options.parameter != "s"
-    return nominal, absolute or DIFFERENTIAL_REFERENCE in header.comments
+    return nominal, DIFFERENTIAL_REFERENCE in header.comments
 
 
 def _modal_reference(mode: Mode, per_leg: Complexes) -> complex:

@@ -10,8 +10,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+from comtl.core.models import CUSTOM
 from comtl.errors import InputError, naming_file
 from comtl.io.decode import MAX_SETTINGS_BYTES, read_bytes
+from comtl.io.tokens import to_float
 from comtl.text import quoted
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls")
@@ -91,7 +93,7 @@ def _parse_numbers(value: object) -> list[float]:
     words = re.split(r"[\s,;]+", text[1:-1].strip(" ;,")) if bracketed else text.split()
     if not all(map(_NUMBER.fullmatch, words)):
         return []
-    return [float(word.lower().replace("d", "e")) for word in words]
+    return list(map(to_float, words))
 
 
 def _load(path: Path) -> list[list[object]]:
@@ -128,7 +130,7 @@ def read_workbook(path: Path) -> Translation:
 def _read_phy(sheet: _Sheet) -> None:
     sheet.require("fb", "f_b")
     sheet.require("fmin", "f_min")
-    sheet.found.values["phy"] = "custom"
+    sheet.found.values["phy"] = CUSTOM
     sheet.copy("fb", "f_b")
     sheet.copy("fmin", "f_1", "f_min")
     sheet.copy("fmax", "f_2_ILD", "f_2", default="1fb")

@@ -6,6 +6,7 @@ from math import isfinite
 import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
+from comtl.core.lanes import submatrix
 
 # Without this comment, our own reader would double a two-port's R below 70 ohm.
 DIFFERENTIAL_REFERENCE = "Differential two-port; R is the differential reference"
@@ -21,7 +22,7 @@ def touchstone_lines(
         s = s.mT
     else:
         kind, resistance, rows = _FOUR_PORT, r0_ohm, 4
-        s = s[:, [0, 2, 1, 3]][:, :, [0, 2, 1, 3]]
+        s = submatrix(s, (0, 2, 1, 3))
     for comment in (*comments, kind):
         yield f"! {ascii(comment)[1:-1]}\n"
     yield f"# Hz S RI R {resistance:.15g}\n"

@@ -7,6 +7,7 @@ from comtl.core.models import LineModel
 from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHYS
 from comtl.report.rows import Row
 from comtl.report.table import Column, Page
+from comtl.units import LINE_PARAMETERS
 
 _ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}
 _HOSTS = {phy.host.name: phy.host for phy in PHYS.values() if phy.host.line}
@@ -45,9 +46,11 @@ def preset_tables() -> Iterator[str]:
     lines = [row for row in rows if isinstance(MODELS.get(row["name"]), LineModel)]
     aliases = ", ".join(f"{alias} is {target}" for alias, target in MODEL_ALIASES.items())
     yield from page.prose(f"LINE MODELS for --model ({aliases})")
-    per_mm = {"gamma0": "1/mm", "a1": "ns^0.5/mm", "a2": "ns/mm", "tau": "ns/mm"}
-    numbers = [Column(key, f"{key}\n{unit}", "g") for key, unit in per_mm.items()]
-    yield from page.table([name, *numbers, Column("zc", "Zc\nohm", "g"), r0], lines)
+    numbers = [
+        Column(key, f"{'Zc' if key == 'zc' else key}\n{quantity.unit}", "g")
+        for key, quantity in LINE_PARAMETERS.items()
+    ]
+    yield from page.table([name, *numbers, r0], lines)
     yield from page.table([name, origin], lines)
     yield "\n"
     yield from page.prose(

@@ -7,7 +7,7 @@ from html import escape
 from comtl import __version__
 from comtl.core.limits import Limits
 from comtl.report.ild_plots import histogram_png
-from comtl.report.rows import Row, worst_first, worst_margin
+from comtl.report.rows import Row, failed_reasons, marked_status, worst_first, worst_margin
 from comtl.report.summary import labels, lot_summary, short_names
 from comtl.text import printable
 
@@ -48,7 +48,7 @@ def _image(png: bytes, alt: str) -> str:
 
 
 def _verdict(row: Row) -> str:
-    return f'<b class="whole {row["status"]}">{row["status"]}{"*" if row["warnings"] else ""}</b>'
+    return f'<b class="whole {row["status"]}">{marked_status(row)}</b>'
 
 
 def html_text(
@@ -104,7 +104,7 @@ def _verdicts(rows: Sequence[Row], names: Sequence[str]) -> Iterator[str]:
     for i, (row, name) in enumerate(zip(rows, names, strict=True)):
         numbers = [_number(row[key], spec) for key, (_, spec) in _FIGURES.items()]
         numbers.append(_number(worst_margin(row), "+.4f"))
-        broken = ", ".join(reason.partition(":")[0] for reason in _reasons(row))
+        broken = ", ".join(reason.partition(":")[0] for reason in failed_reasons(row))
         yield (
             f'<tr><td>{_verdict(row)}</td><td><a href="#c{i}">{_text(name)}</a></td>'
             f'<td class="whole">{_text(row["ports"] or "-")}</td>'
@@ -114,13 +114,9 @@ def _verdicts(rows: Sequence[Row], names: Sequence[str]) -> Iterator[str]:
     yield "</tbody></table></div>\n"
 
 
-def _reasons(row: Row) -> list[str]:
-    return row["failed"].split("; ") if row.get("failed") else []
-
-
 def _channel(index: int, name: str, row: Row, png: bytes | None, limits: Limits) -> str:
     notes = [("error", row["error"])] if row["error"] else []
-    notes += [("fail", reason) for reason in _reasons(row)]
+    notes += [("fail", reason) for reason in failed_reasons(row)]
     notes += [("note", f"Warning: {warning}") for warning in row["warnings"]]
     if png and limits.ild_names:
         margins = (f"{n} {_number(row[f'{n}_margin_db'], '+.4f')}" for n in limits.ild_names)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from comtl.core.limits import Check, Limits
+from comtl.units import LINE_PARAMETERS
 
 if TYPE_CHECKING:
     from comtl.batch import Failure
@@ -15,12 +16,12 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
+_BETWEEN_REASONS = "; "
 _HEAD = ("file", "ports", "status")
 _BAND = ("points", "fmin_ghz", "fmax_ghz", "clipped")
 _TAIL = ("warnings", "error")
 _ILD = ("il_nyquist_db", "fitted_il_nyquist_db", "a0", "a1", "a2", "a4")
 _DEVIATION = ("ild_min_db", "ild_max_db", "fom_ild_db")
-_PARAMETERS = ("gamma0", "a1", "a2", "tau", "zc")
 
 PATH_COLUMNS = (
     *("file", "path", "ports", "status", "tx_length_mm", "rx_length_mm", "f_ghz"),
@@ -29,7 +30,12 @@ PATH_COLUMNS = (
 RESPONSE_COLUMNS = ("model", "length_mm", "f_ghz", "il_db", "rl_db", "group_delay_ps", "warnings")
 EXTRACT_COLUMNS = (
     *(*_HEAD, "length_mm", "second_file", "second_ports", "second_length_mm", *_BAND[:3]),
-    *(*_PARAMETERS, "rms_error_db", "rms_error_deg", *(f"{name}_std" for name in _PARAMETERS)),
+    *(
+        *LINE_PARAMETERS,
+        "rms_error_db",
+        "rms_error_deg",
+        *(f"{name}_std" for name in LINE_PARAMETERS),
+    ),
     *_TAIL,
 )
 
@@ -45,7 +51,10 @@ def failure_row(columns: Sequence[str], failure: "Failure", **values: object) ->
 
 
 def _margins(checks: Sequence[Check]) -> Row:
-    row: Row = {"failed": "; ".join(check.detail for check in checks if not check.passed) or None}
+    row: Row = {
+        "failed": _BETWEEN_REASONS.join(check.detail for check in checks if not check.passed)
+        or None
+    }
     for check in checks:
         row[f"{check.name}_margin_{check.unit.lower()}"] = check.margin
         row[f"{check.name}_worst_ghz"] = check.worst_ghz
@@ -68,6 +77,15 @@ def ild_columns(limits: Limits, superseded: bool) -> tuple[str, ...]:
 
 def ild_row(columns: Sequence[str], result: "IldResult") -> Row:
     return _row(columns, result, **_margins(result.checks))
+
+
+def failed_reasons(row: Row) -> list[str]:
+    return row["failed"].split(_BETWEEN_REASONS) if row.get("failed") else []
+
+
+def marked_status(row: Row) -> str:
+    """The status, with * if the row has warnings."""
+    return f"{row.get('status')}{'*' if row.get('warnings') else ''}"
 
 
 def worst_margin(row: Row) -> float | None:
@@ -109,8 +127,8 @@ def icn_row(columns: Sequence[str], result: "IcnResult") -> Row:
 
 
 def extract_row(result: "Extraction") -> Row:
-    values: Row = {name: getattr(result.model, name) for name in _PARAMETERS}
-    values |= {f"{name}_std": result.uncertainty[name] for name in _PARAMETERS}
+    values: Row = {name: getattr(result.model, name) for name in LINE_PARAMETERS}
+    values |= {f"{name}_std": result.uncertainty[name] for name in LINE_PARAMETERS}
     coupons = zip(("", "second_"), result.files, result.ports, result.lengths_mm, strict=False)
     for prefix, file, ports, length_mm in coupons:
         values |= {f"{prefix}file": file, f"{prefix}ports": ports, f"{prefix}length_mm": length_mm}

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from comtl.report.rows import Row
+from comtl.report.rows import Row, failed_reasons, marked_status
 from comtl.report.summary import labels, lot_summary, short_names, tally
 from comtl.report.table import Column, Page
+from comtl.units import LINE_PARAMETERS
 
 _FILE = Column("name", "File", folds=True)
 _PORTS = Column("ports", "Ports")
@@ -17,7 +18,7 @@ def _with_names(page: Page, heading: Sequence[str], rows: Sequence[Row]) -> tupl
     folder, names = short_names([row["file"] for row in rows])
     text = "".join(page.prose(*heading, *([f"In {folder}"] if folder else [])))
     return text, [
-        row | {"name": name, "status": f"{row.get('status')}{'*' if row.get('warnings') else ''}"}
+        row | {"name": name, "status": marked_status(row)}
         for row, name in zip(rows, names, strict=True)
     ]
 
@@ -59,7 +60,7 @@ def ild_table(
         if row.get("failed"):
             yield "\n"
             yield from page.prose(f"{row['name']} fails:")
-            yield from page.prose(*row["failed"].split("; "), indent="  ")
+            yield from page.prose(*failed_reasons(row), indent="  ")
     yield "\n"
     for row in labelled:
         if row["clipped"]:
@@ -133,17 +134,16 @@ def icn_table(
 def extract_table(heading: Sequence[str], row: Row, notes: Sequence[str]) -> Iterator[str]:
     page = Page()
     yield from page.prose(*heading)
-    units = {"gamma0": "1/mm", "a1": "ns^0.5/mm", "a2": "ns/mm", "tau": "ns/mm", "zc": "ohm"}
     remarks = {"gamma0": "held at 0; --gamma0 fits it", "zc": "only an estimate"}
     parameters = [
         {
             "name": name,
             "value": row[name],
             "std": row[f"{name}_std"],
-            "unit": unit,
+            "unit": quantity.unit,
             "note": remarks[name] if row[f"{name}_std"] is None else "",
         }
-        for name, unit in units.items()
+        for name, quantity in LINE_PARAMETERS.items()
     ]
     columns = [
         Column("name", "Parameter"),
