@@ -1,7 +1,7 @@
 """comtl pcb-path: the work for each file, and the outputs for the lot."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from comtl import describe
@@ -79,6 +79,9 @@ class Job:
         return each_lane(lanes, lambda cable: self._lane(cable, len(lanes) > 1))
 
     def _lane(self, cable: Channel, several_lanes: bool) -> lot.Entry:
+        output = self.destination.of(cable.name)
+        if output is None or output.suffix.lower() != ".s4p":
+            cable = replace(cable, single_ended=None)  # its cascade costs several times Sdd's
         result = add_boards(cable, self.boards, self.at_ghz)
         row = row_of.path_row(result, self.destination.write(result.channel, several_lanes))
         traces = [thinned(c.f_ghz, c.il_db) for c in (cable, result.channel)] if self.plot else None

@@ -80,7 +80,8 @@ def run(
 
         count, remarks, listed = len(shown.f_ghz), [], shown
         in_a_file = (output or flags["plot"]) and not at_ghz
-        if count > _PREVIEW_STEPS + 1 and (in_a_file or shown.il_db.size > _MOST_TABLE_ROWS):
+        too_long = count * shown.length_mm.size > _MOST_TABLE_ROWS
+        if count > _PREVIEW_STEPS + 1 and (in_a_file or too_long):
             picked = np.linspace(0, count - 1, _PREVIEW_STEPS + 1).round().astype(int)
             listed = make(shown.f_ghz[picked])
             remarks.append(f"{len(picked)} of {count} frequencies; --format csv prints them all.")
