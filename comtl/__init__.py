@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _MODULES = {
-    "batch": ("Failure", "ild_batch"),
-    "channel": ("Channel",),
-    "config": ("Config", "load_config"),
+    "lot.run": ("Failure", "ild_batch"),
+    "channels.channel": ("Channel",),
+    "settings.config": ("Config", "load_config"),
     "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "core.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
     "core.presets": ("MODELS", "PACKAGES", "PHYS"),
-    "crosstalk": ("Aggressor", "IcnResult", "icn"),
-    "deviation": ("IldResult", "ild"),
+    "analyses.icn": ("Aggressor", "IcnResult", "icn"),
+    "analyses.ild": ("IldResult", "ild"),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
-    "extraction": ("Extraction", "extract"),
-    "hostpath": ("PathResult", "pcb_path"),
-    "reading": ("read_channel",),
-    "synthesis": ("Response", "lengths_for_loss", "package", "tline"),
+    "analyses.extract": ("Extraction", "extract"),
+    "analyses.pcb_path": ("PathResult", "pcb_path"),
+    "channels.reading": ("read_channel",),
+    "analyses.tline": ("Response", "lengths_for_loss", "package", "tline"),
     "units": ("TimesFb",),
 }
 __all__ = [
@@ -65,19 +65,19 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from comtl.batch import Failure, ild_batch
-    from comtl.channel import Channel
-    from comtl.config import Config, load_config
+    from comtl.analyses.extract import Extraction, extract
+    from comtl.analyses.icn import Aggressor, IcnResult, icn
+    from comtl.analyses.ild import IldResult, ild
+    from comtl.analyses.pcb_path import PathResult, pcb_path
+    from comtl.analyses.tline import Response, lengths_for_loss, package, tline
+    from comtl.channels.channel import Channel
+    from comtl.channels.reading import read_channel
     from comtl.core.limits import Check, Limits, Mask, MaskSegment
     from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.core.presets import MODELS, PACKAGES, PHYS
-    from comtl.crosstalk import Aggressor, IcnResult, icn
-    from comtl.deviation import IldResult, ild
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
-    from comtl.extraction import Extraction, extract
-    from comtl.hostpath import PathResult, pcb_path
-    from comtl.reading import read_channel
-    from comtl.synthesis import Response, lengths_for_loss, package, tline
+    from comtl.lot.run import Failure, ild_batch
+    from comtl.settings.config import Config, load_config
     from comtl.units import TimesFb
 else:
 

@@ -14,8 +14,8 @@ from conftest import ROOT
 
 import comtl
 from comtl.cli.main import cli
-from comtl.config_keys import PARSERS
-from comtl.io.model_file import read_model
+from comtl.settings.keys import PARSERS
+from comtl.settings.model_file import read_model
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
 needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")

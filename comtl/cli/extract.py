@@ -41,10 +41,10 @@ def command(**flags: Any) -> int:
       comtl extract coupon.s4p --length 100mm -o board.toml
       comtl extract short.s4p long.s4p --length 50mm --length 150mm
     """
-    from comtl.batch import failure
+    from comtl.analyses.extract import extract
     from comtl.cli import settings
-    from comtl.extraction import extract
-    from comtl.io.output import require_suffix
+    from comtl.files.output import require_suffix
+    from comtl.lot.run import failure
     from comtl.report import rows
 
     files, lengths, output = flags["coupons"], flags["length"], flags["output"]

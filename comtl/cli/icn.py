@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from comtl import describe
+from comtl.analyses import describe
 from comtl.cli import console, options
 from comtl.errors import InputError
 
@@ -31,9 +31,9 @@ def command(**flags: Any) -> int:
     Example:
       comtl icn thru.s4p --fext f1.s4p --next n1.s4p --max-icn 8mV
     """
-    from comtl.batch import failure
+    from comtl.analyses.icn import icn
     from comtl.cli import settings
-    from comtl.crosstalk import icn
+    from comtl.lot.run import failure
     from comtl.report import rows
 
     config = settings.configure(flags, tt=("icn.tt",), ft=("icn.ft",), fmax=("fmax", "icn.fmax"))

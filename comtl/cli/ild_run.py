@@ -4,19 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from comtl import describe
-from comtl.batch import Failure, each_lane
-from comtl.channel import Channel
+from comtl.analyses import describe
+from comtl.analyses.ild import IldResult, analyse
+from comtl.channels.channel import Channel
+from comtl.channels.reading import read_lanes
 from comtl.cli import console, lot, settings
-from comtl.config import Config
 from comtl.core.limits import ILD_LIMITS
 from comtl.core.presets import CONVENTIONS
 from comtl.core.quality import weak_through
-from comtl.deviation import IldResult, analyse
-from comtl.io.output import make_folder, write_text
-from comtl.io.write import csv_lines
-from comtl.reading import read_lanes
+from comtl.files.output import make_folder, write_text
+from comtl.lot.run import Failure, each_lane
 from comtl.report import rows as row_of
+from comtl.settings.config import Config
+from comtl.touchstone.write import csv_lines
 
 _CURVES = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
 

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from comtl.batch import Failure, failed_file
 from comtl.cli import console
 from comtl.errors import SettingError
-from comtl.io.inputs import Inputs, find_inputs, parse_path_list
-from comtl.io.touchstone import load_reader
-from comtl.parallel import map_in_order, usable_cores
+from comtl.lot.inputs import Inputs, find_inputs, parse_path_list
+from comtl.lot.run import Failure, failed_file
+from comtl.lot.workers import map_in_order, usable_cores
 from comtl.report.rows import Row, failure_row
 from comtl.report.summary import labels
 from comtl.text import counted
+from comtl.touchstone.read import load_reader
 
 # A lot's outputs are all checked before it starts. Workers then replace what they find, since a
 # file that is run again after a worker's death may have written its output already.

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from comtl import describe, units
+from comtl import units
+from comtl.analyses import describe
 from comtl.cli import options
 from comtl.core.models import CUSTOM, PackageModel, override_line
 from comtl.core.presets import PACKAGES, find_package
@@ -83,8 +84,8 @@ def command(**flags: Any) -> int:
       comtl package --model ck --length 31mm --at 26.56GHz
       comtl package --model dj-b --direction rx --fmax 67GHz -o pkg.s2p
     """
+    from comtl.analyses.tline import package
     from comtl.cli import response
-    from comtl.synthesis import package
 
     model = _overridden(flags["model"], flags)
     lengths, direction = flags["length"] or (model.length_mm,), flags["direction"]

@@ -4,20 +4,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from comtl import describe
-from comtl.batch import Failure, each_lane
-from comtl.channel import OUTPUT_SUFFIXES, Channel
+from comtl.analyses import describe
+from comtl.analyses.pcb_path import Boards, add_boards, boards_for
+from comtl.channels.channel import OUTPUT_SUFFIXES, Channel
+from comtl.channels.reading import read_aggressor, read_lanes
 from comtl.cli import console, lot, settings
-from comtl.config import Config
 from comtl.core.models import PathKind
 from comtl.core.ports import PortOrder, parse_ports
 from comtl.errors import InputError, SettingError
-from comtl.hostpath import Boards, add_boards, boards_for
-from comtl.io.inputs import Inputs
-from comtl.io.output import make_folder, require_suffix
-from comtl.reading import read_aggressor, read_lanes
+from comtl.files.output import make_folder, require_suffix
+from comtl.lot.inputs import Inputs
+from comtl.lot.run import Failure, each_lane
 from comtl.report import rows as row_of
 from comtl.report.traces import thinned
+from comtl.settings.config import Config
 
 
 @dataclass(frozen=True)

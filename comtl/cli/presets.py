@@ -36,10 +36,10 @@ def command(workbook: Path | None, output_format: str) -> int:
 
 
 def _show_workbook(path: Path, output_format: str) -> None:
-    from comtl.config import combine, file_layer
-    from comtl.describe import numbers_text
-    from comtl.io.toml_file import toml_lines
-    from comtl.io.workbook import SUFFIXES
+    from comtl.analyses.describe import numbers_text
+    from comtl.settings.config import combine, file_layer
+    from comtl.settings.toml_file import toml_lines
+    from comtl.settings.workbook import SUFFIXES
 
     if path.suffix.lower() not in SUFFIXES:
         raise SettingError(f"{path}: presets --config converts a COM workbook. Give .xlsx or .xls")

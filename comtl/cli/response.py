@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from comtl.channel import OUTPUT_SUFFIXES, sdd_columns
+from comtl.analyses.tline import Response, frequency_grid
+from comtl.channels.channel import OUTPUT_SUFFIXES, sdd_columns
 from comtl.cli import console, settings
 from comtl.core.arrays import Floats
 from comtl.errors import SettingError
-from comtl.io.output import require_suffix, write_text
+from comtl.files.output import require_suffix, write_text
 from comtl.report import formats, rows
-from comtl.synthesis import Response, frequency_grid
 
 _DEFAULT_GRID = {"fmin": 0.0, "fmax": 40.0, "fstep": 0.01}
 _NYQUIST_GHZ = {"ck": 26.56, "dj": 53.125}
@@ -31,7 +31,7 @@ def _grid(flags: settings.Flags) -> tuple[Floats | None, dict[str, object]]:
     if flags["like"]:
         if given:
             raise SettingError(f"--like and --{next(iter(given))} exclude each other. Give one")
-        from comtl.reading import read_grid
+        from comtl.channels.reading import read_grid
 
         return read_grid(flags["like"]), {"like": flags["like"]}
     if not (given or ((flags["output"] or flags["plot"]) and not flags["at"])):

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from comtl.cli import console
-from comtl.config import Config, Layer, combine, file_layer
 from comtl.core.limits import SCALAR_LIMITS, Limits
 from comtl.core.ports import modes_text
 from comtl.core.presets import CONVENTIONS
-from comtl.io.output import check_outputs, require_suffix
+from comtl.files.output import check_outputs, require_suffix
+from comtl.settings.config import Config, Layer, combine, file_layer
 from comtl.units import LINE_PARAMETERS
 
 Flags = Mapping[str, Any]

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from comtl import describe, units
+from comtl import units
+from comtl.analyses import describe
 from comtl.cli import options
 from comtl.core.models import Line, SectionModel, override_line
 from comtl.core.presets import DEFAULT_MODEL
@@ -39,9 +40,9 @@ def command(**flags: Any) -> int:
       comtl tline --model pcb --loss 6.26dB --at 12.89GHz
       comtl tline --model package --length 30mm --fmax 40GHz -o pkg30.s2p
     """
+    from comtl.analyses.tline import tline
     from comtl.cli import response
-    from comtl.io.model_file import is_model_file, resolve_model
-    from comtl.synthesis import tline
+    from comtl.settings.model_file import is_model_file, resolve_model
 
     with naming_setting("--model"):
         base = resolve_model(flags["model"])
@@ -70,7 +71,7 @@ def command(**flags: Any) -> int:
 def _find_lengths(
     model: Line, losses_db: Sequence[float], f_ghz: float
 ) -> tuple[list[float], list[str]]:
-    from comtl.synthesis import lengths_for_loss
+    from comtl.analyses.tline import lengths_for_loss
 
     lengths, warnings = [], []
     for loss_db in losses_db:

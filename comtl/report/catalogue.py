@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from comtl import describe
+from comtl.analyses import describe
 from comtl.core.models import LineModel
 from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHYS
 from comtl.report.rows import Row

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from comtl.errors import SettingError
-from comtl.io.output import open_output, require_suffix
+from comtl.files.output import open_output, require_suffix
 from comtl.text import printable
 
 if TYPE_CHECKING:

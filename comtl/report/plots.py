@@ -12,9 +12,9 @@ from comtl.report.traces import Curve, thinned
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from comtl.crosstalk import IcnResult
-    from comtl.extraction import Extraction
-    from comtl.synthesis import Response
+    from comtl.analyses.extract import Extraction
+    from comtl.analyses.icn import IcnResult
+    from comtl.analyses.tline import Response
 
 _MOST_LABELS = 10
 _DEEPEST_DB = 80.0

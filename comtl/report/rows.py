@@ -7,12 +7,12 @@ from comtl.core.limits import Check, Limits
 from comtl.units import LINE_PARAMETERS
 
 if TYPE_CHECKING:
-    from comtl.batch import Failure
-    from comtl.crosstalk import IcnResult
-    from comtl.deviation import IldResult
-    from comtl.extraction import Extraction
-    from comtl.hostpath import PathResult
-    from comtl.synthesis import Response
+    from comtl.analyses.extract import Extraction
+    from comtl.analyses.icn import IcnResult
+    from comtl.analyses.ild import IldResult
+    from comtl.analyses.pcb_path import PathResult
+    from comtl.analyses.tline import Response
+    from comtl.lot.run import Failure
 
 Row = dict[str, Any]
 

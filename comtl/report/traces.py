@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comtl.channel import Channel
+from comtl.analyses.ild import IldResult, masked_curve
+from comtl.channels.channel import Channel
 from comtl.core.arrays import Floats, Integers
 from comtl.core.band import points_inside
 from comtl.core.limits import Limits
 from comtl.core.margins import mask_points
-from comtl.deviation import IldResult, masked_curve
 
 Curve = tuple[Floats, Floats]  # GHz, dB
 

@@ -1,0 +1,1 @@
+"""A module for each command: channels in, a result out."""

@@ -1,0 +1,69 @@
+"""One differential lane over frequency: what every calculation starts from."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from comtl import __version__
+from comtl.core.arrays import Complexes, Floats, loss_db
+from comtl.errors import OutputError
+from comtl.files.output import require_suffix, write_text
+from comtl.touchstone.write import csv_lines, touchstone_lines
+
+OUTPUT_SUFFIXES = (".s2p", ".s4p", ".csv")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Channel:
+    """A lane referenced to `r0_ohm` on each leg, with frequencies ascending."""
+
+    name: str
+    f_ghz: Floats
+    sdd: Complexes  # (frequencies, 2, 2), referenced to 2*R0
+    single_ended: Complexes | None  # (frequencies, 4, 4) as in+, in-, out+, out-, if known
+    r0_ohm: float
+    ports: str = ""  # the source's ports, as --ports takes them
+    warnings: tuple[str, ...] = ()
+    provenance: tuple[str, ...] = ()  # how it was made; written into Touchstone comments
+
+    @property
+    def il_db(self) -> Floats:
+        """Differential insertion loss, positive."""
+        return loss_db(self.sdd[:, 1, 0])
+
+    @property
+    def rl_db(self) -> Floats:
+        """Differential return loss at the worse end, positive."""
+        return loss_db(np.maximum(np.abs(self.sdd[:, 0, 0]), np.abs(self.sdd[:, 1, 1])))
+
+    def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write a .s2p, .s4p or .csv file. One that exists is replaced only with `force`."""
+        target = Path(path)
+        write_text(target, self._lines(target), force=force)
+
+    def _lines(self, path: Path) -> Iterator[str]:
+        suffix = require_suffix(path, OUTPUT_SUFFIXES)
+        if suffix == ".csv":
+            losses = {"il_db": self.il_db, "rl_db": loss_db(self.sdd[:, 0, 0])}
+            return csv_lines({"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)})
+        s = self.sdd if suffix == ".s2p" else self.single_ended
+        if s is None:
+            raise OutputError(
+                f"{path}: {self.name} has no common mode, so it cannot be a four-port. "
+                "Write .s2p or .csv"
+            )
+        comments = (f"Written by comtl {__version__}", *self.provenance)
+        return touchstone_lines(self.f_ghz, s, self.r0_ohm, comments)
+
+
+def sdd_columns(sdd: Complexes) -> Mapping[str, Floats]:
+    """The real and imaginary parts of each entry, named for a CSV file."""
+    return {
+        f"sdd{i + 1}{j + 1}_{name}": part(sdd[..., i, j])
+        for j in (0, 1)
+        for i in (0, 1)
+        for name, part in (("re", np.real), ("im", np.imag))
+    }

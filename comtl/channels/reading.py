@@ -1,0 +1,137 @@
+"""From a file or a network to its channels. Every command reads through here."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, Union, cast
+
+from comtl import units
+from comtl.channels import selection
+from comtl.channels.channel import Channel
+from comtl.channels.matrix import Matrix, at_reference
+from comtl.core import quality
+from comtl.core.arrays import Complexes, Floats
+from comtl.core.modes import differential, renormalise
+from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes, parse_modes
+from comtl.errors import InputError, SettingError, naming_file
+from comtl.touchstone.read import from_network, read_touchstone
+from comtl.touchstone.sweep import Sweep
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+Source: TypeAlias = Union[str, os.PathLike[str], "Network", Channel]
+Doubt = Callable[[Floats, Complexes], str | None]
+
+
+def read_channel(
+    source: Source, *, ports: Lanes = None, modes: Modes = None, r0_ohm: float = 50.0
+) -> Channel:
+    """The one through lane of a path, a `skrf.Network` or a Channel, renormalised to `r0_ohm`.
+
+    `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
+    such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
+    """
+    return _only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
+
+
+def _only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
+    channels = []
+    for lane in lanes:
+        if isinstance(lane, InputError):
+            raise lane
+        channels.append(lane)
+    if len(channels) > 1:
+        choices = " or ".join(channel.ports for channel in channels)
+        raise InputError(
+            f"there are {len(channels)} lanes and one is needed. Give --ports {choices}",
+            file=channels[0].name,
+        )
+    return channels[0]
+
+
+def read_lanes(
+    source: Source, ports: Lanes, modes: Modes, r0_ohm: float
+) -> list[Channel | InputError]:
+    """Every through lane, or those that `ports` picks; an error stands for each that is bad."""
+    if isinstance(source, Channel):
+        return [_renormalised(source, r0_ohm)]
+    orders = parse_lanes(ports)
+    with naming_file(name := source_name(source)):
+        matrix = _matrix(source, modes, r0_ohm)
+        found = selection.pick(matrix, orders) if orders else selection.detect(matrix)
+    return [
+        InputError(lane.cause, file=name)
+        if isinstance(lane, InputError)
+        else _channel(name, matrix, lane, quality.weak_through)
+        for lane in found
+    ]
+
+
+def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float) -> Channel:
+    """A crosstalk path, in the port order of its through file or of the user."""
+    if isinstance(source, Channel):
+        return _renormalised(source, r0_ohm)
+    with naming_file(name := source_name(source)):
+        matrix = _matrix(source, modes, r0_ohm)
+        lane = selection.pick_aggressor(matrix, order)
+        return _channel(name, matrix, lane, quality.strong_crosstalk)
+
+
+def read_grid(path: str) -> Floats:
+    """A file's frequencies in GHz."""
+    with naming_file(path):
+        return _sweep(path).f_ghz
+
+
+def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
+    """`sources`, where a single one given without a list counts as a list of one."""
+    if isinstance(sources, str | os.PathLike | Channel) or hasattr(sources, "z0"):
+        return [cast("Source", sources)]
+    return sources
+
+
+def source_name(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    if isinstance(source, Channel) or hasattr(source, "z0"):
+        return str(source.name or "network")
+    raise SettingError(
+        f"a {type(source).__name__} cannot be read. Give a path, a skrf.Network or a Channel"
+    )
+
+
+def _sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
+    if isinstance(source, str | os.PathLike):
+        return read_touchstone(Path(source))
+    return from_network(source)
+
+
+def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: float) -> Matrix:
+    given = None if modes is None else parse_modes(modes)
+    return at_reference(_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
+
+
+def _channel(name: str, matrix: Matrix, lane: selection.Selected, role: Doubt) -> Channel:
+    checks = (role, quality.not_passive, quality.not_reciprocal)
+    doubts = (check(matrix.f_ghz, lane.sdd) for check in checks)
+    return Channel(
+        name=name,
+        f_ghz=matrix.f_ghz,
+        sdd=lane.sdd,
+        single_ended=lane.single_ended,
+        r0_ohm=matrix.r0_ohm,
+        ports=lane.ports,
+        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts)),
+    )
+
+
+def _renormalised(channel: Channel, r0_ohm: float) -> Channel:
+    if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
+        return channel
+    if channel.single_ended is None:
+        sdd = renormalise(channel.sdd, 2 * channel.r0_ohm, 2 * r0_ohm)
+        return replace(channel, sdd=sdd, r0_ohm=r0_ohm)
+    lane = renormalise(channel.single_ended, channel.r0_ohm, r0_ohm)
+    return replace(channel, sdd=differential(lane), single_ended=lane, r0_ohm=r0_ohm)

@@ -1,0 +1,201 @@
+"""Which lanes of a matrix to use: those detected, or those that the user picks."""
+
+from dataclasses import dataclass
+
+from comtl.channels.matrix import Matrix
+from comtl.core import lanes
+from comtl.core.arrays import Complexes, Floats
+from comtl.core.modes import differential, to_single_ended
+from comtl.core.ports import PortOrder, modes_text
+from comtl.errors import InputError, NoThroughPathError
+
+
+@dataclass(frozen=True)
+class Selected:
+    ports: str
+    sdd: Complexes
+    single_ended: Complexes | None
+    warnings: tuple[str, ...] = ()
+
+
+def detect(matrix: Matrix) -> list[Selected | InputError]:
+    """Every through lane, then an error if the ports left over could have made another."""
+    _require_transmission(matrix)
+    pairs = matrix.places("D")
+    if matrix.modes and len(matrix.modes) == 2 == len(pairs):
+        return [take(matrix, PortOrder(tuple(pairs)))]
+    numbers = list(pairs) if matrix.modes else list(range(1, matrix.s.shape[-1] + 1))
+    per_lane = 2 if matrix.modes else 4
+    if len(numbers) < per_lane:
+        raise _too_few_ports(matrix)
+    s = lanes.submatrix(matrix.s, tuple(pairs.values())) if matrix.modes else matrix.s
+    paths = lanes.through_paths(matrix.f_ghz, s)
+    found: dict[PortOrder, tuple[str, ...]]
+    if matrix.modes:
+        found = {PortOrder((numbers[a], numbers[b])): () for a, b in paths}
+    else:
+        paired = lanes.find_lanes(matrix.f_ghz, s, paths)
+        found = {_order(lane.ports): _unsure_ends(s, lane) for lane in paired}
+    rest = sorted(set(numbers).difference(*(order.numbers for order in found)))
+    if len(rest) < per_lane:
+        unused = (f"ports {_listed(rest)} belong to no lane and are not used",) if rest else ()
+        return [take(matrix, order, *notes, *unused) for order, notes in found.items()]
+    unpaired = [(numbers[a], numbers[b]) for a, b in paths if numbers[a] in rest]
+    error = _no_lane(matrix.f_ghz, s, rest, unpaired, whole_file=not found)
+    if not found:
+        raise error
+    return [*(take(matrix, order, *notes) for order, notes in found.items()), error]
+
+
+def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | InputError]:
+    """The through lanes that the user names, each with a warning if the data disagrees."""
+    _require_transmission(matrix)
+    picked: list[Selected | InputError] = []
+    for order in orders:
+        try:
+            usable = applicable(matrix, order)
+            if usable is None and len(orders) > 1:
+                raise _does_not_fit(matrix, order)
+            if usable is None:
+                unused = f"port order {order} is not used: the data is already differential"
+                picked.append(take(matrix, _only_lane(matrix, order), unused))
+            else:
+                picked.append(take(matrix, usable, *_disagreement(matrix, usable)))
+        except InputError as error:
+            picked.append(error)
+    return picked
+
+
+def pick_aggressor(matrix: Matrix, order: PortOrder | None) -> Selected:
+    """A crosstalk path. Its order is never detected: its strongest path lies inside a pair."""
+    if not matrix.modes and (order is None or order.differential):
+        raise InputError(
+            "the port order of a crosstalk file cannot be detected. "
+            "Give --ports, or a single-ended through file with the same order"
+        )
+    try:
+        usable = applicable(matrix, order) if order else None
+        return take(matrix, usable or _only_lane(matrix, order))
+    except InputError:
+        raise _does_not_fit(matrix, order, "--aggressor-ports") from None
+
+
+def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
+    """`order` in the matrix's own terms; None if it names legs that the data no longer has."""
+    if not matrix.modes:
+        if order.differential or max(order.numbers) > matrix.s.shape[-1]:
+            raise _does_not_fit(matrix, order)
+        return order
+    if order.differential:
+        if not set(order.numbers) <= set(matrix.places("D")):
+            raise _does_not_fit(matrix, order)
+        return order
+    by_legs = {frozenset(mode.legs): mode.pair for mode in matrix.modes if mode.kind == "D"}
+    ends = [frozenset(order.numbers[:2]), frozenset(order.numbers[2:])]
+    return PortOrder(tuple(by_legs[end] for end in ends)) if set(ends) <= set(by_legs) else None
+
+
+def take(matrix: Matrix, order: PortOrder, *warnings: str) -> Selected:
+    """The lane with these ports. Mixed-mode data is used as it is, never converted twice."""
+    if not matrix.modes:
+        lane = lanes.submatrix(matrix.s, tuple(port - 1 for port in order.numbers))
+        return Selected(str(order), differential(lane), lane, warnings)
+    d, c = (tuple(map(matrix.places(kind).get, order.numbers)) for kind in "DC")
+    places = tuple(place for place in d + c if place is not None)
+    mixed = lanes.submatrix(matrix.s, places)
+    text = str(order) if len(matrix.modes) == 2 else ",".join(f"D{n}" for n in order.numbers)
+    single_ended = to_single_ended(mixed) if len(places) == 4 else None
+    return Selected(text, mixed[:, :2, :2], single_ended, warnings)
+
+
+def _order(places: tuple[int, ...]) -> PortOrder:
+    return PortOrder(tuple(place + 1 for place in places))
+
+
+def _listed(numbers: list[int]) -> str:
+    return ",".join(map(str, numbers))
+
+
+def _only_lane(matrix: Matrix, order: PortOrder | None) -> PortOrder:
+    pairs = matrix.places("D")
+    if len(pairs) != 2:
+        raise _does_not_fit(matrix, order) if pairs else _too_few_ports(matrix)
+    return PortOrder(tuple(pairs))
+
+
+def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[str, ...]:
+    if lane.timed or not lanes.ends_matter(s, lane):
+        return ()
+    return (
+        f"timing does not show which ports share an end: {_order(lane.ports)} was taken, and "
+        f"{_order(lane.other_ends)} would give another result. Give --ports to settle it",
+    )
+
+
+def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[str, ...]:
+    """A warning if these four ports clearly form a lane in another way."""
+    if matrix.modes:
+        return ()
+    ports = tuple(sorted(port - 1 for port in order.numbers))
+    s = lanes.submatrix(matrix.s, ports)
+    for lane in lanes.find_lanes(matrix.f_ghz, s, lanes.through_paths(matrix.f_ghz, s)):
+        readings = [lane.ports] if lane.timed else [lane.ports, lane.other_ends]
+        orders = [_order(tuple(ports[i] for i in reading)) for reading in readings]
+        ends = [set(o.numbers[half : half + 2]) for o in orders for half in (0, 2)]
+        if set(order.numbers[:2]) not in ends:
+            return (f"port order {order} was given, but the data looks like {orders[0]}",)
+    return ()
+
+
+def _require_transmission(matrix: Matrix) -> None:
+    count = matrix.s.shape[-1]
+    if count > 1 and not any(matrix.s[:, i, :i].any() for i in range(1, count)):
+        raise InputError(
+            "no transmission: every path is zero. Measure all the S-parameters, then export again"
+        )
+
+
+def _described(matrix: Matrix) -> str:
+    if not matrix.modes:
+        return f"{matrix.s.shape[-1]}-port single-ended data"
+    return f"mixed-mode data with ports {modes_text(matrix.modes)}"
+
+
+def _too_few_ports(matrix: Matrix) -> InputError:
+    return InputError(
+        f"no through channel in {_described(matrix)}. "
+        "Give a four-port or larger, or a differential two-port"
+    )
+
+
+def _does_not_fit(matrix: Matrix, order: PortOrder | None, flag: str = "--ports") -> InputError:
+    example = (
+        "two of its differential ports, such as D1,D2" if matrix.modes else "four of its ports"
+    )
+    given = f"port order {order} does not fit" if order else "a port order is needed for"
+    return InputError(f"{given} {_described(matrix)}. Give {flag} with {example}")
+
+
+def _no_lane(
+    f_ghz: Floats, s: Complexes, rest: list[int], unpaired: list[lanes.Path], *, whole_file: bool
+) -> InputError:
+    where = "" if whole_file else f" among ports {_listed(rest)}"
+    paths = ", ".join(f"{a}->{b}" for a, b in unpaired)
+    if len(unpaired) > 1:
+        return InputError(
+            f"the pairing is ambiguous: coupling does not show which of the through paths {paths} "
+            "form pairs. Give --ports for each lane"
+        )
+    if unpaired:
+        return InputError(
+            f"no through path found for both legs{where}, only {paths}. "
+            "Check for an open leg; if this is a channel, give --ports"
+        )
+    if not whole_file:
+        return InputError(f"no through path found{where}. Give --ports for the lanes that you want")
+    if lanes.path_peaks(f_ghz, s).max() > lanes.THROUGH_PEAK:
+        return InputError(
+            "the through paths are ambiguous: several are equally strong. "
+            "Check the option line's format, or give --ports"
+        )
+    return NoThroughPathError("no through path found. If this is a crosstalk file, give --ports")

@@ -1,0 +1,1 @@
+"""Decoding what is read, and writing safely."""

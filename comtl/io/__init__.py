@@ -1,1 +1,0 @@
-"""Files in and out. `touchstone` is the one module that imports scikit-rf."""

@@ -1,0 +1,1 @@
+"""Many inputs: finding them, and running a figure over them."""

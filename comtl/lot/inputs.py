@@ -1,0 +1,107 @@
+"""From what the user typed (files, folders, globs, lists) to the files to process."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+
+from comtl.errors import InputError
+from comtl.files.decode import narrow, to_text
+
+_TOUCHSTONE = re.compile(r"\.(?:[syz][0-9]+p|ts)$", re.I)
+
+
+@dataclass
+class Inputs:
+    """`items` keeps the order given. A folder or glob that yields nothing is an error in it."""
+
+    exclude: Sequence[str] = ()
+    items: list[str | InputError] = field(default_factory=list)
+    excluded: int = 0
+    ignored: int = 0  # files in folders that have no Touchstone suffix
+    searched: bool = False  # some came from a folder or a glob
+
+    @property
+    def files(self) -> list[str]:
+        return [item for item in self.items if isinstance(item, str)]
+
+    def raise_any_error(self) -> None:
+        for item in self.items:
+            if isinstance(item, InputError):
+                raise item
+
+    def add(self, argument: str) -> None:
+        before = len(self.items) + self.excluded
+        if os.path.lexists(argument) or not re.search(r"[*?[]", argument):
+            self._add_path(argument)
+            cause = "no Touchstone files (.s2p, .s4p, .ts, ...) in this folder. Check the path"
+        else:
+            self.searched = True
+            matches = sorted(glob.glob(os.path.expanduser(argument), recursive=True))
+            for match in matches:
+                if "**" not in argument or not os.path.isdir(match):  # ** lists its files itself
+                    self._add_path(match)
+            cause = "no file matches this pattern. Check the path"
+        if len(self.items) + self.excluded == before:
+            self.items.append(InputError(cause, file=argument))
+
+    def _add_path(self, path: str) -> None:
+        if not os.path.isdir(path):
+            self._add_file(path)
+            return
+        self.searched = True
+        for found in sorted(self._walk(path), key=lambda found: PurePath(found).parts):
+            name = os.path.basename(found)
+            if _TOUCHSTONE.search(name) and not name.startswith("._"):  # macOS's metadata
+                self._add_file(found)
+            else:
+                self.ignored += 1
+
+    def _add_file(self, path: str) -> None:
+        if any(_matches(path, pattern) for pattern in self.exclude):
+            self.excluded += 1
+        else:
+            self.items.append(path)
+
+    def _walk(self, top: str) -> Iterator[str]:
+        def unreadable(error: OSError) -> None:
+            cause = f"cannot be listed: {error.strerror}. Check its permissions"
+            self.items.append(InputError(cause, file=error.filename))
+
+        seen = set()
+        for folder, subfolders, names in os.walk(top, onerror=unreadable, followlinks=True):
+            subfolders.sort()
+            if (real := os.path.realpath(folder)) in seen:
+                subfolders.clear()
+                continue
+            seen.add(real)
+            yield from (os.path.join(folder, name) for name in names)
+
+
+def _matches(path: str, pattern: str) -> bool:
+    """Whether `pattern` is the file's name, the end of its path, or a folder on the way."""
+    name = PurePath(path.lower())
+    pattern = PurePath(pattern.lower()).as_posix()
+    if "/" not in pattern:
+        return fnmatchcase(name.name, pattern) or pattern in name.parts
+    return any(fnmatchcase(f"/{name.as_posix()}", f"*/{pattern}{below}") for below in ("", "/*"))
+
+
+def find_inputs(arguments: Iterable[str], exclude: Sequence[str] = ()) -> Inputs:
+    inputs = Inputs(exclude)
+    for argument in arguments:
+        inputs.add(argument)
+    return inputs
+
+
+def parse_path_list(data: bytes) -> list[str]:
+    """Paths, one on each line or separated by zero bytes; spaces and quotes around them go."""
+    paths = []
+    for entry in re.split(rb"[\r\n\0]+", narrow(data)):
+        spellings = [os.fsdecode(entry), to_text(entry).strip().strip('"')]
+        if spellings[1]:
+            paths.append(spellings[0] if os.path.lexists(spellings[0]) else spellings[1])
+    return paths

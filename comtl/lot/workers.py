@@ -1,0 +1,128 @@
+"""Run one function over many items, in order, so that one dead worker spoils no other item."""
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import ExitStack
+from itertools import chain, islice
+from threading import Thread
+from typing import TypeVar
+
+from comtl.files.output import discard_unfinished
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_WINDOWS_MOST_WORKERS = 61
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, within a container's CPU quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    try:
+        with open("/sys/fs/cgroup/cpu.max") as limits:
+            quota, period = map(int, limits.read().split())
+    except (OSError, ValueError):  # no such control group, or no quota
+        return cores or 1
+    return max(1, min(cores or 1, -(-quota // period)))
+
+
+def _end_worker(*_: object) -> None:
+    discard_unfinished()
+    os._exit(1)
+
+
+def _end_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        _end_worker()
+
+
+def _start_worker() -> None:
+    import numpy  # noqa: F401  (loads BLAS, so that it can be limited)
+    from threadpoolctl import threadpool_limits
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
+    signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
+    Thread(target=_end_with_parent, daemon=True).start()
+    threadpool_limits(1)
+
+
+def _pool(workers: int) -> Executor:
+    from concurrent.futures import ProcessPoolExecutor
+
+    most = _WINDOWS_MOST_WORKERS if os.name == "nt" else workers
+    return ProcessPoolExecutor(min(workers, most), initializer=_start_worker)
+
+
+def _submit(executor: Executor, work: Callable[[Item], Result], item: Item) -> Future[Result]:
+    try:
+        return executor.submit(work, item)
+    except BrokenExecutor as error:
+        broken: Future[Result] = Future()
+        broken.set_exception(error)
+        return broken
+
+
+def map_in_order(
+    work: Callable[[Item], Result],
+    items: Iterable[Item],
+    on_failure: Callable[[Item, BaseException], Result],
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> Generator[Result, None, None]:
+    """`work(item)` for each item, or `on_failure(item, error)` where it raises or its worker dies.
+
+    Only a few results are held at a time. With one job or one item no pool is started.
+    """
+    rest = iter(items)
+    first = list(islice(rest, jobs))
+    if executor is not None or len(first) > 1:
+        ahead = 4 * len(first) if executor is None else 256
+        yield from _pooled(work, chain(first, rest), on_failure, len(first), executor, ahead)
+        return
+    for item in chain(first, rest):
+        try:
+            result = work(item)
+        except Exception as error:
+            result = on_failure(item, error)
+        yield result
+
+
+def _pooled(
+    work: Callable[[Item], Result],
+    items: Iterable[Item],
+    on_failure: Callable[[Item, BaseException], Result],
+    workers: int,
+    executor: Executor | None,
+    ahead: int,
+) -> Generator[Result, None, None]:
+    waiting = iter(items)
+    pending: deque[tuple[Item, Future[Result], Executor]] = deque()
+    with ExitStack() as owned:
+        current = executor
+        try:
+            while True:
+                for item in islice(waiting, ahead - len(pending)):
+                    current = current or owned.enter_context(_pool(max(workers, 1)))
+                    pending.append((item, _submit(current, work, item), current))
+                if not pending:
+                    return
+                item, future, ran_on = pending.popleft()
+                if isinstance(future.exception(), BrokenExecutor):
+                    # A dead worker fails all of its pool's items. Run alone, only the cause does.
+                    if ran_on is current:
+                        owned.close()
+                        current = None
+                    with _pool(1) as alone:
+                        future = _submit(alone, work, item)
+                error = future.exception()
+                yield future.result() if error is None else on_failure(item, error)
+        finally:
+            for _, future, _ in pending:
+                future.cancel()

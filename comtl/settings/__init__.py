@@ -1,0 +1,1 @@
+"""Settings, and the TOML files, workbooks and flags that give them. No numpy here."""

@@ -1,0 +1,51 @@
+"""HFSS's `! Port Impedance` comments, which give each port's reference at each frequency."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from comtl.core.arrays import Complexes
+from comtl.core.modes import Waves
+from comtl.errors import InputError
+from comtl.touchstone.tokens import is_number, to_float, words
+
+# The comment, and the comments of bare numbers over which it goes on.
+_BLOCK = re.compile(
+    rb"![ \t]*+port[ \t]*+impedances?[ \t:=]*+"
+    rb"([^\r\n]*+(?:\s++\"?![-+.,;\"0-9e \t]++(?![^\r\n]))*+)",
+    re.I,
+)
+_SEPARATORS = bytes.maketrans(b'!";', b"   ")
+
+
+def read_port_impedances(data: bytes, ports: int, points: int) -> Complexes | None:
+    """The impedances, a row for each block; None if such comments are absent or only prose."""
+    texts = [block.translate(_SEPARATORS).decode("latin-1") for block in _BLOCK.findall(data)]
+    parsed = {text: _numbers(text) for text in set(texts)}  # most files repeat one block
+    numeric = [parsed[text] for text in texts if parsed[text]]
+    size = 2 * ports**2 if any(len(block) == 2 * ports**2 for block in numeric) else 2 * ports
+    blocks = [block for block in numeric if len(block) == size]
+    if not blocks and len(numeric) < max(points, 2):
+        return None
+    if len(blocks) not in (1, points):
+        raise InputError(
+            f"there are {len(blocks)} complete Port Impedance comments for {points} frequencies. "
+            "Export the file again, renormalised to 50 ohm"
+        )
+    z = np.array(blocks).view(complex)
+    return z if size == 2 * ports else z[:, :: ports + 1]  # of a matrix, the diagonal
+
+
+def _numbers(text: str) -> list[float]:
+    found = words(text)
+    return list(map(to_float, found)) if all(map(is_number, found)) else []
+
+
+def declared_waves(comments: Sequence[str]) -> Waves:
+    """The wave definition for complex references: HFSS's, unless scikit-rf noted another."""
+    noted: tuple[Waves, ...] = ("power", "pseudo")
+    for waves in noted:
+        if any(f"S-parameter uses the {waves} definition" in comment for comment in comments):
+            return waves
+    return "traveling"
