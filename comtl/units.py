@@ -100,6 +100,7 @@ LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
 IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)
 AMPLITUDE = Quantity("peak amplitude", {"V": "1", "mV": "1e-3"}, 1e-3, 10, 0.6, zero_allowed=True)
 NOISE = Quantity("noise voltage", {"mV": "1", "uV": "1e-3", "V": "1e3"}, 0, 1000, 5)
+SHARE = Quantity("share of the band", {"%": "1"}, 0.001, 100, 2)
 CAPACITANCE = Quantity("capacitance", _FARADS, 0.5, 1e4, 50, zero_allowed=True)
 INDUCTANCE = Quantity(
     "series inductance", {"nH": "1", "pH": "1e-3", "H": "1e9"}, 1e-4, 10, 0.1, zero_allowed=True

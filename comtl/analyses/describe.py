@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
+from comtl.errors import Remark
 from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]
@@ -128,7 +129,5 @@ def range_warnings(model: Line, highest_ghz: float) -> tuple[str, ...]:
     """A warning if `model` is used above the frequencies that it was fitted to."""
     if highest_ghz <= model.fitted_to_ghz * (1 + 1e-9):
         return ()
-    return (
-        f"the {model.name} line descends from fits up to {model.fitted_to_ghz:g} GHz, and is "
-        f"extrapolated here to {highest_ghz:.7g} GHz",
-    )
+    fitted = f"the {model.name} line descends from fits up to {model.fitted_to_ghz:g} GHz"
+    return (Remark(f"{fitted}, and is extrapolated here to {highest_ghz:.7g} GHz"),)

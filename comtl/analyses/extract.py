@@ -9,14 +9,16 @@ import numpy as np
 
 from comtl import units
 from comtl.channels.channel import Channel
+from comtl.channels.doubts import warnings_within
 from comtl.channels.reading import Source, read_channel
-from comtl.core import linefit
-from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, Integers
-from comtl.core.band import MIN_POINTS, require_points, require_transmission
+from comtl.core import coupon, linefit
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers
+from comtl.core.band import MIN_POINTS, require_points
 from comtl.core.models import LineModel, check_band
 from comtl.core.ports import Lanes, Modes
-from comtl.errors import InputError, SettingError, naming_file
+from comtl.errors import InputError, SettingError, about, naming_file, refuse_doubts
 from comtl.settings.model_file import write_model
+from comtl.text import counted
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,6 +57,7 @@ def extract(
     r0_ohm: float = 50.0,
     ports: Lanes = None,
     modes: Modes = None,
+    strict: bool = False,
 ) -> Extraction:
     """Fit a1, a2, tau and Zc, and gamma0 if asked, to a coupon of known length.
 
@@ -71,17 +74,25 @@ def extract(
         raise SettingError("give a coupon longer than zero, or two coupons that differ in length")
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     channels = [read_channel(s, ports=ports, modes=modes, r0_ohm=r0_ohm) for s, _ in given]
-    f, data = _shared_points(channels, fmin_ghz, fmax_ghz)
-    if len(data) == 1:
-        fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
-    else:
-        short, long = data if lengths[0] < lengths[1] else data[::-1]
-        fit = linefit.fit_pair(f, short, long, min(lengths), max(lengths), r0_ohm, fit_gamma0)
     files = tuple(channel.name for channel in channels)
-    if len(channels) == 1:
-        read_warnings = list(channels[0].warnings)
-    else:
-        read_warnings = [f"{c.name}: {warning}" for c in channels for warning in c.warnings]
+    band, data = _shared_points(channels, fmin_ghz, fmax_ghz)
+    data = data if lengths[0] <= lengths[-1] else data[::-1]
+    with naming_file(files[0]):
+        signal = coupon.has_signal(band, data)
+        warnings = _left_out(band, signal)
+        f, data = band[signal], [sdd[signal] for sdd in data]
+        if len(data) == 1:
+            fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
+        else:
+            fit = linefit.fit_pair(
+                f, data[0], data[1], min(lengths), max(lengths), r0_ohm, fit_gamma0
+            )
+    warnings += [*fit.warnings, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
+    for channel in channels[::-1]:
+        own = warnings_within(channel, f[0], f[-1])
+        warnings[:0] = about(channel.name, own) if len(channels) > 1 else own
+    if strict:
+        refuse_doubts(files[0], warnings)
     return Extraction(
         model=LineModel(
             **fit.values,
@@ -96,7 +107,7 @@ def extract(
         files=files,
         ports=tuple(channel.ports for channel in channels),
         lengths_mm=lengths,
-        warnings=(*read_warnings, *fit.warnings),
+        warnings=tuple(warnings),
         f_ghz=f,
         measured=fit.measured,
         modelled=fit.modelled,
@@ -119,13 +130,20 @@ def _shared_points(
                 "be interpolated safely. Measure both coupons on one grid",
                 file=channel.name,
             )
-    data = [channel.sdd[_places(channel.f_ghz, f)] for channel in channels]
-    for channel, sdd in zip(channels, data, strict=True):
-        with naming_file(channel.name):
-            require_transmission(f, np.abs(sdd[:, 1, 0]))
-            if len(data) > 1:
-                require_transmission(f, np.abs(sdd[:, 0, 1]))
-    return f, data
+    return f, [channel.sdd[_places(channel.f_ghz, f)] for channel in channels]
+
+
+def _left_out(f_ghz: Floats, signal: Flags) -> list[str]:
+    if signal.sum() < MIN_POINTS:
+        raise InputError(
+            f"no transmission: only {signal.sum()} of {len(signal)} points have signal enough to "
+            "fit. Check the port order, and that both directions were measured"
+        )
+    edges = np.flatnonzero(np.diff(np.concatenate([[True], signal, [True]]))).reshape(-1, 2)
+    spans = [f"{f_ghz[start]:.5g} to {f_ghz[stop - 1]:.5g}" for start, stop in edges]
+    listed = ", ".join(spans[:4]) + ", ..." * (len(spans) > 4)
+    count = counted(int(np.sum(~signal)), "point")
+    return [f"left out {count} in a stop band or in noise: {listed} GHz"] if spans else []
 
 
 def _places(own_ghz: Floats, f_ghz: Floats) -> Integers:

@@ -8,15 +8,16 @@ from typing import Literal
 import numpy as np
 
 from comtl.channels.channel import Channel
+from comtl.channels.doubts import crosstalk_shortfall, warnings_within
 from comtl.channels.reading import Source, as_sources, read_aggressor, read_channel
 from comtl.core import margins, metrics
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, loss_db
-from comtl.core.band import Band, points_inside, require_points, select_band, shortfall
+from comtl.core.band import Band, points_inside, require_points, select_band
 from comtl.core.limits import Check, Limits, Status, status
 from comtl.core.models import Convention, Phy
 from comtl.core.ports import Lanes, Modes, Ports, one_order
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
-from comtl.errors import SettingError, naming_file
+from comtl.errors import SettingError, about, naming_file
 
 Kind = Literal["fext", "next"]
 
@@ -97,7 +98,8 @@ def _integrate(
     limits: Limits,
 ) -> IcnResult:
     channels = [channel for _, channel in paths]
-    band, il_db = _common_band(victim, channels, phy, convention)
+    step_ghz = limits.step_ghz(*phy.icn_band_ghz)
+    band, il_db = _common_band(victim, channels, phy, step_ghz, convention)
     magnitudes = [np.interp(band.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for c in channels]
     noise_mv = [
         _noise_mv(kind, band, magnitude, phy, convention)
@@ -105,12 +107,12 @@ def _integrate(
     ]
     total_mv = math.hypot(*noise_mv)
     is_fext = np.array([kind == "fext" for kind, _ in paths])
-    gaps = {c.name: shortfall(c.f_ghz, *phy.icn_band_ghz) for c in channels}
-    uncovered = [f"{name}: {gap}" for name, gap in gaps.items() if gap]
-    warnings = [*victim.warnings, *band.warnings, *uncovered]
+    gaps = ((c.name, crosstalk_shortfall(c, *phy.icn_band_ghz, step_ghz)) for c in channels)
+    uncovered = [f"{name}: {gap}" for name, gap in gaps if gap]
+    warnings = [*warnings_within(victim, *phy.icn_band_ghz), *band.warnings, *uncovered]
     for channel in channels:
-        notes = (*channel.warnings, *_grid_warning(channel, band))
-        warnings += [f"{channel.name}: {note}" for note in notes]
+        notes = (*warnings_within(channel, *phy.icn_band_ghz), *_grid_warning(channel, band))
+        warnings += about(channel.name, notes)
     missing = uncovered[0] if uncovered else band.shortfall
     return IcnResult(
         file=victim.name,
@@ -143,7 +145,7 @@ def _integrate(
 
 
 def _common_band(
-    victim: Channel, aggressors: list[Channel], phy: Phy, convention: Convention
+    victim: Channel, aggressors: list[Channel], phy: Phy, step_ghz: float, convention: Convention
 ) -> tuple[Band, Floats]:
     """The band among the victim's points that every file reaches, and the victim's loss there."""
     everything = [victim, *aggressors]
@@ -153,7 +155,9 @@ def _common_band(
     low, high = max(c.f_ghz[0] for c in everything), min(c.f_ghz[-1] for c in everything)
     with naming_file(victim.name):
         shared = require_points(victim.f_ghz, low, high)
-        band = select_band(victim.f_ghz[shared], *phy.icn_band_ghz, widen=convention.like_com)
+        f = victim.f_ghz[shared]
+        widen_to = np.ones(len(f), dtype=bool) if convention.like_com else None
+        band = select_band(f, *phy.icn_band_ghz, step_ghz, widen_to)
     return band, victim.il_db[shared][band.points]
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from comtl.channels.channel import Channel
+from comtl.channels.doubts import unmeasured, warnings_within
 from comtl.channels.reading import Source, read_channel
 from comtl.core import margins, metrics, quality
-from comtl.core.arrays import Floats, loss_db, reaches, value_at
-from comtl.core.band import Band, in_hole, require_transmission, select_band
+from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
+from comtl.core.band import Band, require_transmission, select_band, shortfall
 from comtl.core.limits import Check, Limits, Mask, Status, status
 from comtl.core.models import Convention, Phy
 from comtl.core.ports import Lanes, Modes
@@ -73,8 +74,9 @@ def analyse(channel: Channel, phy: Phy, convention: Convention, limits: Limits) 
     """The same for a channel that is already at the PHY's R0."""
     magnitude = np.abs(channel.sdd[:, 1, 0])
     with naming_file(channel.name):
-        band = select_band(channel.f_ghz, *phy.band_ghz, widen=convention.like_com)
-        require_transmission(band.f_ghz, magnitude[band.points])
+        widen_to = _transmits(channel, magnitude) if convention.like_com else None
+        band = select_band(channel.f_ghz, *phy.band_ghz, limits.step_ghz(*phy.band_ghz), widen_to)
+        require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
     f, whole_il_db = band.f_ghz, loss_db(magnitude)
     il_db = whole_il_db[band.points]
     coefficients = metrics.fit_loss(f, magnitude[band.points], band.share_ghz)
@@ -107,7 +109,11 @@ def analyse(channel: Channel, phy: Phy, convention: Convention, limits: Limits) 
         ild_max_db=float(ild_db.max()),
         fom_ild_db=float(metrics.fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
         ild_rms=float(metrics.superseded_ild_rms(band, ild_db, weight)),
-        warnings=(*channel.warnings, *band.warnings, *([noisy] if noisy else [])),
+        warnings=(
+            *warnings_within(channel, *used_ghz(phy, limits)),
+            *band.warnings,
+            *([noisy] if noisy else []),
+        ),
         f_ghz=f,
         il_db=il_db,
         fitted_il_db=fitted_db,
@@ -121,7 +127,23 @@ def masked_curve(mask: Mask, result: IldResult, channel: Channel) -> tuple[Float
     """The frequencies and values that `mask` judges. IL and return loss span the whole file."""
     if mask.quantity == "ild":
         return result.f_ghz, result.ild_db
-    return channel.f_ghz, channel.il_db if mask.quantity == "il" else channel.rl_db
+    missing = unmeasured(channel)
+    if mask.quantity == "il":
+        return channel.f_ghz[~missing[:, 1, 0]], channel.il_db[~missing[:, 1, 0]]
+    measured = ~(missing[:, 0, 0] | missing[:, 1, 1])
+    return channel.f_ghz[measured], channel.rl_db[measured]
+
+
+def used_ghz(phy: Phy, limits: Limits) -> tuple[float, float]:
+    """The span of the band, Nyquist and the masks."""
+    edges = [*phy.band_ghz, phy.nyquist_ghz, *(f for mask in limits.masks for f in mask.band_ghz)]
+    return min(edges), max(edges)
+
+
+def _transmits(channel: Channel, magnitude: Floats) -> Flags:
+    """All but the points that were not measured, and the DC point of an AC-coupled lane."""
+    blocked = (channel.f_ghz == 0) & (magnitude < 0.1 * magnitude[:2].max())
+    return np.asarray(~(unmeasured(channel)[:, 1, 0] | blocked))
 
 
 def _second_fit_db(f_ghz: Floats, magnitude: Floats, at_ghz: float) -> float | None:
@@ -134,8 +156,11 @@ def _checks(
     result: IldResult, channel: Channel, band: Band, phy: Phy, limits: Limits
 ) -> tuple[Check, ...]:
     il_db, worst = result.il_nyquist_db, int(np.abs(result.ild_db).argmax())
-    no_nyquist = None
-    if il_db is None or in_hole(channel.f_ghz, phy.nyquist_ghz):
+    measured = channel.f_ghz[~unmeasured(channel)[:, 1, 0]]
+    no_nyquist = shortfall(
+        measured, phy.nyquist_ghz, phy.nyquist_ghz, limits.step_ghz(*phy.band_ghz)
+    )
+    if il_db is None:
         no_nyquist = f"there is no data at {phy.nyquist_ghz:.7g} GHz"
     peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
     return (
@@ -143,5 +168,16 @@ def _checks(
         *margins.check_scalar(limits, "max_il", il_db, no_nyquist),
         *margins.check_scalar(limits, "min_il", il_db, no_nyquist),
         *margins.check_scalar(limits, "max_ild", peak_db, band.shortfall, peak_ghz),
-        *(margins.check_mask(m, *masked_curve(m, result, channel)) for m in limits.masks),
+        *(_check_mask(mask, result, channel, phy, limits) for mask in limits.masks),
     )
+
+
+def _check_mask(mask: Mask, result: IldResult, channel: Channel, phy: Phy, limits: Limits) -> Check:
+    f_ghz, values_db = masked_curve(mask, result, channel)
+    step_ghz = max(limits.step_ghz(*phy.band_ghz), limits.step_ghz(*mask.band_ghz))
+    note = ""
+    if mask.quantity == "ild":
+        note = " (ILD exists only in the fitted band)"
+    elif missing := len(channel.f_ghz) - len(f_ghz):
+        note = f" ({missing} points hold zeros or -200 dB, which stand for not measured)"
+    return margins.check_mask(mask, f_ghz, values_db, step_ghz, note)

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from comtl import __version__
-from comtl.core.arrays import Complexes, Floats, loss_db
+from comtl.core.arrays import Complexes, Flags, Floats, loss_db
 from comtl.errors import OutputError
 from comtl.files.output import require_suffix, write_text
 from comtl.touchstone.write import csv_lines, touchstone_lines
@@ -28,6 +28,8 @@ class Channel:
     ports: str = ""  # the source's ports, as --ports takes them
     warnings: tuple[str, ...] = ()
     provenance: tuple[str, ...] = ()  # how it was made; written into Touchstone comments
+    # For each entry of Sdd, where the source held a filler and no value; None if it is a model.
+    _unmeasured: Flags | None = field(default=None, repr=False)
 
     @property
     def il_db(self) -> Floats:

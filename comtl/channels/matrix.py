@@ -11,6 +11,8 @@ from comtl.errors import InputError
 from comtl.touchstone.sweep import Sweep
 
 _LOWEST_DIFFERENTIAL_OHM = 70.0
+_LIKELY_DIFFERENTIAL_OHM = 80.0  # 75 ohm is a usual single-ended reference
+_HIGHEST_COMMON_OHM = 40.0
 _TWO_PORT = (Mode("D", 1), Mode("D", 2))
 
 
@@ -23,6 +25,7 @@ class Matrix:
     modes: tuple[Mode, ...] | None  # None: single-ended
     r0_ohm: float
     warnings: tuple[str, ...]
+    sweep: Sweep  # as it was read
 
     def places(self, kind: str) -> dict[int, int]:
         """For each pair that has a port of this kind, in order, that port's place in `s`."""
@@ -37,7 +40,7 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
     if modes and not sweep.literal:
         r = float(z0.real.max())
         looks_differential = r >= _LOWEST_DIFFERENTIAL_OHM
-        if sweep.ports > 2:
+        if any(mode.kind != "D" for mode in modes) and sweep.ports > 2:
             z0 = z0 * factors
             if looks_differential:
                 warnings.append(
@@ -46,8 +49,8 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
         elif not looks_differential:
             z0 = z0 * factors
             warnings.append(
-                f"a two-port with R {r:g}: taken as Sdd with R per leg, so as {2 * r:g} ohm "
-                "differential"
+                f"differential data with R {r:g}: taken as Sdd with R per leg, so as {2 * r:g} "
+                "ohm differential"
             )
     try:
         s = renormalise(sweep.s, z0, r0_ohm * factors, sweep.waves)
@@ -56,25 +59,51 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
             f"the data has no S matrix at {r0_ohm:g} ohm, so it is no passive channel. "
             "Check the file's reference impedance"
         ) from None
-    return Matrix(sweep.f_ghz, s, modes, r0_ohm, tuple(warnings))
+    return Matrix(sweep.f_ghz, s, modes, r0_ohm, tuple(warnings), sweep)
 
 
 def _settle_modes(
     sweep: Sweep, given: tuple[Mode, ...] | None
 ) -> tuple[tuple[Mode, ...] | None, list[str]]:
     """What the file declares, or else what the user gave. A two-port is differential."""
-    if sweep.modes:
+    stale = _contradicted(sweep)
+    if sweep.modes and not stale:
         differs = given and modes_text(given) != modes_text(sweep.modes)
         warning = f"--modes is not used: the file itself declares {modes_text(sweep.modes)}"
         return sweep.modes, [warning] if differs else []
     if given and len(given) == sweep.ports:
-        return given, []
-    if sweep.ports == 2:
-        return _TWO_PORT, []
-    if given:
+        single_ended = sweep.ports > 2 and all(mode.kind == "S" for mode in given)
+        return None if single_ended else given, []
+    if given and sweep.ports > 2:
         raise InputError(f"--modes names {len(given)} ports of {sweep.ports}. Name each of them")
-    if sweep.modes_missing:
+    if hint := stale or sweep.mixed_mode_hint or _modal_references(sweep):
         raise InputError(
-            "a comment says MixedMode but not in which order. Give --modes, such as D1,D2,C1,C2"
+            f"{hint}, but nothing settles which port is which. Give --modes, such as "
+            "D1,D2,C1,C2, or S1,S2,S3,S4 for single-ended data"
         )
-    return None, []
+    if sweep.ports <= 2:
+        return _TWO_PORT[: sweep.ports], []
+    lowest_ohm = sweep.z0[-1].real.min()
+    doubt = (
+        f"read as single-ended, though a reference of {lowest_ohm:.4g} ohm suggests differential "
+        "ports. Give --modes, such as D1,D2,D3,D4, or S1,S2,S3,S4 if it is single-ended"
+    )
+    return None, [doubt] if lowest_ohm >= _LIKELY_DIFFERENTIAL_OHM else []
+
+
+def _contradicted(sweep: Sweep) -> str | None:
+    """A network that was flipped or renumbered keeps its old labels; its references move."""
+    ohms = sweep.z0[-1].real
+    kinds = np.array([mode.kind for mode in sweep.modes or ()])
+    if {"D", "C"} <= set(kinds) and 2 * ohms[kinds == "D"].min() < ohms[kinds == "C"].max():
+        return f"the references contradict the declared modes {modes_text(sweep.modes or ())}"
+    return None
+
+
+def _modal_references(sweep: Sweep) -> str | None:
+    """As many ports near 100 ohm as near 25."""
+    ohms = sweep.z0[-1].real
+    high, low = np.sum(ohms >= _LOWEST_DIFFERENTIAL_OHM), np.sum(ohms <= _HIGHEST_COMMON_OHM)
+    if not high == low > 0:
+        return None
+    return f"references of {ohms.max():.4g} and {ohms.min():.4g} ohm suggest mixed-mode data"

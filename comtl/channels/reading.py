@@ -1,7 +1,7 @@
 """From a file or a network to its channels. Every command reads through here."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, TypeAlias, Union, cast
 from comtl import units
 from comtl.channels import selection
 from comtl.channels.channel import Channel
+from comtl.channels.doubts import local_doubts, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.core import quality
-from comtl.core.arrays import Complexes, Floats
+from comtl.core.arrays import Floats
 from comtl.core.modes import differential, renormalise
 from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes, parse_modes
 from comtl.errors import InputError, SettingError, naming_file
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from skrf import Network
 
 Source: TypeAlias = Union[str, os.PathLike[str], "Network", Channel]
-Doubt = Callable[[Floats, Complexes], str | None]
 
 
 def read_channel(
@@ -64,7 +64,7 @@ def read_lanes(
     return [
         InputError(lane.cause, file=name)
         if isinstance(lane, InputError)
-        else _channel(name, matrix, lane, quality.weak_through)
+        else _through(name, matrix, lane, modes)
         for lane in found
     ]
 
@@ -76,7 +76,7 @@ def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
         lane = selection.pick_aggressor(matrix, order)
-        return _channel(name, matrix, lane, quality.strong_crosstalk)
+        return _aggressor(name, matrix, lane)
 
 
 def read_grid(path: str) -> Floats:
@@ -113,9 +113,8 @@ def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: fl
     return at_reference(_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
 
 
-def _channel(name: str, matrix: Matrix, lane: selection.Selected, role: Doubt) -> Channel:
-    checks = (role, quality.not_passive, quality.not_reciprocal)
-    doubts = (check(matrix.f_ghz, lane.sdd) for check in checks)
+def _channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str | None) -> Channel:
+    local = local_doubts(matrix.f_ghz, lane.sdd)
     return Channel(
         name=name,
         f_ghz=matrix.f_ghz,
@@ -123,13 +122,29 @@ def _channel(name: str, matrix: Matrix, lane: selection.Selected, role: Doubt) -
         single_ended=lane.single_ended,
         r0_ohm=matrix.r0_ohm,
         ports=lane.ports,
-        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts)),
+        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts), *local),
+        _unmeasured=lane.unmeasured,
     )
+
+
+def _through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
+    doubt = quality.weak_through(matrix.f_ghz, lane.sdd)
+    if not (doubt or matrix.modes or modes) and lane.single_ended is not None:
+        doubt = quality.looks_mixed_mode(lane.single_ended)
+    return _channel(name, matrix, lane, doubt)
+
+
+def _aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
+    doubt = quality.strong_crosstalk(matrix.f_ghz, lane.sdd)
+    if not (doubt or matrix.modes) and lane.single_ended is not None:
+        doubt = quality.paired_otherwise(lane.single_ended)
+    return _channel(name, matrix, lane, doubt)
 
 
 def _renormalised(channel: Channel, r0_ohm: float) -> Channel:
     if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
         return channel
+    channel = replace(channel, _unmeasured=unmeasured(channel))
     if channel.single_ended is None:
         sdd = renormalise(channel.sdd, 2 * channel.r0_ohm, 2 * r0_ohm)
         return replace(channel, sdd=sdd, r0_ohm=r0_ohm)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from comtl.channels.matrix import Matrix
-from comtl.core import lanes
-from comtl.core.arrays import Complexes, Floats
+from comtl.core import lanes, quality
+from comtl.core.arrays import Complexes, Flags, Floats
 from comtl.core.modes import differential, to_single_ended
 from comtl.core.ports import PortOrder, modes_text
-from comtl.errors import InputError, NoThroughPathError
+from comtl.errors import InputError, NoThroughPathError, Remark
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Selected:
     ports: str
     sdd: Complexes
     single_ended: Complexes | None
+    unmeasured: Flags
     warnings: tuple[str, ...] = ()
 
 
@@ -34,11 +35,13 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
     if matrix.modes:
         found = {PortOrder((numbers[a], numbers[b])): () for a, b in paths}
     else:
-        paired = lanes.find_lanes(matrix.f_ghz, s, paths)
+        paired = lanes.find_lanes(matrix.f_ghz, s, paths, matrix.sweep.names)
         found = {_order(lane.ports): _unsure_ends(s, lane) for lane in paired}
     rest = sorted(set(numbers).difference(*(order.numbers for order in found)))
     if len(rest) < per_lane:
-        unused = (f"ports {_listed(rest)} belong to no lane and are not used",) if rest else ()
+        unused = (
+            (Remark(f"ports {_listed(rest)} belong to no lane and are not used"),) if rest else ()
+        )
         return [take(matrix, order, *notes, *unused) for order, notes in found.items()]
     unpaired = [(numbers[a], numbers[b]) for a, b in paths if numbers[a] in rest]
     error = _no_lane(matrix.f_ghz, s, rest, unpaired, whole_file=not found)
@@ -57,7 +60,7 @@ def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | Input
             if usable is None and len(orders) > 1:
                 raise _does_not_fit(matrix, order)
             if usable is None:
-                unused = f"port order {order} is not used: the data is already differential"
+                unused = Remark(f"port order {order} is not used: the data is already differential")
                 picked.append(take(matrix, _only_lane(matrix, order), unused))
             else:
                 picked.append(take(matrix, usable, *_disagreement(matrix, usable)))
@@ -98,14 +101,18 @@ def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
 def take(matrix: Matrix, order: PortOrder, *warnings: str) -> Selected:
     """The lane with these ports. Mixed-mode data is used as it is, never converted twice."""
     if not matrix.modes:
-        lane = lanes.submatrix(matrix.s, tuple(port - 1 for port in order.numbers))
-        return Selected(str(order), differential(lane), lane, warnings)
+        legs = tuple(port - 1 for port in order.numbers)
+        lane = lanes.submatrix(matrix.s, legs)
+        as_read = lane if matrix.s is matrix.sweep.s else lanes.submatrix(matrix.sweep.s, legs)
+        unmeasured = quality.unmeasured_lane(as_read)
+        return Selected(str(order), differential(lane), lane, unmeasured, warnings)
     d, c = (tuple(map(matrix.places(kind).get, order.numbers)) for kind in "DC")
     places = tuple(place for place in d + c if place is not None)
     mixed = lanes.submatrix(matrix.s, places)
     text = str(order) if len(matrix.modes) == 2 else ",".join(f"D{n}" for n in order.numbers)
     single_ended = to_single_ended(mixed) if len(places) == 4 else None
-    return Selected(text, mixed[:, :2, :2], single_ended, warnings)
+    unmeasured = quality.unmeasured(lanes.submatrix(matrix.sweep.s, places[:2]))
+    return Selected(text, mixed[:, :2, :2], single_ended, unmeasured, warnings)
 
 
 def _order(places: tuple[int, ...]) -> PortOrder:

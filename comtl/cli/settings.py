@@ -54,7 +54,7 @@ def reading_values(config: Config) -> dict[str, object]:
 
 def limit_values(limits: Limits, names: Iterable[str]) -> dict[str, object]:
     """The scalar limits called `names`, set or not."""
-    return {SCALAR_LIMITS[name][0]: limits.scalar(name) for name in names}
+    return {SCALAR_LIMITS[name].field: limits.scalar(name) for name in names}
 
 
 def mask_values(limits: Limits) -> dict[str, object]:
@@ -68,7 +68,7 @@ def convention_text(name: str) -> str:
 def limits_text(limits: Limits, names: Sequence[str]) -> list[str]:
     """A sentence on the limits called `names`, if there are any."""
     parts = [
-        f"{name} {limits.scalar(name):g} {SCALAR_LIMITS[name][1].unit}"
+        f"{name} {limits.scalar(name):g} {SCALAR_LIMITS[name].quantity.unit}"
         if name in SCALAR_LIMITS
         else name
         for name in names

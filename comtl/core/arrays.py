@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Integers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 DB_PER_NEPER = 20 / float(np.log(10))
 ONE_HERTZ_GHZ = 1e-9  # frequencies are compared with this tolerance: 2.01 GHz is not exact

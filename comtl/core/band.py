@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, is_even
-from comtl.errors import InputError
+from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats, is_even
+from comtl.errors import InputError, Remark
 from comtl.text import counted
 
 MIN_POINTS = 8
-_LEAST_MAGNITUDE = 1e-30  # 600 dB: below it a value stands for "not measured"
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ def points_inside(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     return slice(int(start), int(stop))
 
 
-def _points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
+def points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     """The same, widened outward to the next point where an edge falls between two."""
     start = np.searchsorted(f_ghz, fmin_ghz + ONE_HERTZ_GHZ, "right") - 1
     stop = np.searchsorted(f_ghz, fmax_ghz - ONE_HERTZ_GHZ, "left") + 1
@@ -48,29 +47,29 @@ def _short_edges(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> tuple[bool,
     )
 
 
-def _holes(f_ghz: Floats) -> list[tuple[float, float]]:
-    """The steps ten times their neighbours that span more than 2% of their upper frequency."""
-    steps = np.diff(f_ghz)
-    padded = np.concatenate([[0], steps, [0]])
-    wide = (steps > 10 * np.maximum(padded[:-2], padded[2:])) & (steps > 0.02 * f_ghz[1:])
-    return list(zip(f_ghz[:-1][wide].tolist(), f_ghz[1:][wide].tolist(), strict=True))
+def shortfall(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, step_ghz: float) -> str | None:
+    """How `f_ghz` fails to cover a band with steps of at most `step_ghz`; None if it does.
 
-
-def in_hole(f_ghz: Floats, at_ghz: float) -> bool:
-    return any(low < at_ghz < high for low, high in _holes(f_ghz))
-
-
-def shortfall(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> str | None:
-    """How `f_ghz` fails to cover a band, or None if it does cover it."""
+    A band with no point inside, such as one frequency, is judged by the step that it lies in.
+    """
+    if len(f_ghz) < 2:
+        return "there is no measured data"
     if any(_short_edges(f_ghz, fmin_ghz, fmax_ghz)):
         return (
             f"the data covers {f_ghz[0]:.7g} to {f_ghz[-1]:.7g} GHz, not all of "
             f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
         )
-    for low, high in _holes(f_ghz):
-        if min(high, fmax_ghz) - max(low, fmin_ghz) > 0.02 * (fmax_ghz - fmin_ghz):
-            return f"the data has no points between {low:.7g} and {high:.7g} GHz"
-    return None
+    inside = f_ghz[points_inside(f_ghz, fmin_ghz, fmax_ghz)]
+    between = inside if len(inside) else f_ghz[points_around(f_ghz, fmin_ghz, fmax_ghz)]
+    edges = np.sort(np.concatenate([[fmin_ghz, fmax_ghz], between]))
+    widest = int(np.diff(edges).argmax())
+    low, high = edges[widest : widest + 2]
+    if high - low <= step_ghz + ONE_HERTZ_GHZ:
+        return None
+    return (
+        f"the data has no points between {low:.7g} and {high:.7g} GHz, and a step may be at most "
+        f"{step_ghz * 1e3:.4g} MHz (--max-step)"
+    )
 
 
 def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
@@ -86,34 +85,40 @@ def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     return points
 
 
-def require_transmission(f_ghz: Floats, magnitude: Floats) -> None:
-    dead = magnitude < _LEAST_MAGNITUDE
-    if dead.any():
+def require_transmission(f_ghz: Floats, unmeasured: Flags) -> None:
+    if unmeasured.any():
         raise InputError(
-            f"no transmission: Sdd21 is zero at {f_ghz[dead][0]:.7g} GHz ({dead.sum()} of the "
-            f"band's {len(dead)} points). Check the port order, or leave them out with --fmin "
-            "or --fmax"
+            f"no transmission: Sdd21 is zero at {f_ghz[unmeasured][0]:.7g} GHz, or was not "
+            f"measured ({unmeasured.sum()} of the band's {len(f_ghz)} points). Check the port "
+            "order, or leave them out with --fmin or --fmax"
         )
 
 
-def select_band(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, *, widen: bool = False) -> Band:
-    """The band's points among the ascending `f_ghz`. Nothing is ever extrapolated."""
+def select_band(
+    f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, step_ghz: float, widen_to: Flags | None = None
+) -> Band:
+    """The band's points among the ascending `f_ghz`. Nothing is ever extrapolated.
+
+    Each edge moves outward to the next point, if that is one of `widen_to`.
+    """
     points = require_points(f_ghz, fmin_ghz, fmax_ghz)
-    if widen:
-        points = _points_around(f_ghz, fmin_ghz, fmax_ghz)
+    if widen_to is not None:
+        wider = points_around(f_ghz, fmin_ghz, fmax_ghz)
+        points = slice(
+            wider.start if widen_to[wider][0] else points.start,
+            wider.stop if widen_to[wider][-1] else points.stop,
+        )
     used = f_ghz[points]
     low_short, high_short = _short_edges(f_ghz, fmin_ghz, fmax_ghz)
     clipped = low_short or high_short
-    missing = shortfall(f_ghz, fmin_ghz, fmax_ghz)
-    warnings = []
+    missing = shortfall(f_ghz, fmin_ghz, fmax_ghz, step_ghz)
+    warnings: list[str] = []
     if missing:
         warnings.append(f"clipped: {missing}; the part covered is used" if clipped else missing)
     if not is_even(used):
         steps = np.diff(used)
-        warnings.append(
-            f"uneven grid (steps of {steps.min() * 1e3:.4g} to {steps.max() * 1e3:.4g} MHz): "
-            "each point is weighted by its share of the band"
-        )
+        uneven = f"uneven grid (steps of {steps.min() * 1e3:.4g} to {steps.max() * 1e3:.4g} MHz)"
+        warnings.append(Remark(f"{uneven}: each point is weighted by its share of the band"))
     return Band(
         points=points,
         f_ghz=used,

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from comtl.core.arrays import Complexes, Floats, power
+from comtl.core.arrays import Complexes, Flags, Floats, loss_db, power
 from comtl.core.line import gamma
+from comtl.core.metrics import fit_loss, fitted_loss_db
+from comtl.core.quality import unmeasured
 
 TYPICAL_TAU = 6e-3  # ns/mm; boards and packages lie within about a third of it
+_STOP_BAND_DB = 6.0
 
 
 def _transfer(s: Complexes) -> Complexes:
@@ -28,6 +31,26 @@ def extra_line(short: Complexes, long: Complexes) -> Complexes:
     return np.asarray((mean + root) / np.sqrt((mean + root) * (mean - root)))
 
 
+def has_signal(f_ghz: Floats, coupons: list[Complexes]) -> Flags:
+    """Where the coupons, the shortest first, transmit both ways and are in no stop band.
+
+    A stop band is a loss well beyond the smooth fit, which follows the points that are strong.
+    """
+    signal = np.ones(len(f_ghz), dtype=bool)
+    for sdd in coupons:
+        signal &= ~unmeasured(sdd[:, 1, 0]) & ~(unmeasured(sdd[:, 0, 1]) & (len(coupons) > 1))
+    if signal.sum() < 8:
+        return signal
+    magnitude = np.abs(coupons[0][:, 1, 0]) * signal
+    smooth_db = fitted_loss_db(fit_loss(f_ghz, magnitude, np.gradient(f_ghz)), f_ghz)
+    signal &= loss_db(magnitude) < smooth_db + _STOP_BAND_DB
+    if len(coupons) > 1:
+        with np.errstate(all="ignore"):
+            gain = np.abs(extra_line(coupons[0][signal], coupons[1][signal]))
+        signal[signal] = (gain > 0) & (gain < 2)  # NaN too fails this
+    return signal
+
+
 def start_gamma(f_ghz: Floats, through: Complexes, weight: Floats, length_mm: float) -> Floats:
     """gamma0, a1, a2 and tau from a linear fit to the logarithm of a transmission.
 
@@ -36,7 +59,9 @@ def start_gamma(f_ghz: Floats, through: Complexes, weight: Floats, length_mm: fl
     """
     strong = np.abs(through) * weight
     faded = np.flatnonzero(strong < 0.03 * np.maximum.accumulate(strong))
-    count = max(int(faded.min(initial=len(strong))), 8)  # past it the phase may be noise
+    steps = np.diff(f_ghz)
+    gaps = np.flatnonzero(steps[1:] > 10 * steps[:-1]) + 2
+    count = max(int(np.r_[faded, gaps].min(initial=len(strong))), 8)  # past it, phase is in doubt
     f, through, weight = f_ghz[:count], through[:count], strong[:count]
     typical = 2 * np.pi * TYPICAL_TAU * length_mm * f
     lag = typical - np.unwrap(np.angle(through * np.exp(1j * typical)))

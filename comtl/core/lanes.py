@@ -3,7 +3,11 @@
 docs/method.md gives the rules and the evidence for their thresholds.
 """
 
+import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -11,21 +15,25 @@ from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, is_even, power
 from comtl.core.modes import differential
 
 Path = tuple[int, int]
+Order = tuple[int, int, int, int]  # in+, in-, out+, out-
 
 THROUGH_PEAK = 0.4  # a through path exceeds this somewhere below 1 GHz
 _RIVAL_PATH = 0.9  # a second path this close to the strongest leaves a port undecided
 _CLEAR_PAIR = 4.0  # coupled energy inside a pair, over that to any other path
 _CLEAR_TIMING = 10.0  # early energy of one pairing of ends, over the other's
+_POLARITY = re.compile(r"(?:(?P<positive>plus|pos|p|\+)|minus|neg|n|m|-)(?![a-z])")
 _FAINTEST_COUPLING = 1e-8  # -80 dB; below it an analyser's own leakage could decide
 
 
 @dataclass(frozen=True)
 class Lane:
-    ports: tuple[int, int, int, int]  # in+, in-, out+, out-
-    timed: bool  # timing showed which ports share an end; otherwise the usual order was taken
+    ports: Order
+    timed: (
+        bool  # timing or names showed which ports share an end; otherwise the usual order was taken
+    )
 
     @property
-    def other_ends(self) -> tuple[int, int, int, int]:
+    def other_ends(self) -> Order:
         """The order with the second leg turned round."""
         a, b, c, d = self.ports
         return a, d, c, b
@@ -65,16 +73,48 @@ def through_paths(f_ghz: Floats, s: Complexes) -> list[Path]:
     return _mutual_best(path_peaks(f_ghz, s), THROUGH_PEAK, 1 / _RIVAL_PATH)
 
 
-def find_lanes(f_ghz: Floats, s: Complexes, paths: list[Path]) -> list[Lane]:
-    """The lanes that the `paths` of single-ended data clearly form, lowest port first."""
-    if len(paths) < 2:
-        return []
-    pairs = (
-        [(0, 1)]
-        if len(paths) == 2
-        else _mutual_best(_coupling(s, paths), _FAINTEST_COUPLING, _CLEAR_PAIR)
-    )
-    return [_orient(f_ghz, s, paths[i], paths[j]) for i, j in pairs]
+def find_lanes(
+    f_ghz: Floats, s: Complexes, paths: list[Path], names: Sequence[str] = ()
+) -> list[Lane]:
+    """The lanes that the `paths` of single-ended data clearly form, lowest port first.
+
+    The ports' `names` outrank coupling.
+    """
+    named = _named_lanes(paths, names) if any(names) else {}
+    rest = [path for path in paths if not any(path in pair for pair in named)]
+    if len(rest) > 2:
+        coupled = _mutual_best(_coupling(s, rest), _FAINTEST_COUPLING, _CLEAR_PAIR)
+    else:
+        coupled = [(0, 1)] if len(rest) == 2 else []
+    lanes = []
+    for pair in sorted([*named, *((rest[i], rest[j]) for i, j in coupled)]):
+        lane, orders = _orient(f_ghz, s, *pair), named.get(pair, [])
+        lanes.append(Lane(orders[0], timed=True) if len(orders) == 1 and not lane.timed else lane)
+    return lanes
+
+
+def _named_lanes(paths: list[Path], names: Sequence[str]) -> dict[tuple[Path, Path], list[Order]]:
+    """The paths that are named as each other's only twin, and the orders that the names allow."""
+    legs = [_as_leg(name.lower()) for name in names]
+
+    def twins(i: int, j: int) -> bool:
+        return any((stem, not positive) in legs[j] for stem, positive in legs[i])
+
+    found = {}
+    for (a, b), (c, d) in combinations(paths, 2):
+        orders = [(a, c, b, d), (a, d, b, c)]
+        if fitting := [o for o in orders if twins(o[0], o[1]) and twins(o[2], o[3])]:
+            found[(a, b), (c, d)] = fitting
+    uses = Counter(path for pair in found for path in pair)
+    return {pair: orders for pair, orders in found.items() if uses[pair[0]] == uses[pair[1]] == 1}
+
+
+def _as_leg(name: str) -> set[tuple[str, bool]]:
+    """Each way to read `name` as a pair's name and a polarity: LANE0_P, TX_DN<3>, RX1-."""
+    return {
+        (f"{name[: mark.start()]}*{name[mark.end() :]}", bool(mark["positive"]))
+        for mark in _POLARITY.finditer(name)
+    }
 
 
 def _coupling(s: Complexes, paths: list[Path]) -> Floats:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 from comtl import units
 from comtl.core.models import check_band
@@ -15,19 +15,28 @@ MaskQuantity = Literal["il", "ild", "rl"]
 MaskBound = Literal["max", "min", "abs"]
 Status = Literal["ok", "pass", "fail"]
 
-SCALAR_LIMITS = {
-    "max_fom": ("max_fom_db", units.LOSS),
-    "max_il": ("max_il_db", units.LOSS),
-    "min_il": ("min_il_db", units.LOSS),
-    "max_ild": ("max_ild_db", units.LOSS),
-    "max_icn": ("max_icn_mv", units.NOISE),
-}
-ILD_LIMITS = tuple(name for name in SCALAR_LIMITS if name != "max_icn")
+
+@dataclass(frozen=True)
+class Scalar:
+    """A limit on one figure. Its name, such as max_fom, starts with the side that it bounds."""
+
+    name: str
+    field: str  # of Limits
+    label: str
+    quantity: units.Quantity
+
+    @property
+    def is_max(self) -> bool:
+        return self.name.startswith("max")
+
+
+def _limit(label: str, quantity: units.Quantity) -> Any:
+    return field(default=None, metadata={"label": label, "quantity": quantity})
 
 
 @dataclass(frozen=True)
 class MaskSegment:
-    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 in dB, with f in GHz."""
+    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 in dB, with f in GHz. It may be one frequency."""
 
     fmin_ghz: float
     fmax_ghz: float
@@ -37,7 +46,8 @@ class MaskSegment:
     a4: float = 0.0
 
     def __post_init__(self) -> None:
-        check_band(units.FREQUENCY.check(self.fmin_ghz), units.FREQUENCY.check(self.fmax_ghz))
+        if units.FREQUENCY.check(self.fmin_ghz) != units.FREQUENCY.check(self.fmax_ghz):
+            check_band(self.fmin_ghz, self.fmax_ghz)
         if not all(abs(a) < 1e12 for a in (self.a0, self.a1, self.a2, self.a4)):
             raise SettingError("a mask's coefficients must be finite numbers")
 
@@ -50,6 +60,10 @@ class Mask:
     quantity: MaskQuantity
     bound: MaskBound
     segments: tuple[MaskSegment, ...]
+
+    @property
+    def band_ghz(self) -> tuple[float, float]:
+        return min(s.fmin_ghz for s in self.segments), max(s.fmax_ghz for s in self.segments)
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"\w+", self.name) or self.name in SCALAR_LIMITS:
@@ -73,6 +87,7 @@ class Mask:
         points: Sequence[tuple[float, float]],
     ) -> "Mask":
         """Straight lines between (GHz, dB) points. A repeated frequency makes a step."""
+        points = [(f, db) for f, db in points]
         segments = []
         for (f1, db1), (f2, db2) in pairwise(points):
             if f2 < f1:
@@ -82,25 +97,33 @@ class Mask:
             if f2 > f1:
                 slope = (db2 - db1) / (f2 - f1)
                 segments.append(MaskSegment(f1, f2, a0=db1 - slope * f1, a2=slope))
+        ends = {point for pair in pairwise(points) if pair[0][0] < pair[1][0] for point in pair}
+        if segments:  # a step at either end, or within a step, belongs to no line
+            segments += [MaskSegment(f, f, a0=db) for f, db in points if (f, db) not in ends]
         return cls(name, quantity, bound, tuple(segments))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What a channel must meet. IL is at Nyquist; `max_ild_db` bounds |ILD| over the band."""
+    """What a channel must meet. IL is at Nyquist; `max_ild_db` bounds |ILD| over the band.
 
-    max_fom_db: float | None = None
-    max_il_db: float | None = None
-    min_il_db: float | None = None
-    max_ild_db: float | None = None
-    max_icn_mv: float | None = None
+    Data covers a limit only if no step takes more than `max_step_pct` of the band.
+    """
+
+    max_fom_db: float | None = _limit("FOM_ILD", units.LOSS)
+    max_il_db: float | None = _limit("IL at Nyquist", units.LOSS)
+    min_il_db: float | None = _limit("IL at Nyquist", units.LOSS)
+    max_ild_db: float | None = _limit("|ILD|", units.LOSS)
+    max_icn_mv: float | None = _limit("ICN", units.NOISE)
     masks: tuple[Mask, ...] = ()
+    max_step_pct: float = 2.0
 
     def __post_init__(self) -> None:
-        for field, quantity in SCALAR_LIMITS.values():
-            if (value := getattr(self, field)) is not None:
-                with naming_setting(field):
-                    quantity.check(value)
+        for scalar in SCALAR_LIMITS.values():
+            if (value := self.scalar(scalar.name)) is not None:
+                with naming_setting(scalar.field):
+                    scalar.quantity.check(value)
+        units.SHARE.check(self.max_step_pct)
         if self.max_il_db is not None and (self.min_il_db or 0) > self.max_il_db:
             raise SettingError(
                 f"no channel can lose at least {self.min_il_db:g} dB and at most "
@@ -112,14 +135,27 @@ class Limits:
                 raise SettingError(f'two masks are named "{name}". Give each a name of its own')
 
     def scalar(self, name: str) -> float | None:
-        value: float | None = getattr(self, SCALAR_LIMITS[name][0])
+        value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
+
+    def step_ghz(self, fmin_ghz: float, fmax_ghz: float) -> float:
+        """The widest step allowed in this band."""
+        return self.max_step_pct / 100 * (fmax_ghz - fmin_ghz)
 
     @property
     def ild_names(self) -> list[str]:
         """The names of the limits that `ild` checks."""
         scalars = [name for name in ILD_LIMITS if self.scalar(name) is not None]
         return scalars + [mask.name for mask in self.masks]
+
+
+SCALAR_LIMITS = {
+    scalar.name: scalar
+    for own in fields(Limits)
+    if own.metadata
+    for scalar in [Scalar(own.name.rpartition("_")[0], own.name, **own.metadata)]
+}
+ILD_LIMITS = ("max_fom", "max_il", "min_il", "max_ild")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ import numpy as np
 from comtl.core import coupon
 from comtl.core.arrays import Complexes, Floats, loss_db, power
 from comtl.core.line import gamma, rho, uniform_line
+from comtl.errors import InputError, Remark
 from comtl.units import LINE_PARAMETERS
 
 Parameters = dict[str, float]
@@ -17,6 +18,8 @@ _GAMMA = ("gamma0", "a1", "a2", "tau")
 _PLAUSIBLE_TAU = (3.3e-3, 1.3e-2)  # ns/mm: from light in air to a permittivity of 15
 _POOR_FIT = 0.03  # RMS error in S that is poor whatever its cause
 _SYSTEMATIC_FLOOR = 0.002  # the same for error that stands well above the noise
+_CLOSE_DB, _CLOSE_DEG = 0.02, 0.2  # RMS errors in transmission that no lab could resolve
+_WILD_DEG = 60.0  # a phase that is pure chance is off by 104
 _LAUNCH_FREE_GHZ = 2.0  # a launch's capacitance hardly shows below this
 
 
@@ -42,10 +45,9 @@ def fit_coupon(f: Floats, sdd: Complexes, length_mm: float, r0: float, fit_gamma
     values, deviations = _search(residual, start | {"zc": coupon.start_zc(sdd, r0)})
     modelled = _line(f, values, length_mm, r0)[:, 1, 0]
     remedy = "Launches are the usual cause: give a second coupon of another length, or lower --fmax"
-    warnings = (*_misfit(residual(values), remedy), *_delay_doubts(f, values["tau"], length_mm))
-    return Fit(
-        values, deviations, through, modelled, *_errors(modelled, through, through), warnings
-    )
+    errors = _errors(modelled, through, through)
+    warnings = _misfit(residual(values), *errors, remedy)
+    return Fit(values, deviations, through, modelled, *errors, warnings)
 
 
 def fit_pair(
@@ -74,12 +76,12 @@ def fit_pair(
 
     zc, _ = _search(reflections, {"zc": coupon.start_zc(long[low], r0)})
     modelled = np.exp(-_gamma(f, values) * span_mm)
-    warnings = (
-        "Zc is only an estimate: two coupons cancel the launches for gamma, not for Zc",
-        *_misfit(residual(values), "Check that the coupons share their launches, or lower --fmax"),
-        *_delay_doubts(f, values["tau"], span_mm),
-    )
     errors = _errors(modelled, measured, long[:, 1, 0])
+    remedy = "Check that the coupons share their launches, or lower --fmax"
+    warnings = (
+        Remark("Zc is only an estimate: two coupons cancel the launches for gamma, not for Zc"),
+        *_misfit(residual(values), *errors, remedy),
+    )
     return Fit(values | zc, deviations, measured, modelled, *errors, warnings)
 
 
@@ -136,11 +138,17 @@ def _errors(modelled: Complexes, measured: Complexes, through: Complexes) -> tup
     return float(rms_db), float(rms_deg)
 
 
-def _misfit(residual: Complexes, remedy: str) -> tuple[str, ...]:
+def _misfit(residual: Complexes, error_db: float, error_deg: float, remedy: str) -> tuple[str, ...]:
     """Noise differs from one point to the next; a wrong model leaves a smooth residual."""
+    if error_deg > _WILD_DEG:
+        raise InputError(
+            f"no line fits the data: the best is off by {error_deg:.0f} degrees RMS. Check "
+            "--length, or narrow the fit with --fmin and --fmax"
+        )
     total = float(np.sqrt(power(residual).mean()))
     noise = float(np.sqrt(power(np.diff(residual, axis=0)).mean() / 2))
-    if total <= _POOR_FIT and total <= max(2 * noise, _SYSTEMATIC_FLOOR):
+    harmless = error_db <= _CLOSE_DB and error_deg <= _CLOSE_DEG
+    if total <= _POOR_FIT and (harmless or total <= max(2 * noise, _SYSTEMATIC_FLOOR)):
         return ()
     return (
         f"the model does not describe the data: the RMS error in S is {total:.2g}, so the "
@@ -148,7 +156,7 @@ def _misfit(residual: Complexes, remedy: str) -> tuple[str, ...]:
     )
 
 
-def _delay_doubts(f: Floats, tau: float, length_mm: float) -> tuple[str, ...]:
+def delay_doubts(f: Floats, tau: float, length_mm: float) -> tuple[str, ...]:
     doubts = []
     step_ghz, delay_ns = float(np.diff(f).max()), max(tau, coupon.TYPICAL_TAU) * length_mm
     if step_ghz * delay_ns >= 0.5:

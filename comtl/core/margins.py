@@ -3,17 +3,9 @@
 import numpy as np
 
 from comtl.core import band
-from comtl.core.arrays import Floats
+from comtl.core.arrays import Floats, reaches
 from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, MaskSegment
 from comtl.core.metrics import fitted_loss_db
-
-_LABELS = {
-    "max_fom": "FOM_ILD",
-    "max_il": "IL at Nyquist",
-    "min_il": "IL at Nyquist",
-    "max_ild": "|ILD|",
-    "max_icn": "ICN",
-}
 
 
 def check_scalar(
@@ -24,13 +16,13 @@ def check_scalar(
     worst_ghz: float | None = None,
 ) -> list[Check]:
     """The outcome of the limit called `name`, if it is set."""
-    limit, unit = limits.scalar(name), SCALAR_LIMITS[name][1].unit
+    limit, scalar = limits.scalar(name), SCALAR_LIMITS[name]
+    unit = scalar.quantity.unit
     if limit is None:
         return []
     if value is None or shortfall:
-        return [_not_covered(name, unit, shortfall)]
-    is_max = name.startswith("max")
-    return [_judged(name, _LABELS[name], unit, value, limit, is_max=is_max, at_ghz=worst_ghz)]
+        return [not_covered(name, unit, shortfall)]
+    return [judged(name, scalar.label, unit, value, limit, is_max=scalar.is_max, at_ghz=worst_ghz)]
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
@@ -38,34 +30,55 @@ def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
 
 
 def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, ...]:
-    """Frequency, value, limit and margin at each of the data's points under the mask."""
-    values_db = np.abs(values_db) if mask.bound == "abs" else values_db
-    spans = [band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz) for s in mask.segments]
-    f, value = (np.concatenate([curve[span] for span in spans]) for curve in (f_ghz, values_db))
-    limit = np.concatenate(
-        [segment_db(s, f_ghz[span]) for s, span in zip(mask.segments, spans, strict=True)]
-    )
-    return f, value, limit, value - limit if mask.bound == "min" else limit - value
+    """Frequency, value, limit and margin wherever the mask is judged.
+
+    That is at each of the data's points under it. A corner of the mask between two of those is
+    judged too, on the line that joins them, if it fails or its segment has no point.
+    """
+    own = [f_ghz[band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz)] for s in mask.segments]
+    corners = [np.array([s.fmin_ghz, s.fmax_ghz]) for s in mask.segments]
+    bare = [ends if not len(f) else f for f, ends in zip(own, corners, strict=True)]
+    found = _margins(mask, bare, f_ghz, values_db)
+    if found[3].min() >= 0:
+        runs = [f_ghz[band.points_inside(f_ghz, *run)] for run in _runs(mask)]
+        inner = [
+            ends[[any(len(f) and f[0] < end < f[-1] for f in runs) for end in ends]]
+            for ends in corners
+        ]
+        at_corners = _margins(mask, inner, f_ghz, values_db)
+        found = np.hstack([found, at_corners[:, at_corners[3] < 0]])
+    return tuple(found)
 
 
-def check_mask(mask: Mask, f_ghz: Floats, values_db: Floats) -> Check:
+def _margins(mask: Mask, places: list[Floats], f_ghz: Floats, values_db: Floats) -> Floats:
+    """Those four rows, at the given frequencies of each segment."""
+    f = np.concatenate(places)
+    value = np.interp(f, f_ghz, np.clip(values_db, -1e3, 1e3))  # a null has infinite loss
+    value = np.abs(value) if mask.bound == "abs" else value
+    limit = np.concatenate([segment_db(s, at) for s, at in zip(mask.segments, places, strict=True)])
+    return np.array([f, value, limit, value - limit if mask.bound == "min" else limit - value])
+
+
+def check_mask(
+    mask: Mask, f_ghz: Floats, values_db: Floats, step_ghz: float, note: str = ""
+) -> Check:
+    """`note` explains a shortfall. The step is that allowed in the mask's band."""
     for fmin_ghz, fmax_ghz in _runs(mask):
-        if shortfall := band.shortfall(f_ghz, fmin_ghz, fmax_ghz):
-            if mask.quantity == "ild":
-                shortfall += " (ILD exists only in the fitted band)"
-            return _not_covered(mask.name, "dB", shortfall)
+        if shortfall := band.shortfall(f_ghz, fmin_ghz, fmax_ghz, step_ghz):
+            return not_covered(mask.name, "dB", shortfall + note)
         inside = band.points_inside(f_ghz, fmin_ghz, fmax_ghz)
         if inside.start == inside.stop:
             where = f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
-            return _not_covered(mask.name, "dB", f"the data has no point from {where}")
+            return not_covered(mask.name, "dB", f"the data has no point from {where}{note}")
+    for segment in mask.segments:
+        if not reaches(f_ghz, float(np.clip(f_ghz[0], segment.fmin_ghz, segment.fmax_ghz))):
+            where = f"{segment.fmin_ghz:.7g} GHz"
+            return not_covered(mask.name, "dB", f"the data does not reach {where}{note}")
     f, value, limit, margin = mask_points(mask, f_ghz, values_db)
     i = int(margin.argmin())
     label = f"|{mask.quantity.upper()}|" if mask.bound == "abs" else mask.quantity.upper()
-    worst = float(np.clip(value[i], -1e3, 1e3))  # a perfect match has infinite return loss
-    is_max = mask.bound != "min"
-    return _judged(
-        mask.name, label, "dB", worst, float(limit[i]), is_max=is_max, at_ghz=float(f[i])
-    )
+    worst, is_max = (float(value[i]), float(limit[i])), mask.bound != "min"
+    return judged(mask.name, label, "dB", *worst, is_max=is_max, at_ghz=float(f[i]))
 
 
 def _runs(mask: Mask) -> list[tuple[float, float]]:
@@ -79,7 +92,7 @@ def _runs(mask: Mask) -> list[tuple[float, float]]:
     return runs
 
 
-def _judged(
+def judged(
     name: str,
     label: str,
     unit: str,
@@ -87,7 +100,7 @@ def _judged(
     limit: float,
     *,
     is_max: bool,
-    at_ghz: float | None,
+    at_ghz: float | None = None,
 ) -> Check:
     where = "" if at_ghz is None else f" at {at_ghz:.7g} GHz"
     bound = "at most" if is_max else "at least"
@@ -100,5 +113,5 @@ def _judged(
     )
 
 
-def _not_covered(name: str, unit: str, shortfall: str | None) -> Check:
+def not_covered(name: str, unit: str, shortfall: str | None) -> Check:
     return Check(name=name, unit=unit, margin=None, detail=f"{name}: not covered: {shortfall}")

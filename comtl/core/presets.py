@@ -14,7 +14,8 @@ from comtl.core.models import (
     SectionModel,
     ft_from_rise_time,
 )
-from comtl.errors import unknown
+from comtl.errors import SettingError, unknown
+from comtl.text import quoted
 from comtl.units import TimesFb
 
 T = TypeVar("T", bound=Line | PackageModel | Phy | Convention)
@@ -23,6 +24,16 @@ DEFAULT_MODEL = "bj-host"
 DEFAULT_PHY = "100gbase-cr4"
 DEFAULT_CONVENTION = "standard"
 MODEL_ALIASES = MappingProxyType({"package": "bj-package", "pcb": "bj-host"})
+
+# A PHY with more lanes has the same channel.
+PHY_ALIASES = MappingProxyType(
+    {
+        f"{alias}{kind}{lanes}": f"100gbase-{kind}1"
+        for kind in ("cr", "kr")
+        for alias, lanes in (("200gbase-", 2), ("400gbase-", 4), ("800gbase-", 8))
+    }
+    | dict.fromkeys(("400gbase-kr2", "800gbase-kr4", "1.6tbase-kr8"), "200gbase-kr1")
+)
 
 _CK = "802.3ck COM workbooks"
 _DJ = "P802.3dj, a draft"
@@ -125,7 +136,15 @@ def find_package(package: str | PackageModel) -> PackageModel:
 
 
 def find_phy(phy: str | Phy) -> Phy:
-    return _find("PHY", phy, PHYS) if isinstance(phy, str) else phy
+    if not isinstance(phy, str):
+        return phy
+    name = phy.strip().lower()
+    if found := PHYS.get(PHY_ALIASES.get(name, name)):
+        return found
+    raise SettingError(  # with no guess: a name that looks alike can have another rate
+        f"unknown PHY {quoted(phy)}. Choose the one with your lane's rate and medium: "
+        f"{', '.join(PHYS)}. comtl presets lists their other names"
+    )
 
 
 def find_convention(name: str) -> Convention:

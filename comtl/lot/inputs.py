@@ -11,7 +11,7 @@ from pathlib import PurePath
 from comtl.errors import InputError
 from comtl.files.decode import narrow, to_text
 
-_TOUCHSTONE = re.compile(r"\.(?:[syz][0-9]+p|ts)$", re.I)
+_TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)$", re.I)
 
 
 @dataclass

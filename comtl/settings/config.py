@@ -100,7 +100,7 @@ def combine(layers: Sequence[Layer]) -> Config:
         values |= new
         files += [layer.name] if layer.name else []
         files += [str(model)] if is_model_file(model := layer.raw.get("host.model")) else []
-    scalars = {field: values.get(f"limits.{name}") for name, (field, _) in SCALAR_LIMITS.items()}
+    scalars = {s.field: values.get(f"limits.{name}") for name, s in SCALAR_LIMITS.items()}
     return Config(
         phy=_phy(values, source),
         limits=Limits(**scalars, masks=values.get("masks", ())),

@@ -119,7 +119,7 @@ PARSERS: Mapping[str, Parser] = {
     },
     **dict.fromkeys(("host.c0", "host.c1"), partial(_each_end, units.CAPACITANCE)),
     "host.package": lambda value: find_package(str(value)),
-    **{f"limits.{name}": quantity.parse for name, (_, quantity) in SCALAR_LIMITS.items()},
+    **{f"limits.{name}": limit.quantity.parse for name, limit in SCALAR_LIMITS.items()},
     "masks": _masks,
 }
 

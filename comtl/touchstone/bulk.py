@@ -1,74 +1,102 @@
-"""The quick way through a plain file's data. It refuses nothing: in any doubt it gives None.
+"""The quick way through a file's data. It refuses nothing: in any doubt it gives None.
 
 Nearly all the time of a batch goes into turning text into numbers. With a comma after each
-number a block of data is a JSON array, which simdjson converts with correct rounding and
-without making a Python object for each number.
+number a block of data is a JSON array, which a JSON library converts with correct rounding,
+several times as fast as Python does.
 """
 
 import re
+import struct
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import simdjson
 
-from comtl.core.arrays import Floats
+from comtl.core.arrays import Floats, Integers
+from comtl.errors import InputError
 from comtl.touchstone import layout
 from comtl.touchstone.header import Header
-from comtl.touchstone.records import Records
+from comtl.touchstone.records import Records, check_finite, tabulate
+
+try:
+    import simdjson
+except ImportError:  # it has no wheels for every Python; there, orjson is installed
+    simdjson = None  # type: ignore[assignment]
 
 _BLOCK_BYTES = 1 << 17  # small enough to stay in the processor's cache
 _COMMENT = re.compile(rb"![^\r\n]*")
 _LINE_END = re.compile(rb"[\r\n]|$")
 _END_KEYWORD = re.compile(rb"[\r\n][ \t]*\[end\]\s*$", re.I)
 _SPACES = b" \t\r\n"
+_FOREIGN = b',;"dD'  # a spreadsheet's separators, and Fortran's exponents
+_WITH_POINTS = bytes.maketrans(_FOREIGN, b"   ee")
+_WITH_COMMAS = bytes.maketrans(_FOREIGN, b".  ee")
 
 
 def read_plain_records(data: bytes, header: Header) -> Records | None:
-    """The records of a full S matrix with only finite numbers, comments and rising frequency."""
-    options, ports = header.options, header.ports
-    if not (options and ports and options.parameter == "s" and header.matrix == "full"):
+    """The records of data that holds only numbers and comments, if they pass every check."""
+    ports = header.ports
+    if not (header.options and ports) or header.section not in ("", "network data"):
         return None
-    if header.section not in ("", "network data"):
-        return None
-    end = _END_KEYWORD.search(data, max(header.data_offset, len(data) - 64))
-    parser = simdjson.Parser()
+    size = layout.record_size(ports, header.matrix)
     try:
-        blocks = _blocks(data, header.data_offset, end.start() if end else len(data))
-        values = np.concatenate([_numbers(block, parser) for block in blocks])
-    except ValueError:
+        values = np.concatenate([_numbers(block) for block in _blocks(data, header)])
+        if not len(values):
+            return None
+        if layout.is_whole_sweep(values, size) and not layout.ports_by_stride(values, ports):
+            table = values.reshape(-1, size)
+            check_finite(table, np.array([len(values)]), [0], header)
+            return Records(ports, table)
+        counts = np.concatenate([_words_per_line(block) for block in _blocks(data, header)])
+        return tabulate(values, counts, range(len(counts)), header)
+    except (ValueError, InputError):
         return None
-    size = layout.record_size(ports)
-    if not len(values) or not np.isfinite(values).all():
-        return None
-    if not layout.is_whole_sweep(values, size) or layout.ports_by_stride(values, ports):
-        return None
-    return Records(ports, values.reshape(-1, size))
 
 
-def _blocks(data: bytes, start: int, stop: int) -> Iterator[bytes]:
-    """Runs of whole lines, without their comments."""
+def _blocks(data: bytes, header: Header) -> Iterator[bytes]:
+    """Runs of whole lines without their comments, with decimal points and spaces."""
+    end_keyword = _END_KEYWORD.search(data, max(header.data_offset, len(data) - 64))
+    start, stop = header.data_offset, end_keyword.start() if end_keyword else len(data)
+    has_points = set()
     while start < stop:
         line_end = _LINE_END.search(data, min(start + _BLOCK_BYTES, stop), stop)
-        end = line_end.end() if line_end else stop
-        block = data[start:end]
-        yield _COMMENT.sub(b"", block) if b"!" in block else block
-        start = end
+        block = data[start : line_end.end() if line_end else stop]
+        start += len(block)
+        block = _COMMENT.sub(b"", block) if b"!" in block else block
+        points, commas = b"." in block, b"," in block
+        if points or commas:
+            has_points.add(points)
+        if len(has_points) > 1 or (points and commas and block.count(b".") < len(block) / 200):
+            raise ValueError("the decimal mark is in doubt")
+        if any(mark in block for mark in _FOREIGN):
+            block = block.translate(_WITH_POINTS if points else _WITH_COMMAS)
+        yield block
 
 
-def _numbers(block: bytes, parser: simdjson.Parser) -> Floats:
+def _words_per_line(block: bytes) -> Integers:
+    """For each line that is not blank."""
+    codes = np.frombuffer(b"".join((b"\n", block, b"\n")), np.uint8)
+    inked = codes > ord(" ")
+    words = np.flatnonzero(inked[1:] > inked[:-1])
+    line_ends = np.flatnonzero((codes == ord("\n")) | (codes == ord("\r")))
+    counts = np.diff(np.searchsorted(words, line_ends))
+    return counts[counts > 0]
+
+
+def _numbers(block: bytes) -> Floats:
     """The numbers in `block`; ValueError if it holds anything else."""
     try:
-        return _as_json(block, parser)
-    except (ValueError, TypeError, RuntimeError):  # such as .5 or 5., which JSON forbids
-        if block.translate(None, b"0123456789+-.eE" + _SPACES):
+        return _parse_array(_as_json(block))[:-1]
+    except (ValueError, TypeError, RuntimeError, struct.error):  # such as .5, 5. or -inf
+        if block.translate(None, b"0123456789+-.eEinfINF" + _SPACES):
             raise ValueError("not plain numbers") from None
         return np.array(block.split(), dtype=float)
 
 
-def _as_json(block: bytes, parser: simdjson.Parser) -> Floats:
-    if b"[" in block or b"," in block:
-        raise ValueError("JSON would give these a meaning")
+def _as_json(block: bytes) -> bytearray:
+    """An array of the block's words, then 0."""
+    if any(mark in block for mark in b"[tf"):
+        raise ValueError("JSON would read a list, true or false")
     array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma
     codes = np.frombuffer(array, np.uint8)[1:-2]
     inked = codes > ord(" ")
@@ -80,5 +108,14 @@ def _as_json(block: bytes, parser: simdjson.Parser) -> Floats:
         codes[1:-1][leading] = ord(" ")
     commas = (inked[:-1] > inked[1:]).view(np.uint8) * np.uint8(ord(","))
     np.maximum(codes[1:], commas, out=codes[1:])  # every kind of space sorts below the comma
-    numbers: Any = parser.parse(array)
-    return np.frombuffer(numbers.as_buffer(of_type="d"))[:-1]
+    return array
+
+
+def _parse_array(text: bytearray) -> Floats:
+    if simdjson:  # it makes no Python object for each number
+        parsed: Any = simdjson.Parser().parse(text)
+        return np.frombuffer(parsed.as_buffer(of_type="d"))
+    import orjson
+
+    numbers = orjson.loads(text)
+    return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))

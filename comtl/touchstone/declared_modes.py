@@ -13,20 +13,22 @@ _ORDER_ENTRY = re.compile(r"([DC])([0-9]{1,4}),([0-9]{1,4})|S([0-9]{1,4})")
 _LECROY = re.compile(r"UserPortDefinitions\s*[,:=\s]\s*(.*)", re.I)
 _PNA = re.compile(r"S[0-9]+P\s+File\s*:\s*Measurements?\s*:", re.I)
 _PNA_TRACE = re.compile(r"\bS([dcs])([dcs])([0-9]{1,3})_?([0-9]{1,3})\b", re.I)
-_PORT_NAME = re.compile(r"Port\s*\[\s*([0-9]{1,4})\s*\]\s*=\s*(.*)", re.I)
+_HEADING_TRACE = re.compile(r"\b(?:re|mag|db)\s*:\s*" + _PNA_TRACE.pattern, re.I)
+_ASSIGNMENT = re.compile(r"([0-9]{1,4})\s*->\s*([DC][0-9]+\s*,\s*[0-9]+|S?[0-9]+)", re.I)
+_CST_HIGHER_MODE = re.compile(r"Touchstone port\s*[0-9]+\s*=.*\bmode\s*0*[2-9]", re.I)
+_MIXED_SUFFIX = re.compile(r"\.m[0-9]+p$", re.I)
+_BARE_MODE_NAME = re.compile(
+    r"(?:diff(?:erential)?|comm(?:on)?)[\s_-]*(?:pair)?[\s_-]*[0-9]+", re.I
+)
 _MODE_NAME = re.compile(r"(?:(diff)(?:erential)?|comm(?:on)?)[\s_-]*(.*)", re.I)
 _REMEDY = "Correct it, or remove it and give --modes"
 
 
 def from_keyword(entries: Sequence[str], ports: int) -> Modes:
-    """[Mixed-Mode Order]. Pairs are numbered from 1 in the order of their lowest ports."""
+    """[Mixed-Mode Order]."""
     matches = [_ORDER_ENTRY.fullmatch(entry) for entry in entries]
     found = [(m[1], (int(m[2]), int(m[3]))) if m[1] else ("S", (int(m[4]),)) for m in matches if m]
-    pairs = sorted({tuple(sorted(legs)) for kind, legs in found if kind != "S"})
-    modes = tuple(
-        Mode(kind, legs[0] if kind == "S" else pairs.index(tuple(sorted(legs))) + 1, legs)
-        for kind, legs in found
-    )
+    modes = _numbered(found)
     legs_named = sorted(leg for mode in modes if mode.kind != "C" for leg in mode.legs)
     differential, common = ({m.pair for m in modes if m.kind == kind} for kind in "DC")
     each_once = len(entries) == len(set(map(str, modes))) == ports
@@ -38,22 +40,55 @@ def from_keyword(entries: Sequence[str], ports: int) -> Modes:
     return modes
 
 
-def from_comments(comments: Sequence[str], ports: int) -> Modes | None:
-    """What LeCroy, Keysight PNA or HFSS comments declare; None for single-ended data."""
-    names = {int(m[1]): m[2] for m in map(_PORT_NAME.match, comments) if m}
+def from_comments(comments: Sequence[str], names: Sequence[str]) -> Modes | None:
+    """What LeCroy, Keysight, R&S or HFSS comments declare; None for single-ended data."""
+    ports = len(names)
     modes = (
         _lecroy(comments)
         or _pna(comments, ports)
-        or from_port_names([names.get(port, "") for port in range(1, ports + 1)])
+        or _matrix_of(_HEADING_TRACE.findall(" ".join(comments)), ports)
+        or _assignments(comments, ports)
+        or _from_port_names(names)
     )
     if modes and len(modes) != ports:
         raise InputError(f"a comment gives {len(modes)} modes for {ports} ports. {_REMEDY}")
     return modes
 
 
-def claims_mixed_mode(comments: Sequence[str]) -> bool:
-    """Whether LeCroy's flag is there, with or without the order."""
-    return any(comment.lower() == "mixedmode" for comment in comments)
+def hint(file_name: str, comments: Sequence[str], names: Sequence[str]) -> str | None:
+    """A sign that the data is mixed-mode, where it does not tell which port is which."""
+    if suffix := _MIXED_SUFFIX.search(file_name):
+        return f"the suffix {suffix[0]} marks mixed-mode data"
+    if any(map(_CST_HIGHER_MODE.match, comments)):
+        return "a comment gives a port two modes, which are usually differential and common"
+    if len(names) == 2:
+        return None  # differential in any case
+    if any(comment.lower() == "mixedmode" for comment in comments):
+        return "a comment says MixedMode"
+    named = next(filter(_BARE_MODE_NAME.fullmatch, names), None)
+    return named and f"a port is named {quoted(named)}, as a mode is"
+
+
+def _assignments(comments: Sequence[str], ports: int) -> Modes | None:
+    """R&S's lines such as `1 -> D1,3`."""
+    found = {int(m[1]): m[2] for m in map(_ASSIGNMENT.fullmatch, comments) if m}
+    entries = ["".join(found[port].upper().split()) for port in sorted(found)]
+    if not any(entry[0] in "DC" for entry in entries):
+        return None
+    parts = [(e[0], tuple(map(int, re.findall("[0-9]+", e)))) for e in entries]
+    modes = _numbered([(kind if kind in "DC" else "S", legs) for kind, legs in parts])
+    if len(set(map(str, modes))) != ports:
+        raise InputError(f"the port assignments do not give each of {ports} ports once. {_REMEDY}")
+    return modes
+
+
+def _numbered(found: Sequence[tuple[str, tuple[int, ...]]]) -> Modes:
+    """Modes from each port's kind and legs. Pairs count from 1, by their lowest legs."""
+    pairs = sorted({tuple(sorted(legs)) for kind, legs in found if kind != "S"})
+    return tuple(
+        Mode(kind, legs[0] if kind == "S" else pairs.index(tuple(sorted(legs))) + 1, legs)
+        for kind, legs in found
+    )
 
 
 def _lecroy(comments: Sequence[str]) -> Modes | None:
@@ -70,7 +105,14 @@ def _pna(comments: Sequence[str], ports: int) -> Modes | None:
     start = next((i for i, comment in enumerate(comments) if _PNA.match(comment)), None)
     if start is None or not _PNA_TRACE.search(comments[start]):
         return None
-    traces = _PNA_TRACE.findall(" ".join(comments[start:]))[: ports**2]
+    return _matrix_of(_PNA_TRACE.findall(" ".join(comments[start:])), ports)
+
+
+def _matrix_of(traces: Sequence[tuple[str, str, str, str]], ports: int) -> Modes | None:
+    """The modes that the names of a record's entries, such as Sdc12, give to the ports."""
+    if not traces:
+        return None
+    traces = traces[: ports**2]
     cells = [(Mode(a.upper(), int(i)), Mode(b.upper(), int(j))) for a, b, i, j in traces]
     modes = tuple(row for row, _ in cells[:: ports + 1])
     by_rows = [(row, column) for row in modes for column in modes]
@@ -83,13 +125,15 @@ def _pna(comments: Sequence[str], ports: int) -> Modes | None:
     return modes
 
 
-def from_port_names(names: Sequence[str]) -> Modes | None:
-    """HFSS's Diff1, Comm1, ...: mixed-mode only where each Diff has its Comm."""
+def _from_port_names(names: Sequence[str]) -> Modes | None:
+    """HFSS's Diff1, Comm1, ...: each Diff has its Comm, or there are Diffs alone."""
     matches = [_MODE_NAME.fullmatch(name.strip()) for name in names]
     labels = [(("D" if m[1] else "C"), m[2].lower()) if m else ("S", "") for m in matches]
     pairs = [label for kind, label in labels if kind == "D"]
     commons = [label for kind, label in labels if kind == "C"]
-    if not pairs or sorted(pairs) != sorted(commons) or len(set(pairs)) != len(pairs):
+    only_pairs = not commons and all(map(_BARE_MODE_NAME.fullmatch, names)) and len(names) > 2
+    matched = only_pairs or sorted(pairs) == sorted(commons)
+    if not pairs or not matched or len(set(pairs)) != len(pairs):
         return None
     numbered = all(re.fullmatch(r"[1-9][0-9]{0,3}", label) for label in pairs)
     return tuple(

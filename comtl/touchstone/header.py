@@ -13,7 +13,7 @@ MAX_PORTS = 256
 _LINE = re.compile(rb"([^\r\n]*)(?:\r{0,2}\n|\r|$)")
 _KEYWORD = re.compile(r"\[\s*([A-Za-z][^\]]*)\](.*)")
 _SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0|N/A|NAME|NULL|NUM|REF|VALUE)\b")
-_SUFFIX = re.compile(r"\.[syzgh]([0-9]+)p$", re.I)
+_SUFFIX = re.compile(r"\.[syzghm]([0-9]+)p$", re.I)
 _MARKERS = ("network data", "noise data", "end")
 
 

@@ -1,6 +1,7 @@
 """How a stream of numbers divides into records, one for each frequency."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def wrong_port_count(found: int, expected: int, declared: bool) -> InputError:
     return InputError(f"{has}-port data under a {claims}-port name. Rename it to .s{found}p")
 
 
-def check_records(values: Floats, counts: Integers, lines: list[int], size: int) -> None:
+def check_records(values: Floats, counts: Integers, lines: Sequence[int], size: int) -> None:
     """Refuse numbers that are no whole records, naming the line where they go wrong.
 
     `counts` says how many numbers stand on each of `lines`. Any wrapping passes while the

@@ -1,4 +1,4 @@
-"""HFSS's `! Port Impedance` comments, which give each port's reference at each frequency."""
+"""Comments that give each port's reference: HFSS's `Port Impedance`, and R&S's `PortZ`."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from comtl.core.arrays import Complexes
 from comtl.core.modes import Waves
 from comtl.errors import InputError
-from comtl.touchstone.tokens import is_number, to_float, words
+from comtl.touchstone.tokens import NUMBER, is_number, to_float, words
 
 # The comment, and the comments of bare numbers over which it goes on.
 _BLOCK = re.compile(
@@ -16,6 +16,7 @@ _BLOCK = re.compile(
     rb"([^\r\n]*+(?:\s++\"?![-+.,;\"0-9e \t]++(?![^\r\n]))*+)",
     re.I,
 )
+_PORT_Z = re.compile(rf"Port\s*([0-9]+)\s*:\s*({NUMBER})(?:\s*([-+])\s*j\s*({NUMBER}))?", re.I)
 _SEPARATORS = bytes.maketrans(b'!";', b"   ")
 
 
@@ -35,6 +36,21 @@ def read_port_impedances(data: bytes, ports: int, points: int) -> Complexes | No
         )
     z = np.array(blocks).view(complex)
     return z if size == 2 * ports else z[:, :: ports + 1]  # of a matrix, the diagonal
+
+
+def read_port_z(comments: Sequence[str], ports: int) -> Complexes | None:
+    """One row, from a comment such as `PortZ Port1:42.5+j0 Port2:50+j0`."""
+    text = " ".join(comment for comment in comments if comment.lower().startswith("portz"))
+    found = {
+        int(port): complex(to_float(real), to_float(imag or "0") * (-1 if sign == "-" else 1))
+        for port, real, sign, imag in _PORT_Z.findall(text)
+    }
+    if found and len(found) != ports:
+        raise InputError(
+            f"the PortZ comment gives {len(found)} references for {ports} ports. "
+            "Export the file again, renormalised to 50 ohm"
+        )
+    return np.array([[found[port] for port in sorted(found)]]) if found else None
 
 
 def _numbers(text: str) -> list[float]:

@@ -5,6 +5,7 @@ scikit-rf is shown only a canonical file, because it misreads or refuses many or
 """
 
 import io
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +19,8 @@ from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
 from comtl.touchstone.options import Options
-from comtl.touchstone.port_impedance import declared_waves, read_port_impedances
+from comtl.touchstone.port_impedance import declared_waves, read_port_impedances, read_port_z
+from comtl.touchstone.port_names import port_names
 from comtl.touchstone.records import Records, read_records
 from comtl.touchstone.sweep import Sweep, check_references, checked
 from comtl.touchstone.write import DIFFERENTIAL_REFERENCE
@@ -50,10 +52,11 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
     _check_declarations(records, header, options)
 
     ports, points = records.ports, len(records.table)
+    names = port_names(header.comments, ports)
     if header.mixed_mode_order is not None:
         modes = declared_modes.from_keyword(header.mixed_mode_order, ports)
     else:
-        modes = declared_modes.from_comments(header.comments, ports) or ()
+        modes = declared_modes.from_comments(header.comments, names) or ()
     z0, literal = _references(data, records, header, options, modes)
     absolute = header.version_2 and options.parameter != "s"
     # Version 1 Y, Z, G and H are normalised to the reference, as if that were 1 ohm.
@@ -67,7 +70,8 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
             literal=literal or absolute,
             waves=declared_waves(header.comments),
             modes=modes or None,
-            modes_missing=not modes and declared_modes.claims_mixed_mode(header.comments),
+            mixed_mode_hint=declared_modes.hint(name, header.comments, names),
+            names=names,
             warnings=(*header.warnings, *_cut_in_last_number(data)),
         )
     )
@@ -81,11 +85,12 @@ def from_network(network: "Network") -> Sweep:
     kinds = [str(kind) for kind in network.port_modes]
     mixed = "D" in kinds
     comments = [line.strip() for line in (network.comments or "").splitlines()]
+    names = tuple(map(str, network.port_names or ()))
+    names = names if len(names) == ports else port_names(comments, ports)
     if mixed:
         modes = tuple(Mode(kind, kinds[: i + 1].count(kind)) for i, kind in enumerate(kinds))
     else:
-        named = declared_modes.from_port_names(network.port_names or [])
-        modes = named or declared_modes.from_comments(comments, ports) or ()
+        modes = declared_modes.from_comments(comments, names) or ()
     from_solver = network.s_def == "traveling" or bool(np.any(z0 != z0.real.flat[:1]))
     return checked(
         Sweep(
@@ -95,7 +100,8 @@ def from_network(network: "Network") -> Sweep:
             literal=mixed or from_solver or DIFFERENTIAL_REFERENCE in comments,
             waves=network.s_def,
             modes=modes or None,
-            modes_missing=not modes and declared_modes.claims_mixed_mode(comments),
+            mixed_mode_hint=declared_modes.hint("", comments, names),
+            names=names,
         )
     )
 
@@ -148,10 +154,13 @@ def _references(
                     "taken for all frequencies"
                 )
             return z0, True
+        z0 = read_port_z(header.comments, ports)
+        if z0 is not None and np.any(z0 != nominal):
+            return z0, True
     check_references(nominal, options.line if header.reference is None else None)
     if header.mixed_mode_order is not None:
         return np.array([[_modal_reference(mode, nominal[0]) for mode in modes]]), True
-    return nominal, DIFFERENTIAL_REFERENCE in header.comments
+    return nominal, len(set(given)) > 1 or DIFFERENTIAL_REFERENCE in header.comments
 
 
 def _modal_reference(mode: Mode, per_leg: Complexes) -> complex:
@@ -184,15 +193,27 @@ def _interpret(
     with np.errstate(all="ignore"):  # what overflows is refused by the checks that follow
         try:
             read = load_reader()(text)
+            if records.texts is not None:
+                return read.f, np.ascontiguousarray(read.s)
+            s = _square(_to_complex(table[:, 1:], read.format), ports, header.matrix)
+            s = s.mT if ports == 2 and order == "21_12" else s
+            if options.parameter != "s":
+                to_s = getattr(import_module("skrf.network"), f"{options.parameter}2s")
+                s = to_s(s, np.tile(reference.astype(complex), (len(s), 1)))
         except np.linalg.LinAlgError:
             raise InputError(
                 f"these {options.parameter.upper()}-parameters have no S matrix. Export S instead"
             ) from None
-        if records.texts is not None:
-            return read.f, np.ascontiguousarray(read.s)
-        s = _to_complex(table[:, 1:], read.format).reshape(-1, read.rank, read.rank)
-        by_columns = ports == 2 and order == "21_12"
-        return table[:, 0] * read.frequency_mult, np.ascontiguousarray(s.mT if by_columns else s)
+        return table[:, 0] * read.frequency_mult, np.ascontiguousarray(s)
+
+
+def _square(entries: Complexes, ports: int, matrix: str) -> Complexes:
+    if matrix == "full":
+        return entries.reshape(-1, ports, ports)
+    rows, columns = (np.triu_indices if matrix == "upper" else np.tril_indices)(ports)
+    places = np.empty((ports, ports), dtype=int)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    return entries[:, places]
 
 
 def _to_complex(pairs: Floats, form: str) -> Complexes:

@@ -2,8 +2,8 @@
 
 import re
 from array import array
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -43,7 +43,11 @@ def read_records(data: bytes, header: Header) -> Records:
     if not texts:
         raise InputError("no data: the file holds no numbers. Export or copy it again")
     texts = _with_decimal_points(texts)
-    values, counts = _numbers(texts, lines)
+    return replace(tabulate(*_numbers(texts, lines), lines, header), texts=texts)
+
+
+def tabulate(values: Floats, counts: Integers, lines: Sequence[int], header: Header) -> Records:
+    """The records that the numbers form, where `counts` of them stand on each of `lines`."""
     ports = header.ports or _guess_ports(values, counts)
     size = layout.record_size(ports, header.matrix)
     if ports == 2 and not header.version_2:
@@ -52,8 +56,8 @@ def read_records(data: bytes, header: Header) -> Records:
     _check_port_count(values, counts, ports, header)
     layout.check_records(values, counts, lines, size)
     table = values.reshape(-1, size)
-    _check_finite(table, counts, lines, header)
-    return Records(ports, table, texts)
+    check_finite(table, counts, lines, header)
+    return Records(ports, table)
 
 
 def _data_lines(data: bytes, header: Header) -> tuple[list[str], list[int]]:
@@ -136,7 +140,7 @@ def _check_port_count(values: Floats, counts: Integers, ports: int, header: Head
         raise layout.wrong_port_count(found, ports, declared=bool(header.declared_ports))
 
 
-def _check_finite(table: Floats, counts: Integers, lines: list[int], header: Header) -> None:
+def check_finite(table: Floats, counts: Integers, lines: Sequence[int], header: Header) -> None:
     bad = ~np.isfinite(table)
     if header.options and header.options.form == "db":
         bad[:, 1::2] &= table[:, 1::2] != -np.inf  # how some writers spell a magnitude of zero
@@ -145,5 +149,5 @@ def _check_finite(table: Floats, counts: Integers, lines: list[int], header: Hea
         raise InputError(
             f"the value {table.flat[index]} is not finite. Remove this frequency's record, "
             "or measure it again",
-            lines[np.searchsorted(np.cumsum(counts), index, "right")],
+            lines[int(np.searchsorted(np.cumsum(counts), index, "right"))],
         )

@@ -24,7 +24,8 @@ class Sweep:
     literal: bool  # z0 is each port's own; otherwise it is a nominal R, which may be per leg
     waves: Waves = "power"
     modes: tuple[Mode, ...] | None = None  # None: nothing declared
-    modes_missing: bool = False  # said to be mixed-mode, in no stated order
+    mixed_mode_hint: str | None = None  # a sign of mixed-mode data that gives no order
+    names: tuple[str, ...] = ()  # of each port; empty text where the source gives none
     warnings: tuple[str, ...] = ()
 
     @property
@@ -78,7 +79,8 @@ def _in_order(sweep: Sweep) -> Sweep:
     is_new = np.diff(f[order], prepend=-1) > 1e-12 * f[order]
     kept = np.minimum.reduceat(order, np.flatnonzero(is_new))
     if repeats := len(f) - len(kept):
-        difference = np.abs(sweep.s[order] - sweep.s[kept[np.cumsum(is_new) - 1]]).max()
+        firsts = kept[np.cumsum(is_new) - 1]
+        difference = np.abs(sweep.s[order[~is_new]] - sweep.s[firsts[~is_new]]).max()
         values = f"values that differ by up to {difference:.2g}" if difference else "equal values"
         more = f" and {repeats - 1} more" if repeats > 1 else ""
         warnings.append(
