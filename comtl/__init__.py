@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _MODULES = {
-    "lot.run": ("Failure", "ild_batch"),
+    "lot.run": ("Failure",),
+    "lot.batches": ("ild_batch",),
     "channels.channel": ("Channel",),
     "settings.config": ("Config", "load_config"),
     "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
@@ -22,7 +23,9 @@ _MODULES = {
     "analyses.extract": ("Extraction", "extract"),
     "analyses.pcb_path": ("PathResult", "pcb_path"),
     "channels.reading": ("read_channel",),
-    "analyses.tline": ("Response", "lengths_for_loss", "package", "tline"),
+    "analyses.tline": ("lengths_for_loss", "tline"),
+    "analyses.package": ("package",),
+    "analyses.response": ("Response",),
     "units": ("TimesFb",),
 }
 __all__ = [
@@ -68,15 +71,18 @@ if TYPE_CHECKING:
     from comtl.analyses.extract import Extraction, extract
     from comtl.analyses.icn import Aggressor, IcnResult, icn
     from comtl.analyses.ild import IldResult, ild
+    from comtl.analyses.package import package
     from comtl.analyses.pcb_path import PathResult, pcb_path
-    from comtl.analyses.tline import Response, lengths_for_loss, package, tline
+    from comtl.analyses.response import Response
+    from comtl.analyses.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
     from comtl.channels.reading import read_channel
     from comtl.core.limits import Check, Limits, Mask, MaskSegment
     from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.core.presets import MODELS, PACKAGES, PHYS
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
-    from comtl.lot.run import Failure, ild_batch
+    from comtl.lot.batches import ild_batch
+    from comtl.lot.run import Failure
     from comtl.settings.config import Config, load_config
     from comtl.units import TimesFb
 else:

@@ -69,11 +69,14 @@ def naming_setting(where: str) -> Iterator[None]:
         raise SettingError(f"{where}: {error}") from None
 
 
-def unknown(kind: str, name: object, choices: Iterable[str]) -> SettingError:
+def unknown(
+    kind: str, name: object, choices: Iterable[str], *, listed: bool = True
+) -> SettingError:
     """The error for a name that is not among `choices`, with the likeliest one."""
     from difflib import get_close_matches
 
-    options = list(choices)
+    options = {choice.lower(): choice for choice in choices}
     close = get_close_matches(str(name).lower(), options, n=1)
-    guess = f'Did you mean "{close[0]}"? ' if close else ""
-    return SettingError(f'unknown {kind} "{name}". {guess}Choose from: {", ".join(options)}')
+    guess = f'Did you mean "{options[close[0]]}"? ' if close else ""
+    rest = f"Choose from: {', '.join(options.values())}" if listed else "The docs list them"
+    return SettingError(f'unknown {kind} "{name}". {guess}{rest}')

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
 from networks import F_GHZ, lane, touchstone
@@ -74,3 +75,18 @@ def shared():
     if not (SHARED / "reference").is_dir():
         pytest.skip("the reference files in ../shared are absent")
     return SHARED
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    """Writes a COM workbook from (keyword, value) rows."""
+
+    def make(*rows):
+        book = openpyxl.Workbook()
+        book.active.title = "COM_Settings"
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / "com.xlsx")
+        return tmp_path / "com.xlsx"
+
+    return make

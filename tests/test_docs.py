@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -14,7 +15,7 @@ from conftest import ROOT
 
 import comtl
 from comtl.cli.main import cli
-from comtl.settings.keys import PARSERS
+from comtl.settings import keys
 from comtl.settings.model_file import read_model
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -78,7 +79,7 @@ def test_toml_examples(tmp_path, page):
         if "[model]" in block:
             assert read_model(tmp_path / "a.toml").zc == 94
         else:
-            assert comtl.load_config(tmp_path / "a.toml").limits.ild_names
+            assert replace(comtl.load_config(tmp_path / "a.toml"), files=()) != comtl.load_config()
 
 
 def test_the_example_channels_are_what_their_script_makes(tmp_path):
@@ -106,7 +107,7 @@ def test_every_key_and_public_name_is_documented():
     configuration, api = (
         (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("configuration", "python")
     )
-    assert {key.rpartition(".")[2] for key in PARSERS} <= set(re.findall(r"\w+", configuration))
+    assert {s.key.rpartition(".")[2] for s in keys.ALL} <= set(re.findall(r"\w+", configuration))
     assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
 
 

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 
 from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
+from comtl.core.ports import modes_text
+from comtl.core.presets import CONVENTIONS
 from comtl.errors import Remark
+from comtl.settings.config import Config
 from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]
@@ -123,6 +126,19 @@ def _phy_text(phy: Phy, band_ghz: tuple[float, float], transmitter: str) -> str:
         f"{band_ghz[1]:.10g} GHz, {transmitter}, fr {phy.ghz(phy.fr):.7g} GHz, "
         f"R0 {phy.r0_ohm:g} ohm"
     )
+
+
+def convention_text(name: str) -> str:
+    return f"Convention: {name} ({CONVENTIONS[name].matches})."
+
+
+def reading_values(config: Config) -> Values:
+    return {
+        "ports": [str(order) for order in config.ports] or None,
+        "modes": modes_text(config.modes) if config.modes else None,
+        "config": list(config.files),
+        "strict": config.strict,
+    }
 
 
 def range_warnings(model: Line, highest_ghz: float) -> tuple[str, ...]:

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from comtl import units
+from comtl.analyses.curves import Panel, Trace
+from comtl.analyses.display import Block, Column, Row, Table
 from comtl.channels.channel import Channel
 from comtl.channels.doubts import warnings_within
 from comtl.channels.reading import Source, read_channel
 from comtl.core import coupon, linefit
-from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
 from comtl.core.models import LineModel, check_band
 from comtl.core.ports import Lanes, Modes
@@ -112,6 +114,68 @@ def extract(
         measured=fit.measured,
         modelled=fit.modelled,
     )
+
+
+COLUMNS = (
+    *("file", "ports", "status", "length_mm", "second_file", "second_ports", "second_length_mm"),
+    *("points", "fmin_ghz", "fmax_ghz", *units.LINE_PARAMETERS, "rms_error_db", "rms_error_deg"),
+    *(f"{name}_std" for name in units.LINE_PARAMETERS),
+    *("warnings", "error"),
+)
+
+
+def row(result: Extraction) -> Row:
+    f = result.f_ghz
+    values: Row = dict.fromkeys(COLUMNS) | {"status": "ok", "warnings": list(result.warnings)}
+    values |= {"points": len(f), "fmin_ghz": float(f[0]), "fmax_ghz": float(f[-1])}
+    values |= {"rms_error_db": result.rms_error_db, "rms_error_deg": result.rms_error_deg}
+    for name, deviation in result.uncertainty.items():
+        values |= {name: getattr(result.model, name), f"{name}_std": deviation}
+    coupons = zip(("", "second_"), result.files, result.ports, result.lengths_mm, strict=False)
+    for prefix, file, ports, length_mm in coupons:
+        values |= {f"{prefix}file": file, f"{prefix}ports": ports, f"{prefix}length_mm": length_mm}
+    return values
+
+
+def blocks(result: Extraction) -> list[Block]:
+    coupons = zip(result.files, result.lengths_mm, result.ports, strict=True)
+    remarks = {"gamma0": "held at 0; --gamma0 fits it", "zc": "only an estimate"}
+    parameters = [
+        {"name": name, "value": getattr(result.model, name), "std": deviation}
+        | {
+            "unit": units.LINE_PARAMETERS[name].unit,
+            "note": remarks[name] if deviation is None else "",
+        }
+        for name, deviation in result.uncertainty.items()
+    ]
+    columns = [
+        Column("name", "Parameter"),
+        Column("value", "Value", spec=".6g"),
+        Column("std", "Uncertainty", "(1 sigma)", ".2g"),
+        Column("unit", "Unit"),
+        Column("note", " "),
+    ]
+    return [
+        *(
+            f"Coupon {f}: {mm:.7g} mm, ports {p}, R0 {result.model.r0:g} ohm"
+            for f, mm, p in coupons
+        ),
+        Table(columns, parameters),
+        f"RMS error {result.rms_error_db:.4f} dB and {result.rms_error_deg:.3f} degrees, over "
+        f"{len(result.f_ghz)} points from {result.f_ghz[0]:.7g} to {result.f_ghz[-1]:.7g} GHz.",
+    ]
+
+
+def curves(result: Extraction) -> list[Panel]:
+    f, measured_db, model_db = result.f_ghz, loss_db(result.measured), loss_db(result.modelled)
+    label = "measured" if len(result.files) == 1 else "the coupons' difference"
+    losses = [Trace(f, measured_db, label), Trace(f, model_db, "model")]
+    degrees = np.angle(result.measured * result.modelled.conj(), deg=True)
+    return [
+        Panel("Insertion loss (dB)", losses, downward=True),
+        Panel("Measured - model (dB)", [Trace(f, measured_db - model_db)]),
+        Panel("Measured - model (degrees)", [Trace(f, degrees)]),
+    ]
 
 
 def _shared_points(

@@ -2,24 +2,30 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
+from comtl.analyses import describe
+from comtl.analyses.curves import Panel, Trace
+from comtl.analyses.display import Block, Column, Row, Table, plain
+from comtl.analyses.figure import FILE, HEAD, PORTS, TAIL, Figure, Judged
 from comtl.channels.channel import Channel
 from comtl.channels.doubts import crosstalk_shortfall, warnings_within
-from comtl.channels.reading import Source, as_sources, read_aggressor, read_channel
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources, numbered
 from comtl.core import margins, metrics
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, loss_db
 from comtl.core.band import Band, points_inside, require_points, select_band
-from comtl.core.limits import Check, Limits, Status, status
+from comtl.core.limits import Check, Limits
 from comtl.core.models import Convention, Phy
-from comtl.core.ports import Lanes, Modes, Ports, one_order
-from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
-from comtl.errors import SettingError, about, naming_file
+from comtl.core.ports import Lanes, Modes
+from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.errors import InputError, SettingError, about, naming_file
+from comtl.settings.config import from_arguments
 
-Kind = Literal["fext", "next"]
+_NO_AGGRESSOR = "ICN needs at least one aggressor. Give --fext or --next"
+_OF_AGGRESSOR = {"file": "file", "ports": "ports", "mv": "noise_mv", "share_pct": "share_pct"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +40,7 @@ class Aggressor:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class IcnResult:
+class IcnResult(Judged):
     """The figures, named as the command's columns, and the losses over the band."""
 
     file: str
@@ -55,11 +61,6 @@ class IcnResult:
     fext_loss_db: Floats = field(repr=False)  # of the power sum; infinite with no aggressor
     next_loss_db: Floats = field(repr=False)
 
-    @property
-    def status(self) -> Status:
-        """`ok` if no limit was given, else `pass` or `fail`."""
-        return status(self.checks)
-
 
 def icn(
     through: Source,
@@ -68,80 +69,136 @@ def icn(
     next: Iterable[Source] = (),
     phy: str | Phy = DEFAULT_PHY,
     ports: Lanes = None,
-    aggressor_ports: Ports = None,
+    aggressor_ports: Lanes = None,
     modes: Modes = None,
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
+    strict: bool = False,
 ) -> IcnResult:
     """The integrated crosstalk noise in mV, on the through channel's frequencies.
 
-    The aggressors take the through channel's port order, unless `aggressor_ports` is given.
+    The aggressors take the through channel's port order, unless `aggressor_ports` is given:
+    one order for all, or one for each, FEXT first.
     """
-    settings, rules = find_phy(phy), find_convention(convention)
-    sources: list[tuple[Kind, Source]] = [
-        *(("fext", source) for source in as_sources(fext)),
-        *(("next", source) for source in as_sources(next)),
-    ]
-    if not sources:
-        raise SettingError("ICN needs at least one aggressor. Give --fext or --next")
-    victim = read_channel(through, ports=ports, modes=modes, r0_ohm=settings.r0_ohm)
-    order = one_order(aggressor_ports) or one_order(ports) or one_order(victim.ports or None)
-    paths = [(kind, read_aggressor(s, order, modes, settings.r0_ohm)) for kind, s in sources]
-    return _integrate(victim, paths, settings, rules, limits or Limits())
+    aggressors = aggressor_sources(fext, next, aggressor_ports)
+    if not aggressors:
+        raise SettingError(_NO_AGGRESSOR)
+    figure = Icn(from_arguments(phy, ports, modes, limits, strict, convention))
+    return figure.one(ChannelSet(through, aggressors))
 
 
-def _integrate(
-    victim: Channel,
-    paths: list[tuple[Kind, Channel]],
-    phy: Phy,
-    convention: Convention,
-    limits: Limits,
-) -> IcnResult:
-    channels = [channel for _, channel in paths]
-    step_ghz = limits.step_ghz(*phy.icn_band_ghz)
-    band, il_db = _common_band(victim, channels, phy, step_ghz, convention)
-    magnitudes = [np.interp(band.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for c in channels]
-    noise_mv = [
-        _noise_mv(kind, band, magnitude, phy, convention)
-        for (kind, _), magnitude in zip(paths, magnitudes, strict=True)
-    ]
-    total_mv = math.hypot(*noise_mv)
-    is_fext = np.array([kind == "fext" for kind, _ in paths])
-    gaps = ((c.name, crosstalk_shortfall(c, *phy.icn_band_ghz, step_ghz)) for c in channels)
-    uncovered = [f"{name}: {gap}" for name, gap in gaps if gap]
-    warnings = [*warnings_within(victim, *phy.icn_band_ghz), *band.warnings, *uncovered]
-    for channel in channels:
-        notes = (*warnings_within(channel, *phy.icn_band_ghz), *_grid_warning(channel, band))
-        warnings += about(channel.name, notes)
-    missing = uncovered[0] if uncovered else band.shortfall
-    return IcnResult(
-        file=victim.name,
-        ports=victim.ports,
-        convention=convention.name,
-        points=len(band.f_ghz),
-        fmin_ghz=float(band.f_ghz[0]),
-        fmax_ghz=float(band.f_ghz[-1]),
-        clipped=band.clipped,
-        icn_mv=total_mv,
-        fext_mv=float(np.linalg.norm(np.array(noise_mv)[is_fext])),
-        next_mv=float(np.linalg.norm(np.array(noise_mv)[~is_fext])),
-        aggressors=tuple(
-            Aggressor(
-                file=channel.name,
-                path=kind,
-                ports=channel.ports,
-                noise_mv=mv,
-                share_pct=100 * (mv / total_mv) ** 2 if total_mv else 0.0,
-            )
-            for (kind, channel), mv in zip(paths, noise_mv, strict=True)
-        ),
-        warnings=tuple(warnings),
-        checks=tuple(margins.check_scalar(limits, "max_icn", total_mv, missing)),
-        f_ghz=band.f_ghz,
-        il_db=il_db,
-        fext_loss_db=loss_db(np.linalg.norm(np.array(magnitudes)[is_fext], axis=0)),
-        next_loss_db=loss_db(np.linalg.norm(np.array(magnitudes)[~is_fext], axis=0)),
-    )
+class Icn(Figure[IcnResult]):
+    name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
+
+    def analyse(self, victim: Victim) -> IcnResult:
+        if not victim.aggressors:
+            raise InputError(_NO_AGGRESSOR)
+        phy, convention = self.config.phy, CONVENTIONS[self.config.convention]
+        through, edges = victim.through, phy.icn_band_ghz
+        kinds, channels = zip(*victim.aggressors, strict=True)
+        step_ghz = self.limits.step_ghz(*edges)
+        band, il_db = _common_band(through, list(channels), phy, step_ghz, convention)
+        magnitudes = np.array(
+            [np.interp(band.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for c in channels]
+        )
+        noise_mv = np.array(
+            [_noise_mv(k, band, m, phy, convention) for k, m in zip(kinds, magnitudes, strict=True)]
+        )
+        total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
+        gaps = ((c.name, crosstalk_shortfall(c, *edges, step_ghz)) for c in channels)
+        uncovered = [f"{name}: {gap}" for name, gap in gaps if gap]
+        warnings = [*warnings_within(through, *edges), *victim.warnings, *band.warnings, *uncovered]
+        for one in channels:
+            warnings += about(one.name, [*warnings_within(one, *edges), *_grid_warning(one, band)])
+        missing = uncovered[0] if uncovered else band.shortfall
+        return IcnResult(
+            file=through.name,
+            ports=through.ports,
+            convention=convention.name,
+            points=len(band.f_ghz),
+            fmin_ghz=float(band.f_ghz[0]),
+            fmax_ghz=float(band.f_ghz[-1]),
+            clipped=band.clipped,
+            icn_mv=total_mv,
+            fext_mv=math.hypot(*noise_mv[is_fext]),
+            next_mv=math.hypot(*noise_mv[~is_fext]),
+            aggressors=tuple(
+                Aggressor(
+                    file=channel.name,
+                    path=kind,
+                    ports=channel.ports,
+                    noise_mv=mv,
+                    share_pct=100 * (mv / total_mv) ** 2 if total_mv else 0.0,
+                )
+                for (kind, channel), mv in zip(victim.aggressors, noise_mv.tolist(), strict=True)
+            ),
+            warnings=tuple(warnings),
+            checks=tuple(margins.check_scalar(self.limits, "max_icn", total_mv, missing)),
+            f_ghz=band.f_ghz,
+            il_db=il_db,
+            fext_loss_db=loss_db(np.linalg.norm(magnitudes[is_fext], axis=0)),
+            next_loss_db=loss_db(np.linalg.norm(magnitudes[~is_fext], axis=0)),
+        )
+
+    def columns(self) -> list[Column]:
+        return [
+            *HEAD,
+            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
+            Column("icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.limits.max_icn_mv,)),
+            Column("fext_mv", "FEXT", "mV", ".5f"),
+            Column("next_mv", "NEXT", "mV", ".5f"),
+            *TAIL,
+            Column("convention"),
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        names = numbered(one.kind for one in item.aggressors)
+        blank = dict.fromkeys(f"{name}_{key}" for name in names for key in _OF_AGGRESSOR)
+        return {"convention": self.config.convention, **blank}
+
+    def cells(self, result: IcnResult) -> Row:
+        names = numbered(one.path for one in result.aggressors)
+        return {
+            f"{name}_{key}": getattr(one, attribute)
+            for name, one in zip(names, result.aggressors, strict=True)
+            for key, attribute in _OF_AGGRESSOR.items()
+        }
+
+    def values(self) -> Row:
+        return describe.icn_values(self.config.phy) | {"convention": self.config.convention}
+
+    def heading(self) -> list[str]:
+        return [
+            describe.icn_text(self.config.phy),
+            describe.convention_text(self.config.convention),
+        ]
+
+    def details(self, result: IcnResult) -> list[Block]:
+        columns = [
+            replace(FILE, title="Aggressor"),
+            Column("path", "Path"),
+            PORTS,
+            Column("noise_mv", "Noise", "mV", ".5f"),
+            Column("share_pct", "Share of", "power %", ".1f"),
+        ]
+        return [Table(columns, [asdict(one) for one in result.aggressors])]
+
+    def curves(self, result: IcnResult, victim: Victim) -> list[Panel]:
+        losses = {
+            "through": result.il_db,
+            "FEXT power sum": result.fext_loss_db,
+            "NEXT power sum": result.next_loss_db,
+            "all crosstalk": crosstalk_loss_db(result),
+        }
+        traces = [
+            Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
+        ]
+        return [Panel("Through and crosstalk loss (dB)", traces, downward=True)]
+
+
+def crosstalk_loss_db(result: IcnResult) -> Floats:
+    """Of the power sum of all the aggressors."""
+    return loss_db(np.hypot(10 ** (-result.fext_loss_db / 20), 10 ** (-result.next_loss_db / 20)))
 
 
 def _common_band(

@@ -1,24 +1,34 @@
 """Fitted insertion loss, ILD and FOM_ILD of one channel, held against any limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
+from comtl.analyses import describe
+from comtl.analyses.curves import Panel, Rule, Trace
+from comtl.analyses.display import Block, Column, Row, plain
+from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
+from comtl.analyses.masks import LABELS, Curve, channel_curve
 from comtl.channels.channel import Channel
 from comtl.channels.doubts import unmeasured, warnings_within
-from comtl.channels.reading import Source, read_channel
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import margins, metrics, quality
 from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
-from comtl.core.band import Band, require_transmission, select_band, shortfall
-from comtl.core.limits import Check, Limits, Mask, Status, status
-from comtl.core.models import Convention, Phy
+from comtl.core.band import Band, points_inside, require_transmission, select_band, shortfall
+from comtl.core.limits import ILD_LIMITS, Check, Limits, Mask
+from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
-from comtl.errors import naming_file
+from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.files.csv_file import number_lines
+from comtl.files.output import write_text
+from comtl.settings.config import from_arguments
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class IldResult:
+class IldResult(Judged):
     """One lane's figures, named as the command's columns, and its curves over the band."""
 
     file: str
@@ -46,11 +56,6 @@ class IldResult:
     ild_db: Floats = field(repr=False)
     weight: Floats = field(repr=False)
 
-    @property
-    def status(self) -> Status:
-        """`ok` if no limit was given, else `pass` or `fail`."""
-        return status(self.checks)
-
 
 def ild(
     source: Source,
@@ -60,84 +65,180 @@ def ild(
     modes: Modes = None,
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
+    strict: bool = False,
 ) -> IldResult:
     """Fitted loss, ILD and FOM_ILD (93A-53 to 93A-55) of a path, a `skrf.Network` or a Channel.
 
     For a file with several lanes give `ports`, or use `ild_batch`.
     """
-    settings, rules = find_phy(phy), find_convention(convention)
-    channel = read_channel(source, ports=ports, modes=modes, r0_ohm=settings.r0_ohm)
-    return analyse(channel, settings, rules, limits or Limits())
-
-
-def analyse(channel: Channel, phy: Phy, convention: Convention, limits: Limits) -> IldResult:
-    """The same for a channel that is already at the PHY's R0."""
-    magnitude = np.abs(channel.sdd[:, 1, 0])
-    with naming_file(channel.name):
-        widen_to = _transmits(channel, magnitude) if convention.like_com else None
-        band = select_band(channel.f_ghz, *phy.band_ghz, limits.step_ghz(*phy.band_ghz), widen_to)
-        require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
-    f, whole_il_db = band.f_ghz, loss_db(magnitude)
-    il_db = whole_il_db[band.points]
-    coefficients = metrics.fit_loss(f, magnitude[band.points], band.share_ghz)
-    fitted_db = metrics.fitted_loss_db(coefficients, f)
-    ild_db = il_db - fitted_db
-    weight = metrics.weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))
-    if convention.like_com:
-        fitted_nyquist_db = _second_fit_db(channel.f_ghz, magnitude, phy.nyquist_ghz)
-    elif reaches(f, phy.nyquist_ghz):
-        fitted_nyquist_db = float(metrics.fitted_loss_db(coefficients, np.array(phy.nyquist_ghz)))
-    else:
-        fitted_nyquist_db = None
-    a0, a1, a2, a4 = coefficients.tolist()
-    noisy = quality.noise_floor(f, il_db)
-    result = IldResult(
-        file=channel.name,
-        ports=channel.ports,
-        convention=convention.name,
-        points=len(f),
-        fmin_ghz=float(f[0]),
-        fmax_ghz=float(f[-1]),
-        clipped=band.clipped,
-        il_nyquist_db=value_at(channel.f_ghz, whole_il_db, phy.nyquist_ghz),
-        fitted_il_nyquist_db=fitted_nyquist_db,
-        a0=a0,
-        a1=a1,
-        a2=a2,
-        a4=a4,
-        ild_min_db=float(ild_db.min()),
-        ild_max_db=float(ild_db.max()),
-        fom_ild_db=float(metrics.fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
-        ild_rms=float(metrics.superseded_ild_rms(band, ild_db, weight)),
-        warnings=(
-            *warnings_within(channel, *used_ghz(phy, limits)),
-            *band.warnings,
-            *([noisy] if noisy else []),
-        ),
-        f_ghz=f,
-        il_db=il_db,
-        fitted_il_db=fitted_db,
-        ild_db=ild_db,
-        weight=weight,
+    return Ild(from_arguments(phy, ports, modes, limits, strict, convention)).one(
+        ChannelSet(source)
     )
-    return replace(result, checks=_checks(result, channel, band, phy, limits))
 
 
-def masked_curve(mask: Mask, result: IldResult, channel: Channel) -> tuple[Floats, Floats]:
-    """The frequencies and values that `mask` judges. IL and return loss span the whole file."""
-    if mask.quantity == "ild":
-        return result.f_ghz, result.ild_db
-    missing = unmeasured(channel)
-    if mask.quantity == "il":
-        return channel.f_ghz[~missing[:, 1, 0]], channel.il_db[~missing[:, 1, 0]]
-    measured = ~(missing[:, 0, 0] | missing[:, 1, 1])
-    return channel.f_ghz[measured], channel.rl_db[measured]
+@dataclass(frozen=True)
+class Ild(Figure[IldResult]):
+    name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
+
+    superseded: bool = False
+
+    @property
+    def masks(self) -> Sequence[Mask]:
+        return self.limits.masks
+
+    @property
+    def used_ghz(self) -> tuple[float, float]:
+        """The span of the band, Nyquist and the masks."""
+        phy = self.config.phy
+        edges = [*phy.band_ghz, phy.nyquist_ghz, *(f for m in self.masks for f in m.band_ghz)]
+        return min(edges), max(edges)
+
+    def analyse(self, victim: Victim) -> IldResult:
+        channel, phy = victim.through, self.config.phy
+        convention = CONVENTIONS[self.config.convention]
+        magnitude = np.abs(channel.sdd[:, 1, 0])
+        widen_to = _transmits(channel, magnitude) if convention.like_com else None
+        band = select_band(
+            channel.f_ghz, *phy.band_ghz, self.limits.step_ghz(*phy.band_ghz), widen_to
+        )
+        require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
+        f, whole_il_db = band.f_ghz, loss_db(magnitude)
+        il_db = whole_il_db[band.points]
+        coefficients = metrics.fit_loss(f, magnitude[band.points], band.share_ghz)
+        fitted_db = metrics.fitted_loss_db(coefficients, f)
+        ild_db = il_db - fitted_db
+        weight = metrics.weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))
+        fitted_nyquist_db = None
+        if convention.like_com:
+            fitted_nyquist_db = _second_fit_db(channel.f_ghz, magnitude, phy.nyquist_ghz)
+        elif reaches(f, phy.nyquist_ghz):
+            fitted_nyquist_db = float(
+                metrics.fitted_loss_db(coefficients, np.array(phy.nyquist_ghz))
+            )
+        a0, a1, a2, a4 = coefficients.tolist()
+        noisy = filter(None, [quality.noise_floor(f, il_db)])
+        result = IldResult(
+            file=channel.name,
+            ports=channel.ports,
+            convention=convention.name,
+            points=len(f),
+            fmin_ghz=float(f[0]),
+            fmax_ghz=float(f[-1]),
+            clipped=band.clipped,
+            il_nyquist_db=value_at(channel.f_ghz, whole_il_db, phy.nyquist_ghz),
+            fitted_il_nyquist_db=fitted_nyquist_db,
+            a0=a0,
+            a1=a1,
+            a2=a2,
+            a4=a4,
+            ild_min_db=float(ild_db.min()),
+            ild_max_db=float(ild_db.max()),
+            fom_ild_db=float(metrics.fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
+            ild_rms=float(metrics.superseded_ild_rms(band, ild_db, weight)),
+            warnings=(*warnings_within(channel, *self.used_ghz), *band.warnings, *noisy),
+            f_ghz=f,
+            il_db=il_db,
+            fitted_il_db=fitted_db,
+            ild_db=ild_db,
+            weight=weight,
+        )
+        return (
+            replace(result, checks=self._checks(result, channel, band))
+            if self.margins()
+            else result
+        )
+
+    def _checks(self, result: IldResult, channel: Channel, band: Band) -> tuple[Check, ...]:
+        phy, limits = self.config.phy, self.limits
+        il_db, nyquist_ghz = result.il_nyquist_db, phy.nyquist_ghz
+        measured = channel.f_ghz[~unmeasured(channel)[:, 1, 0]]
+        no_nyquist = shortfall(measured, nyquist_ghz, nyquist_ghz, limits.step_ghz(*phy.band_ghz))
+        if not reaches(measured, nyquist_ghz) or il_db is None:
+            no_nyquist = f"there is no data at {nyquist_ghz:.7g} GHz"
+        worst = int(np.abs(result.ild_db).argmax())
+        peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
+        return (
+            *margins.check_scalar(limits, "max_fom", result.fom_ild_db, band.shortfall),
+            *margins.check_scalar(limits, "max_il", il_db, no_nyquist),
+            *margins.check_scalar(limits, "min_il", il_db, no_nyquist),
+            *margins.check_scalar(limits, "max_ild", peak_db, band.shortfall, peak_ghz),
+            *(_curve(m.quantity, result, channel).check(m, phy, limits) for m in self.masks),
+        )
+
+    def columns(self) -> list[Column]:
+        limits = self.limits
+        superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f", table=1)
+        return [
+            *HEAD,
+            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
+            Column(
+                "il_nyquist_db", "IL Nyq", "dB", ".4f", limits=(limits.min_il_db, limits.max_il_db)
+            ),
+            Column("fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f"),
+            *plain("a0", "a1", "a2", "a4"),
+            Column("ild_min_db", "ILD min", "dB", "z.2f"),
+            Column("ild_max_db", "ILD max", "dB", "z.2f"),
+            Column("fom_ild_db", "FOM_ILD", "dB", ".6f", worst="high", limits=(limits.max_fom_db,)),
+            *TAIL,
+            Column("convention"),
+            *([superseded] if self.superseded else []),
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        return {"convention": self.config.convention}
+
+    def values(self) -> Row:
+        return describe.ild_values(self.config.phy) | {"convention": self.config.convention}
+
+    def heading(self) -> list[str]:
+        phy, convention = self.config.phy, describe.convention_text(self.config.convention)
+        return [describe.ild_text(phy), f"{convention} Nyquist: {phy.nyquist_ghz:.10g} GHz."]
+
+    def details(self, result: IldResult) -> list[Block]:
+        used = f"{result.fmin_ghz:.7g} to {result.fmax_ghz:.7g} GHz"
+        return [f"The band is clipped to {used}."] if result.clipped else []
+
+    def save(self, result: IldResult, path: Path) -> None:
+        names = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
+        write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
+
+    def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
+        panels = []
+        for quantity in dict.fromkeys(["il", "ild", *(mask.quantity for mask in self.masks)]):
+            curve = _curve(quantity, result, victim.through)
+            shown = points_inside(curve.f_ghz, *self.used_ghz)
+            own, rules = self._scalars_drawn(quantity, result, curve)
+            masks = curve.traces(mask for mask in self.masks if mask.quantity == quantity)
+            traces = [Trace(curve.f_ghz[shown], curve.db[shown]), *own, *masks]
+            panels.append(
+                Panel(f"{LABELS[quantity]} (dB)", traces, rules, downward=quantity != "ild")
+            )
+        return panels
+
+    def _scalars_drawn(
+        self, quantity: str, result: IldResult, curve: Curve
+    ) -> tuple[list[Trace], list[Rule]]:
+        """The fit, the limits that are no masks, and the points that break those."""
+        most_db, nyquist = self.limits.max_ild_db, np.array([self.config.phy.nyquist_ghz])
+        if quantity == "ild" and most_db is not None:
+            rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
+            return curve.failures(curve.f_ghz[np.abs(curve.db) > most_db]), rules
+        if quantity != "il":
+            return [], []
+        traces = [Trace(result.f_ghz, result.fitted_il_db, "fitted loss", "dashed")]
+        for check in result.checks:
+            if check.name in ("max_il", "min_il"):
+                traces.append(
+                    Trace(nyquist, np.array([self.limits.scalar(check.name)]), check.name, "limit")
+                )
+                traces += curve.failures(nyquist) if (check.margin or 0) < 0 else []
+        return traces, [Rule("Nyquist", x=float(nyquist[0]))]
 
 
-def used_ghz(phy: Phy, limits: Limits) -> tuple[float, float]:
-    """The span of the band, Nyquist and the masks."""
-    edges = [*phy.band_ghz, phy.nyquist_ghz, *(f for mask in limits.masks for f in mask.band_ghz)]
-    return min(edges), max(edges)
+def _curve(quantity: str, result: IldResult, channel: Channel) -> Curve:
+    if quantity == "ild":
+        return Curve(result.f_ghz, result.ild_db, " (ILD exists only in the fitted band)")
+    return channel_curve(channel, quantity)
 
 
 def _transmits(channel: Channel, magnitude: Floats) -> Flags:
@@ -150,34 +251,3 @@ def _second_fit_db(f_ghz: Floats, magnitude: Floats, at_ghz: float) -> float | N
     """COM's fitted loss: from another fit, over the whole file, interpolated on the grid."""
     coefficients = metrics.fit_loss(f_ghz, magnitude, np.gradient(f_ghz))
     return value_at(f_ghz, metrics.fitted_loss_db(coefficients, f_ghz), at_ghz)
-
-
-def _checks(
-    result: IldResult, channel: Channel, band: Band, phy: Phy, limits: Limits
-) -> tuple[Check, ...]:
-    il_db, worst = result.il_nyquist_db, int(np.abs(result.ild_db).argmax())
-    measured = channel.f_ghz[~unmeasured(channel)[:, 1, 0]]
-    no_nyquist = shortfall(
-        measured, phy.nyquist_ghz, phy.nyquist_ghz, limits.step_ghz(*phy.band_ghz)
-    )
-    if il_db is None:
-        no_nyquist = f"there is no data at {phy.nyquist_ghz:.7g} GHz"
-    peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
-    return (
-        *margins.check_scalar(limits, "max_fom", result.fom_ild_db, band.shortfall),
-        *margins.check_scalar(limits, "max_il", il_db, no_nyquist),
-        *margins.check_scalar(limits, "min_il", il_db, no_nyquist),
-        *margins.check_scalar(limits, "max_ild", peak_db, band.shortfall, peak_ghz),
-        *(_check_mask(mask, result, channel, phy, limits) for mask in limits.masks),
-    )
-
-
-def _check_mask(mask: Mask, result: IldResult, channel: Channel, phy: Phy, limits: Limits) -> Check:
-    f_ghz, values_db = masked_curve(mask, result, channel)
-    step_ghz = max(limits.step_ghz(*phy.band_ghz), limits.step_ghz(*mask.band_ghz))
-    note = ""
-    if mask.quantity == "ild":
-        note = " (ILD exists only in the fitted band)"
-    elif missing := len(channel.f_ghz) - len(f_ghz):
-        note = f" ({missing} points hold zeros or -200 dB, which stand for not measured)"
-    return margins.check_mask(mask, f_ghz, values_db, step_ghz, note)

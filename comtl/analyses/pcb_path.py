@@ -1,18 +1,27 @@
 """A cable assembly between its host boards (92.10.7.1.1), and between packages if asked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
 
 from comtl import units
 from comtl.analyses import describe
+from comtl.analyses.boards import Boards, boards_for
+from comtl.analyses.curves import Panel, Rule, Trace
+from comtl.analyses.display import Column, Row
+from comtl.analyses.figure import FILE, PORTS, STATUS, TAIL, Figure
 from comtl.channels.channel import Channel
-from comtl.channels.reading import Source, read_aggressor, read_channel
+from comtl.channels.doubts import unmeasured_reflections, warnings_within
+from comtl.channels.reading import Source, read_aggressors
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import parts
-from comtl.core.arrays import Floats, value_at
-from comtl.core.line import check_length
-from comtl.core.models import Host, Line, LineModel, PackageModel, PathKind, Phy
-from comtl.core.ports import Lanes, Modes, one_order
-from comtl.core.presets import DEFAULT_PHY, find_package, find_phy
-from comtl.errors import SettingError, unknown
+from comtl.core.arrays import value_at
+from comtl.core.models import PackageModel, PathKind, Phy
+from comtl.core.ports import Lanes, Modes
+from comtl.core.presets import DEFAULT_PHY, find_package
+from comtl.errors import InputError
+from comtl.settings.config import from_arguments
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,36 +40,6 @@ class PathResult:
     channel: Channel = field(repr=False)
 
 
-@dataclass(frozen=True)
-class Boards:
-    """What goes on each side of one kind of path, all at the run's R0."""
-
-    path: PathKind
-    host: Host
-    lines: tuple[Line, Line]  # TX, RX
-    lengths_mm: tuple[float, float]
-    package: PackageModel | None
-
-    def side(self, index: int, f_ghz: Floats) -> parts.Part:
-        """The transmitter's side (0) or the receiver's (1), from the device to the connector."""
-        c0_ff, c1_ff = self.host.c0_ff[index], self.host.c1_ff[index]
-        board = parts.board(self.lines[index], f_ghz, self.lengths_mm[index], c0_ff, c1_ff)
-        if self.package is None:
-            return board
-        return parts.package(self.package, f_ghz, self.package.length_mm).then(board)
-
-    @property
-    def story(self) -> list[str]:
-        story = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
-        if self.package:
-            story += [
-                f"{describe.package_text(self.package)}; first segment "
-                f"{self.package.length_mm:g} mm; one at each end",
-                describe.line_text(self.package.line),
-            ]
-        return story
-
-
 def pcb_path(
     source: Source,
     *,
@@ -70,79 +49,125 @@ def pcb_path(
     ports: Lanes = None,
     modes: Modes = None,
     at_ghz: float | None = None,
+    strict: bool = False,
 ) -> PathResult:
     """Add the PHY's host boards to a cable assembly, on the cable's own frequencies.
 
     A "fext" or "next" path in single-ended data needs `ports`: take the through result's.
     `package` adds a device package at both ends. Losses are read at `at_ghz`, or at Nyquist.
     """
-    settings = find_phy(phy)
-    boards = boards_for(settings, path, None if package is None else find_package(package))
-    if path == "signal":
-        cable = read_channel(source, ports=ports, modes=modes, r0_ohm=settings.r0_ohm)
-    else:
-        cable = read_aggressor(source, one_order(ports), modes, settings.r0_ohm)
-    return add_boards(cable, boards, settings.nyquist_ghz if at_ghz is None else at_ghz)
+    config = from_arguments(phy, ports, modes, None, strict)
+    config = replace(config, package=None if package is None else find_package(package))
+    return PcbPath(config, path, at_ghz).one(ChannelSet(source))
 
 
-def boards_for(phy: Phy, path: PathKind, package: PackageModel | None) -> Boards:
-    """The boards of one kind of path, or an error that says which values the host lacks."""
-    host = phy.host
-    tx_lengths = {
-        "signal": host.tx_length_mm,
-        "fext": host.fext_length_mm,
-        "next": host.next_length_mm,
-    }
-    if path not in tx_lengths:
-        raise unknown("path", path, tx_lengths)
-    tx_mm, rx_mm = tx_lengths[path], host.rx_length_mm
-    if host.line is None or tx_mm is None or rx_mm is None:
-        tx_flag = "--tx-length" if path == "signal" else "--aggressor-length"
-        needs = {"--model": host.line, tx_flag: tx_mm, "--rx-length": rx_mm}
-        missing = ", ".join(flag for flag, value in needs.items() if value is None)
-        raise SettingError(f"the PHY {phy.name} has no host board. Give {missing}")
-    tx_line = rx_line = replace(host.line, r0=phy.r0_ohm)
-    if host.rx_zc is not None and isinstance(tx_line, LineModel):
-        rx_line = replace(tx_line, zc=host.rx_zc)
-    check_length(tx_line, tx_mm)
-    check_length(rx_line, rx_mm)
-    if package:
-        package = replace(package, line=replace(package.line, r0=phy.r0_ohm))
-    return Boards(path, host, (tx_line, rx_line), (tx_mm, rx_mm), package)
+@dataclass(frozen=True)
+class PcbPath(Figure[PathResult]):
+    name, title, noun = "pcb-path", "Paths with host boards", "path"
 
+    path: PathKind
+    at_ghz: float | None
+    four_port: bool = True  # its cascade costs several times Sdd's
 
-def add_boards(cable: Channel, boards: Boards, at_ghz: float) -> PathResult:
-    f = cable.f_ghz
-    tx, rx = boards.side(0, f), boards.side(1, f)
-    tx_mm, rx_mm = boards.lengths_mm
-    warnings = list(cable.warnings)
-    for line in [boards.lines[0], *([boards.package.line] if boards.package else [])]:
-        warnings += describe.range_warnings(line, float(f[-1]))
-    lane = cable.single_ended
-    channel = replace(
-        cable,
-        sdd=parts.embed_two_port(tx, cable.sdd, rx),
-        single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
-        warnings=tuple(warnings),
-        provenance=(
-            f"Made from {cable.name} (ports {cable.ports}) as a {boards.path} path, with host "
-            f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
-            *boards.story,
-            "The added parts' common mode is matched, with the lines' gamma*z and no capacitors",
-        ),
-    )
-    il_in_db = value_at(f, cable.il_db, units.FREQUENCY.check(at_ghz))
-    if il_in_db is None:
-        warnings.append(f"the data gives no loss at {at_ghz:.7g} GHz. Choose another with --at")
-    return PathResult(
-        file=cable.name,
-        path=boards.path,
-        ports=cable.ports,
-        tx_length_mm=tx_mm,
-        rx_length_mm=rx_mm,
-        f_ghz=at_ghz,
-        il_in_db=il_in_db,
-        il_out_db=value_at(f, channel.il_db, at_ghz),
-        warnings=tuple(warnings),
-        channel=channel,
-    )
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.boards, self.f_ghz
+
+    @cached_property
+    def boards(self) -> Boards:
+        return boards_for(self.config.phy, self.path, self.config.package)
+
+    @property
+    def f_ghz(self) -> float:
+        """Where the losses are read."""
+        nyquist_ghz = self.config.phy.nyquist_ghz
+        return units.FREQUENCY.check(nyquist_ghz if self.at_ghz is None else self.at_ghz)
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        if self.path == "signal":
+            return super().read(item)
+        orders = item.ports or self.config.ports or (None,)
+        paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
+        return [path if isinstance(path, InputError) else Victim(path) for path in paths]
+
+    def analyse(self, victim: Victim) -> PathResult:
+        cable, boards, f = victim.through, self.boards, victim.through.f_ghz
+        tx, rx = boards.side(0, f), boards.side(1, f)
+        tx_mm, rx_mm = boards.lengths_mm
+        added = unmeasured_reflections(cable) if self.path == "signal" else []
+        for line in [boards.lines[0], *([boards.package.line] if boards.package else [])]:
+            added += describe.range_warnings(line, float(f[-1]))
+        lane = cable.single_ended if self.four_port else None
+        channel = replace(
+            cable,
+            sdd=parts.embed_two_port(tx, cable.sdd, rx),
+            single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
+            warnings=(*cable.warnings, *added),
+            provenance=(
+                f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
+                f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
+                *boards.story,
+                "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
+            ),
+        )
+        il_in_db = value_at(f, cable.il_db, self.f_ghz)
+        if il_in_db is None:
+            added.append(
+                f"the data gives no loss at {self.f_ghz:.7g} GHz. Choose another with --at"
+            )
+        edges = (*self.config.phy.band_ghz, self.f_ghz)
+        return PathResult(
+            file=cable.name,
+            path=self.path,
+            ports=cable.ports,
+            tx_length_mm=tx_mm,
+            rx_length_mm=rx_mm,
+            f_ghz=self.f_ghz,
+            il_in_db=il_in_db,
+            il_out_db=value_at(f, channel.il_db, self.f_ghz),
+            warnings=(*warnings_within(cable, min(edges), max(edges)), *added),
+            channel=channel,
+        )
+
+    def columns(self) -> list[Column]:
+        return [
+            *(FILE, Column("path", "Path"), PORTS, STATUS),
+            Column("tx_length_mm", "TX", "mm", ".7g"),
+            Column("rx_length_mm", "RX", "mm", ".7g"),
+            Column("f_ghz"),
+            Column("il_in_db", "IL in", "dB", ".4f"),
+            Column("il_out_db", "IL out", "dB", ".4f"),
+            Column("output"),
+            *TAIL,
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        return {"path": self.path}
+
+    def values(self) -> Row:
+        phy, package = self.config.phy, self.boards.package
+        return {
+            "phy": phy.name,
+            "phy_origin": phy.origin,
+            **describe.host_values(phy.host),
+            "r0_ohm": phy.r0_ohm,
+            "package": describe.package_values(package) if package else None,
+            "f_ghz": self.f_ghz,
+        }
+
+    def heading(self) -> list[str]:
+        phy = self.config.phy
+        first = f"PHY {phy.name}, host {phy.host.name}. Losses are read at {self.f_ghz:.10g} GHz."
+        return [first, *self.boards.story]
+
+    def save(self, result: PathResult, path: Path) -> None:
+        result.channel.write(path, force=True)
+
+    def curves(self, result: PathResult, victim: Victim) -> list[Panel]:
+        f = victim.through.f_ghz
+        traces = [
+            Trace(f, result.channel.il_db, "with the hosts"),
+            Trace(f, victim.through.il_db, "as read", "dashed"),
+        ]
+        rule = Rule(f"{self.f_ghz:.7g} GHz", x=self.f_ghz)
+        return [Panel("Insertion loss (dB)", traces, [rule], downward=True)]

@@ -10,8 +10,9 @@ import numpy as np
 from comtl import __version__
 from comtl.core.arrays import Complexes, Flags, Floats, loss_db
 from comtl.errors import OutputError
+from comtl.files.csv_file import number_lines
 from comtl.files.output import require_suffix, write_text
-from comtl.touchstone.write import csv_lines, touchstone_lines
+from comtl.touchstone.write import touchstone_lines
 
 OUTPUT_SUFFIXES = (".s2p", ".s4p", ".csv")
 
@@ -50,7 +51,7 @@ class Channel:
         suffix = require_suffix(path, OUTPUT_SUFFIXES)
         if suffix == ".csv":
             losses = {"il_db": self.il_db, "rl_db": loss_db(self.sdd[:, 0, 0])}
-            return csv_lines({"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)})
+            return number_lines({"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)})
         s = self.sdd if suffix == ".s2p" else self.single_ended
         if s is None:
             raise OutputError(

@@ -33,10 +33,10 @@ def read_channel(
     `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
     such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
     """
-    return _only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
+    return only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
 
 
-def _only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
+def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
     channels = []
     for lane in lanes:
         if isinstance(lane, InputError):
@@ -56,7 +56,7 @@ def read_lanes(
 ) -> list[Channel | InputError]:
     """Every through lane, or those that `ports` picks; an error stands for each that is bad."""
     if isinstance(source, Channel):
-        return [_renormalised(source, r0_ohm)]
+        return [renormalised(source, r0_ohm)]
     orders = parse_lanes(ports)
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
@@ -69,14 +69,26 @@ def read_lanes(
     ]
 
 
-def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float) -> Channel:
-    """A crosstalk path, in the port order of its through file or of the user."""
+def read_aggressors(
+    source: Source, orders: Sequence[PortOrder | None], modes: Modes, r0_ohm: float
+) -> list[Channel | InputError]:
+    """A file's crosstalk paths in these port orders; an error stands for each that is bad."""
     if isinstance(source, Channel):
-        return _renormalised(source, r0_ohm)
+        return [renormalised(source, r0_ohm)]
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
-        lane = selection.pick_aggressor(matrix, order)
-        return _aggressor(name, matrix, lane)
+    paths: list[Channel | InputError] = []
+    for order in orders:
+        try:
+            paths.append(_aggressor(name, matrix, selection.pick_aggressor(matrix, order)))
+        except InputError as error:
+            paths.append(InputError(error.cause, file=name))
+    return paths
+
+
+def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float) -> Channel:
+    """A crosstalk path, in the port order of its through file or of the user."""
+    return only_lane(read_aggressors(source, [order], modes, r0_ohm))
 
 
 def read_grid(path: str) -> Floats:
@@ -141,7 +153,7 @@ def _aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
     return _channel(name, matrix, lane, doubt)
 
 
-def _renormalised(channel: Channel, r0_ohm: float) -> Channel:
+def renormalised(channel: Channel, r0_ohm: float) -> Channel:
     if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
         return channel
     channel = replace(channel, _unmeasured=unmeasured(channel))

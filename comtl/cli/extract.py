@@ -1,37 +1,52 @@
 """comtl extract."""
 
-from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import click
 
 from comtl import units
-from comtl.cli import console, options
+from comtl.cli import console, late, options
+from comtl.cli.requests import Outputs
 from comtl.errors import InputError, SettingError
+from comtl.settings import keys
+from comtl.settings.config import Config
 
 
 @click.command("extract", short_help="Fit a line model to measured coupons.")
-@click.argument("coupons", nargs=-1, metavar="COUPON [COUPON]")
+@click.argument("coupons", nargs=-1, type=options.TEXT_PATH, metavar="COUPON [COUPON]")
 @options.quantity(
     "--length", kind=units.LENGTH, multiple=True, help="A coupon's length; one for each, in order."
 )
-@click.option(
-    "--gamma0", "--fit-gamma0", "fit_gamma0", is_flag=True, help="Fit the loss at DC too."
+@options.group(
+    "fit",
+    ("fit_gamma0", "fmin_ghz", "fmax_ghz", "r0_ohm"),
+    dict,
+    click.option(
+        "--gamma0", "--fit-gamma0", "fit_gamma0", is_flag=True, help="Fit the loss at DC too."
+    ),
+    options.quantity("--fmin", "fmin_ghz", kind=units.FREQUENCY, help="Fit from this frequency."),
+    options.quantity("--fmax", "fmax_ghz", kind=units.FREQUENCY, help="Fit up to this frequency."),
+    options.quantity(
+        "--r0",
+        "r0_ohm",
+        kind=units.IMPEDANCE,
+        default="50",
+        show_default=True,
+        help="The model's single-ended reference.",
+    ),
 )
-@options.quantity("--fmin", "fmin_ghz", kind=units.FREQUENCY, help="Fit from this frequency.")
-@options.quantity("--fmax", "fmax_ghz", kind=units.FREQUENCY, help="Fit up to this frequency.")
-@options.quantity(
-    "--r0",
-    "r0_ohm",
-    kind=units.IMPEDANCE,
-    default="50",
-    show_default=True,
-    help="The model's single-ended reference.",
-)
-@options.ports
+@options.settings(*keys.READING)
 @options.output("the model as a .toml file for --model")
 @options.outputs
-def command(**flags: Any) -> int:
+def command(
+    coupons: tuple[str, ...],
+    length: tuple[float, ...],
+    fit: dict[str, Any],
+    config: Config,
+    output: Path | None,
+    out: Outputs,
+) -> int:
     """The inverse of tline: fit a1, a2, tau and Zc to a coupon of known length.
 
     With two coupons of different lengths the launches cancel, and Zc is only an estimate.
@@ -41,50 +56,34 @@ def command(**flags: Any) -> int:
       comtl extract coupon.s4p --length 100mm -o board.toml
       comtl extract short.s4p long.s4p --length 50mm --length 150mm
     """
-    from comtl.analyses.extract import extract
-    from comtl.cli import settings
-    from comtl.files.output import require_suffix
-    from comtl.lot.run import failure
-    from comtl.report import rows
-
-    files, lengths, output = flags["coupons"], flags["length"], flags["output"]
-    if len(files) not in (1, 2) or len(lengths) != len(files):
+    if len(coupons) not in (1, 2) or len(length) != len(coupons):
         raise SettingError("give one coupon or two, and one --length for each")
-    config = settings.configure(flags)
-    if output:
-        require_suffix(output, (".toml",))
-    settings.guard_outputs(flags, files, [(output, "--output")] if output else [])
-    choices = {name: flags[name] for name in ("fit_gamma0", "fmin_ghz", "fmax_ghz", "r0_ohm")}
-    values = {"lengths_mm": list(lengths), **choices, **settings.reading_values(config)}
+    extract, showing = late.extract, late.showing
+    showing.guard_one(out, coupons, output, ".toml")
+    blocks = []
     try:
-        result = extract(
-            files[0],
-            lengths[0],
-            second=files[1] if len(files) > 1 else None,
-            second_length_mm=lengths[1] if len(files) > 1 else None,
+        result = extract.extract(
+            coupons[0],
+            length[0],
+            second=coupons[1] if len(coupons) > 1 else None,
+            second_length_mm=length[1] if len(coupons) > 1 else None,
             ports=config.ports,
             modes=config.modes,
-            **{name: value for name, value in choices.items() if value is not None},
+            strict=config.strict,
+            **{name: value for name, value in fit.items() if value is not None},
         )
     except InputError as error:
-        row = rows.failure_row(rows.EXTRACT_COLUMNS, failure(files[0], error))
-        return console.show_one(flags["output_format"], values, row)
-    row = rows.extract_row(result)
-    if output:
-        result.write(output, force=flags["force"])
-    if flags["plot"]:
-        from comtl.report import figure, plots
-
-        picture = plots.extraction_figure(f"Line {result.model.origin}", result)
-        figure.save(picture, flags["plot"], force=flags["force"])
-
-    def table() -> Iterable[str]:
-        from comtl.report.views import extract_table
-
-        heading = [
-            f"Coupon {file}: {length_mm:.7g} mm, ports {ports}, R0 {flags['r0_ohm']:g} ohm"
-            for file, length_mm, ports in zip(files, lengths, result.ports, strict=True)
-        ]
-        return extract_table(heading, row, console.written(flags, "output", "plot"))
-
-    return console.show_one(flags["output_format"], values, row, table)
+        failed = {"file": coupons[0], "status": "error", "warnings": [], "error": str(error)}
+        row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed
+    else:
+        if output:
+            result.write(output, force=out.force)
+        showing.draw(out, f"Line {result.model.origin}", extract.curves(result))
+        row, blocks = (
+            extract.row(result),
+            [*extract.blocks(result), *showing.written(output, out.plot)],
+        )
+    showing.tell(row)
+    settings = {"lengths_mm": list(length), **fit, **late.describe.reading_values(config)}
+    showing.show(out.output_format, settings, extract.COLUMNS, [row], lambda: blocks)
+    return console.BAD_INPUT if row["error"] else 0

@@ -10,12 +10,14 @@ from importlib import import_module
 from typing import NoReturn
 
 import click
+from click.shell_completion import shell_complete
 
 from comtl import __version__
-from comtl.cli import console
+from comtl.cli import console, options
 from comtl.errors import ComtlError, unknown
 
 _COMMANDS = ("tline", "ild", "pcb-path", "icn", "package", "extract", "presets")
+_COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
 _SIGPIPE = 13
@@ -27,6 +29,8 @@ class _LazyGroup(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
+            if ctx.resilient_parsing:  # the shell is completing it
+                return None
             raise unknown("command", cmd_name, _COMMANDS)
         command: click.Command = import_module(f"comtl.cli.{cmd_name.replace('-', '_')}").command
         return command
@@ -49,8 +53,11 @@ def cli() -> None:
 
 def main(arguments: Sequence[str]) -> int:
     """Run one command line and give its exit status."""
+    if instruction := os.environ.get(_COMPLETE):
+        return shell_complete(cli, {}, "comtl", _COMPLETE, instruction)
     try:
         with cli.make_context("comtl", list(arguments)) as context:
+            context.meta[options.WORDS] = arguments
             return int(cli.invoke(context) or 0)
     except click.exceptions.Exit as done:
         return done.exit_code
@@ -80,7 +87,8 @@ def run() -> NoReturn:
         os.environ.setdefault(name, "1")  # the matrices are tiny, and idle threads cost time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            encoding = None if stream.isatty() else "utf-8"  # Windows would take its code page
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     signal.signal(signal.SIGTERM, _terminate)
     gc.set_threshold(50_000)  # imports make many objects and hardly any garbage
     try:

@@ -1,20 +1,30 @@
-"""Options that several commands share, each defined once."""
+"""Flags that several commands share. Each group arrives in the command as one typed value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
 from comtl import units
+from comtl.cli import console
+from comtl.cli.requests import Frequencies, Outputs, Selection
+from comtl.core.models import Phy
 from comtl.core.ports import parse_ports
-from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.core.presets import DEFAULT_PHY, PHYS
 from comtl.errors import naming_setting
+from comtl.settings import keys
+from comtl.settings.config import Config, combine, file_layer
+from comtl.settings.setting import Entry, Layer, Setting
 
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]
 
 PATH = click.Path(path_type=Path, readable=False)
+TEXT_PATH = click.Path(readable=False)  # kept as typed; the shell completes it as a path
+WORDS = "comtl.words"  # in click's `meta`: the command line
 
 
 def parsed(*names: str, parse: Callable[[str], object], metavar: str, **extra: Any) -> Decorator:
@@ -34,18 +44,68 @@ def quantity(*names: str, kind: units.Quantity, **extra: Any) -> Decorator:
     return parsed(*names, parse=kind.parse, metavar=kind.unit, **extra)
 
 
-def setting(flag: str, metavar: str, help: str) -> Decorator:
-    """A flag that outranks a configuration key; `cli.settings` reads its text."""
-    return click.option(flag, metavar=metavar, help=help)
+def path(*names: str, help: str, metavar: str = "FILE", **extra: Any) -> Decorator:
+    return click.option(*names, type=PATH, metavar=metavar, help=help, **extra)
 
 
-def together(*decorators: Decorator) -> Decorator:
-    def apply(function: Function) -> Function:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+def group(name: str, keys: Iterable[str], make: Function, *options: Decorator) -> Decorator:
+    """The `options`, whose values under `keys` reach the command as the argument `name`."""
+    taken = list(keys)
+
+    def apply(command: Function) -> Function:
+        @wraps(command)
+        def grouped(**values: Any) -> Any:
+            own = {key: values.pop(key) for key in taken if key in values}
+            return command(**values, **{name: make(**own)})
+
+        wrapped: Function = grouped
+        for option in reversed(options):
+            wrapped = option(wrapped)
+        return wrapped
 
     return apply
+
+
+def _names(request: Any) -> list[str]:
+    return [field.name for field in fields(request)]
+
+
+def _flag(setting: Setting[Any], default: str) -> Decorator:
+    def complete(_context: click.Context, _option: click.Parameter, start: str) -> list[str]:
+        return [choice for choice in setting.choices if choice.startswith(start)]
+
+    if not setting.unit:
+        return click.option(setting.flag, is_flag=True, default=None, help=setting.help)
+    help = (
+        f"{setting.help}  [default: {default}]" if setting is keys.PHY and default else setting.help
+    )
+    more: dict[str, Any] = {"multiple": setting.repeatable, "shell_complete": complete}
+    return click.option(setting.flag, metavar=setting.unit, help=help, **more)
+
+
+def settings(
+    *flags: Setting[Any], unflagged: keys.Settings = (), default: Phy | None = PHYS[DEFAULT_PHY]
+) -> Decorator:
+    """`config`: from the flags of these settings, and from --config where there is a PHY.
+
+    A workbook is read for these settings and the `unflagged` ones, and for no others.
+    """
+    by_name = {setting.flag[2:].replace("-", "_"): setting for setting in flags}
+
+    def make(config_files: tuple[Path, ...] = (), **given: object) -> Config:
+        layers = [file_layer(file, (*flags, *unflagged)) for file in config_files]
+        typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
+        layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
+        config = combine(layers, default)
+        console.warn(config.warnings)
+        return config
+
+    help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
+    files = (
+        [path("--config", "config_files", multiple=True, help=help)] if keys.PHY in flags else []
+    )
+    own = (_flag(setting, default.name if default else "") for setting in flags)
+    return group("config", ["config_files", *by_name], make, *files, *own)
 
 
 output_format = click.option(
@@ -56,80 +116,37 @@ output_format = click.option(
     show_default=True,
     help="How to print the results.",
 )
-force = click.option("--force", is_flag=True, help="Replace output files that exist.")
-plot = click.option("--plot", type=PATH, metavar="FILE", help="Draw to a .png, .svg or .pdf file.")
-outputs = together(plot, force, output_format)
-
-
-def output(suffixes: str) -> Decorator:
-    return click.option("-o", "--output", type=PATH, metavar="FILE", help=f"Write {suffixes}.")
-
-
-config_files = click.option(
-    "--config",
-    "config_files",
-    type=PATH,
-    metavar="FILE",
-    multiple=True,
-    help="A TOML file or COM workbook. Repeatable: later ones and flags outrank it.",
+_outputs = partial(group, "out", _names(Outputs), Outputs)
+_COMMON = (
+    path("--plot", help="Draw to a .png, .svg or .pdf file."),
+    click.option("--force", is_flag=True, help="Replace output files that exist."),
+    output_format,
 )
-phy = together(
-    config_files,
-    setting("--phy", "NAME", f"The PHY; comtl presets lists them.  [default: {DEFAULT_PHY}]"),
-    setting("--r0", "ohm", "Single-ended reference impedance."),
-)
-convention = setting(
-    "--convention",
-    "NAME",
-    f"{', '.join(CONVENTIONS)}: whose arithmetic to follow.  [default: {DEFAULT_CONVENTION}]",
+outputs = _outputs(*_COMMON)
+verdict_outputs = _outputs(
+    click.option("--sort", is_flag=True, help="Put the worst first."),
+    path("--junit", help="Write a JUnit XML report."),
+    path("--report", help="Write an HTML report."),
+    *_COMMON,
 )
 
 
-def band(transmitter: str) -> Decorator:
-    return together(
-        setting("--fb", "GBd", "Signalling rate."),
-        setting("--tt", "ps", f"The {transmitter} 20% to 80% rise time; sets ft."),
-        setting("--ft", "GHz", f"The {transmitter} filter corner, or such as 4fb."),
-        setting("--fr", "GHz", "The receiver's filter corner, or such as 0.75fb."),
-        setting("--fmin", "GHz", "Lower edge of the band."),
-        setting("--fmax", "GHz", "Upper edge of the band, or such as 1fb."),
-    )
+def output(what: str) -> Decorator:
+    return path("-o", "--output", help=f"Write {what}.")
 
 
-ports = together(
-    click.option(
-        "--ports",
-        metavar="ORDER",
-        multiple=True,
-        help="in+,in-,out+,out- such as 1,3,2,4, or D1,D2 for mixed-mode data. Picks a lane "
-        "and overrides detection.",
-    ),
-    setting("--modes", "LIST", "Mixed-mode data that does not say so, such as D1,D2,C1,C2."),
-)
-aggressors = together(
-    *(
-        click.option(
-            f"--{path}",
-            f"{path}_files",
-            metavar="FILE",
-            multiple=True,
-            help=f"A {end}-end crosstalk file, folder or glob. Repeatable.",
-        )
-        for path, end in (("fext", "far"), ("next", "near"))
-    ),
-    parsed(
-        "--aggressor-ports",
-        parse=parse_ports,
-        metavar="ORDER",
-        help="The aggressors' port order, if it is not the through file's.",
-    ),
-)
-lot = together(
+def _selection(**values: Any) -> Selection:
+    flags = (word.partition("=")[0] for word in click.get_current_context().meta[WORDS])
+    return Selection(**values, kinds=tuple(f[2:] for f in flags if f in ("--fext", "--next")))
+
+
+_LOT = (
+    click.argument("files", nargs=-1, type=TEXT_PATH),
     click.option(
         "--exclude",
         metavar="GLOB",
         multiple=True,
-        help="Leave out files that match, such as '*next*'. Repeatable.",
+        help='Leave out files that match, such as "*next*". Repeatable.',
     ),
     click.option(
         "-j",
@@ -139,25 +156,46 @@ lot = together(
         help="Processes to use.  [default: the usable cores]",
     ),
 )
-
-LINE_HELP = {
-    "gamma0": "Override the line's loss at DC.",
-    "a1": "Override the line's sqrt(f) term.",
-    "a2": "Override the line's term in f.",
-    "tau": "Override the line's delay.",
-    "zc": "Override the line's differential impedance.",
-}
-line_overrides = together(
+_AGGRESSORS = (
     *(
-        quantity(f"--{name}", kind=kind, help=LINE_HELP[name])
-        for name, kind in units.LINE_PARAMETERS.items()
+        click.option(
+            f"--{kind}",
+            f"{kind}_files",
+            type=TEXT_PATH,
+            metavar="FILE",
+            multiple=True,
+            help=f"A {end}-end crosstalk file, folder or glob. Repeatable.",
+        )
+        for kind, end in (("fext", "far"), ("next", "near"))
     ),
+    parsed(
+        "--aggressor-ports",
+        parse=parse_ports,
+        metavar="ORDER",
+        multiple=True,
+        help="The aggressors' port order, if it is not the through file's: once for all, or "
+        "once for each --fext and --next, in their order.",
+    ),
+)
+lot = group("selection", _names(Selection), _selection, *_LOT)
+lot_with_aggressors = group("selection", _names(Selection), _selection, *_AGGRESSORS, *_LOT)
+
+line_overrides = group(
+    "overrides",
+    (*units.LINE_PARAMETERS, "r0"),
+    dict,
+    *(quantity(f"--{n}", kind=k, help=keys.LINE_HELP[n]) for n, k in units.LINE_PARAMETERS.items()),
     quantity("--r0", kind=units.IMPEDANCE, help="Override the single-ended reference."),
 )
-frequencies = together(
+frequencies = group(
+    "frequencies",
+    _names(Frequencies),
+    Frequencies,
     quantity("--at", kind=units.FREQUENCY, multiple=True, help="A frequency. Repeatable."),
     quantity("--fmin", kind=units.FREQUENCY, help="A grid's start.  [default: 0]"),
     quantity("--fmax", kind=units.FREQUENCY, help="A grid's end.  [default: 40]"),
     quantity("--fstep", kind=units.STEP, help="A grid's step.  [default: 10MHz]"),
-    click.option("--like", metavar="FILE", help="Take the grid of this Touchstone file."),
+    click.option(
+        "--like", type=TEXT_PATH, metavar="FILE", help="Take this Touchstone file's grid."
+    ),
 )

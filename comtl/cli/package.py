@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import click
 
 from comtl import units
-from comtl.analyses import describe
-from comtl.cli import options
+from comtl.cli import late, options
+from comtl.cli.requests import Frequencies, Outputs
 from comtl.core.models import CUSTOM, PackageModel, override_line
 from comtl.core.presets import PACKAGES, find_package
 from comtl.errors import SettingError
@@ -50,31 +51,50 @@ def _segment(text: str) -> tuple[float, float]:
     help="Port 1 is the die for tx, and the board for rx.",
 )
 @options.frequencies
-@options.parsed(
-    "--cd",
-    parse=partial(_ladder, units.CAPACITANCE),
-    metavar="fF,...",
-    help="Override the die ladder's capacitors, from the die.",
-)
-@options.parsed(
-    "--ls",
-    parse=partial(_ladder, units.INDUCTANCE),
-    metavar="nH,...",
-    help="Override the inductor that follows each of them.",
-)
-@options.quantity("--cb", kind=units.CAPACITANCE, help="Override the bump's capacitor.")
-@options.quantity("--cp", kind=units.CAPACITANCE, help="Override the pad's capacitor.")
-@options.parsed(
-    "--segment",
-    parse=_segment,
-    metavar="mm,ohm",
-    multiple=True,
-    help="Replace the segments after the first. Repeatable.",
+@options.group(
+    "parts",
+    ("cd_ff", "ls_nh", "cb_ff", "cp_ff", "segments"),
+    lambda **given: {field: value for field, value in given.items() if value not in (None, ())},
+    options.parsed(
+        "--cd",
+        "cd_ff",
+        parse=partial(_ladder, units.CAPACITANCE),
+        metavar="fF,...",
+        help="Override the die ladder's capacitors, from the die.",
+    ),
+    options.parsed(
+        "--ls",
+        "ls_nh",
+        parse=partial(_ladder, units.INDUCTANCE),
+        metavar="nH,...",
+        help="Override the inductor that follows each of them.",
+    ),
+    options.quantity(
+        "--cb", "cb_ff", kind=units.CAPACITANCE, help="Override the bump's capacitor."
+    ),
+    options.quantity("--cp", "cp_ff", kind=units.CAPACITANCE, help="Override the pad's capacitor."),
+    options.parsed(
+        "--segment",
+        "segments",
+        parse=_segment,
+        metavar="mm,ohm",
+        multiple=True,
+        help="Replace the segments after the first. Repeatable.",
+    ),
 )
 @options.line_overrides
 @options.output(".s2p, .s4p or .csv")
 @options.outputs
-def command(**flags: Any) -> int:
+def command(
+    model: PackageModel,
+    length: tuple[float, ...],
+    direction: Literal["tx", "rx"],
+    frequencies: Frequencies,
+    parts: dict[str, Any],
+    overrides: dict[str, float | None],
+    output: Path | None,
+    out: Outputs,
+) -> int:
     """A device package: die ladder, bump, line segments and pad.
 
     --length and --zc set the first segment. Return loss is that of port 1.
@@ -84,31 +104,13 @@ def command(**flags: Any) -> int:
       comtl package --model ck --length 31mm --at 26.56GHz
       comtl package --model dj-b --direction rx --fmax 67GHz -o pkg.s2p
     """
-    from comtl.analyses.tline import package
-    from comtl.cli import response
-
-    model = _overridden(flags["model"], flags)
-    lengths, direction = flags["length"] or (model.length_mm,), flags["direction"]
-    values = describe.package_values(model) | {"direction": direction}
+    changes: dict[str, Any] = parts | {"line": override_line(model.line, **overrides)}
+    chosen = replace(model, **changes)
+    if replace(chosen, line=replace(chosen.line, r0=model.line.r0)) != model:
+        chosen = replace(chosen, name=CUSTOM, origin=f"{model.name} with overrides")
+    values = late.describe.package_values(chosen) | {"direction": direction}
     del values["length_mm"]
-    return response.run(
-        flags,
-        lambda f_ghz: package(model, f_ghz, length_mm=lengths, direction=direction),
-        values,
-        at_ghz=flags["at"],
-        usual_ghz=response.usual_frequency_ghz(flags["model"].name),
-    )
-
-
-def _overridden(base: PackageModel, flags: dict[str, Any]) -> PackageModel:
-    fields = {"cd": "cd_ff", "ls": "ls_nh", "cb": "cb_ff", "cp": "cp_ff", "segment": "segments"}
-    changes = {
-        field: flags[flag] for flag, field in fields.items() if flags[flag] not in (None, ())
-    }
-    changes["line"] = override_line(
-        base.line, **{name: flags[name] for name in (*units.LINE_PARAMETERS, "r0")}
-    )
-    model = replace(base, **changes)
-    if replace(model, line=replace(model.line, r0=base.line.r0)) == base:
-        return model
-    return replace(model, name=CUSTOM, origin=f"{base.name} with overrides")
+    lengths = length or (chosen.length_mm,)
+    make = partial(late.package.package, chosen, length_mm=lengths, direction=direction)
+    usual_ghz = late.responses.usual_frequency_ghz(model.name)
+    return late.responses.run(make, values, frequencies, output, out, usual_ghz=usual_ghz)

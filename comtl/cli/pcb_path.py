@@ -1,36 +1,27 @@
-"""comtl pcb-path: its options."""
+"""comtl pcb-path."""
 
-from typing import Any
+from pathlib import Path
+from typing import cast
 
 import click
 
 from comtl import units
-from comtl.cli import options
+from comtl.cli import late, options
+from comtl.cli.requests import Outputs, Selection
+from comtl.core.models import PathKind
+from comtl.errors import SettingError
+from comtl.files.output import require_suffix
+from comtl.lot.destination import Destination
+from comtl.settings import keys
+from comtl.settings.config import Config
 
 
 @click.command("pcb-path", short_help="Add the host boards to a cable assembly.")
-@click.argument("files", nargs=-1)
-@options.aggressors
-@options.phy
-@options.setting("--model", "NAME", "The boards' line: a preset, or a .toml file from extract.")
-@options.setting("--tx-length", "mm", "The transmitter's board on a signal path.")
-@options.setting("--rx-length", "mm", "The receiver's board, on every path.")
-@options.setting("--aggressor-length", "mm", "The transmitter's board on a crosstalk path.")
-@options.together(
-    *(
-        options.setting(f"--{name}", kind.unit, options.LINE_HELP[name])
-        for name, kind in units.LINE_PARAMETERS.items()
-    )
-)
-@options.setting("--c0", "fF", "Each board's capacitor on the device side.")
-@options.setting("--c1", "fF", "Each board's capacitor on the connector side.")
-@options.setting("--package", "NAME", "Add this device package at both ends: die to die.")
-@options.setting("--package-length", "mm", "The packages' first segment.")
+@options.lot_with_aggressors
+@options.settings(keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING)
 @options.quantity("--at", kind=units.FREQUENCY, help="Where to read the loss.  [default: Nyquist]")
-@options.ports
-@options.lot
 @options.output("one path as .s4p, .s2p or .csv")
-@click.option("--out-dir", type=options.PATH, metavar="DIR", help="Write each path under its stem.")
+@options.path("--out-dir", metavar="DIR", help="Write each path under its stem.")
 @click.option(
     "--as",
     "kind",
@@ -38,11 +29,19 @@ from comtl.cli import options
     help="What --out-dir holds.  [default: s4p; s2p for a .s2p input]",
 )
 @options.outputs
-def command(**flags: Any) -> int:
+def command(
+    selection: Selection,
+    config: Config,
+    at: float | None,
+    output: Path | None,
+    out_dir: Path | None,
+    kind: str | None,
+    out: Outputs,
+) -> int:
     """Put a cable assembly between its host boards (92.10.7.1.1).
 
-    FILES are through channels: Touchstone files, folders, globs, or - for a list of paths on
-    stdin. Crosstalk files take the through file's port order. --phy picks the host. Without an
+    FILES are through channels: Touchstone files, folders, archives, globs, or - for stdin.
+    Crosstalk files take the through file's port order. --phy picks the host. Without an
     output, the table alone is printed.
 
     \b
@@ -50,6 +49,11 @@ def command(**flags: Any) -> int:
       comtl pcb-path cable.s4p -o channel.s4p
       comtl pcb-path thru.s4p --fext f1.s4p --next n1.s4p --out-dir paths/
     """
-    from comtl.cli.pcb_path_run import run
-
-    return run(flags)
+    if kind and not out_dir:
+        raise SettingError("--as goes with --out-dir. With -o, the suffix chooses the format")
+    to = Destination(output, out_dir, kind)
+    suffix = require_suffix(output, (".s2p", ".s4p", ".csv")) if output else f".{kind or 's4p'}"
+    four_port = suffix == ".s4p" and bool(output or out_dir)
+    first = selection.kinds[0] if selection.kinds and not selection.files else "signal"
+    figure = late.pcb_path.PcbPath(config, cast("PathKind", first), at, four_port)
+    return late.lots.paths_of_lot(figure, selection, out, to)

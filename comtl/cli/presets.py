@@ -4,8 +4,12 @@ from pathlib import Path
 
 import click
 
-from comtl.cli import console, options
+from comtl.cli import console, late, options
 from comtl.errors import SettingError
+from comtl.settings import sheets
+from comtl.settings.config import combine, file_layer
+from comtl.settings.toml_file import toml_lines
+from comtl.settings.toml_layer import tables_of
 
 
 @click.command("presets", short_help="The models and PHYs, with their origin.")
@@ -25,32 +29,29 @@ def command(workbook: Path | None, output_format: str) -> int:
       comtl presets
       comtl presets --config com_settings.xlsx > lab.toml
     """
-    if workbook:
-        _show_workbook(workbook, output_format)
+    if not workbook:
+        rows = late.presets.preset_rows()
+        late.showing.show(output_format, {}, list(rows[0]), rows, late.presets.preset_blocks)
         return 0
-    from comtl.report.catalogue import preset_rows, preset_tables
-
-    rows = preset_rows()
-    console.show(output_format, {}, list(rows[0]), rows, preset_tables)
-    return 0
-
-
-def _show_workbook(path: Path, output_format: str) -> None:
-    from comtl.analyses.describe import numbers_text
-    from comtl.settings.config import combine, file_layer
-    from comtl.settings.toml_file import toml_lines
-    from comtl.settings.workbook import SUFFIXES
-
-    if path.suffix.lower() not in SUFFIXES:
-        raise SettingError(f"{path}: presets --config converts a COM workbook. Give .xlsx or .xls")
-    layer = file_layer(path)
-    combine([layer])  # refuses what the other commands would
+    if workbook.suffix.lower() not in sheets.SUFFIXES:
+        suffixes = ", ".join(sheets.SUFFIXES)
+        raise SettingError(f"{workbook}: presets --config converts a COM workbook. Give {suffixes}")
+    layer = file_layer(workbook)
+    console.warn(combine([layer]).warnings)  # refuses what the other commands would
+    tables = tables_of(layer)
+    if output_format == "table":
+        units = (
+            "Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF; [com] has a workbook's units."
+        )
+        console.write(toml_lines(f"Read from {workbook.name}. {units}", tables))
+        return 0
     rows = [
-        {"key": key, "value": numbers_text(value) if isinstance(value, list) else value}
-        for key, value in layer.raw.items()
+        {
+            "key": ".".join((*table, key)),
+            "value": late.describe.numbers_text(v) if isinstance(v, list) else v,
+        }
+        for table, values in tables.items()
+        for key, v in values.items()
     ]
-    comment = f"Read from {path.name}. Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF."
-    settings = {"config": [str(path)]}
-    console.show(
-        output_format, settings, ("key", "value"), rows, lambda: toml_lines(comment, layer.raw)
-    )
+    late.showing.show(output_format, {"config": [str(workbook)]}, ("key", "value"), rows, list)
+    return 0

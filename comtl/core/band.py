@@ -60,8 +60,10 @@ def shortfall(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, step_ghz: float) 
             f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
         )
     inside = f_ghz[points_inside(f_ghz, fmin_ghz, fmax_ghz)]
-    between = inside if len(inside) else f_ghz[points_around(f_ghz, fmin_ghz, fmax_ghz)]
-    edges = np.sort(np.concatenate([[fmin_ghz, fmax_ghz], between]))
+    edges = np.concatenate([[fmin_ghz], inside, [fmax_ghz]])
+    if not len(inside):
+        around = np.concatenate([edges, f_ghz[points_around(f_ghz, fmin_ghz, fmax_ghz)]])
+        edges = np.array([around.min(), around.max()])
     widest = int(np.diff(edges).argmax())
     low, high = edges[widest : widest + 2]
     if high - low <= step_ghz + ONE_HERTZ_GHZ:

@@ -24,14 +24,15 @@ class Scalar:
     field: str  # of Limits
     label: str
     quantity: units.Quantity
+    located: bool  # its outcome names the worst frequency
 
     @property
     def is_max(self) -> bool:
         return self.name.startswith("max")
 
 
-def _limit(label: str, quantity: units.Quantity) -> Any:
-    return field(default=None, metadata={"label": label, "quantity": quantity})
+def _limit(label: str, quantity: units.Quantity, *, located: bool = False) -> Any:
+    return field(default=None, metadata={"label": label, "quantity": quantity, "located": located})
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ class Limits:
     max_fom_db: float | None = _limit("FOM_ILD", units.LOSS)
     max_il_db: float | None = _limit("IL at Nyquist", units.LOSS)
     min_il_db: float | None = _limit("IL at Nyquist", units.LOSS)
-    max_ild_db: float | None = _limit("|ILD|", units.LOSS)
+    max_ild_db: float | None = _limit("|ILD|", units.LOSS, located=True)
     max_icn_mv: float | None = _limit("ICN", units.NOISE)
     masks: tuple[Mask, ...] = ()
     max_step_pct: float = 2.0
@@ -141,12 +142,6 @@ class Limits:
     def step_ghz(self, fmin_ghz: float, fmax_ghz: float) -> float:
         """The widest step allowed in this band."""
         return self.max_step_pct / 100 * (fmax_ghz - fmin_ghz)
-
-    @property
-    def ild_names(self) -> list[str]:
-        """The names of the limits that `ild` checks."""
-        scalars = [name for name in ILD_LIMITS if self.scalar(name) is not None]
-        return scalars + [mask.name for mask in self.masks]
 
 
 SCALAR_LIMITS = {

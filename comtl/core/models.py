@@ -1,10 +1,11 @@
 """The values that describe a line, a package, a host board and a PHY. No numpy here."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from comtl import units
+from comtl.core.cells import Cell
 from comtl.errors import SettingError, naming_setting
 from comtl.units import Frequency, Quantity, TimesFb
 
@@ -14,9 +15,9 @@ CUSTOM = "custom"
 
 def _check(owner: object, quantity: Quantity, *fields: str) -> None:
     """Refuse implausible values in `fields`, each a number, a tuple of them, or unset."""
-    for field in fields:
-        value = getattr(owner, field)
-        with naming_setting(field):
+    for name in fields:
+        value = getattr(owner, name)
+        with naming_setting(name):
             for item in value if isinstance(value, tuple | list) else (value,):
                 if item is not None and not isinstance(item, TimesFb):
                     quantity.check(item)
@@ -42,8 +43,8 @@ class LineModel:
     fitted_to_ghz: float = math.inf
 
     def __post_init__(self) -> None:
-        for field, quantity in units.LINE_PARAMETERS.items():
-            _check(self, quantity, field)
+        for name, quantity in units.LINE_PARAMETERS.items():
+            _check(self, quantity, name)
         _check(self, units.IMPEDANCE, "r0")
 
 
@@ -156,6 +157,7 @@ class Phy:
     icn_fmax: Frequency | None = None  # where ICN's band ends elsewhere than ILD's
     name: str = CUSTOM
     origin: str = "given by the user"
+    keywords: tuple[Cell, ...] = field(default=(), repr=False)  # read by the figure that uses them
 
     def __post_init__(self) -> None:
         _check(self, units.RATE, "fb_gbd")

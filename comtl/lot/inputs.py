@@ -3,7 +3,9 @@
 import glob
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import PurePath
@@ -11,6 +13,8 @@ from pathlib import PurePath
 from comtl.errors import InputError
 from comtl.files.decode import narrow, to_text
 
+# Those of Windows programs and of its console, then their usual values elsewhere.
+_CODE_PAGES = ("mbcs", "oem", "cp1252", "cp850")
 _TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)$", re.I)
 
 
@@ -22,6 +26,7 @@ class Inputs:
     items: list[str | InputError] = field(default_factory=list)
     excluded: int = 0
     ignored: int = 0  # files in folders that have no Touchstone suffix
+    used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
 
     @property
@@ -34,6 +39,7 @@ class Inputs:
                 raise item
 
     def add(self, argument: str) -> None:
+        argument = argument if os.path.lexists(argument) else _unquoted(argument)
         before = len(self.items) + self.excluded
         if os.path.lexists(argument) or not re.search(r"[*?[]", argument):
             self._add_path(argument)
@@ -61,7 +67,8 @@ class Inputs:
                 self.ignored += 1
 
     def _add_file(self, path: str) -> None:
-        if any(_matches(path, pattern) for pattern in self.exclude):
+        if matching := {p for p in self.exclude if _matches(path, _unquoted(p))}:
+            self.used_patterns |= matching
             self.excluded += 1
         else:
             self.items.append(path)
@@ -79,6 +86,11 @@ class Inputs:
                 continue
             seen.add(real)
             yield from (os.path.join(folder, name) for name in names)
+
+
+def _unquoted(text: str) -> str:
+    """cmd.exe passes single quotes on."""
+    return text[1:-1] if len(text) > 2 and text[0] == text[-1] == "'" else text
 
 
 def _matches(path: str, pattern: str) -> bool:
@@ -101,7 +113,13 @@ def parse_path_list(data: bytes) -> list[str]:
     """Paths, one on each line or separated by zero bytes; spaces and quotes around them go."""
     paths = []
     for entry in re.split(rb"[\r\n\0]+", narrow(data)):
-        spellings = [os.fsdecode(entry), to_text(entry).strip().strip('"')]
-        if spellings[1]:
-            paths.append(spellings[0] if os.path.lexists(spellings[0]) else spellings[1])
+        if tidy := to_text(entry).strip().strip('"'):
+            paths.append(next(filter(os.path.lexists, _spellings(entry)), tidy))
     return paths
+
+
+def _spellings(entry: bytes) -> Iterator[str]:
+    for encoding in (sys.getfilesystemencoding(), *_CODE_PAGES):
+        with suppress(UnicodeError, LookupError):
+            text = entry.decode(encoding, sys.getfilesystemencodeerrors())
+            yield from (text, text.strip().strip('"'))

@@ -1,22 +1,19 @@
-"""Many files at once: a result or a Failure for each lane, in the order of the input."""
+"""A figure over many channel sets: a result or a Failure for each lane, in the input's order."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeVar
+from time import perf_counter
+from typing import Any, Generic, TypeVar
 
-from comtl.analyses.ild import IldResult, analyse
-from comtl.channels.channel import Channel
-from comtl.channels.reading import Source, as_sources, read_lanes, source_name
-from comtl.core.limits import Limits
-from comtl.core.models import Convention, Phy
-from comtl.core.ports import Lanes, Modes, parse_lanes, parse_modes
-from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, find_convention, find_phy
+from comtl.analyses.figure import Figure
+from comtl.channels.reading import source_name
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError
-from comtl.lot.workers import map_in_order
+from comtl.workers import map_in_order
 
 T = TypeVar("T")
+Item = ChannelSet | InputError  # an error stands for an input that gave no set
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +30,7 @@ class Failure:
         return "error"
 
 
-def failure(source: Source, error: BaseException, ports: str | None = None) -> Failure:
-    name = source_name(source)
+def failure(name: str, error: BaseException, ports: str | None = None) -> Failure:
     if isinstance(error, ComtlError):
         message = str(error)
     elif isinstance(error, BrokenExecutor | MemoryError):
@@ -45,61 +41,57 @@ def failure(source: Source, error: BaseException, ports: str | None = None) -> F
     return Failure(file=name, error=message, ports=ports, crosstalk=crosstalk)
 
 
-def each_lane(
-    lanes: Iterable[Channel | InputError], work: Callable[[Channel], T]
-) -> list[T | Failure]:
-    """`work` for each lane of a file. One bad lane spoils no other."""
-    outcomes: list[T | Failure] = []
-    for lane in lanes:
-        if isinstance(lane, InputError):
-            outcomes.append(failure(lane.file or "", lane))
-            continue
+@dataclass(frozen=True)
+class Lane:
+    """What a worker has for one row, before it is reduced to what is to be sent back."""
+
+    figure: Figure[Any]
+    item: ChannelSet
+    result: Any  # the figure's, or a Failure
+    victim: Victim | None = None
+    lanes: int = 1  # in its file
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    """The work for each item. `finish` reduces each lane, in the worker."""
+
+    figure: Figure[Any]
+    finish: Callable[[Lane], T]
+
+    def __call__(self, item: Item) -> list[T]:
+        if isinstance(item, InputError):
+            return self.failed(item, item)
+        start, finished = perf_counter(), []
         try:
-            outcomes.append(work(lane))
-        except ComtlError as error:
-            outcomes.append(failure(lane.name, error, lane.ports))
-    return outcomes
+            victims = self.figure.read(item)
+        except ComtlError as error:  # a cluster would log it as a failed task
+            return self.failed(item, error)
+        for victim in victims:
+            if isinstance(victim, InputError):
+                finished += self.failed(item, victim)
+                continue
+            for figure in self.figure.variants():
+                try:
+                    result = figure.result(victim)
+                    lane = Lane(figure, item, result, victim, len(victims), perf_counter() - start)
+                    finished.append(self.finish(lane))
+                except ComtlError as error:  # one bad lane spoils no other
+                    result = failure(victim.through.name, error, victim.through.ports)
+                    finished.append(self.finish(Lane(figure, item, result)))
+                start = perf_counter()
+        return finished
+
+    def failed(self, item: Item, error: BaseException) -> list[T]:
+        named = ChannelSet(item.file or "") if isinstance(item, InputError) else item
+        return [self.finish(Lane(self.figure, named, failure(source_name(named.through), error)))]
 
 
-def ild_batch(
-    sources: Iterable[Source],
-    *,
-    phy: str | Phy = DEFAULT_PHY,
-    ports: Lanes = None,
-    modes: Modes = None,
-    convention: str = DEFAULT_CONVENTION,
-    limits: Limits | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-) -> Generator[IldResult | Failure, None, None]:
-    """`ild` for every lane of every source, lazily and in order. A bad file gives a Failure.
-
-    `jobs` starts that many processes. Any `executor` serves instead, and is left running.
-    """
+def run(
+    job: Job[T], items: Iterable[Item], jobs: int = 1, executor: Executor | None = None
+) -> Generator[list[T], None, None]:
+    """Each item's lanes, lazily."""
     if jobs < 1:
         raise SettingError(f"jobs must be 1 or more, not {jobs}")
-    work = partial(
-        _ild_of_lanes,
-        phy=find_phy(phy),
-        ports=parse_lanes(ports),
-        modes=None if modes is None else parse_modes(modes),
-        convention=find_convention(convention),
-        limits=limits or Limits(),
-    )
-    files = map_in_order(work, as_sources(sources), failed_file, jobs=jobs, executor=executor)
-    return (outcome for outcomes in files for outcome in outcomes)
-
-
-def failed_file(source: Source, error: BaseException) -> Sequence[Failure]:
-    """The outcomes of a file that gave no lanes at all."""
-    return [failure(source, error)]
-
-
-def _ild_of_lanes(
-    source: Source, phy: Phy, ports: Lanes, modes: Modes, convention: Convention, limits: Limits
-) -> Sequence[IldResult | Failure]:
-    try:
-        lanes = read_lanes(source, ports, modes, phy.r0_ohm)
-    except ComtlError as error:  # a cluster would log it as a failed task
-        return failed_file(source, error)
-    return each_lane(lanes, lambda channel: analyse(channel, phy, convention, limits))
+    return map_in_order(job, items, job.failed, jobs=jobs, executor=executor)

@@ -1,129 +1,158 @@
-"""One self-contained page for a lot: no script, no link outward, pictures embedded."""
+"""One page for a lot, which opens offline. Its table needs no script; `page.js` draws the rest."""
 
+import json
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from html import escape
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 from comtl import __version__
-from comtl.core.limits import Limits
-from comtl.report.ild_plots import histogram_png
-from comtl.report.rows import Row, failed_reasons, marked_status, worst_first, worst_margin
-from comtl.report.summary import labels, lot_summary, short_names
+from comtl.analyses.curves import Panel
+from comtl.analyses.display import Block, Column, Row
+from comtl.analyses.figure import HEAD
+from comtl.core.arrays import Floats
+from comtl.files.csv_file import finite
+from comtl.lot.outcomes import Lot, Outcome
+from comtl.report.plot import COLOURS
+from comtl.report.summary import labels, marked_status, short_names, summary
 from comtl.text import printable
 
-_OPEN_AT_FIRST = 5
-_FIGURES = {
-    "fom_ild_db": ("FOM_ILD (dB)", ".6f"),
-    "il_nyquist_db": ("IL at Nyquist (dB)", ".4f"),
-    "ild_min_db": ("ILD min (dB)", "z.3f"),
-    "ild_max_db": ("ILD max (dB)", "z.3f"),
-}
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c1c1c; background: #fff;
-  max-width: 1100px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
-h2 { margin-top: 1.6em; font-size: 1.2em; }
-img { max-width: 100%; height: auto; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .2em .7em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top; }
-thead th { position: sticky; top: 0; background: #f3f3f3; overflow-wrap: normal; }
-.lot { max-height: 70vh; overflow: auto; } .lot table { width: 100%; }
-.lot td:nth-child(2) { min-width: 19em; } .lot td:last-child { overflow-wrap: normal; }
-.number { text-align: right; } td.number, .whole { white-space: nowrap; }
-.pass { color: #17692d; } .fail { color: #b71c1c; } .error { color: #8a5a00; }
-details { border-bottom: 1px solid #ddd; padding: .3em 0; } summary { cursor: pointer; }
-details > div { scroll-margin-top: 3em; } footer, .note { color: #555; } footer { margin-top: 2em; }
-"""
+# Nothing may be fetched, whatever the plotting library would like.
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
 
 
 def _text(value: object) -> str:
     return escape(printable(str(value)))
 
 
-def _number(value: float | None, spec: str) -> str:
-    return "-" if value is None else format(value, spec)
+def _asset(name: str) -> str:
+    return files("comtl.report").joinpath(name).read_text("utf-8")
 
 
-def _image(png: bytes, alt: str) -> str:
-    return f'<img loading="lazy" alt="{alt}" src="data:image/png;base64,{b64encode(png).decode()}">'
+def _plotly() -> str:
+    """The library as its package ships it. Importing that would cost more than the whole page."""
+    spec = find_spec("plotly")
+    script = Path(str(spec and spec.origin)).parent / "package_data" / "plotly.min.js"
+    return script.read_text("utf-8").replace("</script", r"<\/script")
+
+
+def html_text(lot: Lot) -> Iterator[str]:
+    lot = lot.worst_first()
+    names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
+    title = _text(f"{lot.figure.title}: {folder}" if folder else lot.figure.title)
+    yield (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{title}</title>\n<style>{_asset('page.css')}</style>\n</head>\n<body>\n"
+        f"<h1>{title}</h1>\n<p><b>{'<br>'.join(map(_text, summary(lot)))}</b></p>\n"
+        f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
+    )
+    yield from _verdicts(lot, names)
+    yield (
+        '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'
+        '<h2>Overlay</h2><p class="note">The lanes ticked in the table. Drag to zoom, and '
+        'double-click to go back.</p><div id="overlay" class="plots"></div></section>\n'
+        '<dialog><button id="close">Close</button><div id="about"></div>'
+        '<div id="curves" class="plots"></div></dialog>\n<section id="lanes"><h2>Lanes</h2>\n'
+    )
+    for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
+        yield f'<article id="lane{i}"><h3>{_verdict(outcome.row)} {_text(name)}</h3>'
+        yield "".join(_lane(outcome)) + "</article>\n"
+    yield '</section>\n<h2>Settings</h2>\n<table class="settings">\n'
+    for name, value in lot.settings.items():
+        yield f"<tr><th>{name}</th><td>{_text('-' if value in (None, []) else value)}</td></tr>\n"
+    yield f"</table>\n<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
+    yield f'<script type="application/json" id="data">{_data(lot, names)}</script>\n'
+    yield f"<script>{_plotly()}</script>\n<script>{_asset('page.js')}</script>\n</body>\n</html>\n"
 
 
 def _verdict(row: Row) -> str:
-    return f'<b class="whole {row["status"]}">{marked_status(row)}</b>'
+    return f'<b class="{row["status"]}">{marked_status(row)}</b>'
 
 
-def html_text(
-    heading: Sequence[str],
-    settings: Mapping[str, object],
-    limits: Limits,
-    channels: Sequence[tuple[Row, bytes | None]],
-) -> Iterator[str]:
-    """The page for each channel's row and its picture, if it has one."""
-    ordered = sorted(channels, key=lambda channel: worst_first(channel[0]))
-    rows = [row for row, _ in ordered]
-    names = labels(rows)
-    folder = short_names([row["file"] for row in rows])[0]
-    title = _text(f"ILD report: {folder}" if folder else "ILD report")
+def _header(column: Column) -> str:
+    unit = f"<small>{_text(column.unit)}</small>" if column.unit else ""
+    return f"<th{' class=number' * bool(column.spec)}>{_text(column.title)}{unit}</th>"
+
+
+def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
+    for column in columns:
+        yield f"<td{' class=number' * bool(column.spec)}>{_text(column.text(row))}</td>"
+
+
+def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
+    columns = [c for c in lot.figure.columns() if c.title and c not in HEAD and c.table <= 0]
+    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.figure.margins())]
     yield (
-        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{title}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n"
-        f"<p><b>{'<br>'.join(map(_text, lot_summary(rows)))}</b></p>\n"
-        f"<p>{'<br>'.join(map(_text, heading))}</p>\n"
-        "<details><summary>All settings</summary><table>\n"
+        '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '
+        'placeholder="Filter by name or reason" aria-label="Filter">'
+        '<select id="status" aria-label="Status"><option value="">any status</option>'
+        "<option>error</option><option>fail</option><option>pass</option><option>ok</option>"
+        '<option value="*">with warnings</option></select><button id="all">Overlay those shown'
+        '</button><button id="none">Clear</button><span id="count"></span>'
+        '<span class="note">Click a heading to sort, and a name to open its lane.</span></p>\n'
+        '<div class="scroll"><table id="lot">\n<thead><tr><th class="live"></th><th>Status</th>'
+        f"<th>Channel</th>{''.join(map(_header, columns))}<th>Fails</th></tr></thead>\n<tbody>\n"
     )
-    for name, value in settings.items():
-        shown = "-" if value in (None, []) else value
-        yield f'<tr><th class="whole">{name}</th><td>{_text(shown)}</td></tr>\n'
-    yield "</table></details>\n"
-    passed, failed = (
-        [row["fom_ild_db"] for row in rows if row["status"] in statuses]
-        for statuses in (("ok", "pass"), ("fail",))
-    )
-    if passed or failed:
-        picture = _image(histogram_png(passed, failed, limits.max_fom_db), "Histogram of FOM_ILD")
-        yield f"<h2>Distribution of FOM_ILD</h2>\n{picture}\n"
-    yield from _verdicts(rows, names)
-    yield (
-        '<h2>Channels</h2>\n<p class="note">Solid: measured. Dashed: fitted. Black: limits. '
-        "Red crosses: outside a limit. Grey line: Nyquist.</p>\n"
-    )
-    for i, ((row, png), name) in enumerate(zip(ordered, names, strict=True)):
-        yield _channel(i, name, row, png, limits)
-    yield f"<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
-    yield "</body>\n</html>\n"
-
-
-def _verdicts(rows: Sequence[Row], names: Sequence[str]) -> Iterator[str]:
-    titles = [*(title for title, _ in _FIGURES.values()), "Worst margin (dB)"]
-    yield (
-        '<h2>Verdicts, worst first</h2>\n<div class="lot"><table>\n<thead><tr><th>Status</th>'
-        "<th>Channel</th><th>Ports</th>"
-        + "".join(f'<th class="number">{title}</th>' for title in titles)
-        + "<th>Fails</th></tr></thead>\n<tbody>\n"
-    )
-    for i, (row, name) in enumerate(zip(rows, names, strict=True)):
-        numbers = [_number(row[key], spec) for key, (_, spec) in _FIGURES.items()]
-        numbers.append(_number(worst_margin(row), "+.4f"))
-        broken = ", ".join(reason.partition(":")[0] for reason in failed_reasons(row))
+    for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
+        reasons = ["see its error"] * bool(outcome.row["error"])
+        reasons += [check.name for check in outcome.failures]
         yield (
-            f'<tr><td>{_verdict(row)}</td><td><a href="#c{i}">{_text(name)}</a></td>'
-            f'<td class="whole">{_text(row["ports"] or "-")}</td>'
-            + "".join(f'<td class="number">{number}</td>' for number in numbers)
-            + f"<td>{_text(broken)}</td></tr>\n"
+            f'<tr data-lane="{i}"><td class="live"><input type="checkbox" title="Overlay"></td>'
+            f'<td>{_verdict(outcome.row)}</td><td class="name"><a href="#lane{i}">{_text(name)}</a>'
+            f"</td>{''.join(_cells(columns, outcome.row))}<td>{', '.join(reasons)}</td></tr>\n"
         )
     yield "</tbody></table></div>\n"
 
 
-def _channel(index: int, name: str, row: Row, png: bytes | None, limits: Limits) -> str:
-    notes = [("error", row["error"])] if row["error"] else []
-    notes += [("fail", reason) for reason in failed_reasons(row)]
-    notes += [("note", f"Warning: {warning}") for warning in row["warnings"]]
-    if png and limits.ild_names:
-        margins = (f"{n} {_number(row[f'{n}_margin_db'], '+.4f')}" for n in limits.ild_names)
-        notes.append(("note", f"Margins in dB: {', '.join(margins)}"))
-    items = "".join(f'<li class="{style}">{_text(note)}</li>' for style, note in notes)
-    return (
-        f"<details{' open' if index < _OPEN_AT_FIRST else ''}>"
-        f'<summary>{_verdict(row)} {_text(name)}</summary><div id="c{index}"><ul>{items}</ul>'
-        f"{_image(png, 'Loss and ILD over frequency') if png else ''}</div></details>\n"
-    )
+def _lane(outcome: Outcome) -> Iterator[str]:
+    notes = [("error", outcome.row["error"])] if outcome.row["error"] else []
+    notes += [("pass" if check.passed else "fail", check.detail) for check in outcome.checks]
+    notes += [("note", f"Warning: {warning}") for warning in outcome.row["warnings"]]
+    yield f"<ul>{''.join(f'<li class={style}>{_text(note)}</li>' for style, note in notes)}</ul>"
+    yield from map(_block, outcome.details)
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, str):
+        return f"<p>{_text(block)}</p>" if block else ""
+    rows = "".join(f"<tr>{''.join(_cells(block.columns, row))}</tr>" for row in block.rows)
+    return f"<table><thead><tr>{''.join(map(_header, block.columns))}</tr></thead>{rows}</table>"
+
+
+def _data(lot: Lot, names: Sequence[str]) -> str:
+    """What `page.js` draws. Each distinct array is there once, as 32-bit floats in base 64."""
+    arrays: dict[bytes, int] = {}
+
+    def stored(values: Floats) -> int:
+        return arrays.setdefault(values.astype("<f4").tobytes(), len(arrays))
+
+    def described(panel: Panel) -> dict[str, object]:
+        traces = [[stored(t.x), stored(t.y), printable(t.label), t.style] for t in panel.traces]
+        rules = [vars(rule) for rule in panel.rules]
+        return vars(panel) | {"traces": traces, "rules": rules}
+
+    figures = [column for column in lot.figure.columns() if column.worst or column.limits]
+    lanes = [
+        {
+            "name": printable(name),
+            "status": outcome.status,
+            "figures": [finite(outcome.row[column.key]) for column in figures],
+            "panels": list(map(described, outcome.panels)),
+        }
+        for name, outcome in zip(names, lot.outcomes, strict=True)
+    ]
+    content = {
+        "lanes": lanes,
+        "overview": list(map(described, lot.figure.overview(lot.rows))),
+        "figures": list(map(asdict, figures)),
+        "colours": COLOURS,
+        "arrays": [b64encode(array).decode() for array in arrays],
+    }
+    return json.dumps(content, separators=(",", ":")).replace("<", r"\u003c")

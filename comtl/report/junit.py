@@ -1,34 +1,34 @@
 """A JUnit report: one test case for each channel."""
 
-from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
-from comtl.report.rows import Row
+from comtl.lot.outcomes import Lot
 from comtl.text import printable
 
 
-def junit_text(settings: Mapping[str, object], rows: Sequence[Row]) -> str:
-    statuses = [row["status"] for row in rows]
+def junit_text(lot: Lot) -> str:
+    statuses = [outcome.status for outcome in lot.outcomes]
     counts = {
-        "tests": str(len(rows)),
+        "tests": str(len(statuses)),
         "failures": str(statuses.count("fail")),
         "errors": str(statuses.count("error")),
+        "time": f"{sum(outcome.seconds for outcome in lot.outcomes):.3f}",
     }
     root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", counts, name="comtl ild", skipped="0")
+    command = lot.figure.name
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}", skipped="0")
     properties = ElementTree.SubElement(suite, "properties")
-    for name, value in settings.items():
+    for name, value in lot.settings.items():
         ElementTree.SubElement(properties, "property", name=name, value=printable(str(value)))
-    for row in rows:
+    for outcome in lot.outcomes:
+        row = outcome.row
         name = f"{row['file']} [{row['ports']}]" if row["ports"] else row["file"]
-        case = ElementTree.SubElement(
-            suite, "testcase", classname="comtl.ild", name=printable(name)
-        )
-        for tag, reason in (("error", row["error"]), ("failure", row.get("failed"))):
-            if reason:
-                ElementTree.SubElement(case, tag, message=printable(reason)).text = printable(
-                    reason
-                )
+        attributes = {"classname": f"comtl.{command}", "name": printable(name)}
+        case = ElementTree.SubElement(suite, "testcase", attributes, time=f"{outcome.seconds:.3f}")
+        reasons = [row["error"], *(check.detail for check in outcome.failures)]
+        if reason := printable("; ".join(filter(None, reasons))):
+            tag = "error" if row["error"] else "failure"
+            ElementTree.SubElement(case, tag, message=reason).text = reason
         figures = [f"{key} = {value}" for key, value in row.items() if isinstance(value, float)]
         for tag, lines in (("system-out", figures), ("system-err", row["warnings"])):
             if lines:

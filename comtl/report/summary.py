@@ -3,8 +3,10 @@
 import os
 from collections import Counter
 from collections.abc import Sequence
+from statistics import median
 
-from comtl.report.rows import Row
+from comtl.analyses.display import Row
+from comtl.lot.outcomes import Lot
 from comtl.text import counted
 
 
@@ -17,36 +19,38 @@ def short_names(files: Sequence[str]) -> tuple[str, list[str]]:
     return shared[:cut], [file[cut:] for file in files]
 
 
-def labels(rows: Sequence[Row]) -> list[str]:
+def labels(lot: Lot) -> list[str]:
     """A short name for each row, with its ports where a file has several lanes."""
+    rows = [outcome.row for outcome in lot.outcomes]
     names = short_names([row["file"] for row in rows])[1]
-    lanes = Counter(names)
+    lanes = Counter(file for file, _ in {(row["file"], row["ports"]) for row in rows})
     return [
-        f"{name} [{row['ports']}]" if lanes[name] > 1 and row["ports"] else name
+        f"{name} [{row['ports']}]" if lanes[row["file"]] > 1 and row["ports"] else name
         for name, row in zip(names, rows, strict=True)
     ]
 
 
-def tally(rows: Sequence[Row], noun: str) -> str:
+def marked_status(row: Row) -> str:
+    """The status, with * if the row has warnings."""
+    return f"{row['status']}{'*' if row['warnings'] else ''}"
+
+
+def summary(lot: Lot) -> list[str]:
+    rows = [outcome.row for outcome in lot.outcomes]
     counts = Counter(row["status"] for row in rows)
     words = {"ok": "ok", "pass": "passed", "fail": "failed", "error": "not processed"}
     parts = [f"{counts[status]} {word}" for status, word in words.items() if counts[status]]
     if warned := sum(bool(row["warnings"]) for row in rows):
         parts.append(f"{warned} with warnings (*)")
-    return f"{counted(len(rows), noun)}: {', '.join(parts)}."
-
-
-def lot_summary(rows: Sequence[Row]) -> list[str]:
-    lines = [tally(rows, "channel")]
-    figures = sorted(
-        (row["fom_ild_db"], label)
-        for row, label in zip(rows, labels(rows), strict=True)
-        if row["fom_ild_db"] is not None
-    )
-    if len(figures) > 1:
-        median = (figures[len(figures) // 2][0] + figures[(len(figures) - 1) // 2][0]) / 2
-        lines.append(
-            f"FOM_ILD from {figures[0][0]:.6f} to {figures[-1][0]:.6f} dB ({figures[-1][1]}), "
-            f"median {median:.6f} dB."
-        )
+    lines = [f"{counted(len(rows), lot.figure.noun)}: {', '.join(parts)}."]
+    for column in lot.ranked:
+        named = zip((row[column.key] for row in rows), labels(lot), strict=True)
+        figures = sorted(figure for figure in named if figure[0] is not None)
+        if len(figures) > 1:
+            best, worst = (figures[i] for i in ((0, -1) if column.worst == "high" else (-1, 0)))
+            spec, unit = column.spec, column.unit
+            lines.append(
+                f"{column.title} from {best[0]:{spec}} to {worst[0]:{spec}} {unit} ({worst[1]}), "
+                f"median {median(value for value, _ in figures):{spec}} {unit}."
+            )
     return lines

@@ -1,32 +1,38 @@
-"""Every key of a configuration file, and how its value is read. Flags use the same keys."""
+"""Every setting, declared once; then those that each kind of work uses."""
 
-import re
-from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from comtl import units
-from comtl.core.limits import SCALAR_LIMITS, Mask, MaskSegment
-from comtl.core.models import CUSTOM, ft_from_rise_time
+from comtl.core import presets
+from comtl.core.cells import Cell
+from comtl.core.limits import SCALAR_LIMITS, Limits
+from comtl.core.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
 from comtl.core.ports import parse_lanes, parse_modes
-from comtl.core.presets import find_convention, find_package, find_phy
-from comtl.errors import SettingError, naming_setting, unknown
+from comtl.errors import SettingError
+from comtl.settings.masks import parse_masks
 from comtl.settings.model_file import resolve_model
+from comtl.settings.setting import Setting
 from comtl.text import quoted
+from comtl.units import parse_cutoff, parse_frequency
 
-Parser = Callable[[Any], Any]
-
-_SEGMENT_KEYS = ("fmin", "fmax", "a0", "a1", "a2", "a4")
-_MASK_KEYS = ("name", "quantity", "bound", "points", "segments")
-_USUAL_BOUND = {"il": "max", "ild": "abs", "rl": "min"}
+Settings = tuple[Setting[Any], ...]
 
 
-def _phy(value: object) -> object:
-    return CUSTOM if str(value).lower() == CUSTOM else find_phy(str(value))
+def _phy(value: object) -> Phy | None:
+    """None for a custom PHY."""
+    return None if str(value).lower() == CUSTOM else presets.find_phy(str(value))
 
 
 def _rise_time(value: object) -> float:
     return ft_from_rise_time(units.RISE_TIME.parse(value))
+
+
+def _switch(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise SettingError(f"{quoted(value)} is neither true nor false. Write one, without quotes")
+    return value
 
 
 def _each_end(quantity: units.Quantity, value: object) -> tuple[float, float]:
@@ -37,112 +43,147 @@ def _each_end(quantity: units.Quantity, value: object) -> tuple[float, float]:
     return ends[0], ends[-1]
 
 
-def _table(value: object, keys: tuple[str, ...], required: tuple[str, ...]) -> Mapping[str, Any]:
-    if not isinstance(value, dict):
-        raise SettingError(f"{quoted(value)} must be a table with {' and '.join(required)}")
-    for key in value:
-        if key not in keys:
-            raise unknown("key", key, keys)
-    for key in required:
-        if key not in value:
-            raise SettingError(f"{key} is missing. Add it")
-    return value
+def _ends(cell: Cell, exponent: int = 0) -> float | list[float]:
+    ends = [float(Decimal(repr(value)).scaleb(exponent)) for value in cell.numbers(1, 2)]
+    return ends if len(ends) > 1 else ends[0]
 
 
-def _list(value: object, example: str) -> list[Any]:
-    if not isinstance(value, list):
-        raise SettingError(f"{quoted(value)} must be a list. Write it like {example}")
-    return value
+def _port_order(cell: Cell) -> object:
+    return ",".join(f"{port:g}" for port in cell.numbers(4)) if cell.text() else []
 
 
-def _segment(value: object) -> MaskSegment:
-    table = _table(value, _SEGMENT_KEYS, ("fmin", "fmax"))
-    if len(table) == 2:
-        raise SettingError("a segment needs at least one of a0, a1, a2 and a4")
-    edges = (units.FREQUENCY.parse(table[key]) for key in _SEGMENT_KEYS[:2])
-    return MaskSegment(*edges, *(units.LEVEL.parse(table.get(k, 0)) for k in _SEGMENT_KEYS[2:]))
+def _corner(key: str, field: str, keyword: str, help: str = "") -> Setting[units.Frequency]:
+    return Setting(
+        key, parse_cutoff, "GHz", help, fills=(Phy, field), keywords=(keyword,),
+        cell=lambda cell: f"{cell.number()!r}fb", absent="4fb",
+    )  # fmt: skip
 
 
-def _point(value: object) -> tuple[float, float]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise SettingError(f"{quoted(value)} is not a point. Write each as [GHz, dB]")
-    return units.FREQUENCY.parse(value[0]), units.LEVEL.parse(value[1])
+def _amplitude(path: str, end: str, *keywords: str) -> Setting[float]:
+    """Of a value for each package case, the largest counts."""
+    return Setting(
+        f"icn.a_{path}", units.AMPLITUDE.parse, "V", f"The {end}-end aggressors' peak amplitude.",
+        fills=(Phy, f"a_{path}_v"), keywords=keywords, cell=lambda cell: max(cell.numbers()),
+    )  # fmt: skip
 
 
-def _mask(value: object) -> Mask:
-    table = _table(value, _MASK_KEYS, ("quantity",))
-    quantity: Any = str(table["quantity"]).lower()
-    if quantity not in _USUAL_BOUND:
-        raise unknown("mask quantity", quantity, _USUAL_BOUND)
-    bound: Any = str(table.get("bound", _USUAL_BOUND[quantity])).lower()
-    words = re.findall(r"\w+", str(table.get("name", "")).lower())
-    name = "_".join(words or [quantity, bound, "mask"])  # it names columns
-    if ("points" in table) == ("segments" in table):
-        raise SettingError("give either points or segments")
-    if "points" in table:
-        points = _list(table["points"], "[[0.05, 2], [12.89, 15]]")
-        return Mask.from_points(name, quantity, bound, [_point(point) for point in points])
-    segments = _list(table["segments"], "[{fmin = 0.05, fmax = 13, a0 = 1, a2 = 0.9}]")
-    return Mask(name, quantity, bound, tuple(map(_segment, segments)))
+def _gamma(index: int, name: str) -> Setting[float]:
+    return _line(name, ("board_tl_gamma0_a1_a2",), cell=lambda cell: cell.numbers(3)[index])
 
 
-def _masks(value: object) -> tuple[Mask, ...]:
-    masks = []
-    for number, table in enumerate(_list(value, "[[masks]], in double brackets"), 1):
-        with naming_setting(f"mask {number}"):
-            masks.append(_mask(table))
-    return tuple(masks)
+def _line(name: str, keywords: tuple[str, ...], **more: Any) -> Setting[float]:
+    quantity = units.LINE_PARAMETERS[name]
+    return Setting(
+        f"host.{name}", quantity.parse, quantity.unit, LINE_HELP[name],
+        fills=(LineModel, name), keywords=keywords, **more,
+    )  # fmt: skip
 
 
-PARSERS: Mapping[str, Parser] = {
-    "phy": _phy,
-    "fb": units.RATE.parse,
-    "tt": _rise_time,
-    "ft": units.parse_cutoff,
-    "fr": units.parse_cutoff,
-    "fmin": units.parse_frequency,
-    "fmax": units.parse_frequency,
-    "r0": units.IMPEDANCE.parse,
-    "ports": parse_lanes,
-    "modes": parse_modes,
-    "convention": lambda value: find_convention(str(value)).name,
-    "icn.tt": _rise_time,
-    **dict.fromkeys(("icn.ft", "icn.ft_fext", "icn.ft_next"), units.parse_cutoff),
-    **dict.fromkeys(("icn.a_fext", "icn.a_next"), units.AMPLITUDE.parse),
-    "icn.fmax": units.parse_frequency,
-    "host.model": resolve_model,
-    **{f"host.{name}": quantity.parse for name, quantity in units.LINE_PARAMETERS.items()},
-    "host.zc": partial(_each_end, units.IMPEDANCE),
-    **{
-        f"host.{name}_length": units.LENGTH.parse
-        for name in ("tx", "rx", "aggressor", "fext", "next", "package")
-    },
-    **dict.fromkeys(("host.c0", "host.c1"), partial(_each_end, units.CAPACITANCE)),
-    "host.package": lambda value: find_package(str(value)),
-    **{f"limits.{name}": limit.quantity.parse for name, limit in SCALAR_LIMITS.items()},
-    "masks": _masks,
+def _length(end: str, absent_mm: float, help: str = "") -> Setting[float]:
+    return Setting(
+        f"host.{end}_length", units.LENGTH.parse, "mm", help, fills=(Host, f"{end}_length_mm"),
+        keywords=(f"z_bp ({end.upper()})",), absent=absent_mm,
+    )  # fmt: skip
+
+
+def _capacitor(number: int, side: str) -> Setting[tuple[float, float]]:
+    return Setting(
+        f"host.c{number}", lambda value: _each_end(units.CAPACITANCE, value), "fF",
+        f"Each board's capacitor on the {side} side.", fills=(Host, f"c{number}_ff"),
+        keywords=(f"C_{number}",), cell=lambda cell: _ends(cell, 6), absent=0.0,
+    )  # fmt: skip
+
+
+LINE_HELP = {
+    "gamma0": "Override the line's loss at DC.",
+    "a1": "Override the line's sqrt(f) term.",
+    "a2": "Override the line's term in f.",
+    "tau": "Override the line's delay.",
+    "zc": "Override the line's differential impedance.",
 }
+REQUIRED = object()  # as `absent`: a workbook must have the keyword
 
-# Keys that stand for others.
-SHORTHANDS = {
-    "tt": ("ft",),
-    "icn.tt": ("icn.ft_fext", "icn.ft_next"),
-    "icn.ft": ("icn.ft_fext", "icn.ft_next"),
-    "host.aggressor_length": ("host.fext_length", "host.next_length"),
+# fmt: off
+PHY = Setting("phy", _phy, "NAME", "The PHY; comtl presets lists them.", absent=CUSTOM,
+              choices=(*presets.PHYS, *presets.PHY_ALIASES))
+FB = Setting("fb", units.RATE.parse, "GBd", "Signalling rate.", fills=(Phy, "fb_gbd"),
+             keywords=("f_b",), absent=REQUIRED)
+FMIN = Setting("fmin", parse_frequency, "GHz", "Lower edge of the band.", fills=(Phy, "fmin"),
+               keywords=("f_1", "f_min"), absent=REQUIRED)
+FMAX = Setting("fmax", parse_frequency, "GHz", "Upper edge of the band, or such as 1fb.",
+               fills=(Phy, "fmax"), keywords=("f_2_ILD", "f_2"), absent="1fb")
+FT = _corner("ft", "ft", "f_v", "The transmitter's filter corner, or such as 4fb.")
+TT = Setting("tt", _rise_time, "ps", "The transmitter's 20% to 80% rise time; sets ft.", sets=(FT,))
+FR = _corner("fr", "fr", "f_r", "The receiver's filter corner, or such as 0.75fb.")
+R0 = Setting("r0", units.IMPEDANCE.parse, "ohm", "Single-ended reference impedance.",
+             fills=(Phy, "r0_ohm"), keywords=("R_0",), absent=50.0)
+PORTS = Setting("ports", parse_lanes, "ORDER",
+                "in+,in-,out+,out- such as 1,3,2,4, or D1,D2 for mixed-mode data. Picks a lane "
+                "and overrides detection.", keywords=("Port Order",), cell=_port_order,
+                repeatable=True)
+MODES = Setting("modes", parse_modes, "LIST",
+                "Mixed-mode data that does not say so, such as D1,D2,C1,C2.")
+STRICT = Setting("strict", _switch, help="Make a doubt about the data an error.")
+CONVENTION = Setting("convention", lambda value: presets.find_convention(str(value)).name, "NAME",
+                     f"{', '.join(presets.CONVENTIONS)}: whose arithmetic to follow.  "
+                     f"[default: {presets.DEFAULT_CONVENTION}]", choices=presets.CONVENTIONS)
+
+FT_FEXT = _corner("icn.ft_fext", "ft_fext", "f_f")
+FT_NEXT = _corner("icn.ft_next", "ft_next", "f_n")
+ICN_TT = Setting("icn.tt", _rise_time, "ps", "The aggressors' 20% to 80% rise time; sets ft.",
+                 sets=(FT_FEXT, FT_NEXT))
+ICN_FT = Setting("icn.ft", parse_cutoff, "GHz", "The aggressors' filter corner, or such as 4fb.",
+                 sets=(FT_FEXT, FT_NEXT))
+ICN_FMAX = Setting("icn.fmax", parse_frequency, fills=(Phy, "icn_fmax"), keywords=("f_2",),
+                   absent="1fb")
+A_FEXT = _amplitude("fext", "far", "A_ft", "A_fe")
+A_NEXT = _amplitude("next", "near", "A_nt", "A_ne")
+
+MODEL = Setting("host.model", resolve_model, "NAME",
+                "The boards' line: a preset, or a .toml file from extract.", fills=(Host, "line"),
+                absent="bj-host", choices=presets.MODELS)
+GAMMA0, A1, A2 = _gamma(0, "gamma0"), _gamma(1, "a1"), _gamma(2, "a2")
+TAU = _line("tau", ("board_tl_tau",))
+ZC = Setting("host.zc", lambda value: _each_end(units.IMPEDANCE, value), "ohm", LINE_HELP["zc"],
+             fills=(LineModel, "zc"), keywords=("board_Z_c",), cell=_ends)
+TX_LENGTH = _length("tx", 151.0, "The transmitter's board on a signal path.")
+RX_LENGTH = _length("rx", 151.0, "The receiver's board, on every path.")
+FEXT_LENGTH, NEXT_LENGTH = _length("fext", 72.0), _length("next", 72.0)
+AGGRESSOR_LENGTH = Setting("host.aggressor_length", units.LENGTH.parse, "mm",
+                           "The transmitter's board on a crosstalk path.",
+                           sets=(FEXT_LENGTH, NEXT_LENGTH))
+C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
+PACKAGE = Setting("host.package", lambda value: presets.find_package(str(value)), "NAME",
+                  "Add this device package at both ends: die to die.", choices=presets.PACKAGES)
+PACKAGE_LENGTH = Setting("host.package_length", units.LENGTH.parse, "mm",
+                         "The packages' first segment.")
+
+LIMITS = {
+    name: Setting(f"limits.{name}", limit.quantity.parse, limit.quantity.unit,
+                  f"Fail {'above' if limit.is_max else 'below'} this {limit.label}.",
+                  fills=(Limits, limit.field))
+    for name, limit in SCALAR_LIMITS.items()
 }
-TABLES = ("icn", "host", "limits")
+MAX_STEP = Setting("limits.max_step", units.SHARE.parse, "%",
+                   "The widest frequency step that covers a limit, as a share of the band.  "
+                   f"[default: {Limits().max_step_pct:g}]", fills=(Limits, "max_step_pct"))
+MASKS = Setting("masks", parse_masks)
+# fmt: on
+
+ALL: Settings = (
+    *(declared for declared in list(globals().values()) if isinstance(declared, Setting)),
+    *LIMITS.values(),
+)
 
 
-def unknown_key(key: str) -> SettingError:
-    """The error for a misspelt key, or a right one in the wrong table."""
-    from difflib import get_close_matches
+def limits(*names: str) -> Settings:
+    return (*(LIMITS[name] for name in names), MAX_STEP)
 
-    table, _, leaf = key.lower().replace("-", "_").rpartition(".")
-    leaves = {known.rpartition(".")[2] for known in PARSERS}
-    close = get_close_matches(leaf, sorted(leaves | set(TABLES)), n=1)
-    if not close:
-        return SettingError(f"unknown key {quoted(key)}. docs/configuration.md lists the keys")
-    homes = [known.rpartition(".")[0] for known in PARSERS if known.rpartition(".")[2] == close[0]]
-    home = "" if table in homes or not homes else homes[0] or "top"
-    where = {"": "", "top": " at the top of the file, above any [table]"}.get(home, f" in [{home}]")
-    return SettingError(f'unknown key {quoted(key)}. Did you mean "{close[0]}"{where}?')
+
+READING: Settings = (PORTS, MODES, STRICT)
+LOSS: Settings = (PHY, R0, FB, TT, FT, FR, FMIN, FMAX, CONVENTION)
+CROSSTALK: Settings = (
+    *(PHY, R0, FB, ICN_TT, ICN_FT, FR, FMIN, replace(FMAX, sets=(FMAX, ICN_FMAX))),
+    *(A_FEXT, A_NEXT, CONVENTION),
+)
+BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A2, TAU, ZC, C0, C1)

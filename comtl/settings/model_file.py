@@ -50,7 +50,7 @@ def read_model(path: Path) -> LineModel:
 
 def write_model(path: Path, model: LineModel, *, force: bool) -> None:
     require_suffix(path, (".toml",))
-    values = {f"model.{key}": getattr(model, key) for key in (*_TEXTS, *_NUMBERS)}
+    values = {key: getattr(model, key) for key in (*_TEXTS, *_NUMBERS)}
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
     finite = {key: value for key, value in values.items() if value != math.inf}
-    write_text(path, toml_lines(comment, finite), force=force)
+    write_text(path, toml_lines(comment, {("model",): finite}), force=force)

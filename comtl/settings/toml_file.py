@@ -1,6 +1,7 @@
 """TOML in and out, for configuration and model files."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -18,7 +19,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     with naming_file(str(path)):
         data = narrow(read_bytes(path, MAX_SETTINGS_BYTES))
         if kind := binary_kind(data):
-            raise InputError(f"not TOML: the file is {kind}. Give a .toml, .xlsx or .xls file")
+            raise InputError(f"not TOML: the file is {kind}. Give a .toml file or a COM workbook")
         lines = (to_text(line).replace("\N{NO-BREAK SPACE}", " ") for line in data.splitlines())
         try:
             content = tomllib.loads("\n".join(lines))
@@ -37,15 +38,21 @@ def read_toml(path: Path) -> dict[str, Any]:
         return content
 
 
-def toml_lines(comment: str, content: Mapping[str, object]) -> Iterator[str]:
-    """`content` as TOML, where a key such as `host.zc` goes into the table `[host]`."""
+def toml_lines(
+    comment: str, tables: Mapping[tuple[str, ...], Mapping[str, object]]
+) -> Iterator[str]:
+    """The tables as TOML; the one with an empty name is the top of the file."""
     yield f"# {printable(comment)}\nschema = {SCHEMA}\n"
-    tables: dict[str, list[str]] = {"": []}
-    for dotted, value in content.items():
-        table, _, key = dotted.rpartition(".")
-        shown = printable(value) if isinstance(value, str) else value
-        # JSON spells these numbers, strings and arrays as TOML does.
-        tables.setdefault(table, []).append(f"{key} = {json.dumps(shown, ensure_ascii=False)}\n")
-    for table, lines in tables.items():
-        yield f"\n[{table}]\n" if table else ""
-        yield from lines
+    for name in sorted(tables, key=bool):
+        yield f"\n[{'.'.join(map(_key, name))}]\n" if name else ""
+        yield from (toml_line(key, value) for key, value in tables[name].items())
+
+
+def toml_line(key: str, value: object) -> str:
+    # JSON spells these numbers, strings and arrays as TOML does.
+    text = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return f"{_key(key)} = {text}\n"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.A) else json.dumps(name)

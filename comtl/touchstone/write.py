@@ -1,7 +1,6 @@
-"""Curves as text, at full precision: plain version 1 Touchstone, and CSV."""
+"""Plain version 1 Touchstone, at full precision."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from math import isfinite
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -30,10 +29,3 @@ def touchstone_lines(
     table = np.ascontiguousarray(s).reshape(len(f_ghz), -1).view(float)
     for frequency, values in zip(f_ghz * 1e9, table, strict=True):
         yield record % (frequency, *values.tolist())
-
-
-def csv_lines(columns: Mapping[str, Floats]) -> Iterator[str]:
-    """Numeric columns of one length under their names. What is not finite is left empty."""
-    yield ",".join(columns) + "\n"
-    for row in np.stack([np.ravel(column) for column in columns.values()], axis=1):
-        yield ",".join(repr(value) if isfinite(value) else "" for value in row.tolist()) + "\n"

@@ -96,3 +96,29 @@ def test_coupons_on_different_grids_are_refused():
         comtl.extract(
             coupon("pcb", 50), 50, second=coupon("pcb", 90, F + 0.003), second_length_mm=90
         )
+
+
+@pytest.mark.parametrize("depth", [0, 1e-5])
+@pytest.mark.parametrize("stop_band", [np.s_[3000:], np.s_[1500:1900]])
+@pytest.mark.parametrize("lengths", [(100,), (100, 300)])
+def test_a_stop_band_is_left_out(lengths, stop_band, depth):
+    coupons = [coupon("pcb", mm, seed=mm) for mm in lengths]
+    for i, one in enumerate(coupons):
+        junk = depth * np.exp(7j * np.random.default_rng(i).random(len(F))[stop_band])
+        one.s[stop_band, 1, 0] = one.s[stop_band, 0, 1] = junk
+    second = {"second": coupons[1], "second_length_mm": 300} if len(lengths) > 1 else {}
+    got = comtl.extract(coupons[0], 100, **second)
+    assert values(got.model) == pytest.approx(values(comtl.MODELS["bj-host"]), rel=1e-4)
+    assert f"{F[stop_band][0]:.5g} to {F[stop_band][-1]:.5g} GHz" in got.warnings[0]
+
+
+def test_data_that_no_line_fits_is_an_error():
+    scrambled = coupon("pcb", 100, F[::10])
+    scrambled.s *= np.exp(7j * np.random.default_rng(0).random((400, 1, 1)))
+    with pytest.raises(comtl.InputError, match="no line fits"):
+        comtl.extract(scrambled, 100)
+
+
+def test_a_close_fit_raises_no_alarm():
+    got = comtl.extract(coupon("pcb", 100, F[:2000], launch_ff=2), 100)
+    assert (got.rms_error_db < 0.01, got.warnings) == (True, ())

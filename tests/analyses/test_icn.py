@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from networks import F_GHZ, crosstalk, sdd
+from networks import F_GHZ, crosstalk, lane, renumbered, sdd
 
 import comtl
 
@@ -70,3 +70,64 @@ def test_differential_files_need_no_order(save):
         assert comtl.icn(through, next=quiet).icn_mv == pytest.approx(expected_mv(0.012))
     with pytest.raises(comtl.InputError, match="cannot be detected"):
         comtl.icn(through, next=[save("n.s4p", crosstalk())])
+
+
+def test_each_kind_has_its_own_filter_and_amplitude(icn, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        "[icn]\nft_fext = 10\nft_next = 20\na_fext = 0.3\na_next = 0.5"
+    )
+    (row,) = icn("--config a.toml").rows
+    expected = (expected_mv(0.005, 0.3, 10), expected_mv(0.012, 0.5, 20))
+    assert (row["fext_mv"], row["next_mv"]) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("f", [F_GHZ[:200], np.r_[F_GHZ[:100], F_GHZ[110:]]], ids=["short", "hole"])
+@pytest.mark.parametrize("name", ["thru.s4p", "f2.s4p"])
+def test_no_file_may_fall_short_of_the_band(icn, save, name, f):
+    save(name, lane(f) if name == "thru.s4p" else crosstalk(f), f)
+    (row,) = icn("--max-icn 100").rows
+    assert (row["status"], row["max_icn_margin_mv"]) == ("fail", None)
+
+
+@pytest.mark.parametrize("level", [0, 1e-10])
+def test_an_aggressor_that_was_not_measured_never_passes(icn, save, level):
+    save("f2.s4p", crosstalk(level=level))
+    result = icn("--max-icn 100 --r0 46")
+    assert (result.status, "f2.s4p: this aggressor was not measured" in result.err) == (2, True)
+    save("f2.s4p", np.r_[crosstalk()[:150], crosstalk(level=level)[150:]])
+    (row,) = icn("--max-icn 100").rows
+    assert (row["status"], "not measured" in row["failed"]) == ("fail", True)
+
+
+def test_each_aggressor_has_its_own_port_order(run, icn, save):
+    save("n1.s4p", renumbered(crosstalk(level=0.012), (1, 3, 2, 4)))
+    line = "icn thru.s4p --next n1.s4p --aggressor-ports 1,2,3,4 --fext f?.s4p --format json"
+    (row,) = run(f"{line} --aggressor-ports 1,3,2,4").rows
+    assert (row["icn_mv"], row["warnings"]) == (pytest.approx(expected_mv(0.013)), [])
+    assert "once for each" in run(f"{line} --aggressor-ports 1,3,2,4 --next f1.s4p").err
+    got = comtl.icn(
+        "thru.s4p", fext="f1.s4p", next="n1.s4p", aggressor_ports=["1,3,2,4", "1,2,3,4"]
+    )
+    assert got.next_mv == pytest.approx(expected_mv(0.012))
+
+
+def test_a_file_matched_twice_counts_once(icn):
+    result = icn("--fext ./f1.s4p --strict")
+    assert result.rows[0]["icn_mv"] == pytest.approx(expected_mv(0.013))
+    assert "f1.s4p is named twice" in result.err
+    assert "as FEXT and as NEXT" in icn("--next f1.s4p").err
+
+
+def test_an_aggressor_in_another_order_is_doubted(icn, save):
+    weak = crosstalk()
+    weak[:, [0, 2, 1, 3], [2, 0, 3, 1]] = 0.02  # too little to look like a through path
+    save("f1.s4p", weak)
+    assert icn().err == ""
+    save("f1.s4p", renumbered(weak, (1, 3, 2, 4)))
+    assert "f1.s4p: its ports pair up otherwise" in icn().err
+    assert icn("--strict").rows[0]["status"] == "error"
+
+
+def test_junit_serves_icn_too(icn, tmp_path):
+    icn("--max-icn 1 --junit j.xml")
+    assert '<failure message="max_icn: ICN is' in (tmp_path / "j.xml").read_text()

@@ -174,3 +174,43 @@ def test_doubtful_data_warns_in_its_row_and_on_stderr(run, save, kind):
 
 def test_deep_smooth_loss_is_no_noise_floor(save):
     assert comtl.ild(save("a.s2p", sdd(loss=(0.3, 3, 4, 0)))).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "kind", ["not passive", "not reciprocal", "looks like crosstalk", "noise floor"]
+)
+def test_strict_makes_a_doubt_an_error(run, save, kind):
+    result = run("ild --strict --max-fom 99 --format json", save("a.s2p", *doubtful(kind)))
+    assert (result.status, result.rows[0]["fom_ild_db"]) == (2, None)
+    assert kind in result.rows[0]["error"]
+
+
+def test_strict_lets_a_remark_on_the_method_pass(save):
+    f = np.r_[F_GHZ[:10] / 2, F_GHZ[5:]]
+    assert "uneven" in comtl.ild(save("a.s4p", f=f), strict=True).warnings[0]
+
+
+def test_only_the_band_in_use_raises_a_doubt(save):
+    s = sdd()
+    s[265, 1, 0] = 1.5
+    path = save("a.s2p", s)
+    far = comtl.Limits(masks=(comtl.Mask.from_points("m", "il", "max", [(1, 99), (27, 99)]),))
+    assert comtl.ild(path).warnings == comtl.ild(comtl.read_channel(path)).warnings == ()
+    assert comtl.pcb_path(path).warnings == ()
+    assert ["26.6 GHz" in warning for warning in comtl.ild(path, limits=far).warnings] == [True] * 2
+
+
+@pytest.mark.parametrize("dc", [0, 1e-5])
+def test_com_conventions_do_not_widen_onto_a_blocked_dc(save, dc):
+    f = np.r_[0, F_GHZ]
+    s = sdd(f)
+    assert comtl.ild(save("a.s2p", s, f), convention="com-band").fmin_ghz == 0
+    s[0] = [[1, dc], [dc, 1]]
+    got = comtl.ild(save("a.s2p", s, f), convention="com-band")
+    assert (got.fmin_ghz, got.fom_ild_db) == pytest.approx((0.1, FOM), rel=0.01)
+
+
+def test_a_phy_is_never_suggested_by_its_spelling(run, save):
+    settings = run("ild --phy 400GBASE-CR4 --format json", save("a.s4p")).json["settings"]
+    assert (settings["phy"], settings["fb_gbd"]) == ("100gbase-cr1", 53.125)
+    assert "Did you mean" not in run("ild a.s4p --phy 100gbase-cr2").err

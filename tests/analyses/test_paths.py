@@ -119,3 +119,9 @@ def test_a_two_port_is_not_passed_off_as_a_four_port(run, save, tmp_path):
     assert "has no common mode" in run("pcb-path a.s2p -o b.s4p").err
     assert not (tmp_path / "b.s4p").exists()
     assert run("pcb-path a.s2p --out-dir out --format json").rows[0]["output"].endswith("a.s2p")
+
+
+def test_one_bad_order_spoils_no_other_path_of_an_aggressor(run, save):
+    save("x.s8p", side_by_side(crosstalk(), crosstalk()))
+    result = run("pcb-path --fext x.s8p --ports 1,3,2,9 --ports 5,7,6,8 --format json")
+    assert [row["status"] for row in result.rows] == ["error", "ok"]

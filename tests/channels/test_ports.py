@@ -1,8 +1,19 @@
 import numpy as np
 import pytest
+import skrf
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import F_GHZ, FOM, TO_MODES, crosstalk, lane, renumbered, sdd, side_by_side
+from networks import (
+    F_GHZ,
+    FOM,
+    TO_MODES,
+    at_reference,
+    crosstalk,
+    lane,
+    renumbered,
+    sdd,
+    side_by_side,
+)
 
 import comtl
 
@@ -149,3 +160,104 @@ def test_a_two_ports_low_reference_is_per_leg(save, r, warns):
     channel = comtl.read_channel(save("a.s2p", sdd(), head=f"# GHz S RI R {r}"))
     np.testing.assert_array_equal(channel.sdd, sdd())
     assert any("per leg" in warning for warning in channel.warnings) == warns
+
+
+PORTS = ["d1", "c1", "d2", "c2"]
+HEADINGS = "".join(
+    "! "
+    + " ".join(f"{part}:S{a[0]}{b[0]}{a[1]}{b[1]}" for b in PORTS for part in ("re", "im"))
+    + "\n"
+    for a in PORTS
+)
+ASSIGNMENTS = "! Port Assignments:\n! 1 -> D1,3\n! 2 -> C1,3\n! 3 -> D2,4\n! 4 -> C2,4\n"
+CST = "".join(
+    f"! Touchstone port {i + 1} = CST MWS port {i // 2 + 1} mode {i % 2 + 1}\n" for i in range(4)
+)
+
+
+def named(*names):
+    return "".join(f"! Port[{i}] = {name}\n" for i, name in enumerate(names, 1))
+
+
+@pytest.mark.parametrize("comments", [HEADINGS, ASSIGNMENTS])
+def test_rohde_and_schwarz_files_settle_their_modes(save, comments):
+    path = save("a.s4p", renumbered(MIXED, (1, 3, 2, 4)), head=f"# GHz S RI R 50\n{comments}")
+    np.testing.assert_allclose(comtl.read_channel(path).sdd, sdd(), atol=1e-12)
+
+
+def test_portz_gives_the_references(save):
+    head = "# GHz S RI R 50\n! PortZ Port1:42.5+j0 Port2:45+j0 Port3:50+j0 Port4:60-j0"
+    path = save("a.s4p", at_reference(lane(), 50, [42.5, 45, 50, 60]), head=head)
+    np.testing.assert_allclose(comtl.read_channel(path).sdd, sdd(), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "head"),
+    [
+        ("a.s4p", f"{CST}# GHz S RI R 50"),
+        ("a.M4P", "# GHz S RI R 50"),
+        ("a.s4p", "# GHz S RI R 100 100 25 25"),
+        ("a.s4p", "# GHz S RI R 50\n! Port Impedance 100 0 100 0 25 0 25 0"),
+        ("a.s4p", named("In", "Out", "Comm1", "Comm2") + "# GHz S RI R 50"),
+    ],
+)
+def test_a_hint_of_mixed_mode_asks_for_modes(run, save, name, head):
+    path = save(f"lot/{name}", MIXED, head=head)
+    result = run("ild lot")
+    assert (result.status, "Give --modes" in result.err) == (2, True)
+    np.testing.assert_allclose(comtl.read_channel(path, modes="D1,D2,C1,C2").sdd, sdd(), atol=1e-12)
+
+
+def test_modes_can_say_single_ended(save):
+    path = save(
+        "a.s4p", at_reference(lane(), 50, [100, 25, 100, 25]), head="# GHz S RI R 100 25 100 25"
+    )
+    np.testing.assert_allclose(comtl.read_channel(path, modes="S1,S2,S3,S4").sdd, sdd(), atol=1e-12)
+
+
+def test_differential_ports_alone(save):
+    both = side_by_side(sdd(), sdd(**OTHER))
+    path = save("a.s4p", both, head=named("Diff1", "Diff2", "Diff3", "Diff4") + "# GHz S RI R 100")
+    assert [r.fom_ild_db for r in comtl.ild_batch(path)] == pytest.approx([FOM, 0], abs=1e-9)
+    path = save("a.s4p", both, head="# GHz S RI R 100")
+    assert "suggests differential ports" in comtl.ild(path).warnings[0]
+    assert comtl.ild(path, modes="D1,D2,D3,D4", ports="D1,D2").fom_ild_db == pytest.approx(FOM)
+
+
+@pytest.mark.parametrize(
+    ("change", "modes"),
+    [
+        (lambda network: network[:269], "D1,D2,C1,C2"),
+        (lambda network: network.flipped(), "C1,C2,D1,D2"),
+        (lambda network: network.renumbered([0, 1, 2, 3], [0, 2, 1, 3]), "D1,C1,D2,C2"),
+    ],
+)
+def test_a_network_that_lost_its_modes_asks_for_them(change, modes):
+    s = renumbered(lane(), (1, 3, 2, 4))
+    network = skrf.Network(frequency=skrf.Frequency.from_f(F_GHZ, "GHz"), s=s, z0=50)
+    network.se2gmm(2)
+    with pytest.raises(comtl.InputError, match="Give --modes"):
+        comtl.ild(change(network))
+    assert comtl.ild(change(network), modes=modes).fom_ild_db == pytest.approx(FOM)
+
+
+@pytest.mark.parametrize("order", [(1, 2, 3, 4), (1, 3, 2, 4), (3, 4, 1, 2)])
+def test_undeclared_mixed_mode_shows_in_the_data(save, order):
+    assert "give --modes" in comtl.ild(save("a.s4p", renumbered(MIXED, order))).warnings[0]
+
+
+def test_separate_cables_with_skew_stay_quiet(save):
+    late = 1.001 * sdd(delay=1.51) * [[-1, 1], [1, 2]]
+    assert comtl.ild(save("a.s4p", side_by_side(sdd(), late))).warnings == ()
+
+
+@pytest.mark.parametrize("coupled", [True, False])
+@pytest.mark.parametrize(
+    "spelling", ["{end}_L{lane}_{leg}", "U{end}::LANE{lane}{sign}", "D{leg}<{lane}>"]
+)
+def test_port_names_outrank_coupling(save, spelling, coupled):
+    ports = [(end, pair, leg) for leg in (0, 1) for pair in (0, 1) for end in ("A", "B")]
+    names = [spelling.format(end=e, lane=n, leg="PN"[leg], sign="+-"[leg]) for e, n, leg in ports]
+    both = side_by_side(lane(coupled=coupled), lane(coupled=coupled))
+    path = save("a.s8p", both, head=named(*names) + "# GHz S RI R 50")
+    assert [result.ports for result in comtl.ild_batch(path)] == ["1,5,2,6", "3,7,4,8"]

@@ -185,3 +185,24 @@ def test_heavy_modules_are_imported_late(save, tmp_path, line, absent):
 def test_the_public_api_is_documented():
     for name in comtl.__all__:
         assert name.isupper() or inspect.getdoc(getattr(comtl, name))
+
+
+def test_a_response_writes_the_csv_that_tline_does(run, tmp_path):
+    run("tline --length 5 --length 9 --at 1 --at 2 -o a.csv")
+    comtl.tline("pcb", [5, 9], [1, 2]).write("b.csv")
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "offer"),
+    [
+        ("comtl pc", "pcb-path"),
+        ("comtl ild --max-f", "--max-fom"),
+        ("comtl ild --phy 1.", "1.6tbase-kr8"),
+    ],
+)
+def test_shell_completion(run, monkeypatch, words, offer):
+    monkeypatch.setenv("_COMTL_COMPLETE", "bash_complete")
+    monkeypatch.setenv("COMP_WORDS", words)
+    monkeypatch.setenv("COMP_CWORD", str(words.count(" ")))
+    assert run("").out.strip() == f"plain,{offer}"

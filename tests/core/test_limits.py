@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from networks import F_GHZ, FOM, LOSS, loss_db, sdd
+from networks import F_GHZ, FOM, LOSS, lane, loss_db, sdd
 
 import comtl
 from comtl import Limits, Mask, MaskSegment
@@ -77,3 +79,132 @@ def test_a_file_that_does_not_cover_a_limit_never_passes_it(save, limits, f):
 
 def test_a_mask_between_two_points_is_not_covered(save):
     assert not outcome(save("a.s4p"), Mask("m", "il", "max", (MaskSegment(1.02, 1.08, 99),))).passed
+
+
+def only(limits, path, **more):
+    (check,) = comtl.ild(path, limits=limits, **more).checks
+    return check
+
+
+@pytest.mark.parametrize("limits", GENEROUS)
+@pytest.mark.parametrize(
+    "f",
+    [np.r_[F_GHZ[:50], 12.5, F_GHZ[200:]], np.arange(1, 11) * 2.7, np.r_[F_GHZ[:125], F_GHZ[131:]]],
+    ids=["one point in a hole", "ten points", "a hole of 2.7%"],
+)
+def test_a_step_is_judged_by_its_share_of_the_band(save, limits, f):
+    path = save("a.s2p", sdd(f), f)
+    assert only(limits, path).margin is None
+    assert "--max-step" in comtl.ild(path).warnings[0]
+    assert only(replace(limits, max_step_pct=40), path).passed
+
+
+def test_the_widest_step_is_two_percent_unless_the_lab_says_otherwise(run, save):
+    for step, flag, status in ((0.51, "", 0), (0.52, "", 1), (0.52, "--max-step 2.1%", 0)):
+        f = np.arange(0, 60) * step + 0.05
+        assert run(f"ild --max-fom 9 {flag}", save("a.s2p", sdd(f), f)).status == status
+
+
+@pytest.mark.parametrize(("first", "covered"), [(0.15, True), (0.16, False)])
+def test_the_lower_edge_may_be_one_step_short(save, first, covered):
+    f = first + F_GHZ - 0.1
+    got = comtl.ild(save("a.s4p", f=f), limits=Limits(max_fom_db=9), convention="com-band")
+    assert (got.status == "pass", got.clipped) == (covered, not covered)
+
+
+def test_an_edge_is_no_excuse_for_a_wide_step(save):
+    f = np.r_[0.69, 1.33, 1.97, F_GHZ[20:]]
+    assert only(Limits(max_fom_db=9, max_step_pct=2.4), save("a.s4p", f=f)).margin is None
+    assert only(Limits(max_fom_db=9, max_step_pct=2.6), save("a.s4p", f=f)).passed
+
+
+def test_a_hole_beside_a_limit_does_not_fail_it(save):
+    f = np.r_[F_GHZ[:130], F_GHZ[200:]]
+    mask = Mask.from_points("m", "il", "max", [(1, 99), (13.2, 99)])
+    limits = Limits(max_il_db=99, masks=(mask,))
+    assert comtl.ild(save("a.s4p", f=f), limits=limits).status == "pass"
+
+
+@pytest.mark.parametrize(("margin", "status"), [(-1e-9, "fail"), (0, "pass")])
+def test_zero_is_the_least_margin_that_passes(save, margin, status):
+    path = save("a.s4p")
+    assert (
+        comtl.ild(path, limits=Limits(max_fom_db=comtl.ild(path).fom_ild_db + margin)).status
+        == status
+    )
+
+
+@pytest.mark.parametrize("db", [3, -3])
+def test_an_ild_mask_bounds_both_signs(save, db):
+    s = sdd(ripple=0)
+    s[149] *= 10 ** (-db / 20)
+    check = outcome(save("a.s2p", s), Mask.from_points("m", "ild", "abs", [(1, 1), (20, 1)]))
+    assert (check.margin, check.worst_ghz) == pytest.approx((-2, 15), abs=0.1)
+    assert check.detail.startswith("m: |ILD| is 2.9") and check.detail.endswith("at most 1")
+
+
+RETURN_LOSS = Mask.from_points("m", "rl", "min", [(1, 15), (20, 15)])
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_return_loss_is_that_of_the_worse_end(save, end):
+    s = sdd()
+    s[79, end, end] = 10 ** (-12 / 20)
+    assert outcome(save("a.s2p", s), RETURN_LOSS).margin == pytest.approx(-3)
+
+
+@pytest.mark.parametrize("filler", [0, 1e-10])
+@pytest.mark.parametrize("ohms", [100, 85])
+@pytest.mark.parametrize("where", [np.s_[:, 0, 0], np.s_[:, 1, 1], np.s_[100:, 1, 1]])
+def test_a_reflection_that_was_not_measured_covers_no_mask(save, filler, ohms, where):
+    s = sdd()
+    s[where] = filler
+    check = outcome(save("a.s2p", s, head=f"# GHz S RI R {ohms}"), RETURN_LOSS)
+    assert (check.margin, "not measured" in check.detail) == (None, True)
+
+
+def test_one_leg_is_half_a_measurement(save):
+    s = lane()
+    s[:, 2, 2] = 0
+    assert outcome(save("a.s4p", s), RETURN_LOSS).margin is None
+
+
+def test_filler_is_no_loss(save):
+    s = sdd()
+    s[110:, 1, 0] = 1e-10
+    path, narrow = save("a.s2p", s), replace(comtl.PHYS["100gbase-cr4"], fmax=10)
+    with pytest.raises(comtl.InputError, match=r"11\.1 GHz, or was not measured"):
+        comtl.ild(path)
+    at_least = Mask.from_points("m", "il", "min", [(1, 0), (20, 0)])
+    for limits in (Limits(min_il_db=5), Limits(masks=(at_least,))):
+        assert only(limits, path, phy=narrow).margin is None
+
+
+@pytest.mark.parametrize(
+    ("points", "at"),
+    [
+        ([(1, 30), (12.82, 30), (12.82, 5), (12.88, 5), (12.88, 30), (19, 30)], 12.88),
+        ([(1, 30), (19, 30), (19, 5)], 19),
+        ([(10, 5), (10, 30), (19, 30)], 10),
+        ([(1, 30), (12.85, 30), (12.85, 5), (12.85, 30), (19, 30)], 12.85),
+        ([(1, 30), (12.7, 30), (12.85, 5), (13, 30), (19, 30)], 12.85),
+    ],
+    ids=["between two points", "last step", "first step", "spike", "tip"],
+)
+def test_every_part_of_a_mask_is_judged(save, points, at):
+    check = outcome(save("a.s2p", sdd(ripple=0)), Mask.from_points("m", "il", "max", points))
+    assert (check.margin, check.worst_ghz) == pytest.approx((5 - loss_db(at), at), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "points", [[(0.05, -1), (0.05, 99), (9, 99)], [(9, 99), (27.05, 99), (27.05, 1)]]
+)
+def test_a_step_beyond_the_data_is_not_covered(save, points):
+    assert outcome(save("a.s4p"), Mask.from_points("m", "il", "max", points)).margin is None
+
+
+def test_a_masks_own_edge_is_not_judged_by_a_point_outside_it(save):
+    s = sdd(ripple=0)
+    s[[9, 100]] *= 1e-3
+    mask = Mask.from_points("m", "il", "max", [(1.05, 9), (10.05, 9)])
+    assert outcome(save("a.s2p", s), mask).margin == pytest.approx(9 - loss_db(10))

@@ -11,7 +11,7 @@ from networks import F_GHZ, crosstalk, expected_fom, lane, loss_db
 from threadpoolctl import threadpool_info
 
 import comtl
-from comtl.lot import workers as parallel
+from comtl import workers as parallel
 
 RIPPLES = {"lot/a.s4p": 0.1, "lot/b.S4P": 0.4, "lot/deep/c.s4p": 0.2}
 FOMS = [expected_fom(F_GHZ, loss_db(F_GHZ, ripple)) for ripple in RIPPLES.values()]
@@ -60,7 +60,7 @@ def test_nothing_is_skipped_in_silence(run, lot, save, tmp_path):
     (tmp_path / "lot/notes.txt").touch()
     result = run("ild lot")
     assert "2 crosstalk files" in result.err
-    assert "--exclude '*fext*' --exclude '*next*'" in result.err
+    assert '--exclude "*fext*" --exclude "*next*"' in result.err
     assert "1 file left out for having no Touchstone suffix" in result.err
     assert "5 channels: 3 ok, 2 not processed" in result.out
     result = run("ild lot --exclude *fext* --exclude *next* --exclude deep --format json")
@@ -116,16 +116,17 @@ def test_a_killed_process_leaves_no_row_spoilt_and_none_running(save, tmp_path, 
         save(f"lot/{i:02}.s4p")
     script = f"""
 import multiprocessing, os
-from comtl.cli import main, pcb_path_run
+from comtl.cli import main
+from comtl.lot.run import Job
 multiprocessing.set_start_method("fork")
-work = pcb_path_run.Job.__call__
+work = Job.__call__
 def work_then_kill(job, file):
     entries = work(job, file)
-    if "03" in file and not os.path.exists("killed"):
+    if "03" in file.through and not os.path.exists("killed"):
         open("killed", "w").close()
         os.kill(os.getpid() if {victim == "worker"} else os.getppid(), 9)
     return entries
-pcb_path_run.Job.__call__ = work_then_kill
+Job.__call__ = work_then_kill
 main.run()
 """
     line = [sys.executable, "-c", script, "pcb-path", "lot", "--out-dir=out", "-j2", "--format=csv"]
@@ -186,3 +187,27 @@ def test_the_progress_bar_is_for_terminals_only(lot):
     os.close(ours)
     os.close(theirs)
     assert b"/3" in seen
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850"])
+def test_a_list_in_a_windows_code_page(run, save, monkeypatch, encoding):
+    save("câble.s4p")
+    monkeypatch.setattr(sys, "getfilesystemencodeerrors", lambda: "surrogatepass")  # as on Windows
+    monkeypatch.setattr(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO("câble.s4p\r\n".encode(encoding)))
+    )
+    assert run("ild - --format json").rows[0]["status"] == "ok"
+
+
+def test_quotes_that_cmd_leaves_and_a_pattern_that_matches_nothing(run, lot):
+    result = run("ild 'lot/*' --exclude '*b.s4p' --exclude *fxet* --format json")
+    assert foms(result) == pytest.approx([FOMS[0], FOMS[2]])
+    assert "warning: --exclude *fxet* matches no file" in result.err
+
+
+def test_redirected_output_is_utf_8(save):
+    line = [*COMTL, "ild", save("電纜.s4p"), "--format", "csv"]
+    done = subprocess.run(
+        line, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
+    )
+    assert "電纜.s4p" in done.stdout.decode()

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from networks import crosstalk, lane
 
-from comtl.report import figure
-from comtl.report.traces import thinned
+from comtl.analyses.curves import Trace
+from comtl.report import plot
 
-ODD = "=1+[bold]<script>&$x^{$\x1b[2J é.s4p"
+# Windows forbids <, > and control characters in a name.
+ODD = "=1+[bold]&$x^{$ é.s4p" if os.name == "nt" else "=1+[bold]<script>&$x^{$\x1b[2J é.s4p"
 SHOWN = ODD.replace("\x1b", "\\x1b")
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows forbids such file names")
 
 
 @pytest.fixture
@@ -41,6 +41,7 @@ def test_junit_has_a_case_for_each_channel(ild):
     assert "no such file" in gone.find("error").get("message")
     assert odd.get("name") == f"{SHOWN} [1,3,2,4]"
     assert "max_ild" in odd.find("failure").get("message")
+    assert all(float(case.get("time")) >= 0 for case in (suite, good, gone, odd))
     assert suite.find(".//property[@name='convention']").get("value") == "standard"
 
 
@@ -61,9 +62,8 @@ class Page(HTMLParser):
 def test_the_page_is_self_contained_and_worst_first(ild):
     ild("--report r.html")
     page = Page(Path("r.html").read_text("utf-8"))
-    assert "script" not in page.tags
-    assert page.tags.count("img") == 3
-    assert all(address.startswith(("data:image/png", "#")) for address in page.addresses)
+    assert page.tags.count("script") == 3  # the data, the plotting library and ours
+    assert all(address.startswith("#") for address in page.addresses)
     names = ["gone.s4p", SHOWN, "good.s4p"]
     assert [text for text in page.texts if text in names] == names
 
@@ -94,16 +94,29 @@ def test_plots_are_written(run, save, line, name, start):
     assert Path(name).read_bytes().startswith(start)
 
 
-def test_without_matplotlib_the_error_says_how_to_install_it(ild, monkeypatch):
-    monkeypatch.setattr(figure, "find_spec", lambda _: None)
-    result = ild("--report r.html")
+@pytest.mark.parametrize(
+    ("flag", "library"), [("--plot p.png", "matplotlib"), ("--report r.html", "plotly")]
+)
+def test_without_a_library_the_error_says_how_to_install_it(ild, monkeypatch, flag, library):
+    monkeypatch.setattr(plot, "find_spec", lambda _: None)
+    result = ild(flag)
     assert (result.status, result.out) == (2, "")
-    assert "pip install matplotlib" in result.err
+    assert f"pip install {library}" in result.err
 
 
 def test_thinning_keeps_a_one_point_notch():
     f, db = np.arange(100_001.0), np.zeros(100_001)
     db[54_321] = 30
-    kept_f, kept_db = thinned(f, db)
+    thinned = Trace(f, db).thinned(400)
+    kept_f, kept_db = thinned.x, thinned.y
     assert len(kept_f) < 1000
     assert (kept_f[kept_db.argmax()], kept_f[0], kept_f[-1]) == (54_321, 0, 100_000)
+
+
+@pytest.mark.parametrize("count", [12, 30])
+def test_a_plot_names_the_channels_that_fail(run, save, count):
+    for i in range(count):
+        save(f"lot/cable{i}.s4p", lane(ripple=0.3 if i == 7 else 0.01))
+    run("ild lot -j1 --max-fom 0.05 --plot p.svg")
+    picture = Path("p.svg").read_text("utf-8")
+    assert ("cable7.s4p (fails)" in picture, "cable3.s4p" in picture) == (True, count == 12)

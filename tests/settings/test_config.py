@@ -215,7 +215,7 @@ def test_the_phy_flag_outranks_a_workbook(workbook, run, save):
         ([("f_b", 25)], "f_min is missing"),
         ([*REQUIRED, ("f_b", 25)], "f_b is repeated, in cells C2 and C4"),
         ([*REQUIRED, ("f_r", "3/4")], r"f_r \(cell D4\) holds"),
-        ([*REQUIRED, ("C_0", "[0.2*ones(1,2)]")], r"C_0 \(cell D4\) .* not evaluated"),
+        ([*REQUIRED, ("C_0", "[0.2*eye(1,2)]")], r"C_0 \(cell D4\) .* not evaluated"),
         ([*REQUIRED, ("R_0", None)], r"R_0 \(cell D4\) is empty"),
         ([*REQUIRED, ("R_0", True)], r"R_0 \(cell D4\) holds"),
         ([*REQUIRED, ("Port Order", "[1 1 2 4]")], r"Port Order \(cell D4\): .* not a port order"),
@@ -234,3 +234,12 @@ def test_files_that_are_no_com_workbook(workbook):
     path.write_bytes(path.read_bytes()[:500])
     with pytest.raises(comtl.InputError, match="cannot be read as an Excel workbook"):
         comtl.load_config(path)
+
+
+def test_only_a_named_mask_replaces_an_earlier_one(tmp_path):
+    for name, db in (("a", 5), ("b", 30)):
+        mask = f"[[masks]]\nquantity = 'il'\npoints = [[1, {db}], [9, {db}]]\n"
+        (tmp_path / f"{name}.toml").write_text(f"{mask}{mask}name = 'loss'")
+    masks = comtl.load_config(tmp_path / "a.toml", tmp_path / "b.toml").limits.masks
+    expected = {"il_max_mask": 5, "il_max_mask_2": 30, "loss": 30}
+    assert {mask.name: mask.segments[0].a0 for mask in masks} == expected

@@ -212,3 +212,24 @@ def test_of_overlapping_segments_the_first_is_kept(save, make):
     assert "were sorted" in got.warnings[0]
     assert "(10.1 GHz and 19 more) with values that differ" in got.warnings[1]
     assert "first in the file was kept" in got.warnings[1]
+
+
+@pytest.mark.parametrize("with_simdjson", [True, False])
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        CLEAN.replace(".", ","),
+        CLEAN.replace(".", ",").replace(" ", ";"),
+        CLEAN.replace(" ", ","),
+        HEAD + "\n" + BODY.replace("e-", "D-"),
+        touchstone(F_GHZ[::-1], lane()[::-1]),
+    ],
+    ids=["plain", "commas", "semicolons", "csv", "fortran", "descending"],
+)
+def test_common_forms_are_read_in_bulk(monkeypatch, text, with_simdjson):
+    if not with_simdjson:
+        monkeypatch.setattr("comtl.touchstone.bulk.simdjson", None)
+    data = text.encode()
+    assert read_plain_records(data, read_header(data, "a.s4p")) is not None
+    np.testing.assert_array_equal(parse_touchstone(data, "a.s4p").s, lane())

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from threading import Thread
 from typing import TypeVar
 
+from comtl import progress
 from comtl.files.output import discard_unfinished
 
 Item = TypeVar("Item")
@@ -43,13 +44,14 @@ def _end_with_parent() -> None:
 
 
 def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
+    signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
     import numpy  # noqa: F401  (loads BLAS, so that it can be limited)
     from threadpoolctl import threadpool_limits
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
-    signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
     Thread(target=_end_with_parent, daemon=True).start()
     threadpool_limits(1)
+    progress.watcher = None  # the parent draws
 
 
 def _pool(workers: int) -> Executor:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 from comtl.analyses import describe
+from comtl.analyses.display import Block, Column, Row, Table
 from comtl.core.models import LineModel
-from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHYS
-from comtl.report.rows import Row
-from comtl.report.table import Column, Page
+from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHY_ALIASES, PHYS
 from comtl.units import LINE_PARAMETERS
 
 _ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}
@@ -32,49 +31,44 @@ def preset_rows() -> list[Row]:
     rows += [_row("package", n, p.origin, describe.package_values(p)) for n, p in PACKAGES.items()]
     rows += [_row("host", name, h.origin, describe.host_values(h)) for name, h in _HOSTS.items()]
     for name, phy in PHYS.items():
-        host = {"host": phy.host.name if phy.host.line else None}
+        aliases = ", ".join(alias for alias, target in PHY_ALIASES.items() if target == name)
+        host = {"host": phy.host.name if phy.host.line else None, "alias": aliases or None}
         values = describe.ild_values(phy) | describe.icn_values(phy) | host
         rows.append(_row("phy", name, phy.origin, values))
     blank = dict.fromkeys(key for row in rows for key in row)
     return [blank | row for row in rows]
 
 
-def preset_tables() -> Iterator[str]:
-    page, rows = Page(), preset_rows()
-    name, r0 = Column("name", "Name"), Column("r0_ohm", "R0\nohm", "g")
+def preset_blocks() -> Iterator[Block]:
+    rows = preset_rows()
+    name, r0 = Column("name", "Name"), Column("r0_ohm", "R0", "ohm", "g")
     origin = Column("origin", "Origin", folds=True)
     lines = [row for row in rows if isinstance(MODELS.get(row["name"]), LineModel)]
     aliases = ", ".join(f"{alias} is {target}" for alias, target in MODEL_ALIASES.items())
-    yield from page.prose(f"LINE MODELS for --model ({aliases})")
-    numbers = [
-        Column(key, f"{'Zc' if key == 'zc' else key}\n{quantity.unit}", "g")
-        for key, quantity in LINE_PARAMETERS.items()
-    ]
-    yield from page.table([name, *numbers, r0], lines)
-    yield from page.table([name, origin], lines)
-    yield "\n"
-    yield from page.prose(
-        *(describe.line_text(m) for m in MODELS.values() if not isinstance(m, LineModel))
-    )
+    yield f"LINE MODELS for --model ({aliases})"
+    numbers = [Column(k, "Zc" if k == "zc" else k, q.unit, "g") for k, q in LINE_PARAMETERS.items()]
+    yield from (Table([name, *numbers, r0], lines), Table([name, origin], lines))
+    yield from (describe.line_text(m) for m in MODELS.values() if not isinstance(m, LineModel))
 
-    yield "\nPACKAGES for package --model and pcb-path --package\n\n"
+    yield from ("", "PACKAGES for package --model and pcb-path --package", "")
     for package in PACKAGES.values():
         line = f"The line is {package.length_mm:g} mm of {package.line.name}."
-        yield from page.prose(f"{describe.package_text(package)}. {line}")
+        yield f"{describe.package_text(package)}. {line}"
 
-    yield f"\nPHYS for --phy (default {DEFAULT_PHY}); none carries a limit\n"
+    yield from ("", f"PHYS for --phy (default {DEFAULT_PHY}); none has a limit on ILD or ICN")
     phys = [row for row in rows if row["kind"] == "phy"]
-    ghz = [Column(f"{key}_ghz", f"{key}\nGHz", ".7g") for key in ("ft", "fr", "fmin", "fmax")]
-    rate = Column("fb_gbd", "fb\nGBd", ".7g")
-    yield from page.table([name, rate, *ghz, r0, Column("host", "Host")], phys)
-    icn = [Column(f"ft_{p}_ghz", f"{p.upper()} ft\nGHz", ".7g") for p in ("fext", "next")]
-    icn += [Column(f"a_{p}_v", f"{p.upper()} peak\nV", "g") for p in ("fext", "next")]
-    yield from page.table([name, *icn], phys)
-    yield from page.table([name, origin], phys)
+    ghz = [Column(f"{key}_ghz", key, "GHz", ".7g") for key in ("ft", "fr", "fmin", "fmax")]
+    yield Table(
+        [name, Column("fb_gbd", "fb", "GBd", ".7g"), *ghz, r0, Column("host", "Host")], phys
+    )
+    icn = [Column(f"ft_{p}_ghz", f"{p.upper()} ft", "GHz", ".7g") for p in ("fext", "next")]
+    icn += [Column(f"a_{p}_v", f"{p.upper()} peak", "V", "g") for p in ("fext", "next")]
+    yield from (Table([name, *icn], phys), Table([name, origin], phys))
+    yield from (f"{row['name']} is also {row['alias']}." for row in phys if row["alias"])
 
-    yield "\nHOSTS of those PHYs\n\n"
+    yield from ("", "HOSTS of those PHYs", "")
     for row, host in zip((r for r in rows if r["kind"] == "host"), _HOSTS.values(), strict=True):
-        yield from page.prose(
+        yield (
             f"{host.name} ({host.origin}): {row['model']}, TX {host.tx_length_mm:g} mm, RX "
             f"{host.rx_length_mm:g} mm, aggressor {host.fext_length_mm:g} mm. "
             f"{describe.host_ends_text(host)}"

@@ -1,0 +1,66 @@
+"""What goes on each side of a channel: a PHY's host boards, and packages if asked."""
+
+from dataclasses import dataclass, replace
+
+from comtl.analyses import describe
+from comtl.core import parts
+from comtl.core.arrays import Floats
+from comtl.core.line import check_length
+from comtl.core.models import Host, Line, LineModel, PackageModel, PathKind, Phy
+from comtl.errors import SettingError, unknown
+
+
+@dataclass(frozen=True)
+class Boards:
+    """What goes on each side of one kind of path, all at the run's R0."""
+
+    path: PathKind
+    host: Host
+    lines: tuple[Line, Line]  # TX, RX
+    lengths_mm: tuple[float, float]
+    package: PackageModel | None
+
+    def side(self, index: int, f_ghz: Floats) -> parts.Part:
+        """The transmitter's side (0) or the receiver's (1), from the device to the connector."""
+        c0_ff, c1_ff = self.host.c0_ff[index], self.host.c1_ff[index]
+        board = parts.board(self.lines[index], f_ghz, self.lengths_mm[index], c0_ff, c1_ff)
+        if self.package is None:
+            return board
+        return parts.package(self.package, f_ghz, self.package.length_mm).then(board)
+
+    @property
+    def story(self) -> list[str]:
+        story = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
+        if self.package:
+            story += [
+                f"{describe.package_text(self.package)}; first segment "
+                f"{self.package.length_mm:g} mm; one at each end",
+                describe.line_text(self.package.line),
+            ]
+        return story
+
+
+def boards_for(phy: Phy, path: PathKind, package: PackageModel | None) -> Boards:
+    """The boards of one kind of path, or an error that says which values the host lacks."""
+    host = phy.host
+    tx_lengths = {
+        "signal": host.tx_length_mm,
+        "fext": host.fext_length_mm,
+        "next": host.next_length_mm,
+    }
+    if path not in tx_lengths:
+        raise unknown("path", path, tx_lengths)
+    tx_mm, rx_mm = tx_lengths[path], host.rx_length_mm
+    if host.line is None or tx_mm is None or rx_mm is None:
+        tx_flag = "--tx-length" if path == "signal" else "--aggressor-length"
+        needs = {"--model": host.line, tx_flag: tx_mm, "--rx-length": rx_mm}
+        missing = ", ".join(flag for flag, value in needs.items() if value is None)
+        raise SettingError(f"the PHY {phy.name} has no host board. Give {missing}")
+    tx_line = rx_line = replace(host.line, r0=phy.r0_ohm)
+    if host.rx_zc is not None and isinstance(tx_line, LineModel):
+        rx_line = replace(tx_line, zc=host.rx_zc)
+    check_length(tx_line, tx_mm)
+    check_length(rx_line, rx_mm)
+    if package:
+        package = replace(package, line=replace(package.line, r0=phy.r0_ohm))
+    return Boards(path, host, (tx_line, rx_line), (tx_mm, rx_mm), package)

@@ -1,0 +1,45 @@
+"""How a figure describes what is to be shown, without knowing the format."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+from comtl.text import printable
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of CSV and JSON; with a title, of tables too."""
+
+    key: str
+    title: str = ""
+    unit: str = ""
+    spec: str = ""  # a number's format; empty for text
+    _: KW_ONLY
+    worst: Literal["high", "low"] | None = None  # a lot is sorted and summed up by these
+    limits: tuple[float | None, ...] = ()  # drawn on the lot's distribution
+    table: int = 0  # a terminal shows the columns of each number in a table of their own
+    folds: bool = False  # may go on over several lines in a narrow terminal
+
+    def text(self, row: Row) -> str:
+        value = row.get(self.key)
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return "-"
+        return format(value, self.spec) if self.spec else printable(str(value))
+
+
+def plain(*keys: str) -> list[Column]:
+    """Columns that only CSV and JSON have."""
+    return [Column(key) for key in keys]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+
+Block = str | Table  # a paragraph; leading spaces indent it, and an empty one is a blank line

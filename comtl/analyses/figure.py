@@ -1,0 +1,174 @@
+"""What a figure declares. Lots, sorting and every output format serve any figure through this."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+from comtl.analyses.curves import Panel
+from comtl.analyses.describe import reading_values
+from comtl.analyses.display import Block, Column, Row
+from comtl.channels.reading import only_lane
+from comtl.channels.sets import ChannelSet, Victim, read_victims
+from comtl.core.cells import Sheet
+from comtl.core.keywords import SKEWS, refuse, unsupported
+from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, Status, status
+from comtl.errors import InputError, naming_file, refuse_doubts
+from comtl.settings.config import Config
+
+FILE = Column("file", "File", folds=True)
+PORTS = Column("ports", "Ports")
+STATUS = Column("status", "Status")
+HEAD = (FILE, PORTS, STATUS)
+TAIL = (Column("warnings"), Column("error"))
+
+
+class Result(Protocol):
+    @property
+    def file(self) -> str: ...
+    @property
+    def ports(self) -> str: ...
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+class Judged:
+    """A result that was held against limits."""
+
+    checks: tuple[Check, ...]
+
+    @property
+    def status(self) -> Status:
+        """`ok` if no limit was given, else `pass` or `fail`."""
+        return status(self.checks)
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A limit in force, and the columns of its outcome."""
+
+    name: str
+    unit: str
+    text: str
+    located: bool  # it has a worst frequency
+
+    @property
+    def columns(self) -> list[Column]:
+        key = f"{self.name}_margin_{self.unit.lower()}"
+        margin = Column(key, self.name, f"margin {self.unit}", "+.4f")
+        return [margin, Column(f"{self.name}_worst_ghz", "at", "GHz", ".2f")][: 1 + self.located]
+
+
+R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True)
+class Figure(ABC, Generic[R]):
+    """A figure with its settings: the request that a command or a function makes."""
+
+    name: ClassVar[str]  # the command's
+    title: ClassVar[str]
+    noun: ClassVar[str] = "channel"  # what a row stands for
+    scalars: ClassVar[tuple[str, ...]] = ()  # the limits that it judges
+
+    config: Config
+
+    def __post_init__(self) -> None:
+        """Refuse settings that cannot be followed, before any file is read."""
+        refuse(unsupported(Sheet(self.config.phy.keywords), SKEWS), SKEWS, self.name)
+
+    @abstractmethod
+    def analyse(self, victim: Victim) -> R: ...
+
+    @abstractmethod
+    def columns(self) -> list[Column]:
+        """Each takes the result's attribute of its name, unless `cells` gives it."""
+
+    @abstractmethod
+    def values(self) -> Row:
+        """The figure's own settings, for JSON."""
+
+    @abstractmethod
+    def heading(self) -> list[str]:
+        """The same in words."""
+
+    @abstractmethod
+    def curves(self, result: R, victim: Victim) -> list[Panel]: ...
+
+    def caption(self) -> str:
+        """A plot's title."""
+        values = self.values()
+        convention = f", convention {values['convention']}" if "convention" in values else ""
+        return f"{self.title}: {self.config.phy.name}{convention}"
+
+    def cells(self, result: R) -> Row:
+        """Values that are no attributes of the result. A new key makes a further column."""
+        return {}
+
+    def known(self, item: ChannelSet) -> Row:
+        """What a row says even if there is no result."""
+        return {}
+
+    def details(self, result: R) -> list[Block]:
+        """What explains one result, below the table."""
+        return []
+
+    def save(self, result: R, path: Path) -> None:
+        """Write one lane's own file, over any that is there."""
+        raise NotImplementedError
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        return read_victims(item, self.config.ports, self.config.modes, self.config.phy.r0_ohm)
+
+    def variants(self) -> Sequence["Figure[R]"]:
+        """Each of these gives a row for each lane."""
+        return [self]
+
+    def overview(self, rows: Sequence[Row]) -> list[Panel]:
+        """A plot of a whole lot's rows, to stand in for that of its lanes' curves."""
+        return []
+
+    @property
+    def limits(self) -> Limits:
+        return self.config.limits
+
+    @property
+    def masks(self) -> Sequence[Mask]:
+        """The masks that it judges."""
+        return ()
+
+    def margins(self) -> list[Margin]:
+        given = ((SCALAR_LIMITS[name], self.limits.scalar(name)) for name in self.scalars)
+        return [
+            *(
+                Margin(s.name, s.quantity.unit, f"{s.name} {value:g} {s.quantity.unit}", s.located)
+                for s, value in given
+                if value is not None
+            ),
+            *(Margin(mask.name, "dB", mask.name, located=True) for mask in self.masks),
+        ]
+
+    def settings(self) -> Row:
+        """Every value that shapes a result."""
+        return {
+            **self.values(),
+            **reading_values(self.config),
+            **{SCALAR_LIMITS[name].field: self.limits.scalar(name) for name in self.scalars},
+            "max_step_pct": self.limits.max_step_pct,
+            "masks": [asdict(mask) for mask in self.masks],
+        }
+
+    def result(self, victim: Victim) -> R:
+        with naming_file(victim.through.name):
+            result = self.analyse(victim)
+        if self.config.strict:
+            refuse_doubts(result.file, result.warnings)
+        return result
+
+    def one(self, item: ChannelSet) -> R:
+        """The result of a source's only lane."""
+        victims = self.read(item)
+        lanes = [v if isinstance(v, InputError) else v.through for v in victims]
+        victim: Any = victims[lanes.index(only_lane(lanes))]
+        return self.result(victim)

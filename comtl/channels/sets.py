@@ -1,0 +1,100 @@
+"""A through channel with its aggressors: as the sources that name it, and once they are read."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from comtl.channels.channel import Channel
+from comtl.channels.reading import (
+    Source,
+    as_sources,
+    only_lane,
+    read_aggressor,
+    read_lanes,
+    source_name,
+)
+from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
+from comtl.errors import InputError, Remark, SettingError
+
+Kind = Literal["fext", "next"]
+
+
+@dataclass(frozen=True)
+class AggressorSource:
+    kind: Kind
+    source: Source
+    ports: PortOrder | None = None  # if not the through channel's
+
+
+@dataclass(frozen=True)
+class ChannelSet:
+    """One piece of a lot's work."""
+
+    through: Source
+    aggressors: tuple[AggressorSource, ...] = ()
+    ports: tuple[PortOrder, ...] = ()  # if not the run's
+
+    @property
+    def sources(self) -> list[Source]:
+        return [self.through, *(aggressor.source for aggressor in self.aggressors)]
+
+
+@dataclass(frozen=True)
+class Victim:
+    """One lane, and the paths that couple into it."""
+
+    through: Channel
+    aggressors: tuple[tuple[Kind, Channel], ...] = ()
+    warnings: tuple[str, ...] = ()  # about the choice of aggressors
+
+
+def numbered(kinds: Iterable[Kind]) -> list[str]:
+    """fext1, fext2, next1, ...: what the aggressors are called in columns."""
+    listed = list(kinds)
+    return [f"{kind}{listed[: i + 1].count(kind)}" for i, kind in enumerate(listed)]
+
+
+def aggressor_sources(
+    fext: Iterable[Source], near: Iterable[Source], ports: Lanes
+) -> tuple[AggressorSource, ...]:
+    """`ports` is one order for all, or one for each, FEXT first."""
+    named: list[tuple[Kind, Source]] = [("fext", source) for source in as_sources(fext)]
+    named += [("next", source) for source in as_sources(near)]
+    orders: Sequence[PortOrder | None] = parse_lanes(ports) or (None,)
+    if len(orders) not in (1, len(named)):
+        raise SettingError(
+            f"there are {len(orders)} aggressor port orders for {len(named)} aggressors. "
+            "Give one for all, or one for each"
+        )
+    return tuple(AggressorSource(*one, orders[i % len(orders)]) for i, one in enumerate(named))
+
+
+def read_victims(
+    item: ChannelSet, ports: Lanes, modes: Modes, r0_ohm: float
+) -> Sequence[Victim | InputError]:
+    """Each lane of the through file; with aggressors, there must be one."""
+    ports = item.ports or ports
+    lanes = read_lanes(item.through, ports, modes, r0_ohm)
+    if not item.aggressors:
+        return [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
+    through = only_lane(lanes)
+    usual = one_order(ports) or one_order(through.ports or None)
+    paths: dict[object, tuple[Kind, Channel]] = {}
+    warnings = []
+    for one in item.aggressors:
+        order, name = one.ports or usual, source_name(one.source)
+        identity = (_identity(one.source), order)
+        if identity not in paths:
+            paths[identity] = (one.kind, read_aggressor(one.source, order, modes, r0_ohm))
+        elif paths[identity][0] == one.kind:
+            warnings.append(Remark(f"{name} is named twice, and counts once"))
+        else:
+            raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
+    return [Victim(through, tuple(paths.values()), tuple(warnings))]
+
+
+def _identity(source: Source) -> object:
+    if isinstance(source, str | os.PathLike):
+        return os.path.normcase(os.path.realpath(source))
+    return id(source)

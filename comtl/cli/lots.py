@@ -1,0 +1,145 @@
+"""Any figure over a lot: run it, tell its warnings as they come, and write every output."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from comtl import progress
+from comtl.analyses.figure import Figure
+from comtl.analyses.pcb_path import PcbPath
+from comtl.channels.reading import source_name
+from comtl.channels.sets import ChannelSet
+from comtl.cli import console, gather, showing
+from comtl.cli.requests import Outputs, Selection
+from comtl.core.ports import parse_ports
+from comtl.errors import InputError
+from comtl.files.output import make_folder, write_text
+from comtl.lot.destination import Destination
+from comtl.lot.outcomes import Keep, Lot, Outcome
+from comtl.lot.run import Item, Job, run
+from comtl.report import plot
+from comtl.report.summary import labels
+from comtl.report.view import lot_blocks
+from comtl.touchstone.read import load_reader
+from comtl.workers import usable_cores
+
+_POINTS_DRAWN = 150_000  # for each curve, over all lanes
+
+
+def figure_of_lot(
+    figure: Figure[Any], selection: Selection, out: Outputs, to: Destination | None = None
+) -> int:
+    """The whole of a command that gives a row for each lane."""
+    to = to or Destination()
+    found, aggressors = (
+        gather.inputs(selection.files, selection.exclude),
+        gather.aggressors(selection),
+    )
+    items = [i if isinstance(i, InputError) else ChannelSet(i, aggressors) for i in found.items]
+    read = [*found.files, *(source_name(one.source) for one in aggressors), *figure.config.files]
+    showing.guard(out, read, to.planned(found.files), to.folder)
+    gather.require_files(found)
+    outcomes = _collect(figure, items, selection, out, to)
+    gather.note_crosstalk(found, outcomes)
+    return _present(figure, outcomes, selection, out, to)
+
+
+def paths_of_lot(signal: PcbPath, selection: Selection, out: Outputs, to: Destination) -> int:
+    """The same where each aggressor has a row of its own, after the through files."""
+    found, groups = (
+        gather.inputs(selection.files, selection.exclude),
+        gather.aggressor_inputs(selection),
+    )
+    figures = {kind: replace(signal, path=kind) for kind, _, _ in groups}
+    everything = [found, *(group for _, group, _ in groups)]
+    files = [file for group in everything for file in group.files]
+    showing.guard(out, [*files, *signal.config.files], to.planned(files), to.folder)
+    gather.require_files(*everything)
+    items = [i if isinstance(i, InputError) else ChannelSet(i) for i in found.items]
+    outcomes = _collect(signal, items, selection, out, to)
+    gather.note_crosstalk(found, outcomes)
+    detected = {outcome.row["ports"] for outcome in outcomes} - {None}
+    usual = signal.config.ports or ((parse_ports(*detected),) if len(detected) == 1 else ())
+    for kind, figure in figures.items():
+        items = [
+            i if isinstance(i, InputError) else ChannelSet(i, ports=(order,) if order else usual)
+            for own_kind, group, order in groups
+            if own_kind == kind
+            for i in group.items
+        ]
+        outcomes += _collect(figure, items, selection, out, to)
+    return _present(signal, outcomes, selection, out, to)
+
+
+def _collect(
+    figure: Figure[Any], items: Sequence[Item], selection: Selection, out: Outputs, to: Destination
+) -> list[Outcome]:
+    load_reader()  # once, before any worker is forked
+    if sys.stderr.isatty():
+        from comtl.cli.bars import Bars
+
+        progress.watcher = Bars()
+    buckets = (
+        min(max(_POINTS_DRAWN // (len(items) or 1), 300), 2000) if out.plot or out.report else 0
+    )
+    results = run(Job(figure, Keep(buckets, to)), items, selection.jobs or usable_cores())
+    outcomes = []
+    with closing(results), progress.task("", len(items)) as advance:
+        for lanes in results:
+            several_lanes = len({lane.row["ports"] for lane in lanes}) > 1
+            for lane in lanes:
+                showing.tell(lane.row, several_lanes)
+            outcomes += lanes
+            advance(1)
+    return outcomes
+
+
+def _present(
+    figure: Figure[Any],
+    outcomes: list[Outcome],
+    selection: Selection,
+    out: Outputs,
+    to: Destination,
+) -> int:
+    typed = {
+        "aggressor_ports": " ".join(map(str, selection.aggressor_ports)) or None,
+        "exclude": list(selection.exclude),
+    }
+    lot = Lot(figure, outcomes, figure.settings() | typed)
+    lot = lot.worst_first() if out.sort else lot
+    lone_error = [bool(o.row["error"] and not o.details) for o in outcomes] == [True]
+    notes: list[str] = []
+    try:
+        _write_reports(lot, out, to)
+        saved = [] if "output" in lot.keys or lone_error else [to.file, to.folder]
+        drawn = out.plot if any(outcome.panels for outcome in outcomes) else None
+        notes += showing.written(out.junit, out.report, *saved, drawn)
+    finally:  # a report that cannot be written does not cost the results
+        blocks = () if lone_error else lot_blocks(lot, notes)
+        showing.show(out.output_format, lot.settings, lot.keys, lot.rows, lambda: blocks)
+    statuses = {outcome.status for outcome in outcomes}
+    return console.BAD_INPUT if "error" in statuses else console.LIMIT_FAILED * ("fail" in statuses)
+
+
+def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
+    if to.folder and any(path.parent == to.folder for path, _ in out.files):
+        make_folder(to.folder)
+    if out.junit:
+        from comtl.report.junit import junit_text
+
+        write_text(out.junit, [junit_text(lot)], force=out.force)
+    if out.report:
+        from comtl.report.html import html_text
+
+        write_text(out.report, html_text(lot), force=out.force)
+    if out.plot:
+        named = zip(labels(lot), lot.outcomes, strict=True)
+        lanes = [plot.Drawn(o.panels, name, bool(o.failures)) for name, o in named if o.panels]
+        if not lanes:
+            console.warn(["not written, because no file could be processed"], str(out.plot))
+            return
+        overview = lot.figure.overview(lot.rows)
+        lanes = [plot.Drawn(overview)] if overview else lanes
+        plot.save_plot(lot.figure.caption(), lanes, out.plot, force=out.force)

@@ -1,0 +1,71 @@
+"""Checking a command's outputs before it works, and writing them afterwards."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from comtl.analyses.curves import Panel
+from comtl.analyses.display import Block, Row
+from comtl.cli import console
+from comtl.cli.requests import Outputs
+from comtl.files.csv_file import row_lines
+from comtl.files.output import check_outputs, require_suffix
+from comtl.report import plot
+from comtl.report.formats import json_text
+
+
+def guard(
+    out: Outputs,
+    inputs: Iterable[str | Path],
+    planned: Sequence[tuple[Path, str]] = (),
+    folder: Path | None = None,
+) -> None:
+    """Refuse a run whose outputs, those of `out` and `planned`, cannot all be written."""
+    if out.plot:
+        plot.require_library("matplotlib", "--plot")
+        require_suffix(out.plot, plot.SUFFIXES)
+    if out.report:
+        plot.require_library("plotly", "--report")
+    check_outputs([*out.files, *planned], inputs, force=out.force, folder=folder)
+
+
+def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixes: str) -> None:
+    """The same for a command with -o."""
+    if output:
+        require_suffix(output, suffixes)
+    guard(out, inputs, [(output, "--output")] if output else [])
+
+
+def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
+    if out.plot:
+        thinned = [panel.thinned(2000) for panel in panels]
+        plot.save_plot(title, [plot.Drawn(thinned)], out.plot, force=out.force)
+
+
+def tell(row: Row, several_lanes: bool = False) -> None:
+    """A row's warnings and its error."""
+    name = f"{row['file']} [{row['ports']}]" if several_lanes else row["file"]
+    console.warn(row["warnings"], name)
+    if row["error"]:
+        console.error(row["error"])
+
+
+def written(*paths: Path | None) -> list[str]:
+    """A table's closing lines."""
+    return [f"Wrote {path}" for path in paths if path and path.exists()]
+
+
+def show(
+    output_format: str,
+    settings: Mapping[str, object],
+    keys: Sequence[str],
+    rows: Iterable[Row],
+    blocks: Callable[[], Iterable[Block]],
+) -> None:
+    if output_format == "json":
+        console.write(json_text(settings, rows))
+    elif output_format == "csv":
+        console.write(row_lines(keys, rows))
+    else:
+        from comtl.report.table import render  # rich is slow to import
+
+        console.write(render(blocks()))

@@ -1,0 +1,90 @@
+"""The keywords of a COM workbook with their values, as they were written. No numpy here."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from comtl.core.matlab import Rows, parse_rows
+from comtl.errors import SettingError
+from comtl.text import quoted
+
+REMOVED = "absent"  # as a value, it takes an earlier cell away
+
+
+def normal(keyword: str) -> str:
+    """Letter case and spaces do not count."""
+    return "".join(keyword.lower().split())
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A keyword and what stands to its right."""
+
+    keyword: str
+    value: float | str
+    block: str = ""  # the package block that holds it
+    place: str = field(default="", compare=False)  # for errors: its file and cell, or its flag
+    repeated: bool = field(default=False, compare=False)  # then `value` says where
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return normal(self.block), normal(self.keyword)
+
+    def error(self, cause: str) -> SettingError:
+        return SettingError(f"{self.place or self.keyword} {cause}")
+
+    def unreadable(self, wanted: str) -> SettingError:
+        if self.repeated:
+            return self.error(f"is {self.value}. Keep one")
+        shown = f"{self.value:g}" if isinstance(self.value, float) else self.value
+        held = f"holds {quoted(shown)}" if self.value != "" else "is empty"
+        note = "; expressions are not evaluated" if parse_rows(self.value) is None else ""
+        return self.error(f"{held}. Give {wanted}{note}")
+
+    def rows(self, wanted: str = "numbers") -> Rows:
+        rows = parse_rows(self.value)
+        if not rows or not rows[0]:
+            raise self.unreadable(wanted)
+        return rows
+
+    def numbers(self, *counts: int) -> tuple[float, ...]:
+        """Its numbers in one list, which must have one of these lengths if any is given."""
+        wanted = "a number" if counts == (1,) else f"{' or '.join(map(str, counts))} numbers"
+        numbers = tuple(number for row in self.rows(wanted.strip()) for number in row)
+        if counts and len(numbers) not in counts:
+            raise self.unreadable(wanted)
+        return numbers
+
+    def number(self) -> float:
+        return self.numbers(1)[0]
+
+    def text(self) -> str:
+        """Its text, without MATLAB's quotes; empty for `[]`."""
+        if self.repeated:
+            raise self.unreadable("")
+        return "" if parse_rows(self.value) == () else str(self.value).strip("'\" ")
+
+
+class Sheet:
+    """Cells by keyword. A later cell replaces an earlier one."""
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        self._cells = {cell.key: cell for cell in cells}
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self._cells.values())
+
+    def find(self, *keywords: str, block: str = "") -> Cell | None:
+        """The first of `keywords` that is there."""
+        keys = ((normal(block), normal(keyword)) for keyword in keywords)
+        return next((self._cells[key] for key in keys if key in self._cells), None)
+
+    def package_blocks(self) -> tuple[str, str] | None:
+        """The transmitter's and the receiver's block, if PKG_NAME names any."""
+        cell = self.find("PKG_NAME")
+        if cell is None or not (names := cell.text().replace(",", " ").split()):
+            return None
+        blocks = {normal(other.block): other.block for other in self if other.block}
+        if len(names) > 2 or not set(map(normal, names)) <= set(blocks):
+            known = ", ".join(blocks.values()) or "there are none"
+            raise cell.unreadable(f"one or two names of blocks from .START to .END ({known})")
+        return names[0], names[-1]

@@ -1,0 +1,78 @@
+"""How a workbook keyword is declared: as a dataclass field, or as one that must be harmless."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, field, fields
+from typing import Any, TypeVar
+
+from comtl.core.cells import Cell, Sheet, normal
+from comtl.core.matlab import parse_rows
+from comtl.errors import SettingError
+
+T = TypeVar("T")
+# For each keyword whose effect we lack, the values at which it has none.
+Harmless = Mapping[str, tuple[float | str, ...]]
+
+SKEWS: Harmless = dict.fromkeys(("Txpskew", "Txnskew", "Rxpskew", "Rxnskew"), (0,))
+
+
+def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also: str = "") -> T:
+    """A field that the cell `name`, or else `also`, fills. Without `absent` it is required."""
+    metadata = {"keywords": (name, also) if also else (name,), "read": read, "absent": absent}
+    declared: T = field(metadata=metadata)
+    return declared
+
+
+def keywords_of(cls: Any) -> list[str]:
+    return [name for own in fields(cls) for name in own.metadata.get("keywords", ())]
+
+
+def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
+    """The dataclass `cls`, with its keyword fields from `sheet`."""
+    declared: Any = cls
+    values, missing = dict(others), []
+    for own in fields(declared):
+        if own.name in values or not own.metadata:
+            continue
+        cell = sheet.find(*own.metadata["keywords"])
+        values[own.name] = own.metadata["read"](cell) if cell else own.metadata["absent"]
+        if values[own.name] is MISSING:
+            missing.append(own.metadata["keywords"][0])
+    if missing:
+        raise SettingError(
+            f"{needed_by} needs {', '.join(missing)}, which the settings lack. "
+            "Add what is missing to the workbook, or give it with --set"
+        )
+    return cls(**values)
+
+
+def unsupported(sheet: Sheet, harmless: Harmless) -> list[Cell]:
+    """The cells that ask for something that we lack."""
+    found = ((sheet.find(name), values) for name, values in harmless.items())
+    return [cell for cell, values in found if cell and not _is_harmless(cell, values)]
+
+
+def _is_harmless(cell: Cell, values: tuple[float | str, ...]) -> bool:
+    text, rows = cell.text(), parse_rows(cell.value)
+    if not text:
+        return "" in values or 0 in values
+    if rows is None:
+        return normal(text) in {normal(value) for value in values if isinstance(value, str)}
+    return all(number in values for row in rows for number in row)
+
+
+def refuse(cells: list[Cell], harmless: Harmless, figure: str) -> None:
+    """One error that names every cell in `cells`, with the value that would serve."""
+    if not cells:
+        return
+    serving = {normal(name): values[0] for name, values in harmless.items()}
+    parts = []
+    for cell in cells:
+        shown = f"{cell.value:g}" if isinstance(cell.value, float) else cell.value
+        value = serving.get(normal(cell.keyword))
+        remedy = "" if value is None else f" (supported: {value if value != '' else 'empty'})"
+        parts.append(f"{cell.keyword} = {shown}{remedy}")
+    files = dict.fromkeys(cell.place.rpartition(": ")[0] for cell in cells if ": " in cell.place)
+    raise SettingError(
+        f"{''.join(f'{file}: ' for file in files)}the settings ask for what {figure} does not do: "
+        f"{'; '.join(parts)}. Use the COM script for these, or change them if they can be spared"
+    )

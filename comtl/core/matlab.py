@@ -1,0 +1,80 @@
+"""Numbers and matrices as MATLAB spells them. Text is parsed, never evaluated. No numpy here."""
+
+import math
+import re
+
+Rows = tuple[tuple[float, ...], ...]
+
+_MOST_ENTRIES = 100_000
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]{1,3})?"
+_RUN = r"(?P<fill>ones|zeros)\s*\(\s*1\s*,\s*(?P<count>[0-9]{1,5})\s*\)"
+_TERM = re.compile(
+    rf"""(?:(?:(?P<before>{_NUMBER})\s*\.?\*\s*|(?P<minus>-))?{_RUN}(?:\s*\.?\*\s*(?P<after>{_NUMBER}))?
+      | (?P<range>{_NUMBER}(?:\s*:\s*{_NUMBER}){{0,2}})
+    )(?:\s*,\s*|\s+|$)""",
+    re.X | re.I,
+)
+
+
+def parse_rows(value: object) -> Rows | None:
+    """The rows of `[1 2; 3 4]`, `[0:0.02:0.1]`, `0.2*ones(1,5)` or a number; else None."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return ((float(value),),) if math.isfinite(value) else None
+    text = str(value).strip().replace("\N{MINUS SIGN}", "-")
+    if text.startswith("[") and text.endswith("]"):
+        lines = re.split(r"[;\n]", text[1:-1])
+    elif re.search(r"[0-9],[0-9]", re.sub(_RUN, "", text)):
+        return None  # a decimal comma, perhaps
+    else:
+        lines = [text]
+    try:
+        rows = tuple(_row(line.strip()) for line in lines if line.strip())
+    except (ValueError, OverflowError):
+        return None
+    finite = all(math.isfinite(number) for row in rows for number in row)
+    return rows if finite and len(set(map(len, rows))) <= 1 else None
+
+
+def _row(text: str) -> tuple[float, ...]:
+    numbers: list[float] = []
+    position = 0
+    while position < len(text):
+        term = _TERM.match(text, position)
+        if not term or len(numbers) > _MOST_ENTRIES:
+            raise ValueError(text)
+        if term["range"]:
+            numbers += _range(*map(_float, term["range"].split(":")))
+        else:
+            factors = [_float(term[name] or "1") for name in ("before", "after")]
+            level = math.prod(factors) * (term["fill"].lower() == "ones")
+            numbers += [-level if term["minus"] else level] * int(term["count"])
+        position = term.end()
+    return tuple(numbers)
+
+
+def _float(word: str) -> float:
+    return float(word.lower().replace("d", "e"))
+
+
+def _range(*parts: float) -> list[float]:
+    if len(parts) == 1:
+        return [parts[0]]
+    first, step, last = parts[0], parts[1] if len(parts) == 3 else 1.0, parts[-1]
+    count = math.floor((last - first) / step + 1e-9) + 1 if step else 0
+    if count > _MOST_ENTRIES:
+        raise ValueError("too long")
+    digits = 12 - math.floor(math.log10(max(map(abs, parts)) or 1))  # what is left is binary noise
+    return [round(first + k * step, digits) + 0.0 for k in range(count)]
+
+
+def spelt(value: object) -> float | str:
+    """A number, text, or nested lists of numbers, as a cell would hold it."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    if hasattr(value, "tolist"):
+        return spelt(value.tolist())
+    if not isinstance(value, list | tuple | range):
+        return "" if value is None else str(value).strip()
+    nested = any(isinstance(item, list | tuple) for item in value)
+    words = (str(spelt(item)).strip("[]") for item in value)
+    return f"[{('; ' if nested else ' ').join(words)}]"

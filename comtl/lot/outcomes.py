@@ -1,0 +1,113 @@
+"""A lot's results as every output format takes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from comtl.analyses.curves import Panel
+from comtl.analyses.display import Block, Column, Row
+from comtl.analyses.figure import Figure
+from comtl.core.limits import Check
+from comtl.core.quality import weak_through
+from comtl.lot.destination import Destination
+from comtl.lot.run import Failure, Lane
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One row, and what else is shown of it."""
+
+    row: Row
+    checks: Sequence[Check] = ()
+    details: Sequence[Block] = ()
+    panels: Sequence[Panel] = ()
+    seconds: float = 0.0
+    crosstalk: bool = False  # it was taken for a through channel, and is none
+
+    @property
+    def status(self) -> str:
+        return str(self.row["status"])
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.passed]
+
+    @property
+    def worst_margin(self) -> float | None:
+        return min((c.margin for c in self.checks if c.margin is not None), default=None)
+
+
+@dataclass(frozen=True)
+class Keep:
+    """From a lane to its Outcome. With `buckets`, that has curves thinned to so many."""
+
+    buckets: int = 0
+    destination: Destination = field(default_factory=Destination)
+
+    def __call__(self, lane: Lane) -> Outcome:
+        figure, result, victim = lane.figure, lane.result, lane.victim
+        row = {column.key: getattr(result, column.key, None) for column in figure.columns()}
+        row |= {"status": getattr(result, "status", "ok")}
+        row |= {"warnings": list(getattr(result, "warnings", ()))}
+        checks = {check.name: check for check in getattr(result, "checks", ())}
+        for margin in figure.margins():
+            check = checks.get(margin.name)
+            found = (check.margin, check.worst_ghz) if check else (None, None)
+            row |= zip((column.key for column in margin.columns), found, strict=False)
+        if figure.margins() or "failed" in row:
+            row["failed"] = "; ".join(c.detail for c in checks.values() if not c.passed) or None
+        row |= figure.known(lane.item)
+        if isinstance(result, Failure) or victim is None:
+            return Outcome(row, crosstalk=result.crosstalk)
+        if path := self.destination.prepare(result.file, result.ports, lane.lanes):
+            figure.save(result, path)
+            row |= {"output": str(path)} if "output" in row else {}
+        panels = figure.curves(result, victim) if self.buckets else []
+        return Outcome(
+            row | figure.cells(result),
+            list(checks.values()),
+            figure.details(result),
+            [panel.thinned(self.buckets) for panel in panels],
+            lane.seconds,
+            bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
+        )
+
+
+@dataclass(frozen=True)
+class Lot:
+    figure: Figure[Any]
+    outcomes: list[Outcome]
+    settings: Row
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Of every row, in order."""
+        return list({key: None for outcome in self.outcomes for key in outcome.row})
+
+    @property
+    def rows(self) -> list[Row]:
+        return [{key: outcome.row.get(key) for key in self.keys} for outcome in self.outcomes]
+
+    @property
+    def heading(self) -> list[str]:
+        limits = ", ".join(margin.text for margin in self.figure.margins())
+        return [*self.figure.heading(), *([f"Limits: {limits}."] if limits else [])]
+
+    @cached_property
+    def ranked(self) -> list[Column]:
+        """The columns that say how good a channel is."""
+        return [column for column in self.figure.columns() if column.worst]
+
+    def worst_first(self) -> "Lot":
+        """Errors, then failures, then the rest; within each by margin, then by the figures."""
+
+        def rank(outcome: Outcome) -> list[float]:
+            figures = (
+                (outcome.row[column.key] or 0.0) * (-1 if column.worst == "high" else 1)
+                for column in self.ranked
+            )
+            verdict = {"error": 0, "fail": 1}.get(outcome.status, 2)
+            return [verdict, outcome.worst_margin or 0.0, *figures]
+
+        return Lot(self.figure, sorted(self.outcomes, key=rank), self.settings)

@@ -1,0 +1,76 @@
+"""What a setting is, and a set of their values."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Generic, TypeVar
+
+from comtl.core.cells import Cell
+from comtl.errors import naming_setting
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Setting(Generic[T]):
+    """Everything about one setting: TOML files, workbooks and flags are all read from this."""
+
+    key: str  # in TOML, with its table
+    parse: Callable[[Any], T]
+    unit: str = ""  # of a bare number, or a word for the value; none makes the flag a switch
+    help: str = ""  # with one, it has a flag
+    _: KW_ONLY
+    fills: tuple[type, str] | None = None  # the class and the field that take its value
+    sets: tuple["Setting[Any]", ...] = ()  # the settings that it is a shorthand for
+    keywords: tuple[str, ...] = ()  # in a workbook; the first that is there counts
+    cell: Callable[[Cell], object] = Cell.number  # from that cell to what TOML would hold
+    absent: object = None  # what a workbook without the keyword means
+    choices: Iterable[str] = ()  # for the shell's completion
+    repeatable: bool = False
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.key.rpartition('.')[2].replace('_', '-')}"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A setting as it was written. `place` names its flag, key or cell in an error."""
+
+    setting: Setting[Any]
+    raw: object
+    place: str
+
+    def value(self) -> object:
+        with naming_setting(self.place):
+            return self.setting.parse(self.raw)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What one file, or the flags, say."""
+
+    name: str
+    entries: Sequence[Entry]
+    cells: Sequence[Cell] = ()  # keywords that no Setting takes
+    warnings: Sequence[str] = ()
+
+
+@dataclass
+class Values:
+    """Parsed values, each of its setting's type."""
+
+    known: dict[Setting[Any], Any] = field(default_factory=dict)
+
+    def get(self, setting: Setting[T]) -> T | None:
+        return self.known.get(setting)
+
+    def of(self, owner: type) -> dict[str, Any]:
+        """By name, the fields of `owner` that have a value."""
+        filling = ((setting.fills, value) for setting, value in self.known.items())
+        return {fills[1]: value for fills, value in filling if fills and fills[0] is owner}
+
+    def drop(self, *owners: type) -> list[Setting[Any]]:
+        """Forget the values that fill these classes, and say which they were."""
+        dropped = [s for s in self.known if s.fills and s.fills[0] in owners]
+        self.known = {s: value for s, value in self.known.items() if s not in dropped}
+        return dropped

@@ -1,0 +1,127 @@
+"""The sheet COM_Settings as rows of values, from Excel, CSV or MATLAB, and the cells in it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from comtl.core.cells import Cell, Sheet, normal
+from comtl.core.matlab import spelt
+from comtl.errors import InputError, naming_file
+from comtl.files.decode import MAX_SETTINGS_BYTES, binary_kind, narrow, read_bytes, to_text
+from comtl.text import quoted
+
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".mat")
+SHEET = "COM_Settings"
+
+Table = Sequence[Sequence[object]]
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Every text in the sheet as a keyword. One that stands twice is an error only when read."""
+    with naming_file(str(path)):
+        load = {".csv": _csv, ".mat": _matlab}.get(path.suffix.lower(), _excel)
+        table = load(read_bytes(path, MAX_SETTINGS_BYTES))
+    found: dict[tuple[str, str], list[tuple[Cell, str]]] = {}
+    for block, r, row in _visible_rows(table):
+        for c, text in enumerate(row):
+            if isinstance(text, str) and text.strip():
+                value = spelt(row[c + 1]) if c + 1 < len(row) else ""
+                place = f"{path}: {text.strip()} (cell {_cell_name(r, c + 1)})"
+                cell = Cell(text.strip(), value, block, place)
+                found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
+    return Sheet(_one(path, cells) for cells in found.values())
+
+
+def _one(path: Path, cells: list[tuple[Cell, str]]) -> Cell:
+    last = cells[-1][0]
+    if len(cells) == 1:
+        return last
+    where = f"repeated, in cells {' and '.join(name for _, name in cells)}"
+    return replace(last, value=where, place=f"{path}: {last.keyword}", repeated=True)
+
+
+def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:
+    """What COM sees, with each row's block: all above the first .START, and closed blocks."""
+    block: str | None = None  # None above the first block, and empty between two
+    held: list[tuple[str, int, Sequence[object]]] = []
+    for r, row in enumerate(table):
+        marker = normal(str(row[0])) if row else ""
+        if marker == ".start":
+            if block is None:
+                yield "", r, row[:2]  # as a keyword, it tells that there are blocks
+            block, held = str(row[1]).strip() if len(row) > 1 else "", []
+        elif block is None:
+            yield "", r, row
+        elif marker == ".end":
+            yield from held
+            block, held = "", []
+        elif block:
+            held.append((block, r, row))
+
+
+def _cell_name(row: int, column: int) -> str:
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def _excel(data: bytes) -> Table:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = [name for name in book.sheet_names if normal(name) == SHEET.lower()]
+        if names:
+            return book.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
+    except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            raise
+        raise InputError(
+            f"cannot be read as an Excel workbook ({error}). Save it again as .xlsx"
+        ) from None
+    raise InputError(
+        f"there is no sheet {SHEET}, only {quoted(', '.join(book.sheet_names), 80)}. "
+        "Give a COM configuration workbook"
+    )
+
+
+def _csv(data: bytes) -> Table:
+    """The separator is the one that leaves f_b in a cell of its own."""
+    data = narrow(data)
+    if kind := binary_kind(data):
+        raise InputError(f"not CSV: the file is {kind}. Save the sheet {SHEET} as CSV")
+    for separator in ",;\t|":
+        try:
+            table = list(csv.reader(io.StringIO(to_text(data), newline=None), delimiter=separator))
+        except csv.Error:
+            continue
+        if any(normal(text) == "f_b" for row in table for text in row):
+            return [[_csv_value(text, separator) for text in row] for row in table]
+    raise InputError(f"the keyword f_b is missing. Save the sheet {SHEET} of a COM workbook as CSV")
+
+
+def _csv_value(text: str, separator: str) -> float | str:
+    mark = "[.]" if separator == "," else "[.,]"
+    is_number = re.fullmatch(rf"\s*[-+]?[0-9]+(?:{mark}[0-9]*)?(?:e[-+]?[0-9]+)?\s*", text, re.I)
+    return float(text.replace(",", ".")) if is_number else text
+
+
+def _matlab(data: bytes) -> Table:
+    from scipy.io import loadmat
+
+    stream: Any = io.BytesIO(data)
+    try:
+        cells = loadmat(stream, variable_names=["parameter"])["parameter"]
+        values = [
+            [cell.item() if cell.size == 1 else cell.tolist() for cell in row] for row in cells
+        ]
+    except Exception:  # scipy has no one error for a damaged file
+        raise InputError(
+            "no cell array named parameter can be read from it. Save one with -v7, as COM does"
+        ) from None
+    return [["" if value != value or value == [] else value for value in row] for row in values]

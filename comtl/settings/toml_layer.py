@@ -1,0 +1,76 @@
+"""A configuration file as a layer of settings, and a layer as such a file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from comtl.core.cells import Cell
+from comtl.core.matlab import spelt
+from comtl.errors import SettingError, naming_setting, unknown
+from comtl.settings import keys
+from comtl.settings.known import FIGURE_KEYWORDS, figure_keyword
+from comtl.settings.model_file import is_model_file
+from comtl.settings.setting import Entry, Layer
+from comtl.settings.toml_file import read_toml
+from comtl.text import quoted
+
+KEYWORD_TABLE = "com"
+_BY_KEY = {setting.key: setting for setting in keys.ALL}
+_TABLES = {key.rpartition(".")[0] for key in _BY_KEY} - {""}
+
+
+def toml_layer(path: Path) -> Layer:
+    content = read_toml(path)
+    raw: dict[str, object] = {}
+    keywords = content.pop(KEYWORD_TABLE, {})
+    for key, value in content.items():
+        is_table = key in _TABLES and isinstance(value, dict)
+        raw |= {f"{key}.{k}": v for k, v in value.items()} if is_table else {key: value}
+    if is_model_file(raw.get(keys.MODEL.key)):
+        raw[keys.MODEL.key] = path.parent / str(raw[keys.MODEL.key])
+    with naming_setting(str(path)):
+        for key in raw.keys() - _BY_KEY.keys():
+            raise _unknown_key(key)
+        cells = list(_cells(path, keywords))
+    entries = [Entry(_BY_KEY[key], value, f"{path}: {key}") for key, value in raw.items()]
+    return Layer(str(path), entries, cells)
+
+
+def _cells(path: Path, table: object, block: str = "") -> Iterator[Cell]:
+    if not isinstance(table, dict):
+        raise SettingError(f"{KEYWORD_TABLE} must be a table. Write [{KEYWORD_TABLE}] above it")
+    for name, value in table.items():
+        if isinstance(value, dict) and not block:
+            yield from _cells(path, value, name)
+        elif keyword := figure_keyword(name):
+            yield Cell(keyword, spelt(value), block, f"{path}: {name}")
+        elif key := next((s.key for s in keys.ALL if name in s.keywords), None):
+            raise SettingError(f"{name} has a key of its own. Write it as {key}")
+        else:
+            raise unknown("keyword", name, FIGURE_KEYWORDS.values(), listed=False)
+
+
+def tables_of(layer: Layer) -> dict[tuple[str, ...], dict[str, object]]:
+    """The layer's values by table and key."""
+    tables: dict[tuple[str, ...], dict[str, object]] = {}
+    for entry in layer.entries:
+        *table, key = entry.setting.key.split(".")
+        tables.setdefault(tuple(table), {})[key] = entry.raw
+    for cell in layer.cells:
+        name = (KEYWORD_TABLE, cell.block) if cell.block else (KEYWORD_TABLE,)
+        tables.setdefault(name, {})[cell.keyword] = cell.value
+    return tables
+
+
+def _unknown_key(key: str) -> SettingError:
+    """The error for a misspelt key, or a right one in the wrong table."""
+    from difflib import get_close_matches
+
+    table, _, leaf = key.lower().replace("-", "_").rpartition(".")
+    places = [known.rpartition(".") for known in _BY_KEY]
+    close = get_close_matches(leaf, sorted({place[2] for place in places} | _TABLES), n=1)
+    if not close:
+        return SettingError(f"unknown key {quoted(key)}. docs/configuration.md lists the keys")
+    homes = [place[0] for place in places if place[2] == close[0]]
+    home = "" if table in homes or not homes else homes[0] or "top"
+    where = {"": "", "top": " at the top of the file, above any [table]"}.get(home, f" in [{home}]")
+    return SettingError(f'unknown key {quoted(key)}. Did you mean "{close[0]}"{where}?')
