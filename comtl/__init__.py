@@ -17,6 +17,7 @@ _MODULES = {
     "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "core.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
     "core.presets": ("MODELS", "PACKAGES", "PHYS"),
+    "analyses.com": ("ComCase", "ComResult", "com"),
     "analyses.icn": ("Aggressor", "IcnResult", "icn"),
     "analyses.ild": ("IldResult", "ild"),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
@@ -35,6 +36,8 @@ __all__ = [
     "Aggressor",
     "Channel",
     "Check",
+    "ComCase",
+    "ComResult",
     "ComtlError",
     "Config",
     "Extraction",
@@ -54,6 +57,7 @@ __all__ = [
     "Response",
     "SettingError",
     "TimesFb",
+    "com",
     "extract",
     "ft_from_rise_time",
     "icn",
@@ -68,6 +72,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from comtl.analyses.com import ComCase, ComResult, com
     from comtl.analyses.extract import Extraction, extract
     from comtl.analyses.icn import Aggressor, IcnResult, icn
     from comtl.analyses.ild import IldResult, ild

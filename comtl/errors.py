@@ -12,6 +12,13 @@ class SettingError(ComtlError, ValueError):
     """An argument, flag or configuration value cannot be used."""
 
 
+class NotDefinedError(SettingError):
+    """The PHY has no settings for the figure that is asked for."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}. Give another --phy, or a workbook that has them"
+
+
 class OutputError(ComtlError):
     """A file cannot be written, or must not be."""
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from comtl.analyses import describe
 from comtl.core import parts
 from comtl.core.arrays import Floats
+from comtl.core.com.cases import named_case
 from comtl.core.line import check_length
 from comtl.core.models import Host, Line, LineModel, PackageModel, PathKind, Phy
 from comtl.errors import SettingError, unknown
@@ -18,29 +19,32 @@ class Boards:
     host: Host
     lines: tuple[Line, Line]  # TX, RX
     lengths_mm: tuple[float, float]
-    package: PackageModel | None
+    packages: tuple[PackageModel, ...]  # TX and RX, or none
 
     def side(self, index: int, f_ghz: Floats) -> parts.Part:
         """The transmitter's side (0) or the receiver's (1), from the device to the connector."""
         c0_ff, c1_ff = self.host.c0_ff[index], self.host.c1_ff[index]
         board = parts.board(self.lines[index], f_ghz, self.lengths_mm[index], c0_ff, c1_ff)
-        if self.package is None:
+        if not self.packages:
             return board
-        return parts.package(self.package, f_ghz, self.package.length_mm).then(board)
+        return parts.package(self.packages[index], f_ghz, self.packages[index].length_mm).then(
+            board
+        )
 
     @property
     def story(self) -> list[str]:
         story = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
-        if self.package:
-            story += [
-                f"{describe.package_text(self.package)}; first segment "
-                f"{self.package.length_mm:g} mm; one at each end",
-                describe.line_text(self.package.line),
-            ]
+        different = dict.fromkeys(self.packages)
+        for package, end in zip(different, ("TX", "RX"), strict=False):
+            where = "one at each end" if len(different) == 1 else f"at the {end} end"
+            story.append(
+                f"{describe.package_text(package)}; first segment {package.length_mm:g} mm; {where}"
+            )
+            story.append(describe.line_text(package.line))
         return story
 
 
-def boards_for(phy: Phy, path: PathKind, package: PackageModel | None) -> Boards:
+def boards_for(phy: Phy, path: PathKind, package: PackageModel | str | None) -> Boards:
     """The boards of one kind of path, or an error that says which values the host lacks."""
     host = phy.host
     tx_lengths = {
@@ -61,6 +65,10 @@ def boards_for(phy: Phy, path: PathKind, package: PackageModel | None) -> Boards
         rx_line = replace(tx_line, zc=host.rx_zc)
     check_length(tx_line, tx_mm)
     check_length(rx_line, rx_mm)
-    if package:
-        package = replace(package, line=replace(package.line, r0=phy.r0_ohm))
-    return Boards(path, host, (tx_line, rx_line), (tx_mm, rx_mm), package)
+    packages: tuple[PackageModel, ...] = ()
+    if isinstance(package, str):
+        case = named_case(package, phy)
+        packages = (case.transmitters[path], case.receiver)
+    elif package:
+        packages = (replace(package, line=replace(package.line, r0=phy.r0_ohm)),) * 2
+    return Boards(path, host, (tx_line, rx_line), (tx_mm, rx_mm), packages)

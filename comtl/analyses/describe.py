@@ -128,6 +128,16 @@ def _phy_text(phy: Phy, band_ghz: tuple[float, float], transmitter: str) -> str:
     )
 
 
+def keyword_values(phy: Phy) -> Values:
+    """For the figures that read a workbook's keywords."""
+    cells = {
+        f"{cell.block}.{cell.keyword}" if cell.block else cell.keyword: cell.value
+        for cell in phy.keywords
+    }
+    named = {"phy": phy.name, "phy_origin": phy.origin, "fb_gbd": phy.fb_gbd}
+    return {**named, "fr_ghz": phy.ghz(phy.fr), "keywords": cells}
+
+
 def convention_text(name: str) -> str:
     return f"Convention: {name} ({CONVENTIONS[name].matches})."
 

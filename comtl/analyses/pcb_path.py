@@ -19,7 +19,7 @@ from comtl.core import parts
 from comtl.core.arrays import value_at
 from comtl.core.models import PackageModel, PathKind, Phy
 from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import DEFAULT_PHY, find_package
+from comtl.core.presets import DEFAULT_PHY, package_or_case
 from comtl.errors import InputError
 from comtl.settings.config import from_arguments
 
@@ -54,10 +54,11 @@ def pcb_path(
     """Add the PHY's host boards to a cable assembly, on the cable's own frequencies.
 
     A "fext" or "next" path in single-ended data needs `ports`: take the through result's.
-    `package` adds a device package at both ends. Losses are read at `at_ghz`, or at Nyquist.
+    `package` adds a device package at both ends, or those of the PHY's COM settings: "config",
+    "case1", "case2", ... Losses are read at `at_ghz`, or at Nyquist.
     """
     config = from_arguments(phy, ports, modes, None, strict)
-    config = replace(config, package=None if package is None else find_package(package))
+    config = replace(config, package=None if package is None else package_or_case(package))
     return PcbPath(config, path, at_ghz).one(ChannelSet(source))
 
 
@@ -95,7 +96,7 @@ class PcbPath(Figure[PathResult]):
         tx, rx = boards.side(0, f), boards.side(1, f)
         tx_mm, rx_mm = boards.lengths_mm
         added = unmeasured_reflections(cable) if self.path == "signal" else []
-        for line in [boards.lines[0], *([boards.package.line] if boards.package else [])]:
+        for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
             added += describe.range_warnings(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
         channel = replace(
@@ -145,13 +146,14 @@ class PcbPath(Figure[PathResult]):
         return {"path": self.path}
 
     def values(self) -> Row:
-        phy, package = self.config.phy, self.boards.package
+        phy, packages = self.config.phy, list(map(describe.package_values, self.boards.packages))
         return {
             "phy": phy.name,
             "phy_origin": phy.origin,
             **describe.host_values(phy.host),
             "r0_ohm": phy.r0_ohm,
-            "package": describe.package_values(package) if package else None,
+            "package": packages[0] if packages else None,
+            "rx_package": packages[1] if packages else None,
             "f_ghz": self.f_ghz,
         }
 

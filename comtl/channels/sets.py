@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from comtl.channels.channel import Channel
@@ -12,6 +12,7 @@ from comtl.channels.reading import (
     only_lane,
     read_aggressor,
     read_lanes,
+    renormalised,
     source_name,
 )
 from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
@@ -48,8 +49,21 @@ class Victim:
     aggressors: tuple[tuple[Kind, Channel], ...] = ()
     warnings: tuple[str, ...] = ()  # about the choice of aggressors
 
+    @property
+    def aggressor_names(self) -> list[str]:
+        """With their ports, where one file holds several paths."""
+        names = [self.through.name, *(channel.name for _, channel in self.aggressors)]
+        return [
+            c.name if names.count(c.name) == 1 else f"{c.name} [{c.ports}]"
+            for _, c in self.aggressors
+        ]
 
-def numbered(kinds: Iterable[Kind]) -> list[str]:
+    def at(self, r0_ohm: float) -> "Victim":
+        aggressors = tuple((kind, renormalised(c, r0_ohm)) for kind, c in self.aggressors)
+        return replace(self, through=renormalised(self.through, r0_ohm), aggressors=aggressors)
+
+
+def numbered(kinds: Iterable[str]) -> list[str]:
     """fext1, fext2, next1, ...: what the aggressors are called in columns."""
     listed = list(kinds)
     return [f"{kind}{listed[: i + 1].count(kind)}" for i, kind in enumerate(listed)]

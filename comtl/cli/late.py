@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from comtl.analyses import describe, extract, icn, ild, package, pcb_path, presets, tline
+    from comtl.analyses import com, describe, extract, icn, ild, package, pcb_path, presets, tline
     from comtl.cli import lots, responses, showing
 
-    __all__ = ["describe", "extract", "icn", "ild", "lots", "package", "pcb_path", "presets"]
+    __all__ = ["com", "describe", "extract", "icn", "ild", "lots", "package", "pcb_path", "presets"]
     __all__ += ["responses", "showing", "tline"]
 else:
 

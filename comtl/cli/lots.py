@@ -89,8 +89,9 @@ def _collect(
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
             several_lanes = len({lane.row["ports"] for lane in lanes}) > 1
-            for lane in lanes:
-                showing.tell(lane.row, several_lanes)
+            told = {(o.row["ports"], o.row["error"], *o.row["warnings"]): o.row for o in lanes}
+            for row in told.values():  # a sweep would say the same for each value
+                showing.tell(row, several_lanes)
             outcomes += lanes
             advance(1)
     return outcomes

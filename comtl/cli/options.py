@@ -1,7 +1,7 @@
 """Flags that several commands share. Each group arrives in the command as one typed value."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from comtl.core.presets import DEFAULT_PHY, PHYS
 from comtl.errors import naming_setting
 from comtl.settings import keys
 from comtl.settings.config import Config, combine, file_layer
+from comtl.settings.overrides import parse_assignment, with_keywords
 from comtl.settings.setting import Entry, Layer, Setting
 
 Function = Callable[..., Any]
@@ -66,6 +67,16 @@ def group(name: str, keys: Iterable[str], make: Function, *options: Decorator) -
     return apply
 
 
+_SET = parsed(
+    "--set",
+    "assignments",
+    parse=parse_assignment,
+    metavar="KEYWORD=VALUE",
+    multiple=True,
+    help="A workbook's keyword and its cell's text. Repeatable; it outranks --config.",
+)
+
+
 def _names(request: Any) -> list[str]:
     return [field.name for field in fields(request)]
 
@@ -84,28 +95,38 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
 
 
 def settings(
-    *flags: Setting[Any], unflagged: keys.Settings = (), default: Phy | None = PHYS[DEFAULT_PHY]
+    *flags: Setting[Any],
+    unflagged: keys.Settings = (),
+    default: Phy | None = PHYS[DEFAULT_PHY],
+    keywords: bool = False,
 ) -> Decorator:
     """`config`: from the flags of these settings, and from --config where there is a PHY.
 
     A workbook is read for these settings and the `unflagged` ones, and for no others.
+    `keywords` adds --set.
     """
     by_name = {setting.flag[2:].replace("-", "_"): setting for setting in flags}
 
-    def make(config_files: tuple[Path, ...] = (), **given: object) -> Config:
+    def make(
+        config_files: tuple[Path, ...] = (),
+        assignments: tuple[tuple[str, str], ...] = (),
+        **given: object,
+    ) -> Config:
         layers = [file_layer(file, (*flags, *unflagged)) for file in config_files]
         typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
         layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
         config = combine(layers, default)
         console.warn(config.warnings)
-        return config
+        changed = with_keywords(config, dict(assignments)) if assignments else config
+        return replace(changed, ports=config.ports) if given.get("ports") else changed
 
     help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
     files = (
         [path("--config", "config_files", multiple=True, help=help)] if keys.PHY in flags else []
     )
     own = (_flag(setting, default.name if default else "") for setting in flags)
-    return group("config", ["config_files", *by_name], make, *files, *own)
+    names = ["config_files", "assignments", *by_name]
+    return group("config", names, make, *files, *own, *([_SET] if keywords else []))
 
 
 output_format = click.option(

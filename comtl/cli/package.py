@@ -11,9 +11,12 @@ import click
 from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
+from comtl.core.com.cases import named_case
 from comtl.core.models import CUSTOM, PackageModel, override_line
-from comtl.core.presets import PACKAGES, find_package
+from comtl.core.presets import PACKAGES, package_or_case
 from comtl.errors import SettingError
+from comtl.settings import keys
+from comtl.settings.config import combine, file_layer
 from comtl.text import quoted
 
 
@@ -31,11 +34,13 @@ def _segment(text: str) -> tuple[float, float]:
 @click.command("package", short_help="A device package, from the die to the board.")
 @options.parsed(
     "--model",
-    parse=find_package,
+    parse=package_or_case,
     metavar="NAME",
-    default="bj",
-    show_default=True,
-    help=f"{', '.join(PACKAGES)}.",
+    help=f"{', '.join(PACKAGES)}; or a case of --config: case1, case2, ...  "
+    "[default: bj; with --config, the last case that it selects]",
+)
+@options.path(
+    "--config", "files", multiple=True, help="Take the package from a COM workbook, or its TOML."
 )
 @options.quantity(
     "--length",
@@ -86,7 +91,8 @@ def _segment(text: str) -> tuple[float, float]:
 @options.output(".s2p, .s4p or .csv")
 @options.outputs
 def command(
-    model: PackageModel,
+    model: PackageModel | str | None,
+    files: tuple[Path, ...],
     length: tuple[float, ...],
     direction: Literal["tx", "rx"],
     frequencies: Frequencies,
@@ -104,6 +110,14 @@ def command(
       comtl package --model ck --length 31mm --at 26.56GHz
       comtl package --model dj-b --direction rx --fmax 67GHz -o pkg.s2p
     """
+    if files and isinstance(model, PackageModel):
+        raise SettingError(f"--model {model.name} and --config each give a package. Give one")
+    usual_ghz = None
+    if files or isinstance(model, str):
+        phy = combine([file_layer(file, [keys.R0]) for file in files], None).phy
+        case, usual_ghz = named_case(str(model or "config"), phy), phy.nyquist_ghz
+        model = case.transmitters["signal"] if direction == "tx" else case.receiver
+    model = model or PACKAGES["bj"]
     changes: dict[str, Any] = parts | {"line": override_line(model.line, **overrides)}
     chosen = replace(model, **changes)
     if replace(chosen, line=replace(chosen.line, r0=model.line.r0)) != model:
@@ -112,5 +126,7 @@ def command(
     del values["length_mm"]
     lengths = length or (chosen.length_mm,)
     make = partial(late.package.package, chosen, length_mm=lengths, direction=direction)
-    usual_ghz = late.responses.usual_frequency_ghz(model.name)
-    return late.responses.run(make, values, frequencies, output, out, usual_ghz=usual_ghz)
+    usual_ghz = usual_ghz or late.responses.usual_frequency_ghz(model.name)
+    return late.responses.run(
+        make, values, frequencies, output, out, usual_ghz=usual_ghz, inputs=list(map(str, files))
+    )

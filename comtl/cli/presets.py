@@ -5,9 +5,12 @@ from pathlib import Path
 import click
 
 from comtl.cli import console, late, options
+from comtl.core.models import Phy
+from comtl.core.presets import find_phy
 from comtl.errors import SettingError
-from comtl.settings import sheets
+from comtl.settings import keys, sheets
 from comtl.settings.config import combine, file_layer
+from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import toml_lines
 from comtl.settings.toml_layer import tables_of
 
@@ -20,15 +23,24 @@ from comtl.settings.toml_layer import tables_of
     metavar="WORKBOOK",
     help="Print what comtl reads from this COM workbook, as TOML.",
 )
+@options.parsed(
+    "--phy", parse=find_phy, metavar="NAME", help="Print this PHY's COM and ERL settings, as TOML."
+)
 @options.output_format
-def command(workbook: Path | None, output_format: str) -> int:
+def command(workbook: Path | None, phy: Phy | None, output_format: str) -> int:
     """List the line models, packages, hosts and PHYs, with their values and origin.
 
     \b
     Examples:
       comtl presets
+      comtl presets --phy 100gbase-cr1
       comtl presets --config com_settings.xlsx > lab.toml
     """
+    if workbook and phy:
+        raise SettingError("--config and --phy exclude each other here. Give one")
+    if phy:
+        layer = Layer("", [Entry(keys.PHY, phy.name, "")], phy.keywords)
+        return _show(layer, f"The preset {phy.name} ({phy.origin}).", output_format)
     if not workbook:
         rows = late.presets.preset_rows()
         late.showing.show(output_format, {}, list(rows[0]), rows, late.presets.preset_blocks)
@@ -38,12 +50,16 @@ def command(workbook: Path | None, output_format: str) -> int:
         raise SettingError(f"{workbook}: presets --config converts a COM workbook. Give {suffixes}")
     layer = file_layer(workbook)
     console.warn(combine([layer]).warnings)  # refuses what the other commands would
+    return _show(layer, f"Read from {workbook.name}.", output_format)
+
+
+def _show(layer: Layer, origin: str, output_format: str) -> int:
     tables = tables_of(layer)
     if output_format == "table":
         units = (
             "Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF; [com] has a workbook's units."
         )
-        console.write(toml_lines(f"Read from {workbook.name}. {units}", tables))
+        console.write(toml_lines(f"{origin} {units}", tables))
         return 0
     rows = [
         {
@@ -53,5 +69,7 @@ def command(workbook: Path | None, output_format: str) -> int:
         for table, values in tables.items()
         for key, v in values.items()
     ]
-    late.showing.show(output_format, {"config": [str(workbook)]}, ("key", "value"), rows, list)
+    late.showing.show(
+        output_format, {"config": [layer.name] if layer.name else []}, ("key", "value"), rows, list
+    )
     return 0

@@ -23,6 +23,11 @@ def power(s: Complexes) -> Floats:
     return s.real**2 + s.imag**2
 
 
+def rounded(values: Floats) -> Integers:
+    """To whole numbers, with halves away from zero as in MATLAB."""
+    return np.asarray(np.trunc(values + np.copysign(0.5, values)), dtype=np.intp)
+
+
 def is_even(f_ghz: Floats) -> bool:
     """Whether the steps are equal, but for the rounding of printed frequencies."""
     steps = np.diff(f_ghz)

@@ -5,7 +5,7 @@ from dataclasses import MISSING, field, fields
 from typing import Any, TypeVar
 
 from comtl.core.cells import Cell, Sheet, normal
-from comtl.core.matlab import parse_rows
+from comtl.core.matlab import Rows, parse_rows
 from comtl.errors import SettingError
 
 T = TypeVar("T")
@@ -20,6 +20,41 @@ def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also
     metadata = {"keywords": (name, also) if also else (name,), "read": read, "absent": absent}
     declared: T = field(metadata=metadata)
     return declared
+
+
+def numbers(
+    low: float, high: float, unit: str = "", counts: tuple[int, ...] = (), *, whole: bool = False
+) -> Callable[[Cell], tuple[float, ...]]:
+    """Reads a list of plausible numbers, of one of these lengths if any is given."""
+
+    def read(cell: Cell) -> tuple[float, ...]:
+        values = cell.numbers(*counts)
+        if not all(low <= value <= high and not (whole and value % 1) for value in values):
+            kind = "whole numbers " * whole
+            raise cell.unreadable(f"{kind}from {low:g} to {high:g} {unit}".strip())
+        return values
+
+    return read
+
+
+def number(low: float, high: float, unit: str = "") -> Callable[[Cell], float]:
+    return lambda cell: numbers(low, high, unit, (1,))(cell)[0]
+
+
+def whole(low: int, high: int) -> Callable[[Cell], int]:
+    return lambda cell: int(numbers(low, high, "", (1,), whole=True)(cell)[0])
+
+
+def switch(cell: Cell) -> bool:
+    return bool(whole(0, 1)(cell))
+
+
+def matrix(low: float, high: float, unit: str) -> Callable[[Cell], Rows]:
+    def read(cell: Cell) -> Rows:
+        numbers(low, high, unit)(cell)
+        return cell.rows()
+
+    return read
 
 
 def keywords_of(cls: Any) -> list[str]:

@@ -118,6 +118,7 @@ class Limits:
     max_icn_mv: float | None = _limit("ICN", units.NOISE)
     masks: tuple[Mask, ...] = ()
     max_step_pct: float = 2.0
+    min_com_db: float | None = _limit("COM", units.LEVEL)
 
     def __post_init__(self) -> None:
         for scalar in SCALAR_LIMITS.values():
@@ -138,6 +139,12 @@ class Limits:
     def scalar(self, name: str) -> float | None:
         value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
+
+    @property
+    def ild_names(self) -> list[str]:
+        """The names of the limits that `ild` checks."""
+        scalars = [name for name in ILD_LIMITS if self.scalar(name) is not None]
+        return scalars + [mask.name for mask in self.masks]
 
     def step_ghz(self, fmin_ghz: float, fmax_ghz: float) -> float:
         """The widest step allowed in this band."""

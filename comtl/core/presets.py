@@ -1,9 +1,11 @@
 """Every line, package, host, PHY and convention that comtl knows, each with its origin."""
 
+import re
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, TypeVar
 
+from comtl.core import keyword_presets as kw
 from comtl.core.models import (
     Convention,
     Host,
@@ -32,6 +34,7 @@ PHY_ALIASES = MappingProxyType(
         for kind in ("cr", "kr")
         for alias, lanes in (("200gbase-", 2), ("400gbase-", 4), ("800gbase-", 8))
     }
+    | dict.fromkeys(("200gaui-2-c2c", "400gaui-4-c2c", "800gaui-8-c2c"), "100gaui-1-c2c")
     | dict.fromkeys(("400gbase-kr2", "800gbase-kr4", "1.6tbase-kr8"), "200gbase-kr1")
 )
 
@@ -96,17 +99,21 @@ def _rise_times(victim_ps: float, aggressor_ps: float) -> dict[str, Any]:
     return {"ft": ft_from_rise_time(victim_ps), "ft_fext": aggressor_ft, "ft_next": aggressor_ft}
 
 
+_CK_LANE: dict[str, Any] = {"fb_gbd": 53.125, **_rise_times(7.5, 7.5), "fr": TimesFb(0.75),
+                            "fmax": 40.0, "a_fext_v": 0.6, "a_next_v": 0.6}
 PHYS = _by_name(
     Phy(name="100gbase-cr4", fb_gbd=25.78125, **_rise_times(9.6, 9.6), fr=TimesFb(0.75),
-        host=_BJ_HOST, a_fext_v=0.6, a_next_v=0.6, origin="host: Clause 92; the rest unconfirmed"),
+        host=_BJ_HOST, a_fext_v=0.6, a_next_v=0.6, origin="host: Clause 92; the rest unconfirmed",
+        keywords=kw.cells(kw.BJ, kw.BOARDS)),
     Phy(name="100gbase-kr4", fb_gbd=25.78125, fr=TimesFb(0.75), a_fext_v=0.4, a_next_v=0.6,
-        origin="COM workbook"),
+        origin="COM workbook", keywords=kw.cells(kw.BJ)),
     Phy(name="100gbase-kp4", fb_gbd=13.59375, fr=TimesFb(0.75), a_fext_v=0.4, a_next_v=0.6,
         origin="Ansys's COM settings"),
-    Phy(name="100gbase-cr1", fb_gbd=53.125, **_rise_times(7.5, 7.5), fr=TimesFb(0.75), fmax=40.0,
-        host=_CK_HOST, a_fext_v=0.6, a_next_v=0.6, origin="COM workbook"),
-    Phy(name="100gbase-kr1", fb_gbd=53.125, **_rise_times(7.5, 7.5), fr=TimesFb(0.75), fmax=40.0,
-        a_fext_v=0.6, a_next_v=0.6, origin="COM workbook"),
+    Phy(name="100gbase-cr1", **_CK_LANE, host=_CK_HOST, origin="COM workbook",
+        keywords=kw.cells(kw.CK_CR)),
+    Phy(name="100gbase-kr1", **_CK_LANE, origin="COM workbook", keywords=kw.cells(kw.CK_KR)),
+    Phy(name="100gaui-1-c2c", **_CK_LANE, origin="COM workbook, Annex 120F",
+        keywords=kw.cells(kw.CK_C2C)),
     Phy(name="200gbase-kr1", fb_gbd=106.25, **_rise_times(6.0, 4.25), fr=TimesFb(0.55), fmin=0.01,
         fmax=67.0, r0_ohm=46.25, a_fext_v=0.6, a_next_v=0.6, origin="P802.3dj workbook, a draft"),
 )
@@ -133,6 +140,12 @@ def find_model(name: str) -> Line:
 
 def find_package(package: str | PackageModel) -> PackageModel:
     return _find("package", package, PACKAGES) if isinstance(package, str) else package
+
+
+def package_or_case(package: str | PackageModel) -> PackageModel | str:
+    """A package; or the name of a case in the COM settings: config, case1, case2, ..."""
+    is_case = isinstance(package, str) and re.fullmatch("config|case[1-9][0-9]?", package.lower())
+    return is_case[0] if is_case else find_package(package)
 
 
 def find_phy(phy: str | Phy) -> Phy:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Generic, TypeVar
 
+from comtl import progress
 from comtl.analyses.figure import Figure
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim
@@ -72,16 +73,22 @@ class Job(Generic[T]):
             if isinstance(victim, InputError):
                 finished += self.failed(item, victim)
                 continue
-            for figure in self.figure.variants():
-                try:
-                    result = figure.result(victim)
-                    lane = Lane(figure, item, result, victim, len(victims), perf_counter() - start)
-                    finished.append(self.finish(lane))
-                except ComtlError as error:  # one bad lane spoils no other
-                    result = failure(victim.through.name, error, victim.through.ports)
-                    finished.append(self.finish(Lane(figure, item, result)))
-                start = perf_counter()
+            with progress.task("Sweep", len(self.figure.variants())) as advance:
+                for figure in self.figure.variants():
+                    finished.append(self._lane(figure, item, victim, len(victims), start))
+                    start = perf_counter()
+                    advance(1)
         return finished
+
+    def _lane(
+        self, figure: Figure[Any], item: ChannelSet, victim: Victim, lanes: int, start: float
+    ) -> T:
+        try:
+            result = figure.result(victim)
+            return self.finish(Lane(figure, item, result, victim, lanes, perf_counter() - start))
+        except ComtlError as error:  # one bad lane spoils no other
+            result = failure(victim.through.name, error, victim.through.ports)
+            return self.finish(Lane(figure, item, result))
 
     def failed(self, item: Item, error: BaseException) -> list[T]:
         named = ChannelSet(item.file or "") if isinstance(item, InputError) else item

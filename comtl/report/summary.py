@@ -24,8 +24,10 @@ def labels(lot: Lot) -> list[str]:
     rows = [outcome.row for outcome in lot.outcomes]
     names = short_names([row["file"] for row in rows])[1]
     lanes = Counter(file for file, _ in {(row["file"], row["ports"]) for row in rows})
+    telling = [column for column in lot.figure.columns() if column.names_row]
     return [
-        f"{name} [{row['ports']}]" if lanes[row["file"]] > 1 and row["ports"] else name
+        (f"{name} [{row['ports']}]" if lanes[row["file"]] > 1 and row["ports"] else name)
+        + "".join(f" at {column.title} = {column.text(row)}" for column in telling)
         for name, row in zip(names, rows, strict=True)
     ]
 

@@ -28,7 +28,7 @@ class Config:
     convention: str
     ports: tuple[PortOrder, ...]
     modes: tuple[Mode, ...] | None
-    package: PackageModel | None = None
+    package: PackageModel | str | None = None
     files: tuple[str, ...] = ()  # every file that was read, model files too
     warnings: tuple[str, ...] = ()
     strict: bool = False
@@ -151,10 +151,10 @@ def _host(base: Host, values: Values) -> Host:
     return host if host == base else replace(host, name=CUSTOM, origin="given by the user")
 
 
-def _package(values: Values) -> PackageModel | None:
+def _package(values: Values) -> PackageModel | str | None:
     package, length_mm = values.get(keys.PACKAGE), values.get(keys.PACKAGE_LENGTH)
     if length_mm is None:
         return package
-    if package is None:
-        raise SettingError("a package length needs a package. Give --package too")
+    if not isinstance(package, PackageModel):
+        raise SettingError("a package length needs a preset package. Give --package, such as ck")
     return replace(package, length_mm=length_mm)

@@ -153,8 +153,9 @@ AGGRESSOR_LENGTH = Setting("host.aggressor_length", units.LENGTH.parse, "mm",
                            "The transmitter's board on a crosstalk path.",
                            sets=(FEXT_LENGTH, NEXT_LENGTH))
 C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
-PACKAGE = Setting("host.package", lambda value: presets.find_package(str(value)), "NAME",
-                  "Add this device package at both ends: die to die.", choices=presets.PACKAGES)
+PACKAGE = Setting("host.package", lambda value: presets.package_or_case(str(value)), "NAME",
+                  "Add packages, die to die: a preset, or those of the COM settings as config, "
+                  "case1, case2, ...", choices=(*presets.PACKAGES, "config"))
 PACKAGE_LENGTH = Setting("host.package_length", units.LENGTH.parse, "mm",
                          "The packages' first segment.")
 

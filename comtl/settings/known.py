@@ -1,11 +1,19 @@
 """The workbook keywords that figures read for themselves."""
 
 from comtl.core.cells import normal
-from comtl.core.keywords import SKEWS
+from comtl.core.com import cases, parameters, unsupported
+from comtl.core.keywords import keywords_of
 
-FIGURE_KEYWORDS = {normal(name): name for name in SKEWS}
+_DECLARED = (parameters.Link, parameters.Equalisers, parameters.Dfe, cases.Dies, cases.Block)
+_REFUSED = unsupported.WITH_DFE.keys() - {"R_0"}  # which is a Setting
+
+FIGURE_KEYWORDS = {
+    normal(name): name
+    for name in (*sorted(_REFUSED), *(name for cls in _DECLARED for name in keywords_of(cls)))
+}
 
 
 def figure_keyword(text: str) -> str | None:
     """The keyword's usual spelling, if a figure reads it."""
-    return FIGURE_KEYWORDS.get(normal(text))
+    key = normal(text)
+    return key if parameters.TX_TAP.fullmatch(key) else FIGURE_KEYWORDS.get(key)

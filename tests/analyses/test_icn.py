@@ -1,6 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from networks import F_GHZ, crosstalk, lane, renumbered, sdd
+from networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd
 
 import comtl
 
@@ -131,3 +133,20 @@ def test_an_aggressor_in_another_order_is_doubted(icn, save):
 def test_junit_serves_icn_too(icn, tmp_path):
     icn("--max-icn 1 --junit j.xml")
     assert '<failure message="max_icn: ICN is' in (tmp_path / "j.xml").read_text()
+
+
+def test_the_function_follows_each_of_its_arguments(save):
+    mixed = [
+        save(f"{n}.s4p", TO_MODES @ s @ TO_MODES.T) for n, s in enumerate((lane(), crosstalk()))
+    ]
+    phy, limits = (
+        replace(comtl.PHYS["100gbase-cr4"], fmin=0.15, fmax=9.95),
+        comtl.Limits(max_icn_mv=0.1),
+    )
+    how = {"phy": phy, "modes": "D1,D2,C1,C2", "limits": limits, "ports": "D2,D1"}
+    got = comtl.icn(mixed[0], fext=mixed[1], convention="com-band", **how)
+    assert (got.ports, got.status, got.fmin_ghz, got.fmax_ghz) == ("D2,D1", "fail", 0.1, 10)
+    assert got.icn_mv == pytest.approx(expected_mv(0.004, top=10, divisor=9.95))
+    assert comtl.icn(mixed[0], fext=mixed[1], **how).points == 98
+    with pytest.raises(comtl.InputError, match="--strict"):
+        comtl.icn(mixed[0], fext=save("x.s4p", crosstalk()), strict=True)

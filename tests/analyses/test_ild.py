@@ -214,3 +214,22 @@ def test_a_phy_is_never_suggested_by_its_spelling(run, save):
     settings = run("ild --phy 400GBASE-CR4 --format json", save("a.s4p")).json["settings"]
     assert (settings["phy"], settings["fb_gbd"]) == ("100gbase-cr1", 53.125)
     assert "Did you mean" not in run("ild a.s4p --phy 100gbase-cr2").err
+
+
+def test_points_are_counted_within_the_band(save):
+    with pytest.raises(comtl.InputError, match="holds 6 points"):
+        comtl.ild(save("a.s4p"), phy=replace(CR4, fmin=5, fmax=5.5))
+
+
+@pytest.mark.parametrize(("first", "divisor"), [(0, 19.95), (50, 14.9)])
+def test_only_a_clipped_lower_edge_moves_coms_divisor(save, first, divisor):
+    f = F_GHZ[first:200]
+    got = comtl.ild(save("a.s4p", f=f), phy=replace(CR4, fmax=20), convention="com-band")
+    assert got.fom_ild_db == pytest.approx(
+        expected_fom(f, loss_db(f, 0.2)) * np.sqrt(len(f) / 10 / divisor)
+    )
+
+
+def test_the_function_takes_strict(save):
+    with pytest.raises(comtl.InputError, match="--strict: not passive"):
+        comtl.ild(save("a.s2p", 1.2 * sdd()), strict=True)

@@ -208,3 +208,35 @@ def test_a_masks_own_edge_is_not_judged_by_a_point_outside_it(save):
     s[[9, 100]] *= 1e-3
     mask = Mask.from_points("m", "il", "max", [(1.05, 9), (10.05, 9)])
     assert outcome(save("a.s2p", s), mask).margin == pytest.approx(9 - loss_db(10))
+
+
+def test_a_bound_on_ild_that_is_not_abs_keeps_the_sign(save):
+    s = sdd(ripple=0)
+    s[149] *= 10 ** (3 / 20)
+    path, points = save("a.s2p", s), [(1, -1), (20, -1)]
+    assert outcome(path, Mask.from_points("m", "ild", "min", points)).margin == pytest.approx(
+        -2, abs=0.1
+    )
+
+
+@pytest.mark.parametrize("spare", [0.01, -0.01])
+def test_a_corner_between_points_decides_a_close_call(save, spare):
+    path, limit = save("a.s2p", sdd(ripple=0)), loss_db(12.85) + spare
+    spike = [(1, 30), (12.85, 30), (12.85, limit), (12.85, 30), (19, 30)]
+    tip = [(1, 30), (12.8, limit + 0.5), (12.85, limit), (12.9, limit + 0.5), (19, 30)]
+    assert outcome(path, Mask.from_points("m", "il", "max", spike)).margin == pytest.approx(
+        spare, abs=1e-4
+    )
+    assert outcome(path, Mask.from_points("m", "il", "max", tip)).passed == (spare > 0)
+
+
+def test_the_step_is_a_share_of_the_bands_width(save):
+    narrow = replace(comtl.PHYS["100gbase-cr4"], fmin=20, fmax=24)
+    assert only(Limits(max_fom_db=9), save("a.s4p"), phy=narrow).margin is None
+
+
+def test_nyquist_just_beyond_the_measured_points_is_not_covered(save):
+    s = sdd()
+    s[128:, 1, 0] = 1e-10
+    narrow = replace(comtl.PHYS["100gbase-cr4"], fmax=10)
+    assert only(Limits(min_il_db=5), save("a.s2p", s), phy=narrow).margin is None

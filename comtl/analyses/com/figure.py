@@ -1,0 +1,219 @@
+"""COM as a figure, and as a function."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from comtl.analyses import describe
+from comtl.analyses.com import explain
+from comtl.analyses.com.data import Data, examine, path_warnings
+from comtl.analyses.com.model import Model, read_model
+from comtl.analyses.com.result import ComCase, ComResult
+from comtl.analyses.curves import Panel, Rule, Trace
+from comtl.analyses.display import Block, Column, Row, plain
+from comtl.analyses.figure import HEAD, TAIL, Figure
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Victim, aggressor_sources, numbered
+from comtl.core import margins
+from comtl.core.arrays import value_at
+from comtl.core.com.cases import Case
+from comtl.core.limits import Limits
+from comtl.core.models import Phy
+from comtl.core.ports import Lanes, Modes
+from comtl.errors import SettingError
+from comtl.settings.config import from_arguments
+from comtl.settings.overrides import Keywords, with_keywords
+
+
+def com(
+    through: Source,
+    *,
+    phy: str | Phy,
+    fext: Iterable[Source] = (),
+    next: Iterable[Source] = (),
+    settings: Keywords | None = None,
+    ports: Lanes = None,
+    aggressor_ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+) -> ComResult:
+    """Channel Operating Margin, judged against `limits.min_com_db` or else the PHY's threshold.
+
+    `phy` is a preset, or `load_config(workbook).phy`. `settings` overrides workbook keywords.
+    """
+    config = with_keywords(from_arguments(phy, ports, modes, limits, strict), settings, "settings")
+    return Com(config).one(ChannelSet(through, aggressor_sources(fext, next, aggressor_ports)))
+
+
+@dataclass(frozen=True)
+class Com(Figure[ComResult]):
+    name, title, scalars = "com", "Channel Operating Margin", ("min_com",)
+
+    sweep: tuple[str, tuple[float, ...]] | None = None  # a keyword, and its values
+    swept: float | None = None  # in a variant, which of them
+
+    def __post_init__(self) -> None:
+        models = [variant.model for variant in self.variants()]
+        if self.sweep and len(set(self.sweep[1])) > 1 and all(m == models[0] for m in models):
+            raise SettingError(
+                f"--sweep: {self.sweep[0]} has no effect on COM with these settings. "
+                "Sweep another keyword; a board's need Include PCB = 1"
+            )
+
+    @cached_property
+    def model(self) -> Model:
+        return read_model(self.config.phy)
+
+    @cached_property
+    def limits(self) -> Limits:
+        given = self.config.limits
+        return (
+            replace(given, min_com_db=self.model.link.threshold_db)
+            if given.min_com_db is None
+            else given
+        )
+
+    @cached_property
+    def _variants(self) -> Sequence["Com"]:
+        if self.sweep is None or self.swept is not None:
+            return [self]
+        keyword, values = self.sweep
+        configs = (with_keywords(self.config, {keyword: value}, "--sweep") for value in values)
+        return [Com(c, (keyword, (v,)), v) for c, v in zip(configs, values, strict=True)]
+
+    def variants(self) -> Sequence["Com"]:
+        return self._variants
+
+    def analyse(self, victim: Victim) -> ComResult:
+        data = examine(victim.at(self.config.phy.r0_ohm), self.model.link, self.limits)
+        warnings = dict.fromkeys(data.warnings)
+        cases = [self._case(case, data, warnings) for case in self.model.cases]
+        worst, through = min(cases, key=lambda case: case.com_db), data.channels[0][1]
+        kinds = [kind for kind, _ in victim.aggressors]
+        return ComResult(
+            **vars(worst),
+            file=through.name,
+            ports=through.ports,
+            method=self.model.method,
+            il_nyquist_db=value_at(through.f_ghz, through.il_db, self.config.phy.nyquist_ghz),
+            fext_count=kinds.count("fext"),
+            next_count=kinds.count("next"),
+            aggressors=dict(zip(numbered(kinds), victim.aggressor_names, strict=True)),
+            cases=tuple(cases),
+            warnings=tuple(warnings),
+            checks=tuple(
+                margins.check_scalar(self.limits, "min_com", worst.com_db, data.shortfall)
+            ),
+        )
+
+    def _case(self, case: Case, data: Data, warnings: dict[str, None]) -> ComCase:
+        paths = self.model.paths(case, data.channels)
+        warnings |= dict.fromkeys(path_warnings(paths, data))
+        solution = self.model.solve(paths)
+        names = numbered(kind for kind, _ in data.channels[1:])
+        crosstalk = dict(zip(names, solution.aggressor_variances, strict=True))
+        variances = {"isi": 0.0, **crosstalk} | solution.variances
+        in_use = (*range(1, self.model.receiver.fixed + 1), *solution.floating)
+        return ComCase(
+            case=case.number,
+            com_db=solution.com_db,
+            fom_db=solution.fom_db,
+            g_dc_db=solution.ctle.g_db,
+            g_dc2_db=solution.ctle.g2_db,
+            a_s_mv=1e3 * solution.signal_v,
+            a_ni_mv=1e3 * solution.noise_v,
+            il_die_to_die_db=self.model.die_to_die_db(case, data.channels[0][1]),
+            tx_taps={place: round(tap, 12) for place, tap in solution.tx_taps.items()},
+            dfe_taps={n: tap for n, tap in enumerate(solution.dfe_taps.tolist(), 1) if n in in_use},
+            noise_mv={name: 1e3 * math.sqrt(variance) for name, variance in variances.items()},
+            _paths=paths,
+            _solution=solution,
+        )
+
+    def columns(self) -> list[Column]:
+        return [
+            *HEAD,
+            *(
+                [
+                    Column("sweep_keyword"),
+                    Column("sweep_value", self.sweep[0], spec="g", names_row=True),
+                ]
+                if self.sweep
+                else []
+            ),
+            Column("com_db", "COM", "dB", ".5f", worst="low", limits=(self.limits.min_com_db,)),
+            Column("case", "Case", spec="d"),
+            *plain("fom_db", "g_dc_db", "g_dc2_db"),
+            Column("a_s_mv", "A_s", "mV", ".3f"),
+            Column("a_ni_mv", "A_ni", "mV", ".3f"),
+            Column("il_nyquist_db", "IL Nyq", "dB", ".2f"),
+            Column("il_die_to_die_db", "Die-die", "dB", ".2f"),
+            *plain("fext_count", "next_count"),
+            *TAIL,
+            Column("method"),
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        swept = {"sweep_keyword": self.sweep[0], "sweep_value": self.swept} if self.sweep else {}
+        cases = {f"case{case.number}_com_db": None for case in self.model.cases}
+        return {"method": self.model.method, **swept, **cases}
+
+    def cells(self, result: ComResult) -> Row:
+        return explain.cells(result)
+
+    def details(self, result: ComResult) -> list[Block]:
+        return explain.blocks(result)
+
+    def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
+        return explain.curves(result)
+
+    def overview(self, rows: Sequence[Row]) -> list[Panel]:
+        if not self.sweep:
+            return []
+        lanes: dict[tuple[str, str], list[Row]] = {}
+        for row in sorted(
+            (row for row in rows if row["com_db"] is not None), key=lambda r: r["sweep_value"]
+        ):
+            lanes.setdefault((row["file"], row["ports"]), []).append(row)
+        cases = {f"case {case.number}": f"case{case.number}_com_db" for case in self.model.cases}
+        traces = []
+        for (file, ports), own in lanes.items():
+            swept = np.array([row["sweep_value"] for row in own])
+            for label, key in (
+                cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
+            ).items():
+                traces.append(
+                    Trace(swept, np.array([row.get(key) for row in own], dtype=float), label)
+                )
+        limit = self.limits.min_com_db
+        rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
+        return [Panel("COM (dB)", traces, rules, x_label=self.sweep[0])]
+
+    def values(self) -> Row:
+        phy = self.config.phy
+        return {
+            **describe.keyword_values(phy),
+            "method": self.model.method,
+            "r0_ohm": phy.r0_ohm,
+            "host": describe.host_values(phy.host) if self.model.boards else None,
+            "sweep": {"keyword": self.sweep[0], "values": self.sweep[1]} if self.sweep else None,
+        }
+
+    def heading(self) -> list[str]:
+        phy, model = self.config.phy, self.model
+        boards = "no host boards"
+        if model.boards:
+            boards = "host boards of {:g} and {:g} mm".format(*model.boards["signal"].lengths_mm)
+        packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
+        cases = (
+            f"{n} has TX {tx.length_mm:g} mm, RX {rx.length_mm:g} mm" for n, tx, rx in packages
+        )
+        return [
+            f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, {model.link.levels} levels, "
+            f"DER_0 {model.link.der:g}, {boards}. Package case {'; '.join(cases)}.",
+            f"Method: {model.method}. {model.search_text}",
+        ]

@@ -1,0 +1,103 @@
+"""A PHY's COM settings, read and checked, and a victim's paths under them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from comtl.analyses.boards import Boards, boards_for
+from comtl.channels.channel import Channel
+from comtl.core import parts
+from comtl.core.arrays import Complexes, Floats, loss_db, value_at
+from comtl.core.band import points_around
+from comtl.core.cells import Cell, Sheet
+from comtl.core.com import margin, paths
+from comtl.core.com.cases import Case, read_cases
+from comtl.core.com.equalisers import Grid
+from comtl.core.com.parameters import Dfe, Equalisers, Link, tx_lists
+from comtl.core.com.unsupported import WITH_DFE, unsupported_cells
+from comtl.core.keywords import filled, refuse
+from comtl.core.models import PathKind, Phy
+from comtl.core.twoport import cascade, flipped
+from comtl.errors import NotDefinedError, SettingError
+
+_KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")
+
+
+@dataclass(frozen=True)
+class Model:
+    link: Link
+    grid: Grid
+    receiver: Dfe
+    cases: list[Case]
+    boards: dict[PathKind, Boards]  # empty without Include PCB
+    r0_ohm: float
+
+    @property
+    def method(self) -> str:
+        return "Annex 93A, as COM 4.50"
+
+    @property
+    def search_text(self) -> str:
+        asked = ", though the settings ask for a local search" if self.link.local_search else ""
+        return f"The search covers all {self.grid.size:,} settings in each case{asked}."
+
+    def solve(self, seen: paths.Paths) -> margin.Solution:
+        return margin.solve(seen, self.receiver, self.grid)
+
+    def _sides(self, kind: PathKind, case: Case, f_ghz: Floats) -> tuple[Complexes, Complexes]:
+        """What stands before and after the channel on a path of this kind."""
+        sides = []
+        for end, package in enumerate((case.transmitters[kind], case.receiver)):
+            part = parts.package(package, f_ghz, package.length_mm)
+            sides.append(part.then(self.boards[kind].side(end, f_ghz)) if self.boards else part)
+        return sides[0].sdd, flipped(sides[1].sdd)
+
+    def paths(self, case: Case, channels: list[tuple[PathKind, Channel]]) -> paths.Paths:
+        """`channels` are on one grid, and the through is the first."""
+        f = channels[0][1].f_ghz
+        filters = paths.filters(f, self.link)
+        sides = {kind: self._sides(kind, case, f) for kind in {kind for kind, _ in channels}}
+        made = []
+        for kind, channel in channels:
+            whole = cascade(sides[kind][0], channel.sdd, sides[kind][1])
+            response = paths.terminated(whole, case.rd_ohm, self.r0_ohm) * filters
+            made.append(paths.make_path(kind, case.amplitudes_v[kind], f, response, self.link))
+        return paths.Paths(self.link, f, made[0], made[1:], case.snr_tx_db)
+
+    def die_to_die_db(self, case: Case, through: Channel) -> float | None:
+        """The loss at Nyquist without the dies' own capacitors and inductors."""
+        nyquist_ghz = self.link.fb_gbd / 2
+        near = points_around(through.f_ghz, nyquist_ghz, nyquist_ghz)
+        tx, rx = (
+            replace(p, cd_ff=(), ls_nh=(), cb_ff=0.0)
+            for p in (case.transmitters["signal"], case.receiver)
+        )
+        bare = replace(case, transmitters={"signal": tx}, receiver=rx)
+        before, after = self._sides("signal", bare, through.f_ghz[near])
+        whole = cascade(before, through.sdd[near], after)
+        return value_at(through.f_ghz[near], loss_db(np.abs(whole[:, 1, 0])), nyquist_ghz)
+
+
+def read_model(phy: Phy) -> Model:
+    sheet = Sheet([*phy.keywords, Cell("R_0", phy.r0_ohm)])
+    if not sheet.find("A_DD", "eta_0", "g_DC", "c(0)"):
+        raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no COM settings")
+    refuse(unsupported_cells(sheet, WITH_DFE), WITH_DFE, "com")
+    link = filled(Link, sheet, "COM", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
+    grid = Grid(filled(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
+    receiver = filled(Dfe, sheet, "COM")
+    boards = _boards(phy) if link.boards else {}
+    return Model(link, grid, receiver, read_cases(sheet, phy.r0_ohm), boards, phy.r0_ohm)
+
+
+def _boards(phy: Phy) -> dict[PathKind, Boards]:
+    try:
+        boards = {kind: boards_for(phy, kind, None) for kind in _KINDS}
+    except SettingError:
+        raise SettingError(
+            f"Include PCB is 1, but the PHY {phy.name} has no whole host board. Take a cable's "
+            "PHY or a workbook, or give [host] a model and its lengths"
+        ) from None
+    # The script has NEXT's lengths the other way round from Clause 92.
+    aggressor_mm, victim_mm = boards["next"].lengths_mm
+    return boards | {"next": replace(boards["next"], lengths_mm=(victim_mm, aggressor_mm))}

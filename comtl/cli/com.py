@@ -1,0 +1,51 @@
+"""comtl com."""
+
+import click
+
+from comtl.cli import late, options
+from comtl.cli.requests import Outputs, Selection
+from comtl.errors import SettingError
+from comtl.settings import keys
+from comtl.settings.config import Config
+from comtl.settings.overrides import parse_sweep
+
+
+@click.command("com", short_help="Channel Operating Margin.")
+@options.lot_with_aggressors
+@options.settings(
+    keys.PHY,
+    *keys.READING,
+    *keys.limits("min_com"),
+    unflagged=(keys.FR, keys.R0, *keys.BOARDS),
+    default=None,
+    keywords=True,
+)
+@options.parsed(
+    "--sweep",
+    parse=parse_sweep,
+    metavar="KEYWORD=LIST",
+    multiple=True,
+    help="Give a row for each of these values.",
+)
+@options.verdict_outputs
+def command(
+    selection: Selection,
+    config: Config,
+    sweep: tuple[tuple[str, tuple[float, ...]], ...],
+    out: Outputs,
+) -> int:
+    """Channel Operating Margin (Annex 93A), a row for each victim lane.
+
+    FILES are through channels, or folders and archives of channel sets. Give --phy, or --config
+    with a COM workbook; its threshold is the limit unless --min-com is given.
+
+    \b
+    Examples:
+      comtl com thru.s4p --fext "fext*" --next "next*" --config ck_cr.xlsx
+      comtl com thru.s4p --phy 100gbase-cr1 --sweep "z_bp (TX)=[50:10:200]"
+    """
+    if len(sweep) > 1:
+        raise SettingError("one keyword can be swept at a time. Give --sweep once")
+    return late.lots.figure_of_lot(
+        late.com.Com(config, sweep[0] if sweep else None), selection, out
+    )

@@ -1,0 +1,1 @@
+"""Channel Operating Margin, stage by stage. docs/com.md gives the method."""

@@ -1,0 +1,148 @@
+"""A workbook's package cases: each path's package, amplitude and termination. No numpy here."""
+
+from dataclasses import dataclass, replace
+
+from comtl.core.cells import Sheet
+from comtl.core.com.parameters import Numbers, one_for_each
+from comtl.core.keywords import filled, keyword, matrix, number, numbers
+from comtl.core.matlab import Rows
+from comtl.core.models import LineModel, PackageModel, PathKind, Phy
+from comtl.errors import SettingError
+
+_LENGTHS = matrix(0, 1000, "mm")
+_VOLTS = numbers(0, 10, "V")
+_FF_PER_NF = 1e6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dies:
+    """What stands outside the package blocks. Pairs are [TX RX]."""
+
+    selected: Numbers = keyword("z_p select", numbers(1, 100, whole=True), (1.0,))
+    snr_tx_db: Numbers = keyword("SNR_TX", numbers(0, 400, "dB"))
+    cd_nf: Rows = keyword("C_d", matrix(0, 0.01, "nF"))
+    ls_nh: Rows = keyword("L_s", matrix(0, 10, "nH"), ())
+    cb_nf: Numbers = keyword("C_b", numbers(0, 0.01, "nF", (1, 2)), (0.0,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """A package block. Lengths have a row for each segment and a column for each case."""
+
+    tx_mm: Rows = keyword("z_p (TX)", _LENGTHS)
+    rx_mm: Rows = keyword("z_p (RX)", _LENGTHS)
+    fext_mm: Rows = keyword("z_p (FEXT)", _LENGTHS)
+    next_mm: Rows = keyword("z_p (NEXT)", _LENGTHS)
+    zc_ohm: Rows = keyword("package_Z_c", matrix(1, 1000, "ohm"), ((78.2,),))
+    gammas: Numbers = keyword(
+        "package_tl_gamma0_a1_a2", numbers(0, 0.1, "", (3,)), (0.0, 1.734e-3, 1.455e-4)
+    )
+    tau: float = keyword("package_tl_tau", number(0, 0.5, "ns/mm"), 6.141e-3)
+    cp_nf: Numbers = keyword("C_p", numbers(0, 0.01, "nF", (1, 2)))
+    rd_ohm: Numbers = keyword("R_d", numbers(1, 1000, "ohm", (1, 2)))
+    signal_v: Numbers = keyword("A_v", numbers(1e-3, 10, "V"))
+    fext_v: Numbers = keyword("A_fe", _VOLTS)
+    next_v: Numbers = keyword("A_ne", _VOLTS)
+
+
+@dataclass(frozen=True)
+class Case:
+    number: int
+    transmitters: dict[PathKind, PackageModel]
+    amplitudes_v: dict[PathKind, float]
+    receiver: PackageModel
+    rd_ohm: tuple[float, float]  # TX, RX
+    snr_tx_db: float
+
+
+def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case]:
+    """The `selected` cases, or those of `z_p select`."""
+    dies = filled(Dies, sheet, "a package")
+    names = sheet.package_blocks() or ("", "")
+    tx = _block(sheet, names[0], rx_mm=(), next_mm=(), next_v=())
+    rx = _block(sheet, names[1], tx_mm=(), fext_mm=(), signal_v=(), fext_v=())
+    lengths = (tx.tx_mm, tx.fext_mm, rx.rx_mm, rx.next_mm)
+    segments = {len(rows) for rows in (*lengths, tx.zc_ohm, rx.zc_ohm)}
+    columns = {len(rows[0]) for rows in lengths}
+    if len(segments) > 1 or (len(columns) > 1 and names[0] == names[1]):
+        raise SettingError(
+            "z_p (TX), (RX), (NEXT) and (FEXT) must have one shape, and package_Z_c as many rows. "
+            "Give a row for each segment and a column for each case"
+        )
+    if max(len(block.zc_ohm[0]) for block in (tx, rx)) > 2:
+        raise SettingError("a row of package_Z_c has over two values. Give one, or [TX RX]")
+    chosen = [int(case) for case in dict.fromkeys(selected or dies.selected)]
+    if max(chosen) > min(columns):
+        raise SettingError(
+            f"there is no package case {max(chosen)}: z_p has {min(columns)}. Correct z_p select"
+        )
+    return [_case(case, dies, tx, rx, r0_ohm) for case in chosen]
+
+
+def named_case(name: str, phy: Phy) -> Case:
+    """The case that a package's name such as case2 stands for; `config` is the last selected."""
+    sheet = Sheet(phy.keywords)
+    if not any(cell.keyword == "C_d" for cell in sheet):
+        raise SettingError(f"the PHY {phy.name} has no packages. Give --config with a COM workbook")
+    return read_cases(sheet, phy.r0_ohm, () if name == "config" else (int(name[4:]),))[-1]
+
+
+def _block(sheet: Sheet, name: str, **unused: object) -> Block:
+    own = Sheet(replace(cell, block="") for cell in sheet if cell.key[0] == name.lower())
+    return filled(Block, own, f"the package {name}".strip(), **unused)
+
+
+def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
+    def own(name: str, values: Numbers, lengths: Rows) -> float:
+        return one_for_each(name, values, len(lengths[0]), "each package case")[case - 1]
+
+    def package(block: Block, end: int, lengths: Rows) -> PackageModel:
+        """`end` is 0 for the first of each pair, and -1 for the last."""
+        first, *later = (
+            (mm[case - 1], zc[end]) for mm, zc in zip(lengths, block.zc_ohm, strict=True)
+        )
+        gamma0, a1, a2 = block.gammas
+        cd_ff = tuple(_FF_PER_NF * nf for nf in _ladder("C_d", dies.cd_nf, end))
+        ls_nh = _ladder("L_s", dies.ls_nh, end) if dies.ls_nh else (0.0,) * len(cd_ff)
+        if len(ls_nh) != len(cd_ff):
+            raise SettingError("L_s and C_d differ in their number of rungs. Give as many of each")
+        origin = f"case {case} of the COM settings"
+        return PackageModel(
+            line=LineModel(
+                gamma0=gamma0, a1=a1, a2=a2, tau=block.tau, zc=first[1], r0=r0_ohm, origin=origin
+            ),
+            length_mm=first[0],
+            cd_ff=cd_ff,
+            ls_nh=ls_nh,
+            cb_ff=_FF_PER_NF * dies.cb_nf[end],
+            cp_ff=_FF_PER_NF * block.cp_nf[end],
+            segments=tuple(segment for segment in later if segment[0]),
+            origin=origin,
+        )
+
+    return Case(
+        case,
+        {
+            "signal": package(tx, 0, tx.tx_mm),
+            "fext": package(tx, 0, tx.fext_mm),
+            "next": package(tx, 0, rx.next_mm),
+        },
+        {
+            "signal": own("A_v", tx.signal_v, tx.tx_mm),
+            "fext": own("A_fe", tx.fext_v, tx.tx_mm),
+            "next": own("A_ne", rx.next_v, rx.rx_mm),
+        },
+        package(rx, -1, rx.rx_mm),
+        (tx.rd_ohm[0], rx.rd_ohm[-1]),
+        own("SNR_TX", dies.snr_tx_db, tx.tx_mm),
+    )
+
+
+def _ladder(name: str, rows: Rows, end: int) -> Numbers:
+    if len(rows) == 2:
+        return rows[end]
+    if len(rows) > 2 or len(rows[0]) > 2:
+        raise SettingError(
+            f"{name} is neither [TX RX] nor a ladder. Give a ladder two rows, TX and RX"
+        )
+    return (rows[0][end],)

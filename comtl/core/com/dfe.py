@@ -1,0 +1,98 @@
+"""The cursor of an equalised pulse, and the DFE's taps with their floating banks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.core.arrays import Floats, Integers
+from comtl.core.com.parameters import Dfe
+from comtl.errors import InputError
+
+NO_CURSOR = -1
+UI_BEFORE_PEAK, UI_AFTER_PEAK = 5, 3  # what `cursors` looks at
+
+
+def cursors(p: Floats, start: int, peaks: slice, dfe: Dfe, m: int) -> Integers:
+    """Each row's cursor (93A-25), or NO_CURSOR. Rows hold the record from its sample `start`.
+
+    The peak is sought in the columns `peaks`. `m` is the number of samples in a UI.
+    """
+    rows = np.arange(len(p))[:, None]
+    peak = peaks.start + p[:, peaks].argmax(axis=1)[:, None]
+    before = peak + np.arange(-4 * m, 1)
+    side = np.sign(p[rows, before] - 0.01 * p[rows, peak])
+    rises = (side[:, 1:] > side[:, :-1]) & (before[:, :-1] + start >= 0)
+    crossing = peak - 1 - rises[:, ::-1].argmax(axis=1)[:, None]
+    around = p[rows, crossing + np.arange(-m, 3 * m + 1)]
+    early, now, late = around[:, : 2 * m + 1], around[:, m : 3 * m + 1], around[:, 2 * m :]
+    uncancelled = np.maximum(late - (dfe.first_most if dfe.fixed else 0.0) * now, 0)
+    found = start + crossing[:, 0] + np.abs(early - uncancelled).argmin(axis=1)
+    return np.where(rises.any(axis=1), found, NO_CURSOR)
+
+
+@dataclass(frozen=True)
+class Feedback:
+    """The taps b(1) on, and the limits that they were found within."""
+
+    taps: Floats
+    least: Floats
+    most: Floats
+    floating: tuple[int, ...]  # the taps in the banks, counted from 1
+    tail_rss: float  # before the tail limit, if that acted
+
+
+def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
+    """The DFE for the post-cursors y(1) to y(span), given over y(0)."""
+    least, most = np.zeros((2, dfe.span))
+    least[: dfe.fixed], most[: dfe.fixed] = dfe.limits
+    floating: list[int] = []
+    if dfe.banks:
+        starts = place_banks(bank_gains(ratios, dfe).tolist(), dfe.banks, dfe.bank_taps)
+        floating = sorted(dfe.fixed + start + i for start in starts for i in range(dfe.bank_taps))
+        least[floating], most[floating] = -dfe.floating_most, dfe.floating_most
+    taps, numbers = np.clip(ratios, least, most), tuple(place + 1 for place in floating)
+    tail = slice(dfe.tail_start - 1 if dfe.tail_start else dfe.span, None)
+    rss = float(np.sqrt(taps[tail] @ taps[tail]))
+    if rss == 0 or rss < dfe.tail_most:
+        return Feedback(taps, least, most, numbers, 0.0)
+    bound = np.abs(taps[tail]) * dfe.tail_most / rss
+    taps[tail] = np.clip(ratios[tail], -bound, bound)
+    if dfe.banks:  # otherwise the script goes on with the limits from before
+        least[tail], most[tail] = -bound, bound
+    return Feedback(taps, least, most, numbers, rss)
+
+
+def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:
+    """The ISI power that a bank would cancel, for each start after the fixed taps."""
+    beyond = ratios[..., dfe.fixed :]
+    gains = beyond**2 - np.maximum(np.abs(beyond) - dfe.floating_most, 0) ** 2
+    starts = gains.shape[-1] - dfe.bank_taps + 1
+    return np.asarray(sum(gains[..., i : i + starts] for i in range(dfe.bank_taps)))
+
+
+def place_banks(gains: list[float], banks: int, width: int) -> list[int]:
+    """The banks' starts, from 0, by the script's rules: the best first, with a look ahead."""
+    ranking = sorted(range(len(gains)), key=lambda start: -gains[start])
+    packed = (banks - 1) * width + 1
+    if max(ranking[:packed]) < packed:
+        return list(range(0, packed, width))
+    struck: list[int] = []
+    placed: list[int] = []
+    reserved = None
+    while len(placed) < banks:
+        order = [start for start in ranking if start not in struck] + struck
+        best = order[0] if reserved is None else reserved
+        looks_ahead, reserved = reserved is None and len(placed) < banks - 1, None
+        clear = [rank for rank, start in enumerate(order) if abs(start - best) >= width]
+        if best in struck or (looks_ahead and not clear):
+            raise InputError(
+                "the floating banks do not fit in their span. Raise N_f, or lower N_bg"
+            )
+        if looks_ahead and order[clear[0]] == best - width:
+            reserved = best - width
+        elif looks_ahead and min(order[: clear[0]]) < best:
+            struck.append(best)
+            continue
+        placed.append(best)
+        struck += [start for start in order if abs(start - best) < width and start not in struck]
+    return placed

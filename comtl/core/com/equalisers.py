@@ -1,0 +1,161 @@
+"""The CTLE and the transmitter's FFE, and the grids of their settings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comtl.core.arrays import Floats, Integers
+from comtl.core.com.parameters import Equalisers, one_for_each
+from comtl.core.timedomain import pulse
+from comtl.errors import SettingError
+
+MOST_SETTINGS = 50_000_000
+MOST_TX_SETTINGS = 1_000_000
+MOST_CTLES = 10_000
+
+
+@dataclass(frozen=True)
+class Corners:
+    zero_ghz: float
+    pole1_ghz: float
+    pole2_ghz: float
+    low_ghz: float | None  # None without the second stage
+
+    def pulses(self, h: Floats, fb_gbd: float, samples_per_ui: int) -> Floats:
+        """The parts that `Ctle.weights` combine into the pulse through the digital filter."""
+        sampling_ghz = fb_gbd * samples_per_ui
+        once = _low_pass(pulse(h, samples_per_ui), self.pole2_ghz, sampling_ghz)
+        twice = _low_pass(once, self.pole1_ghz, sampling_ghz)
+        parts = np.stack([twice, self.pole1_ghz / self.zero_ghz * (once - twice)])
+        if self.low_ghz is None:
+            return parts
+        low = _low_pass(parts, self.low_ghz, sampling_ghz)
+        return np.concatenate([low, parts - low])
+
+    def powers(self, f_ghz: Floats) -> Floats:
+        """The parts that the squares of `Ctle.weights` combine into |Hc|^2 (93A-22)."""
+        poles = (1 + (f_ghz / self.pole1_ghz) ** 2) * (1 + (f_ghz / self.pole2_ghz) ** 2)
+        parts = np.stack([1 / poles, (f_ghz / self.zero_ghz) ** 2 / poles])
+        if self.low_ghz is None:
+            return parts
+        low = parts / (1 + (f_ghz / self.low_ghz) ** 2)
+        return np.concatenate([low, parts - low])
+
+
+def _low_pass(x: Floats, pole_ghz: float, sampling_ghz: float) -> Floats:
+    """1/(1 + j*f/pole) by the bilinear transform, from rest.
+
+    Each pass of the recursion doubles its reach. scipy.signal would take longer to import.
+    """
+    ratio = sampling_ghz / np.pi / pole_ghz
+    y = x / (1 + ratio)
+    y[..., 1:] += y[..., :-1].copy()
+    feedback, shift = (ratio - 1) / (ratio + 1), 1
+    while shift < y.shape[-1] and abs(feedback) > 1e-20:
+        y[..., shift:] += feedback * y[..., :-shift]
+        feedback, shift = feedback**2, 2 * shift
+    return y
+
+
+@dataclass(frozen=True)
+class Ctle:
+    g_db: float
+    g2_db: float | None
+    corners: Corners
+    place: tuple[int, int]  # in the lists of g and of g2
+
+    @property
+    def weights(self) -> Floats:
+        gain = 10 ** (self.g_db / 20)
+        if self.g2_db is None:
+            return np.array([gain, 1.0])
+        gain2 = 10 ** (self.g2_db / 20)
+        return np.array([gain * gain2, gain2, gain, 1.0])
+
+    def pulse(self, h: Floats, fb_gbd: float, samples_per_ui: int) -> Floats:
+        return self.weights @ self.corners.pulses(h, fb_gbd, samples_per_ui)
+
+
+def shifted(q: Floats, places: Integers, samples_per_ui: int) -> Floats:
+    """On a further first axis, `q` delayed circularly by each of `places` UI."""
+    return np.stack([np.roll(q, place * samples_per_ui, axis=-1) for place in places.tolist()])
+
+
+def through_taps(q: Floats, places: Integers, taps: Floats, samples_per_ui: int) -> Floats:
+    """`q` through an FFE, circularly over its own length."""
+    return taps @ shifted(q, places, samples_per_ui)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every setting, in the order that decides between equals: g, g2, then the taps."""
+
+    lists: Equalisers
+
+    def __post_init__(self) -> None:
+        _refuse_above(
+            MOST_CTLES, len(self.lists.g_db) * len(self.lists.g2_db or [0]), "CTLE settings"
+        )
+        _refuse_above(MOST_SETTINGS, self.size, "settings")
+        if not self.size:
+            raise SettingError("no Tx setting leaves c(0) at or above its floor. Lower c(0)")
+
+    @property
+    def size(self) -> int:
+        return len(self.ctles) * len(self.tx_indices)
+
+    @cached_property
+    def ctles(self) -> list[Ctle]:
+        lists = self.lists
+        named = {"f_z": lists.zero_ghz, "f_p1": lists.pole1_ghz, "f_p2": lists.pole2_ghz}
+        corners = [one_for_each(k, v, len(lists.g_db), "each g_DC") for k, v in named.items()]
+        if lists.g2_db and not lists.low_ghz:
+            raise SettingError("g_DC_HP needs its corner. Give f_HP_PZ")
+        lows = one_for_each("f_HP_PZ", lists.low_ghz, len(lists.g2_db), "each g_DC_HP")
+        second: list[tuple[float | None, float | None]] = list(zip(lists.g2_db, lows, strict=True))
+        return [
+            Ctle(g, g2, Corners(zero, pole1, pole2, low), (i, j))
+            for i, (g, zero, pole1, pole2) in enumerate(zip(lists.g_db, *corners, strict=True))
+            for j, (g2, low) in enumerate(second or [(None, None)])
+        ]
+
+    @cached_property
+    def tx_indices(self) -> Integers:
+        """For each Tx setting that leaves c(0) at least its floor, each tap's place in its list."""
+        sizes = [np.abs(values) for _, values in self.lists.tx_lists]
+        spare = np.array([1 - self.lists.main_floor + 1e-9 - sum(size.min() for size in sizes)])
+        indices = np.zeros((1, 0), dtype=np.intp)[: int(spare[0] >= 0)]
+        spare = spare[: len(indices)]
+        for size in sizes:
+            extra = size - size.min()
+            counts = np.searchsorted(np.sort(extra), spare, "right")
+            _refuse_above(MOST_TX_SETTINGS, int(counts.sum()), "Tx settings")
+            rows = np.repeat(np.arange(len(spare)), counts)
+            ranks = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
+            chosen = np.argsort(extra)[ranks]
+            chosen = chosen[np.lexsort((chosen, rows))]
+            indices, spare = np.column_stack([indices[rows], chosen]), spare[rows] - extra[chosen]
+        return indices
+
+    @cached_property
+    def tx_places(self) -> Integers:
+        """Of the taps, in UI, with 0 for the main one."""
+        return np.array(sorted([0, *(place for place, _ in self.lists.tx_lists)]))
+
+    @cached_property
+    def tx_taps(self) -> Floats:
+        """A row for each Tx setting."""
+        taps = np.zeros((len(self.tx_indices), len(self.tx_places)))
+        for (place, values), indices in zip(self.lists.tx_lists, self.tx_indices.T, strict=True):
+            taps[:, place - self.tx_places[0]] = np.array(values)[indices]
+        taps[:, -self.tx_places[0]] = 1 - np.abs(taps).sum(axis=1)
+        return taps
+
+
+def _refuse_above(limit: int, count: int, what: str) -> None:
+    if count > limit:
+        raise SettingError(
+            f"the search would have at least {count:,} {what}, and the limit is {limit:,}. "
+            "Take coarser steps or narrower ranges in the lists c(...), g_DC and g_DC_HP"
+        )

@@ -1,0 +1,123 @@
+"""From the winning setting to COM: the distribution of all the noise, against the signal."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from comtl.core import distribution
+from comtl.core.arrays import Floats
+from comtl.core.com.equalisers import Ctle, Grid, through_taps
+from comtl.core.com.parameters import Dfe, Link
+from comtl.core.com.paths import Path, Paths
+from comtl.core.com.search import best_setting
+from comtl.core.distribution import Distribution
+from comtl.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """One package case, as either receiver gives it."""
+
+    com_db: float
+    fom_db: float
+    ctle: Ctle
+    tx_taps: dict[int, float]  # by their place in UI
+    dfe_taps: Floats
+    floating: tuple[int, ...]  # the places of the taps in banks
+    pulse: Floats  # equalised, before the DFE
+    cursor: int
+    signal_v: float
+    noise_v: float  # at DER_0
+    bin_v: float
+    total: Distribution
+    variances: dict[str, float]  # of what `total` is made of, but for the aggressors
+    aggressor_variances: list[float]
+    stages: dict[str, object] = field(
+        default_factory=dict
+    )  # on the way, to hold against the script's
+
+
+def bin_size_v(link: Link, signal_v: float) -> float:
+    return min(signal_v / 1000, link.bin_v)
+
+
+def by_phase(p: Floats, m: int) -> Floats:
+    """A column for each phase, without the first and the last UI."""
+    count = max(math.floor(len(p) / m + 0.5) - 2, 0)
+    return p[m : (count + 1) * m].reshape(count, m)
+
+
+def equalised(
+    path: Path, link: Link, ctle: Ctle, grid: Grid, tx_taps: Floats, length: int = 0
+) -> Floats:
+    """A path's pulse through the CTLE, and through the Tx FFE unless it is NEXT."""
+    h = np.pad(path.h, (0, max(length - len(path.h), 0)))
+    q = ctle.pulse(h, link.fb_gbd, link.samples_per_ui)
+    return (
+        q if path.kind == "next" else through_taps(q, grid.tx_places, tx_taps, link.samples_per_ui)
+    )
+
+
+def of_lists(lists: Sequence[Floats], link: Link, bin_v: float) -> list[Distribution]:
+    return [distribution.of_samples(samples, link.levels, bin_v) for samples in lists]
+
+
+def noise_at_der_v(total: Distribution, link: Link, bin_v: float) -> float:
+    """A_ni (93A-37)."""
+    if not (bins := abs(total.first_bin(link.der, exceeded=True))):
+        raise InputError("there is no noise at all, so COM has no value. Check eta_0 and SNR_TX")
+    return bins * bin_v
+
+
+def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
+    """COM with the receiver of Annex 93A."""
+    link, m = paths.link, paths.link.samples_per_ui
+    best = best_setting(paths, dfe, grid)
+    bin_v, cursor = bin_size_v(link, best.signal_v), best.cursor
+    p = equalised(paths.through, link, best.ctle, grid, best.tx_taps, best.length)
+
+    residual, span = p.copy(), cursor + m * np.arange(1, dfe.span + 1)
+    taps = np.clip(p[span] / p[cursor], best.feedback.least, best.feedback.most)
+    residual[cursor] = 0
+    residual[span] -= taps * p[cursor]
+    lists = [by_phase(residual, m)[:, cursor % m], link.dual_dirac_ui * best.slopes]
+    phases = []
+    for path in paths.aggressors:
+        samples = by_phase(equalised(path, link, best.ctle, grid, best.tx_taps), m)
+        spread = (distribution.binned(samples, link.levels, bin_v) ** 2).sum(axis=(0, 2))
+        phases.append(int(spread.argmax()))
+        lists.append(samples[:, phases[-1]])
+    isi, dual_dirac, *crosstalk = of_lists(lists, link, bin_v)
+
+    random_jitter = (
+        link.random_jitter_ui**2 * link.symbol_variance * float(best.slopes @ best.slopes)
+    )
+    sigma_v = math.sqrt(best.transmitter + random_jitter + best.receiver)  # 93A-41
+    total = distribution.combined(
+        [distribution.gaussian(sigma_v / bin_v, link.der), dual_dirac, *crosstalk, isi]
+    )
+    noise_v = noise_at_der_v(total, link, bin_v)
+    return Solution(
+        com_db=20 * math.log10(best.signal_v / noise_v),
+        fom_db=10 * math.log10(best.ratio),
+        ctle=best.ctle,
+        tx_taps=dict(zip(grid.tx_places.tolist(), best.tx_taps.tolist(), strict=True)),
+        dfe_taps=best.feedback.taps,
+        floating=best.feedback.floating,
+        pulse=p,
+        cursor=cursor,
+        signal_v=best.signal_v,
+        noise_v=noise_v,
+        bin_v=bin_v,
+        total=total,
+        variances={
+            "isi": isi.variance * bin_v**2,
+            "jitter": dual_dirac.variance * bin_v**2 + random_jitter,
+            "transmitter": best.transmitter,
+            "receiver": best.receiver,
+        },
+        aggressor_variances=[term.variance * bin_v**2 for term in crosstalk],
+        stages={"merit": best, "sigma_g_v": sigma_v, "phases": phases},
+    )

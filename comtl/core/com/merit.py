@@ -1,0 +1,103 @@
+"""The figure of merit of one setting of the equalisers (93A-27 to 93A-36)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comtl.core.arrays import Complexes, Floats, Integers, power
+from comtl.core.com.dfe import Feedback, feedback
+from comtl.core.com.equalisers import Ctle
+from comtl.core.com.parameters import Dfe
+from comtl.core.com.paths import Paths
+from comtl.core.timedomain import butterworth
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """The sums over the file's frequencies, before they are weighted with a CTLE's |Hc|^2."""
+
+    receiver: Floats
+    near: Floats
+    far: Floats  # up to the first point above fb; to be weighted with |C| too
+    turns: Complexes  # each Tx tap's phase at those points
+
+
+def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
+    link, f = paths.link, paths.f_ghz
+    receiver = link.eta_0 * power(butterworth(f, link.fr_ghz)) * np.diff(f, prepend=f[0])
+    count = int(np.searchsorted(f, link.fb_gbd, "right")) + 1
+    scale = link.symbol_variance * 2 * (f[10] - f[9]) / (dfe.crosstalk_ghz or link.fb_gbd)
+    weight = scale * np.sinc(f / link.fb_gbd) ** 2 * (np.arange(len(f)) < count)
+    powers = {"fext": np.zeros(len(f)), "next": np.zeros(len(f))}
+    for path in paths.aggressors:
+        powers[path.kind] += weight * power(path.amplitude_v * path.response)
+    far = powers["fext"][: count if powers["fext"].any() else 0]
+    turns = np.exp(-2j * np.pi * tx_places[:, None] * f[: len(far)] / link.fb_gbd)
+    return Spectra(receiver, powers["next"], far, turns)
+
+
+@dataclass(frozen=True)
+class Merit:
+    """One setting's cursor, DFE and noise variances."""
+
+    ctle: Ctle
+    tx_taps: Floats
+    cursor: int
+    length: int  # of the pulse, with any padding
+    signal_v: float
+    feedback: Feedback
+    slopes: Floats  # hJ
+    transmitter: float
+    isi: float
+    jitter: float
+    crosstalk: float
+    receiver: float
+
+    @cached_property
+    def ratio(self) -> float:
+        noise = self.transmitter + self.isi + self.jitter + self.crosstalk + self.receiver
+        return self.signal_v**2 / max(noise, 1e-300)
+
+
+def slopes(p: Floats, phase: int, m: int) -> Floats:
+    """hJ: the pulse's slope per UI at each sample of this phase that has two neighbours."""
+    at = np.arange(phase or m, len(p) - 1, m)
+    return (p[at + 1] - p[at - 1]) * m / 2
+
+
+def merit(
+    paths: Paths,
+    dfe: Dfe,
+    sums: Spectra,
+    ctle: Ctle,
+    gain: Floats,
+    tx_taps: Floats,
+    p: Floats,
+    cursor: int,
+) -> Merit:
+    """`gain` is the CTLE's |Hc|^2, and `p` the pulse through it and the Tx taps."""
+    link, m = paths.link, paths.link.samples_per_ui
+    if (short := cursor + (dfe.span + 1) * m + 1 - len(p)) > 0:
+        p = np.pad(p, (0, short))
+    main, place = float(p[cursor]), cursor // m
+    residual, span = p[cursor % m :: m].copy(), slice(place + 1, place + 1 + dfe.span)
+    cancelling = feedback(residual[span] / main, dfe)
+    residual[place] = 0
+    residual[span] -= main * cancelling.taps
+    slope = slopes(p, cursor % m, m)
+    far = (sums.far * gain[: len(sums.far)]) @ np.abs(tx_taps @ sums.turns)
+    return Merit(
+        ctle=ctle,
+        tx_taps=tx_taps,
+        cursor=cursor,
+        length=len(p),
+        signal_v=link.signal_share * main,
+        feedback=cancelling,
+        slopes=slope,
+        transmitter=main**2 * paths.tx_noise_ratio,
+        isi=link.symbol_variance * float(residual @ residual),
+        jitter=link.jitter_variance * link.symbol_variance * float(slope @ slope),
+        crosstalk=float(far + sums.near @ gain),
+        receiver=float(sums.receiver @ gain),
+    )

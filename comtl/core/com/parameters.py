@@ -1,0 +1,169 @@
+"""COM's settings, each declared with its workbook keyword, range and unit. No numpy here."""
+
+import re
+from dataclasses import dataclass
+
+from comtl.core.cells import Cell, Sheet, normal
+from comtl.core.keywords import keyword, number, numbers, switch, whole
+from comtl.errors import SettingError
+
+Numbers = tuple[float, ...]
+
+TX_TAP = re.compile(r"c\((-?[1-9][0-9]?)\)")
+_CORNERS = numbers(1e-4, 1e4, "GHz")
+_GAINS = numbers(-100, 40, "dB")
+_TAP_LIMIT = (-100, 100)
+
+
+def _even(cell: Cell) -> int:
+    value = whole(2, 256)(cell)
+    if value % 2:
+        raise cell.unreadable("an even number")
+    return value
+
+
+def one_for_each(name: str, values: Numbers, count: int, what: str) -> Numbers:
+    """`count` values, where a single one serves for all."""
+    if len(values) not in (1, count) and count:
+        raise SettingError(f"{name} has {len(values)} values. Give one, or {count}: one for {what}")
+    return values * count if len(values) == 1 else values[:count]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """What COM and ERL share."""
+
+    fb_gbd: float
+    fr_ghz: float
+    levels: int = keyword("L", whole(2, 16))
+    samples_per_ui: int = keyword("M", _even)
+    der: float = keyword("DER_0", number(1e-30, 0.1))
+    bin_v: float = keyword("PDF bin size", number(1e-8, 1e-2, "V"), 1e-5)
+
+    @property
+    def symbol_variance(self) -> float:
+        return (self.levels**2 - 1) / (3 * (self.levels - 1) ** 2)
+
+    @property
+    def sampling_ghz(self) -> float:
+        return self.samples_per_ui * self.fb_gbd
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(Signal):
+    """All but the packages, the equalisers and the receiver."""
+
+    threshold_db: float | None = keyword("COM Pass threshold", number(-100, 100, "dB"), None)
+    level_mismatch: float = keyword("R_LM", number(0.1, 1))
+    f_min_ghz: float = keyword("f_min", number(0, 100, "GHz"))
+    step_ghz: float = keyword("Delta_f", number(0, 100, "GHz"))
+    f_limit: float | None = keyword("flim", number(1e-3, 1e15, "Hz, or GHz below 1000"), None)
+    zero_pad: bool = keyword("zero_pad", switch, False)
+    boards: bool = keyword("Include PCB", switch)
+    rise_ns: float = keyword("T_r", number(0, 1, "ns"), 0.008)
+    force_rise: bool = keyword("FORCE_TR", switch, False)
+    rise_filter: bool = keyword("T_r_filter_type", switch, False)
+    truncation: float = keyword("Impulse response truncation threshold", number(0, 0.5), 0.001)
+    random_jitter_ui: float = keyword("sigma_RJ", number(0, 1, "UI"))
+    dual_dirac_ui: float = keyword("A_DD", number(0, 1, "UI"))
+    eta_0: float = keyword("eta_0", number(0, 1e-3, "V^2/GHz"))
+    local_search: int = keyword("Local Search", whole(0, 1000), 0)
+
+    @property
+    def f_limit_ghz(self) -> float:
+        limit = self.f_limit or 999.999
+        return limit if limit < 1000 else limit / 1e9
+
+    @property
+    def signal_share(self) -> float:
+        """A_s over the cursor's value."""
+        return self.level_mismatch / (self.levels - 1)
+
+    @property
+    def jitter_variance(self) -> float:
+        return self.dual_dirac_ui**2 + self.random_jitter_ui**2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equalisers:
+    """The lists that the search goes through."""
+
+    tx_lists: tuple[tuple[int, Numbers], ...]  # each tap but c(0), the earliest first
+    main_floor: float = keyword("c(0)", number(0, 1))
+    g_db: Numbers = keyword("g_DC", _GAINS)
+    zero_ghz: Numbers = keyword("f_z", _CORNERS)
+    pole1_ghz: Numbers = keyword("f_p1", _CORNERS)
+    pole2_ghz: Numbers = keyword("f_p2", _CORNERS)
+    g2_db: Numbers = keyword("g_DC_HP", _GAINS, ())
+    low_ghz: Numbers = keyword("f_HP_PZ", _CORNERS, ())
+
+
+def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
+    """Each side is read outward until a keyword is missing. A tap beyond that would be lost."""
+    cells = {
+        int(m[1]): c for c in sheet if not c.block and (m := TX_TAP.fullmatch(normal(c.keyword)))
+    }
+    lists = {}
+    for place in sorted(cells, key=abs):
+        values, inner = numbers(-1, 1)(cells[place]), place - (1 if place > 0 else -1)
+        if not inner or inner in lists:
+            lists[place] = values
+        elif any(values):
+            raise cells[place].error(f"is given without c({inner}). Add that, as 0 if need be")
+    return tuple(sorted(lists.items()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Taps:
+    """What both receivers have: a DFE, and floating banks."""
+
+    fixed: int = keyword("N_b", whole(0, 1000))
+    first_most: float = keyword("b_max(1)", number(*_TAP_LIMIT))
+    first_least: float | None = keyword("b_min(1)", number(*_TAP_LIMIT), None)
+    banks: int = keyword("N_bg", whole(0, 50), 0)
+    bank_taps: int = keyword("N_bf", whole(0, 100), 6)
+    floating_span: int | None = keyword("N_f", whole(0, 2000), None)
+    floating_most: float = keyword("bmaxg", number(0, 100), 0.2)
+
+    @property
+    def first_limits(self) -> tuple[float, float]:
+        return -self.first_most if self.first_least is None else self.first_least, self.first_most
+
+    def require_room(self, fixed: int, needed: int) -> None:
+        room = (self.floating_span or self.fixed) - fixed
+        if self.banks and not (self.bank_taps and room >= needed):
+            raise SettingError(
+                f"{self.banks} banks (N_bg) of {self.bank_taps} taps (N_bf) do not fit. "
+                f"Give N_f = {fixed + max(needed, 1)} or more, and N_bf of at least 1"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dfe(Taps):
+    """The receiver of Annex 93A."""
+
+    later_most: Numbers = keyword("b_max(2..N_b)", numbers(*_TAP_LIMIT), (0.2,))
+    later_least: Numbers = keyword("b_min(2..N_b)", numbers(*_TAP_LIMIT), ())
+    tail_start: int = keyword("N_tail_start", whole(0, 2000), 0)
+    tail_most: float = keyword("B_float_RSS_MAX", number(0, 100), 0.0)
+    crosstalk_ghz: float | None = keyword("f_2", number(0.01, 2000, "GHz"), None)
+
+    def __post_init__(self) -> None:
+        self.require_room(self.fixed, self.banks * self.bank_taps)
+        if any(least > most for least, most in zip(*self.limits, strict=True)):
+            raise SettingError("a DFE tap's b_min is above its b_max. Exchange them")
+
+    @property
+    def span(self) -> int:
+        return (self.floating_span or self.fixed) if self.banks else self.fixed
+
+    @property
+    def limits(self) -> tuple[Numbers, Numbers]:
+        """The lower and the upper limits of the fixed taps."""
+        count, each = max(self.fixed - 1, 0), "each tap from the second to N_b"
+        most = one_for_each("b_max(2..N_b)", self.later_most, count, each)
+        least = one_for_each(
+            "b_min(2..N_b)", self.later_least or tuple(-b for b in most), count, each
+        )
+        first = self.first_limits
+        return (first[0], *least)[: self.fixed], (first[1], *most)[: self.fixed]

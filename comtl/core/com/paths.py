@@ -1,0 +1,71 @@
+"""From each path's S-parameters to its transfer function and its impulse response."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comtl.core import timedomain
+from comtl.core.arrays import Complexes, Floats
+from comtl.core.com.parameters import Link
+from comtl.core.models import PathKind
+
+
+def terminated(s: Complexes, rd_ohm: tuple[float, float], r0_ohm: float) -> Complexes:
+    """The voltage transfer function between the dies' terminations (93A-17, 93A-18)."""
+    g1, g2 = ((rd - r0_ohm) / (rd + r0_ohm) for rd in rd_ohm)
+    s11, s12, s21, s22 = s[:, 0, 0], s[:, 0, 1], s[:, 1, 0], s[:, 1, 1]
+    loop = 1 - s11 * g1 - s22 * g2 + g1 * g2 * (s11 * s22 - s12 * s21)
+    return s21 * (1 - g1) * (1 + g2) / loop
+
+
+def filters(f_ghz: Floats, link: Link) -> Complexes:
+    """The receiver's, and the transmitter's rise time if the settings ask for it."""
+    receiver = timedomain.butterworth(f_ghz, link.fr_ghz)
+    if not (link.force_rise or link.rise_filter):
+        return receiver
+    return receiver * timedomain.gaussian_filter(f_ghz, link.rise_ns)
+
+
+@dataclass(frozen=True)
+class Path:
+    kind: PathKind
+    amplitude_v: float
+    response: Complexes  # H, on the file's frequencies
+    h: Floats  # its impulse response, times the amplitude
+
+
+def make_path(
+    kind: PathKind, amplitude_v: float, f_ghz: Floats, response: Complexes, link: Link
+) -> Path:
+    grid = timedomain.even_grid(link.sampling_ghz / 2, timedomain.second_step_hz(f_ghz))
+    values = timedomain.spectrum(f_ghz, response, grid, zero_beyond=link.zero_pad)
+    return Path(
+        kind, amplitude_v, response, amplitude_v * timedomain.impulse(values, link.truncation)
+    )
+
+
+@dataclass(frozen=True)
+class Paths:
+    """What a receiver sees in one package case."""
+
+    link: Link
+    f_ghz: Floats
+    through: Path
+    aggressors: list[Path]
+    snr_tx_db: float
+
+    @cached_property
+    def pulse(self) -> Floats:
+        """The through's, unequalised."""
+        return timedomain.pulse(self.through.h, self.link.samples_per_ui)
+
+    @cached_property
+    def peak_range(self) -> tuple[int, int]:
+        """The first and the last sample at which an equalised pulse's peak is sought."""
+        peak, reach = int(np.argmax(self.pulse)), 20 * self.link.samples_per_ui
+        return max(peak - reach, 0), min(peak + reach, len(self.pulse) - 1)
+
+    @property
+    def tx_noise_ratio(self) -> float:
+        return float(10 ** (-self.snr_tx_db / 10))

@@ -1,0 +1,45 @@
+"""The options of the COM script that we lack, with the values at which they do nothing."""
+
+from comtl.core.cells import Cell, Sheet
+from comtl.core.keywords import SKEWS, Harmless, unsupported
+
+_AT_ZERO = """
+    N_b_step, GDC_MIN, SNR_TXwC0, C_v, AC_CM_RMS, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine,
+    PKG_Tx_FFE_preset, Noise_Crest_Factor, Force PDF bin size, Enforce Causality, USE_ETA0_PSD,
+    LIMIT_JITTER_CONTRIB_TO_DFE_SPAN, Optimize_loop_speed_up, IDEAL_TX_TERM, IDEAL_RX_TERM,
+    WC_PORTZ, TDMODE, ERL_ONLY, T_r_meas_point"""
+_AT_ONE = """
+    Butterworth, INCLUDE_CTLE, INCLUDE_TX_RX_FILTER, INC_PACKAGE, kappa1, kappa2, Dynamic TXFFE,
+    Display frequency domain"""
+
+
+def at(names: str, *values: float | str) -> Harmless:
+    return dict.fromkeys(map(str.strip, names.split(",")), values)
+
+
+_ALWAYS: Harmless = {
+    **SKEWS,
+    **at(_AT_ZERO, 0),
+    **at(_AT_ONE, 1),
+    **at("Include PCB, EXE_MODE, T_r_filter_type", 0, 1),
+    **at("f_HP_Z, f_HP_P, G_Qual, G2_Qual", ""),
+    **at("PMD_type, PHY", "C2C"),
+    **at("CDR", "MM"),
+    **at("CTLE_type", "CL93", "CL120d"),
+    **at("S-parameter magnitude extrapolation policy", "linear_trend_to_DC"),
+    **at("S-parameter phase extrapolation policy", "extrap_cubic_to_dc_linear_to_inf"),
+}
+WITH_DFE: Harmless = {
+    **_ALWAYS,
+    **at("ffe_pre_tap_len, ffe_post_tap_len", 0),
+    **at("MLSE, MLSD, N_qb, zero_pad, ts_anchor, sample_adjustment", 0),
+    **at("PKG_NAME, .START", ""),
+    **at("R_0", 50),
+}
+
+
+def unsupported_cells(sheet: Sheet, harmless: Harmless) -> list[Cell]:
+    forced = sheet.find("FORCE_TR") and not unsupported(sheet, at("FORCE_TR", 1))
+    return [
+        c for c in unsupported(sheet, harmless) if not (forced and c.keyword == "T_r_meas_point")
+    ]

@@ -1,0 +1,64 @@
+"""The presets' COM and ERL settings, by workbook keyword and in a workbook's units."""
+
+from collections.abc import Mapping
+
+from comtl.core.cells import Cell
+
+Keywords = Mapping[str, float | str]
+
+
+def cells(*parts: Keywords, **blocks: Keywords) -> tuple[Cell, ...]:
+    main = {name: value for part in parts for name, value in part.items()}
+    return tuple(
+        Cell(name, value if isinstance(value, str) else float(value), block)
+        for block, values in {"": main, **blocks}.items()
+        for name, value in values.items()
+    )
+
+
+def _lengths(tx: str, rx: str, near: str) -> Keywords:
+    return {"z_p (TX)": tx, "z_p (FEXT)": tx, "z_p (RX)": rx, "z_p (NEXT)": near}
+
+
+# fmt: off
+BOARDS: Keywords = {"Include PCB": 1}
+_ALL: Keywords = {
+    "M": 32, "f_min": 0.05, "Delta_f": 0.01, "sigma_RJ": 0.01, "z_p select": "[1 2]",
+    "COM Pass threshold": 3, "Include PCB": 0,
+}
+BJ: Keywords = {
+    **_ALL, "L": 2, "R_LM": 1, "DER_0": 1e-5, "A_v": 0.4, "A_fe": 0.4, "A_ne": 0.6,
+    "C_d": 2.5e-4, "C_p": 1.8e-4, "R_d": 55, **_lengths("[12 30]", "[12 30]", "[12 12]"),
+    "package_tl_gamma0_a1_a2": "[0 1.734e-3 1.455e-4]", "package_tl_tau": 6.141e-3,
+    "package_Z_c": 78.2,
+    "c(0)": 0.62, "c(-1)": "[-0.18:0.02:0]", "c(1)": "[-0.38:0.02:0]",
+    "g_DC": "[-12:1:0]", "f_z": 6.4453125, "f_p1": 6.4453125, "f_p2": 25.78125,
+    "N_b": 14, "b_max(1)": 1, "b_max(2..N_b)": 1,
+    "A_DD": 0.05, "SNR_TX": 27, "eta_0": 5.2e-8,
+}
+_CK: Keywords = {
+    **_ALL, "L": 4, "R_LM": 0.95, "f_2": 40, "A_v": 0.413, "A_fe": 0.413, "A_ne": 0.608,
+    "C_d": 1.2e-4, "L_s": 0.12, "C_b": 0.3e-4, "C_p": 0.87e-4, "R_d": 50,
+    "package_tl_gamma0_a1_a2": "[0 9.909e-4 2.772e-4]", "package_tl_tau": 6.141e-3,
+    "package_Z_c": "[87.5 87.5; 92.5 92.5]", "T_r": 0.0075, "FORCE_TR": 1,
+    "c(0)": 0.54, "g_DC": "[-20:1:0]", "f_z": 21.25, "f_p1": 21.25, "f_p2": 53.125,
+    "f_HP_PZ": 0.6640625, "b_min(1)": 0.3, "A_DD": 0.02, "SNR_TX": 33,
+}
+CK_KR: Keywords = {
+    **_CK, "DER_0": 1e-4, **_lengths("[12 31; 1.8 1.8]", *["[12 29; 1.8 1.8]"] * 2),
+    "c(-3)": "[-0.06:0.02:0]", "c(-2)": "[0:0.02:0.12]", "c(-1)": "[-0.34:0.02:0]",
+    "c(1)": "[-0.2:0.02:0]", "g_DC_HP": "[-6:1:0]",
+    "N_b": 12, "b_max(1)": 0.85, "b_max(2..N_b)": "[0.3 0.2*ones(1,5) 0.1*ones(1,5)]",
+    "b_min(2..N_b)": "[0.05 -0.03*ones(1,10)]",
+    "N_bg": 3, "N_bf": 3, "N_f": 40, "bmaxg": 0.05, "N_tail_start": 25, "B_float_RSS_MAX": 0.02,
+    "eta_0": 8.2e-9,
+}
+CK_CR: Keywords = {**CK_KR, **BOARDS, "bmaxg": 0.03, "SNR_TX": 32.5, "eta_0": 9e-9}
+CK_C2C: Keywords = {
+    **_CK, "DER_0": 1e-5, **_lengths("[13 31; 1.8 1.8]", *["[11 29; 1.8 1.8]"] * 2),
+    "c(-3)": "[-0.04:0.02:0]", "c(-2)": "[0:0.02:0.1]", "c(-1)": "[-0.28:0.02:0]",
+    "c(1)": "[-0.1:0.02:0]", "g_DC_HP": "[-4:1:0]",
+    "N_b": 6, "b_max(1)": 0.65, "b_max(2..N_b)": "[0.15 0.1*ones(1,4)]",
+    "b_min(2..N_b)": "[0.05 -0.04*ones(1,4)]", "eta_0": 2e-8,
+}
+# fmt: on

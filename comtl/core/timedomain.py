@@ -1,0 +1,124 @@
+"""From a response on a file's own frequencies to time, as the COM script does for COM and ERL."""
+
+import math
+
+import numpy as np
+
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
+from comtl.errors import InputError
+
+EPSILON = 2.0**-52
+POINTS_WITHOUT_DC = 52  # the phase's trend is taken over 51 steps
+_MOST_STEPS = 2**22
+
+
+def gaussian_filter(f_ghz: Floats, rise_ns: float) -> Complexes:
+    """A 20% to 80% rise time, delayed by three times that (cf. 93A-46)."""
+    return np.asarray(
+        np.exp(-2 * (np.pi * f_ghz * rise_ns / 1.6832) ** 2 - 6j * np.pi * f_ghz * rise_ns)
+    )
+
+
+def butterworth(f_ghz: Floats, corner_ghz: float) -> Complexes:
+    """The receiver's fourth-order filter (93A-20)."""
+    u = 1j * f_ghz / corner_ghz
+    return np.asarray(1 / (1 + u * (2.613126 + u * (3.414214 + u * (2.613126 + u)))))
+
+
+def second_step_hz(f_ghz: Floats) -> float:
+    """The step that sets the record's length, to 0.001 Hz."""
+    return round(float(f_ghz[2] * 1e9 - f_ghz[1] * 1e9), 3)
+
+
+def even_grid(top_ghz: float, step_hz: float) -> Floats:
+    """K + 1 frequencies from DC to `top_ghz`, half the sampling rate."""
+    steps = math.floor(top_ghz * 1e9 / max(step_hz, 1e-3) + 0.5)
+    if not 2 <= steps <= _MOST_STEPS:
+        raise InputError(
+            f"a frequency step of {step_hz:.6g} Hz would make a record of {2 * steps:,} samples, "
+            f"and the limit is {2 * _MOST_STEPS:,}. Export an even sweep, in steps such as 10 MHz"
+        )
+    return np.asarray(np.arange(steps + 1) * top_ghz / steps)
+
+
+def spectrum(
+    f_ghz: Floats,
+    response: Complexes,
+    grid_ghz: Floats,
+    *,
+    trends: bool = True,
+    zero_beyond: bool = False,
+) -> Complexes:
+    """`response` on the grid; magnitude and phase are interpolated and extrapolated apart.
+
+    With `trends`, a file that has no DC point gets the script's treatment of its phase.
+    """
+    within = int(np.searchsorted(grid_ghz, f_ghz[-1] + ONE_HERTZ_GHZ, "right"))
+    f_out = grid_ghz[:within] if zero_beyond else grid_ghz
+    phase = np.unwrap(np.angle(response))
+    if trends and f_ghz[0] > 0:
+        slopes = np.diff(phase) / np.diff(f_ghz)
+        phase[:10] = phase[10] + (f_ghz[:10] - f_ghz[10]) * _trend(slopes[:50])
+        phase_out = _extended(f_out, f_ghz, phase)
+        beyond_ghz = f_out[within:] - f_out[within - 1]
+        phase_out[within:] = phase_out[within - 1] + beyond_ghz * _trend(slopes[-51:])
+    else:
+        phase_out = _extended(f_out, f_ghz, phase)
+    magnitude = _magnitude(f_out, f_ghz, np.maximum(np.abs(response), EPSILON), grid_ghz[-1])
+    values = np.zeros(len(grid_ghz), dtype=complex)
+    values.real[: len(f_out)] = magnitude * np.cos(phase_out)
+    values.imag[: len(f_out)] = magnitude * np.sin(phase_out)
+    return values
+
+
+def _magnitude(f_out: Floats, f: Floats, m: Floats, top_ghz: float) -> Floats:
+    """Through the data, and through points at DC and at the top that straight lines give."""
+    upper = slice((len(f) + 1) // 2 - 1, None)
+    at_top = np.clip(_line_at(f[upper], m[upper], top_ghz), EPSILON, m[-1])
+    if f[0] > 0:
+        f, m = np.r_[0, f], np.r_[_line_at(f[:10], m[:10], 0), m]
+    if f[-1] < top_ghz:
+        f, m = np.r_[f, top_ghz], np.r_[m, at_top]
+    return np.asarray(np.interp(f_out, f, m))
+
+
+def _line_at(x: Floats, y: Floats, at: float) -> float:
+    """The least-squares straight line's value."""
+    dx = x - x.mean()
+    return float(y.mean() + (at - x.mean()) * (dx @ y) / (dx @ dx))
+
+
+def _extended(f_out: Floats, f: Floats, y: Floats) -> Floats:
+    """Linear interpolation, with the end segments carried on."""
+    values = np.interp(f_out, f, y)
+    below, above = slice(np.searchsorted(f_out, f[0])), slice(np.searchsorted(f_out, f[-1]), None)
+    for part, end, inner in ((below, 0, 1), (above, -1, -2)):
+        values[part] = y[end] + (f_out[part] - f[end]) * ((y[end] - y[inner]) / (f[end] - f[inner]))
+    return np.asarray(values)
+
+
+def _trend(slopes: Floats) -> float:
+    """The mean of the slopes that lie within a standard deviation of their median."""
+    median = np.median(slopes)
+    near = slopes[np.abs(slopes - median) < slopes.std(ddof=1)]
+    return float(near.mean() if len(near) else median)
+
+
+def phase_rises(response: Complexes) -> bool:
+    """A delay makes phase fall, unless the step is too coarse to follow it."""
+    phase = np.unwrap(np.angle(response))
+    return bool(phase[-1] > phase[0])
+
+
+def impulse(values: Complexes, threshold: float) -> Floats:
+    """The real inverse transform, up to its last sample above `threshold` times the largest."""
+    h = np.fft.irfft(values)
+    large = np.abs(h) > threshold * np.abs(h).max()
+    return h[: len(h) - int(large[::-1].argmax())]
+
+
+def pulse(h: Floats, samples_per_ui: int) -> Floats:
+    """The sum of each sample and those before it within one UI, along the last axis."""
+    total = np.cumsum(h, axis=-1)
+    total[..., samples_per_ui:] -= total[..., :-samples_per_ui].copy()
+    return total

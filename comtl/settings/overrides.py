@@ -1,0 +1,73 @@
+"""Single settings by their workbook keyword, as `--set` and `--sweep` give them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from comtl.core.cells import REMOVED, Cell, Sheet, normal
+from comtl.core.com.cases import Block
+from comtl.core.keywords import keywords_of
+from comtl.core.matlab import parse_rows, spelt
+from comtl.errors import SettingError, naming_setting, unknown
+from comtl.settings import keys
+from comtl.settings.config import Config, combine
+from comtl.settings.known import FIGURE_KEYWORDS, figure_keyword
+from comtl.settings.setting import Entry, Layer
+from comtl.text import quoted
+
+MOST_SWEPT = 1000
+
+Keywords = Mapping[str, object]
+
+
+def parse_assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.strip("'").partition("=")  # cmd.exe passes single quotes on
+    if not (equals and name.strip()):
+        raise SettingError(f"{quoted(text)} is not KEYWORD=VALUE. Write it like N_b=16")
+    return name.strip(), value.strip()
+
+
+def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
+    name, listed = parse_assignment(text)
+    rows = parse_rows(listed if listed.startswith("[") else f"[{listed}]")
+    if not rows or len(rows) > 1 or not 0 < len(rows[0]) <= MOST_SWEPT:
+        raise SettingError(
+            f"{quoted(listed)} is no list of up to {MOST_SWEPT} numbers. Write it like [50:10:200]"
+        )
+    return name, rows[0]
+
+
+def with_keywords(config: Config, given: Keywords | None, flag: str = "--set") -> Config:
+    """`config` as if its workbook held these values. An empty one removes its keyword."""
+    entries, cells = [], []
+    for name, value in (given or {}).items():
+        with naming_setting(flag):
+            cell = _cell(config, name, spelt(value), f"{flag} {name}")
+        own = [s for s in keys.ALL if s.keywords and normal(s.keywords[0]) == cell.key[1]]
+        own += [keys.FMAX] if keys.ICN_FMAX in own and config.phy.icn_fmax is None else []
+        for setting in own:
+            use_absent = cell.value == "" and setting.absent not in (None, keys.REQUIRED)
+            entries.append(
+                Entry(setting, setting.absent if use_absent else setting.cell(cell), cell.place)
+            )
+        if figure_keyword(cell.keyword):
+            cells.append(replace(cell, value=REMOVED) if cell.value == "" else cell)
+    changed = combine([Layer("", entries, cells)], config.phy)
+    ports = changed.ports if any(entry.setting is keys.PORTS for entry in entries) else config.ports
+    return replace(config, phy=changed.phy, ports=ports)
+
+
+def _cell(config: Config, name: str, value: float | str, place: str) -> Cell:
+    """`name` may be BLOCK.keyword, for a package block."""
+    blocks = {cell.key[0]: cell.block for cell in config.phy.keywords if cell.block}
+    prefix, _, rest = name.partition(".")
+    block, name = (blocks[normal(prefix)], rest) if normal(prefix) in blocks else ("", name)
+    general = {normal(s.keywords[0]): s.keywords[0] for s in keys.ALL if s.keywords}
+    keyword = figure_keyword(name) or (None if block else general.get(normal(name)))
+    if not keyword:
+        raise unknown("keyword", name, [*general.values(), *FIGURE_KEYWORDS.values()], listed=False)
+    in_blocks = keyword in keywords_of(Block)
+    if block and not in_blocks:
+        raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")
+    if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):
+        raise SettingError(f"{keyword} comes from the package blocks. Write {names[0]}.{keyword}")
+    return Cell(keyword, value, block, place)
