@@ -18,6 +18,8 @@ _MODULES = {
     "core.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
     "core.presets": ("MODELS", "PACKAGES", "PHYS"),
     "analyses.com": ("ComCase", "ComResult", "com"),
+    "analyses.erl": ("ErlResult", "erl"),
+    "analyses.tdr": ("TdrResult", "tdr"),
     "analyses.icn": ("Aggressor", "IcnResult", "icn"),
     "analyses.ild": ("IldResult", "ild"),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
@@ -40,6 +42,7 @@ __all__ = [
     "ComResult",
     "ComtlError",
     "Config",
+    "ErlResult",
     "Extraction",
     "Failure",
     "Host",
@@ -56,8 +59,10 @@ __all__ = [
     "Phy",
     "Response",
     "SettingError",
+    "TdrResult",
     "TimesFb",
     "com",
+    "erl",
     "extract",
     "ft_from_rise_time",
     "icn",
@@ -68,17 +73,20 @@ __all__ = [
     "package",
     "pcb_path",
     "read_channel",
+    "tdr",
     "tline",
 ]
 
 if TYPE_CHECKING:
     from comtl.analyses.com import ComCase, ComResult, com
+    from comtl.analyses.erl import ErlResult, erl
     from comtl.analyses.extract import Extraction, extract
     from comtl.analyses.icn import Aggressor, IcnResult, icn
     from comtl.analyses.ild import IldResult, ild
     from comtl.analyses.package import package
     from comtl.analyses.pcb_path import PathResult, pcb_path
     from comtl.analyses.response import Response
+    from comtl.analyses.tdr import TdrResult, tdr
     from comtl.analyses.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
     from comtl.channels.reading import read_channel

@@ -95,6 +95,14 @@ RATE = Quantity(
 RATE_MULTIPLE = Quantity("multiple of the signalling rate", {"fb": "1"}, 1e-6, 100, 1)
 LENGTH = Quantity("length", _METRES, 0, 1e5, 150)
 RISE_TIME = Quantity("rise time", _SECONDS, 0.2, 2000, 10)
+TIME = Quantity(
+    "round-trip time",
+    {"ns": "1", "ps": "1e-3", "us": "1e3", "s": "1e9"},
+    1e-4,
+    1e4,
+    2,
+    zero_allowed=True,
+)
 LOSS = Quantity("loss", {"dB": "1"}, 0, 1000, 10)
 LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
 IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)

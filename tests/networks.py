@@ -113,3 +113,16 @@ def expected_fom(f, il_db, fb=25.78125, ft=236.5 / 9.6, fr=0.75 * 25.78125, band
 
 
 FOM = expected_fom(F_GHZ, loss_db(F_GHZ, 0.2))
+
+
+def stepped_lines(f, *sections):
+    """Lossless differential lines, each (ohm, ns), between 100 ohm ports: by chain matrices."""
+    whole = np.eye(2)
+    for ohms, delay in sections:
+        cos, sin, z = np.cos(2 * np.pi * f * delay), np.sin(2 * np.pi * f * delay), ohms / 100
+        whole = whole @ two_port(cos, 1j * z * sin, 1j * sin / z, cos)
+    a, b, c, d = whole.reshape(-1, 4).T
+    return (
+        two_port(a + b - c - d, 2 + 0 * a, 2 + 0 * a, d + b - c - a)
+        / (a + b + c + d)[:, None, None]
+    )

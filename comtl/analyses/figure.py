@@ -14,6 +14,7 @@ from comtl.channels.sets import ChannelSet, Victim, read_victims
 from comtl.core.cells import Sheet
 from comtl.core.keywords import SKEWS, refuse, unsupported
 from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, Status, status
+from comtl.core.models import CUSTOM
 from comtl.errors import InputError, naming_file, refuse_doubts
 from comtl.settings.config import Config
 
@@ -100,7 +101,8 @@ class Figure(ABC, Generic[R]):
         """A plot's title."""
         values = self.values()
         convention = f", convention {values['convention']}" if "convention" in values else ""
-        return f"{self.title}: {self.config.phy.name}{convention}"
+        phy = self.config.phy
+        return f"{self.title}: {phy.origin if phy.name == CUSTOM else phy.name}{convention}"
 
     def cells(self, result: R) -> Row:
         """Values that are no attributes of the result. A new key makes a further column."""

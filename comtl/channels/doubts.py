@@ -1,5 +1,7 @@
 """What is doubtful about a channel within the band that a figure uses."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from comtl.channels.channel import Channel
@@ -31,8 +33,14 @@ def unmeasured(channel: Channel) -> Flags:
     """For each entry of Sdd, where it was not measured."""
     known = channel._unmeasured
     if known is None or known.shape != channel.sdd.shape:
-        return quality.unmeasured(channel.sdd)
-    return known
+        known = quality.unmeasured(channel.sdd)
+    return np.where(np.eye(2, dtype=bool), in_runs(known), known) if known.any() else known
+
+
+def in_runs(missing: Flags) -> Flags:
+    """Without the points that stand alone: an ideal line's reflection has true nulls."""
+    padded = np.concatenate([missing[:1] & False, missing, missing[:1] & False])
+    return missing & (padded[:-2] | padded[2:])
 
 
 def unmeasured_text(channel: Channel, name: str, missing: Flags) -> str | None:
@@ -46,9 +54,9 @@ def unmeasured_text(channel: Channel, name: str, missing: Flags) -> str | None:
     )
 
 
-def unmeasured_reflections(channel: Channel) -> list[str]:
-    ends = np.diagonal(unmeasured(channel), axis1=1, axis2=2).T
-    texts = (unmeasured_text(channel, f"Sdd{n}{n}", end) for n, end in enumerate(ends, 1))
+def unmeasured_reflections(channel: Channel, ends: Iterable[int] = (1, 2)) -> list[str]:
+    missing = unmeasured(channel)
+    texts = (unmeasured_text(channel, f"Sdd{n}{n}", missing[:, n - 1, n - 1]) for n in ends)
     return [f"the reflection {text}" for text in texts if text]
 
 

@@ -60,6 +60,7 @@ def read_lanes(
     orders = parse_lanes(ports)
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
+        selection.require_transmission(matrix)
         found = selection.pick(matrix, orders) if orders else selection.detect(matrix)
     return [
         InputError(lane.cause, file=name)
@@ -94,7 +95,7 @@ def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm
 def read_grid(path: str) -> Floats:
     """A file's frequencies in GHz."""
     with naming_file(path):
-        return _sweep(path).f_ghz
+        return read_sweep(path).f_ghz
 
 
 def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
@@ -114,7 +115,7 @@ def source_name(source: Source) -> str:
     )
 
 
-def _sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
+def read_sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
     if isinstance(source, str | os.PathLike):
         return read_touchstone(Path(source))
     return from_network(source)
@@ -122,10 +123,10 @@ def _sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
 
 def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: float) -> Matrix:
     given = None if modes is None else parse_modes(modes)
-    return at_reference(_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
+    return at_reference(read_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
 
 
-def _channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str | None) -> Channel:
+def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str | None) -> Channel:
     local = local_doubts(matrix.f_ghz, lane.sdd)
     return Channel(
         name=name,
@@ -143,14 +144,14 @@ def _through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) 
     doubt = quality.weak_through(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes or modes) and lane.single_ended is not None:
         doubt = quality.looks_mixed_mode(lane.single_ended)
-    return _channel(name, matrix, lane, doubt)
+    return as_channel(name, matrix, lane, doubt)
 
 
 def _aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
     doubt = quality.strong_crosstalk(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes) and lane.single_ended is not None:
         doubt = quality.paired_otherwise(lane.single_ended)
-    return _channel(name, matrix, lane, doubt)
+    return as_channel(name, matrix, lane, doubt)
 
 
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:

@@ -21,7 +21,6 @@ class Selected:
 
 def detect(matrix: Matrix) -> list[Selected | InputError]:
     """Every through lane, then an error if the ports left over could have made another."""
-    _require_transmission(matrix)
     pairs = matrix.places("D")
     if matrix.modes and len(matrix.modes) == 2 == len(pairs):
         return [take(matrix, PortOrder(tuple(pairs)))]
@@ -52,7 +51,6 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
 
 def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | InputError]:
     """The through lanes that the user names, each with a warning if the data disagrees."""
-    _require_transmission(matrix)
     picked: list[Selected | InputError] = []
     for order in orders:
         try:
@@ -154,7 +152,7 @@ def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[str, ...]:
     return ()
 
 
-def _require_transmission(matrix: Matrix) -> None:
+def require_transmission(matrix: Matrix) -> None:
     count = matrix.s.shape[-1]
     if count > 1 and not any(matrix.s[:, i, :i].any() for i in range(1, count)):
         raise InputError(

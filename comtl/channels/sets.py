@@ -48,6 +48,7 @@ class Victim:
     through: Channel
     aggressors: tuple[tuple[Kind, Channel], ...] = ()
     warnings: tuple[str, ...] = ()  # about the choice of aggressors
+    one_end: str | None = None  # what its file was read as, if that has only one end
 
     @property
     def aggressor_names(self) -> list[str]:

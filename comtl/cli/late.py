@@ -4,11 +4,34 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from comtl.analyses import com, describe, extract, icn, ild, package, pcb_path, presets, tline
+    from comtl.analyses import (
+        com,
+        describe,
+        erl,
+        extract,
+        icn,
+        ild,
+        package,
+        pcb_path,
+        presets,
+        tdr,
+        tline,
+    )
     from comtl.cli import lots, responses, showing
 
-    __all__ = ["com", "describe", "extract", "icn", "ild", "lots", "package", "pcb_path", "presets"]
-    __all__ += ["responses", "showing", "tline"]
+    __all__ = [
+        "com",
+        "describe",
+        "erl",
+        "extract",
+        "icn",
+        "ild",
+        "lots",
+        "package",
+        "pcb_path",
+        "presets",
+    ]
+    __all__ += ["responses", "showing", "tdr", "tline"]
 else:
 
     def __getattr__(name: str) -> object:

@@ -16,7 +16,18 @@ from comtl import __version__
 from comtl.cli import console, options
 from comtl.errors import ComtlError, unknown
 
-_COMMANDS = ("tline", "ild", "pcb-path", "icn", "com", "package", "extract", "presets")
+_COMMANDS = (
+    "tline",
+    "ild",
+    "pcb-path",
+    "icn",
+    "com",
+    "erl",
+    "tdr",
+    "package",
+    "extract",
+    "presets",
+)
 _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n

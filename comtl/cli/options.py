@@ -98,6 +98,7 @@ def settings(
     *flags: Setting[Any],
     unflagged: keys.Settings = (),
     default: Phy | None = PHYS[DEFAULT_PHY],
+    named_default: bool = True,
     keywords: bool = False,
 ) -> Decorator:
     """`config`: from the flags of these settings, and from --config where there is a PHY.
@@ -124,7 +125,7 @@ def settings(
     files = (
         [path("--config", "config_files", multiple=True, help=help)] if keys.PHY in flags else []
     )
-    own = (_flag(setting, default.name if default else "") for setting in flags)
+    own = (_flag(setting, default.name if default and named_default else "") for setting in flags)
     names = ["config_files", "assignments", *by_name]
     return group("config", names, make, *files, *own, *([_SET] if keywords else []))
 
@@ -200,6 +201,9 @@ _AGGRESSORS = (
 )
 lot = group("selection", _names(Selection), _selection, *_LOT)
 lot_with_aggressors = group("selection", _names(Selection), _selection, *_AGGRESSORS, *_LOT)
+
+end = click.option("--end", type=click.IntRange(1, 2), metavar="1|2", help="Judge this end alone.")
+legs = click.option("--legs", is_flag=True, help="Read a two-port as the two legs of one port.")
 
 line_overrides = group(
     "overrides",

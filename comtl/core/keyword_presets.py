@@ -62,3 +62,10 @@ CK_C2C: Keywords = {
     "b_min(2..N_b)": "[0.05 -0.04*ones(1,4)]", "eta_0": 2e-8,
 }
 # fmt: on
+
+
+def erl(length_ui: int, reach_ui: int, fixture_s: float, der: float, limit_db: float) -> Keywords:
+    """With the values that the 802.3ck workbooks share."""
+    shared = {"L": 4, "M": 32, "TR_TDR": 0.01, "rho_x": 0.618, "beta_x": 0, "Tukey_Window": 1}
+    own = {"N": length_ui, "N_bx": reach_ui, "fixture delay time": fixture_s, "DER_0": der}
+    return {**shared, **own, "ERL Pass threshold": limit_db}

@@ -12,7 +12,13 @@ T = TypeVar("T")
 # For each keyword whose effect we lack, the values at which it has none.
 Harmless = Mapping[str, tuple[float | str, ...]]
 
-SKEWS: Harmless = dict.fromkeys(("Txpskew", "Txnskew", "Rxpskew", "Rxnskew"), (0,))
+
+def at(names: str, *values: float | str) -> Harmless:
+    """Keywords, parted by commas, that are harmless at these values."""
+    return dict.fromkeys(map(str.strip, names.split(",")), values)
+
+
+SKEWS = at("Txpskew, Txnskew, Rxpskew, Rxnskew", 0)
 
 
 def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also: str = "") -> T:

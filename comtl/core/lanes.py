@@ -117,6 +117,12 @@ def _as_leg(name: str) -> set[tuple[str, bool]]:
     }
 
 
+def coupled_pairs(s: Complexes) -> list[Path]:
+    """The ports that clearly couple most to each other, as a pair's legs do without a through."""
+    energy = power(s).mean(axis=0)
+    return _mutual_best(energy + energy.T, _FAINTEST_COUPLING, _CLEAR_PAIR)
+
+
 def _coupling(s: Complexes, paths: list[Path]) -> Floats:
     """The mean power between each two paths, weighted toward where the paths transmit."""
     ends = np.array(paths)

@@ -119,6 +119,11 @@ class Limits:
     masks: tuple[Mask, ...] = ()
     max_step_pct: float = 2.0
     min_com_db: float | None = _limit("COM", units.LEVEL)
+    min_erl_db: float | None = _limit("ERL", units.LEVEL)
+    min_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
+    max_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
+    tmin_ns: float | None = None  # the round trips between which impedance is judged
+    tmax_ns: float | None = None
 
     def __post_init__(self) -> None:
         for scalar in SCALAR_LIMITS.values():
@@ -131,6 +136,10 @@ class Limits:
                 f"no channel can lose at least {self.min_il_db:g} dB and at most "
                 f"{self.max_il_db:g} dB. Exchange the two limits"
             )
+        if self.max_z_ohm is not None and (self.min_z_ohm or 0) > self.max_z_ohm:
+            raise SettingError("min_z is above max_z. Exchange the two limits")
+        if self.tmax_ns is not None and not 0 <= (self.tmin_ns or 0) < self.tmax_ns:
+            raise SettingError("the time window is empty. Give a tmin below tmax")
         names = [mask.name for mask in self.masks]
         for name in names:
             if names.count(name) > 1:

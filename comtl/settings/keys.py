@@ -168,6 +168,12 @@ LIMITS = {
 MAX_STEP = Setting("limits.max_step", units.SHARE.parse, "%",
                    "The widest frequency step that covers a limit, as a share of the band.  "
                    f"[default: {Limits().max_step_pct:g}]", fills=(Limits, "max_step_pct"))
+TMIN = Setting("limits.tmin", units.TIME.parse, "ns",
+               "The round trip at which the window starts.  [default: just inside the channel]",
+               fills=(Limits, "tmin_ns"))
+TMAX = Setting("limits.tmax", units.TIME.parse, "ns",
+               "The one at which it ends.  [default: just before the far end]",
+               fills=(Limits, "tmax_ns"))
 MASKS = Setting("masks", parse_masks)
 # fmt: on
 

@@ -2,10 +2,18 @@
 
 from comtl.core.cells import normal
 from comtl.core.com import cases, parameters, unsupported
+from comtl.core.erl import parameters as erl
 from comtl.core.keywords import keywords_of
 
-_DECLARED = (parameters.Link, parameters.Equalisers, parameters.Dfe, cases.Dies, cases.Block)
-_REFUSED = unsupported.WITH_DFE.keys() - {"R_0"}  # which is a Setting
+_DECLARED: tuple[type, ...] = (
+    parameters.Link,
+    parameters.Equalisers,
+    parameters.Dfe,
+    cases.Dies,
+    cases.Block,
+)
+_DECLARED += (erl.Probe, erl.Gate)
+_REFUSED = {*unsupported.WITH_DFE, *erl.UNSUPPORTED} - {"R_0"}  # which is a Setting
 
 FIGURE_KEYWORDS = {
     normal(name): name

@@ -27,6 +27,8 @@ BARE = {
     "T_r": 0.011,
     "FORCE_TR": 1,
     "PDF bin size": 1e-4,
+    "b_max(1)": 0,  # which puts the cursor in the middle of the pulse
+    "Impulse response truncation threshold": 0,
 }
 
 

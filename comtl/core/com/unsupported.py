@@ -1,7 +1,7 @@
 """The options of the COM script that we lack, with the values at which they do nothing."""
 
 from comtl.core.cells import Cell, Sheet
-from comtl.core.keywords import SKEWS, Harmless, unsupported
+from comtl.core.keywords import SKEWS, Harmless, at, unsupported
 
 _AT_ZERO = """
     N_b_step, GDC_MIN, SNR_TXwC0, C_v, AC_CM_RMS, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine,
@@ -11,10 +11,6 @@ _AT_ZERO = """
 _AT_ONE = """
     Butterworth, INCLUDE_CTLE, INCLUDE_TX_RX_FILTER, INC_PACKAGE, kappa1, kappa2, Dynamic TXFFE,
     Display frequency domain"""
-
-
-def at(names: str, *values: float | str) -> Harmless:
-    return dict.fromkeys(map(str.strip, names.split(",")), values)
 
 
 _ALWAYS: Harmless = {

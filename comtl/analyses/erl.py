@@ -1,0 +1,256 @@
+"""Effective return loss at each end of a lane."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from comtl.analyses import describe
+from comtl.analyses.curves import Panel, Rule, Trace
+from comtl.analyses.display import Column, Row, plain
+from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
+from comtl.analyses.reflections import Reflections, folds_back, probe_text, reflections, stops_low
+from comtl.channels.doubts import unmeasured
+from comtl.channels.ends import read_ends
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core import margins, timedomain
+from comtl.core.arrays import ONE_HERTZ_GHZ
+from comtl.core.cells import Sheet
+from comtl.core.erl.echo import Echo, echo, filtered, record
+from comtl.core.erl.parameters import GATE_FORMS, UNSUPPORTED, Gate, Probe
+from comtl.core.keywords import filled, refuse, unsupported
+from comtl.core.limits import Check, Limits
+from comtl.core.models import Phy
+from comtl.core.ports import Lanes, Modes
+from comtl.errors import InputError, NotDefinedError, unknown
+from comtl.settings.config import from_arguments
+from comtl.settings.overrides import Keywords, with_keywords
+
+_FORMS_DIFFER_DB = 0.1
+_HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ErlResult(Judged):
+    """The figures, named as the command's columns. An ERL is None where no echo exceeds a bin,
+    and an end's figures are None if that end was not judged."""
+
+    file: str
+    ports: str
+    read_as: str
+    erl_db: float | None
+    erl11_db: float | None
+    erl22_db: float | None
+    plain_erl_db: float | None
+    z11_avg_ohm: float | None
+    z22_avg_ohm: float | None
+    echo11_ns: float | None  # the round trip of the largest echo within the gate
+    echo22_ns: float | None
+    warnings: tuple[str, ...]
+    checks: tuple[Check, ...]
+    _echoes: Mapping[int, Echo] = field(repr=False)
+
+
+def erl(
+    source: Source,
+    *,
+    phy: str | Phy,
+    settings: Keywords | None = None,
+    end: Literal[1, 2] | None = None,
+    legs: bool = False,
+    ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+) -> ErlResult:
+    """Effective return loss (93A.5), judged against `limits.min_erl_db` or the PHY's threshold.
+
+    `end` judges one end alone. `legs` reads a two-port as the two legs of one port.
+    """
+    config = with_keywords(from_arguments(phy, ports, modes, limits, strict), settings, "settings")
+    return Erl(config, end, legs).one(ChannelSet(source))
+
+
+def defines_erl(sheet: Sheet) -> bool:
+    return sheet.find("fixture delay time", "TR_TDR", "N_bx", "ERL Pass threshold") is not None
+
+
+@dataclass(frozen=True)
+class Erl(Figure[ErlResult]):
+    name, title, scalars = "erl", "Effective return loss", ("min_erl",)
+
+    end: int | None = None
+    legs: bool = False
+
+    def __post_init__(self) -> None:
+        phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
+        if self.end not in (None, 1, 2):
+            raise unknown("end", self.end, ("1", "2"))
+        if not defines_erl(sheet):
+            raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no ERL settings")
+        harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
+        refuse(unsupported(sheet, harmless), harmless, "erl")
+        _ = self.probe
+
+    @cached_property
+    def gate(self) -> Gate:
+        phy = self.config.phy
+        return filled(Gate, Sheet(phy.keywords), "ERL", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
+
+    @cached_property
+    def probe(self) -> Probe:
+        shared = {name: getattr(self.gate, name) for name in ("fb_gbd", "fr_ghz", "samples_per_ui")}
+        return filled(Probe, Sheet(self.config.phy.keywords), "ERL", **shared)
+
+    @cached_property
+    def limits(self) -> Limits:
+        given = self.config.limits
+        return (
+            replace(given, min_erl_db=self.gate.threshold_db) if given.min_erl_db is None else given
+        )
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        legs = self.legs or (None if self.gate.mode == 2 else False)
+        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+
+    def analyse(self, victim: Victim) -> ErlResult:
+        gate, probe = self.gate, self.probe
+        top_ghz = gate.fb_gbd if probe.tukey else math.inf
+        data = reflections(victim, probe.zt_ohm, self.end, _HIGHEST_START_GHZ, top_ghz)
+        needed_ns = gate.length_ui / gate.fb_gbd + max(gate.fixture_s) * 1e9 + 0.5
+        warnings = [
+            *data.warnings,
+            *stops_low(data.f_ghz, min(gate.fr_ghz, gate.fb_gbd), "ERL may be off by several dB"),
+            *folds_back(data.step_hz, needed_ns),
+        ]
+        echoes, plain_db, gaps = {}, {}, []
+        for end in data.ends:
+            echoes[end], plain_db[end] = self._both_forms(data, end, warnings)
+            silent = (
+                unmeasured(data.channel)[:, end - 1, end - 1].all()
+                and echoes[end].erl_db == math.inf
+            )
+            if not silent:  # which passes, with its warnings
+                gaps.append(
+                    data.shortfall(
+                        end, 2 * _HIGHEST_START_GHZ, gate.fb_gbd / 2, gate.fb_gbd, self.limits
+                    )
+                )
+        gap = next(filter(None, gaps), None)
+        erl_db, plain_erl_db = min(e.erl_db for e in echoes.values()), min(plain_db.values())
+        one, two = (_figures(echoes.get(end)) for end in (1, 2))
+        differential = "differential two-port" if victim.through.ports == "1,2" else "lane"
+        return ErlResult(
+            file=data.channel.name,
+            ports=data.channel.ports,
+            read_as=victim.one_end or differential,
+            erl_db=_finite(erl_db),
+            erl11_db=one[0],
+            erl22_db=two[0],
+            plain_erl_db=_finite(plain_erl_db),
+            z11_avg_ohm=one[1],
+            z22_avg_ohm=two[1],
+            echo11_ns=one[2],
+            echo22_ns=two[2],
+            warnings=(*warnings, *filter(None, [gap])),
+            checks=self._checks(erl_db, plain_erl_db, gap),
+            _echoes=echoes,
+        )
+
+    def _both_forms(self, data: Reflections, end: int, warnings: list[str]) -> tuple[Echo, float]:
+        """The script's echo, and the plain form's ERL."""
+        f, probe, fixture_s = data.f_ghz, self.probe, self.gate.fixture_s[0 if end == 1 else -1]
+        response = filtered(f, data.at(end), probe)
+        script = echo(record(f, response, probe, data.step_hz, plain=False), self.gate, fixture_s)
+        alike = f[0] == 0 and probe.tukey and f[-1] >= probe.fb_gbd - ONE_HERTZ_GHZ
+        plain_db = script.erl_db
+        if not alike:
+            plain_db = echo(
+                record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
+            ).erl_db
+        if script.erl_db == math.inf:
+            warnings.append(f"no reflection was measured at end {end}, so its ERL has no value")
+        elif timedomain.phase_rises(response):
+            warnings.append(
+                f"the phase at end {end} rises with frequency. Measure with a finer step"
+            )
+        if plain_db != script.erl_db and abs(plain_db - script.erl_db) > _FORMS_DIFFER_DB:
+            warnings.append(
+                f"ERL at end {end} is {script.erl_db:.2f} dB as the script extrapolates the data, "
+                f"and {plain_db:.2f} dB in the plain form, which does not. Sweep from near DC to "
+                f"{probe.fb_gbd:.4g} GHz"
+            )
+        return script, plain_db
+
+    def _checks(self, erl_db: float, plain_db: float, gap: str | None) -> tuple[Check, ...]:
+        script, plain = (
+            margins.check_scalar(self.limits, "min_erl", db, gap) for db in (erl_db, plain_db)
+        )
+        if script and script[0].passed and not plain[0].passed:
+            return (replace(plain[0], detail=f"{plain[0].detail}, in the plain form"),)
+        return tuple(script)
+
+    def columns(self) -> list[Column]:
+        return [
+            *HEAD,
+            Column("erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.limits.min_erl_db,)),
+            *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
+            *(
+                Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", table=1)
+                for ends in (11, 22)
+            ),
+            *TAIL,
+            *(Column(f"echo{ends}_ns", f"Echo{ends}", "ns", "z.3f") for ends in (11, 22)),
+            *plain("plain_erl_db"),
+            Column("read_as", "Read as", table=1),
+        ]
+
+    def values(self) -> Row:
+        return describe.keyword_values(self.config.phy) | {"end": self.end, "legs": self.legs}
+
+    def heading(self) -> list[str]:
+        phy, gate = self.config.phy, self.gate
+        fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
+        return [
+            f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, N {gate.length_ui:g} UI, "
+            f"N_bx {gate.reach_ui:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
+            f"{probe_text(self.probe)}.",
+            "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
+            "the gate." + (f" End {self.end} alone is judged." if self.end else ""),
+        ]
+
+    def curves(self, result: ErlResult, victim: Victim) -> list[Panel]:
+        panels = []
+        for end, one in result._echoes.items():
+            sizes = np.abs(one.pulse)
+            last = int(np.flatnonzero(sizes >= 0.03 * sizes.max())[-1])
+            shown = slice(int(1.2 * max(last, 2 * one.widens)))
+            t_ns, worst = one.delay_ns(shown), int(np.abs(one.gated).argmax())
+            traces = [
+                Trace(t_ns, one.gated[shown], "gated"),
+                Trace(t_ns, one.pulse[shown], "before the gate", "dashed"),
+                Trace(
+                    one.delay_ns(slice(worst, worst + 1)), one.gated[[worst]], "worst echo", "marks"
+                ),
+            ]
+            rules = [Rule("the gate opens", x=float(one.delay_ns(min(one.opens, one.widens))))]
+            panels.append(
+                Panel(f"Reflected pulse at end {end}", traces, rules, x_label="Round trip (ns)")
+            )
+        return panels
+
+
+def _finite(db: float) -> float | None:
+    return db if db < math.inf else None
+
+
+def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None]:
+    """ERL, the average impedance and the worst echo's time."""
+    if one is None:
+        return None, None, None
+    worst_ns = float(one.delay_ns(int(np.abs(one.gated).argmax())))
+    return _finite(one.erl_db), one.z_average_ohm, worst_ns if one.erl_db < math.inf else None

@@ -1,0 +1,299 @@
+"""Differential impedance against time from each end, as a reflectometer would show it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from comtl import units
+from comtl.analyses.curves import Panel, Trace
+from comtl.analyses.display import Column, Row
+from comtl.analyses.erl import defines_erl
+from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
+from comtl.analyses.reflections import Reflections, folds_back, probe_text, reflections, stops_low
+from comtl.channels.ends import read_ends
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core import margins, timedomain
+from comtl.core.arrays import Floats
+from comtl.core.cells import Sheet
+from comtl.core.erl.echo import Record, filtered, record
+from comtl.core.erl.parameters import Probe
+from comtl.core.keywords import filled
+from comtl.core.limits import Check, Limits
+from comtl.core.ports import Lanes, Modes
+from comtl.core.presets import DEFAULT_PHY
+from comtl.core.quality import weak_through
+from comtl.errors import InputError, unknown
+from comtl.files.csv_file import number_lines
+from comtl.files.output import write_text
+from comtl.settings.config import from_arguments
+
+# That of 802.3ck's ERL
+_USUAL = Probe(
+    fb_gbd=53.125,
+    fr_ghz=39.84375,
+    samples_per_ui=32,
+    rise_ns=0.01,
+    tukey=True,
+    butterworth=True,
+    zt_ohm=50.0,
+)
+_HIGHEST_START_GHZ = 0.01  # above it a warning; above ten times that, no pass
+_OPEN = 0.9999  # the step's reflection is held to this, so that an open reads 2 Mohm
+_STATISTICS = ("min", "max", "mean")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TdrResult(Judged):
+    """Each end's impedance within the window, named as the command's columns, and its profile.
+
+    Times are round trips from the port, but for `delay_ns`. An end that is not there is None.
+    """
+
+    file: str
+    ports: str
+    delay_ns: float | None  # one way; None without a through path
+    tmin_ns: float
+    tmax_ns: float
+    z11_min_ohm: float | None = None
+    z11_max_ohm: float | None = None
+    z11_mean_ohm: float | None = None
+    z22_min_ohm: float | None = None
+    z22_max_ohm: float | None = None
+    z22_mean_ohm: float | None = None
+    warnings: tuple[str, ...]
+    checks: tuple[Check, ...]
+    t_ns: Floats = field(repr=False)
+    z11_ohm: Floats | None = field(repr=False)
+    z22_ohm: Floats | None = field(repr=False)
+
+
+def tdr(
+    source: Source,
+    *,
+    rise_time_ps: float | None = None,
+    span_ns: float | None = None,
+    end: Literal[1, 2] | None = None,
+    legs: bool = False,
+    ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+) -> TdrResult:
+    """The impedance profile, with a 10 ps edge and a span that fits the channel by default.
+
+    `limits` may hold `min_z_ohm` and `max_z_ohm`, and the window `tmin_ns` to `tmax_ns`.
+    """
+    config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict)
+    return Tdr(config, rise_time_ps, span_ns, end, legs).one(ChannelSet(source))
+
+
+@dataclass(frozen=True)
+class Tdr(Figure[TdrResult]):
+    name, title, scalars = "tdr", "Impedance profile", ("min_z", "max_z")
+
+    rise_time_ps: float | None = None
+    span_ns: float | None = None
+    end: int | None = None
+    legs: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.end not in (None, 1, 2):
+            raise unknown("end", self.end, ("1", "2"))
+        _ = self.probe, units.TIME.check(self.span_ns or 0)
+
+    @cached_property
+    def _base(self) -> Probe:
+        """That of the PHY's ERL, if it has one."""
+        phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
+        if not defines_erl(sheet):
+            return _USUAL
+        return filled(
+            Probe, sheet, "tdr", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr), samples_per_ui=32
+        )
+
+    @cached_property
+    def probe(self) -> Probe:
+        """For a faster edge, the filters move up with it."""
+        if self.rise_time_ps is None:
+            return self._base
+        rise_ns = units.RISE_TIME.check(self.rise_time_ps) / 1e3
+        return replace(_scaled(self._base, max(self._base.rise_ns / rise_ns, 1)), rise_ns=rise_ns)
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        mode = Sheet(self.config.phy.keywords).find("ERL")
+        legs = self.legs or (None if mode and mode.value == 2 else False)
+        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+
+    def analyse(self, victim: Victim) -> TdrResult:
+        probe, base = self.probe, self._base
+        needed_ghz = min(base.fr_ghz, base.fb_gbd) * base.rise_ns / probe.rise_ns
+        data = reflections(victim, probe.zt_ohm, self.end, _HIGHEST_START_GHZ, needed_ghz)
+        f = data.f_ghz
+        supported_ps = 1e3 * probe.rise_ns * needed_ghz / f[-1]
+        warnings = [
+            *data.warnings,
+            *stops_low(f, needed_ghz, f"edges take about {supported_ps:.3g} ps"),
+        ]
+        if f[-1] < min(probe.fr_ghz, probe.fb_gbd):  # a sweep that just stops would ring
+            probe = replace(probe, fb_gbd=float(f[-1]), fr_ghz=0.75 * float(f[-1]), tukey=True)
+        edge_ns = max(probe.rise_ns, 0.4 / probe.fr_ghz)
+        records = {end: _record(data, probe, end, end) for end in data.ends}
+        t_ns = records[data.ends[0]].round_trip_ns
+        delay_ns = None if victim.one_end or weak_through(f, data.sdd) else _delay_ns(data, probe)
+        length_ns = max(map(_last_echo_ns, records.values())) if delay_ns is None else 2 * delay_ns
+        folded = (
+            folds_back(data.step_hz, length_ns + 0.5 + 4 * edge_ns) if delay_ns is not None else []
+        )
+
+        inset_ns = 2 * edge_ns if length_ns > 8 * edge_ns else 0
+        tmin_ns = inset_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
+        tmax_ns = self.limits.tmax_ns or min(
+            max(length_ns - inset_ns, edge_ns), self.span_ns or np.inf, t_ns[-1]
+        )
+        window = (t_ns >= tmin_ns) & (t_ns <= tmax_ns)
+        if not window.any():
+            raise InputError(
+                f"no sample lies from {tmin_ns:.4g} to {tmax_ns:.4g} ns, in a record of "
+                f"{t_ns[-1]:.4g} ns. Check --tmin and --tmax"
+            )
+        profiles = {end: one.impedance_ohm(_OPEN) for end, one in records.items()}
+        gaps = [
+            *folded,
+            *(
+                [f"the record ends at {t_ns[-1]:.4g} ns, inside the window"]
+                if tmax_ns > t_ns[-1]
+                else []
+            ),
+        ]
+        gaps += filter(
+            None,
+            (
+                data.shortfall(e, 10 * _HIGHEST_START_GHZ, 0, needed_ghz, self.limits)
+                for e in data.ends
+            ),
+        )
+        shown = t_ns <= (self.span_ns or max(1.1 * length_ns + 10 * edge_ns, tmax_ns))
+        statistics = {
+            f"z{e}{e}_{name}_ohm": float(getattr(z[window], name)())
+            for e, z in profiles.items()
+            for name in _STATISTICS
+        }
+        inside = {end: z[window] for end, z in profiles.items()}
+        return TdrResult(
+            file=data.channel.name,
+            ports=data.channel.ports,
+            delay_ns=delay_ns,
+            tmin_ns=float(tmin_ns),
+            tmax_ns=float(tmax_ns),
+            **statistics,
+            warnings=(*warnings, *gaps),
+            checks=self._checks(t_ns[window], inside, gaps[0] if gaps else None),
+            t_ns=t_ns[shown],
+            z11_ohm=profiles[1][shown] if 1 in profiles else None,
+            z22_ohm=profiles[2][shown] if 2 in profiles else None,
+        )
+
+    def _checks(
+        self, t_ns: Floats, profiles: dict[int, Floats], gap: str | None
+    ) -> tuple[Check, ...]:
+        checks, z = [], np.array(list(profiles.values()))
+        for name, place in (("min_z", z.argmin()), ("max_z", z.argmax())):
+            row, i = divmod(int(place), len(t_ns))
+            where = "" if gap else f" (from end {list(profiles)[row]}, at {t_ns[i]:.4g} ns)"
+            found = margins.check_scalar(self.limits, name, float(z[row, i]), gap)
+            checks += [replace(check, detail=check.detail + where) for check in found]
+        return tuple(checks)
+
+    def columns(self) -> list[Column]:
+        limits = {"min": (self.limits.min_z_ohm,), "max": (self.limits.max_z_ohm,), "mean": ()}
+        return [
+            *HEAD,
+            *(
+                Column(f"z{ends}_{name}_ohm", f"Z{ends}", name, ".2f", limits=limits[name])
+                for ends in (11, 22)
+                for name in _STATISTICS
+            ),
+            Column("delay_ns", "Delay", "ns", ".4f", table=1),
+            Column("tmin_ns", "Window from", "ns", ".4f", table=1),
+            Column("tmax_ns", "to", "ns", ".4f", table=1),
+            *TAIL,
+        ]
+
+    def values(self) -> Row:
+        window = {"tmin_ns": self.limits.tmin_ns, "tmax_ns": self.limits.tmax_ns}
+        return {
+            **vars(self.probe),
+            "span_ns": self.span_ns,
+            **window,
+            "end": self.end,
+            "legs": self.legs,
+        }
+
+    def caption(self) -> str:
+        return f"{self.title}, rise time {self.probe.rise_ns * 1e3:g} ps"
+
+    def heading(self) -> list[str]:
+        return [
+            f"Differential impedance in ohm, within the window: {probe_text(self.probe)}. The "
+            "window is "
+            "in round trips, and the delay is one way."
+        ]
+
+    def save(self, result: TdrResult, path: Path) -> None:
+        columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
+        absent = np.full(len(result.t_ns), np.nan)
+        write_text(
+            path,
+            number_lines({k: absent if v is None else v for k, v in columns.items()}),
+            force=True,
+        )
+
+    def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:
+        window = np.array([result.tmin_ns, result.tmax_ns])
+        given = ((name, self.limits.scalar(name)) for name in self.scalars)
+        limits = [
+            Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
+        ]
+        return [
+            Panel(
+                f"Impedance from end {end} (ohm)",
+                [Trace(result.t_ns, np.minimum(z, 400)), *limits],
+                x_label="Round trip (ns)",
+            )
+            for end, z in ((1, result.z11_ohm), (2, result.z22_ohm))
+            if z is not None
+        ]
+
+
+def _scaled(probe: Probe, factor: float) -> Probe:
+    return replace(probe, fb_gbd=probe.fb_gbd * factor, fr_ghz=probe.fr_ghz * factor)
+
+
+def _record(data: Reflections, probe: Probe, to_end: int, from_end: int) -> Record:
+    response = filtered(data.f_ghz, data.sdd[:, to_end - 1, from_end - 1], probe)
+    whole = record(data.f_ghz, response, probe, data.step_hz, plain=True, cut=-1)
+    if len(whole.h) < 2:
+        raise InputError(
+            "the step is so coarse that the record ends before the edge. Measure with a finer one"
+        )
+    return whole
+
+
+def _delay_ns(data: Reflections, probe: Probe) -> float:
+    """The peak of the through's impulse response, with no filter that would skew it."""
+    through = _record(data, replace(probe, butterworth=False), 2, 1)
+    return max(float(through.round_trip_ns[np.abs(through.h).argmax()]), 0)
+
+
+def _last_echo_ns(reflection: Record) -> float:
+    """Of those above a tenth of the largest, in the record's first half."""
+    sizes = np.abs(timedomain.pulse(reflection.h, reflection.probe.samples_per_ui))[
+        : len(reflection.h) // 2
+    ]
+    return float(reflection.round_trip_ns[np.flatnonzero(sizes >= 0.1 * sizes.max())[-1]])

@@ -1,0 +1,49 @@
+"""ERL's settings, each declared with its workbook keyword, range and unit. No numpy here."""
+
+from dataclasses import dataclass
+
+from comtl.core.com.parameters import Numbers, Signal
+from comtl.core.keywords import SKEWS, Harmless, at, keyword, number, numbers, switch, whole
+from comtl.errors import SettingError
+
+UNSUPPORTED: Harmless = {
+    **SKEWS,
+    **at("TDR_W_TXPKG, SHOW_BRD, AUTO_TFX, Enforce Causality, TDMODE", 0),
+    **at("ERL_FOM", 1),
+}
+GATE_FORMS = (1, 2)  # of Grr; 0 is an early draft's
+
+
+@dataclass(frozen=True, kw_only=True)
+class Probe:
+    """The edge that is sent in, and the filters on what comes back."""
+
+    fb_gbd: float
+    fr_ghz: float
+    samples_per_ui: int
+    rise_ns: float = keyword("TR_TDR", number(1e-4, 2, "ns"), 0.008)
+    tukey: bool = keyword("Tukey_Window", switch, False)
+    butterworth: bool = keyword("TDR_Butterworth", switch, True)
+    zt_ohm: float = keyword("Z_t", number(1, 1000, "ohm, one value"), 50.0)
+
+    def __post_init__(self) -> None:
+        if self.tukey and self.fr_ghz >= self.fb_gbd:
+            raise SettingError(
+                "Tukey_Window falls from f_r to fb, so f_r must be below 1. Lower it"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gate(Signal):
+    """Which echoes count, and how much."""
+
+    threshold_db: float | None = keyword("ERL Pass threshold", number(-100, 100, "dB"), None)
+    mode: int = keyword("ERL", whole(0, 2), 0)  # 2: a two-port file holds the legs of one port
+    length_ui: float = keyword("N", number(1, 1e6, "UI"))
+    reach_ui: float = keyword("N_bx", number(0, 1e4, "UI"), also="N_b")
+    fixture_s: Numbers = keyword("fixture delay time", numbers(0, 1e-6, "seconds", (1, 2)))
+    rho_x: float = keyword("rho_x", number(0, 1), 0.618)
+    beta_hz: float = keyword("beta_x", number(0, 1e12, "Hz"), 0.0)
+    gx: bool = keyword("Gx", switch, False)
+    form: int = keyword("Grr", whole(*GATE_FORMS), 1, also="Grr_limit")
+    average_ns: float = keyword("T_k", number(1e-3, 1e3, "ns"), 0.6)
