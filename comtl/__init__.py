@@ -1,4 +1,4 @@
-"""IEEE 802.3 Annex 93A lines, ILD and host paths. Frequencies are in GHz and lengths in mm.
+"""IEEE 802.3 lines, ILD, host paths, ERL and COM. Frequencies are in GHz and lengths in mm.
 
 The names in `__all__` are the public API; submodules are private. Each name is imported on
 first use, so that the command line starts without numpy.
@@ -7,11 +7,11 @@ first use, so that the command line starts without numpy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = {
     "lot.run": ("Failure",),
-    "lot.batches": ("ild_batch",),
+    "lot.batches": ("check", "ild_batch"),
     "channels.channel": ("Channel",),
     "settings.config": ("Config", "load_config"),
     "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
@@ -20,6 +20,7 @@ _MODULES = {
     "analyses.com": ("ComCase", "ComResult", "com"),
     "analyses.erl": ("ErlResult", "erl"),
     "analyses.tdr": ("TdrResult", "tdr"),
+    "analyses.check": ("CheckResult",),
     "analyses.icn": ("Aggressor", "IcnResult", "icn"),
     "analyses.ild": ("IldResult", "ild"),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
@@ -38,6 +39,7 @@ __all__ = [
     "Aggressor",
     "Channel",
     "Check",
+    "CheckResult",
     "ComCase",
     "ComResult",
     "ComtlError",
@@ -61,6 +63,7 @@ __all__ = [
     "SettingError",
     "TdrResult",
     "TimesFb",
+    "check",
     "com",
     "erl",
     "extract",
@@ -78,6 +81,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from comtl.analyses.check import CheckResult
     from comtl.analyses.com import ComCase, ComResult, com
     from comtl.analyses.erl import ErlResult, erl
     from comtl.analyses.extract import Extraction, extract
@@ -94,7 +98,7 @@ if TYPE_CHECKING:
     from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.core.presets import MODELS, PACKAGES, PHYS
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
-    from comtl.lot.batches import ild_batch
+    from comtl.lot.batches import check, ild_batch
     from comtl.lot.run import Failure
     from comtl.settings.config import Config, load_config
     from comtl.units import TimesFb

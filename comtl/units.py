@@ -103,6 +103,7 @@ TIME = Quantity(
     2,
     zero_allowed=True,
 )
+SKEW = Quantity("skew", _SECONDS, 1e-3, 1e4, 5, zero_allowed=True)
 LOSS = Quantity("loss", {"dB": "1"}, 0, 1000, 10)
 LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
 IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)

@@ -1,9 +1,10 @@
-"""Make the synthetic channels in examples/channels. Usage: python make_channels.py [FOLDER]
+"""Make the synthetic channels, coupons and lot.zip. Usage: python make_channels.py [FOLDER]
 
 Nothing here is measured. A cable is two connectors and a lossy line; each file says so.
 """
 
 import sys
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -37,18 +38,18 @@ def shunt(admittance):
     return two_port(-y / (2 + y), 2 / (2 + y))
 
 
-def capacitor(c_ff):
-    return shunt(2j * np.pi * F_GHZ * c_ff * 1e-6)
+def capacitor(c_ff, f=F_GHZ):
+    return shunt(2j * np.pi * f * c_ff * 1e-6)
 
 
 def resonator(f0_ghz, quality, r_ohm):
     return shunt(1 / (r_ohm * (1 + 1j * quality * (F_GHZ / f0_ghz - f0_ghz / F_GHZ))))
 
 
-def cable(line, length_mm, *extra):
-    board = comtl.tline("ck-host", 12, F_GHZ).sdd
-    connector = chain(capacitor(45), board, capacitor(30))
-    middle = comtl.tline(line, length_mm, F_GHZ).sdd
+def cable(line, length_mm, *extra, f=F_GHZ, pads_ff=(45, 30), board_mm=12):
+    board = comtl.tline("ck-host", board_mm, f).sdd
+    connector = chain(capacitor(pads_ff[0], f), board, capacitor(pads_ff[1], f))
+    middle = comtl.tline(line, length_mm, f).sdd
     return chain(connector, *extra, middle, connector[:, ::-1, ::-1])
 
 
@@ -70,6 +71,51 @@ def write(path, about, sdd, scc):
     path.write_text("\n".join(lines) + "\n")
 
 
+def lot_text(about, f, s, digits):
+    """A four-port at 50 ohm, or a reciprocal differential two-port."""
+    lines = [f"! SYNTHETIC, made by make_channels.py: {about}"]
+    lines.append(f"# GHz S RI R {50 if s.shape[-1] == 4 else 100}")
+    for ghz, numbers in zip(
+        f, np.ascontiguousarray(s).view(float).reshape(len(f), -1, 8), strict=True
+    ):
+        rows = [" ".join(f"{value:z.{digits}f}" for value in row) for row in numbers]
+        lines.append(f"{ghz:.2f} " + "\n".join(rows))
+    return "\n".join(lines) + "\n"
+
+
+def make_lot(path):
+    """Three cables for 100G lanes, with two aggressors each. The last has a bad connector."""
+    f = np.arange(6701) * 0.01
+    rising = 1j * f / (1 + 1j * f / 25)
+    # Length in mm, the connector's capacitors in fF, skew in ps, and crosstalk
+    cables = {
+        "a": (1000, (20, 15), 0.6, 1),
+        "b": (1400, (25, 15), 1.1, 1.2),
+        "c": (1200, (130, 110), 2.4, 2.5),
+    }
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, (length_mm, pads_ff, skew_ps, coupling) in cables.items():
+            shape = {"f": f, "pads_ff": pads_ff, "board_mm": 40}
+            sdd = cable(CABLE, length_mm, **shape)
+            mixed = np.zeros((len(f), 4, 4), dtype=complex)
+            mixed[:, :2, :2] = sdd
+            mixed[:, 2:, 2:] = cable(replace(CABLE, zc=125.0, a1=1.3e-4), length_mm, **shape)
+            legs = np.exp(-2j * np.pi * np.outer(f, [0, skew_ps / 1e3, 0, 0]))
+            files = {"thru.s4p": legs[:, :, None] * (TO_MODES.T @ mixed @ TO_MODES) * legs[:, None]}
+            near = 1 + 0.4 * np.exp(-2j * np.pi * f * 0.21)
+            paths = {
+                "fext1": 5e-4 * sdd[:, 1, 0],
+                "next1": 4e-5 * near * np.exp(-2j * np.pi * f * 0.5),
+            }
+            for kind, s21 in paths.items():
+                files[f"{kind}.s2p"] = two_port(0 * s21, coupling * rising * s21)
+            for role, s in files.items():
+                text = lot_text(f"a cable of {length_mm} mm", f, s, 5 if "thru" in role else 8)
+                archive.writestr(
+                    zipfile.ZipInfo(f"cable_{name}_{role}"), text, zipfile.ZIP_DEFLATED, 9
+                )
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     thru = cable(CABLE, 2000)
@@ -88,6 +134,7 @@ def main(folder):
         about = f"{name[:4].upper()} into thru.s4p"
         write(folder / f"{name}.s4p", about, with_path(thru, s21), with_path(common, 2 * s21))
 
+    make_lot(folder.parent / "lot.zip")
     (folder.parent / "coupons").mkdir(exist_ok=True)
     for length_mm in (50, 150):
         sdd = chain(capacitor(40), comtl.tline(COUPON, length_mm, F_GHZ).sdd, capacitor(40))

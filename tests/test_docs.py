@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,8 +16,10 @@ from conftest import ROOT
 
 import comtl
 from comtl.cli.main import cli
+from comtl.files.reading import read_bytes
 from comtl.settings import keys
 from comtl.settings.model_file import read_model
+from comtl.touchstone.read import read_touchstone
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
 needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")
@@ -87,12 +90,18 @@ def test_the_example_channels_are_what_their_script_makes(tmp_path):
         [sys.executable, ROOT / "examples/make_channels.py", tmp_path / "channels"], check=True
     )
     stored = sorted(ROOT.glob("examples/*/*.s4p"))
-    assert len(stored) == 7
+    stored += [
+        ROOT / "examples/lot.zip" / name
+        for name in zipfile.ZipFile(ROOT / "examples/lot.zip").namelist()
+    ]
+    assert len(stored) == 16
     for path in stored:
-        assert path.read_text().startswith("! SYNTHETIC")
+        assert read_bytes(path).startswith(b"! SYNTHETIC")
         fresh = tmp_path / path.relative_to(ROOT / "examples")
-        ours, theirs = (comtl.read_channel(p, ports="1,3,2,4").single_ended for p in (path, fresh))
-        np.testing.assert_allclose(ours, theirs, atol=2e-7)
+        last_digit = 1e-5 if "lot.zip" in path.parts and "thru" in path.name else 1e-7
+        np.testing.assert_allclose(
+            read_touchstone(path).s, read_touchstone(fresh).s, atol=2 * last_digit
+        )
 
 
 def test_the_docs_and_the_help_have_the_same_flags():

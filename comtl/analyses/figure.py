@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from comtl.analyses.curves import Panel
 from comtl.analyses.describe import reading_values
 from comtl.analyses.display import Block, Column, Row
+from comtl.channels.multilane import read_own_victims
 from comtl.channels.reading import only_lane
 from comtl.channels.sets import ChannelSet, Victim, read_victims
 from comtl.core.cells import Sheet
@@ -71,9 +72,12 @@ class Figure(ABC, Generic[R]):
     name: ClassVar[str]  # the command's
     title: ClassVar[str]
     noun: ClassVar[str] = "channel"  # what a row stands for
+    most_explained: ClassVar[int] = 3  # in a larger lot, a terminal omits each lane's own tables
+    takes_aggressors: ClassVar[bool] = False
     scalars: ClassVar[tuple[str, ...]] = ()  # the limits that it judges
 
     config: Config
+    jobs: int = field(default=1, kw_only=True)  # processes that one lane may use
 
     def __post_init__(self) -> None:
         """Refuse settings that cannot be followed, before any file is read."""
@@ -104,6 +108,14 @@ class Figure(ABC, Generic[R]):
         phy = self.config.phy
         return f"{self.title}: {phy.origin if phy.name == CUSTOM else phy.name}{convention}"
 
+    def forewarning(self) -> str | None:
+        """What to say first, if one lane will take so long that it is worth several processes."""
+        return None
+
+    def lacks(self, victim: Victim) -> str | None:
+        """Why this lane has no such figure, if it has none by its nature."""
+        return None
+
     def cells(self, result: R) -> Row:
         """Values that are no attributes of the result. A new key makes a further column."""
         return {}
@@ -121,7 +133,16 @@ class Figure(ABC, Generic[R]):
         raise NotImplementedError
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
-        return read_victims(item, self.config.ports, self.config.modes, self.config.phy.r0_ohm)
+        orders, modes, r0_ohm = (
+            item.ports or self.config.ports,
+            self.config.modes,
+            self.config.phy.r0_ohm,
+        )
+        if self.takes_aggressors and not item.aggressors:
+            victims = read_own_victims(item.through, orders, modes, r0_ohm, item.reverse)
+        else:
+            victims = read_victims(item, orders, modes, r0_ohm)
+        return [v if isinstance(v, InputError) else v.in_set(item) for v in victims]
 
     def variants(self) -> Sequence["Figure[R]"]:
         """Each of these gives a row for each lane."""
@@ -140,8 +161,11 @@ class Figure(ABC, Generic[R]):
         """The masks that it judges."""
         return ()
 
+    def scalar_names(self) -> Sequence[str]:
+        return self.scalars
+
     def margins(self) -> list[Margin]:
-        given = ((SCALAR_LIMITS[name], self.limits.scalar(name)) for name in self.scalars)
+        given = ((SCALAR_LIMITS[name], self.limits.scalar(name)) for name in self.scalar_names())
         return [
             *(
                 Margin(s.name, s.quantity.unit, f"{s.name} {value:g} {s.quantity.unit}", s.located)
@@ -156,7 +180,7 @@ class Figure(ABC, Generic[R]):
         return {
             **self.values(),
             **reading_values(self.config),
-            **{SCALAR_LIMITS[name].field: self.limits.scalar(name) for name in self.scalars},
+            **{SCALAR_LIMITS[name].field: self.limits.scalar(name) for name in self.scalar_names()},
             "max_step_pct": self.limits.max_step_pct,
             "masks": [asdict(mask) for mask in self.masks],
         }

@@ -1,7 +1,7 @@
 """Integrated crosstalk noise of a through channel's aggressors."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from comtl.analyses import describe
 from comtl.analyses.curves import Panel, Trace
 from comtl.analyses.display import Block, Column, Row, Table, plain
 from comtl.analyses.figure import FILE, HEAD, PORTS, TAIL, Figure, Judged
+from comtl.analyses.masks import LABELS, Curve, channel_curve
 from comtl.channels.channel import Channel
 from comtl.channels.doubts import crosstalk_shortfall, warnings_within
 from comtl.channels.reading import Source
@@ -17,14 +18,16 @@ from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources, num
 from comtl.core import margins, metrics
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, loss_db
 from comtl.core.band import Band, points_inside, require_points, select_band
-from comtl.core.limits import Check, Limits
+from comtl.core.limits import Check, Limits, Mask
 from comtl.core.models import Convention, Phy
 from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
-from comtl.errors import InputError, SettingError, about, naming_file
+from comtl.errors import SettingError, about, naming_file
 from comtl.settings.config import from_arguments
 
-_NO_AGGRESSOR = "ICN needs at least one aggressor. Give --fext or --next"
+_NO_AGGRESSOR = (
+    "ICN needs at least one aggressor. Give --fext or --next, or the folder that holds the set"
+)
 _OF_AGGRESSOR = {"file": "file", "ports": "ports", "mv": "noise_mv", "share_pct": "share_pct"}
 
 
@@ -81,18 +84,27 @@ def icn(
     one order for all, or one for each, FEXT first.
     """
     aggressors = aggressor_sources(fext, next, aggressor_ports)
-    if not aggressors:
-        raise SettingError(_NO_AGGRESSOR)
     figure = Icn(from_arguments(phy, ports, modes, limits, strict, convention))
     return figure.one(ChannelSet(through, aggressors))
 
 
 class Icn(Figure[IcnResult]):
     name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
+    takes_aggressors = True
+
+    @property
+    def masks(self) -> Sequence[Mask]:
+        return [mask for mask in self.limits.masks if mask.quantity == "icr"]
+
+    def lacks(self, victim: Victim) -> str | None:
+        phy = self.config.phy
+        if phy.a_fext_v is None and phy.a_next_v is None:
+            return "the PHY has no aggressor amplitudes"
+        return None if victim.aggressors else "there are no aggressors"
 
     def analyse(self, victim: Victim) -> IcnResult:
         if not victim.aggressors:
-            raise InputError(_NO_AGGRESSOR)
+            raise SettingError(f"{victim.through.name}: {_NO_AGGRESSOR}")
         phy, convention = self.config.phy, CONVENTIONS[self.config.convention]
         through, edges = victim.through, phy.icn_band_ghz
         kinds, channels = zip(*victim.aggressors, strict=True)
@@ -111,6 +123,7 @@ class Icn(Figure[IcnResult]):
         for one in channels:
             warnings += about(one.name, [*warnings_within(one, *edges), *_grid_warning(one, band)])
         missing = uncovered[0] if uncovered else band.shortfall
+        icr = self._icr(victim) if self.masks else None
         return IcnResult(
             file=through.name,
             ports=through.ports,
@@ -133,12 +146,32 @@ class Icn(Figure[IcnResult]):
                 for (kind, channel), mv in zip(victim.aggressors, noise_mv.tolist(), strict=True)
             ),
             warnings=tuple(warnings),
-            checks=tuple(margins.check_scalar(self.limits, "max_icn", total_mv, missing)),
+            checks=(
+                *margins.check_scalar(self.limits, "max_icn", total_mv, missing),
+                *(self._check_icr(mask, icr, victim) for mask in self.masks if icr),
+            ),
             f_ghz=band.f_ghz,
             il_db=il_db,
             fext_loss_db=loss_db(np.linalg.norm(magnitudes[is_fext], axis=0)),
             next_loss_db=loss_db(np.linalg.norm(magnitudes[~is_fext], axis=0)),
         )
+
+    def _icr(self, victim: Victim) -> Curve:
+        """The crosstalk's power-sum loss less the through's loss, over the through's points."""
+        il = channel_curve(victim.through, "il")
+        paths = [np.interp(il.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for _, c in victim.aggressors]
+        return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
+
+    def _check_icr(self, mask: Mask, icr: Curve, victim: Victim) -> Check:
+        """Each aggressor must cover the mask too."""
+        own = (
+            (c.name, channel_curve(c, "il").check(mask, self.config.phy, self.limits))
+            for _, c in victim.aggressors
+        )
+        lacking = (
+            replace(c, detail=f"{c.detail}, in {name}") for name, c in own if c.margin is None
+        )
+        return next(lacking, None) or icr.check(mask, self.config.phy, self.limits)
 
     def columns(self) -> list[Column]:
         return [
@@ -193,7 +226,13 @@ class Icn(Figure[IcnResult]):
         traces = [
             Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
         ]
-        return [Panel("Through and crosstalk loss (dB)", traces, downward=True)]
+        panels = [Panel("Through and crosstalk loss (dB)", traces, downward=True)]
+        if self.masks:
+            icr = self._icr(victim)
+            panels.append(
+                Panel(f"{LABELS['icr']} (dB)", [Trace(icr.f_ghz, icr.db), *icr.traces(self.masks)])
+            )
+        return panels
 
 
 def crosstalk_loss_db(result: IcnResult) -> Floats:

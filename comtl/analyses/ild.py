@@ -84,7 +84,7 @@ class Ild(Figure[IldResult]):
 
     @property
     def masks(self) -> Sequence[Mask]:
-        return self.limits.masks
+        return [mask for mask in self.limits.masks if mask.quantity != "icr"]
 
     @property
     def used_ghz(self) -> tuple[float, float]:
@@ -211,7 +211,12 @@ class Ild(Figure[IldResult]):
             masks = curve.traces(mask for mask in self.masks if mask.quantity == quantity)
             traces = [Trace(curve.f_ghz[shown], curve.db[shown]), *own, *masks]
             panels.append(
-                Panel(f"{LABELS[quantity]} (dB)", traces, rules, downward=quantity != "ild")
+                Panel(
+                    f"{LABELS[quantity]} (dB)",
+                    traces,
+                    rules,
+                    downward=quantity not in ("ild", "cl_il"),
+                )
             )
         return panels
 

@@ -7,13 +7,23 @@ import numpy as np
 
 from comtl.analyses.curves import Trace
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import unmeasured
-from comtl.core import margins
-from comtl.core.arrays import Flags, Floats
+from comtl.channels.doubts import in_runs, unmeasured
+from comtl.core import margins, quality
+from comtl.core.arrays import Flags, Floats, loss_db
 from comtl.core.limits import Check, Limits, Mask
 from comtl.core.models import Phy
+from comtl.core.modes import to_mixed_mode
 
-LABELS = {"il": "Insertion loss", "ild": "ILD", "rl": "Return loss"}
+LABELS = {
+    "il": "Insertion loss",
+    "ild": "ILD",
+    "rl": "Return loss",
+    "rlcd": "Differential-to-common return loss",
+    "rlcc": "Common-mode return loss",
+    "cl": "Conversion loss",
+    "cl_il": "Conversion loss less IL",
+    "icr": "ICR",
+}
 
 
 @dataclass(frozen=True)
@@ -57,4 +67,15 @@ def channel_curve(channel: Channel, quantity: str) -> Curve:
     missing = unmeasured(channel)
     if quantity == "il":
         return _measured(channel, channel.il_db, missing[:, 1, 0])
-    return _measured(channel, channel.rl_db, missing[:, 0, 0] | missing[:, 1, 1])
+    either_end = missing[:, 0, 0] | missing[:, 1, 1]
+    if quantity == "rl":
+        return _measured(channel, channel.rl_db, either_end)
+    if channel.single_ended is None:
+        return Curve(channel.f_ghz[:0], channel.f_ghz[:0], " (the file has no common mode)")
+    mixed = to_mixed_mode(channel.single_ended)  # D1, D2, C1, C2
+    rows, columns = {"rlcd": ([2, 3], [0, 1]), "rlcc": ([2, 3], [2, 3])}.get(quantity, ([3], [0]))
+    entries = mixed[:, rows, columns]
+    absent = in_runs(quality.unmeasured(entries)).any(axis=1)
+    absent |= either_end if len(rows) > 1 else missing[:, 1, 0]
+    db = np.minimum(loss_db(np.abs(entries).max(axis=1)), 1e3)
+    return _measured(channel, db - channel.il_db if quantity == "cl_il" else db, absent)

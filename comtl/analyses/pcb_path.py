@@ -163,6 +163,9 @@ class PcbPath(Figure[PathResult]):
         return [first, *self.boards.story]
 
     def save(self, result: PathResult, path: Path) -> None:
+        """The suffix .sNp stands for as many ports as the channel has."""
+        if path.suffix == ".sNp":
+            path = path.with_suffix(".s2p" if result.channel.single_ended is None else ".s4p")
         result.channel.write(path, force=True)
 
     def curves(self, result: PathResult, victim: Victim) -> list[Panel]:

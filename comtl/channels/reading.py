@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from comtl import units
@@ -65,7 +64,7 @@ def read_lanes(
     return [
         InputError(lane.cause, file=name)
         if isinstance(lane, InputError)
-        else _through(name, matrix, lane, modes)
+        else as_through(name, matrix, lane, modes)
         for lane in found
     ]
 
@@ -81,7 +80,7 @@ def read_aggressors(
     paths: list[Channel | InputError] = []
     for order in orders:
         try:
-            paths.append(_aggressor(name, matrix, selection.pick_aggressor(matrix, order)))
+            paths.append(as_aggressor(name, matrix, selection.pick_aggressor(matrix, order)))
         except InputError as error:
             paths.append(InputError(error.cause, file=name))
     return paths
@@ -107,7 +106,7 @@ def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
 
 def source_name(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
-        return os.fspath(source)
+        return os.fspath(source)[:]  # without any bytes that it holds
     if isinstance(source, Channel) or hasattr(source, "z0"):
         return str(source.name or "network")
     raise SettingError(
@@ -117,7 +116,7 @@ def source_name(source: Source) -> str:
 
 def read_sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
     if isinstance(source, str | os.PathLike):
-        return read_touchstone(Path(source))
+        return read_touchstone(source)
     return from_network(source)
 
 
@@ -140,14 +139,14 @@ def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str
     )
 
 
-def _through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
+def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
     doubt = quality.weak_through(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes or modes) and lane.single_ended is not None:
         doubt = quality.looks_mixed_mode(lane.single_ended)
     return as_channel(name, matrix, lane, doubt)
 
 
-def _aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
+def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
     doubt = quality.strong_crosstalk(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes) and lane.single_ended is not None:
         doubt = quality.paired_otherwise(lane.single_ended)

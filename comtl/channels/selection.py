@@ -1,6 +1,6 @@
 """Which lanes of a matrix to use: those detected, or those that the user picks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from comtl.channels.matrix import Matrix
 from comtl.core import lanes, quality
@@ -51,6 +51,16 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
 
 def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | InputError]:
     """The through lanes that the user names, each with a warning if the data disagrees."""
+    count = len(matrix.modes or ()) or matrix.s.shape[-1]
+    if len(orders) == 1 and orders[0].usual and max(orders[0].numbers) <= 4 < count:
+        note = Remark(
+            f"the settings' port order {orders[0]} is for four-ports, so lanes were detected"
+        )
+        found = detect(matrix)
+        return [
+            x if isinstance(x, InputError) else replace(x, warnings=(*x.warnings, note))
+            for x in found
+        ]
     picked: list[Selected | InputError] = []
     for order in orders:
         try:

@@ -15,8 +15,10 @@ from comtl.channels.reading import (
     renormalised,
     source_name,
 )
+from comtl.core.lanes import arrives_early
 from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
-from comtl.errors import InputError, Remark, SettingError
+from comtl.core.quality import weak_through
+from comtl.errors import InputError, NoThroughPathError, Remark, SettingError
 
 Kind = Literal["fext", "next"]
 
@@ -35,6 +37,9 @@ class ChannelSet:
     through: Source
     aggressors: tuple[AggressorSource, ...] = ()
     ports: tuple[PortOrder, ...] = ()  # if not the run's
+    reverse: tuple[int, ...] = ()  # the lanes of a multi-lane file that run the other way
+    by_name: bool = False  # its roles were read from the files' names, and must fit the data
+    doubts: tuple[str, ...] = ()  # about its completeness
 
     @property
     def sources(self) -> list[Source]:
@@ -58,6 +63,12 @@ class Victim:
             c.name if names.count(c.name) == 1 else f"{c.name} [{c.ports}]"
             for _, c in self.aggressors
         ]
+
+    def in_set(self, item: ChannelSet) -> "Victim | InputError":
+        if item.by_name and weak_through(self.through.f_ghz, self.through.sdd):
+            cause = "no through path found. If this is a crosstalk file, name it as FEXT or NEXT"
+            return NoThroughPathError(cause, file=self.through.name)
+        return replace(self, warnings=(*self.warnings, *item.doubts))
 
     def at(self, r0_ohm: float) -> "Victim":
         aggressors = tuple((kind, renormalised(c, r0_ohm)) for kind, c in self.aggressors)
@@ -89,14 +100,13 @@ def read_victims(
     item: ChannelSet, ports: Lanes, modes: Modes, r0_ohm: float
 ) -> Sequence[Victim | InputError]:
     """Each lane of the through file; with aggressors, there must be one."""
-    ports = item.ports or ports
     lanes = read_lanes(item.through, ports, modes, r0_ohm)
     if not item.aggressors:
         return [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
     through = only_lane(lanes)
     usual = one_order(ports) or one_order(through.ports or None)
     paths: dict[object, tuple[Kind, Channel]] = {}
-    warnings = []
+    warnings: list[str] = []
     for one in item.aggressors:
         order, name = one.ports or usual, source_name(one.source)
         identity = (_identity(one.source), order)
@@ -106,7 +116,33 @@ def read_victims(
             warnings.append(Remark(f"{name} is named twice, and counts once"))
         else:
             raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
+    if item.by_name:
+        warnings += _fits_names(through, list(paths.values()))
     return [Victim(through, tuple(paths.values()), tuple(warnings))]
+
+
+def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[str]:
+    remedy = "Rename it, or correct the manifest that --list prints"
+    for kind, path in aggressors:
+        if not weak_through(path.f_ghz, path.sdd):
+            raise InputError(
+                f"it is named as {kind.upper()}, but has a through path. {remedy}", file=path.name
+            )
+    return early_fext(through, aggressors, remedy)
+
+
+def early_fext(
+    through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: str
+) -> list[str]:
+    """Doubts about the paths that are taken as FEXT and arrive as NEXT does."""
+    return [
+        f"{path.name} [{path.ports}] is taken as FEXT, but arrives long before the through signal, "
+        f"as NEXT does. {remedy}"
+        for kind, path in aggressors
+        if kind == "fext"
+        and path.f_ghz.shape == through.f_ghz.shape
+        and arrives_early(through.f_ghz, through.sdd[:, 1, 0], path.sdd[:, 1, 0])
+    ]
 
 
 def _identity(source: Source) -> object:

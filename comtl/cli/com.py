@@ -11,7 +11,7 @@ from comtl.settings.overrides import parse_sweep
 
 
 @click.command("com", short_help="Channel Operating Margin.")
-@options.lot_with_aggressors
+@options.sets
 @options.settings(
     keys.PHY,
     *keys.READING,
@@ -19,6 +19,7 @@ from comtl.settings.overrides import parse_sweep
     unflagged=(keys.FR, keys.R0, *keys.BOARDS),
     default=None,
     keywords=True,
+    every_lane=True,
 )
 @options.parsed(
     "--sweep",
@@ -44,6 +45,8 @@ def command(
       comtl com thru.s4p --fext "fext*" --next "next*" --config ck_cr.xlsx
       comtl com thru.s4p --phy 100gbase-cr1 --sweep "z_bp (TX)=[50:10:200]"
     """
+    if selection.list_sets:
+        return late.lots.list_sets(selection, out)
     if len(sweep) > 1:
         raise SettingError("one keyword can be swept at a time. Give --sweep once")
     return late.lots.figure_of_lot(

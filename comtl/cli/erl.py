@@ -16,6 +16,7 @@ from comtl.settings.config import Config
     unflagged=(keys.FR,),
     default=None,
     keywords=True,
+    every_lane=True,
 )
 @options.end
 @options.legs

@@ -58,7 +58,8 @@ def command(
     """
     if len(coupons) not in (1, 2) or len(length) != len(coupons):
         raise SettingError("give one coupon or two, and one --length for each")
-    extract, showing = late.extract, late.showing
+    extract, showing, output = late.extract, late.showing, options.target(output, None, "toml")
+    coupons = tuple(map(late.gather.one_file, coupons))
     showing.guard_one(out, coupons, output, ".toml")
     blocks = []
     try:
@@ -85,5 +86,5 @@ def command(
         )
     showing.tell(row)
     settings = {"lengths_mm": list(length), **fit, **late.describe.reading_values(config)}
-    showing.show(out.output_format, settings, extract.COLUMNS, [row], lambda: blocks)
+    showing.show(out, settings, extract.COLUMNS, [row], lambda: blocks)
     return console.BAD_INPUT if row["error"] else 0

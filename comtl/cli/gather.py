@@ -8,18 +8,34 @@ from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli import console
 from comtl.cli.requests import Selection
 from comtl.core.ports import PortOrder
-from comtl.errors import SettingError
-from comtl.lot.inputs import Inputs, find_inputs, parse_path_list
+from comtl.errors import SettingError, naming_file
+from comtl.files.reading import hold, read_stream
+from comtl.lot.deliveries import deliver
+from comtl.lot.inputs import Inputs, find_inputs, from_stdin
 from comtl.lot.outcomes import Outcome
+from comtl.lot.sets import Delivery
 from comtl.text import counted
 
 
 def inputs(arguments: Sequence[str], exclude: Sequence[str] = ()) -> Inputs:
-    """The files that the arguments name, where - stands for a list on standard input."""
+    """The files that the arguments name, where - stands for data or a list on stdin."""
     paths: list[str] = []
     for argument in arguments:
-        paths += parse_path_list(sys.stdin.buffer.read()) if argument == "-" else [argument]
+        with naming_file("stdin"):
+            paths += from_stdin(read_stream(sys.stdin.buffer)) if argument == "-" else [argument]
     return find_inputs(paths, exclude)
+
+
+def one_file(argument: str) -> str:
+    """The same where one file is needed."""
+    with naming_file("stdin"):
+        return hold("stdin", read_stream(sys.stdin.buffer)) if argument == "-" else argument
+
+
+def delivery(selection: Selection, found: Inputs) -> Delivery:
+    given = aggressors(selection)
+    orders = () if given else selection.aggressor_ports
+    return deliver(found, given, orders[0] if orders else None, selection.reverse)
 
 
 def aggressor_inputs(selection: Selection) -> list[tuple[Kind, Inputs, PortOrder | None]]:
@@ -59,7 +75,7 @@ def require_files(*groups: Inputs) -> None:
             group.raise_any_error()
         if excluded:
             raise SettingError(f"no input: --exclude leaves out all {excluded}. Narrow it")
-        raise SettingError("no input. Give Touchstone files, a folder, or - for a list on stdin")
+        raise SettingError("no input. Give Touchstone files, a folder, an archive, or - for stdin")
     idle = (p for group in groups for p in group.exclude if p not in group.used_patterns)
     console.warn(f"--exclude {pattern} matches no file" for pattern in idle)
     if excluded:

@@ -9,16 +9,19 @@ from comtl.settings.config import Config
 
 
 @click.command("icn", short_help="Integrated crosstalk noise.")
-@options.lot_with_aggressors
-@options.settings(*keys.CROSSTALK, *keys.READING, *keys.limits("max_icn"))
+@options.sets
+@options.settings(*keys.CROSSTALK, *keys.READING, *keys.limits("max_icn"), every_lane=True)
 @options.verdict_outputs
 def command(selection: Selection, config: Config, out: Outputs) -> int:
     """Integrated crosstalk noise in mV: FEXT, NEXT, the total and each aggressor's share.
 
-    FILES are through channels. The aggressors take their port order and their frequencies.
+    FILES are through channels, or folders and archives of channel sets. The aggressors take the
+    through channel's port order and its frequencies.
 
     \b
     Example:
       comtl icn thru.s4p --fext f1.s4p --next n1.s4p --max-icn 8mV
     """
+    if selection.list_sets:
+        return late.lots.list_sets(selection, out)
     return late.lots.figure_of_lot(late.icn.Icn(config), selection, out)

@@ -3,8 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+_IN_CLI = ("gather", "lots", "responses", "showing")
+
 if TYPE_CHECKING:
     from comtl.analyses import (
+        check,
         com,
         describe,
         erl,
@@ -17,25 +20,13 @@ if TYPE_CHECKING:
         tdr,
         tline,
     )
-    from comtl.cli import lots, responses, showing
+    from comtl.cli import gather, lots, responses, showing
 
-    __all__ = [
-        "com",
-        "describe",
-        "erl",
-        "extract",
-        "icn",
-        "ild",
-        "lots",
-        "package",
-        "pcb_path",
-        "presets",
-    ]
-    __all__ += ["responses", "showing", "tdr", "tline"]
+    __all__ = ["check", "com", "describe", "erl", "extract", "icn", "ild", "package", "pcb_path"]
+    __all__ += ["gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
 else:
 
     def __getattr__(name: str) -> object:
         if name.startswith("__"):
             raise AttributeError(name)
-        in_cli = name in ("lots", "responses", "showing")
-        return import_module(f"comtl.{'cli' if in_cli else 'analyses'}.{name}")
+        return import_module(f"comtl.{'cli' if name in _IN_CLI else 'analyses'}.{name}")

@@ -13,12 +13,15 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
+from comtl.core.limits import SCALAR_LIMITS
 from comtl.core.ports import parse_ports
-from comtl.errors import InputError
+from comtl.errors import InputError, SettingError
 from comtl.files.output import make_folder, write_text
 from comtl.lot.destination import Destination
+from comtl.lot.manifest import manifest_lines
 from comtl.lot.outcomes import Keep, Lot, Outcome
 from comtl.lot.run import Item, Job, run
+from comtl.lot.sets import spoilt_by
 from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.report.view import lot_blocks
@@ -32,18 +35,69 @@ def figure_of_lot(
     figure: Figure[Any], selection: Selection, out: Outputs, to: Destination | None = None
 ) -> int:
     """The whole of a command that gives a row for each lane."""
-    to = to or Destination()
-    found, aggressors = (
-        gather.inputs(selection.files, selection.exclude),
-        gather.aggressors(selection),
+    to, found = to or Destination(), gather.inputs(selection.files, selection.exclude)
+    items: list[Item] = [i if isinstance(i, InputError) else ChannelSet(i) for i in found.items]
+    if figure.takes_aggressors:
+        items = [*gather.delivery(selection, found).items(), *found.errors]
+    read = (source_name(s) for item in items if isinstance(item, ChannelSet) for s in item.sources)
+    showing.guard(
+        out, {*found.files, *read, *figure.config.files}, to.planned(found.files), to.folder
     )
-    items = [i if isinstance(i, InputError) else ChannelSet(i, aggressors) for i in found.items]
-    read = [*found.files, *(source_name(one.source) for one in aggressors), *figure.config.files]
-    showing.guard(out, read, to.planned(found.files), to.folder)
     gather.require_files(found)
+    _note_other_limits(figure)
     outcomes = _collect(figure, items, selection, out, to)
-    gather.note_crosstalk(found, outcomes)
+    errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
+    for error in errors.values():
+        console.error(str(error))
+    outcomes = [
+        o.as_error(str(errors[o.row["file"]])) if o.row["file"] in errors else o for o in outcomes
+    ]
+    gather.note_crosstalk(found, [] if figure.takes_aggressors else outcomes)
     return _present(figure, outcomes, selection, out, to)
+
+
+def list_sets(selection: Selection, out: Outputs) -> int:
+    """The whole of --list."""
+    if out.files:
+        raise SettingError(f"--list computes nothing for {out.files[0][1]}. Give one or the other")
+    found = gather.inputs(selection.files, selection.exclude)
+    found.raise_any_error()
+    gather.require_files(found)
+    delivery = gather.delivery(selection, found)
+    for file, why in delivery.unplaced.items():
+        console.error(f"{file}: {why}")
+    if out.output_format == "table":
+        console.write(manifest_lines(delivery))
+    else:
+        members = [
+            (source_name(source), role, source_name(one.through))
+            for one in delivery.sets
+            for source, role in zip(
+                one.sources, ("through", *(a.kind for a in one.aggressors)), strict=True
+            )
+        ]
+        keys, unplaced = (
+            ("file", "role", "through"),
+            [(file, "unplaced", None) for file in delivery.unplaced],
+        )
+        showing.show(
+            out,
+            {},
+            keys,
+            (dict(zip(keys, row, strict=True)) for row in [*members, *unplaced]),
+            list,
+        )
+    return console.BAD_INPUT if delivery.unplaced else 0
+
+
+def _note_other_limits(figure: Figure[Any]) -> None:
+    limits, judged = figure.config.limits, {margin.name for margin in figure.margins()}
+    given = [
+        *(n for n in SCALAR_LIMITS if limits.scalar(n) is not None),
+        *(m.name for m in limits.masks),
+    ]
+    if others := [name for name in given if name not in judged]:
+        console.note(f"this run does not judge {', '.join(others)}")
 
 
 def paths_of_lot(signal: PcbPath, selection: Selection, out: Outputs, to: Destination) -> int:
@@ -84,7 +138,11 @@ def _collect(
     buckets = (
         min(max(_POINTS_DRAWN // (len(items) or 1), 300), 2000) if out.plot or out.report else 0
     )
-    results = run(Job(figure, Keep(buckets, to)), items, selection.jobs or usable_cores())
+    jobs = selection.jobs or usable_cores()
+    if forewarning := figure.forewarning():
+        console.note(forewarning)
+        figure = replace(figure, jobs=jobs if len(items) == 1 else 1)
+    results = run(Job(figure, Keep(buckets, to), bool(out.report)), items, jobs)
     outcomes = []
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
@@ -107,10 +165,11 @@ def _present(
     typed = {
         "aggressor_ports": " ".join(map(str, selection.aggressor_ports)) or None,
         "exclude": list(selection.exclude),
+        **({"reverse": list(selection.reverse)} if figure.takes_aggressors else {}),
     }
     lot = Lot(figure, outcomes, figure.settings() | typed)
     lot = lot.worst_first() if out.sort else lot
-    lone_error = [bool(o.row["error"] and not o.details) for o in outcomes] == [True]
+    lone_error = [bool(o.row["error"] and not o.seconds) for o in outcomes] == [True]
     notes: list[str] = []
     try:
         _write_reports(lot, out, to)
@@ -119,7 +178,7 @@ def _present(
         notes += showing.written(out.junit, out.report, *saved, drawn)
     finally:  # a report that cannot be written does not cost the results
         blocks = () if lone_error else lot_blocks(lot, notes)
-        showing.show(out.output_format, lot.settings, lot.keys, lot.rows, lambda: blocks)
+        showing.show(out, lot.settings, lot.keys, lot.rows, lambda: blocks)
     statuses = {outcome.status for outcome in outcomes}
     return console.BAD_INPUT if "error" in statuses else console.LIMIT_FAILED * ("fail" in statuses)
 

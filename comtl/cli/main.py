@@ -16,18 +16,8 @@ from comtl import __version__
 from comtl.cli import console, options
 from comtl.errors import ComtlError, unknown
 
-_COMMANDS = (
-    "tline",
-    "ild",
-    "pcb-path",
-    "icn",
-    "com",
-    "erl",
-    "tdr",
-    "package",
-    "extract",
-    "presets",
-)
+_COMMANDS: tuple[str, ...] = ("check", "tline", "ild", "pcb-path", "icn", "com", "erl", "tdr")
+_COMMANDS += ("package", "extract", "presets")
 _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
@@ -50,10 +40,11 @@ class _LazyGroup(click.Group):
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="comtl")
 def cli() -> None:
-    """IEEE 802.3 Annex 93A lines, ILD and host paths for SerDes labs.
+    """IEEE 802.3 lines, ILD, host paths, ERL and COM for SerDes labs.
 
     \b
     Examples:
+      comtl check supplier.zip --phy 100gbase-cr1
       comtl ild cable.s4p
       comtl tline --model pcb --length 151mm --at 12.89GHz
       comtl pcb-path cable.s4p -o channel.s4p

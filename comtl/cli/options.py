@@ -14,7 +14,8 @@ from comtl.cli.requests import Frequencies, Outputs, Selection
 from comtl.core.models import Phy
 from comtl.core.ports import parse_ports
 from comtl.core.presets import DEFAULT_PHY, PHYS
-from comtl.errors import naming_setting
+from comtl.errors import SettingError, naming_setting
+from comtl.files.output import STDOUT
 from comtl.settings import keys
 from comtl.settings.config import Config, combine, file_layer
 from comtl.settings.overrides import parse_assignment, with_keywords
@@ -100,11 +101,12 @@ def settings(
     default: Phy | None = PHYS[DEFAULT_PHY],
     named_default: bool = True,
     keywords: bool = False,
+    every_lane: bool = False,
 ) -> Decorator:
     """`config`: from the flags of these settings, and from --config where there is a PHY.
 
     A workbook is read for these settings and the `unflagged` ones, and for no others.
-    `keywords` adds --set.
+    `keywords` adds --set. With `every_lane`, a file's port order does not pick a lane.
     """
     by_name = {setting.flag[2:].replace("-", "_"): setting for setting in flags}
 
@@ -116,10 +118,13 @@ def settings(
         layers = [file_layer(file, (*flags, *unflagged)) for file in config_files]
         typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
         layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
-        config = combine(layers, default)
+        listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
+        config = combine(layers, PHYS[DEFAULT_PHY] if listing else default)
         console.warn(config.warnings)
         changed = with_keywords(config, dict(assignments)) if assignments else config
-        return replace(changed, ports=config.ports) if given.get("ports") else changed
+        if given.get("ports"):
+            return replace(changed, ports=config.ports)
+        return replace(changed, ports=tuple(replace(o, usual=every_lane) for o in changed.ports))
 
     help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
     files = (
@@ -138,7 +143,15 @@ output_format = click.option(
     show_default=True,
     help="How to print the results.",
 )
-_outputs = partial(group, "out", _names(Outputs), Outputs)
+
+
+def _make_outputs(**values: Any) -> Outputs:
+    return Outputs(
+        **values, to_stderr=click.get_current_context().params.get("output") == Path("-")
+    )
+
+
+_outputs = partial(group, "out", _names(Outputs), _make_outputs)
 _COMMON = (
     path("--plot", help="Draw to a .png, .svg or .pdf file."),
     click.option("--force", is_flag=True, help="Replace output files that exist."),
@@ -154,7 +167,24 @@ verdict_outputs = _outputs(
 
 
 def output(what: str) -> Decorator:
-    return path("-o", "--output", help=f"Write {what}.")
+    return path(
+        "-o", "--output", help=f"Write {what}. With -, it goes to stdout and the results to stderr."
+    )
+
+
+def kinds(help: str) -> Decorator:
+    return click.option(
+        "--as", "kind", type=click.Choice(["s4p", "s2p", "csv"], case_sensitive=False), help=help
+    )
+
+
+def target(output: Path | None, kind: str | None, usual: str) -> Path | None:
+    """The path of -o, where - stands for standard output in the format of --as, or the usual."""
+    if output == Path("-"):
+        return Path(f"{STDOUT}.{kind or usual}")
+    if kind:
+        raise SettingError("--as goes with --out-dir or -o -. A file's suffix chooses its format")
+    return output
 
 
 def _selection(**values: Any) -> Selection:
@@ -205,6 +235,23 @@ lot_with_aggressors = group("selection", _names(Selection), _selection, *_AGGRES
 end = click.option("--end", type=click.IntRange(1, 2), metavar="1|2", help="Judge this end alone.")
 legs = click.option("--legs", is_flag=True, help="Read a two-port as the two legs of one port.")
 
+sets = group(
+    "selection",
+    _names(Selection),
+    _selection,
+    *_AGGRESSORS,
+    click.option(
+        "--reverse",
+        type=click.IntRange(1),
+        metavar="LANE",
+        multiple=True,
+        help="A lane of a multi-lane file, counted from 1, that runs the other way. Repeatable.",
+    ),
+    click.option(
+        "--list", "list_sets", is_flag=True, help="Print the channel sets as a manifest, and stop."
+    ),
+    *_LOT,
+)
 line_overrides = group(
     "overrides",
     (*units.LINE_PARAMETERS, "r0"),

@@ -89,6 +89,7 @@ def _segment(text: str) -> tuple[float, float]:
 )
 @options.line_overrides
 @options.output(".s2p, .s4p or .csv")
+@options.kinds("What -o - writes.  [default: s4p]")
 @options.outputs
 def command(
     model: PackageModel | str | None,
@@ -99,6 +100,7 @@ def command(
     parts: dict[str, Any],
     overrides: dict[str, float | None],
     output: Path | None,
+    kind: str | None,
     out: Outputs,
 ) -> int:
     """A device package: die ladder, bump, line segments and pad.
@@ -128,5 +130,11 @@ def command(
     make = partial(late.package.package, chosen, length_mm=lengths, direction=direction)
     usual_ghz = usual_ghz or late.responses.usual_frequency_ghz(model.name)
     return late.responses.run(
-        make, values, frequencies, output, out, usual_ghz=usual_ghz, inputs=list(map(str, files))
+        make,
+        values,
+        frequencies,
+        options.target(output, kind, "s4p"),
+        out,
+        usual_ghz=usual_ghz,
+        inputs=list(map(str, files)),
     )

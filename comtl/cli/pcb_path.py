@@ -9,7 +9,6 @@ from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Outputs, Selection
 from comtl.core.models import PathKind
-from comtl.errors import SettingError
 from comtl.files.output import require_suffix
 from comtl.lot.destination import Destination
 from comtl.settings import keys
@@ -22,12 +21,7 @@ from comtl.settings.config import Config
 @options.quantity("--at", kind=units.FREQUENCY, help="Where to read the loss.  [default: Nyquist]")
 @options.output("one path as .s4p, .s2p or .csv")
 @options.path("--out-dir", metavar="DIR", help="Write each path under its stem.")
-@click.option(
-    "--as",
-    "kind",
-    type=click.Choice(["s4p", "s2p", "csv"], case_sensitive=False),
-    help="What --out-dir holds.  [default: s4p; s2p for a .s2p input]",
-)
+@options.kinds("What --out-dir and -o - hold.  [default: s4p; s2p for a two-port]")
 @options.outputs
 def command(
     selection: Selection,
@@ -49,11 +43,12 @@ def command(
       comtl pcb-path cable.s4p -o channel.s4p
       comtl pcb-path thru.s4p --fext f1.s4p --next n1.s4p --out-dir paths/
     """
-    if kind and not out_dir:
-        raise SettingError("--as goes with --out-dir. With -o, the suffix chooses the format")
+    output = options.target(output, None if out_dir else kind, "sNp")
     to = Destination(output, out_dir, kind)
-    suffix = require_suffix(output, (".s2p", ".s4p", ".csv")) if output else f".{kind or 's4p'}"
-    four_port = suffix == ".s4p" and bool(output or out_dir)
+    if output and not out.to_stderr:
+        require_suffix(output, (".s2p", ".s4p", ".csv"))
+    written = to.of("any.s4p")
+    four_port = written is not None and written.suffix.lower() in (".s4p", ".snp")
     first = selection.kinds[0] if selection.kinds and not selection.files else "signal"
     figure = late.pcb_path.PcbPath(config, cast("PathKind", first), at, four_port)
     return late.lots.paths_of_lot(figure, selection, out, to)

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from comtl.cli import console, late, options
+from comtl.cli.requests import Outputs
 from comtl.core.models import Phy
 from comtl.core.presets import find_phy
 from comtl.errors import SettingError
@@ -43,7 +44,9 @@ def command(workbook: Path | None, phy: Phy | None, output_format: str) -> int:
         return _show(layer, f"The preset {phy.name} ({phy.origin}).", output_format)
     if not workbook:
         rows = late.presets.preset_rows()
-        late.showing.show(output_format, {}, list(rows[0]), rows, late.presets.preset_blocks)
+        late.showing.show(
+            Outputs(output_format), {}, list(rows[0]), rows, late.presets.preset_blocks
+        )
         return 0
     if workbook.suffix.lower() not in sheets.SUFFIXES:
         suffixes = ", ".join(sheets.SUFFIXES)
@@ -70,6 +73,10 @@ def _show(layer: Layer, origin: str, output_format: str) -> int:
         for key, v in values.items()
     ]
     late.showing.show(
-        output_format, {"config": [layer.name] if layer.name else []}, ("key", "value"), rows, list
+        Outputs(output_format),
+        {"config": [layer.name] if layer.name else []},
+        ("key", "value"),
+        rows,
+        list,
     )
     return 0

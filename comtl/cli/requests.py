@@ -14,6 +14,7 @@ class Outputs:
     junit: Path | None = None
     report: Path | None = None
     sort: bool = False
+    to_stderr: bool = False  # standard output carries a file
 
     @property
     def files(self) -> list[tuple[Path, str]]:
@@ -32,6 +33,8 @@ class Selection:
     fext_files: tuple[str, ...] = ()
     next_files: tuple[str, ...] = ()
     aggressor_ports: tuple[PortOrder, ...] = ()
+    reverse: tuple[int, ...] = ()
+    list_sets: bool = False
     kinds: tuple[str, ...] = ()  # of each aggressor's flag, in the order typed
 
 

@@ -10,7 +10,7 @@ from comtl.analyses.display import Block, Table
 from comtl.analyses.response import Response, frequency_grid
 from comtl.channels.channel import OUTPUT_SUFFIXES
 from comtl.channels.reading import read_grid
-from comtl.cli import console, showing
+from comtl.cli import console, gather, showing
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.core.arrays import Floats
 from comtl.errors import SettingError
@@ -33,7 +33,7 @@ def _grid(asked: Frequencies, for_a_file: bool) -> tuple[Floats | None, dict[str
     if asked.like:
         if given:
             raise SettingError(f"--like and --{next(iter(given))} exclude each other. Give one")
-        return read_grid(asked.like), {"like": asked.like}
+        return read_grid(gather.one_file(asked.like)), {"like": asked.like}
     if not (given or (for_a_file and not asked.at)):
         return None, {}
     edges = _DEFAULT_GRID | given
@@ -86,5 +86,5 @@ def run(
     }
     keys = [*(column.key for column in response.COLUMNS), "warnings"]
     rows = (row | {"warnings": notes} for row in response.rows(shown))
-    showing.show(out.output_format, settings, keys, rows, blocks)
+    showing.show(out, settings, keys, rows, blocks)
     return 0

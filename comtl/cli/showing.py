@@ -1,6 +1,8 @@
 """Checking a command's outputs before it works, and writing them afterwards."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from comtl.analyses.curves import Panel
@@ -55,17 +57,18 @@ def written(*paths: Path | None) -> list[str]:
 
 
 def show(
-    output_format: str,
+    out: Outputs,
     settings: Mapping[str, object],
     keys: Sequence[str],
     rows: Iterable[Row],
     blocks: Callable[[], Iterable[Block]],
 ) -> None:
-    if output_format == "json":
-        console.write(json_text(settings, rows))
-    elif output_format == "csv":
-        console.write(row_lines(keys, rows))
-    else:
-        from comtl.report.table import render  # rich is slow to import
+    with redirect_stdout(sys.stderr if out.to_stderr else sys.stdout):
+        if out.output_format == "json":
+            console.write(json_text(settings, rows))
+        elif out.output_format == "csv":
+            console.write(row_lines(keys, rows))
+        else:
+            from comtl.report.table import render  # rich is slow to import
 
-        console.write(render(blocks()))
+            console.write(render(blocks()))

@@ -28,6 +28,7 @@ from comtl.settings.config import Config
     keys.TMAX,
     unflagged=(keys.FR,),
     named_default=False,
+    every_lane=True,
 )
 @options.end
 @options.legs
@@ -55,7 +56,7 @@ def command(
       comtl tdr cable.s4p -o profile.csv --plot profile.png
       comtl tdr coupons/ --min-z 90 --max-z 110 --tmin 0.2ns --tmax 1.5ns
     """
-    if output:
+    if output := options.target(output, None, "csv"):
         require_suffix(output, (".csv",))
     figure = late.tdr.Tdr(config, rise_time, span, end, legs)
     return late.lots.figure_of_lot(figure, selection, out, Destination(output, out_dir, "csv"))

@@ -31,6 +31,7 @@ from comtl.settings.model_file import is_model_file, resolve_model
 @options.frequencies
 @options.line_overrides
 @options.output(".s2p, .s4p or .csv")
+@options.kinds("What -o - writes.  [default: s4p]")
 @options.outputs
 def command(
     model: str,
@@ -39,6 +40,7 @@ def command(
     frequencies: Frequencies,
     overrides: dict[str, float | None],
     output: Path | None,
+    kind: str | None,
     out: Outputs,
 ) -> int:
     """The transmission line of 93A.1.2.3, a row for each length and frequency.
@@ -69,7 +71,7 @@ def command(
         partial(late.tline.tline, line, length),
         late.describe.line_values(line) | {"loss_db": list(loss) or None},
         frequencies,
-        output,
+        options.target(output, kind, "s4p"),
         out,
         usual_ghz=usual_ghz,
         inputs=[model] if is_model_file(model) else [],

@@ -137,15 +137,18 @@ def _orient(f_ghz: Floats, s: Complexes, first: Path, second: Path) -> Lane:
     (a, b), (c, d) = first, second
     through = s[:, b, a] + s[:, a, b]
     couplings = np.stack([s[:, c, a], s[:, d, b], s[:, d, a], s[:, c, b]])
-    early = _early_energy(f_ghz, through / 2, couplings)
+    early, _ = _early_energy(f_ghz, through / 2, couplings)
     usual, turned = early[:2].sum(), early[2:].sum()
     if max(usual, turned) > max(_CLEAR_TIMING * min(usual, turned), _FAINTEST_COUPLING):
         return Lane((a, c, b, d) if usual > turned else (a, d, b, c), timed=True)
     return Lane((a, c, b, d), timed=False)
 
 
-def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> Floats:
-    """Each coupling's energy before half the through delay; zeros if that cannot be resolved."""
+def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> tuple[Floats, int]:
+    """Each coupling's energy before half the through delay; zeros if that cannot be resolved.
+
+    Then the number of points that were used.
+    """
     traces = np.vstack([through, couplings])
     strength = power(through)
     count = int(np.flatnonzero(strength >= 1e-3 * strength.max())[-1]) + 1  # past it may be noise
@@ -156,11 +159,11 @@ def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> Fl
         before = min(2, (pulses.shape[1] - arrival) // 2)
         early = pulses[:, np.arange(-before, (arrival + 1) // 2)].sum(axis=1)
         if arrival > 0 and early[0] < 0.02 * pulses[0].sum():
-            return np.asarray(early[1:])
+            return np.asarray(early[1:]), count
         if is_even(f_ghz[:count]):
             break
         count = count * 3 // 4  # the upper part of a logarithmic sweep is too sparse for the delay
-    return np.zeros(len(couplings))
+    return np.zeros(len(couplings)), len(f_ghz)
 
 
 def _pulses(f_ghz: Floats, traces: Complexes) -> Floats:
@@ -172,6 +175,12 @@ def _pulses(f_ghz: Floats, traces: Complexes) -> Floats:
     window = np.hanning(traces.shape[1] + 2)[1:-1]
     size = 1 << (len(window) - 1).bit_length()
     return np.asarray(power(np.fft.ifft(traces * window, size)) * size / np.sum(window**2))
+
+
+def arrives_early(f_ghz: Floats, through: Complexes, coupling: Complexes) -> bool:
+    """Whether a coupling arrives almost wholly before half the through delay, as only NEXT can."""
+    early, count = _early_energy(f_ghz, through, coupling[None])
+    return bool(early[0] > 0.9 * _pulses(f_ghz[:count], coupling[None, :count]).sum())
 
 
 def ends_matter(s: Complexes, lane: Lane) -> bool:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from comtl import units
 from comtl.core.models import check_band
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.text import quoted
 
-MaskQuantity = Literal["il", "ild", "rl"]
+MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rlcc", "cl", "cl_il", "icr"]
 MaskBound = Literal["max", "min", "abs"]
 Status = Literal["ok", "pass", "fail"]
 
@@ -37,7 +37,10 @@ def _limit(label: str, quantity: units.Quantity, *, located: bool = False) -> An
 
 @dataclass(frozen=True)
 class MaskSegment:
-    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 in dB, with f in GHz. It may be one frequency."""
+    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 + log*log10(f/f0) in dB, with f in GHz.
+
+    Its band may be one frequency.
+    """
 
     fmin_ghz: float
     fmax_ghz: float
@@ -45,17 +48,21 @@ class MaskSegment:
     a1: float = 0.0
     a2: float = 0.0
     a4: float = 0.0
+    log: float = 0.0
+    f0_ghz: float = 1.0
 
     def __post_init__(self) -> None:
         if units.FREQUENCY.check(self.fmin_ghz) != units.FREQUENCY.check(self.fmax_ghz):
             check_band(self.fmin_ghz, self.fmax_ghz)
-        if not all(abs(a) < 1e12 for a in (self.a0, self.a1, self.a2, self.a4)):
+        if not all(abs(a) < 1e12 for a in (self.a0, self.a1, self.a2, self.a4, self.log)):
             raise SettingError("a mask's coefficients must be finite numbers")
+        if not self.f0_ghz > 0 or (self.log and not self.fmin_ghz):
+            raise SettingError("log10(f/f0) has no value at zero. Give an fmin and an f0 above it")
 
 
 @dataclass(frozen=True)
 class Mask:
-    """A limit over frequency on IL, ILD or return loss. `abs` bounds the magnitude."""
+    """A limit over frequency on a loss, ILD or ICR. `abs` bounds the magnitude."""
 
     name: str
     quantity: MaskQuantity
@@ -72,8 +79,8 @@ class Mask:
                 f"{quoted(self.name)} cannot name a mask's columns. "
                 "Use letters, digits and _, and no other limit's name"
             )
-        if self.quantity not in ("il", "ild", "rl"):
-            raise unknown("mask quantity", self.quantity, ("il", "ild", "rl"))
+        if self.quantity not in get_args(MaskQuantity):
+            raise unknown("mask quantity", self.quantity, get_args(MaskQuantity))
         if self.bound not in ("max", "min", "abs"):
             raise unknown("mask bound", self.bound, ("max", "min", "abs"))
         if not self.segments:
@@ -120,6 +127,7 @@ class Limits:
     max_step_pct: float = 2.0
     min_com_db: float | None = _limit("COM", units.LEVEL)
     min_erl_db: float | None = _limit("ERL", units.LEVEL)
+    max_skew_ps: float | None = _limit("P/N skew", units.SKEW)
     min_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
     max_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
     tmin_ns: float | None = None  # the round trips between which impedance is judged
@@ -153,7 +161,7 @@ class Limits:
     def ild_names(self) -> list[str]:
         """The names of the limits that `ild` checks."""
         scalars = [name for name in ILD_LIMITS if self.scalar(name) is not None]
-        return scalars + [mask.name for mask in self.masks]
+        return scalars + [mask.name for mask in self.masks if mask.quantity != "icr"]
 
     def step_ghz(self, fmin_ghz: float, fmax_ghz: float) -> float:
         """The widest step allowed in this band."""

@@ -26,7 +26,8 @@ def check_scalar(
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
-    return fitted_loss_db(np.array([segment.a0, segment.a1, segment.a2, segment.a4]), f_ghz)
+    db = fitted_loss_db(np.array([segment.a0, segment.a1, segment.a2, segment.a4]), f_ghz)
+    return db + segment.log * np.log10(f_ghz / segment.f0_ghz) if segment.log else db
 
 
 def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, ...]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 
 from comtl.errors import SettingError
@@ -19,6 +19,7 @@ class PortOrder:
     """Ports from 1: in+, in-, out+, out- of single-ended data, or in, out of differential data."""
 
     numbers: tuple[int, ...]
+    usual: bool = field(default=False, compare=False)  # that of four-ports; it picks no lane
 
     @property
     def differential(self) -> bool:

@@ -121,7 +121,7 @@ PHYS = _by_name(
     Phy(name="100gaui-1-host", **_CK_LANE, origin="ERL workbook of an Annex 120G host",
         keywords=kw.cells(kw.erl(800, 0, 0.2e-9, 1e-5, 7.3))),
     Phy(name="c2m-module", fb_gbd=56.1, fr=TimesFb(0.75),
-        origin="ERL workbook of an Annex 120G module; unconfirmed: no 802.3ck rate",
+        origin="Annex 120G module workbook; unconfirmed: no 802.3ck rate",
         keywords=kw.cells(kw.erl(400, 0, 0.2e-9, 1e-6, 9.0))),
     Phy(name="200gbase-kr1", fb_gbd=106.25, **_rise_times(6.0, 4.25), fr=TimesFb(0.55), fmin=0.01,
         fmax=67.0, r0_ohm=46.25, a_fext_v=0.6, a_next_v=0.6, origin="P802.3dj workbook, a draft"),

@@ -1,14 +1,6 @@
-"""From a path to bytes in which ASCII is ASCII, whatever the file's encoding."""
+"""From a file's bytes to bytes in which ASCII is ASCII, whatever its encoding."""
 
 import codecs
-import os
-import stat
-from pathlib import Path
-
-from comtl.errors import InputError
-
-MAX_FILE_BYTES = 1 << 30
-MAX_SETTINGS_BYTES = 1 << 25
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,27 +17,6 @@ _BINARY_KINDS = {
 }
 _CONTROL_BYTES = bytes(range(9)) + bytes(range(14, 26)) + bytes(range(27, 32))
 _UNICODE_LINE_ENDS = ("\x85".encode(), "\u2028".encode(), "\u2029".encode())
-
-
-def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    """The content of a regular file of at most `limit` bytes."""
-    try:
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("this is a folder. Name a file in it")
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("this is a pipe or a device. Save the data to a file first")
-        if status.st_size > limit:
-            raise InputError(
-                f"the file has {status.st_size >> 20} MiB, over the limit of {limit >> 20} MiB. "
-                "Check that it is the right file, or export less of it"
-            )
-        return path.read_bytes()
-    except FileNotFoundError:
-        raise InputError("no such file. Check the path") from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot be read: {cause}. Check the path and its permissions") from None
 
 
 def _wide_encoding(data: bytes) -> str | None:

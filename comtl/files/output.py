@@ -1,12 +1,16 @@
 """Files are written whole or not at all, and never over an input."""
 
 import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from comtl.errors import OutputError
+from comtl.files import archives
+
+STDOUT = "<stdout>"  # as a path's stem; its suffix still chooses the format
 
 _unfinished: set[Path] = set()
 
@@ -53,8 +57,9 @@ def check_outputs(
     """
     if folder and os.path.lexists(folder) and not os.path.isdir(folder):
         raise OutputError(f"{folder}: this is a file. Name a folder")
-    planned = list(outputs)
-    protected = {_identity(Path(path)) for path in inputs} - {None} if planned else set()
+    planned = [(path, writer) for path, writer in outputs if path.stem != STDOUT]
+    stored = (member[0] if (member := archives.split(path)) else Path(path) for path in inputs)
+    protected = set(map(_identity, stored)) - {None} if planned else set()
     writers: dict[str, str] = {}
     for path, writer in planned:
         key = os.path.realpath(path).casefold()  # many file systems ignore case
@@ -93,6 +98,10 @@ def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO
 
 
 def write_text(path: Path, pieces: Iterable[str], *, force: bool) -> None:
+    if path.stem == STDOUT:
+        sys.stdout.write("".join(pieces))
+        sys.stdout.flush()
+        return
     with open_output(path, force=force) as stream:
         stream.writelines(pieces)
 

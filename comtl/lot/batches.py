@@ -1,19 +1,25 @@
 """The public functions for lots."""
 
-from collections.abc import Generator, Iterable
+import os
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from operator import attrgetter
 
-from comtl.analyses.figure import Figure, R
+from comtl.analyses.check import Checklist, CheckResult, chosen
 from comtl.analyses.ild import Ild, IldResult
 from comtl.channels.reading import Source, as_sources
-from comtl.channels.sets import ChannelSet
+from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.core.limits import Limits
 from comtl.core.models import Phy
-from comtl.core.ports import Lanes, Modes
+from comtl.core.ports import Lanes, Modes, Ports, one_order
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY
-from comtl.lot.run import Failure, Item, Job, run
+from comtl.lot.deliveries import deliver
+from comtl.lot.inputs import find_inputs
+from comtl.lot.run import Failure, Item, Job, Lane, failure, run
+from comtl.lot.sets import spoilt_by
 from comtl.settings.config import from_arguments
+from comtl.settings.overrides import Keywords, with_keywords
 
 
 def ild_batch(
@@ -33,11 +39,61 @@ def ild_batch(
     `jobs` starts that many processes. Any `executor` serves instead, and is left running.
     """
     figure = Ild(from_arguments(phy, ports, modes, limits, strict, convention))
-    return _results(figure, map(ChannelSet, as_sources(sources)), jobs, executor)
+    items = map(ChannelSet, as_sources(sources))
+    return (
+        one for own in run(Job(figure, attrgetter("result")), items, jobs, executor) for one in own
+    )
 
 
-def _results(
-    figure: Figure[R], items: Iterable[Item], jobs: int, executor: Executor | None
-) -> Generator[R | Failure, None, None]:
-    files = run(Job(figure, attrgetter("result")), items, jobs, executor)
-    return (result for results in files for result in results)
+def check(
+    sources: Iterable[Source],
+    *,
+    phy: str | Phy,
+    fext: Iterable[Source] = (),
+    next: Iterable[Source] = (),
+    settings: Keywords | None = None,
+    only: Iterable[str] = (),
+    skip: Iterable[str] = (),
+    reverse: Sequence[int] = (),
+    ports: Lanes = None,
+    aggressor_ports: Ports = None,
+    modes: Modes = None,
+    convention: str = DEFAULT_CONVENTION,
+    limits: Limits | None = None,
+    strict: bool = False,
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> list[CheckResult | Failure]:
+    """Every figure of each victim lane in files, folders, archives and manifests, with a verdict.
+
+    Aggressors are found by name or within a multi-lane file, unless `fext` or `next` gives them.
+    `jobs` and `executor` are as for `ild_batch`.
+    """
+    config = with_keywords(
+        from_arguments(phy, ports, modes, limits, strict, convention), settings, "settings"
+    )
+    figure, given = Checklist(config, chosen(only, skip)), list(as_sources(sources))
+    aggressors = aggressor_sources(fext, next, aggressor_ports)
+    paths = [os.fspath(one) for one in given if isinstance(one, str | os.PathLike)]
+    found = find_inputs(paths)
+    items: list[Item] = [
+        *deliver(found, aggressors, one_order(aggressor_ports), reverse).items(),
+        *found.errors,
+    ]
+    others = (one for one in given if not isinstance(one, str | os.PathLike))
+    items += [ChannelSet(one, aggressors, reverse=tuple(reverse)) for one in others]
+    results = [
+        one for own in run(Job(figure, _without_curves), items, jobs, executor) for one in own
+    ]
+    errors = spoilt_by(
+        (one.file for one in results if isinstance(one, Failure) and one.crosstalk), items
+    )
+    return [
+        failure(one.file, errors[one.file], one.ports) if one.file in errors else one
+        for one in results
+    ]
+
+
+def _without_curves(lane: Lane) -> CheckResult | Failure:
+    result: CheckResult | Failure = lane.result
+    return result if isinstance(result, Failure) else replace(result, _parts={})

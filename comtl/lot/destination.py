@@ -7,6 +7,7 @@ from pathlib import Path
 
 from comtl.errors import InputError, SettingError
 from comtl.files.output import make_folder
+from comtl.files.reading import plain_name
 
 _LANE_STEM = re.compile(r"(.*)_ports_[-D0-9]+", re.I | re.S)
 
@@ -26,8 +27,9 @@ class Destination:
     def of(self, source: str) -> Path | None:
         if self.folder is None:
             return self.file
-        kind = self.kind or ("s2p" if source.lower().endswith(".s2p") else "s4p")
-        return self.folder / f"{Path(source).stem}.{kind}"
+        name = plain_name(source)
+        kind = self.kind or ("s2p" if name.suffix.lower() == ".s2p" else "s4p")
+        return self.folder / f"{name.stem}.{kind}"
 
     def planned(self, sources: list[str]) -> list[tuple[Path, str]]:
         """Each output and its writer, with each name that one of their lanes could also take."""

@@ -1,4 +1,4 @@
-"""From what the user typed (files, folders, globs, lists) to the files to process."""
+"""From files, folders, archives, globs, pipes and lists to the files to process."""
 
 import glob
 import os
@@ -8,14 +8,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
-from comtl.errors import InputError
+from comtl.errors import InputError, naming_file
+from comtl.files import archives
 from comtl.files.decode import narrow, to_text
+from comtl.files.reading import Held, hold, is_pipe
 
 # Those of Windows programs and of its console, then their usual values elsewhere.
 _CODE_PAGES = ("mbcs", "oem", "cp1252", "cp850")
-_TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)$", re.I)
+# An option line, a version, or a line of numbers.
+_NETWORK_DATA = re.compile(
+    rb"(?:^|[\r\n])[ \t]*(?:#[ \t]*[kmg]?hz\b|\[version\]"
+    rb"|(?:[-+.,0-9e]+[ \t;]+){2,}[-+.,0-9e]+[ \t]*[\r\n])",
+    re.I,
+)
+_TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)(?:\.gz)?$", re.I)
 
 
 @dataclass
@@ -33,17 +41,25 @@ class Inputs:
     def files(self) -> list[str]:
         return [item for item in self.items if isinstance(item, str)]
 
+    @property
+    def errors(self) -> list[InputError]:
+        return [item for item in self.items if isinstance(item, InputError)]
+
     def raise_any_error(self) -> None:
-        for item in self.items:
-            if isinstance(item, InputError):
-                raise item
+        if self.errors:
+            raise self.errors[0]
 
     def add(self, argument: str) -> None:
+        if isinstance(argument, Held):
+            self.items.append(argument)
+            return
         argument = argument if os.path.lexists(argument) else _unquoted(argument)
         before = len(self.items) + self.excluded
-        if os.path.lexists(argument) or not re.search(r"[*?[]", argument):
+        cause = "no Touchstone files (.s2p, .s4p, .ts, ...) in it. Check the path"
+        if member := archives.split(argument):
+            self._add_members(*member)
+        elif os.path.lexists(argument) or not re.search(r"[*?[]", argument):
             self._add_path(argument)
-            cause = "no Touchstone files (.s2p, .s4p, .ts, ...) in this folder. Check the path"
         else:
             self.searched = True
             matches = sorted(glob.glob(os.path.expanduser(argument), recursive=True))
@@ -55,11 +71,40 @@ class Inputs:
             self.items.append(InputError(cause, file=argument))
 
     def _add_path(self, path: str) -> None:
-        if not os.path.isdir(path):
+        if archives.is_archive(path):
+            self._add_members(Path(path), "")
+        elif os.path.isdir(path):
+            self._add_found(self._walk(path))
+        elif is_pipe(path):  # no worker could open it, and none could twice
+            try:
+                with naming_file(path):
+                    self._add_file(hold(path))
+            except InputError as error:
+                self.items.append(error)
+        else:
             self._add_file(path)
+
+    def _add_members(self, archive: Path, pattern: str) -> None:
+        """A file, a folder or a pattern in the archive, or all of it."""
+        try:
+            with naming_file(str(archive)):
+                names = archives.names(archive)
+        except InputError as error:
+            self.items.append(error)
             return
+        if pattern in names:
+            self._add_file(str(archive / pattern))
+            return
+        within = (
+            n
+            for n in names
+            if not pattern or n.startswith(f"{pattern}/") or fnmatchcase(n, pattern)
+        )
+        self._add_found(str(archive / name) for name in within)
+
+    def _add_found(self, files: Iterable[str]) -> None:
         self.searched = True
-        for found in sorted(self._walk(path), key=lambda found: PurePath(found).parts):
+        for found in sorted(files, key=lambda found: PurePath(found).parts):
             name = os.path.basename(found)
             if _TOUCHSTONE.search(name) and not name.startswith("._"):  # macOS's metadata
                 self._add_file(found)
@@ -109,7 +154,15 @@ def find_inputs(arguments: Iterable[str], exclude: Sequence[str] = ()) -> Inputs
     return inputs
 
 
-def parse_path_list(data: bytes) -> list[str]:
+def from_stdin(data: bytes) -> list[str]:
+    """Touchstone data, under the name stdin; or else a list of paths."""
+    packed = data.startswith((archives.ZIP_MARK, archives.GZIP_MARK))
+    if packed or _NETWORK_DATA.search(narrow(data[:65536])):
+        return [hold("stdin", data)]
+    return _path_list(data)
+
+
+def _path_list(data: bytes) -> list[str]:
     """Paths, one on each line or separated by zero bytes; spaces and quotes around them go."""
     paths = []
     for entry in re.split(rb"[\r\n\0]+", narrow(data)):

@@ -1,6 +1,6 @@
 """A lot's results as every output format takes them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ from comtl.analyses.display import Block, Column, Row
 from comtl.analyses.figure import Figure
 from comtl.core.limits import Check
 from comtl.core.quality import weak_through
+from comtl.files.output import STDOUT
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
 
@@ -24,10 +25,19 @@ class Outcome:
     panels: Sequence[Panel] = ()
     seconds: float = 0.0
     crosstalk: bool = False  # it was taken for a through channel, and is none
+    digests: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def status(self) -> str:
         return str(self.row["status"])
+
+    def as_error(self, message: str) -> "Outcome":
+        """The same lane with no figures."""
+        kept = {key: self.row[key] for key in ("file", "ports", "warnings")}
+        return Outcome(
+            dict.fromkeys(self.row) | kept | {"status": "error", "error": message},
+            digests=self.digests,
+        )
 
     @property
     def failures(self) -> list[Check]:
@@ -59,10 +69,12 @@ class Keep:
             row["failed"] = "; ".join(c.detail for c in checks.values() if not c.passed) or None
         row |= figure.known(lane.item)
         if isinstance(result, Failure) or victim is None:
-            return Outcome(row, crosstalk=result.crosstalk)
+            return Outcome(row, crosstalk=result.crosstalk, digests=lane.digests)
         if path := self.destination.prepare(result.file, result.ports, lane.lanes):
             figure.save(result, path)
-            row |= {"output": str(path)} if "output" in row else {}
+            row |= (
+                {"output": STDOUT if path.stem == STDOUT else str(path)} if "output" in row else {}
+            )
         panels = figure.curves(result, victim) if self.buckets else []
         return Outcome(
             row | figure.cells(result),
@@ -71,6 +83,7 @@ class Keep:
             [panel.thinned(self.buckets) for panel in panels],
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
+            lane.digests,
         )
 
 

@@ -1,8 +1,8 @@
 """A figure over many channel sets: a result or a Failure for each lane, in the input's order."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any, Generic, TypeVar
 
@@ -10,7 +10,8 @@ from comtl import progress
 from comtl.analyses.figure import Figure
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError
+from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
+from comtl.files.reading import Held, digest, hold
 from comtl.workers import map_in_order
 
 T = TypeVar("T")
@@ -52,6 +53,7 @@ class Lane:
     victim: Victim | None = None
     lanes: int = 1  # in its file
     seconds: float = 0.0
+    digests: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of each of its files
 
 
 @dataclass(frozen=True)
@@ -60,39 +62,61 @@ class Job(Generic[T]):
 
     figure: Figure[Any]
     finish: Callable[[Lane], T]
+    digests: bool = False
 
     def __call__(self, item: Item) -> list[T]:
         if isinstance(item, InputError):
             return self.failed(item, item)
-        start, finished = perf_counter(), []
+        start, finished, blank = perf_counter(), [], Lane(self.figure, item, None)
         try:
+            if self.digests:
+                item = _held(item)
+                held = (source for source in item.sources if isinstance(source, Held))
+                blank = replace(blank, digests={source[:]: digest(source) for source in held})
             victims = self.figure.read(item)
         except ComtlError as error:  # a cluster would log it as a failed task
-            return self.failed(item, error)
+            return [self._failure(blank, error)]
         for victim in victims:
             if isinstance(victim, InputError):
-                finished += self.failed(item, victim)
+                finished.append(self._failure(blank, victim))
                 continue
             with progress.task("Sweep", len(self.figure.variants())) as advance:
                 for figure in self.figure.variants():
-                    finished.append(self._lane(figure, item, victim, len(victims), start))
+                    finished.append(
+                        self._lane(replace(blank, figure=figure, lanes=len(victims)), victim, start)
+                    )
                     start = perf_counter()
                     advance(1)
         return finished
 
-    def _lane(
-        self, figure: Figure[Any], item: ChannelSet, victim: Victim, lanes: int, start: float
-    ) -> T:
+    def _lane(self, blank: Lane, victim: Victim, start: float) -> T:
         try:
-            result = figure.result(victim)
-            return self.finish(Lane(figure, item, result, victim, lanes, perf_counter() - start))
+            result = blank.figure.result(victim)
+            return self.finish(
+                replace(blank, result=result, victim=victim, seconds=perf_counter() - start)
+            )
         except ComtlError as error:  # one bad lane spoils no other
-            result = failure(victim.through.name, error, victim.through.ports)
-            return self.finish(Lane(figure, item, result))
+            return self._failure(blank, error, victim.through.ports)
+
+    def _failure(self, blank: Lane, error: BaseException, ports: str | None = None) -> T:
+        return self.finish(
+            replace(blank, result=failure(source_name(blank.item.through), error, ports))
+        )
 
     def failed(self, item: Item, error: BaseException) -> list[T]:
         named = ChannelSet(item.file or "") if isinstance(item, InputError) else item
-        return [self.finish(Lane(self.figure, named, failure(source_name(named.through), error)))]
+        return [self._failure(Lane(self.figure, named, None), error)]
+
+
+def _held(item: ChannelSet) -> ChannelSet:
+    """With its files' bytes, so that what is hashed is what is analysed."""
+
+    def held(source: Any) -> Held:
+        with naming_file(source_name(source)):
+            return hold(source)
+
+    aggressors = tuple(replace(one, source=held(one.source)) for one in item.aggressors)
+    return replace(item, through=held(item.through), aggressors=aggressors)
 
 
 def run(

@@ -1,6 +1,7 @@
 """One page for a lot, which opens offline. Its table needs no script; `page.js` draws the rest."""
 
 import json
+import os
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -15,6 +16,7 @@ from comtl.analyses.display import Block, Column, Row
 from comtl.analyses.figure import HEAD
 from comtl.core.arrays import Floats
 from comtl.files.csv_file import finite
+from comtl.files.reading import digest
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.plot import COLOURS
 from comtl.report.summary import labels, marked_status, short_names, summary
@@ -67,6 +69,13 @@ def html_text(lot: Lot) -> Iterator[str]:
     yield '</section>\n<h2>Settings</h2>\n<table class="settings">\n'
     for name, value in lot.settings.items():
         yield f"<tr><th>{name}</th><td>{_text('-' if value in (None, []) else value)}</td></tr>\n"
+    yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
+    yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
+    digests = {file: digest(file) for file in lot.figure.config.files if os.path.isfile(file)}
+    for outcome in lot.outcomes:
+        digests |= outcome.digests
+    for file, value in digests.items():
+        yield f"<tr><td>{_text(file)}</td><td><code>{value}</code></td></tr>\n"
     yield f"</table>\n<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
     yield f'<script type="application/json" id="data">{_data(lot, names)}</script>\n'
     yield f"<script>{_plotly()}</script>\n<script>{_asset('page.js')}</script>\n</body>\n</html>\n"
@@ -116,6 +125,8 @@ def _lane(outcome: Outcome) -> Iterator[str]:
     notes += [("pass" if check.passed else "fail", check.detail) for check in outcome.checks]
     notes += [("note", f"Warning: {warning}") for warning in outcome.row["warnings"]]
     yield f"<ul>{''.join(f'<li class={style}>{_text(note)}</li>' for style, note in notes)}</ul>"
+    if len(outcome.digests) > 1:
+        yield f"<p class=note>Its set: {_text(', '.join(outcome.digests))}</p>"
     yield from map(_block, outcome.details)
 
 

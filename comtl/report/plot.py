@@ -62,9 +62,9 @@ def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) ->
     one_axis = len({panel.x_label for panel in shapes.values()}) == 1
     grid = figure.subplots(len(shapes), sharex=one_axis, squeeze=False)[:, 0]
     axes = dict(zip(shapes, grid, strict=True))
-    for lane, (colour, label) in zip(lanes, _colours(lanes), strict=True):
-        if several and label:
-            grid[0].plot([], [], color=colour, label=_literal(label))
+    for colour, label in _colours(lanes) if several else ():
+        grid[0].plot([], [], color=colour, label=_literal(label))
+    for lane, (colour, _) in zip(lanes, _colours(lanes), strict=True):
         for panel in lane.panels:
             if panel.y_label in axes:
                 _draw(axes[panel.y_label], panel, colour if several else None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from comtl.analyses.display import Block, Table
 from comtl.analyses.figure import FILE, STATUS
@@ -9,14 +10,15 @@ from comtl.lot.outcomes import Lot
 from comtl.report.summary import labels, marked_status, short_names, summary
 
 _MARGINS_PER_TABLE = 3
-_MOST_EXPLAINED = 3  # in a larger lot, a lane's own tables are left to the report
 
 
 def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     rows = [outcome.row for outcome in lot.outcomes]
     folder, names = short_names([row["file"] for row in rows])
     yield from (*lot.heading, *([f"In {folder}"] if folder else []))
-    shown = [column for column in lot.figure.columns() if column.title and column != STATUS]
+    explained = len(rows) <= lot.figure.most_explained
+    titled = (column for column in lot.figure.columns() if column.title and column != STATUS)
+    shown = [column for column in titled if not (column.recaps and explained)]
     yield Table(
         [*(column for column in shown if not column.table), STATUS],
         [
@@ -41,10 +43,10 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
         if outcome.failures:
             yield from ("", f"{name} fails:", *(f"  {check.detail}" for check in outcome.failures))
     for name, outcome in named:
-        has_tables = any(isinstance(block, Table) for block in outcome.details)
-        if outcome.details and (len(named) <= _MOST_EXPLAINED or not has_tables):
+        remarks = takewhile(lambda block: isinstance(block, str), outcome.details)
+        if details := list(outcome.details if explained else remarks):
             yield from ("", f"{name}:") if len(named) > 1 else ("",)
-            yield from (_within(folder, block) for block in outcome.details)
+            yield from (_within(folder, block) for block in details)
     yield ""
     yield from (f"Wrote {row['output']}" for row in rows if row.get("output"))
     yield from (*notes, *summary(lot))

@@ -11,9 +11,13 @@ from comtl.core.limits import Mask, MaskSegment
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.text import quoted
 
-_SEGMENT_KEYS = ("fmin", "fmax", "a0", "a1", "a2", "a4")
+_SEGMENT_KEYS = ("fmin", "fmax", "a0", "a1", "a2", "a4", "log", "f0")
 _MASK_KEYS = ("name", "quantity", "bound", "points", "segments")
-_USUAL_BOUND = {"il": "max", "ild": "abs", "rl": "min"}
+_USUAL_BOUND = {
+    "il": "max",
+    "ild": "abs",
+    **dict.fromkeys(("rl", "rlcd", "rlcc", "cl", "cl_il", "icr"), "min"),
+}
 _UNNAMED = "UNNAMED"  # a name from a file is in lower case
 
 
@@ -37,10 +41,15 @@ def _list(value: object, example: str) -> list[Any]:
 
 def _segment(value: object) -> MaskSegment:
     table = _table(value, _SEGMENT_KEYS, ("fmin", "fmax"))
-    if len(table) == 2:
-        raise SettingError("a segment needs at least one of a0, a1, a2 and a4")
-    edges = (units.FREQUENCY.parse(table[key]) for key in _SEGMENT_KEYS[:2])
-    return MaskSegment(*edges, *(units.LEVEL.parse(table.get(k, 0)) for k in _SEGMENT_KEYS[2:]))
+    terms = _SEGMENT_KEYS[2:-1]
+    if not table.keys() & terms:
+        raise SettingError("a segment needs at least one of a0, a1, a2, a4 and log")
+    if ("log" in table) != ("f0" in table):
+        raise SettingError("the term log*log10(f/f0) needs both log and f0. Give both")
+    fmin, fmax, f0 = (units.FREQUENCY.parse(table.get(key, 1)) for key in ("fmin", "fmax", "f0"))
+    return MaskSegment(
+        fmin, fmax, **{k: units.LEVEL.parse(table.get(k, 0)) for k in terms}, f0_ghz=f0
+    )
 
 
 def _point(value: object) -> tuple[float, float]:

@@ -11,7 +11,8 @@ from typing import Any
 from comtl.core.cells import Cell, Sheet, normal
 from comtl.core.matlab import spelt
 from comtl.errors import InputError, naming_file
-from comtl.files.decode import MAX_SETTINGS_BYTES, binary_kind, narrow, read_bytes, to_text
+from comtl.files.decode import binary_kind, narrow, to_text
+from comtl.files.reading import MAX_SETTINGS_BYTES, read_bytes
 from comtl.text import quoted
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".mat")

@@ -35,15 +35,19 @@ _WITH_COMMAS = bytes.maketrans(_FOREIGN, b".  ee")
 
 def read_plain_records(data: bytes, header: Header) -> Records | None:
     """The records of data that holds only numbers and comments, if they pass every check."""
-    ports = header.ports
-    if not (header.options and ports) or header.section not in ("", "network data"):
+    if not header.options or header.section not in ("", "network data"):
         return None
-    size = layout.record_size(ports, header.matrix)
     try:
         values = np.concatenate([_numbers(block) for block in _blocks(data, header)])
         if not len(values):
             return None
-        if layout.is_whole_sweep(values, size) and not layout.ports_by_stride(values, ports):
+        ports = header.ports or 0
+        size = layout.record_size(ports, header.matrix)
+        if (
+            ports
+            and layout.is_whole_sweep(values, size)
+            and not layout.ports_by_stride(values, ports)
+        ):
             table = values.reshape(-1, size)
             check_finite(table, np.array([len(values)]), [0], header)
             return Records(ports, table)

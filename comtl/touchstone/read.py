@@ -5,8 +5,8 @@ scikit-rf is shown only a canonical file, because it misreads or refuses many or
 """
 
 import io
+import os
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,9 @@ import numpy as np
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.ports import Mode
 from comtl.errors import InputError
-from comtl.files.decode import binary_kind, narrow, read_bytes
+from comtl.files.archives import expanded
+from comtl.files.decode import binary_kind, narrow
+from comtl.files.reading import MAX_FILE_BYTES, plain_name, read_bytes
 from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
@@ -37,8 +39,8 @@ def load_reader() -> Any:
     return Touchstone
 
 
-def read_touchstone(path: Path) -> Sweep:
-    return parse_touchstone(read_bytes(path), path.name)
+def read_touchstone(path: str | os.PathLike[str]) -> Sweep:
+    return parse_touchstone(expanded(read_bytes(path), MAX_FILE_BYTES), plain_name(path).name)
 
 
 def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:

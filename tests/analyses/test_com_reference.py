@@ -103,7 +103,7 @@ def test_presets_give_what_their_workbooks_do(shared, run, phy, name):
     got = [result.rows[0][f"case{case['case']}_com_db"] for case in want["cases"]]
     assert got == pytest.approx([case["com_db"] for case in want["cases"]], abs=1e-6)
     assert f"all {want['settings_searched']:,} settings" in " ".join(
-        run(f"com --phy {phy} gone gone").out.split()
+        run(f"com --phy {phy} gone lost").out.split()
     )
 
 

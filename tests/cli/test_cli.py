@@ -10,6 +10,7 @@ import comtl
 from comtl.files.output import write_text
 
 COMMANDS = ["tline", "ild", "pcb-path", "icn", "package", "extract", "presets"]
+COMMANDS += ["com", "erl", "tdr", "check"]
 # Released names. They may grow, but never change or go.
 COLUMNS = {
     "tline --length 1": "model length_mm f_ghz il_db rl_db group_delay_ps",

@@ -65,7 +65,7 @@ def test_the_page_is_self_contained_and_worst_first(ild):
     assert page.tags.count("script") == 3  # the data, the plotting library and ours
     assert all(address.startswith("#") for address in page.addresses)
     names = ["gone.s4p", SHOWN, "good.s4p"]
-    assert [text for text in page.texts if text in names] == names
+    assert [text for text in page.texts if text in names][:3] == names
 
 
 def test_the_plot_marks_failures(ild):

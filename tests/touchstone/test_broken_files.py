@@ -126,7 +126,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
 def test_a_pipe_does_not_hang(tmp_path):
     os.mkfifo(tmp_path / "a.s4p")
-    with pytest.raises(comtl.InputError, match="pipe or a device"):
+    with pytest.raises(comtl.InputError, match="nothing was written to this pipe"):
         comtl.ild(tmp_path / "a.s4p")
 
 

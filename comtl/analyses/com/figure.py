@@ -52,6 +52,7 @@ def com(
 @dataclass(frozen=True)
 class Com(Figure[ComResult]):
     name, title, scalars = "com", "Channel Operating Margin", ("min_com",)
+    takes_aggressors = True
 
     sweep: tuple[str, tuple[float, ...]] | None = None  # a keyword, and its values
     swept: float | None = None  # in a variant, which of them

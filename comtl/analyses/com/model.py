@@ -82,7 +82,10 @@ def read_model(phy: Phy) -> Model:
     sheet = Sheet([*phy.keywords, Cell("R_0", phy.r0_ohm)])
     if not sheet.find("A_DD", "eta_0", "g_DC", "c(0)"):
         raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no COM settings")
-    refuse(unsupported_cells(sheet, WITH_DFE), WITH_DFE, "com")
+    refused = unsupported_cells(sheet, WITH_DFE)
+    if [cell.keyword for cell in refused] == ["ERL_ONLY"]:
+        raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has ERL_ONLY set, and so no COM")
+    refuse(refused, WITH_DFE, "com")
     link = filled(Link, sheet, "COM", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
     grid = Grid(filled(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
     receiver = filled(Dfe, sheet, "COM")

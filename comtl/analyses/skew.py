@@ -1,0 +1,63 @@
+"""The skew between a lane's two legs."""
+
+from dataclasses import dataclass
+
+from comtl.analyses.curves import Panel
+from comtl.analyses.display import Column, Row
+from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
+from comtl.channels.doubts import unmeasured
+from comtl.channels.sets import Victim
+from comtl.core import margins, metrics
+from comtl.core.band import require_transmission, select_band
+from comtl.core.limits import Check
+from comtl.errors import InputError
+
+
+@dataclass(frozen=True)
+class SkewResult(Judged):
+    file: str
+    ports: str
+    skew_ps: float
+    warnings: tuple[str, ...]
+    checks: tuple[Check, ...]
+
+
+class Skew(Figure[SkewResult]):
+    name, title, scalars = "skew", "P/N skew", ("max_skew",)
+
+    @property
+    def band_ghz(self) -> tuple[float, float]:
+        phy = self.config.phy
+        return min(phy.band_ghz[0], phy.nyquist_ghz / 10), phy.nyquist_ghz
+
+    def lacks(self, victim: Victim) -> str | None:
+        return "the file has no single legs" if victim.through.single_ended is None else None
+
+    def analyse(self, victim: Victim) -> SkewResult:
+        lane = victim.through
+        if lane.single_ended is None:
+            raise InputError(
+                "skew needs both legs, and this file is differential. Give a four-port"
+            )
+        band = select_band(
+            lane.f_ghz, *self.band_ghz, self.limits.step_ghz(0, 2 * self.band_ghz[1])
+        )
+        require_transmission(band.f_ghz, unmeasured(lane)[band.points, 1, 0])
+        skew_ps = abs(metrics.skew_ps(band.f_ghz, lane.single_ended[band.points], band.share_ghz))
+        checks = margins.check_scalar(self.limits, "max_skew", skew_ps, band.shortfall)
+        return SkewResult(lane.name, lane.ports, skew_ps, band.warnings, tuple(checks))
+
+    def columns(self) -> list[Column]:
+        skew = Column(
+            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.limits.max_skew_ps,)
+        )
+        return [*HEAD, skew, *TAIL]
+
+    def values(self) -> Row:
+        return dict(zip(("fmin_ghz", "fmax_ghz"), self.band_ghz, strict=True))
+
+    def heading(self) -> list[str]:
+        return ["Skew is the delay between the legs that best fits their phase, up to Nyquist."]
+
+    def curves(self, result: SkewResult, victim: Victim) -> list[Panel]:
+        return []

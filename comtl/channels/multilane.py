@@ -1,0 +1,107 @@
+"""In a file of several lanes, each is the victim in turn and the others are its aggressors."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from comtl.channels import selection
+from comtl.channels.channel import Channel
+from comtl.channels.matrix import Matrix, at_reference
+from comtl.channels.reading import (
+    Source,
+    as_aggressor,
+    as_through,
+    read_sweep,
+    renormalised,
+    source_name,
+)
+from comtl.channels.sets import Kind, Victim, early_fext
+from comtl.core.ports import Mode, PortOrder, parse_ports
+from comtl.errors import InputError, Remark, naming_file
+
+
+def read_own_victims(
+    source: Source,
+    orders: tuple[PortOrder, ...],
+    modes: tuple[Mode, ...] | None,
+    r0_ohm: float,
+    reverse: Sequence[int],
+) -> Sequence[Victim | InputError]:
+    """`orders` picks the victims. The lanes in `reverse`, counted from 1, run the other way."""
+    if isinstance(source, Channel):
+        return [Victim(renormalised(source, r0_ohm))]
+    with naming_file(name := source_name(source)):
+        sweep = read_sweep(source)
+        # A path is cut out at the file's own reference, as it is when the file is split.
+        own_ohm = float(sweep.z0.real.flat[0])
+        plain = sweep.ports > 4 and not (sweep.modes or modes) and np.all(sweep.z0 == own_ohm)
+        matrix = at_reference(sweep, modes, own_ohm if plain else r0_ohm)
+        selection.require_transmission(matrix)
+        chosen = selection.pick(matrix, orders) if orders else selection.detect(matrix)
+        lanes, lost = _all_lanes(matrix, chosen)
+        if len(lanes) > 1 and max(reverse, default=0) > len(lanes):
+            raise InputError(
+                f"--reverse names lane {max(reverse)} of {len(lanes)}. Count them from 1"
+            )
+    turned = {order: len(lanes) > 1 and n in reverse for n, order in enumerate(lanes, 1)}
+
+    def victim(lane: selection.Selected) -> Victim:
+        order = parse_ports(lane.ports)
+        sending, receiving = _ends(order, turned[order])
+        if turned[order]:
+            lane = selection.take(matrix, PortOrder(sending + receiving), *lane.warnings)
+        through = as_through(name, matrix, lane, modes)
+        aggressors: list[tuple[Kind, Channel]] = []
+        for other in lanes:
+            if not set(other.numbers) & set(order.numbers):
+                path = selection.take(matrix, PortOrder(_ends(other, turned[other])[0] + receiving))
+                aggressors.append(
+                    (
+                        "fext" if turned[other] == turned[order] else "next",
+                        as_aggressor(name, matrix, path),
+                    )
+                )
+        warnings = [
+            *lost,
+            *early_fext(through, aggressors, "Give --ports for each lane, from its transmitter"),
+        ]
+        if aggressors and not reverse:
+            assumed = "the file's other lanes are all taken as FEXT"
+            warnings.append(Remark(f"{assumed}. Name those that run the other way with --reverse"))
+        return Victim(
+            through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(warnings)
+        ).at(r0_ohm)
+
+    return [
+        InputError(x.cause, file=name) if isinstance(x, InputError) else victim(x) for x in chosen
+    ]
+
+
+def _all_lanes(
+    matrix: Matrix, chosen: Sequence[selection.Selected | InputError]
+) -> tuple[list[PortOrder], list[str]]:
+    """The lanes chosen and any others, by their lowest ports; a doubt if more might lie hidden."""
+    lanes = list(
+        dict.fromkeys(parse_ports(x.ports) for x in chosen if not isinstance(x, InputError))
+    )
+    count, each = (len(matrix.places("D")), 2) if matrix.modes else (matrix.s.shape[-1], 4)
+    used = {port for order in lanes for port in order.numbers}
+    if count - len(used) >= each:
+        with suppress(InputError):
+            found = (
+                parse_ports(x.ports)
+                for x in selection.detect(matrix)
+                if not isinstance(x, InputError)
+            )
+            lanes += [order for order in found if not used & set(order.numbers)]
+    left = count - len({port for order in lanes for port in order.numbers})
+    lost = f"{left} ports form no lane, so their crosstalk is missing. Give --ports for each lane"
+    return sorted(lanes, key=lambda order: min(order.numbers)), [lost] * (left >= each)
+
+
+def _ends(order: PortOrder, turned: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The ports that send, and those that receive."""
+    half = len(order.numbers) // 2
+    first, second = order.numbers[:half], order.numbers[half:]
+    return (second, first) if turned else (first, second)

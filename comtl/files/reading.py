@@ -1,0 +1,95 @@
+"""From a name to its bytes: a file, a member of an archive, or a pipe."""
+
+import os
+import stat
+import time
+from pathlib import Path
+from typing import IO
+
+from comtl.errors import InputError
+from comtl.files import archives
+
+MAX_FILE_BYTES = 1 << 30
+MAX_SETTINGS_BYTES = 1 << 25
+_WRITER_WAIT_S = 2.0
+
+
+class Held(str):
+    """A name with its bytes, for what can be read only once or only by this process."""
+
+    data: bytes
+
+
+def hold(name: str, data: bytes | None = None) -> Held:
+    held = Held(name)
+    held.data = read_bytes(name) if data is None else data
+    return held
+
+
+def digest(path: str) -> str:
+    """The SHA-256 of the content as it is stored."""
+    from hashlib import sha256
+
+    return sha256(read_bytes(path)).hexdigest()
+
+
+def is_pipe(path: str | os.PathLike[str]) -> bool:
+    try:
+        return stat.S_ISFIFO(os.stat(path).st_mode)
+    except (OSError, ValueError):
+        return False
+
+
+def plain_name(path: str | os.PathLike[str]) -> Path:
+    """Without .gz."""
+    return Path(path).with_suffix("") if Path(path).suffix.lower() == ".gz" else Path(path)
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
+    """The content as it is stored, if that has at most `limit` bytes."""
+    if isinstance(path, Held):
+        return path.data
+    if member := archives.split(os.fspath(path)):
+        return archives.read_member(*member, limit)
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder. Name a file in it")
+        if stat.S_ISFIFO(status.st_mode):
+            return _read_pipe(path, limit)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is a device. Save the data to a file first")
+        if status.st_size > limit:
+            raise archives.too_large(limit, status.st_size)
+        return Path(path).read_bytes()
+    except FileNotFoundError:
+        raise InputError("no such file. Check the path") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be read: {cause}. Check the path and its permissions") from None
+
+
+def read_stream(stream: IO[bytes], limit: int = MAX_FILE_BYTES) -> bytes:
+    whole = bytearray()
+    while chunk := stream.read(1 << 20):
+        whole += chunk
+        if len(whole) > limit:
+            raise archives.too_large(limit, len(whole))
+    return bytes(whole)
+
+
+def _read_pipe(path: str | os.PathLike[str], limit: int) -> bytes:
+    """A writer may take as long as it likes, but there must soon be one."""
+    if os.name != "posix":
+        with open(path, "rb") as stream:
+            return read_stream(stream, limit)
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb", buffering=0) as pipe:
+        deadline = time.monotonic() + _WRITER_WAIT_S
+        while (first := pipe.read(1)) == b"":  # None tells of a writer that has not yet written
+            if time.monotonic() > deadline:
+                raise InputError(
+                    "nothing was written to this pipe. Check the command that feeds it"
+                )
+            time.sleep(0.01)
+        os.set_blocking(pipe.fileno(), True)
+        return (first or b"") + read_stream(pipe, limit)
