@@ -3,6 +3,7 @@
 import numpy as np
 
 F_GHZ = np.arange(1, 271) * 0.1
+F_200G = np.arange(7001) / 100
 LOSS = (0.3, 1.1, 0.25, 0.002)
 # Rows D1, D2, C1, C2 from ports numbered with through paths 1->2 and 3->4.
 TO_MODES = np.array([[1, 0, -1, 0], [0, 1, 0, -1], [1, 0, 1, 0], [0, 1, 0, 1]]) / np.sqrt(2)
@@ -121,8 +122,33 @@ def stepped_lines(f, *sections):
     for ohms, delay in sections:
         cos, sin, z = np.cos(2 * np.pi * f * delay), np.sin(2 * np.pi * f * delay), ohms / 100
         whole = whole @ two_port(cos, 1j * z * sin, 1j * sin / z, cos)
+    return from_chain_matrix(whole)
+
+
+def from_chain_matrix(whole):
     a, b, c, d = whole.reshape(-1, 4).T
     return (
         two_port(a + b - c - d, 2 + 0 * a, 2 + 0 * a, d + b - c - a)
         / (a + b + c + d)[:, None, None]
     )
+
+
+def made_channel(chain, coupling=None, corner_ghz=None, f=F_200G):
+    """Shunt capacitors and lengths of the dj-host line between 100 ohm ports, by chain matrices."""
+    log_f = np.log(np.maximum(f, 1e-9))
+    gamma = (
+        5.95e-4 * (1 + 1j) * np.sqrt(f)
+        + (2.6e-5 * (1 - 2j / np.pi * log_f) + 2j * np.pi * 5.79e-3) * f
+    )
+    whole, one = np.eye(2), np.ones_like(f)
+    for kind, *values in chain:
+        if kind == "cap":
+            whole = whole @ two_port(one, 0, 2j * np.pi * f * values[0] * 1e-6 * 50, one)
+        else:
+            z, cosh, sinh = values[0] / 100, np.cosh(gamma * values[1]), np.sinh(gamma * values[1])
+            whole = whole @ two_port(cosh, z * sinh, sinh / z, cosh)
+    s = from_chain_matrix(whole)
+    if coupling is None:
+        return f, s
+    path = coupling * s[:, 1, 0] * 1j * f / (corner_ghz + 1j * f)
+    return f, two_port(0, path, path, 0)

@@ -35,10 +35,11 @@ def command(
     sweep: tuple[tuple[str, tuple[float, ...]], ...],
     out: Outputs,
 ) -> int:
-    """Channel Operating Margin (Annex 93A), a row for each victim lane.
+    """Channel Operating Margin, a row for each victim lane.
 
     FILES are through channels, or folders and archives of channel sets. Give --phy, or --config
-    with a COM workbook; its threshold is the limit unless --min-com is given.
+    with a COM workbook; its threshold is the limit unless --min-com is given. Settings with a
+    receiver FFE, such as 200gbase-kr1, give a provisional figure.
 
     \b
     Examples:

@@ -55,7 +55,10 @@ class Distribution:
             return CERTAIN
         reach = math.ceil(self.reach * factor)
         half = min(reach, math.ceil((len(self.masses) // 2 + 1) * factor) + 1)
-        masses = np.interp(np.arange(-half, half + 1) / factor, self.bins, self.masses, 0, 0)
+        bins, masses = self.bins, self.masses
+        if len(bins) // 2 < self.reach:  # the next bins hold nothing, and are interpolated toward
+            bins, masses = np.r_[bins[0] - 1, bins, bins[-1] + 1], np.r_[0, masses, 0]
+        masses = np.interp(np.arange(-half, half + 1) / factor, bins, masses, 0, 0)
         if half == reach:
             masses[[0, -1]] = masses[[1, -2]]
         return trimmed(masses / masses.sum(), reach)

@@ -61,6 +61,39 @@ CK_C2C: Keywords = {
     "N_b": 6, "b_max(1)": 0.65, "b_max(2..N_b)": "[0.15 0.1*ones(1,4)]",
     "b_min(2..N_b)": "[0.05 -0.04*ones(1,4)]", "eta_0": 2e-8,
 }
+DJ: Keywords = {
+    **_ALL, "L": 4, "R_LM": 0.95, "DER_0": 2e-4, "T_r": 0.004, "FORCE_TR": 1, "flim": 67e9,
+    "zero_pad": 1, "PKG_NAME": "PKG_LowR_CLASSA",
+    "C_d": "[0.4e-4 0.9e-4 1.1e-4; 0.4e-4 0.9e-4 1.1e-4]",
+    "L_s": "[0.13 0.15 0.14; 0.13 0.15 0.14]", "C_b": 0.3e-4,
+    "c(0)": 0.54, "c(-4)": 0, "c(-3)": 0, "c(-2)": "[0:0.02:0.14]", "c(-1)": "[-0.34:0.02:0]",
+    "c(1)": "[-0.2:0.02:0]", "g_DC": "[-20:1:0]", "g_DC_HP": "[-6:1:0]",
+    "f_z": 42.5, "f_p1": 42.5, "f_p2": 106.25, "f_HP_PZ": 1.328125,
+    "ffe_pre_tap_len": 6, "ffe_post_tap_len": 8, "ffe_pre_tap1_max": 0.7, "ffe_post_tap1_max": 0.7,
+    "ffe_tapn_max": 0.7, "N_bg": 2, "N_bf": 4, "N_f": 80, "bmaxg": 0.05,
+    "N_b": 1, "b_max(1)": 0.85, "b_min(1)": 0, "ts_anchor": 1, "sample_adjustment": "[-24 24]",
+    "num_ui_RXFF_noise": 4096, "Local Search": 2, "Non-zero Local Search Method": 1,
+    "A_DD": 0.02, "SNR_TX": 33.5, "eta_0": 7.5e-9, "N_qb": 6, "P_qc": 1e-7, "MLSE": 1,
+    "TR_TDR": 0.005, "N": 7000, "N_bx": 16, "fixture delay time": 0, "Tukey_Window": 1,
+    "Z_t": 46.25, "ERL Pass threshold": 11,
+}
+_DJ_BLOCK: Keywords = {
+    "package_tl_tau": 6.141e-3, "R_d": 46.25, "C_p": 0.4e-4, "A_v": 0.385, "A_fe": 0.385,
+    "A_ne": 0.481,
+}
+_LATER_B = "2 2 2 2; 1.3 1.3 1.3 1.3; 1.5 1.5 1.5 1.5"
+DJ_BLOCKS: Mapping[str, Keywords] = {
+    "PKG_LowR_CLASSA": {
+        **_DJ_BLOCK, "package_tl_gamma0_a1_a2": "[5e-4 8.9e-4 2e-4]",
+        "package_Z_c": "[87.5; 95; 100; 100]",
+        **_lengths(*["[12 33 33 33; 1.8 1.8 1.8 1.8; 0 0 0 0; 0 0 0 0]"] * 3),
+    },
+    "PKG_HiR_CLASSB": {
+        **_DJ_BLOCK, "package_tl_gamma0_a1_a2": "[5e-4 6.5e-4 2.93e-4]",
+        "package_Z_c": "[87.5; 95; 100; 78]",
+        **_lengths(f"[8 24 30 45; {_LATER_B}]", *[f"[8 24 29 44; {_LATER_B}]"] * 2),
+    },
+}
 # fmt: on
 
 

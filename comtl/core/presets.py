@@ -124,7 +124,8 @@ PHYS = _by_name(
         origin="Annex 120G module workbook; unconfirmed: no 802.3ck rate",
         keywords=kw.cells(kw.erl(400, 0, 0.2e-9, 1e-6, 9.0))),
     Phy(name="200gbase-kr1", fb_gbd=106.25, **_rise_times(6.0, 4.25), fr=TimesFb(0.55), fmin=0.01,
-        fmax=67.0, r0_ohm=46.25, a_fext_v=0.6, a_next_v=0.6, origin="P802.3dj workbook, a draft"),
+        fmax=67.0, r0_ohm=46.25, a_fext_v=0.6, a_next_v=0.6, origin="P802.3dj workbook, a draft",
+        keywords=kw.cells(kw.DJ, **kw.DJ_BLOCKS)),
 )
 # fmt: on
 

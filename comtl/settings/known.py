@@ -2,6 +2,7 @@
 
 from comtl.core.cells import normal
 from comtl.core.com import cases, parameters, unsupported
+from comtl.core.com.ffe.parameters import Ffe
 from comtl.core.erl import parameters as erl
 from comtl.core.keywords import keywords_of
 
@@ -12,8 +13,10 @@ _DECLARED: tuple[type, ...] = (
     cases.Dies,
     cases.Block,
 )
-_DECLARED += (erl.Probe, erl.Gate)
-_REFUSED = {*unsupported.WITH_DFE, *erl.UNSUPPORTED} - {"R_0"}  # which is a Setting
+_DECLARED += (Ffe, erl.Probe, erl.Gate)
+_REFUSED = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED} - {
+    "R_0"
+}  # which is a Setting
 
 FIGURE_KEYWORDS = {
     normal(name): name

@@ -17,6 +17,7 @@ from comtl.core.models import PathKind
 from comtl.errors import InputError, about
 
 _LEAST_POINTS = 11
+_ENOUGH_FOR_FFE = 0.63  # times fb
 _FINER = "Measure with a finer step"
 
 
@@ -27,14 +28,20 @@ class Data:
     shortfall: str | None
 
 
-def examine(victim: Victim, link: Link, limits: Limits) -> Data:
+def examine(victim: Victim, link: Link, limits: Limits, has_ffe: bool) -> Data:
     through, *aggressors = (
         _cut(c, link) for c in (victim.through, *(c for _, c in victim.aggressors))
     )
     f = through.f_ghz
     if len(f) < (needed := timedomain.POINTS_WITHOUT_DC if f[0] > 0 else _LEAST_POINTS):
         raise InputError(f"there are {len(f)} points, and COM needs {needed}. {_FINER}")
-    if len(f) < len(victim.through.f_ghz):
+    if has_ffe and f[-1] < link.fb_gbd / 2 - ONE_HERTZ_GHZ:
+        raise InputError(
+            f"the data ends at {f[-1]:.7g} GHz, below Nyquist at {link.fb_gbd / 2:.7g} GHz, which "
+            f"could cost 10 dB of COM. Measure to {_ENOUGH_FOR_FFE * link.fb_gbd:.0f} GHz, and "
+            "check flim"
+        )
+    if not has_ffe and len(f) < len(victim.through.f_ghz):
         raise InputError(
             "flim would drop points, which only a receiver FFE's method does. Remove flim"
         )
@@ -46,7 +53,7 @@ def examine(victim: Victim, link: Link, limits: Limits) -> Data:
     warnings = [
         *doubts.warnings_within(through, 0, link.fb_gbd),
         *victim.warnings,
-        *_grid_warnings(through, link),
+        *_grid_warnings(through, link, _ENOUGH_FOR_FFE if has_ffe else 1),
         *filter(None, [doubts.unmeasured_text(through, "Sdd21", unmeasured & (f <= link.fb_gbd))]),
         *doubts.unmeasured_reflections(through),
     ]
@@ -86,17 +93,17 @@ def _cut(channel: Channel, link: Link) -> Channel:
     )
 
 
-def _grid_warnings(through: Channel, link: Link) -> list[str]:
+def _grid_warnings(through: Channel, link: Link, needed_fb: float) -> list[str]:
     f, warnings = through.f_ghz, []
     if f[0] > link.f_min_ghz + ONE_HERTZ_GHZ:
         warnings.append(
             f"the data starts at {f[0]:.7g} GHz, above f_min of {link.f_min_ghz:g} GHz, and is "
             "extrapolated to DC"
         )
-    if f[-1] < link.fb_gbd - ONE_HERTZ_GHZ:
+    if f[-1] < (needed_ghz := needed_fb * link.fb_gbd) - ONE_HERTZ_GHZ:
+        effect = "the signal is cut off there" if link.zero_pad else "the rest is extrapolated"
         warnings.append(
-            f"the data ends at {f[-1]:.7g} GHz, below fb of {link.fb_gbd:.7g} GHz, and is "
-            "extrapolated"
+            f"the data ends at {f[-1]:.7g} GHz, below {needed_ghz:.7g} GHz, and {effect}"
         )
     steps = np.diff(f)
     if not is_even(f):

@@ -11,19 +11,29 @@ from comtl.analyses.display import Block, Column, Row, Table
 from comtl.core.arrays import Floats
 
 _SOURCES = {"isi": "ISI", "transmitter": "transmitter noise", "receiver": "receiver noise"}
+FFE_COLUMNS = (
+    Column("com_dfe_db", "Before MLSD", "dB", ".5f"),
+    Column("mlsd_gain_db", "MLSD gain", "dB", ".5f"),
+    Column("trials", "Trials", spec="d"),
+)
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps, in the plot
 
 
-def _tap_key(prefix: str, place: int) -> str:
+def tap_key(prefix: str, place: int) -> str:
     return f"{prefix}{'m' * (place < 0)}{abs(place)}"
 
 
 def cells(result: ComResult) -> Row:
     """The columns whose number depends on the settings and the aggressors."""
+    floating = result._solution.floating if result.ffe_taps else ()
+    fixed = {place: tap for place, tap in result.ffe_taps.items() if place not in floating}
     return {
         **{f"case{one.case}_com_db": one.com_db for one in result.cases},
-        **{_tap_key("tx_c", place): tap for place, tap in result.tx_taps.items()},
+        **{tap_key("tx_c", place): tap for place, tap in result.tx_taps.items()},
         **{f"dfe_b{n}": tap for n, tap in enumerate(result._solution.dfe_taps.tolist(), 1)},
+        **{tap_key("ffe_w", place): tap for place, tap in fixed.items()},
+        **{f"ffe_float{n}_ui": place for n, place in enumerate(floating, 1)},
+        **{f"ffe_float{n}_w": result.ffe_taps[place] for n, place in enumerate(floating, 1)},
         **{f"{name}_share_pct": share for name, share in result.share_pct.items()},
         **{f"{name}_file": file for name, file in result.aggressors.items()},
     }
@@ -57,6 +67,8 @@ def blocks(result: ComResult) -> list[Block]:
     ]
     return [
         Table(columns, cases),
+        *([Table([columns[0], *FFE_COLUMNS], cases)] if result.ffe_taps else []),
+        *_taps_text(f"FFE taps in case {result.case}:", "w", result.ffe_taps),
         *_taps_text(f"DFE taps in case {result.case}:", "b", result.dfe_taps),
         Table(sources, budget),
         "A share is a term's variance at the sampler over the sum of them all. A_ni is a tail of "
@@ -93,6 +105,15 @@ def _pulse(case: ComCase) -> Panel:
         trace(solution.pulse, np.zeros(1), "cursor", "marks"),
         *([Trace(taps, cancelled_mv, "cancelled by the DFE", "marks")] if len(taps) else []),
     ]
+    if case.ffe_taps:
+        traces.append(
+            trace(
+                solution.pulse,
+                np.array([*case.ffe_taps.keys() - {0, 1}], dtype=float),
+                "at the FFE's taps",
+                "marks",
+            )
+        )
     return Panel("Pulse (mV)", traces, x_label="Time from the cursor (UI)")
 
 

@@ -23,9 +23,12 @@ from comtl.core.com.cases import Case
 from comtl.core.limits import Limits
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
-from comtl.errors import SettingError
+from comtl.errors import SettingError, about
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+
+_GAINS = {"g_dc_db": "g_DC", "g_dc2_db": "g_DC2"}
+_SLOW_TRIALS = 1_000_000
 
 
 def com(
@@ -40,13 +43,17 @@ def com(
     modes: Modes = None,
     limits: Limits | None = None,
     strict: bool = False,
+    jobs: int = 1,
 ) -> ComResult:
     """Channel Operating Margin, judged against `limits.min_com_db` or else the PHY's threshold.
 
     `phy` is a preset, or `load_config(workbook).phy`. `settings` overrides workbook keywords.
+    `jobs` processes share a full search with a receiver FFE.
     """
     config = with_keywords(from_arguments(phy, ports, modes, limits, strict), settings, "settings")
-    return Com(config).one(ChannelSet(through, aggressor_sources(fext, next, aggressor_ports)))
+    return Com(config, jobs=max(jobs, 1)).one(
+        ChannelSet(through, aggressor_sources(fext, next, aggressor_ports))
+    )
 
 
 @dataclass(frozen=True)
@@ -84,13 +91,17 @@ class Com(Figure[ComResult]):
             return [self]
         keyword, values = self.sweep
         configs = (with_keywords(self.config, {keyword: value}, "--sweep") for value in values)
-        return [Com(c, (keyword, (v,)), v) for c, v in zip(configs, values, strict=True)]
+        return [
+            Com(c, (keyword, (v,)), v, jobs=self.jobs) for c, v in zip(configs, values, strict=True)
+        ]
 
     def variants(self) -> Sequence["Com"]:
         return self._variants
 
     def analyse(self, victim: Victim) -> ComResult:
-        data = examine(victim.at(self.config.phy.r0_ohm), self.model.link, self.limits)
+        data = examine(
+            victim.at(self.config.phy.r0_ohm), self.model.link, self.limits, self.model.has_ffe
+        )
         warnings = dict.fromkeys(data.warnings)
         cases = [self._case(case, data, warnings) for case in self.model.cases]
         worst, through = min(cases, key=lambda case: case.com_db), data.channels[0][1]
@@ -114,7 +125,8 @@ class Com(Figure[ComResult]):
     def _case(self, case: Case, data: Data, warnings: dict[str, None]) -> ComCase:
         paths = self.model.paths(case, data.channels)
         warnings |= dict.fromkeys(path_warnings(paths, data))
-        solution = self.model.solve(paths)
+        solution = self.model.solve(paths, self.jobs)
+        warnings |= dict.fromkeys(about(f"case {case.number}", solution.remarks))
         names = numbered(kind for kind, _ in data.channels[1:])
         crosstalk = dict(zip(names, solution.aggressor_variances, strict=True))
         variances = {"isi": 0.0, **crosstalk} | solution.variances
@@ -130,6 +142,10 @@ class Com(Figure[ComResult]):
             il_die_to_die_db=self.model.die_to_die_db(case, data.channels[0][1]),
             tx_taps={place: round(tap, 12) for place, tap in solution.tx_taps.items()},
             dfe_taps={n: tap for n, tap in enumerate(solution.dfe_taps.tolist(), 1) if n in in_use},
+            ffe_taps=solution.ffe_taps,
+            com_dfe_db=solution.com_dfe_db,
+            mlsd_gain_db=solution.mlsd_gain_db,
+            trials=solution.trials,
             noise_mv={name: 1e3 * math.sqrt(variance) for name, variance in variances.items()},
             _paths=paths,
             _solution=solution,
@@ -148,7 +164,8 @@ class Com(Figure[ComResult]):
             ),
             Column("com_db", "COM", "dB", ".5f", worst="low", limits=(self.limits.min_com_db,)),
             Column("case", "Case", spec="d"),
-            *plain("fom_db", "g_dc_db", "g_dc2_db"),
+            Column("fom_db"),
+            *(Column(k, title, "dB", "g", table=1, recaps=True) for k, title in _GAINS.items()),
             Column("a_s_mv", "A_s", "mV", ".3f"),
             Column("a_ni_mv", "A_ni", "mV", ".3f"),
             Column("il_nyquist_db", "IL Nyq", "dB", ".2f"),
@@ -156,12 +173,36 @@ class Com(Figure[ComResult]):
             *plain("fext_count", "next_count"),
             *TAIL,
             Column("method"),
+            *(
+                Column(
+                    f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", table=1, recaps=True
+                )
+                for c in self.model.cases
+            ),
+            *(
+                Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", table=1, recaps=True)
+                for k in self.model.grid.tx_places[self.model.grid.tx_taps.any(axis=0)].tolist()
+            ),
+            *(
+                replace(column, table=2, recaps=True)
+                for column in explain.FFE_COLUMNS
+                if self.model.has_ffe
+            ),
         ]
 
     def known(self, item: ChannelSet) -> Row:
         swept = {"sweep_keyword": self.sweep[0], "sweep_value": self.swept} if self.sweep else {}
-        cases = {f"case{case.number}_com_db": None for case in self.model.cases}
-        return {"method": self.model.method, **swept, **cases}
+        return {"method": self.model.method, **swept}
+
+    def forewarning(self) -> str | None:
+        trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
+        if not trials:
+            return None
+        hint = ", which may take hours. Local Search = 2 takes seconds" * (trials > _SLOW_TRIALS)
+        return f"a full search makes {trials:,} trials for each lane{hint}"
+
+    def caption(self) -> str:
+        return f"{super().caption()} ({self.model.method})"
 
     def cells(self, result: ComResult) -> Row:
         return explain.cells(result)

@@ -1,6 +1,8 @@
 """A PHY's COM settings, read and checked, and a victim's paths under them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
@@ -13,12 +15,15 @@ from comtl.core.cells import Cell, Sheet
 from comtl.core.com import margin, paths
 from comtl.core.com.cases import Case, read_cases
 from comtl.core.com.equalisers import Grid
+from comtl.core.com.ffe import margin as ffe_margin
+from comtl.core.com.ffe.parameters import Ffe, has_ffe
 from comtl.core.com.parameters import Dfe, Equalisers, Link, tx_lists
-from comtl.core.com.unsupported import WITH_DFE, unsupported_cells
+from comtl.core.com.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
 from comtl.core.keywords import filled, refuse
 from comtl.core.models import PathKind, Phy
 from comtl.core.twoport import cascade, flipped
 from comtl.errors import NotDefinedError, SettingError
+from comtl.workers import map_in_order
 
 _KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")
 
@@ -27,22 +32,42 @@ _KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")
 class Model:
     link: Link
     grid: Grid
-    receiver: Dfe
+    receiver: Dfe | Ffe
     cases: list[Case]
     boards: dict[PathKind, Boards]  # empty without Include PCB
     r0_ohm: float
 
     @property
+    def has_ffe(self) -> bool:
+        return isinstance(self.receiver, Ffe)
+
+    @property
     def method(self) -> str:
-        return "Annex 93A, as COM 4.50"
+        return "provisional, as COM 4.18" if self.has_ffe else "Annex 93A, as COM 4.50"
+
+    @property
+    def full_trials(self) -> int:
+        """How many a full search with a receiver FFE makes in each case; 0 for any other."""
+        if isinstance(self.receiver, Dfe) or self.link.local_search:
+            return 0
+        return self.grid.size * len(self.receiver.offsets)
 
     @property
     def search_text(self) -> str:
-        asked = ", though the settings ask for a local search" if self.link.local_search else ""
-        return f"The search covers all {self.grid.size:,} settings in each case{asked}."
+        if isinstance(self.receiver, Dfe):
+            asked = ", though the settings ask for a local search" if self.link.local_search else ""
+            return f"The search covers all {self.grid.size:,} settings in each case{asked}."
+        receiver = f"The receiver has an FFE{' and MLSD' * self.receiver.mlsd}, as in a draft."
+        if self.full_trials:
+            return f"{receiver} The full search covers {self.full_trials:,} trials in each case."
+        method = int(self.receiver.by_distance)
+        return f"{receiver} The local search, method {method}, can miss the optimum."
 
-    def solve(self, seen: paths.Paths) -> margin.Solution:
-        return margin.solve(seen, self.receiver, self.grid)
+    def solve(self, seen: paths.Paths, jobs: int) -> margin.Solution:
+        if isinstance(self.receiver, Dfe):
+            return margin.solve(seen, self.receiver, self.grid)
+        mapper = partial(map_in_order, on_failure=_raise, jobs=jobs)
+        return ffe_margin.solve(seen, self.receiver, self.grid, mapper)
 
     def _sides(self, kind: PathKind, case: Case, f_ghz: Floats) -> tuple[Complexes, Complexes]:
         """What stands before and after the channel on a path of this kind."""
@@ -78,17 +103,24 @@ class Model:
         return value_at(through.f_ghz[near], loss_db(np.abs(whole[:, 1, 0])), nyquist_ghz)
 
 
+def _raise(_item: object, error: BaseException) -> NoReturn:
+    raise error
+
+
 def read_model(phy: Phy) -> Model:
     sheet = Sheet([*phy.keywords, Cell("R_0", phy.r0_ohm)])
     if not sheet.find("A_DD", "eta_0", "g_DC", "c(0)"):
         raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no COM settings")
-    refused = unsupported_cells(sheet, WITH_DFE)
+    harmless = WITH_FFE if has_ffe(sheet) else WITH_DFE
+    refused = unsupported_cells(sheet, harmless)
     if [cell.keyword for cell in refused] == ["ERL_ONLY"]:
         raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has ERL_ONLY set, and so no COM")
-    refuse(refused, WITH_DFE, "com")
+    refuse(refused, harmless, "com")
     link = filled(Link, sheet, "COM", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
     grid = Grid(filled(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
-    receiver = filled(Dfe, sheet, "COM")
+    receiver = filled(Ffe, sheet, "COM") if has_ffe(sheet) else filled(Dfe, sheet, "COM")
+    if isinstance(receiver, Ffe):
+        receiver.check(link, grid.lists)
     boards = _boards(phy) if link.boards else {}
     return Model(link, grid, receiver, read_cases(sheet, phy.r0_ohm), boards, phy.r0_ohm)
 

@@ -23,7 +23,11 @@ class ComCase:
     il_die_to_die_db: float | None
     tx_taps: Mapping[int, float]
     dfe_taps: Mapping[int, float]
-    # RMS, of "isi", "fext1", ..., "next1", ..., "jitter", "transmitter" and "receiver"
+    ffe_taps: Mapping[int, float]  # empty without a receiver FFE, and the next three are None
+    com_dfe_db: float | None  # before MLSD
+    mlsd_gain_db: float | None
+    trials: int | None
+    # RMS, of "isi", "fext1", ..., "next1", ..., "jitter", "transmitter", "receiver", "quantiser"
     noise_mv: Mapping[str, float]
     _paths: Paths = field(repr=False)
     _solution: Solution = field(repr=False)

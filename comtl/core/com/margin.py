@@ -34,6 +34,11 @@ class Solution:
     total: Distribution
     variances: dict[str, float]  # of what `total` is made of, but for the aggressors
     aggressor_variances: list[float]
+    ffe_taps: dict[int, float] = field(default_factory=dict)  # these five are the FFE receiver's
+    com_dfe_db: float | None = None
+    mlsd_gain_db: float | None = None
+    trials: int | None = None
+    remarks: tuple[str, ...] = ()
     stages: dict[str, object] = field(
         default_factory=dict
     )  # on the way, to hold against the script's

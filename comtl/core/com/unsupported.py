@@ -32,6 +32,18 @@ WITH_DFE: Harmless = {
     **at("PKG_NAME, .START", ""),
     **at("R_0", 50),
 }
+WITH_FFE: Harmless = {
+    **_ALWAYS,
+    **at("N_b, ts_anchor", 1),
+    **at("N_tc, trunc", 128),
+    **at("Local Search", 0, 2),
+    **at("Defer_Floating_RxFFE, PSDRXCAL, S_tn_w_AM, Q_budget_adj, crusor_gain, NO_COM", 0),
+    **at("zero_pad_tukey_window_in_fb, Overwrite Minimum Radius, DO_NOT_COMPUTE_COM", 0),
+    **at("FFE_OPT_METHOD", "MMSE"),
+    **at("RXFFE FLOAT CTL", "FOM"),
+    **at("Clip Method", "Slow"),
+    **at("TS_SRCH_MODE", "full-sweep", "middle"),
+}
 
 
 def unsupported_cells(sheet: Sheet, harmless: Harmless) -> list[Cell]:

@@ -1,0 +1,179 @@
+"""From the best trial to COM: the noise behind the FFE, the quantiser, and the MLSD gain."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.core import distribution
+from comtl.core.arrays import Floats, power
+from comtl.core.com.equalisers import Grid, through_taps
+from comtl.core.com.ffe import mlsd, quantiser
+from comtl.core.com.ffe.parameters import Ffe
+from comtl.core.com.ffe.screen import Mapper, search_all
+from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
+from comtl.core.com.ffe.walk import walk
+from comtl.core.com.margin import Solution, bin_size_v, by_phase, noise_at_der_v, of_lists
+from comtl.core.com.merit import slopes
+from comtl.core.com.parameters import Link
+from comtl.core.com.paths import Paths
+from comtl.core.distribution import Distribution
+from comtl.errors import InputError, Remark
+
+
+@dataclass(frozen=True)
+class _Spectra:
+    """Of the noise at the FFE's input, each times the FFE's own |W|^2."""
+
+    receiver: Floats
+    transmitter: Floats
+    crosstalk: Floats
+    jitter: Floats  # for a variance of 1 UI^2
+
+
+def _spectrum(samples: Floats, ffe: Ffe) -> Floats:
+    return power(np.fft.fft(samples, ffe.window_ui))
+
+
+def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
+    """COM with a receiver FFE."""
+    bench = Bench(paths, ffe, grid)
+    try:
+        best, count = (
+            walk(bench, ffe.by_distance) if paths.link.local_search else search_all(bench, mapper)
+        )
+    except np.linalg.LinAlgError:
+        raise InputError("no FFE can be solved for this pulse. Check the file, and eta_0") from None
+    return _margin(bench, best, count)
+
+
+def _margin(bench: Bench, best: Trial, count: int) -> Solution:
+    paths, ffe, link = bench.paths, bench.ffe, bench.paths.link
+    m, cursor, phase = link.samples_per_ui, best.cursor, best.cursor % link.samples_per_ui
+    stage, used = Stage(bench, best.ctle), np.sort(best.filter.used)
+    p, weights = (
+        Setting(stage, best.tx_index).pulse,
+        best.filter.weights / best.filter.weights[ffe.before],
+    )
+    places, taps = used - ffe.before, weights[used]
+    z = through_taps(p, places, taps, m)
+    if not z[cursor] > 0:
+        raise InputError("the equalised pulse has no cursor. Check that this is a through channel")
+    signal_v = link.signal_share * float(z[cursor])
+    bin_v = bin_size_v(link, signal_v)
+
+    residual = z.copy()
+    residual[cursor] = 0
+    residual[cursor + m] -= z[cursor] * np.clip(z[cursor + m] / z[cursor], *ffe.first_limits)
+    lists = [by_phase(residual, m)[:, phase], link.dual_dirac_ui * slopes(z, phase, m)]
+    worst_phases, crosstalk_spectrum = [], np.zeros(ffe.window_ui)
+    for path, q in zip(paths.aggressors, stage.pulses[1:], strict=True):
+        own = (
+            q
+            if path.kind == "next"
+            else through_taps(q, bench.tx[0], bench.tx[1][best.tx_index], m)
+        )
+        worst_phases.append(bench.worst_phase(own))
+        crosstalk_spectrum += _spectrum(own[worst_phases[-1] :: m], ffe)
+        lists.append(by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]])
+    isi, dual_dirac, *crosstalk = of_lists(lists, link, bin_v)
+
+    gain = _spectrum(weights, ffe)
+    spectra = _Spectra(
+        gain * stage.receiver_spectrum,
+        gain * paths.tx_noise_ratio * _spectrum(stage.pulses[0][phase::m], ffe),
+        gain * link.symbol_variance * crosstalk_spectrum,
+        gain * link.symbol_variance * _spectrum(slopes(p, phase, m), ffe),
+    )
+    receiver, transmitter = float(spectra.receiver.mean()), float(spectra.transmitter.mean())
+    random_jitter = link.random_jitter_ui**2 * float(spectra.jitter.mean())
+    sigma_v = math.sqrt(receiver + transmitter + random_jitter)
+    total = distribution.combined(
+        [distribution.gaussian(sigma_v / bin_v, link.der), dual_dirac, *crosstalk, isi]
+    )
+    variances = {
+        "isi": isi.variance * bin_v**2,
+        "jitter": dual_dirac.variance * bin_v**2 + random_jitter,
+        "transmitter": transmitter,
+        "receiver": receiver,
+    }
+    if ffe.bits:
+        steps = _quantiser_noise(total, p[phase::m], taps[places != 0], link, ffe, bin_v)
+        total, variances["quantiser"] = total.plus(steps), steps.variance * bin_v**2
+    noise_v = noise_at_der_v(total, link, bin_v)
+    com_dfe_db, gain_db, withheld = 20 * math.log10(signal_v / noise_v), 0.0, None
+    if ffe.mlsd:
+        others = link.symbol_variance * _spectrum(residual[phase::m], ffe)
+        others += spectra.transmitter + spectra.crosstalk + link.jitter_variance * spectra.jitter
+        if ffe.bits:
+            gaussian = sigma_v**2 + float(spectra.crosstalk.mean())
+            clip_v = quantiser.clip_level_v(p[phase::m][: ffe.window_ui], gaussian, link, ffe)
+            others += quantiser.step_v(clip_v, ffe) ** 2 / 12
+        gain_db, withheld = _mlsd_gain_db(
+            total, signal_v, bin_v, best, spectra.receiver, others, link, ffe
+        )
+    return Solution(
+        com_db=com_dfe_db + gain_db,
+        fom_db=10 * math.log10(link.signal_share**2 / (link.symbol_variance * best.filter.error)),
+        ctle=best.ctle,
+        tx_taps=dict(
+            zip(
+                bench.grid.tx_places.tolist(),
+                bench.grid.tx_taps[best.tx_index].tolist(),
+                strict=True,
+            )
+        ),
+        dfe_taps=np.array([best.filter.feedback]),
+        floating=tuple(places[places > ffe.after].tolist()),
+        pulse=z,
+        cursor=cursor,
+        signal_v=signal_v,
+        noise_v=noise_v,
+        bin_v=bin_v,
+        total=total,
+        variances=variances,
+        aggressor_variances=[term.variance * bin_v**2 for term in crosstalk],
+        ffe_taps=dict(zip(places.tolist(), taps.tolist(), strict=True)),
+        com_dfe_db=com_dfe_db,
+        mlsd_gain_db=gain_db,
+        trials=count,
+        remarks=(Remark(f"the MLSD gain is withheld: {withheld}"),) if withheld else (),
+        stages={"offset": best.offset, "sigma_g_v": sigma_v, "phases": worst_phases},
+    )
+
+
+def _quantiser_noise(
+    noise: Distribution, y: Floats, taps: Floats, link: Link, ffe: Ffe, bin_v: float
+) -> Distribution:
+    """Uniform noise of one step, through each of `taps`. The script leaves the main tap out."""
+    received = noise.plus(distribution.of_samples(y, link.levels, bin_v))
+    clip_bins = abs(received.first_bin(quantiser.clip_chance(link, ffe)))
+    half = min(
+        math.floor(quantiser.step_v(clip_bins * bin_v, ffe) / (2 * bin_v) + 0.5), noise.reach
+    )
+    uniform = Distribution(np.full(2 * half + 1, 1 / (2 * half + 1)), noise.reach)
+    return distribution.combined(uniform.stretched(abs(tap)) for tap in taps.tolist())
+
+
+def _mlsd_gain_db(
+    total: Distribution,
+    signal_v: float,
+    bin_v: float,
+    best: Trial,
+    receiver: Floats,
+    others: Floats,
+    link: Link,
+    ffe: Ffe,
+) -> tuple[float, str | None]:
+    """The gain, and any reason to withhold it. The spectra are the receiver's and the rest."""
+    signal_bins = signal_v / bin_v
+    if mlsd.tail(total, signal_bins) > ffe.cdr_error_ratio:
+        return 0.0, "the error ratio before it is above DER_CDR, so the clock would not lock"
+    added_db = (link.threshold_db or 0.0) if ffe.added_noise_db is None else ffe.added_noise_db
+    noisier = total.stretched(10 ** (added_db / 20))
+    added = (noisier.variance - total.variance) * bin_v**2 / receiver.mean()
+    rho = np.fft.ifft((1 + added) * receiver + others).real
+    ratio = mlsd.error_ratio(noisier, signal_bins, best.filter.feedback, rho / rho[0], link.levels)
+    if ratio < mlsd.LEAST_ERROR_RATIO:
+        return 0.0, "the error ratio behind it is too small to compute"
+    return 20 * math.log10(max(-noisier.first_bin(ratio) / signal_bins, 1)), None

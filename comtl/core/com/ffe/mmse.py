@@ -1,0 +1,85 @@
+"""The FFE and its one DFE tap, by least mean square error, with floating banks placed in turn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from comtl.core.arrays import Floats, Integers
+from comtl.core.com.ffe.parameters import Ffe
+
+
+@dataclass(frozen=True)
+class Filter:
+    weights: Floats  # from the earliest tap to the latest, scaled to make the cursor 1
+    used: Integers  # which of them are taps
+    feedback: float
+    error: float  # the mean square error, over the symbols' variance
+
+
+def least_error(a: Floats, b: Floats, c: Floats, ffe: Ffe) -> tuple[Floats, Floats, Floats]:
+    """From a'R^-1 a, a'R^-1 e and e'R^-1 e: the DFE tap, the multiplier of a, and the error."""
+    feedback = np.clip(b / (a * (1 - c) + b**2), *ffe.first_limits)
+    multiplier = (1 - feedback * b) / a
+    return feedback, multiplier, multiplier**2 * a + feedback**2 * (1 - c) - 1
+
+
+@dataclass(frozen=True)
+class Solver:
+    """Indices count the places from the earliest tap to the latest."""
+
+    ffe: Ffe
+
+    @cached_property
+    def _lags(self) -> Integers:
+        places = np.arange(self.ffe.before + self.ffe.span + 1)
+        return np.asarray(np.abs(places[:, None] - places))
+
+    @cached_property
+    def _limits(self) -> Floats:
+        ffe, limits = self.ffe, np.full(len(self._lags), self.ffe.floating_most)
+        limits[: ffe.before + ffe.after + 1] = ffe.others_most
+        limits[ffe.before - 1 : ffe.before + 2] = ffe.before_most, 1, ffe.after_most
+        return limits
+
+    def solve(self, correlation: Floats, targets: Floats) -> Filter:
+        """`correlation` is R's first row. `targets` has the columns a and e."""
+        ffe, r = self.ffe, correlation[self._lags]
+        used = np.arange(ffe.before + ffe.after + 1)
+        if not ffe.banks:
+            return self._best(r, targets, used, np.zeros((1, 0), dtype=np.intp))
+        banks = np.arange(len(used), len(r) - ffe.bank_taps + 1)[:, None] + np.arange(ffe.bank_taps)
+        for _ in range(ffe.banks):
+            best = self._best(r, targets, used, banks)
+            used = best.used
+            banks = banks[np.abs(banks[:, 0] - used[-ffe.bank_taps]) >= ffe.bank_taps]
+        return best
+
+    def _best(self, r: Floats, targets: Floats, used: Integers, banks: Integers) -> Filter:
+        """With the taps `used` and one of `banks`. Those in use are eliminated once for all."""
+        rows, tried = r[used], np.arange(len(banks))[:, None]
+        solved = np.linalg.solve(rows[:, used], np.hstack([rows, targets[used]]))
+        spread, own = solved[:, :-2], solved[:, -2:]
+        reduced = (r - rows.T @ spread)[banks[:, :, None], banks[:, None, :]]
+        rest = (targets - rows.T @ own)[banks]
+        added = np.linalg.solve(reduced, rest)
+        forms = targets[used].T @ own + rest.mT @ added
+        feedback, multiplier, error = least_error(
+            forms[:, 0, 0], forms[:, 0, 1], forms[:, 1, 1], self.ffe
+        )
+        mix = np.stack([multiplier, feedback], axis=1)
+        weights = np.zeros((len(banks), len(r)))
+        weights[tried, banks] = (added @ mix[:, :, None])[..., 0]
+        weights[:, used] = mix @ own.T - weights @ spread.T
+
+        most = np.abs(weights[:, self.ffe.before, None]) * self._limits
+        if len(over := np.flatnonzero((np.abs(weights) > most).any(axis=1))):
+            w = np.clip(weights[over], -most[over], most[over])
+            weights[over] = w = w / (w @ targets[:, :1])
+            post_cursor = w @ targets[:, 1]
+            feedback[over] = b = np.clip(post_cursor, *self.ffe.first_limits)
+            error[over] = np.einsum("ij,ij->i", w @ r, w) - 1 + b**2 - 2 * b * post_cursor
+        i = int(error.argmin())
+        return Filter(
+            weights[i], np.concatenate([used, banks[i]]), float(feedback[i]), float(error[i])
+        )

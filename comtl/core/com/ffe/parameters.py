@@ -1,0 +1,70 @@
+"""The FFE receiver's settings, each declared with its workbook keyword. No numpy here."""
+
+from dataclasses import dataclass
+
+from comtl.core.cells import Cell, Sheet
+from comtl.core.com.parameters import Equalisers, Link, Taps
+from comtl.core.keywords import at, keyword, number, numbers, switch, unsupported, whole
+from comtl.errors import SettingError
+
+_LIMIT = number(0, 100)
+
+
+def has_ffe(sheet: Sheet) -> bool:
+    return bool(unsupported(sheet, at("ffe_pre_tap_len, ffe_post_tap_len", 0)))
+
+
+def _offsets(cell: Cell) -> range:
+    values = numbers(-500, 500, "samples", (1, 2), whole=True)(cell)
+    first, last = (0, *values)[-2:]
+    if first > last:
+        raise cell.unreadable("[first last], in that order")
+    return range(int(first), int(last) + 1)
+
+
+def _window(cell: Cell) -> int:
+    if (count := whole(16, 65536)(cell)) % 2:
+        raise cell.unreadable("an even number")
+    return count
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ffe(Taps):
+    """The floating banks are the FFE's here, and the DFE has one tap."""
+
+    before: int = keyword("ffe_pre_tap_len", whole(1, 100))
+    after: int = keyword("ffe_post_tap_len", whole(1, 200))
+    before_most: float = keyword("ffe_pre_tap1_max", _LIMIT, 0.7)
+    after_most: float = keyword("ffe_post_tap1_max", _LIMIT, 0.7)
+    others_most: float = keyword("ffe_tapn_max", _LIMIT, 0.7)
+    anchor: int = keyword("ts_anchor", whole(1, 1))
+    offsets: range = keyword("sample_adjustment", _offsets, range(1))
+    window_ui: int = keyword("num_ui_RXFF_noise", _window, 2048)
+    bits: int = keyword("N_qb", whole(0, 32), 0)
+    clip_chance: float | None = keyword("P_qc", number(1e-30, 0.2), None)
+    mlsd: bool = keyword("MLSE", switch, False, also="MLSD")
+    added_noise_db: float | None = keyword("add_rx_noise", number(0, 20, "dB"), None)
+    cdr_error_ratio: float = keyword("DER_CDR", number(1e-30, 1), 0.01)
+    by_distance: bool = keyword("Non-zero Local Search Method", switch, False)
+
+    @property
+    def span(self) -> int:
+        """The latest tap's place."""
+        return (self.floating_span or self.fixed) if self.banks else self.after
+
+    def check(self, link: Link, lists: Equalisers) -> None:
+        """Refuse what does not fit together."""
+        self.require_room(self.after, self.banks * (2 * self.bank_taps - 1))
+        least, most = self.first_limits
+        corners = (lists.zero_ghz, lists.pole1_ghz, lists.pole2_ghz, lists.low_ghz)
+        faults = {
+            "g_DC_HP is missing. Add it": not lists.g2_db,
+            "f_z, f_p1, f_p2 and f_HP_PZ take one value each. Give that": max(map(len, corners))
+            > 1,
+            "b_min(1) is above b_max(1). Exchange them": least > most,
+            "MLSE needs b_min(1) of 0 or more, b_max(1) below 1 and eta_0 above 0. Give those": (
+                self.mlsd and not (least >= 0 and most < 1 and link.eta_0 > 0)
+            ),
+        }
+        if found := [text for text, is_so in faults.items() if is_so]:
+            raise SettingError(f"with a receiver FFE, {'; '.join(found)}")

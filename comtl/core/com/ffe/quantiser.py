@@ -1,0 +1,72 @@
+"""The level at which the quantiser clips, and the noise of its steps."""
+
+import math
+from bisect import bisect_left
+from functools import lru_cache
+
+import numpy as np
+
+from comtl.core import distribution
+from comtl.core.arrays import Floats, Integers
+from comtl.core.com.ffe.parameters import Ffe
+from comtl.core.com.parameters import Link
+
+
+def clip_chance(link: Link, ffe: Ffe) -> float:
+    return ffe.clip_chance or 2 * link.der
+
+
+def step_v(clip_v: float, ffe: Ffe) -> float:
+    return float(2 * clip_v / (2**ffe.bits - 1))
+
+
+def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
+    """What the signal with the samples `y`, plus Gaussian noise, exceeds with the chance P_qc."""
+    chance, sigma = clip_chance(link, ffe), math.sqrt(variance) / link.bin_v
+    upper = distribution.binned(y[np.abs(y) > link.bin_v], link.levels, link.bin_v)[
+        :, link.levels // 2 :
+    ]
+    reach = int(upper[:, -1].sum())
+    if chance < 1e-10 or sigma < 3 or reach < 10 * sigma:
+        return abs(_by_convolution(y, sigma, chance, link)) * link.bin_v
+    # The transform of the convolution is a product of cosines, which the Gaussian soon ends.
+    period = 1024 * math.ceil(2 * (reach + 10 * sigma + 1) / 1024)
+    k = np.arange(1, min(math.ceil(9 / sigma * period / (2 * np.pi)), period // 2))
+    keys = upper.sum(axis=1)  # every bin grows with the sample, so equal sums mean equal bins
+    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+    cosines = _cosines(period)[upper[first, :, None] * k % period]
+    each = (2 * cosines.sum(axis=1) - link.levels % 2) / link.levels
+    angle = 2 * np.pi * k / period
+    transform = np.exp(-0.5 * (sigma * angle) ** 2) * _product(each, counts)
+    weights = transform / (period * np.sin(angle / 2))
+
+    def total_to(last_bin: int) -> float:
+        return 0.5 + (last_bin + 0.5) / period + float(weights @ np.sin(angle * (last_bin + 0.5)))
+
+    bins = range(-period // 2, 1)
+    return abs(bins[bisect_left(bins, chance, key=total_to)]) * link.bin_v
+
+
+def _product(rows: Floats, counts: Integers) -> Floats:
+    """Of the rows, each to the power of its count: by squaring, as `**` is slow."""
+    total = np.ones(rows.shape[1])
+    while len(rows):
+        total *= rows[counts % 2 == 1].prod(axis=0)
+        rows, counts = np.square(rows[counts > 1]), counts[counts > 1] // 2
+    return total
+
+
+@lru_cache(32)
+def _cosines(period: int) -> Floats:
+    return np.cos(2 * np.pi * np.arange(period) / period)
+
+
+def _by_convolution(y: Floats, sigma: float, chance: float, link: Link) -> int:
+    signal = distribution.of_samples(y, link.levels, link.bin_v)
+    if sigma == 0:
+        return signal.first_bin(chance)
+    half = min(signal.reach, math.ceil(25 * sigma))
+    masses = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma) ** 2) / (
+        sigma * math.sqrt(2 * np.pi)
+    )
+    return signal.plus(distribution.Distribution(masses, signal.reach)).first_bin(chance)

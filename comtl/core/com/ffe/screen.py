@@ -1,0 +1,146 @@
+"""The full search. A trial is left out only where a bound proves that it cannot win.
+
+The bound frees every tap up to the latest, lifts the taps' limits, and takes no more than the
+quantiser's true noise. None of that can raise the least error. R is then Toeplitz, and each lag
+of it is a quadratic form in the Tx taps, so all the Tx settings are one batch.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from comtl import progress
+from comtl.core.arrays import Floats, Integers
+from comtl.core.com.bounds import products
+from comtl.core.com.equalisers import Ctle
+from comtl.core.com.ffe import quantiser
+from comtl.core.com.ffe.mmse import least_error
+from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial, phases
+from comtl.core.com.ffe.walk import walk
+
+Mapper = Callable[[Callable[[Ctle], Trial], Iterable[Ctle]], Iterable[Trial]]
+
+_TX_AT_ONCE = 512
+_SLACK = 1 + 1e-6  # for the bound's rounding
+
+
+def search_all(bench: Bench, mapper: Mapper) -> tuple[Trial, int]:
+    """The best of all the trials, and their number. `mapper` may use several processes."""
+    best, _ = walk(bench, by_distance=True)  # for an error to beat
+    each = len(bench.grid.tx_taps) * len(bench.ffe.offsets)
+    with progress.task("Trials", each * len(bench.grid.ctles)) as advance:
+        for found in mapper(partial(_best_with, bench, best), bench.grid.ctles):
+            best = min(best, found, key=lambda trial: trial.rank)
+            advance(each)
+    return best, each * len(bench.grid.ctles)
+
+
+def _best_with(bench: Bench, best: Trial, ctle: Ctle) -> Trial:
+    """`best`, or a better trial with this CTLE."""
+    stage, offsets = Stage(bench, ctle), bench.ffe.offsets
+    forms = _Forms(stage)
+    for start in range(0, len(bench.tx[1]), _TX_AT_ONCE):
+        bounds = forms.bounds(bench.tx[1][start : start + _TX_AT_ONCE])
+        for row in np.argsort(bounds.min(axis=1)).tolist():
+            if bounds[row].min() > best.filter.error * _SLACK:
+                break
+            setting = Setting(stage, start + row)
+            for column in np.argsort(bounds[row]).tolist():
+                if bounds[row, column] <= best.filter.error * _SLACK:
+                    best = min(best, setting.trial(offsets[column]), key=lambda trial: trial.rank)
+    return best
+
+
+class _Forms:
+    """For one CTLE, the lags as (pairs of Tx taps, phases, lags)."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.stage, bench = stage, stage.bench
+        link, window = bench.paths.link, bench.ffe.window_ui
+        m, (through, *far) = link.samples_per_ui, stage.delayed
+        self.samples = phases(through, m, window)
+        slopes = np.zeros_like(through)
+        slopes[:, 1:-1] = (through[:, 2:] - through[:, :-2]) * m / 2
+        by_phase = phases(slopes, m, window + 1)
+        by_phase[:, :, 0] = np.roll(by_phase[:, :, 0], -1, axis=1)  # the first sample has no slope
+        jitter = link.jitter_variance * self._lags(by_phase[:, :window], window)
+        self.through = self._lags(self.samples, self.samples.shape[1] + bench.lag_count), jitter
+        self.far = [self._lags(phases(p, m, window), window) for p in far]
+        steady = stage.steady_lags + np.array([stage.transmitter_lags(phase) for phase in range(m)])
+        self.steady = steady / link.symbol_variance
+
+    def _lags(self, by_phase: Floats, period: int) -> Floats:
+        spectra = np.fft.rfft(by_phase.mT, period)
+        rows, columns = np.triu_indices(len(spectra))
+        cross = (spectra[rows] * spectra[columns].conj()).real * np.where(rows == columns, 1, 2)[
+            :, None, None
+        ]
+        return np.asarray(
+            np.fft.irfft(cross, period).take(np.arange(self.stage.bench.lag_count), -1, mode="wrap")
+        )
+
+    def bounds(self, taps: Floats) -> Floats:
+        """No more than the error of each Tx setting at each offset."""
+        bench = self.stage.bench
+        link, ffe, pairs = bench.paths.link, bench.ffe, products(taps.T).T
+        first, last = bench.paths.peak_range
+        peaks = first + (taps @ self.stage.delayed[0][:, first : last + 1]).argmax(axis=1)
+        bench.require_room(peaks.min() + ffe.offsets[0], peaks.max() + ffe.offsets[-1])
+        far = np.zeros((len(taps), bench.lag_count))
+        for lags in self.far:
+            far += _at_phases(pairs, lags, (pairs @ lags[:, :, 0]).argmax(axis=1))
+        samples = np.pad(self.samples, ((0, 0), (ffe.span, ffe.before + 1), (0, 0)))
+        errors = []
+        for offset in ffe.offsets:
+            seen = np.empty((len(taps), bench.lag_count + 1))
+            for cursor in np.unique(peaks + offset).tolist():
+                place, phase = divmod(cursor, link.samples_per_ui)
+                own = peaks + offset == cursor
+                seen[own] = taps[own] @ samples[:, place : place + seen.shape[1], phase][:, ::-1]
+            at = (peaks + offset) % link.samples_per_ui
+            noise = _at_phases(pairs, self.through[1], at) + far + self.steady[at]
+            if ffe.bits:
+                noise[:, 0] += self._least_quantiser(seen, noise[:, 0]) / link.symbol_variance
+            forms = _levinson(noise + _at_phases(pairs, self.through[0], at), seen)
+            errors.append(np.nan_to_num(least_error(*forms, ffe)[2], nan=-np.inf))
+        return np.stack(errors, axis=1)
+
+    def _least_quantiser(self, seen: Floats, noise: Floats) -> Floats:
+        """The k largest samples are all at their worst with a chance of L^-k, and the rest then
+        push the same way half of the time. So the clip level is at least their sum."""
+        link, ffe = self.stage.bench.paths.link, self.stage.bench.ffe
+        count = max(math.floor(-math.log(4 * quantiser.clip_chance(link, ffe), link.levels)), 0)
+        largest = np.sort(np.abs(seen), axis=1)[:, ::-1][:, :count]
+        level_v = np.maximum(largest - link.bin_v, 0).sum(axis=1)
+        # The script cuts its Gaussian off at the signal's reach; from one sigma on, half remains.
+        level_v[level_v**2 < noise * link.symbol_variance] = 0
+        return np.asarray((level_v * quantiser.step_v(1, ffe)) ** 2 / 12)
+
+
+def _at_phases(pairs: Floats, lags: Floats, at: Integers) -> Floats:
+    """Each Tx setting's lags, at its own phase."""
+    chosen = np.empty((len(pairs), lags.shape[-1]))
+    for phase in np.unique(at).tolist():
+        chosen[at == phase] = pairs[at == phase] @ lags[:, phase]
+    return chosen
+
+
+def _levinson(correlation: Floats, seen: Floats) -> tuple[Floats, Floats, Floats]:
+    """a'R^-1 a, a'R^-1 e and e'R^-1 e for each row, as sums over what each further tap adds."""
+    r, y = np.ascontiguousarray(correlation.T), np.ascontiguousarray(seen.T)
+    predictor, remaining = np.zeros_like(r), r[0].copy()  # the predictor is held back to front
+    predictor[-1] = 1
+    a, b, c = np.zeros((3, r.shape[1]))
+    for order in range(len(r)):
+        own = predictor[len(r) - 1 - order :]
+        if order:
+            reflection = np.einsum("ij,ij->j", own[1:], r[1 : order + 1]) / remaining
+            own -= reflection * own[::-1]
+            remaining *= 1 - reflection**2
+        new_a, new_e = (
+            np.einsum("ij,ij->j", own, y[first : first + order + 1]) for first in (1, 0)
+        )
+        a, b, c = a + new_a**2 / remaining, b + new_a * new_e / remaining, c + new_e**2 / remaining
+    return a, b, c

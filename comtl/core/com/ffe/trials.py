@@ -1,0 +1,187 @@
+"""One trial: a CTLE, Tx taps and a sampling offset, with the best receiver for them.
+
+A noise spectrum is held as its inverse transform, of which only the FFE's lags are needed.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from comtl.core.arrays import Floats, Integers, power
+from comtl.core.com.equalisers import Ctle, Grid, shifted
+from comtl.core.com.ffe import quantiser
+from comtl.core.com.ffe.mmse import Filter, Solver
+from comtl.core.com.ffe.parameters import Ffe
+from comtl.core.com.merit import slopes
+from comtl.core.com.paths import Paths
+from comtl.core.timedomain import butterworth
+from comtl.errors import InputError
+
+
+@dataclass(frozen=True)
+class Trial:
+    ctle: Ctle
+    tx_index: int
+    offset: int
+    cursor: int
+    filter: Filter
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The lowest wins: the least error, then the first in the search's order."""
+        return self.filter.error, *self.ctle.place, self.tx_index, self.offset
+
+
+def phases(p: Floats, m: int, most_ui: int) -> Floats:
+    """The last axis as (UI, phase), filled up with zeros."""
+    p = p[..., : most_ui * m]
+    if short := -p.shape[-1] % m:
+        p = np.concatenate([p, np.zeros((*p.shape[:-1], short))], axis=-1)
+    return p.reshape(*p.shape[:-1], -1, m)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What all the trials of one package case share."""
+
+    paths: Paths
+    ffe: Ffe
+    grid: Grid
+
+    @cached_property
+    def solver(self) -> Solver:
+        return Solver(self.ffe)
+
+    @property
+    def lag_count(self) -> int:
+        return self.ffe.before + self.ffe.span + 1
+
+    @cached_property
+    def tx(self) -> tuple[Integers, Floats]:
+        """The places and the values of the Tx taps, but for those that are always zero."""
+        active = self.grid.tx_taps.any(axis=0)
+        return self.grid.tx_places[active], self.grid.tx_taps[:, active]
+
+    @cached_property
+    def parts(self) -> list[Floats]:
+        """Of each path's pulse, the through's first."""
+        link, corners = self.paths.link, self.grid.ctles[0].corners
+        every = (self.paths.through, *self.paths.aggressors)
+        return [corners.pulses(path.h, link.fb_gbd, link.samples_per_ui) for path in every]
+
+    @cached_property
+    def receiver_spectra(self) -> Floats:
+        """The parts of Sr, folded into one symbol rate."""
+        link, count = self.paths.link, self.ffe.window_ui
+        f = np.arange(link.samples_per_ui * count) * link.fb_gbd / count
+        f = np.minimum(f, link.sampling_ghz - f)
+        parts = self.grid.ctles[0].corners.powers(f) * power(butterworth(f, link.fr_ghz))
+        return np.asarray(
+            link.fb_gbd * link.eta_0 / 2 * parts.reshape(len(parts), -1, count).sum(axis=1)
+        )
+
+    def lags(self, samples: Floats, *, circular: bool = True) -> Floats:
+        """The autocorrelation of the window's samples; if circular, over the window."""
+        samples, count = np.ascontiguousarray(samples[: self.ffe.window_ui]), self.lag_count
+        ahead = np.zeros(len(samples) + count - 1)
+        ahead[: len(samples)] = samples
+        if circular:
+            wrapped = ahead[self.ffe.window_ui :]
+            wrapped[: len(samples)] = samples[: len(wrapped)]
+        return np.correlate(ahead, samples)
+
+    def worst_phase(self, p: Floats) -> int:
+        by_phase = phases(p, self.paths.link.samples_per_ui, self.ffe.window_ui)
+        return int(np.einsum("ij,ij->j", by_phase, by_phase).argmax())
+
+    def crosstalk_lags(self, p: Floats) -> Floats:
+        link = self.paths.link
+        return link.symbol_variance * self.lags(p[self.worst_phase(p) :: link.samples_per_ui])
+
+    def require_room(self, first_cursor: int, last_cursor: int) -> None:
+        m = self.paths.link.samples_per_ui
+        if first_cursor < 2 * m or last_cursor > len(self.paths.pulse) - 1 - 2 * m:
+            raise InputError(
+                "the cursor lies within 2 UI of an end of the pulse's record. Narrow "
+                "sample_adjustment, or lower Impulse response truncation threshold"
+            )
+        if (needed := last_cursor // m + self.ffe.span + 1) > self.ffe.window_ui:
+            raise InputError(
+                f"the cursor and the FFE need {needed} UI, and num_ui_RXFF_noise is "
+                f"{self.ffe.window_ui}. Raise it"
+            )
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One CTLE."""
+
+    bench: Bench
+    ctle: Ctle
+    _transmitter: dict[int, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def pulses(self) -> list[Floats]:
+        return [self.ctle.weights @ parts for parts in self.bench.parts]
+
+    @cached_property
+    def delayed(self) -> list[Floats]:
+        """The through and each FEXT path, through each Tx tap alone."""
+        paths = self.bench.paths
+        kinds = (path.kind for path in (paths.through, *paths.aggressors))
+        driven = (q for q, kind in zip(self.pulses, kinds, strict=True) if kind != "next")
+        return [shifted(q, self.bench.tx[0], paths.link.samples_per_ui) for q in driven]
+
+    @cached_property
+    def receiver_spectrum(self) -> Floats:
+        return self.ctle.weights**2 @ self.bench.receiver_spectra
+
+    @cached_property
+    def steady_lags(self) -> Floats:
+        """Of the receiver's noise and of NEXT."""
+        bench = self.bench
+        total = np.fft.ifft(self.receiver_spectrum).real.take(
+            np.arange(bench.lag_count), mode="wrap"
+        )
+        for path, q in zip(bench.paths.aggressors, self.pulses[1:], strict=True):
+            total += bench.crosstalk_lags(q) if path.kind == "next" else 0
+        return np.asarray(total)
+
+    def transmitter_lags(self, phase: int) -> Floats:
+        if phase not in self._transmitter:
+            samples = self.pulses[0][phase :: self.bench.paths.link.samples_per_ui]
+            self._transmitter[phase] = self.bench.paths.tx_noise_ratio * self.bench.lags(samples)
+        return self._transmitter[phase]
+
+
+class Setting:
+    """One CTLE and one set of Tx taps."""
+
+    def __init__(self, stage: Stage, tx_index: int) -> None:
+        self.stage, self.tx_index = stage, tx_index
+        bench = stage.bench
+        self.pulse, *far = (bench.tx[1][tx_index] @ delayed for delayed in stage.delayed)
+        first, last = bench.paths.peak_range
+        self.peak = first + int(self.pulse[first : last + 1].argmax())
+        self._lags = sum(map(bench.crosstalk_lags, far), stage.steady_lags)
+
+    def trial(self, offset: int) -> Trial:
+        bench, cursor = self.stage.bench, self.peak + offset
+        link, ffe = bench.paths.link, bench.ffe
+        bench.require_room(cursor, cursor)
+        place, phase = divmod(cursor, link.samples_per_ui)
+        y = self.pulse[phase :: link.samples_per_ui][: ffe.window_ui]
+        jitter = link.symbol_variance * bench.lags(slopes(self.pulse, phase, link.samples_per_ui))
+        others = self._lags + self.stage.transmitter_lags(phase)
+        noise = others + link.jitter_variance * jitter
+        if ffe.bits:
+            gaussian = others[0] + link.random_jitter_ui**2 * jitter[0]
+            noise[0] += (
+                quantiser.step_v(quantiser.clip_level_v(y, gaussian, link, ffe), ffe) ** 2 / 12
+            )
+        padded = np.concatenate([np.zeros(ffe.span), y, np.zeros(ffe.before + 1)])
+        seen = padded[place : place + bench.lag_count + 1][::-1]  # y[n0 + 1 - i], for each tap i
+        correlation = bench.lags(y, circular=False) + noise / link.symbol_variance
+        best = bench.solver.solve(correlation, np.stack([seen[1:], seen[:-1]], axis=1))
+        return Trial(self.stage.ctle, self.tx_index, offset, cursor, best)
