@@ -1,22 +1,22 @@
 # A GitHub Actions job for a lab's repository of measurements. Set the repository variable
-# COMTL_URL to the git URL of comtl, and change the two paths to your lot and your limits.
+# COMTL_URL to the git URL of comtl, and change the path and the PHY to your own.
 # The job fails when a channel breaks a limit (status 1) or cannot be read (status 2).
 name: channels
 on: [push]
 jobs:
-  ild:
+  check:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.12"
+          python-version: "3.13"
       - run: pip install "comtl[plot] @ git+${{ vars.COMTL_URL }}"
-      - run: comtl ild examples/channels --exclude '*fext*' --exclude '*next*' --config examples/limits.toml --sort --junit ild.xml --report ild.html
-      - uses: actions/upload-artifact@v4
+      - run: comtl check examples/lot.zip --phy 100gbase-cr1 --strict --sort --junit lot.xml --report lot.html
+      - uses: actions/upload-artifact@v6
         if: always()
         with:
-          name: ild-reports
+          name: reports
           path: |
-            ild.xml
-            ild.html
+            lot.xml
+            lot.html

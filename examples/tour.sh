@@ -5,6 +5,11 @@ here=$(dirname "$0")
 channels=$here/channels
 mkdir tour
 
+comtl check "$here/lot.zip" --exclude "cable_c*" --phy 100gbase-cr1 --report tour/lot.html
+comtl com "$here/lot.zip/cable_a*" --phy 100gbase-cr1 --plot tour/com.png
+comtl erl "$here/lot.zip/*thru*" --phy 100gbase-cr1
+comtl tdr "$here/lot.zip/cable_c_thru.s4p" -o tour/profile.csv
+comtl com "$here/lot.zip/cable_a*" --phy 200gbase-kr1
 comtl tline --model pcb --loss 6.26dB --at 12.89GHz
 comtl package --model ck -o tour/package.s2p
 comtl ild "$channels/thru.s4p" --config "$here/limits.toml" --curves tour/curves

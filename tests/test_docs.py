@@ -17,7 +17,9 @@ from conftest import ROOT
 import comtl
 from comtl.cli.main import cli
 from comtl.files.reading import read_bytes
+from comtl.lot.manifest import read_manifest
 from comtl.settings import keys
+from comtl.settings.known import FIGURE_KEYWORDS
 from comtl.settings.model_file import read_model
 from comtl.touchstone.read import read_touchstone
 
@@ -61,11 +63,11 @@ def test_the_readme_shows_real_output(shell):
 
 
 @needs_shell
-def test_the_ci_job_fails_the_resonant_cable(shell):
+def test_the_ci_job_fails_the_bad_cable(shell):
     (line,) = re.findall(r"run: (comtl .*)", (ROOT / "examples/ci-job.yml").read_text())
     done = shell(line)
-    assert (done.returncode, "2 channels: 1 passed, 1 failed" in done.stdout) == (1, True)
-    assert Path("ild.xml").exists()
+    assert (done.returncode, "3 lanes: 2 passed, 1 failed" in done.stdout) == (1, True)
+    assert Path("lot.xml").exists()
 
 
 @pages_with("python")
@@ -81,6 +83,8 @@ def test_toml_examples(tmp_path, page):
         (tmp_path / "a.toml").write_text(block, "utf-8")
         if "[model]" in block:
             assert read_model(tmp_path / "a.toml").zc == 94
+        elif "[[sets]]" in block:
+            assert len(read_manifest(tmp_path / "a.toml").sets[0].aggressors) == 3
         else:
             assert replace(comtl.load_config(tmp_path / "a.toml"), files=()) != comtl.load_config()
 
@@ -117,11 +121,14 @@ def test_every_key_and_public_name_is_documented():
         (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("configuration", "python")
     )
     assert {s.key.rpartition(".")[2] for s in keys.ALL} <= set(re.findall(r"\w+", configuration))
+    methods = " ".join("".join(page.read_text("utf-8") for page in PAGES).split())
+    assert [word for word in FIGURE_KEYWORDS.values() if f"`{word}`" not in methods] == []
     assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
 
 
 def test_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+            text = (page.parent / target).read_text("utf-8", "replace")
+            headings = re.findall(r"^#+ (.*)", text, re.M)
             assert not anchor or anchor in [h.lower().replace(" ", "-") for h in headings]

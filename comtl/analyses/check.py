@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from comtl.analyses import describe
 from comtl.analyses.com import Com
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Block, Column, Row, plain
@@ -244,7 +245,9 @@ class Checklist(Figure[CheckResult]):
     def values(self) -> Row:
         phy = self.config.phy
         named = {"phy": phy.name, "phy_origin": phy.origin, "figures": list(self.figures)}
-        return named | {name: part.values() for name, part in self.parts.items()}
+        shared = named | {"keywords": describe.keyword_values(phy)["keywords"]}
+        own = ((name, part.values().items()) for name, part in self.parts.items())
+        return shared | {name: {k: v for k, v in values if k not in shared} for name, values in own}
 
     def heading(self) -> list[str]:
         phy = self.config.phy

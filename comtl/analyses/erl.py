@@ -26,6 +26,7 @@ from comtl.core.keywords import filled, refuse, unsupported
 from comtl.core.limits import Check, Limits
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
+from comtl.core.quality import weak_through
 from comtl.errors import InputError, NotDefinedError, unknown
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
@@ -127,6 +128,12 @@ class Erl(Figure[ErlResult]):
             *stops_low(data.f_ghz, min(gate.fr_ghz, gate.fb_gbd), "ERL may be off by several dB"),
             *folds_back(data.step_hz, needed_ns),
         ]
+        for_channels = Sheet(self.config.phy.keywords).find("g_DC") and gate.mode != 2
+        if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
+            warnings.append(
+                "there is no through path, and this PHY's ERL is that of a channel. For a host, "
+                "give --end"
+            )
         echoes, plain_db, gaps = {}, {}, []
         for end in data.ends:
             echoes[end], plain_db[end] = self._both_forms(data, end, warnings)

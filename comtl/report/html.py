@@ -47,12 +47,13 @@ def html_text(lot: Lot) -> Iterator[str]:
     lot = lot.worst_first()
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
     title = _text(f"{lot.figure.title}: {folder}" if folder else lot.figure.title)
+    tally, *ranges = summary(lot)
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title>\n<style>{_asset('page.css')}</style>\n</head>\n<body>\n"
-        f"<h1>{title}</h1>\n<p><b>{'<br>'.join(map(_text, summary(lot)))}</b></p>\n"
+        f"<h1>{title}</h1>\n<p><b>{_text(tally)}</b><br>{'<br>'.join(map(_text, ranges))}</p>\n"
         f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
     )
     yield from _verdicts(lot, names)
@@ -68,7 +69,8 @@ def html_text(lot: Lot) -> Iterator[str]:
         yield "".join(_lane(outcome)) + "</article>\n"
     yield '</section>\n<h2>Settings</h2>\n<table class="settings">\n'
     for name, value in lot.settings.items():
-        yield f"<tr><th>{name}</th><td>{_text('-' if value in (None, []) else value)}</td></tr>\n"
+        if value not in (None, []):
+            yield f"<tr><th>{name}</th><td>{_text(_in_words(value))}</td></tr>\n"
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
     digests = {file: digest(file) for file in lot.figure.config.files if os.path.isfile(file)}
@@ -79,6 +81,19 @@ def html_text(lot: Lot) -> Iterator[str]:
     yield f"</table>\n<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
     yield f'<script type="application/json" id="data">{_data(lot, names)}</script>\n'
     yield f"<script>{_plotly()}</script>\n<script>{_asset('page.js')}</script>\n</body>\n</html>\n"
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, dict):
+        nested = (
+            (key, one, isinstance(one, dict)) for key, one in value.items() if one is not None
+        )
+        return "; ".join(
+            f"{k} ({_in_words(v)})" if deep else f"{k} = {_in_words(v)}" for k, v, deep in nested
+        )
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_in_words, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _verdict(row: Row) -> str:

@@ -32,7 +32,8 @@ function rule({ label, x, y, limit }) {
     ? { xref: "paper", x0: 0, x1: 1, y0: y, y1: y }
     : { yref: "paper", y0: 0, y1: 1, x0: x, x1: x };
   const line = limit ? { color: "black", dash: "dot", width: 1.5 } : { color: "grey", width: 1 };
-  return { type: "line", ...place, line, label: { text: literal(label), textposition: "end", font: { size: 10 } } };
+  const text = { text: literal(label), textposition: "end", textangle: 0, yanchor: "bottom", font: { size: 10 } };
+  return { type: "line", ...place, line, label: text };
 }
 
 function trace([x, y, label, style], colour, dash) {

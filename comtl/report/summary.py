@@ -44,7 +44,10 @@ def summary(lot: Lot) -> list[str]:
     parts = [f"{counts[status]} {word}" for status, word in words.items() if counts[status]]
     if warned := sum(bool(row["warnings"]) for row in rows):
         parts.append(f"{warned} with warnings (*)")
-    lines = [f"{counted(len(rows), lot.figure.noun)}: {', '.join(parts)}."]
+    lines = [
+        f"{counted(len(rows), 'run' if len(lot.figure.variants()) > 1 else lot.figure.noun)}: "
+        f"{', '.join(parts)}."
+    ]
     for column in lot.ranked:
         named = zip((row[column.key] for row in rows), labels(lot), strict=True)
         figures = sorted(figure for figure in named if figure[0] is not None)
