@@ -19,7 +19,7 @@ from comtl.cli.main import cli
 from comtl.files.reading import read_bytes
 from comtl.lot.manifest import read_manifest
 from comtl.settings import keys
-from comtl.settings.known import FIGURE_KEYWORDS
+from comtl.settings.known import figure_keywords
 from comtl.settings.model_file import read_model
 from comtl.touchstone.read import read_touchstone
 
@@ -122,7 +122,7 @@ def test_every_key_and_public_name_is_documented():
     )
     assert {s.key.rpartition(".")[2] for s in keys.ALL} <= set(re.findall(r"\w+", configuration))
     methods = " ".join("".join(page.read_text("utf-8") for page in PAGES).split())
-    assert [word for word in FIGURE_KEYWORDS.values() if f"`{word}`" not in methods] == []
+    assert [word for word in figure_keywords().values() if f"`{word}`" not in methods] == []
     assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from comtl.core.arrays import Floats
+from comtl.core.arrays import Floats, distinct
 
 FREQUENCY = "Frequency (GHz)"
 
@@ -29,7 +29,7 @@ class Trace:
         runs = np.concatenate([self.y, self.y[-1:].repeat(-count % size)]).reshape(-1, size)
         starts = np.arange(len(runs)) * size
         picked = [[0, count - 1], starts + runs.argmin(axis=1), starts + runs.argmax(axis=1)]
-        kept = np.unique(np.minimum(np.concatenate(picked), count - 1))
+        kept = distinct(np.minimum(np.concatenate(picked), count - 1))
         return replace(self, x=self.x[kept], y=self.y[kept])
 
 

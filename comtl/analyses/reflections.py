@@ -10,7 +10,7 @@ from comtl.channels.ends import R0_OHM
 from comtl.channels.reading import renormalised
 from comtl.channels.sets import Victim
 from comtl.core import timedomain
-from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, median
 from comtl.core.band import shortfall
 from comtl.core.erl.parameters import Probe
 from comtl.core.limits import Limits
@@ -64,7 +64,7 @@ def reflections(
         *doubts.warnings_within(channel, 0, top_ghz),
         *doubts.unmeasured_reflections(channel, ends),
     ]
-    step_hz, median_hz = timedomain.second_step_hz(f), round(float(np.median(np.diff(f))) * 1e9, 3)
+    step_hz, median_hz = timedomain.second_step_hz(f), round(median(np.diff(f)) * 1e9, 3)
     if abs(step_hz - median_hz) > 0.01 * median_hz:
         warnings.append(
             f"the step is uneven, so its median of {median_hz / 1e6:.4g} MHz sets the record's "

@@ -4,11 +4,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from comtl import progress
 from comtl.analyses.figure import Figure
-from comtl.analyses.pcb_path import PcbPath
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
@@ -27,6 +26,9 @@ from comtl.report.summary import labels
 from comtl.report.view import lot_blocks
 from comtl.touchstone.read import load_reader
 from comtl.workers import usable_cores
+
+if TYPE_CHECKING:
+    from comtl.analyses.pcb_path import PcbPath
 
 _POINTS_DRAWN = 150_000  # for each curve, over all lanes
 
@@ -100,7 +102,7 @@ def _note_other_limits(figure: Figure[Any]) -> None:
         console.note(f"this run does not judge {', '.join(others)}")
 
 
-def paths_of_lot(signal: PcbPath, selection: Selection, out: Outputs, to: Destination) -> int:
+def paths_of_lot(signal: "PcbPath", selection: Selection, out: Outputs, to: Destination) -> int:
     """The same where each aggressor has a row of its own, after the through files."""
     found, groups = (
         gather.inputs(selection.files, selection.exclude),

@@ -1,7 +1,7 @@
 """Array types, and the conversions that the whole core shares."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -26,6 +26,18 @@ def power(s: Complexes) -> Floats:
 def rounded(values: Floats) -> Integers:
     """To whole numbers, with halves away from zero as in MATLAB."""
     return np.asarray(np.trunc(values + np.copysign(0.5, values)), dtype=np.intp)
+
+
+def median(values: ArrayLike) -> float:
+    """As np.median, whose import of numpy.ma takes longer than most of our analyses."""
+    ordered = np.sort(values, axis=None)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def distinct(values: Integers) -> Integers:
+    """As np.unique, and for the same reason."""
+    ordered = np.sort(values, axis=None)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
 
 
 def is_even(f_ghz: Floats) -> bool:

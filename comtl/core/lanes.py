@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, is_even, power
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, is_even, median, power
 from comtl.core.modes import differential
 
 Path = tuple[int, int]
@@ -169,7 +169,7 @@ def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> tu
 def _pulses(f_ghz: Floats, traces: Complexes) -> Floats:
     """Each trace's energy over time, scaled so that it sums to the trace's mean power."""
     if not is_even(f_ghz):
-        count = int((f_ghz[-1] - f_ghz[0]) / np.median(np.diff(f_ghz))) + 2
+        count = int((f_ghz[-1] - f_ghz[0]) / median(np.diff(f_ghz))) + 2
         even = np.linspace(f_ghz[0], f_ghz[-1], min(count, 4 * len(f_ghz)))
         traces = np.stack([np.interp(even, f_ghz, trace) for trace in traces])
     window = np.hanning(traces.shape[1] + 2)[1:-1]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, median
 from comtl.errors import InputError
 
 EPSILON = 2.0**-52
@@ -99,9 +99,9 @@ def _extended(f_out: Floats, f: Floats, y: Floats) -> Floats:
 
 def _trend(slopes: Floats) -> float:
     """The mean of the slopes that lie within a standard deviation of their median."""
-    median = np.median(slopes)
-    near = slopes[np.abs(slopes - median) < slopes.std(ddof=1)]
-    return float(near.mean() if len(near) else median)
+    middle = median(slopes)
+    near = slopes[np.abs(slopes - middle) < slopes.std(ddof=1)]
+    return float(near.mean() if len(near) else middle)
 
 
 def phase_rises(response: Complexes) -> bool:

@@ -3,9 +3,9 @@
 import os
 from collections import Counter
 from collections.abc import Sequence
-from statistics import median
 
 from comtl.analyses.display import Row
+from comtl.core.arrays import median
 from comtl.lot.outcomes import Lot
 from comtl.text import counted
 
@@ -56,6 +56,6 @@ def summary(lot: Lot) -> list[str]:
             spec, unit = column.spec, column.unit
             lines.append(
                 f"{column.title} from {best[0]:{spec}} to {worst[0]:{spec}} {unit} ({worst[1]}), "
-                f"median {median(value for value, _ in figures):{spec}} {unit}."
+                f"median {median([value for value, _ in figures]):{spec}} {unit}."
             )
     return lines

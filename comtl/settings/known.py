@@ -1,30 +1,38 @@
-"""The workbook keywords that figures read for themselves."""
+"""The workbook keywords that figures read for themselves.
+
+Their declarations are imported on first use, which a run without COM settings is spared.
+"""
+
+from functools import cache
 
 from comtl.core.cells import normal
-from comtl.core.com import cases, parameters, unsupported
-from comtl.core.com.ffe.parameters import Ffe
-from comtl.core.erl import parameters as erl
 from comtl.core.keywords import keywords_of
 
-_DECLARED: tuple[type, ...] = (
-    parameters.Link,
-    parameters.Equalisers,
-    parameters.Dfe,
-    cases.Dies,
-    cases.Block,
-)
-_DECLARED += (Ffe, erl.Probe, erl.Gate)
-_REFUSED = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED} - {
-    "R_0"
-}  # which is a Setting
 
-FIGURE_KEYWORDS = {
-    normal(name): name
-    for name in (*sorted(_REFUSED), *(name for cls in _DECLARED for name in keywords_of(cls)))
-}
+@cache
+def figure_keywords() -> dict[str, str]:
+    """Each keyword's usual spelling, by its normal form."""
+    from comtl.core.com import cases, parameters, unsupported
+    from comtl.core.com.ffe.parameters import Ffe
+    from comtl.core.erl import parameters as erl
+
+    declared: list[type] = [parameters.Link, parameters.Equalisers, parameters.Dfe]
+    declared += [cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
+    refused = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED}
+    refused.remove("R_0")  # it is a Setting
+    names = (*sorted(refused), *(name for cls in declared for name in keywords_of(cls)))
+    return {normal(name): name for name in names}
 
 
 def figure_keyword(text: str) -> str | None:
     """The keyword's usual spelling, if a figure reads it."""
+    from comtl.core.com.parameters import TX_TAP
+
     key = normal(text)
-    return key if parameters.TX_TAP.fullmatch(key) else FIGURE_KEYWORDS.get(key)
+    return key if TX_TAP.fullmatch(key) else figure_keywords().get(key)
+
+
+def belongs_to_blocks(keyword: str) -> bool:
+    from comtl.core.com.cases import Block
+
+    return keyword in keywords_of(Block)

@@ -4,13 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from comtl.core.cells import REMOVED, Cell, Sheet, normal
-from comtl.core.com.cases import Block
-from comtl.core.keywords import keywords_of
 from comtl.core.matlab import parse_rows, spelt
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
-from comtl.settings.known import FIGURE_KEYWORDS, figure_keyword
+from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
 from comtl.settings.setting import Entry, Layer
 from comtl.text import quoted
 
@@ -64,8 +62,10 @@ def _cell(config: Config, name: str, value: float | str, place: str) -> Cell:
     general = {normal(s.keywords[0]): s.keywords[0] for s in keys.ALL if s.keywords}
     keyword = figure_keyword(name) or (None if block else general.get(normal(name)))
     if not keyword:
-        raise unknown("keyword", name, [*general.values(), *FIGURE_KEYWORDS.values()], listed=False)
-    in_blocks = keyword in keywords_of(Block)
+        raise unknown(
+            "keyword", name, [*general.values(), *figure_keywords().values()], listed=False
+        )
+    in_blocks = belongs_to_blocks(keyword)
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")
     if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):

@@ -7,7 +7,7 @@ from comtl.core.cells import Cell
 from comtl.core.matlab import spelt
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.settings import keys
-from comtl.settings.known import FIGURE_KEYWORDS, figure_keyword
+from comtl.settings.known import figure_keyword, figure_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import read_toml
@@ -46,7 +46,7 @@ def _cells(path: Path, table: object, block: str = "") -> Iterator[Cell]:
         elif key := next((s.key for s in keys.ALL if name in s.keywords), None):
             raise SettingError(f"{name} has a key of its own. Write it as {key}")
         else:
-            raise unknown("keyword", name, FIGURE_KEYWORDS.values(), listed=False)
+            raise unknown("keyword", name, figure_keywords().values(), listed=False)
 
 
 def tables_of(layer: Layer) -> dict[tuple[str, ...], dict[str, object]]:

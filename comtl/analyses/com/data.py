@@ -8,7 +8,7 @@ from comtl.channels import doubts
 from comtl.channels.channel import Channel
 from comtl.channels.sets import Victim
 from comtl.core import timedomain
-from comtl.core.arrays import ONE_HERTZ_GHZ, is_even
+from comtl.core.arrays import ONE_HERTZ_GHZ, is_even, median
 from comtl.core.band import shortfall
 from comtl.core.com.parameters import Link
 from comtl.core.com.paths import Paths
@@ -111,7 +111,7 @@ def _grid_warnings(through: Channel, link: Link, needed_fb: float) -> list[str]:
             f"the step is uneven ({steps.min() * 1e3:.4g} to {steps.max() * 1e3:.4g} MHz), and "
             "COM's method assumes an even one"
         )
-    elif np.median(steps) > link.step_ghz + ONE_HERTZ_GHZ:
+    elif median(steps) > link.step_ghz + ONE_HERTZ_GHZ:
         warnings.append(
             f"the step of {steps.max() * 1e3:.4g} MHz is above Delta_f of {link.step_ghz * 1e3:g} "
             "MHz, so late echoes may fold back"

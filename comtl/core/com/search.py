@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from comtl import progress
-from comtl.core.arrays import Integers
+from comtl.core.arrays import Integers, distinct
 from comtl.core.com.bounds import Basis, Stage, products
 from comtl.core.com.dfe import NO_CURSOR
 from comtl.core.com.equalisers import Ctle, Grid
@@ -72,7 +72,7 @@ class _Search:
 
 def _scattered(count: int, wanted: int) -> Integers:
     """Places spread evenly, with no period that a grid could share."""
-    return np.unique((np.arange(wanted) * 0.6180339887 % 1 * count).astype(np.intp))
+    return distinct((np.arange(wanted) * 0.6180339887 % 1 * count).astype(np.intp))
 
 
 def best_setting(paths: Paths, dfe: Dfe, grid: Grid) -> Merit:

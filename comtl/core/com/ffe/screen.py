@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from comtl import progress
-from comtl.core.arrays import Floats, Integers
+from comtl.core.arrays import Floats, Integers, distinct
 from comtl.core.com.bounds import products
 from comtl.core.com.equalisers import Ctle
 from comtl.core.com.ffe import quantiser
@@ -95,7 +95,7 @@ class _Forms:
         errors = []
         for offset in ffe.offsets:
             seen = np.empty((len(taps), bench.lag_count + 1))
-            for cursor in np.unique(peaks + offset).tolist():
+            for cursor in distinct(peaks + offset).tolist():
                 place, phase = divmod(cursor, link.samples_per_ui)
                 own = peaks + offset == cursor
                 seen[own] = taps[own] @ samples[:, place : place + seen.shape[1], phase][:, ::-1]
@@ -122,7 +122,7 @@ class _Forms:
 def _at_phases(pairs: Floats, lags: Floats, at: Integers) -> Floats:
     """Each Tx setting's lags, at its own phase."""
     chosen = np.empty((len(pairs), lags.shape[-1]))
-    for phase in np.unique(at).tolist():
+    for phase in distinct(at).tolist():
         chosen[at == phase] = pairs[at == phase] @ lags[:, phase]
     return chosen
 
