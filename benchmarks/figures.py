@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
@@ -29,6 +30,18 @@ from networks import made_channel, touchstone
 for name, made in json.loads(Path(sys.argv[1]).read_text())["made"].items():
     f, s = made_channel(made["chain"], made.get("coupling"), made.get("corner_ghz"))
     Path(sys.argv[2], f"{name}.s2p").write_text(touchstone(f, s))
+"""
+# All differ, since the page stores equal curves once.
+MAKE_SMALL = """
+import sys
+from pathlib import Path
+import numpy as np
+from networks import lane, touchstone
+Path(sys.argv[1]).mkdir()
+f = np.arange(1, 1001) * 0.03
+for i in range(500):
+    s = lane(f, ripple=0.01 + i / 2000) * (1 - i / 20000)
+    Path(sys.argv[1], f"{i:04}.s4p").write_text(touchstone(f, s, number="{:.6g}".format))
 """
 
 
@@ -113,29 +126,40 @@ def check(folder, arguments):
 
 
 def report(folder, arguments):
-    small = sorted(ROOT.glob("examples/channels/[tr]*.s4p"))
-    for name, samples in (("large", arguments.sample), ("small", small)):
-        lot = make_lot(
-            folder / name, [shutil.copy(sample, folder) for sample in samples], 500, os.link
-        )
+    copies = [shutil.copy(sample, folder) for sample in arguments.sample]
+    make_lot(folder / "large", copies, 500, os.link)
+    subprocess.run(
+        [sys.executable, "-c", MAKE_SMALL, folder / "small"], cwd=ROOT / "tests", check=True
+    )
+    for name in ("large", "small"):
+        lot = folder / name
         base, page = (
             ["ild", lot, "--config", ROOT / "examples/limits.toml"],
             folder / f"{name}.html",
         )
         title = f"ild with --report against without, 500 {name} files"
         compare(title, base, [*base, "--report", page, "--force"], arguments.repeats, None)
-        print(f"  the page: {page.stat().st_size / 1e6:.1f} MB{_time_to_open(page)}")
+        print(
+            f"  the page: {page.stat().st_size / 1e6:.1f} "
+            f"MB{_time_to_open(page, arguments.repeats)}"
+        )
 
 
-def _time_to_open(page):
+def _time_to_open(page, repeats):
     if not (chromium := shutil.which("chromium")):
         return ""
     from playwright.sync_api import sync_playwright
 
+    times = []
     with sync_playwright() as driver:
-        tab = driver.chromium.launch(executable_path=chromium).new_page()
-        start = time.perf_counter()
-        tab.goto(page.as_uri())
-        tab.wait_for_selector("#overlay .scatterlayer path")
-        tab.click("#lot th:has-text('FOM_ILD')")
-        return f", drawn and sorted once in {time.perf_counter() - start:.1f} s"
+        browser = driver.chromium.launch(executable_path=chromium)
+        for _ in range(repeats):
+            with browser.new_page() as tab:
+                start = time.perf_counter()
+                tab.goto(page.as_uri(), wait_until="commit")
+                tab.wait_for_selector("#count:not(:empty)")
+                table = time.perf_counter() - start
+                tab.wait_for_selector("#overlay .scatterlayer path")
+                times.append((table, time.perf_counter() - start))
+    table, plots = map(statistics.median, zip(*times, strict=True))
+    return f", its table ready in {table:.1f} s and its plots in {plots:.1f} s"

@@ -1,4 +1,4 @@
-"""One page for a lot, which opens offline. Its table needs no script; `page.js` draws the rest."""
+"""One page for a lot, which opens offline. Its table needs no script; scripts draw the rest."""
 
 import json
 import os
@@ -53,10 +53,12 @@ def html_text(lot: Lot) -> Iterator[str]:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title>\n<style>{_asset('page.css')}</style>\n</head>\n<body>\n"
+        '<script>document.body.classList.add("scripted")</script>\n'
         f"<h1>{title}</h1>\n<p><b>{_text(tally)}</b><br>{'<br>'.join(map(_text, ranges))}</p>\n"
         f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
     )
     yield from _verdicts(lot, names)
+    yield f"<script>{_asset('table.js')}</script>\n"
     yield (
         '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'
         '<h2>Overlay</h2><p class="note">The lanes ticked in the table. Drag to zoom, and '
@@ -80,7 +82,7 @@ def html_text(lot: Lot) -> Iterator[str]:
         yield f"<tr><td>{_text(file)}</td><td><code>{value}</code></td></tr>\n"
     yield f"</table>\n<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
     yield f'<script type="application/json" id="data">{_data(lot, names)}</script>\n'
-    yield f"<script>{_plotly()}</script>\n<script>{_asset('page.js')}</script>\n</body>\n</html>\n"
+    yield f"<script>{_plotly()}</script>\n<script>{_asset('plots.js')}</script>\n</body>\n</html>\n"
 
 
 def _in_words(value: object) -> str:
@@ -153,7 +155,7 @@ def _block(block: Block) -> str:
 
 
 def _data(lot: Lot, names: Sequence[str]) -> str:
-    """What `page.js` draws. Each distinct array is there once, as 32-bit floats in base 64."""
+    """What `plots.js` draws. Each distinct array is there once, as 32-bit floats in base 64."""
     arrays: dict[bytes, int] = {}
 
     def stored(values: Floats) -> int:

@@ -1,9 +1,6 @@
 "use strict";
-// Sorting, filtering and plots for the page that html.py writes.
-document.body.classList.add("scripted");
-const byId = (id) => document.getElementById(id);
+// The distributions, the overlay and the view of one lane. `byId` and `rows` are from table.js.
 const data = JSON.parse(byId("data").textContent);
-const rows = [...byId("lot").tBodies[0].rows];
 const RED = "#d62728";
 const FIRST_OVERLAID = 8;
 
@@ -119,48 +116,22 @@ function openLane(index) {
   data.lanes[index].panels.forEach((panel) => drawPanel(byId("curves"), panel));
 }
 
-function filter() {
-  const [words, status] = [byId("filter").value.toLowerCase(), byId("status").value];
-  for (const row of rows) {
-    const text = `${row.cells[2].textContent} ${row.lastElementChild.textContent}`.toLowerCase();
-    row.hidden = !text.includes(words) || !row.cells[1].textContent.includes(status);
-  }
-  byId("count").textContent = `${rows.filter((row) => !row.hidden).length} of ${rows.length} shown`;
-}
-
-function sortBy(heading) {
-  const sign = heading.ariaSort === "ascending" ? -1 : 1;
-  for (const other of heading.parentElement.cells) other.ariaSort = null;
-  heading.ariaSort = sign > 0 ? "ascending" : "descending";
-  const text = (row) => row.cells[heading.cellIndex].textContent;
-  const byText = new Intl.Collator(undefined, { numeric: true }).compare;
-  const compare = heading.classList.contains("number") ? (a, b) => a - b : byText;
-  const missing = (row) => text(row) === "-";
-  const sorted = [...rows].sort((a, b) => missing(a) - missing(b) || sign * compare(text(a), text(b)) || 0);
-  byId("lot").tBodies[0].append(...sorted);
-}
-
 function tick(chosen) {
   rows.forEach((row, i) => { row.querySelector("input").checked = chosen(row, i); });
   drawOverlay();
 }
 
 byId("lot").addEventListener("click", (event) => {
-  const heading = event.target.closest("th");
-  if (heading?.cellIndex) sortBy(heading);
   if (event.target.closest("a")) {
     event.preventDefault();
     openLane(event.target.closest("tr").dataset.lane);
   }
 });
 byId("lot").addEventListener("change", drawOverlay);
-byId("filter").addEventListener("input", filter);
-byId("status").addEventListener("change", filter);
 byId("all").addEventListener("click", () => tick((row) => !row.hidden));
 byId("none").addEventListener("click", () => tick(() => false));
 byId("close").addEventListener("click", () => document.querySelector("dialog").close());
 
-filter();
 drawDistributions();
 const drawable = rows.filter((row) => data.lanes[row.dataset.lane].panels.length).slice(0, FIRST_OVERLAID);
 tick((row) => drawable.includes(row));
