@@ -62,7 +62,7 @@ class Page(HTMLParser):
 def test_the_page_is_self_contained_and_worst_first(ild):
     ild("--report r.html")
     page = Page(Path("r.html").read_text("utf-8"))
-    assert page.tags.count("script") == 3  # the data, the plotting library and ours
+    assert page.tags.count("script") == 5  # the data, the plotting library and three of ours
     assert all(address.startswith("#") for address in page.addresses)
     names = ["gone.s4p", SHOWN, "good.s4p"]
     assert [text for text in page.texts if text in names][:3] == names
