@@ -56,6 +56,7 @@ def com(folder, arguments):
     compare(
         "com against ild, 802.3ck CR", ["ild", CA19, *CR1], ["com", CA19, *CR1], arguments.repeats
     )
+    compare("  a hopeless channel", ["ild", EX2[0], *CR1], ["com", *EX2, *CR1], arguments.repeats)
     ((seconds, _),) = measure([[*COMTL, "com", *EX2, *KR4]], arguments.repeats, 1)
     print(f"com, KR4 with five aggressors: {seconds:.2f} s")
     if arguments.pychopmarg:
@@ -111,15 +112,14 @@ def check(folder, arguments):
                 os.link(file, lots[count] / str(i) / file.name)
     for title, words in (
         ("KR4", [*EX2, *KR4]),
-        ("802.3ck CR", [*EX2, *CR1]),
-        ("802.3ck CR alone", [CA19, *CR1]),
+        ("802.3ck CR", [CA19, *CR1]),
     ):
         compare(
             f"check against com, {title}", ["com", *words], ["check", *words], arguments.repeats
         )
-    one, two = (run_once([*COMTL, "check", lots[50], *CR1], cores)[0] for cores in (1, 2))
+    one, two = (run_once([*COMTL, "check", lots[50], *KR4], cores)[0] for cores in (1, 2))
     print(f"check, 50 sets: {one:.1f} s on one core and {two:.1f} s on two, {one / two:.2f}x")
-    few, many = (run_once([*COMTL, "check", lots[count], *CR1])[1] for count in (10, 100))
+    few, many = (run_once([*COMTL, "check", lots[count], *KR4])[1] for count in (10, 100))
     print(
         f"  peak memory: {many:.0f} MB for 100 sets against {few:.0f} MB for 10, {many / few:.2f}x"
     )

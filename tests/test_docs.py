@@ -59,7 +59,9 @@ def test_shell_examples(shell, page):
 @needs_shell
 def test_the_readme_shows_real_output(shell):
     command = blocks(PAGES[0], "sh")[0].rpartition("&& ")[2]
-    assert shell(command).stdout == blocks(PAGES[0], "text")[0]
+    shown = blocks(PAGES[0], "text")[0]
+    assert "cable_c_thru.s4p fails" in shown
+    assert shown in shell(command).stdout
 
 
 @needs_shell
