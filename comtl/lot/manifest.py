@@ -76,13 +76,15 @@ def _folder(path: Path, tables: list[object]) -> Path:
 
 def _files(folder: Path, value: object) -> list[str]:
     names = value if isinstance(value, list) else [value]
-    if not all(isinstance(name, str) for name in names):
+    if not all(isinstance(name, str) and name.strip() for name in names):
         raise SettingError(f'{quoted(value)} is no list of files. Write it like ["a.s4p", "b.s4p"]')
     return [str(folder / str(name)) for name in names]
 
 
 def _set(folder: Path, table: object) -> ChannelSet:
-    if not isinstance(table, dict) or not isinstance(table.get("through"), str):
+    if not isinstance(table, dict) or not (
+        isinstance(through := table.get("through"), str) and through.strip()
+    ):
         raise SettingError('it has no through file. Add one, as in through = "cable.s4p"')
     for key in table.keys() - _KEYS:
         raise unknown("key", key, _KEYS)
@@ -92,5 +94,5 @@ def _set(folder: Path, table: object) -> ChannelSet:
     fext, near = (_files(folder, table.get(kind, [])) for kind in ("fext", "next"))
     aggressors = aggressor_sources(fext, near, table.get("aggressor_ports"))
     return ChannelSet(
-        str(folder / table["through"]), aggressors, parse_lanes(table.get("ports")), tuple(reverse)
+        str(folder / through), aggressors, parse_lanes(table.get("ports")), tuple(reverse)
     )

@@ -126,6 +126,10 @@ def test_an_unplaced_file_stays_an_error_until_the_manifest_is_corrected(run, lo
     assert run("icn sets.toml").status == 0
     Path("sets.toml").write_text('[[sets]]\nthrough = "lot/a_thru.s4p"\nfxet = []')
     assert 'Did you mean "fext"' in run("icn sets.toml").err
+    Path("sets.toml").write_text('[[sets]]\nthrough = ""')
+    assert "set 1: it has no through file" in run("icn sets.toml").err
+    Path("sets.toml").write_text('[[sets]]\nthrough = "lot/a_thru.s4p"\nfext = [""]')
+    assert "is no list of files" in run("icn sets.toml").err
 
 
 def test_fext_that_arrives_as_next_does_is_doubted(run, lot, save):
