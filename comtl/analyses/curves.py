@@ -24,7 +24,7 @@ class Trace:
         """The lowest and highest point of each of `buckets` runs: peaks and notches survive."""
         count = len(self.y)
         if count <= 2 * buckets:
-            return self
+            return replace(self, x=self.x.copy(), y=self.y.copy())  # a slice would hold its whole
         size = -(-count // buckets)
         runs = np.concatenate([self.y, self.y[-1:].repeat(-count % size)]).reshape(-1, size)
         starts = np.arange(len(runs)) * size

@@ -43,5 +43,10 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Row]
 
+    def trimmed(self) -> "Table":
+        """With only the cells that it shows."""
+        keys = [column.key for column in self.columns]
+        return Table(self.columns, [{key: row.get(key) for key in keys} for row in self.rows])
+
 
 Block = str | Table  # a paragraph; leading spaces indent it, and an empty one is a blank line

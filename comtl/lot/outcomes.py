@@ -50,7 +50,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Keep:
-    """From a lane to its Outcome. With `buckets`, that has curves thinned to so many."""
+    """From a lane to its Outcome. With `buckets`, that has curves thinned to so many.
+
+    A lot holds all its outcomes, so none may refer to a lane's data.
+    """
 
     buckets: int = 0
     destination: Destination = field(default_factory=Destination)
@@ -79,7 +82,7 @@ class Keep:
         return Outcome(
             row | figure.cells(result),
             list(checks.values()),
-            figure.details(result),
+            [b if isinstance(b, str) else b.trimmed() for b in figure.details(result)],
             [panel.thinned(self.buckets) for panel in panels],
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
