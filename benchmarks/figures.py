@@ -117,7 +117,8 @@ def check(folder, arguments):
         compare(
             f"check against com, {title}", ["com", *words], ["check", *words], arguments.repeats
         )
-    one, two = (run_once([*COMTL, "check", lots[50], *KR4], cores)[0] for cores in (1, 2))
+    commands = [[*COMTL, "check", lots[50], *KR4, "--jobs", jobs] for jobs in (1, 2)]
+    (one, _), (two, _) = measure(commands, arguments.repeats)
     print(f"check, 50 sets: {one:.1f} s on one core and {two:.1f} s on two, {one / two:.2f}x")
     few, many = (run_once([*COMTL, "check", lots[count], *KR4])[1] for count in (10, 100))
     print(
