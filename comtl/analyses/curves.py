@@ -28,7 +28,11 @@ class Trace:
         size = -(-count // buckets)
         runs = np.concatenate([self.y, self.y[-1:].repeat(-count % size)]).reshape(-1, size)
         starts = np.arange(len(runs)) * size
-        picked = [[0, count - 1], starts + runs.argmin(axis=1), starts + runs.argmax(axis=1)]
+        picked = [
+            np.array([0, count - 1]),
+            starts + runs.argmin(axis=1),
+            starts + runs.argmax(axis=1),
+        ]
         kept = distinct(np.minimum(np.concatenate(picked), count - 1))
         return replace(self, x=self.x[kept], y=self.y[kept])
 

@@ -87,7 +87,7 @@ class _Forms:
         link, ffe, pairs = bench.paths.link, bench.ffe, products(taps.T).T
         first, last = bench.paths.peak_range
         peaks = first + (taps @ self.stage.delayed[0][:, first : last + 1]).argmax(axis=1)
-        bench.require_room(peaks.min() + ffe.offsets[0], peaks.max() + ffe.offsets[-1])
+        bench.require_room(int(peaks.min() + ffe.offsets[0]), int(peaks.max() + ffe.offsets[-1]))
         far = np.zeros((len(taps), bench.lag_count))
         for lags in self.far:
             far += _at_phases(pairs, lags, (pairs @ lags[:, :, 0]).argmax(axis=1))
