@@ -16,7 +16,7 @@ from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
 from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
-from comtl.channels.sets import ChannelSet, Victim, numbered
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import limits as limits_of
 from comtl.core.limits import Check, Limits, Mask
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
@@ -81,6 +81,10 @@ def chosen(only: Iterable[str], skip: Iterable[str]) -> tuple[str, ...]:
     return tuple(name for name in _BY_NAME if name in kept)
 
 
+def _judged_by(mask: Mask) -> str:
+    return "icn" if mask.quantity == "icr" else "ild"
+
+
 @dataclass(frozen=True)
 class Checklist(Figure[CheckResult]):
     name, title, noun, takes_aggressors = "check", "Channel check", "lane", True
@@ -133,14 +137,10 @@ class Checklist(Figure[CheckResult]):
 
     @property
     def masks(self) -> Sequence[Mask]:
-        return [
-            m
-            for m in self.limits.masks
-            if ("icn" if m.quantity == "icr" else "ild") in self.figures
-        ]
+        return [mask for mask in self.limits.masks if _judged_by(mask) in self.figures]
 
     def _is_limited(self, name: str) -> bool:
-        masked = any(name == ("icn" if mask.quantity == "icr" else "ild") for mask in self.masks)
+        masked = name in map(_judged_by, self.masks)
         return masked or any(self.limits.scalar(s) is not None for s in _BY_NAME[name].scalars)
 
     def forewarning(self) -> str | None:
@@ -173,7 +173,7 @@ class Checklist(Figure[CheckResult]):
                     results[name] = part.analyse(victim)
                 except ComtlError as error:
                     errors.append(f"{name}: {error}")
-        lane, kinds = victim.through, [kind for kind, _ in victim.aggressors]
+        lane = victim.through
         warnings = (warning for result in results.values() for warning in result.warnings)
         return CheckResult(
             file=lane.name,
@@ -184,9 +184,9 @@ class Checklist(Figure[CheckResult]):
                 for key in _FIGURES[_BY_NAME[name]]
             },
             com_method=results["com"].method if "com" in results else None,
-            fext_count=kinds.count("fext"),
-            next_count=kinds.count("next"),
-            aggressors=dict(zip(numbered(kinds), victim.aggressor_names, strict=True)),
+            fext_count=victim.kinds.count("fext"),
+            next_count=victim.kinds.count("next"),
+            aggressors=victim.aggressor_files,
             absent=absent,
             error=f"{lane.name}: {'; '.join(errors)}" if errors else None,
             warnings=tuple(dict.fromkeys([*victim.warnings, *warnings])),

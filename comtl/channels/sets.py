@@ -56,13 +56,17 @@ class Victim:
     one_end: str | None = None  # what its file was read as, if that has only one end
 
     @property
-    def aggressor_names(self) -> list[str]:
-        """With their ports, where one file holds several paths."""
+    def kinds(self) -> list[Kind]:
+        return [kind for kind, _ in self.aggressors]
+
+    @property
+    def aggressor_files(self) -> dict[str, str]:
+        """Of fext1, fext2, ...; with their ports, where one file holds several paths."""
         names = [self.through.name, *(channel.name for _, channel in self.aggressors)]
-        return [
-            c.name if names.count(c.name) == 1 else f"{c.name} [{c.ports}]"
-            for _, c in self.aggressors
-        ]
+        return {
+            label: c.name if names.count(c.name) == 1 else f"{c.name} [{c.ports}]"
+            for label, (_, c) in zip(numbered(self.kinds), self.aggressors, strict=True)
+        }
 
     def in_set(self, item: ChannelSet) -> "Victim | InputError":
         if item.by_name and weak_through(self.through.f_ghz, self.through.sdd):

@@ -29,14 +29,17 @@ class Cell:
     def key(self) -> tuple[str, str]:
         return normal(self.block), normal(self.keyword)
 
+    @property
+    def shown(self) -> str:
+        return f"{self.value:g}" if isinstance(self.value, float) else self.value
+
     def error(self, cause: str) -> SettingError:
         return SettingError(f"{self.place or self.keyword} {cause}")
 
     def unreadable(self, wanted: str) -> SettingError:
         if self.repeated:
             return self.error(f"is {self.value}. Keep one")
-        shown = f"{self.value:g}" if isinstance(self.value, float) else self.value
-        held = f"holds {quoted(shown)}" if self.value != "" else "is empty"
+        held = f"holds {quoted(self.shown)}" if self.value != "" else "is empty"
         note = "; expressions are not evaluated" if parse_rows(self.value) is None else ""
         return self.error(f"{held}. Give {wanted}{note}")
 

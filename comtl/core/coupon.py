@@ -3,6 +3,7 @@
 import numpy as np
 
 from comtl.core.arrays import Complexes, Flags, Floats, loss_db, power
+from comtl.core.band import MIN_POINTS
 from comtl.core.line import gamma
 from comtl.core.metrics import fit_loss, fitted_loss_db
 from comtl.core.quality import unmeasured
@@ -39,7 +40,7 @@ def has_signal(f_ghz: Floats, coupons: list[Complexes]) -> Flags:
     signal = np.ones(len(f_ghz), dtype=bool)
     for sdd in coupons:
         signal &= ~unmeasured(sdd[:, 1, 0]) & ~(unmeasured(sdd[:, 0, 1]) & (len(coupons) > 1))
-    if signal.sum() < 8:
+    if signal.sum() < MIN_POINTS:
         return signal
     magnitude = np.abs(coupons[0][:, 1, 0]) * signal
     smooth_db = fitted_loss_db(fit_loss(f_ghz, magnitude, np.gradient(f_ghz)), f_ghz)

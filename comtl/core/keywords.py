@@ -51,6 +51,15 @@ def whole(low: int, high: int) -> Callable[[Cell], int]:
     return lambda cell: int(numbers(low, high, "", (1,), whole=True)(cell)[0])
 
 
+def even(low: int, high: int) -> Callable[[Cell], int]:
+    def read(cell: Cell) -> int:
+        if (value := whole(low, high)(cell)) % 2:
+            raise cell.unreadable("an even number")
+        return value
+
+    return read
+
+
 def switch(cell: Cell) -> bool:
     return bool(whole(0, 1)(cell))
 
@@ -108,10 +117,9 @@ def refuse(cells: list[Cell], harmless: Harmless, figure: str) -> None:
     serving = {normal(name): values[0] for name, values in harmless.items()}
     parts = []
     for cell in cells:
-        shown = f"{cell.value:g}" if isinstance(cell.value, float) else cell.value
         value = serving.get(normal(cell.keyword))
         remedy = "" if value is None else f" (supported: {value if value != '' else 'empty'})"
-        parts.append(f"{cell.keyword} = {shown}{remedy}")
+        parts.append(f"{cell.keyword} = {cell.shown}{remedy}")
     files = dict.fromkeys(cell.place.rpartition(": ")[0] for cell in cells if ": " in cell.place)
     raise SettingError(
         f"{''.join(f'{file}: ' for file in files)}the settings ask for what {figure} does not do: "

@@ -21,8 +21,8 @@ def check_scalar(
     if limit is None:
         return []
     if value is None or shortfall:
-        return [not_covered(name, unit, shortfall)]
-    return [judged(name, scalar.label, unit, value, limit, is_max=scalar.is_max, at_ghz=worst_ghz)]
+        return [_not_covered(name, unit, shortfall)]
+    return [_judged(name, scalar.label, unit, value, limit, is_max=scalar.is_max, at_ghz=worst_ghz)]
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
@@ -66,20 +66,20 @@ def check_mask(
     """`note` explains a shortfall. The step is that allowed in the mask's band."""
     for fmin_ghz, fmax_ghz in _runs(mask):
         if shortfall := band.shortfall(f_ghz, fmin_ghz, fmax_ghz, step_ghz):
-            return not_covered(mask.name, "dB", shortfall + note)
+            return _not_covered(mask.name, "dB", shortfall + note)
         inside = band.points_inside(f_ghz, fmin_ghz, fmax_ghz)
         if inside.start == inside.stop:
             where = f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
-            return not_covered(mask.name, "dB", f"the data has no point from {where}{note}")
+            return _not_covered(mask.name, "dB", f"the data has no point from {where}{note}")
     for segment in mask.segments:
         if not reaches(f_ghz, float(np.clip(f_ghz[0], segment.fmin_ghz, segment.fmax_ghz))):
             where = f"{segment.fmin_ghz:.7g} GHz"
-            return not_covered(mask.name, "dB", f"the data does not reach {where}{note}")
+            return _not_covered(mask.name, "dB", f"the data does not reach {where}{note}")
     f, value, limit, margin = mask_points(mask, f_ghz, values_db)
     i = int(margin.argmin())
     label = f"|{mask.quantity.upper()}|" if mask.bound == "abs" else mask.quantity.upper()
     worst, is_max = (float(value[i]), float(limit[i])), mask.bound != "min"
-    return judged(mask.name, label, "dB", *worst, is_max=is_max, at_ghz=float(f[i]))
+    return _judged(mask.name, label, "dB", *worst, is_max=is_max, at_ghz=float(f[i]))
 
 
 def _runs(mask: Mask) -> list[tuple[float, float]]:
@@ -93,7 +93,7 @@ def _runs(mask: Mask) -> list[tuple[float, float]]:
     return runs
 
 
-def judged(
+def _judged(
     name: str,
     label: str,
     unit: str,
@@ -114,5 +114,5 @@ def judged(
     )
 
 
-def not_covered(name: str, unit: str, shortfall: str | None) -> Check:
+def _not_covered(name: str, unit: str, shortfall: str | None) -> Check:
     return Check(name=name, unit=unit, margin=None, detail=f"{name}: not covered: {shortfall}")

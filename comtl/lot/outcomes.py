@@ -115,6 +115,14 @@ class Lot:
         """The columns that say how good a channel is."""
         return [column for column in self.figure.columns() if column.worst]
 
+    @cached_property
+    def _telling(self) -> list[Column]:
+        return [column for column in self.figure.columns() if column.names_row]
+
+    def variant(self, row: Row) -> str:
+        """What follows a lane's name to tell its rows apart, as in a sweep."""
+        return "".join(f" at {column.title} = {column.text(row)}" for column in self._telling)
+
     def worst_first(self) -> "Lot":
         """Errors, then failures, then the rest; within each by margin, then by the figures."""
 

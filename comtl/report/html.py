@@ -113,7 +113,7 @@ def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
 
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
-    columns = [c for c in lot.figure.columns() if c.title and c not in HEAD and c.table <= 0]
+    columns = [c for c in lot.figure.columns() if c.title and c not in HEAD and not c.table]
     columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.figure.margins())]
     yield (
         '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '

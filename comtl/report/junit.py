@@ -23,9 +23,7 @@ def junit_text(lot: Lot) -> str:
     for outcome in lot.outcomes:
         row = outcome.row
         name = f"{row['file']} [{row['ports']}]" if row["ports"] else row["file"]
-        name += "".join(
-            f" at {c.title} = {c.text(row)}" for c in lot.figure.columns() if c.names_row
-        )
+        name += lot.variant(row)
         attributes = {"classname": f"comtl.{command}", "name": printable(name)}
         case = ElementTree.SubElement(suite, "testcase", attributes, time=f"{outcome.seconds:.3f}")
         reasons = [row["error"], *(check.detail for check in outcome.failures)]

@@ -24,10 +24,9 @@ def labels(lot: Lot) -> list[str]:
     rows = [outcome.row for outcome in lot.outcomes]
     names = short_names([row["file"] for row in rows])[1]
     lanes = Counter(file for file, _ in {(row["file"], row["ports"]) for row in rows})
-    telling = [column for column in lot.figure.columns() if column.names_row]
     return [
         (f"{name} [{row['ports']}]" if lanes[row["file"]] > 1 and row["ports"] else name)
-        + "".join(f" at {column.title} = {column.text(row)}" for column in telling)
+        + lot.variant(row)
         for name, row in zip(names, rows, strict=True)
     ]
 
@@ -48,8 +47,9 @@ def summary(lot: Lot) -> list[str]:
         f"{counted(len(rows), 'run' if len(lot.figure.variants()) > 1 else lot.figure.noun)}: "
         f"{', '.join(parts)}."
     ]
+    names = labels(lot)
     for column in lot.ranked:
-        named = zip((row[column.key] for row in rows), labels(lot), strict=True)
+        named = zip((row[column.key] for row in rows), names, strict=True)
         figures = sorted(figure for figure in named if figure[0] is not None)
         if len(figures) > 1:
             best, worst = (figures[i] for i in ((0, -1) if column.worst == "high" else (-1, 0)))

@@ -1,4 +1,4 @@
-"""A COM workbook as a layer of settings, and single keywords given as a workbook would."""
+"""A COM workbook as a layer of settings."""
 
 from collections.abc import Iterable
 from dataclasses import replace

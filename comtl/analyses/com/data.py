@@ -72,7 +72,7 @@ def examine(victim: Victim, link: Link, limits: Limits, has_ffe: bool) -> Data:
         warnings.append(
             "there are no aggressors, so this COM is optimistic. Give --fext and --next"
         )
-    kinds: list[PathKind] = ["signal", *(kind for kind, _ in victim.aggressors)]
+    kinds: list[PathKind] = ["signal", *victim.kinds]
     channels = list(zip(kinds, (through, *aggressors), strict=True))
     return Data(channels, [*warnings, *filter(None, gaps)], next(filter(None, gaps), None))
 

@@ -105,16 +105,15 @@ class Com(Figure[ComResult]):
         warnings = dict.fromkeys(data.warnings)
         cases = [self._case(case, data, warnings) for case in self.model.cases]
         worst, through = min(cases, key=lambda case: case.com_db), data.channels[0][1]
-        kinds = [kind for kind, _ in victim.aggressors]
         return ComResult(
             **vars(worst),
             file=through.name,
             ports=through.ports,
             method=self.model.method,
             il_nyquist_db=value_at(through.f_ghz, through.il_db, self.config.phy.nyquist_ghz),
-            fext_count=kinds.count("fext"),
-            next_count=kinds.count("next"),
-            aggressors=dict(zip(numbered(kinds), victim.aggressor_names, strict=True)),
+            fext_count=victim.kinds.count("fext"),
+            next_count=victim.kinds.count("next"),
+            aggressors=victim.aggressor_files,
             cases=tuple(cases),
             warnings=tuple(warnings),
             checks=tuple(

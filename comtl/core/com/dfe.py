@@ -38,7 +38,6 @@ class Feedback:
     least: Floats
     most: Floats
     floating: tuple[int, ...]  # the taps in the banks, counted from 1
-    tail_rss: float  # before the tail limit, if that acted
 
 
 def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
@@ -54,12 +53,12 @@ def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
     tail = slice(dfe.tail_start - 1 if dfe.tail_start else dfe.span, None)
     rss = float(np.sqrt(taps[tail] @ taps[tail]))
     if rss == 0 or rss < dfe.tail_most:
-        return Feedback(taps, least, most, numbers, 0.0)
+        return Feedback(taps, least, most, numbers)
     bound = np.abs(taps[tail]) * dfe.tail_most / rss
     taps[tail] = np.clip(ratios[tail], -bound, bound)
     if dfe.banks:  # otherwise the script goes on with the limits from before
         least[tail], most[tail] = -bound, bound
-    return Feedback(taps, least, most, numbers, rss)
+    return Feedback(taps, least, most, numbers)
 
 
 def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:

@@ -65,8 +65,17 @@ def equalised(
     )
 
 
-def of_lists(lists: Sequence[Floats], link: Link, bin_v: float) -> list[Distribution]:
-    return [distribution.of_samples(samples, link.levels, bin_v) for samples in lists]
+def all_noise(
+    lists: Sequence[Floats], sigma_v: float, link: Link, bin_v: float
+) -> tuple[Distribution, list[float]]:
+    """Gaussian noise with the samples of ISI, dual-Dirac jitter and then each aggressor.
+
+    Gives their joint distribution, and the variance of each of `lists`.
+    """
+    terms = [distribution.of_samples(samples, link.levels, bin_v) for samples in lists]
+    isi, *others = terms
+    total = distribution.combined([distribution.gaussian(sigma_v / bin_v, link.der), *others, isi])
+    return total, [term.variance * bin_v**2 for term in terms]
 
 
 def noise_at_der_v(total: Distribution, link: Link, bin_v: float) -> float:
@@ -94,15 +103,12 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
         spread = (distribution.binned(samples, link.levels, bin_v) ** 2).sum(axis=(0, 2))
         phases.append(int(spread.argmax()))
         lists.append(samples[:, phases[-1]])
-    isi, dual_dirac, *crosstalk = of_lists(lists, link, bin_v)
 
     random_jitter = (
         link.random_jitter_ui**2 * link.symbol_variance * float(best.slopes @ best.slopes)
     )
     sigma_v = math.sqrt(best.transmitter + random_jitter + best.receiver)  # 93A-41
-    total = distribution.combined(
-        [distribution.gaussian(sigma_v / bin_v, link.der), dual_dirac, *crosstalk, isi]
-    )
+    total, (isi, dual_dirac, *crosstalk) = all_noise(lists, sigma_v, link, bin_v)
     noise_v = noise_at_der_v(total, link, bin_v)
     return Solution(
         com_db=20 * math.log10(best.signal_v / noise_v),
@@ -118,11 +124,11 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
         bin_v=bin_v,
         total=total,
         variances={
-            "isi": isi.variance * bin_v**2,
-            "jitter": dual_dirac.variance * bin_v**2 + random_jitter,
+            "isi": isi,
+            "jitter": dual_dirac + random_jitter,
             "transmitter": best.transmitter,
             "receiver": best.receiver,
         },
-        aggressor_variances=[term.variance * bin_v**2 for term in crosstalk],
+        aggressor_variances=crosstalk,
         stages={"merit": best, "sigma_g_v": sigma_v, "phases": phases},
     )

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from comtl.core.cells import Cell, Sheet, normal
-from comtl.core.keywords import keyword, number, numbers, switch, whole
+from comtl.core.cells import Sheet, normal
+from comtl.core.keywords import even, keyword, number, numbers, switch, whole
 from comtl.errors import SettingError
 
 Numbers = tuple[float, ...]
@@ -13,13 +13,6 @@ TX_TAP = re.compile(r"c\((-?[1-9][0-9]?)\)")
 _CORNERS = numbers(1e-4, 1e4, "GHz")
 _GAINS = numbers(-100, 40, "dB")
 _TAP_LIMIT = (-100, 100)
-
-
-def _even(cell: Cell) -> int:
-    value = whole(2, 256)(cell)
-    if value % 2:
-        raise cell.unreadable("an even number")
-    return value
 
 
 def one_for_each(name: str, values: Numbers, count: int, what: str) -> Numbers:
@@ -36,7 +29,7 @@ class Signal:
     fb_gbd: float
     fr_ghz: float
     levels: int = keyword("L", whole(2, 16))
-    samples_per_ui: int = keyword("M", _even)
+    samples_per_ui: int = keyword("M", even(2, 256))
     der: float = keyword("DER_0", number(1e-30, 0.1))
     bin_v: float = keyword("PDF bin size", number(1e-8, 1e-2, "V"), 1e-5)
 

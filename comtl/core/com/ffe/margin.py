@@ -13,7 +13,7 @@ from comtl.core.com.ffe.parameters import Ffe
 from comtl.core.com.ffe.screen import Mapper, search_all
 from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
 from comtl.core.com.ffe.walk import walk
-from comtl.core.com.margin import Solution, bin_size_v, by_phase, noise_at_der_v, of_lists
+from comtl.core.com.margin import Solution, all_noise, bin_size_v, by_phase, noise_at_der_v
 from comtl.core.com.merit import slopes
 from comtl.core.com.parameters import Link
 from comtl.core.com.paths import Paths
@@ -76,7 +76,6 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         worst_phases.append(bench.worst_phase(own))
         crosstalk_spectrum += _spectrum(own[worst_phases[-1] :: m], ffe)
         lists.append(by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]])
-    isi, dual_dirac, *crosstalk = of_lists(lists, link, bin_v)
 
     gain = _spectrum(weights, ffe)
     spectra = _Spectra(
@@ -88,12 +87,10 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
     receiver, transmitter = float(spectra.receiver.mean()), float(spectra.transmitter.mean())
     random_jitter = link.random_jitter_ui**2 * float(spectra.jitter.mean())
     sigma_v = math.sqrt(receiver + transmitter + random_jitter)
-    total = distribution.combined(
-        [distribution.gaussian(sigma_v / bin_v, link.der), dual_dirac, *crosstalk, isi]
-    )
+    total, (isi, dual_dirac, *crosstalk) = all_noise(lists, sigma_v, link, bin_v)
     variances = {
-        "isi": isi.variance * bin_v**2,
-        "jitter": dual_dirac.variance * bin_v**2 + random_jitter,
+        "isi": isi,
+        "jitter": dual_dirac + random_jitter,
         "transmitter": transmitter,
         "receiver": receiver,
     }
@@ -132,7 +129,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         bin_v=bin_v,
         total=total,
         variances=variances,
-        aggressor_variances=[term.variance * bin_v**2 for term in crosstalk],
+        aggressor_variances=crosstalk,
         ffe_taps=dict(zip(places.tolist(), taps.tolist(), strict=True)),
         com_dfe_db=com_dfe_db,
         mlsd_gain_db=gain_db,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from comtl.core.cells import Cell, Sheet
 from comtl.core.com.parameters import Equalisers, Link, Taps
-from comtl.core.keywords import at, keyword, number, numbers, switch, unsupported, whole
+from comtl.core.keywords import at, even, keyword, number, numbers, switch, unsupported, whole
 from comtl.errors import SettingError
 
 _LIMIT = number(0, 100)
@@ -22,12 +22,6 @@ def _offsets(cell: Cell) -> range:
     return range(int(first), int(last) + 1)
 
 
-def _window(cell: Cell) -> int:
-    if (count := whole(16, 65536)(cell)) % 2:
-        raise cell.unreadable("an even number")
-    return count
-
-
 @dataclass(frozen=True, kw_only=True)
 class Ffe(Taps):
     """The floating banks are the FFE's here, and the DFE has one tap."""
@@ -39,7 +33,7 @@ class Ffe(Taps):
     others_most: float = keyword("ffe_tapn_max", _LIMIT, 0.7)
     anchor: int = keyword("ts_anchor", whole(1, 1))
     offsets: range = keyword("sample_adjustment", _offsets, range(1))
-    window_ui: int = keyword("num_ui_RXFF_noise", _window, 2048)
+    window_ui: int = keyword("num_ui_RXFF_noise", even(16, 65536), 2048)
     bits: int = keyword("N_qb", whole(0, 32), 0)
     clip_chance: float | None = keyword("P_qc", number(1e-30, 0.2), None)
     mlsd: bool = keyword("MLSE", switch, False, also="MLSD")
