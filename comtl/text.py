@@ -1,5 +1,7 @@
 """Small helpers for putting users' text and numbers into messages."""
 
+from collections.abc import Iterable
+
 
 def printable(text: str) -> str:
     """`text` with control characters and undecodable bytes spelt as escapes."""
@@ -17,3 +19,9 @@ def quoted(text: object, limit: int = 40) -> str:
 def counted(count: int, noun: str) -> str:
     """For example "1 file" or "3 files"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """For example "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

@@ -30,6 +30,16 @@ def second_step_hz(f_ghz: Floats) -> float:
     return round(float(f_ghz[2] * 1e9 - f_ghz[1] * 1e9), 3)
 
 
+def median_step_hz(f_ghz: Floats) -> float:
+    return round(median(np.diff(f_ghz)) * 1e9, 3)
+
+
+def has_fine_start(f_ghz: Floats, top_ghz: float) -> bool:
+    """Whether the second step is too fine to set a record's length, as in a logarithmic start."""
+    second_hz = second_step_hz(f_ghz)
+    return second_hz < median_step_hz(f_ghz) / 2 and top_ghz * 1e9 > _MOST_STEPS / 4 * second_hz
+
+
 def even_grid(top_ghz: float, step_hz: float) -> Floats:
     """K + 1 frequencies from DC to `top_ghz`, half the sampling rate."""
     steps = math.floor(top_ghz * 1e9 / max(step_hz, 1e-3) + 0.5)
