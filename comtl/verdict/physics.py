@@ -1,0 +1,207 @@
+"""Whether a lane's values can be those of a real channel.
+
+docs/evidence.md gives each threshold beside what real files show.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import as_read, sdd_as_read
+from comtl.core import signs
+from comtl.core.arrays import Complexes, Floats, is_even, power
+from comtl.core.band import points_inside
+from comtl.verdict.needs import Needs, Shortfall, Span
+from comtl.verdict.sweep import MEASURE_ALL, too_coarse
+
+_DOUBTFUL_GAIN, _IMPOSSIBLE_GAIN = 1.02, 1.05
+_GLITCH_POINTS = 2  # so few points of impossible gain are only a doubt
+_MAX_ASYMMETRY = 0.05
+_FAINTEST_REFLECTION = 1e-3  # -60 dB; a real port reflects more somewhere in its sweep
+_FLOOR = 5e-3  # a reflection below this that has one size throughout
+_NOISE_CONCENTRATION = 0.45  # white noise has 0.33, and real reflections 0.9 or more
+_TOTAL_REFLECTION = 0.35  # an open or a short gives 1, and 0.5 on one leg
+_STRAY_ECHO = 0.015  # a step of 3 ohm in 100
+_SETTLING_NS = 0.5  # the edge and the filters need this beyond the last echo
+_LONGEST_LEAD_NS = 3.0  # a stray echo this close before zero is early, and not late
+_ISOLATED_STEPS = 0.02  # the share of a sweep that may be coarser than the rest
+_NOISY_LOSS_DB, _NOISY_JITTER_DB, _NOISE_WINDOW = 30.0, 1.5, 15
+
+
+def passive_and_reciprocal(channel: Channel, span: Span) -> Iterator[Shortfall]:
+    points = points_inside(channel.f_ghz, *span)
+    f, sdd = channel.f_ghz[points], channel.sdd[points]
+    if not len(f):
+        return
+    gain = signs.gain(sdd)
+    if gain[worst := int(gain.argmax())] > _DOUBTFUL_GAIN:
+        yield Shortfall(
+            "passivity",
+            f"not passive: a gain of {20 * math.log10(gain[worst]):.2f} dB at {f[worst]:.6g} GHz",
+            "Check the calibration, the de-embedding and the option line",
+            bars=bool(np.sum(gain > _IMPOSSIBLE_GAIN) > _GLITCH_POINTS),
+        )
+    asymmetry = np.abs(sdd[:, 1, 0] - sdd[:, 0, 1])
+    if asymmetry[worst := int(asymmetry.argmax())] > _MAX_ASYMMETRY:
+        yield Shortfall(
+            "reciprocity",
+            f"not reciprocal: Sdd21 and Sdd12 differ by {asymmetry[worst]:.2g} at "
+            f"{f[worst]:.6g} GHz",
+            "Check the calibration, and that both directions were measured",
+            bars=False,
+        )
+
+
+def is_noise(f_ghz: Floats, s: Complexes) -> bool:
+    """A short sweep shows little of time, so there noise must be faint as well."""
+    if len(s) < 50 or signs.concentration(f_ghz, s) >= _NOISE_CONCENTRATION:
+        return False
+    return len(s) >= 200 or bool(power(s).mean() < 0.03**2)
+
+
+def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
+    """What a whole sweep of a reflection holds in place of a measurement, if it is none."""
+    size = np.abs(s)
+    if size.max() < 1e-8:
+        return "zero"
+    if np.abs(s - s[0]).max() <= 1e-6 * size.max():
+        return "one constant"
+    if is_noise(f_ghz, s):
+        return "noise"
+    flat = size.max() < _FLOOR and np.ptp(size) < 0.01 * size.max()
+    if flat or size.max() < _FAINTEST_REFLECTION:
+        return f"a floor of {20 * math.log10(size.max()):.0f} dB"
+    return None
+
+
+def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int, Shortfall]:
+    """Judged as the file has them, since a change of reference gives even zeros a shape."""
+    f, s, sdd = channel.f_ghz, as_read(channel), sdd_as_read(channel)
+    held = {}
+    for end in ends:
+        found = stand_in(f, sdd[:, end - 1, end - 1])
+        if not found and s.shape[-1] == 4:
+            legs = [stand_in(f, s[:, leg, leg]) for leg in (2 * end - 2, 2 * end - 1)]
+            found = f"{legs[0] or legs[1]} on one leg" if legs.count(None) == 1 else None
+        if found:
+            held[end] = found
+    where = "either end" if len(held) > 1 else f"end {next(iter(held), '')}"
+    finding = (
+        f"the reflection at {where} was not measured: it is "
+        f"{' or '.join(dict.fromkeys(held.values()))} throughout"
+    )
+    remedy = f"{MEASURE_ALL}; for an ideal model, give --accept reflections"
+    return dict.fromkeys(held, Shortfall("reflections", finding, remedy, demand=1))
+
+
+def reflects_all(f_ghz: Floats, s: Complexes) -> bool:
+    """Judged above the corner of any coupling capacitors, and below most of a fixture's loss."""
+    start = min(int(np.searchsorted(f_ghz, 0.1)), len(f_ghz) - 1)
+    low = np.sort(np.abs(s[start : max(int(np.searchsorted(f_ghz, 1.0)), start + 3)]))
+    return bool(low[len(low) // 2] > _TOTAL_REFLECTION)
+
+
+def unterminated(channel: Channel, ends: tuple[int, ...]) -> Iterator[Shortfall]:
+    for end in ends:
+        if reflects_all(channel.f_ghz, channel.sdd[:, end - 1, end - 1]):
+            yield Shortfall(
+                "termination",
+                f"end {end} reflects as an open or a short does",
+                "Connect the device, and switch on its termination",
+            )
+
+
+def in_time(
+    channel: Channel, ends: tuple[int, ...], needs: Needs, *, has_through: bool
+) -> Iterator[Shortfall]:
+    """A step too coarse for the channel, or else echoes where the channel can have none."""
+    used = points_inside(channel.f_ghz, *needs.used_ghz)
+    f, sdd = channel.f_ghz[used], channel.sdd[used]
+    if len(f) < 8 or needs.round_trip_ns is None:
+        return
+    coarse_ghz = signs.coarse_step_ghz(f, _ISOLATED_STEPS)
+    step = f"a step of {coarse_ghz * 1e3:.4g} MHz"
+    if coarse_ghz > needs.wanted_step_ghz + 1e-9:
+        yield too_coarse(f"{step} lets late echoes fold back", needs.wanted_step_ghz, bars=False)
+    if phaseless := _without_phase(channel, ends, has_through):
+        yield phaseless
+        return
+
+    reflections = {end: sdd[:, end - 1, end - 1] for end in ends}
+    if has_through:
+        length_ns = 2 * signs.mean_delay_ns(f, sdd[:, 1, 0])
+    else:  # the last echo is taken to come no later than twice their mean
+        length_ns = 2 * max((signs.mean_delay_ns(f, s) for s in reflections.values()), default=0)
+    needed_ns = min(length_ns, needs.round_trip_ns) + _SETTLING_NS
+    # A sweep at one step holds 1/step of time. Its coarser parts are interpolated, for which the
+    # phase may turn by no more than half a circle from one point to the next.
+    interpolated = not is_even(f) and coarse_ghz > 1.1 * signs.usual_step_ghz(f)
+    held_ns = (0.5 if interpolated else 1) / coarse_ghz
+    if (has_through or interpolated) and held_ns < needed_ns:
+        part = " in part of the sweep" * interpolated
+        finding = f"{step}{part} holds {held_ns:.3g} ns, and the echoes take {needed_ns:.3g} ns"
+        yield too_coarse(finding, 1 / needed_ns)
+        return
+    for end, s in reflections.items():
+        yield from _stray_echo(f, s, end, length_ns if has_through else None)
+
+
+def _without_phase(channel: Channel, ends: tuple[int, ...], has_through: bool) -> Shortfall | None:
+    sdd = sdd_as_read(channel)
+    entries = [(end, end) for end in ends] + [(2, 1)] * has_through
+    names = [f"Sdd{i}{j}" for i, j in entries if signs.has_no_phase(sdd[:, i - 1, j - 1])]
+    if not names:
+        return None
+    finding = f"the data is not causal: it has magnitudes and no phase in {', '.join(names)}"
+    return Shortfall("causality", finding, "Export it again with its phase")
+
+
+def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> Iterator[Shortfall]:
+    """Time is circular. Outside the channel's own round trip there can only be echoes of echoes."""
+    record_ns = 1 / signs.usual_step_ghz(f)
+    guard_ns = 2 / f[-1]  # an echo at the port itself is spread over half of this
+    far_ns = math.inf if length_ns is None else 1.1 * length_ns + _SETTLING_NS
+    free_ns = record_ns / 8 if length_ns is None else (record_ns - far_ns) / 2
+    lead_ns = min(_LONGEST_LEAD_NS, free_ns)
+    if lead_ns <= guard_ns:
+        return
+    t_ns, size = signs.echoes(f, s, lead_ns)
+    early, late = size * (t_ns < -guard_ns), size * (t_ns > far_ns)
+    largest_inside = float((size - early - late).max())
+    if late.max() > max(_STRAY_ECHO, 2 * largest_inside**2, early.max()):
+        finding = (
+            f"end {end} has an echo of {late.max():.2g} at {t_ns[late.argmax()]:.3g} ns, long "
+            f"after the far end's at {length_ns:.3g} ns: the channel's delay is longer than 1/step "
+            "and folds back, or the reflections are shifted in time"
+        )
+        remedy = "Measure with a finer step, and check the de-embedding"
+        yield Shortfall("step", finding, remedy, demand=math.inf)
+    elif early.max() > _STRAY_ECHO:
+        yield Shortfall(
+            "causality",
+            f"the data is not causal: end {end} has an echo of {early.max():.2g} at "
+            f"{-t_ns[early.argmax()]:.3g} ns before time zero",
+            "Take back some port extension or de-embedding; if there is none, the step is too "
+            "coarse",
+            demand=float(early.max()),
+        )
+
+
+def noise_floor(channel: Channel, span: Span) -> Iterator[Shortfall]:
+    """Noise shows as deep loss that jumps from each point to the next; a notch is smooth."""
+    points = points_inside(channel.f_ghz, *span)
+    f, il_db = channel.f_ghz[points], np.minimum(channel.il_db[points], 1e3)
+    jitter = np.abs(np.diff(il_db, 2)) * (il_db[1:-1] > _NOISY_LOSS_DB)
+    skipped = len(jitter) % _NOISE_WINDOW
+    windows = (jitter[skipped:] > _NOISY_JITTER_DB).reshape(-1, _NOISE_WINDOW)
+    noisy = np.flatnonzero(windows.sum(axis=1) > _NOISE_WINDOW / 2)
+    if len(noisy) > 0.01 * len(windows):
+        start_ghz = f[skipped + 1 + noisy[0] * _NOISE_WINDOW]
+        yield Shortfall(
+            "noise",
+            f"the band sinks into the noise floor from about {start_ghz:.3g} GHz",
+            "Lower --fmax, or measure with a narrower IF bandwidth",
+            bars=False,
+        )

@@ -1,0 +1,111 @@
+"""Whether a sweep's measured points cover a band."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats
+from comtl.core.band import points_around, points_inside, short_edges
+from comtl.verdict.needs import Needs, Shortfall, Span
+
+MEASURE_ALL = "Measure all the S-parameters"
+
+
+def coverage(f_ghz: Floats, missing: Flags, entry: str, needs: Needs) -> Iterator[Shortfall]:
+    """`missing` marks the points at which `entry`, such as Sdd21, holds no measurement."""
+    if needs.band_ghz is None:
+        return
+    if len(f_ghz) < 2:
+        yield Shortfall("band", "the data has one point", "Measure a sweep")
+        return
+    band = needs.band_ghz
+    if needs.round_trip_ns is not None:  # all the data that it uses counts
+        band = (
+            min(band[0], max(needs.used_ghz[0], f_ghz[0])),
+            max(band[1], min(needs.used_ghz[1], f_ghz[-1])),
+        )
+    of_sweep = list(_uncovered(f_ghz, band, needs))
+    yield from of_sweep
+    yield from _less_than_wanted(f_ghz, needs)
+    within = missing & (f_ghz > 0)  # at DC an entry may really be zero
+    if not within.any():
+        return
+    found = list(_uncovered(f_ghz[~within], band, needs)) if (~within).sum() > 1 else None
+    if found is None or found != of_sweep:
+        yield unmeasured_points(f_ghz[within], entry)
+    elif needs.round_trip_ns is not None and within[points_inside(f_ghz, *band)].sum() > 1:
+        yield replace(unmeasured_points(f_ghz[within], entry), bars=False)
+
+
+def unmeasured_points(f_ghz: Floats, entry: str) -> Shortfall:
+    is_reflection = entry.startswith("the reflection")
+    return Shortfall(
+        "reflections" if is_reflection else "unmeasured",
+        f"{entry} was not measured: it holds zeros, -200 dB or one repeated value at "
+        f"{len(f_ghz)} points from {f_ghz[0]:.7g} to {f_ghz[-1]:.7g} GHz",
+        MEASURE_ALL,
+    )
+
+
+def starts_late(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
+    start = f"{needed_ghz * 1e3:.4g} MHz or lower" if needed_ghz else "DC"
+    finding = f"the data starts at {f_ghz[0] * 1e3:.7g} MHz"
+    return Shortfall("band", finding, f"Start the sweep at {start}", bars, "start", -needed_ghz)
+
+
+def ends_early(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
+    remedy = f"Sweep to {_rounded_up(needed_ghz)} GHz or higher"
+    return Shortfall(
+        "band", f"the data ends at {f_ghz[-1]:.7g} GHz", remedy, bars, "end", needed_ghz
+    )
+
+
+def too_coarse(finding: str, step_ghz: float, *, bars: bool = True) -> Shortfall:
+    """`step_ghz` would serve."""
+    digits = 2 - int(np.floor(np.log10(step_ghz * 1e3)))
+    step_mhz = np.floor(step_ghz * 1e3 * 10**digits + 1e-6) / 10**digits
+    remedy = f"Measure with an even step of {step_mhz:g} MHz or less"
+    return Shortfall("step", finding, remedy, bars, demand=1 / step_ghz)
+
+
+def _rounded_up(ghz: float) -> str:
+    """So that a sweep to the figure shown is enough."""
+    return f"{np.ceil(ghz * 100 - 1e-6) / 100:g}"
+
+
+def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
+    """An edge counts as reached if it lies within one of the sweep's own steps."""
+    low, high = band
+    late, early = short_edges(f_ghz, low, high)
+    inside = f_ghz[points_inside(f_ghz, low, high)]
+    if not len(inside):  # then the band must lie between two points
+        late, early = late or high < f_ghz[0], early or low > f_ghz[-1]
+    if late:
+        yield starts_late(f_ghz, low, bars=True)
+    if early:
+        yield ends_early(f_ghz, high, bars=True)
+    if len(inside):
+        edges = np.concatenate([[low] * (not late), inside, [high] * (not early)])
+    else:
+        edges = f_ghz[points_around(f_ghz, low, high)]
+    if len(edges) < 2:
+        return
+    widest = int(np.diff(edges).argmax())
+    before, after = edges[widest : widest + 2]
+    if after - before > needs.step_ghz + ONE_HERTZ_GHZ:
+        finding = (
+            f"the data has no points between {before:.7g} and {after:.7g} GHz, which is more "
+            "than --max-step allows"
+        )
+        yield too_coarse(finding, needs.step_ghz)
+
+
+def _less_than_wanted(f_ghz: Floats, needs: Needs) -> Iterator[Shortfall]:
+    if needs.wanted_ghz is None:
+        return
+    low, high = needs.wanted_ghz
+    if f_ghz[0] > low + ONE_HERTZ_GHZ:
+        yield starts_late(f_ghz, low, bars=False)
+    if f_ghz[-1] < high - ONE_HERTZ_GHZ:
+        yield ends_early(f_ghz, high, bars=False)
