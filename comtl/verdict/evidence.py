@@ -1,0 +1,214 @@
+"""The one place that decides what a lane's data can support.
+
+Figures declare their `Needs`. The lane is examined against all of them at once, each shortfall
+is named once, and a limit can be judged only through the `Evidence` that results.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from comtl.causes import Remark, about, cause_of, doubt
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import sdd_as_read, unmeasured
+from comtl.channels.reading import Source, only_lane, read_lanes
+from comtl.channels.roles import weak_through
+from comtl.channels.sets import Victim
+from comtl.core import signs
+from comtl.core.arrays import Flags, is_even
+from comtl.core.band import points_inside
+from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask
+from comtl.core.ports import Lanes, Modes, one_order
+from comtl.text import listed
+from comtl.verdict import margins, physics, sweep
+from comtl.verdict.needs import Needs, Shortfall
+from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve
+
+# A Channel may carry these from an earlier look at it, over another band.
+_EXAMINED_HERE = ("passivity", "reciprocity", "reflections")
+
+
+class Evidence:
+    """What one lane lacks. A cause in `accept` is still named, and keeps no limit from passing."""
+
+    def __init__(self, victim: Victim, needs: Iterable[Needs], accept: Sequence[str] = ()) -> None:
+        self._victim, self._needs, self._accept = victim, list(needs), accept
+        examination = _Examination(victim)
+        self._found = [(one, s) for one in self._needs for s in examination.against(one)]
+
+    def add(self, limit: str, shortfall: Shortfall) -> None:
+        """One that shows only as the figure of this limit is worked out."""
+        self._found.append((self._needs_of(limit)[0], shortfall))
+
+    def lacks(self, limit: str, cause: str) -> bool:
+        """Whether a shortfall of this cause is known already."""
+        return any(limit in needs.limits and s.cause == cause for needs, s in self._found)
+
+    def judge(
+        self, limits: Limits, name: str, value: float | None, worst_ghz: float | None = None
+    ) -> list[Check]:
+        """The outcome of the limit called `name`, if it is set."""
+        if (limit := limits.scalar(name)) is None:
+            return []
+        scalar, obstacle = SCALAR_LIMITS[name], self._obstacle(name)
+        if obstacle or value is None:
+            reason = obstacle or f"the data gives no {scalar.label}"
+            return [margins.not_covered(name, scalar.quantity.unit, reason)]
+        return [margins.of_scalar(scalar, value, limit, worst_ghz)]
+
+    def judge_mask(self, mask: Mask, curve: Curve) -> Check:
+        if obstacle := self._obstacle(mask.name):
+            return margins.not_covered(mask.name, "dB", obstacle)
+        return margins.of_mask(mask, curve, partly=any(self._barring(mask.name)))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of reading the files, then one for each thing that is lacking."""
+        victim, groups = self._victim, dict[tuple[str, str], list[tuple[Needs, Shortfall]]]()
+        for needs, shortfall in self._found:
+            if not needs.quiet or shortfall.cause in self._accept:
+                groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
+        told = [*_of_reading(victim.through), *victim.warnings, *map(self._one, groups.values())]
+        if any(needs.aggressors for needs in self._needs):
+            for _, aggressor in victim.aggressors:
+                told += about(aggressor.name, _of_reading(aggressor))
+        return told if ("step", "") in groups else [*told, *self._uneven()]
+
+    def _needs_of(self, limit: str) -> list[Needs]:
+        if found := [needs for needs in self._needs if limit in needs.limits]:
+            return found
+        raise LookupError(f"no figure declares what {limit} needs")
+
+    def _barring(self, limit: str) -> Iterator[Shortfall]:
+        own = self._needs_of(limit)
+        return (shortfall for needs, shortfall in self._found if needs in own and shortfall.bars)
+
+    def _obstacle(self, limit: str) -> str | None:
+        """Why this limit cannot pass, whatever its figure is."""
+        barring = (s for s in self._barring(limit) if s.cause not in self._accept)
+        return next((f"{s.finding}. {s.remedy}" for s in barring), None)
+
+    def _one(self, group: list[tuple[Needs, Shortfall]]) -> str:
+        """The gravest finding, the figures that suffer, and a remedy that serves them all."""
+        shortfalls = [shortfall for _, shortfall in group]
+        gravest = max(shortfalls, key=lambda s: s.bars)
+        if gravest.cause in self._accept:
+            return doubt(gravest.cause, gravest.finding)
+        barred = dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits)
+        others = dict.fromkeys(needs.of for needs, _ in group if needs.of not in barred)
+        effects = [f"{listed(barred)} cannot pass"] if barred else []
+        effects += [f"{listed(others)} may be off"] if others else []
+        clipped = gravest.cause == "band" and any(needs.clips and s.bars for needs, s in group)
+        sentences = [
+            f"{'clipped: ' * clipped}{gravest.finding}, so {' and '.join(effects)}",
+            *dict.fromkeys(s.aside for s in shortfalls if s.aside),
+            max(shortfalls, key=lambda s: s.demand).remedy,
+        ]
+        return doubt(gravest.cause, ". ".join(sentences))
+
+    def _uneven(self) -> list[str]:
+        f = self._victim.through.f_ghz
+        summed = (needs for needs in self._needs if needs.band_ghz and not needs.quiet)
+        for needs in summed:
+            used = f[points_inside(f, *needs.used_ghz)]
+            if len(used) > 2 and not is_even(used):
+                steps_mhz = 1e3 * np.diff(used)
+                grid = f"uneven grid (steps of {steps_mhz.min():.4g} to {steps_mhz.max():.4g} MHz)"
+                method = "each point is weighted by its share of the band"
+                if needs.round_trip_ns is not None:
+                    method = "it is interpolated onto an even one"
+                return [Remark(f"{grid}: {method}")]
+        return []
+
+
+def _of_reading(channel: Channel) -> list[str]:
+    return [w for w in channel.warnings if cause_of(w) not in _EXAMINED_HERE]
+
+
+class _Examination:
+    """The tests of one lane. What several figures ask for is worked out once."""
+
+    def __init__(self, victim: Victim) -> None:
+        self._victim, lane = victim, victim.through
+        self._passivity = cache(lambda span: list(physics.passive_and_reciprocal(lane, span)))
+        self._stand_ins = cache(lambda ends: physics.unmeasured_reflections(lane, ends))
+
+    def against(self, needs: Needs) -> Iterator[Shortfall]:
+        lane = self._victim.through
+        stand_ins = self._stand_ins(needs.ends) if needs.ends else {}
+        measured_ends = tuple(end for end in needs.ends if end not in stand_ins)
+        yield from stand_ins.values()
+        of_through = list(self._coverage(needs, measured_ends))
+        yield from of_through
+        yield from self._passivity(needs.used_ghz)
+        if needs.above_noise and needs.band_ghz:
+            yield from physics.noise_floor(lane, needs.band_ghz)
+        if needs.round_trip_ns is not None:
+            has_through = not (self._victim.one_end or weak_through(lane.f_ghz, lane.sdd))
+            if needs.terminated and not has_through:
+                yield from physics.unterminated(lane, measured_ends)
+            if not any(s.bars and s.cause in ("reflections", "unmeasured") for s in of_through):
+                yield from physics.in_time(lane, measured_ends, needs, has_through=has_through)
+        if needs.aggressors:
+            yield from self._aggressors(needs, of_through)
+
+    def _coverage(self, needs: Needs, measured_ends: tuple[int, ...]) -> Iterator[Shortfall]:
+        lane, quantity = self._victim.through, needs.quantity
+        entries: dict[str, Flags] = {}
+        for end in measured_ends:
+            entries[f"the reflection Sdd{end}{end}"] = self._holes(end)
+        if quantity == "il":
+            entries["Sdd21"] = unmeasured(lane)[:, 1, 0]
+        elif quantity not in (None, "rl") and lane.single_ended is None:
+            yield Shortfall("unmeasured", "the file has no common mode", "Give a four-port")
+        elif quantity and quantity != "rl" and measured_ends == needs.ends:
+            entry = "the reflection" if quantity in REFLECTED else LABELS[quantity].lower()
+            entries[entry] = whole_curve(lane, quantity)[1]
+        for entry, missing in (entries or {"": np.zeros(len(lane.f_ghz), dtype=bool)}).items():
+            yield from sweep.coverage(lane.f_ghz, missing, entry, needs)
+            if needs.band_ghz is None and entry.startswith("the") and missing[1:].any():
+                yield sweep.unmeasured_points(lane.f_ghz[missing], entry)
+
+    def _holes(self, end: int) -> Flags:
+        lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
+        return np.asarray(unmeasured(lane)[entry] | signs.stuck(sdd_as_read(lane)[entry]))
+
+    def _aggressors(self, needs: Needs, of_through: list[Shortfall]) -> Iterator[Shortfall]:
+        paths = [path for _, path in self._victim.aggressors]
+        if not paths:
+            finding = "there are no aggressors"
+            yield Shortfall(
+                "aggressors", finding, "It is optimistic: give --fext and --next", bars=False
+            )
+        elif all(physics.is_noise(path.f_ghz, path.sdd[:, 1, 0]) for path in paths):
+            remedy = "Check that the cables were connected to them, and lower the noise floor"
+            yield Shortfall("noise", "every aggressor is noise", remedy, False, "aggressors")
+        told = {shortfall.finding for shortfall in of_through}
+        for path in paths:
+            missing = unmeasured(path)[:, 1, 0]
+            found = [
+                *sweep.coverage(path.f_ghz, missing, "Sdd21", needs),
+                *physics.passive_and_reciprocal(path, needs.used_ghz),
+            ]
+            for shortfall in found:
+                if shortfall.finding not in told:  # as when all the files share a short sweep
+                    finding = f"{path.name}: {shortfall.finding}"
+                    yield replace(shortfall, finding=finding, topic=shortfall.topic + path.name)
+
+
+def read_channel(
+    source: Source, *, ports: Lanes = None, modes: Modes = None, r0_ohm: float = 50.0
+) -> Channel:
+    """The one through lane of a path, a `skrf.Network` or a Channel, renormalised to `r0_ohm`.
+
+    `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
+    such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
+    """
+    lane = only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
+    if isinstance(source, Channel):
+        return lane
+    evidence = Evidence(Victim(lane), [Needs(of="its figures", used_ghz=(0, math.inf))])
+    return replace(lane, warnings=tuple(evidence.warnings))

@@ -1,0 +1,110 @@
+"""The margin of a value or a curve. `evidence` decides whether the data can support one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from comtl.core import band
+from comtl.core.arrays import Floats, reaches
+from comtl.core.limits import Check, Mask, MaskSegment, Scalar
+from comtl.core.metrics import fitted_loss_db
+from comtl.verdict.quantities import Curve
+
+
+def of_scalar(scalar: Scalar, value: float, limit: float, worst_ghz: float | None) -> Check:
+    name, unit = scalar.name, scalar.quantity.unit
+    return _judged(name, scalar.label, unit, value, limit, is_max=scalar.is_max, at_ghz=worst_ghz)
+
+
+def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
+    db = fitted_loss_db(np.array([segment.a0, segment.a1, segment.a2, segment.a4]), f_ghz)
+    return db + segment.log * np.log10(f_ghz / segment.f0_ghz) if segment.log else db
+
+
+def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, ...]:
+    """Frequency, value, limit and margin wherever the mask is judged.
+
+    That is at each of the data's points under it. A corner of the mask between two of those is
+    judged too, on the line that joins them, if it fails or its segment has no point.
+    """
+    own = [f_ghz[band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz)] for s in mask.segments]
+    corners = [np.array([s.fmin_ghz, s.fmax_ghz]) for s in mask.segments]
+    bare = [ends if not len(f) else f for f, ends in zip(own, corners, strict=True)]
+    found = _margins(mask, bare, f_ghz, values_db)
+    if found[3].min() >= 0:
+        parts = [f_ghz[band.points_inside(f_ghz, *run)] for run in runs(mask)]
+        inner = [
+            ends[[any(len(f) and f[0] < end < f[-1] for f in parts) for end in ends]]
+            for ends in corners
+        ]
+        at_corners = _margins(mask, inner, f_ghz, values_db)
+        found = np.hstack([found, at_corners[:, at_corners[3] < 0]])
+    return tuple(found)
+
+
+def _margins(mask: Mask, places: list[Floats], f_ghz: Floats, values_db: Floats) -> Floats:
+    """Those four rows, at the given frequencies of each segment."""
+    f = np.concatenate(places)
+    value = np.interp(f, f_ghz, np.clip(values_db, -1e3, 1e3))  # a null has infinite loss
+    value = np.abs(value) if mask.bound == "abs" else value
+    limit = np.concatenate([segment_db(s, at) for s, at in zip(mask.segments, places, strict=True)])
+    return np.array([f, value, limit, value - limit if mask.bound == "min" else limit - value])
+
+
+def of_mask(mask: Mask, curve: Curve, *, partly: bool = False) -> Check:
+    """With `partly`, what lies beyond the curve's ends is left out of the mask."""
+    f_ghz, values_db = curve.f_ghz, curve.db
+    reached = [s for s in mask.segments if len(f_ghz) and _overlaps(s, f_ghz)]
+    if not reached or (len(reached) < len(mask.segments) and not partly):
+        beyond = next(s for s in mask.segments if s not in reached)
+        return not_covered(mask.name, "dB", f"the data does not reach {beyond.fmin_ghz:.7g} GHz")
+    mask = replace(mask, segments=tuple(reached))
+    for fmin_ghz, fmax_ghz in runs(mask):
+        if not len(f_ghz[band.points_inside(f_ghz, fmin_ghz, fmax_ghz)]):
+            where = f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
+            return not_covered(mask.name, "dB", f"the data has no point from {where}")
+    f, value, limit, margin = mask_points(mask, f_ghz, values_db)
+    i = int(margin.argmin())
+    label = f"|{mask.quantity.upper()}|" if mask.bound == "abs" else mask.quantity.upper()
+    worst, is_max = (float(value[i]), float(limit[i])), mask.bound != "min"
+    return _judged(mask.name, label, "dB", *worst, is_max=is_max, at_ghz=float(f[i]))
+
+
+def _overlaps(segment: MaskSegment, f_ghz: Floats) -> bool:
+    return reaches(f_ghz, float(np.clip(f_ghz[0], segment.fmin_ghz, segment.fmax_ghz)))
+
+
+def runs(mask: Mask) -> list[tuple[float, float]]:
+    """The mask's bands, with segments that touch joined."""
+    joined: list[tuple[float, float]] = []
+    for low, high in sorted((s.fmin_ghz, s.fmax_ghz) for s in mask.segments):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(high, joined[-1][1]))
+        else:
+            joined.append((low, high))
+    return joined
+
+
+def _judged(
+    name: str,
+    label: str,
+    unit: str,
+    value: float,
+    limit: float,
+    *,
+    is_max: bool,
+    at_ghz: float | None = None,
+) -> Check:
+    where = "" if at_ghz is None else f" at {at_ghz:.7g} GHz"
+    bound = "at most" if is_max else "at least"
+    return Check(
+        name=name,
+        unit=unit,
+        margin=limit - value if is_max else value - limit,
+        worst_ghz=at_ghz,
+        detail=f"{name}: {label} is {value:.6g} {unit}{where}, and must be {bound} {limit:.6g}",
+    )
+
+
+def not_covered(name: str, unit: str, reason: str) -> Check:
+    return Check(name=name, unit=unit, margin=None, detail=f"{name}: not covered: {reason}")

@@ -1,0 +1,59 @@
+"""The curves that masks bound, each at the points where it was measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import in_runs, unmeasured
+from comtl.core.arrays import Flags, Floats, loss_db
+from comtl.core.modes import to_mixed_mode
+from comtl.core.signs import is_filler
+
+LABELS = {
+    "il": "Insertion loss",
+    "ild": "ILD",
+    "rl": "Return loss",
+    "rlcd": "Differential-to-common return loss",
+    "rlcc": "Common-mode return loss",
+    "cl": "Conversion loss",
+    "cl_il": "Conversion loss less IL",
+    "icr": "ICR",
+}
+# The entries of the matrix D1, D2, C1, C2, as rows and columns. The worse one counts.
+_ENTRIES = {
+    "rlcd": ([2, 3], [0, 1]),
+    "rlcc": ([2, 3], [2, 3]),
+    "cl": ([3], [0]),
+    "cl_il": ([3], [0]),
+}
+REFLECTED = ("rl", "rlcd", "rlcc")  # these need the reflections at both ends
+
+
+@dataclass(frozen=True)
+class Curve:
+    f_ghz: Floats
+    db: Floats
+
+
+def measured_curve(channel: Channel, quantity: str) -> Curve:
+    db, missing = whole_curve(channel, quantity)
+    return Curve(channel.f_ghz[~missing], db[~missing])
+
+
+def whole_curve(channel: Channel, quantity: str) -> tuple[Floats, Flags]:
+    """The quantity at each of the file's points, and where that is no measurement."""
+    missing = unmeasured(channel)
+    no_through, no_reflection = missing[:, 1, 0], missing[:, 0, 0] | missing[:, 1, 1]
+    if quantity == "il":
+        return channel.il_db, no_through
+    if quantity == "rl":
+        return channel.rl_db, no_reflection
+    if channel.single_ended is None:
+        return np.zeros(len(missing)), np.ones(len(missing), dtype=bool)
+    rows, columns = _ENTRIES[quantity]
+    entries = to_mixed_mode(channel.single_ended)[:, rows, columns]
+    absent = in_runs(is_filler(entries)).any(axis=1)
+    absent |= no_reflection if quantity in REFLECTED else no_through
+    db = np.minimum(loss_db(np.abs(entries).max(axis=1)), 1e3)
+    return db - channel.il_db if quantity == "cl_il" else db, absent
