@@ -26,7 +26,7 @@ _MODULES = {
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
     "analyses.extract": ("Extraction", "extract"),
     "analyses.pcb_path": ("PathResult", "pcb_path"),
-    "channels.reading": ("read_channel",),
+    "verdict.evidence": ("read_channel",),
     "analyses.tline": ("lengths_for_loss", "tline"),
     "analyses.package": ("package",),
     "analyses.response": ("Response",),
@@ -93,7 +93,6 @@ if TYPE_CHECKING:
     from comtl.analyses.tdr import TdrResult, tdr
     from comtl.analyses.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
-    from comtl.channels.reading import read_channel
     from comtl.core.limits import Check, Limits, Mask, MaskSegment
     from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.core.presets import MODELS, PACKAGES, PHYS
@@ -102,6 +101,7 @@ if TYPE_CHECKING:
     from comtl.lot.run import Failure
     from comtl.settings.config import Config, load_config
     from comtl.units import TimesFb
+    from comtl.verdict.evidence import read_channel
 else:
 
     def __getattr__(name: str) -> object:

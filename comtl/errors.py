@@ -42,21 +42,6 @@ class NoThroughPathError(InputError):
     """The data holds no through channel: it is crosstalk, a load, or another kind of device."""
 
 
-class Remark(str):
-    """A warning about the method or the settings. Every other is a doubt about the data."""
-
-
-def about(name: str, warnings: Iterable[str]) -> list[str]:
-    """`warnings`, each with the name of the file that it concerns."""
-    return [type(warning)(f"{name}: {warning}") for warning in warnings]
-
-
-def refuse_doubts(file: str, warnings: Iterable[str]) -> None:
-    """What `--strict` does."""
-    if doubts := [warning for warning in warnings if not isinstance(warning, Remark)]:
-        raise InputError(f"doubtful data is refused by --strict: {'; '.join(doubts)}", file=file)
-
-
 @contextmanager
 def naming_file(file: str) -> Iterator[None]:
     """Put `file` into any InputError raised inside that names no file yet."""

@@ -11,15 +11,17 @@ from comtl.analyses.com import Com
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.erl import Erl
-from comtl.analyses.figure import HEAD, TAIL, Figure
+from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
 from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
 from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import limits as limits_of
-from comtl.core.limits import Check, Limits, Mask
+from comtl.core.limits import Limits, Mask
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
 
 # Each figure, and those of its columns that a row takes.
 _FIGURES: dict[type[Figure[Any]], tuple[str, ...]] = {
@@ -37,11 +39,9 @@ _FROM_ONE_END = ("erl", "tdr")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class CheckResult:
+class CheckResult(Judged):
     """A lane's figures, named as the command's columns. Those that it lacks are None."""
 
-    file: str
-    ports: str
     il_nyquist_db: float | None = None
     fom_ild_db: float | None = None
     icn_mv: float | None = None
@@ -54,8 +54,6 @@ class CheckResult:
     aggressors: Mapping[str, str]  # the file of "fext1", ...
     absent: Mapping[str, str]  # for each figure that is not defined here, the reason
     error: str | None  # of the figures that could not be computed
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]
     _parts: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
@@ -155,24 +153,39 @@ class Checklist(Figure[CheckResult]):
             return next(iter(self.parts.values())).read(item)
         return super().read(item)
 
-    def analyse(self, victim: Victim) -> CheckResult:
+    def _absence(self, name: str, victim: Victim) -> str | None:
+        """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
+        part = self._built[name]
+        if isinstance(part, NotDefinedError):
+            return str(part.args[0])
+        return part.lacks(victim) if isinstance(part, Figure) else None
+
+    def _computed(self, victim: Victim) -> dict[str, Figure[Any]]:
+        return {
+            name: part
+            for name, part in self.parts.items()
+            if not self._absence(name, victim)
+            and (_FIGURES[type(part)] or self._is_limited(name) or self.figures == (name,))
+        }
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        return [needs for part in self._computed(victim).values() for needs in part.needs(victim)]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> CheckResult:
         results, absent, errors = {}, {}, []
         for name, part in self._built.items():
-            if isinstance(part, NotDefinedError):
-                reason: str | None = part.args[0]
-            else:
-                reason = part.lacks(victim) if isinstance(part, Figure) else None
+            reason = self._absence(name, victim)
             if reason and self._is_limited(name):
                 errors.append(f"{name} has a limit, but {reason}")
             elif reason:
                 absent[name] = reason
             elif isinstance(part, SettingError):
                 errors.append(f"{name}: {part}")
-            elif _FIGURES[type(part)] or self._is_limited(name) or self.figures == (name,):
-                try:
-                    results[name] = part.analyse(victim)
-                except ComtlError as error:
-                    errors.append(f"{name}: {error}")
+        for name, part in self._computed(victim).items():
+            try:
+                results[name] = part.analyse(victim, evidence)
+            except ComtlError as error:
+                errors.append(f"{name}: {error}")
         lane = victim.through
         warnings = (warning for result in results.values() for warning in result.warnings)
         return CheckResult(
@@ -189,7 +202,7 @@ class Checklist(Figure[CheckResult]):
             aggressors=victim.aggressor_files,
             absent=absent,
             error=f"{lane.name}: {'; '.join(errors)}" if errors else None,
-            warnings=tuple(dict.fromkeys([*victim.warnings, *warnings])),
+            warnings=tuple(warnings),
             checks=tuple(check for result in results.values() for check in result.checks),
             _parts=results,
         )
@@ -237,7 +250,8 @@ class Checklist(Figure[CheckResult]):
         results = dict(result._parts)
         if "tdr" in self.parts and "tdr" not in results:
             with suppress(InputError):  # it has no limit, so its absence costs only a picture
-                results["tdr"] = self.parts["tdr"].analyse(victim)
+                tdr = self.parts["tdr"]
+                results["tdr"] = tdr.analyse(victim, Evidence(victim, tdr.needs(victim)))
         return [
             panel for name, r in results.items() for panel in self.parts[name].curves(r, victim)
         ]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from comtl.causes import Remark
 from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
 from comtl.core.ports import modes_text
 from comtl.core.presets import CONVENTIONS
-from comtl.errors import Remark
 from comtl.settings.config import Config
 from comtl.units import LINE_PARAMETERS
 
@@ -148,6 +148,8 @@ def reading_values(config: Config) -> Values:
         "modes": modes_text(config.modes) if config.modes else None,
         "config": list(config.files),
         "strict": config.strict,
+        "accept": list(config.accept),
+        "warnings": list(config.warnings),
     }
 
 

@@ -12,13 +12,18 @@ from comtl.analyses import describe
 from comtl.analyses.curves import Panel, Rule, Trace
 from comtl.analyses.display import Column, Row, plain
 from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.reflections import Reflections, folds_back, probe_text, reflections, stops_low
-from comtl.channels.doubts import unmeasured
+from comtl.analyses.reflections import (
+    Reflections,
+    ends_of,
+    probe_text,
+    reflections,
+)
+from comtl.causes import Accept
 from comtl.channels.ends import read_ends
 from comtl.channels.reading import Source
+from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import margins, timedomain
-from comtl.core.arrays import ONE_HERTZ_GHZ
+from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.cells import Sheet
 from comtl.core.erl.echo import Echo, echo, filtered, record
 from comtl.core.erl.parameters import GATE_FORMS, UNSUPPORTED, Gate, Probe
@@ -26,22 +31,23 @@ from comtl.core.keywords import filled, refuse, unsupported
 from comtl.core.limits import Check, Limits
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
-from comtl.core.quality import weak_through
 from comtl.errors import InputError, NotDefinedError, unknown
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.verdict import sweep
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs, Shortfall
 
 _FORMS_DIFFER_DB = 0.1
+_FALSE_ECHO = -math.inf  # the ERL of an echo that extrapolation made larger than the signal
 _HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ErlResult(Judged):
-    """The figures, named as the command's columns. An ERL is None where no echo exceeds a bin,
-    and an end's figures are None if that end was not judged."""
+    """The figures, named as the command's columns. An ERL is None where no echo exceeds a bin
+    or a short sweep makes it negative, and an end's figures if it was not judged."""
 
-    file: str
-    ports: str
     read_as: str
     erl_db: float | None
     erl11_db: float | None
@@ -51,8 +57,6 @@ class ErlResult(Judged):
     z22_avg_ohm: float | None
     echo11_ns: float | None  # the round trip of the largest echo within the gate
     echo22_ns: float | None
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]
     _echoes: Mapping[int, Echo] = field(repr=False)
 
 
@@ -67,12 +71,15 @@ def erl(
     modes: Modes = None,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> ErlResult:
     """Effective return loss (93A.5), judged against `limits.min_erl_db` or the PHY's threshold.
 
     `end` judges one end alone. `legs` reads a two-port as the two legs of one port.
     """
-    config = with_keywords(from_arguments(phy, ports, modes, limits, strict), settings, "settings")
+    config = with_keywords(
+        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
+    )
     return Erl(config, end, legs).one(ChannelSet(source))
 
 
@@ -118,36 +125,36 @@ class Erl(Figure[ErlResult]):
         legs = self.legs or (None if self.gate.mode == 2 else False)
         return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
 
-    def analyse(self, victim: Victim) -> ErlResult:
-        gate, probe = self.gate, self.probe
-        top_ghz = gate.fb_gbd if probe.tukey else math.inf
-        data = reflections(victim, probe.zt_ohm, self.end, _HIGHEST_START_GHZ, top_ghz)
-        needed_ns = gate.length_ui / gate.fb_gbd + max(gate.fixture_s) * 1e9 + 0.5
-        warnings = [
-            *data.warnings,
-            *stops_low(data.f_ghz, min(gate.fr_ghz, gate.fb_gbd), "ERL may be off by several dB"),
-            *folds_back(data.step_hz, needed_ns),
+    def needs(self, victim: Victim) -> list[Needs]:
+        gate = self.gate
+        length_ns = gate.length_ui / gate.fb_gbd + max(gate.fixture_s) * 1e9
+        return [
+            Needs(
+                of="ERL",
+                limits=self.scalars,
+                used_ghz=(0, gate.fb_gbd if self.probe.tukey else math.inf),
+                band_ghz=(2 * _HIGHEST_START_GHZ, gate.fb_gbd / 2),
+                step_ghz=self.limits.step_ghz(0, gate.fb_gbd),
+                wanted_ghz=(_HIGHEST_START_GHZ, min(gate.fr_ghz, gate.fb_gbd)),
+                quantity=None,
+                ends=ends_of(victim, self.end),
+                round_trip_ns=length_ns,
+                wanted_step_ghz=1 / (length_ns + 0.5),
+                terminated=True,
+            )
         ]
-        for_channels = Sheet(self.config.phy.keywords).find("g_DC") and gate.mode != 2
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
+        data, warnings = reflections(victim, self.probe.zt_ohm, self.end), []
+        for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
             warnings.append(
                 "there is no through path, and this PHY's ERL is that of a channel. For a host, "
                 "give --end"
             )
-        echoes, plain_db, gaps = {}, {}, []
+        echoes, plain_db = {}, {}
         for end in data.ends:
-            echoes[end], plain_db[end] = self._both_forms(data, end, warnings)
-            silent = (
-                unmeasured(data.channel)[:, end - 1, end - 1].all()
-                and echoes[end].erl_db == math.inf
-            )
-            if not silent:  # which passes, with its warnings
-                gaps.append(
-                    data.shortfall(
-                        end, 2 * _HIGHEST_START_GHZ, gate.fb_gbd / 2, gate.fb_gbd, self.limits
-                    )
-                )
-        gap = next(filter(None, gaps), None)
+            echoes[end], plain_db[end] = self._both_forms(data, end, evidence)
         erl_db, plain_erl_db = min(e.erl_db for e in echoes.values()), min(plain_db.values())
         one, two = (_figures(echoes.get(end)) for end in (1, 2))
         differential = "differential two-port" if victim.through.ports == "1,2" else "lane"
@@ -163,12 +170,12 @@ class Erl(Figure[ErlResult]):
             z22_avg_ohm=two[1],
             echo11_ns=one[2],
             echo22_ns=two[2],
-            warnings=(*warnings, *filter(None, [gap])),
-            checks=self._checks(erl_db, plain_erl_db, gap),
+            warnings=tuple(warnings),
+            checks=self._checks(erl_db, plain_erl_db, evidence),
             _echoes=echoes,
         )
 
-    def _both_forms(self, data: Reflections, end: int, warnings: list[str]) -> tuple[Echo, float]:
+    def _both_forms(self, data: Reflections, end: int, evidence: Evidence) -> tuple[Echo, float]:
         """The script's echo, and the plain form's ERL."""
         f, probe, fixture_s = data.f_ghz, self.probe, self.gate.fixture_s[0 if end == 1 else -1]
         response = filtered(f, data.at(end), probe)
@@ -179,23 +186,39 @@ class Erl(Figure[ErlResult]):
             plain_db = echo(
                 record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
             ).erl_db
-        if script.erl_db == math.inf:
-            warnings.append(f"no reflection was measured at end {end}, so its ERL has no value")
-        elif timedomain.phase_rises(response):
-            warnings.append(
-                f"the phase at end {end} rises with frequency. Measure with a finer step"
-            )
-        if plain_db != script.erl_db and abs(plain_db - script.erl_db) > _FORMS_DIFFER_DB:
-            warnings.append(
-                f"ERL at end {end} is {script.erl_db:.2f} dB as the script extrapolates the data, "
-                f"and {plain_db:.2f} dB in the plain form, which does not. Sweep from near DC to "
-                f"{probe.fb_gbd:.4g} GHz"
-            )
+        known = evidence.lacks("min_erl", "reflections")
+        if script.erl_db == math.inf and not known:
+            finding = f"no reflection was measured at end {end} beyond the fixture: ERL is null"
+            remedy = "Check the device; for an ideal model, give --accept reflections"
+            evidence.add("min_erl", Shortfall("reflections", finding, remedy))
+        elif not known and plain_db != script.erl_db:
+            if abs(plain_db - script.erl_db) <= _FORMS_DIFFER_DB:
+                return script, plain_db
+            evidence.add("min_erl", self._extrapolated(f, end, script.erl_db, plain_db))
+            if script.erl_db < min(plain_db, 0):  # more comes back than went in
+                script = replace(script, erl_db=_FALSE_ECHO)
         return script, plain_db
 
-    def _checks(self, erl_db: float, plain_db: float, gap: str | None) -> tuple[Check, ...]:
+    def _extrapolated(self, f: Floats, end: int, script_db: float, plain_db: float) -> Shortfall:
+        """The two forms differ by what the script makes up where the sweep has nothing."""
+        if f[-1] < self.probe.fb_gbd - ONE_HERTZ_GHZ:
+            shortfall = sweep.ends_early(f, self.probe.fb_gbd, bars=False)
+        elif f[0] > 0:
+            shortfall = sweep.starts_late(f, 0, bars=False)
+        else:
+            finding = f"no window ends the data at {f[-1]:.7g} GHz"
+            shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")
+        figure = "no figure" if script_db < min(plain_db, 0) else f"{script_db:.2f} dB"
+        aside = (
+            f"At end {end} the script's extrapolation gives {figure}, and the plain form, which "
+            f"has none, {plain_db:.2f} dB"
+        )
+        return replace(shortfall, aside=aside)
+
+    def _checks(self, erl_db: float, plain_db: float, evidence: Evidence) -> tuple[Check, ...]:
         script, plain = (
-            margins.check_scalar(self.limits, "min_erl", db, gap) for db in (erl_db, plain_db)
+            evidence.judge(self.limits, "min_erl", None if db == _FALSE_ECHO else db)
+            for db in (erl_db, plain_db)
         )
         if script and script[0].passed and not plain[0].passed:
             return (replace(plain[0], detail=f"{plain[0].detail}, in the plain form"),)
@@ -252,7 +275,7 @@ class Erl(Figure[ErlResult]):
 
 
 def _finite(db: float) -> float | None:
-    return db if db < math.inf else None
+    return db if math.isfinite(db) else None
 
 
 def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None]:
@@ -260,4 +283,4 @@ def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None
     if one is None:
         return None, None, None
     worst_ns = float(one.delay_ns(int(np.abs(one.gated).argmax())))
-    return _finite(one.erl_db), one.z_average_ohm, worst_ns if one.erl_db < math.inf else None
+    return _finite(one.erl_db), one.z_average_ohm, worst_ns if math.isfinite(one.erl_db) else None

@@ -10,17 +10,20 @@ import numpy as np
 from comtl import units
 from comtl.analyses.curves import Panel, Trace
 from comtl.analyses.display import Block, Column, Row, Table
+from comtl.causes import Accept, about, parse_causes, settled
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import warnings_within
-from comtl.channels.reading import Source, read_channel
+from comtl.channels.reading import Source, only_lane, read_lanes
+from comtl.channels.sets import Victim
 from comtl.core import coupon, linefit
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
 from comtl.core.models import LineModel, check_band
-from comtl.core.ports import Lanes, Modes
-from comtl.errors import InputError, SettingError, about, naming_file, refuse_doubts
+from comtl.core.ports import Lanes, Modes, one_order
+from comtl.errors import InputError, SettingError, naming_file
 from comtl.settings.model_file import write_model
 from comtl.text import counted
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -60,6 +63,7 @@ def extract(
     ports: Lanes = None,
     modes: Modes = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> Extraction:
     """Fit a1, a2, tau and Zc, and gamma0 if asked, to a coupon of known length.
 
@@ -75,7 +79,7 @@ def extract(
     if span_mm < 1e-3:
         raise SettingError("give a coupon longer than zero, or two coupons that differ in length")
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
-    channels = [read_channel(s, ports=ports, modes=modes, r0_ohm=r0_ohm) for s, _ in given]
+    channels = [only_lane(read_lanes(s, one_order(ports), modes, r0_ohm)) for s, _ in given]
     files = tuple(channel.name for channel in channels)
     band, data = _shared_points(channels, fmin_ghz, fmax_ghz)
     data = data if lengths[0] <= lengths[-1] else data[::-1]
@@ -91,10 +95,9 @@ def extract(
             )
     warnings += [*fit.warnings, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
     for channel in channels[::-1]:
-        own = warnings_within(channel, f[0], f[-1])
+        own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).warnings
         warnings[:0] = about(channel.name, own) if len(channels) > 1 else own
-    if strict:
-        refuse_doubts(files[0], warnings)
+    told, _ = settled(files[0], warnings, parse_causes(accept), strict=strict)
     return Extraction(
         model=LineModel(
             **fit.values,
@@ -109,7 +112,7 @@ def extract(
         files=files,
         ports=tuple(channel.ports for channel in channels),
         lengths_mm=lengths,
-        warnings=tuple(warnings),
+        warnings=told,
         f_ghz=f,
         measured=fit.measured,
         modelled=fit.modelled,

@@ -2,22 +2,26 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from comtl.analyses.curves import Panel
 from comtl.analyses.describe import reading_values
 from comtl.analyses.display import Block, Column, Row
+from comtl.causes import doubt, settled
 from comtl.channels.multilane import read_own_victims
 from comtl.channels.reading import only_lane
 from comtl.channels.sets import ChannelSet, Victim, read_victims
 from comtl.core.cells import Sheet
 from comtl.core.keywords import SKEWS, refuse, unsupported
-from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, Status, status
+from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, status
 from comtl.core.models import CUSTOM
-from comtl.errors import InputError, naming_file, refuse_doubts
+from comtl.errors import InputError, naming_file
 from comtl.settings.config import Config
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.margins import not_covered
+from comtl.verdict.needs import Needs
 
 FILE = Column("file", "File", folds=True)
 PORTS = Column("ports", "Ports")
@@ -26,22 +30,25 @@ HEAD = (FILE, PORTS, STATUS)
 TAIL = (Column("warnings"), Column("error"))
 
 
-class Result(Protocol):
-    @property
-    def file(self) -> str: ...
-    @property
-    def ports(self) -> str: ...
-    @property
-    def warnings(self) -> tuple[str, ...]: ...
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Examined:
+    """What every result has. `accepted` holds the causes in spite of which it was judged."""
+
+    file: str
+    ports: str
+    warnings: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
 
 
-class Judged:
-    """A result that was held against limits."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Judged(Examined):
+    """A result that was held against limits, but for those that are `unjudged`."""
 
-    checks: tuple[Check, ...]
+    checks: tuple[Check, ...] = ()
+    unjudged: tuple[str, ...] = ()
 
     @property
-    def status(self) -> Status:
+    def status(self) -> str:
         """`ok` if no limit was given, else `pass` or `fail`."""
         return status(self.checks)
 
@@ -62,7 +69,7 @@ class Margin:
         return [margin, Column(f"{self.name}_worst_ghz", "at", "GHz", ".2f")][: 1 + self.located]
 
 
-R = TypeVar("R", bound=Result)
+R = TypeVar("R", bound=Examined)
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,12 @@ class Figure(ABC, Generic[R]):
         refuse(unsupported(Sheet(self.config.phy.keywords), SKEWS), SKEWS, self.name)
 
     @abstractmethod
-    def analyse(self, victim: Victim) -> R: ...
+    def needs(self, victim: Victim) -> list[Needs]:
+        """What the figure, and each of its limits, needs of this lane's data."""
+
+    @abstractmethod
+    def analyse(self, victim: Victim, evidence: Evidence) -> R:
+        """With the warnings that are the figure's own; `result` adds those of the evidence."""
 
     @abstractmethod
     def columns(self) -> list[Column]:
@@ -185,12 +197,36 @@ class Figure(ABC, Generic[R]):
             "masks": [asdict(mask) for mask in self.masks],
         }
 
+    def unjudged(self) -> list[str]:
+        """The limits that were given, and that this run leaves out."""
+        limits, judged = self.config.limits, {margin.name for margin in self.margins()}
+        given = [name for name in SCALAR_LIMITS if limits.scalar(name) is not None]
+        given += [mask.name for mask in limits.masks]
+        return [name for name in given if name not in judged]
+
     def result(self, victim: Victim) -> R:
-        with naming_file(victim.through.name):
-            result = self.analyse(victim)
-        if self.config.strict:
-            refuse_doubts(result.file, result.warnings)
-        return result
+        config, file = self.config, victim.through.name
+        with naming_file(file):
+            evidence = Evidence(victim, self.needs(victim), config.accept)
+            result = self.analyse(victim, evidence)
+        found, more = [*evidence.warnings, *result.warnings], dict[str, Any]()
+        if isinstance(result, Judged):
+            more = {"checks": self._every_check(result), "unjudged": tuple(self.unjudged())}
+            if more["unjudged"]:
+                text = f"this run does not judge {', '.join(more['unjudged'])}"
+                found.append(doubt("unjudged", f"{text}. comtl check judges every limit"))
+        warnings, accepted = settled(file, found, config.accept, strict=config.strict)
+        return replace(result, warnings=warnings, accepted=accepted, **more)
+
+    def _every_check(self, result: Judged) -> tuple[Check, ...]:
+        """A limit in force that the analysis passed over fails, unless the row is an error."""
+        judged = {check.name for check in result.checks}
+        lost = [] if result.status == "error" else self.margins()
+        reason = "its figure was not worked out"
+        return (
+            *result.checks,
+            *(not_covered(m.name, m.unit, reason) for m in lost if m.name not in judged),
+        )
 
     def one(self, item: ChannelSet) -> R:
         """The result of a source's only lane."""

@@ -10,20 +10,24 @@ from comtl.analyses import describe
 from comtl.analyses.curves import Panel, Trace
 from comtl.analyses.display import Block, Column, Row, Table, plain
 from comtl.analyses.figure import FILE, HEAD, PORTS, TAIL, Figure, Judged
-from comtl.analyses.masks import LABELS, Curve, channel_curve
+from comtl.analyses.masks import mask_needs, mask_traces
+from comtl.causes import Accept, about, doubt
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import crosstalk_shortfall, warnings_within
+from comtl.channels.fillers import require_crosstalk
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources, numbered
-from comtl.core import margins, metrics
-from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, loss_db
-from comtl.core.band import Band, points_inside, require_points, select_band
-from comtl.core.limits import Check, Limits, Mask
+from comtl.core import metrics
+from comtl.core.arrays import Floats, loss_db
+from comtl.core.band import Band, places_in, points_inside, require_points, select_band
+from comtl.core.limits import Limits, Mask
 from comtl.core.models import Convention, Phy
 from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
-from comtl.errors import SettingError, about, naming_file
+from comtl.errors import SettingError, naming_file
 from comtl.settings.config import from_arguments
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
+from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 _NO_AGGRESSOR = (
     "ICN needs at least one aggressor. Give --fext or --next, or the folder that holds the set"
@@ -46,8 +50,6 @@ class Aggressor:
 class IcnResult(Judged):
     """The figures, named as the command's columns, and the losses over the band."""
 
-    file: str
-    ports: str
     convention: str
     points: int
     fmin_ghz: float
@@ -57,8 +59,6 @@ class IcnResult(Judged):
     fext_mv: float
     next_mv: float
     aggressors: tuple[Aggressor, ...]
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]
     f_ghz: Floats = field(repr=False)
     il_db: Floats = field(repr=False)
     fext_loss_db: Floats = field(repr=False)  # of the power sum; infinite with no aggressor
@@ -77,6 +77,7 @@ def icn(
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> IcnResult:
     """The integrated crosstalk noise in mV, on the through channel's frequencies.
 
@@ -84,7 +85,7 @@ def icn(
     one order for all, or one for each, FEXT first.
     """
     aggressors = aggressor_sources(fext, next, aggressor_ports)
-    figure = Icn(from_arguments(phy, ports, modes, limits, strict, convention))
+    figure = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
     return figure.one(ChannelSet(through, aggressors))
 
 
@@ -102,14 +103,29 @@ class Icn(Figure[IcnResult]):
             return "the PHY has no aggressor amplitudes"
         return None if victim.aggressors else "there are no aggressors"
 
-    def analyse(self, victim: Victim) -> IcnResult:
+    def needs(self, victim: Victim) -> list[Needs]:
+        phy, band = self.config.phy, self.config.phy.icn_band_ghz
+        noise = Needs(
+            of="ICN",
+            limits=self.scalars,
+            used_ghz=band,
+            band_ghz=band,
+            step_ghz=self.limits.step_ghz(*band),
+            aggressors=True,
+            clips=True,
+        )
+        return [
+            noise,
+            *(n for mask in self.masks for n in mask_needs(mask, phy, self.limits, band)),
+        ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> IcnResult:
         if not victim.aggressors:
             raise SettingError(f"{victim.through.name}: {_NO_AGGRESSOR}")
         phy, convention = self.config.phy, CONVENTIONS[self.config.convention]
-        through, edges = victim.through, phy.icn_band_ghz
+        through = victim.through
         kinds, channels = zip(*victim.aggressors, strict=True)
-        step_ghz = self.limits.step_ghz(*edges)
-        band, il_db = _common_band(through, list(channels), phy, step_ghz, convention)
+        band, il_db = _common_band(through, list(channels), phy, convention)
         magnitudes = np.array(
             [np.interp(band.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for c in channels]
         )
@@ -117,12 +133,7 @@ class Icn(Figure[IcnResult]):
             [_noise_mv(k, band, m, phy, convention) for k, m in zip(kinds, magnitudes, strict=True)]
         )
         total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
-        gaps = ((c.name, crosstalk_shortfall(c, *edges, step_ghz)) for c in channels)
-        uncovered = [f"{name}: {gap}" for name, gap in gaps if gap]
-        warnings = [*warnings_within(through, *edges), *victim.warnings, *band.warnings, *uncovered]
-        for one in channels:
-            warnings += about(one.name, [*warnings_within(one, *edges), *_grid_warning(one, band)])
-        missing = uncovered[0] if uncovered else band.shortfall
+        warnings = [w for one in channels for w in about(one.name, _grid_warning(one, band))]
         icr = self._icr(victim) if self.masks else None
         return IcnResult(
             file=through.name,
@@ -147,8 +158,8 @@ class Icn(Figure[IcnResult]):
             ),
             warnings=tuple(warnings),
             checks=(
-                *margins.check_scalar(self.limits, "max_icn", total_mv, missing),
-                *(self._check_icr(mask, icr, victim) for mask in self.masks if icr),
+                *evidence.judge(self.limits, "max_icn", total_mv),
+                *(evidence.judge_mask(mask, icr) for mask in self.masks if icr),
             ),
             f_ghz=band.f_ghz,
             il_db=il_db,
@@ -158,20 +169,9 @@ class Icn(Figure[IcnResult]):
 
     def _icr(self, victim: Victim) -> Curve:
         """The crosstalk's power-sum loss less the through's loss, over the through's points."""
-        il = channel_curve(victim.through, "il")
+        il = measured_curve(victim.through, "il")
         paths = [np.interp(il.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for _, c in victim.aggressors]
         return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
-
-    def _check_icr(self, mask: Mask, icr: Curve, victim: Victim) -> Check:
-        """Each aggressor must cover the mask too."""
-        own = (
-            (c.name, channel_curve(c, "il").check(mask, self.config.phy, self.limits))
-            for _, c in victim.aggressors
-        )
-        lacking = (
-            replace(c, detail=f"{c.detail}, in {name}") for name, c in own if c.margin is None
-        )
-        return next(lacking, None) or icr.check(mask, self.config.phy, self.limits)
 
     def columns(self) -> list[Column]:
         return [
@@ -230,7 +230,10 @@ class Icn(Figure[IcnResult]):
         if self.masks:
             icr = self._icr(victim)
             panels.append(
-                Panel(f"{LABELS['icr']} (dB)", [Trace(icr.f_ghz, icr.db), *icr.traces(self.masks)])
+                Panel(
+                    f"{LABELS['icr']} (dB)",
+                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.masks, icr)],
+                )
             )
         return panels
 
@@ -241,19 +244,21 @@ def crosstalk_loss_db(result: IcnResult) -> Floats:
 
 
 def _common_band(
-    victim: Channel, aggressors: list[Channel], phy: Phy, step_ghz: float, convention: Convention
+    victim: Channel, aggressors: list[Channel], phy: Phy, convention: Convention
 ) -> tuple[Band, Floats]:
     """The band among the victim's points that every file reaches, and the victim's loss there."""
     everything = [victim, *aggressors]
     for channel in everything:
         with naming_file(channel.name):
             require_points(channel.f_ghz, *phy.icn_band_ghz)
+    for aggressor in aggressors:
+        require_crosstalk(aggressor)
     low, high = max(c.f_ghz[0] for c in everything), min(c.f_ghz[-1] for c in everything)
     with naming_file(victim.name):
         shared = require_points(victim.f_ghz, low, high)
         f = victim.f_ghz[shared]
         widen_to = np.ones(len(f), dtype=bool) if convention.like_com else None
-        band = select_band(f, *phy.icn_band_ghz, step_ghz, widen_to)
+        band = select_band(f, *phy.icn_band_ghz, widen_to)
     return band, victim.il_db[shared][band.points]
 
 
@@ -272,9 +277,10 @@ def _noise_mv(kind: Kind, band: Band, magnitude: Floats, phy: Phy, convention: C
 
 def _grid_warning(channel: Channel, band: Band) -> tuple[str, ...]:
     own = channel.f_ghz[points_inside(channel.f_ghz, band.f_ghz[0], band.f_ghz[-1])]
-    if own.shape == band.f_ghz.shape and np.abs(own - band.f_ghz).max() <= ONE_HERTZ_GHZ:
+    if places_in(channel.f_ghz, band.f_ghz) is not None:
         return ()
-    return (
+    text = (
         f"its frequency grid differs from the through file's ({len(own)} points in the band "
-        f"against {len(band.f_ghz)}), so its magnitude was interpolated",
+        f"against {len(band.f_ghz)}), so its magnitude was interpolated"
     )
+    return (doubt("step", text),)

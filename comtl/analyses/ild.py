@@ -10,14 +10,20 @@ from comtl.analyses import describe
 from comtl.analyses.curves import Panel, Rule, Trace
 from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.masks import LABELS, Curve, channel_curve
+from comtl.analyses.masks import failure_marks, mask_needs, mask_traces
+from comtl.causes import Accept
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import unmeasured, warnings_within
+from comtl.channels.fillers import unmeasured
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import margins, metrics, quality
+from comtl.core import metrics
 from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
-from comtl.core.band import Band, points_inside, require_transmission, select_band, shortfall
+from comtl.core.band import (
+    points_inside,
+    require_transmission,
+    select_band,
+    short_edges,
+)
 from comtl.core.limits import ILD_LIMITS, Check, Limits, Mask
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
@@ -25,14 +31,16 @@ from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.settings.config import from_arguments
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.margins import not_covered
+from comtl.verdict.needs import Needs
+from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class IldResult(Judged):
     """One lane's figures, named as the command's columns, and its curves over the band."""
 
-    file: str
-    ports: str
     convention: str
     points: int
     fmin_ghz: float
@@ -48,8 +56,6 @@ class IldResult(Judged):
     ild_max_db: float
     fom_ild_db: float
     ild_rms: float  # the superseded figure
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...] = ()
     f_ghz: Floats = field(repr=False)
     il_db: Floats = field(repr=False)
     fitted_il_db: Floats = field(repr=False)
@@ -66,12 +72,13 @@ def ild(
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> IldResult:
     """Fitted loss, ILD and FOM_ILD (93A-53 to 93A-55) of a path, a `skrf.Network` or a Channel.
 
     For a file with several lanes give `ports`, or use `ild_batch`.
     """
-    return Ild(from_arguments(phy, ports, modes, limits, strict, convention)).one(
+    return Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention)).one(
         ChannelSet(source)
     )
 
@@ -93,14 +100,34 @@ class Ild(Figure[IldResult]):
         edges = [*phy.band_ghz, phy.nyquist_ghz, *(f for m in self.masks for f in m.band_ghz)]
         return min(edges), max(edges)
 
-    def analyse(self, victim: Victim) -> IldResult:
+    def needs(self, victim: Victim) -> list[Needs]:
+        phy, used = self.config.phy, self.used_ghz
+        fit = Needs(
+            of="FOM_ILD",
+            limits=("max_fom", "max_ild"),
+            used_ghz=used,
+            band_ghz=phy.band_ghz,
+            step_ghz=self.limits.step_ghz(*phy.band_ghz),
+            above_noise=True,
+            clips=True,
+        )
+        loss = Needs(
+            of="IL at Nyquist",
+            limits=("max_il", "min_il"),
+            used_ghz=used,
+            band_ghz=(phy.nyquist_ghz, phy.nyquist_ghz),
+            step_ghz=fit.step_ghz,
+            quiet=True,
+        )
+        masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
+        return [fit, *([loss] if self.margins() else []), *masks]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
         channel, phy = victim.through, self.config.phy
         convention = CONVENTIONS[self.config.convention]
         magnitude = np.abs(channel.sdd[:, 1, 0])
         widen_to = _transmits(channel, magnitude) if convention.like_com else None
-        band = select_band(
-            channel.f_ghz, *phy.band_ghz, self.limits.step_ghz(*phy.band_ghz), widen_to
-        )
+        band = select_band(channel.f_ghz, *phy.band_ghz, widen_to)
         require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
         f, whole_il_db = band.f_ghz, loss_db(magnitude)
         il_db = whole_il_db[band.points]
@@ -116,7 +143,6 @@ class Ild(Figure[IldResult]):
                 metrics.fitted_loss_db(coefficients, np.array(phy.nyquist_ghz))
             )
         a0, a1, a2, a4 = coefficients.tolist()
-        noisy = filter(None, [quality.noise_floor(f, il_db)])
         result = IldResult(
             file=channel.name,
             ports=channel.ports,
@@ -135,35 +161,34 @@ class Ild(Figure[IldResult]):
             ild_max_db=float(ild_db.max()),
             fom_ild_db=float(metrics.fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
             ild_rms=float(metrics.superseded_ild_rms(band, ild_db, weight)),
-            warnings=(*warnings_within(channel, *self.used_ghz), *band.warnings, *noisy),
             f_ghz=f,
             il_db=il_db,
             fitted_il_db=fitted_db,
             ild_db=ild_db,
             weight=weight,
         )
-        return (
-            replace(result, checks=self._checks(result, channel, band))
-            if self.margins()
-            else result
-        )
+        return replace(result, checks=self._checks(result, channel, evidence))
 
-    def _checks(self, result: IldResult, channel: Channel, band: Band) -> tuple[Check, ...]:
-        phy, limits = self.config.phy, self.limits
-        il_db, nyquist_ghz = result.il_nyquist_db, phy.nyquist_ghz
-        measured = channel.f_ghz[~unmeasured(channel)[:, 1, 0]]
-        no_nyquist = shortfall(measured, nyquist_ghz, nyquist_ghz, limits.step_ghz(*phy.band_ghz))
-        if not reaches(measured, nyquist_ghz) or il_db is None:
-            no_nyquist = f"there is no data at {nyquist_ghz:.7g} GHz"
-        worst = int(np.abs(result.ild_db).argmax())
+    def _checks(self, result: IldResult, channel: Channel, evidence: Evidence) -> tuple[Check, ...]:
+        limits, worst = self.limits, int(np.abs(result.ild_db).argmax())
         peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
         return (
-            *margins.check_scalar(limits, "max_fom", result.fom_ild_db, band.shortfall),
-            *margins.check_scalar(limits, "max_il", il_db, no_nyquist),
-            *margins.check_scalar(limits, "min_il", il_db, no_nyquist),
-            *margins.check_scalar(limits, "max_ild", peak_db, band.shortfall, peak_ghz),
-            *(_curve(m.quantity, result, channel).check(m, phy, limits) for m in self.masks),
+            *evidence.judge(limits, "max_fom", result.fom_ild_db),
+            *evidence.judge(limits, "max_il", result.il_nyquist_db),
+            *evidence.judge(limits, "min_il", result.il_nyquist_db),
+            *evidence.judge(limits, "max_ild", peak_db, peak_ghz),
+            *(self._check_mask(mask, result, channel, evidence) for mask in self.masks),
         )
+
+    def _check_mask(
+        self, mask: Mask, result: IldResult, channel: Channel, evidence: Evidence
+    ) -> Check:
+        (low, high), (fit_low, fit_high) = mask.band_ghz, self.config.phy.band_ghz
+        beyond_fit = mask.quantity == "ild" and (low < fit_low or high > fit_high)
+        if beyond_fit and any(short_edges(result.f_ghz, low, high)):
+            reason = f"ILD exists only in the fitted band, {fit_low:.7g} to {fit_high:.7g} GHz"
+            return not_covered(mask.name, "dB", f"{reason}. Change --fmin or --fmax")
+        return evidence.judge_mask(mask, _curve(mask.quantity, result, channel))
 
     def columns(self) -> list[Column]:
         limits = self.limits
@@ -208,7 +233,7 @@ class Ild(Figure[IldResult]):
             curve = _curve(quantity, result, victim.through)
             shown = points_inside(curve.f_ghz, *self.used_ghz)
             own, rules = self._scalars_drawn(quantity, result, curve)
-            masks = curve.traces(mask for mask in self.masks if mask.quantity == quantity)
+            masks = mask_traces((m for m in self.masks if m.quantity == quantity), curve)
             traces = [Trace(curve.f_ghz[shown], curve.db[shown]), *own, *masks]
             panels.append(
                 Panel(
@@ -227,7 +252,7 @@ class Ild(Figure[IldResult]):
         most_db, nyquist = self.limits.max_ild_db, np.array([self.config.phy.nyquist_ghz])
         if quantity == "ild" and most_db is not None:
             rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
-            return curve.failures(curve.f_ghz[np.abs(curve.db) > most_db]), rules
+            return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > most_db]), rules
         if quantity != "il":
             return [], []
         traces = [Trace(result.f_ghz, result.fitted_il_db, "fitted loss", "dashed")]
@@ -236,14 +261,14 @@ class Ild(Figure[IldResult]):
                 traces.append(
                     Trace(nyquist, np.array([self.limits.scalar(check.name)]), check.name, "limit")
                 )
-                traces += curve.failures(nyquist) if (check.margin or 0) < 0 else []
+                traces += failure_marks(curve, nyquist) if (check.margin or 0) < 0 else []
         return traces, [Rule("Nyquist", x=float(nyquist[0]))]
 
 
 def _curve(quantity: str, result: IldResult, channel: Channel) -> Curve:
     if quantity == "ild":
-        return Curve(result.f_ghz, result.ild_db, " (ILD exists only in the fitted band)")
-    return channel_curve(channel, quantity)
+        return Curve(result.f_ghz, result.ild_db)
+    return measured_curve(channel, quantity)
 
 
 def _transmits(channel: Channel, magnitude: Floats) -> Flags:

@@ -10,9 +10,10 @@ from comtl.analyses import describe
 from comtl.analyses.boards import Boards, boards_for
 from comtl.analyses.curves import Panel, Rule, Trace
 from comtl.analyses.display import Column, Row
-from comtl.analyses.figure import FILE, PORTS, STATUS, TAIL, Figure
+from comtl.analyses.figure import FILE, PORTS, STATUS, TAIL, Examined, Figure
+from comtl.causes import Accept
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import unmeasured_reflections, warnings_within
+from comtl.channels.fillers import as_read
 from comtl.channels.reading import Source, read_aggressors
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import parts
@@ -22,21 +23,20 @@ from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import DEFAULT_PHY, package_or_case
 from comtl.errors import InputError
 from comtl.settings.config import from_arguments
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PathResult:
+class PathResult(Examined):
     """One path's figures, named as the command's columns, and the channel with its boards."""
 
-    file: str
     path: PathKind
-    ports: str
     tx_length_mm: float
     rx_length_mm: float
     f_ghz: float
     il_in_db: float | None
     il_out_db: float | None
-    warnings: tuple[str, ...]
     channel: Channel = field(repr=False)
 
 
@@ -50,6 +50,7 @@ def pcb_path(
     modes: Modes = None,
     at_ghz: float | None = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> PathResult:
     """Add the PHY's host boards to a cable assembly, on the cable's own frequencies.
 
@@ -57,7 +58,7 @@ def pcb_path(
     `package` adds a device package at both ends, or those of the PHY's COM settings: "config",
     "case1", "case2", ... Losses are read at `at_ghz`, or at Nyquist.
     """
-    config = from_arguments(phy, ports, modes, None, strict)
+    config = from_arguments(phy, ports, modes, None, strict, accept)
     config = replace(config, package=None if package is None else package_or_case(package))
     return PcbPath(config, path, at_ghz).one(ChannelSet(source))
 
@@ -91,11 +92,15 @@ class PcbPath(Figure[PathResult]):
         paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
         return [path if isinstance(path, InputError) else Victim(path) for path in paths]
 
-    def analyse(self, victim: Victim) -> PathResult:
+    def needs(self, victim: Victim) -> list[Needs]:
+        edges, ends = (*self.config.phy.band_ghz, self.f_ghz), (1, 2) * (self.path == "signal")
+        return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=ends)]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> PathResult:
         cable, boards, f = victim.through, self.boards, victim.through.f_ghz
         tx, rx = boards.side(0, f), boards.side(1, f)
         tx_mm, rx_mm = boards.lengths_mm
-        added = unmeasured_reflections(cable) if self.path == "signal" else []
+        added: list[str] = []
         for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
             added += describe.range_warnings(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
@@ -103,7 +108,8 @@ class PcbPath(Figure[PathResult]):
             cable,
             sdd=parts.embed_two_port(tx, cable.sdd, rx),
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
-            warnings=(*cable.warnings, *added),
+            warnings=(*evidence.warnings, *added),
+            _as_read=as_read(cable),
             provenance=(
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
@@ -116,7 +122,6 @@ class PcbPath(Figure[PathResult]):
             added.append(
                 f"the data gives no loss at {self.f_ghz:.7g} GHz. Choose another with --at"
             )
-        edges = (*self.config.phy.band_ghz, self.f_ghz)
         return PathResult(
             file=cable.name,
             path=self.path,
@@ -126,7 +131,7 @@ class PcbPath(Figure[PathResult]):
             f_ghz=self.f_ghz,
             il_in_db=il_in_db,
             il_out_db=value_at(f, channel.il_db, self.f_ghz),
-            warnings=(*warnings_within(cable, min(edges), max(edges)), *added),
+            warnings=tuple(added),
             channel=channel,
         )
 

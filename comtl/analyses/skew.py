@@ -5,21 +5,18 @@ from dataclasses import dataclass
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Column, Row
 from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.channels.doubts import unmeasured
+from comtl.channels.fillers import unmeasured
 from comtl.channels.sets import Victim
-from comtl.core import margins, metrics
+from comtl.core import metrics
 from comtl.core.band import require_transmission, select_band
-from comtl.core.limits import Check
 from comtl.errors import InputError
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SkewResult(Judged):
-    file: str
-    ports: str
     skew_ps: float
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]
 
 
 class Skew(Figure[SkewResult]):
@@ -33,19 +30,23 @@ class Skew(Figure[SkewResult]):
     def lacks(self, victim: Victim) -> str | None:
         return "the file has no single legs" if victim.through.single_ended is None else None
 
-    def analyse(self, victim: Victim) -> SkewResult:
+    def needs(self, victim: Victim) -> list[Needs]:
+        band, step_ghz = self.band_ghz, self.limits.step_ghz(0, 2 * self.band_ghz[1])
+        return [
+            Needs(of="skew", limits=self.scalars, used_ghz=band, band_ghz=band, step_ghz=step_ghz)
+        ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> SkewResult:
         lane = victim.through
         if lane.single_ended is None:
             raise InputError(
                 "skew needs both legs, and this file is differential. Give a four-port"
             )
-        band = select_band(
-            lane.f_ghz, *self.band_ghz, self.limits.step_ghz(0, 2 * self.band_ghz[1])
-        )
+        band = select_band(lane.f_ghz, *self.band_ghz)
         require_transmission(band.f_ghz, unmeasured(lane)[band.points, 1, 0])
         skew_ps = abs(metrics.skew_ps(band.f_ghz, lane.single_ended[band.points], band.share_ghz))
-        checks = margins.check_scalar(self.limits, "max_skew", skew_ps, band.shortfall)
-        return SkewResult(lane.name, lane.ports, skew_ps, band.warnings, tuple(checks))
+        checks = tuple(evidence.judge(self.limits, "max_skew", skew_ps))
+        return SkewResult(file=lane.name, ports=lane.ports, skew_ps=skew_ps, checks=checks)
 
     def columns(self) -> list[Column]:
         skew = Column(

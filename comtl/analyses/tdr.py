@@ -1,10 +1,11 @@
 """Differential impedance against time from each end, as a reflectometer would show it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,11 +14,19 @@ from comtl.analyses.curves import Panel, Trace
 from comtl.analyses.display import Column, Row
 from comtl.analyses.erl import defines_erl
 from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.reflections import Reflections, folds_back, probe_text, reflections, stops_low
+from comtl.analyses.reflections import (
+    Reflections,
+    ends_of,
+    probe_text,
+    reflections,
+)
+from comtl.causes import Accept
 from comtl.channels.ends import read_ends
+from comtl.channels.fillers import unmeasured
 from comtl.channels.reading import Source
+from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import margins, timedomain
+from comtl.core import timedomain
 from comtl.core.arrays import Floats
 from comtl.core.cells import Sheet
 from comtl.core.erl.echo import Record, filtered, record
@@ -26,11 +35,14 @@ from comtl.core.keywords import filled
 from comtl.core.limits import Check, Limits
 from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import DEFAULT_PHY
-from comtl.core.quality import weak_through
 from comtl.errors import InputError, unknown
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.settings.config import from_arguments
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
+from comtl.verdict.physics import reflects_all
+from comtl.verdict.sweep import too_coarse
 
 # That of 802.3ck's ERL
 _USUAL = Probe(
@@ -54,8 +66,6 @@ class TdrResult(Judged):
     Times are round trips from the port, but for `delay_ns`. An end that is not there is None.
     """
 
-    file: str
-    ports: str
     delay_ns: float | None  # one way; None without a through path
     tmin_ns: float
     tmax_ns: float
@@ -65,8 +75,6 @@ class TdrResult(Judged):
     z22_min_ohm: float | None = None
     z22_max_ohm: float | None = None
     z22_mean_ohm: float | None = None
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]
     t_ns: Floats = field(repr=False)
     z11_ohm: Floats | None = field(repr=False)
     z22_ohm: Floats | None = field(repr=False)
@@ -83,12 +91,13 @@ def tdr(
     modes: Modes = None,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
 ) -> TdrResult:
     """The impedance profile, with a 10 ps edge and a span that fits the channel by default.
 
     `limits` may hold `min_z_ohm` and `max_z_ohm`, and the window `tmin_ns` to `tmax_ns`.
     """
-    config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict)
+    config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict, accept)
     return Tdr(config, rise_time_ps, span_ns, end, legs).one(ChannelSet(source))
 
 
@@ -130,32 +139,42 @@ class Tdr(Figure[TdrResult]):
         legs = self.legs or (None if mode and mode.value == 2 else False)
         return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
 
-    def analyse(self, victim: Victim) -> TdrResult:
-        probe, base = self.probe, self._base
-        needed_ghz = min(base.fr_ghz, base.fb_gbd) * base.rise_ns / probe.rise_ns
-        data = reflections(victim, probe.zt_ohm, self.end, _HIGHEST_START_GHZ, needed_ghz)
-        f = data.f_ghz
-        supported_ps = 1e3 * probe.rise_ns * needed_ghz / f[-1]
-        warnings = [
-            *data.warnings,
-            *stops_low(f, needed_ghz, f"edges take about {supported_ps:.3g} ps"),
+    def needs(self, victim: Victim) -> list[Needs]:
+        base = self._base
+        edge_ghz = min(base.fr_ghz, base.fb_gbd) * base.rise_ns / self.probe.rise_ns
+        return [
+            Needs(
+                of="impedance",
+                limits=self.scalars,
+                used_ghz=(0, edge_ghz),
+                band_ghz=(10 * _HIGHEST_START_GHZ,) * 2,
+                step_ghz=self.limits.step_ghz(0, edge_ghz),
+                wanted_ghz=(_HIGHEST_START_GHZ, edge_ghz),
+                quantity=None,
+                ends=ends_of(victim, self.end),
+                round_trip_ns=math.inf,
+            )
         ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> TdrResult:
+        probe = self.probe
+        data = reflections(victim, probe.zt_ohm, self.end)
+        f = data.f_ghz
         if f[-1] < min(probe.fr_ghz, probe.fb_gbd):  # a sweep that just stops would ring
             probe = replace(probe, fb_gbd=float(f[-1]), fr_ghz=0.75 * float(f[-1]), tukey=True)
         edge_ns = max(probe.rise_ns, 0.4 / probe.fr_ghz)
         records = {end: _record(data, probe, end, end) for end in data.ends}
         t_ns = records[data.ends[0]].round_trip_ns
         delay_ns = None if victim.one_end or weak_through(f, data.sdd) else _delay_ns(data, probe)
-        length_ns = max(map(_last_echo_ns, records.values())) if delay_ns is None else 2 * delay_ns
-        folded = (
-            folds_back(data.step_hz, length_ns + 0.5 + 4 * edge_ns) if delay_ns is not None else []
-        )
-
+        if delay_ns is not None:
+            length_ns = 2 * delay_ns
+        elif _is_open_coupon(data):
+            length_ns = _open_end_ns(records[data.ends[0]], edge_ns)
+        else:
+            length_ns = max(map(_last_echo_ns, records.values()))
         inset_ns = 2 * edge_ns if length_ns > 8 * edge_ns else 0
         tmin_ns = inset_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
-        tmax_ns = self.limits.tmax_ns or min(
-            max(length_ns - inset_ns, edge_ns), self.span_ns or np.inf, t_ns[-1]
-        )
+        tmax_ns = self.limits.tmax_ns or min(max(length_ns - inset_ns, edge_ns), t_ns[-1])
         window = (t_ns >= tmin_ns) & (t_ns <= tmax_ns)
         if not window.any():
             raise InputError(
@@ -163,23 +182,11 @@ class Tdr(Figure[TdrResult]):
                 f"{t_ns[-1]:.4g} ns. Check --tmin and --tmax"
             )
         profiles = {end: one.impedance_ohm(_OPEN) for end, one in records.items()}
-        gaps = [
-            *folded,
-            *(
-                [f"the record ends at {t_ns[-1]:.4g} ns, inside the window"]
-                if tmax_ns > t_ns[-1]
-                else []
-            ),
-        ]
-        gaps += filter(
-            None,
-            (
-                data.shortfall(e, 10 * _HIGHEST_START_GHZ, 0, needed_ghz, self.limits)
-                for e in data.ends
-            ),
-        )
+        if tmax_ns > t_ns[-1]:
+            finding = f"the record ends at {t_ns[-1]:.4g} ns, inside the window"
+            evidence.add("min_z", too_coarse(finding, 1 / (tmax_ns + 1)))
         shown = t_ns <= (self.span_ns or max(1.1 * length_ns + 10 * edge_ns, tmax_ns))
-        statistics = {
+        statistics: dict[str, Any] = {
             f"z{e}{e}_{name}_ohm": float(getattr(z[window], name)())
             for e, z in profiles.items()
             for name in _STATISTICS
@@ -192,22 +199,23 @@ class Tdr(Figure[TdrResult]):
             tmin_ns=float(tmin_ns),
             tmax_ns=float(tmax_ns),
             **statistics,
-            warnings=(*warnings, *gaps),
-            checks=self._checks(t_ns[window], inside, gaps[0] if gaps else None),
+            checks=self._checks(t_ns[window], inside, evidence),
             t_ns=t_ns[shown],
             z11_ohm=profiles[1][shown] if 1 in profiles else None,
             z22_ohm=profiles[2][shown] if 2 in profiles else None,
         )
 
     def _checks(
-        self, t_ns: Floats, profiles: dict[int, Floats], gap: str | None
+        self, t_ns: Floats, profiles: dict[int, Floats], evidence: Evidence
     ) -> tuple[Check, ...]:
         checks, z = [], np.array(list(profiles.values()))
         for name, place in (("min_z", z.argmin()), ("max_z", z.argmax())):
             row, i = divmod(int(place), len(t_ns))
-            where = "" if gap else f" (from end {list(profiles)[row]}, at {t_ns[i]:.4g} ns)"
-            found = margins.check_scalar(self.limits, name, float(z[row, i]), gap)
-            checks += [replace(check, detail=check.detail + where) for check in found]
+            where = f" (from end {list(profiles)[row]}, at {t_ns[i]:.4g} ns)"
+            for check in evidence.judge(self.limits, name, float(z[row, i])):
+                checks.append(
+                    replace(check, detail=check.detail + where * (check.margin is not None))
+                )
         return tuple(checks)
 
     def columns(self) -> list[Column]:
@@ -297,3 +305,23 @@ def _last_echo_ns(reflection: Record) -> float:
         : len(reflection.h) // 2
     ]
     return float(reflection.round_trip_ns[np.flatnonzero(sizes >= 0.1 * sizes.max())[-1]])
+
+
+def _is_open_coupon(data: Reflections) -> bool:
+    """A line that was probed at one end alone, and ends in an open or a short.
+
+    Where both ends were measured, such a reflection is a break.
+    """
+    end = data.ends[0]
+    other_end = unmeasured(data.channel)[:, 2 - end, 2 - end]
+    return bool(len(data.ends) == 1 and other_end.all() and reflects_all(data.f_ghz, data.at(end)))
+
+
+def _open_end_ns(reflection: Record, edge_ns: float) -> float:
+    """When the far end starts to show: the edge's ringing runs ahead of its largest echo."""
+    largest = int(np.abs(reflection.h[: len(reflection.h) // 2]).argmax())
+    step = np.abs(np.cumsum(reflection.h[: largest + 1]))
+    slopes = np.abs(reflection.h[: largest + 1])
+    quiet = np.flatnonzero((slopes < 0.02 * slopes[-1]) & (step < 0.5))
+    start = int(quiet[-1]) if len(quiet) else 0
+    return max(float(reflection.round_trip_ns[start]) - 2 * edge_ns, 0)

@@ -31,6 +31,8 @@ class Channel:
     provenance: tuple[str, ...] = ()  # how it was made; written into Touchstone comments
     # For each entry of Sdd, where the source held a filler and no value; None if it is a model.
     _unmeasured: Flags | None = field(default=None, repr=False)
+    # The source's own values: its legs, or else its Sdd.
+    _as_read: Complexes | None = field(default=None, repr=False)
 
     @property
     def il_db(self) -> Floats:

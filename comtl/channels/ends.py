@@ -1,19 +1,22 @@
 """Lanes for the figures that need only reflections: there may be one end, and no through path."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from comtl.channels import selection
+from comtl.causes import Remark
+from comtl.channels import roles, selection
 from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.channels.reading import Source, as_channel, read_sweep, renormalised, source_name
 from comtl.channels.sets import Victim
-from comtl.core import lanes, quality
+from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags
 from comtl.core.modes import renormalise
 from comtl.core.ports import Mode, PortOrder
-from comtl.errors import InputError, NoThroughPathError, Remark, naming_file
+from comtl.core.signs import is_filler
+from comtl.errors import InputError, NoThroughPathError, naming_file
 from comtl.touchstone.sweep import Sweep
 
 R0_OHM = 50.0  # Sdd is formed here whatever the PHY's reference is, as the script does it
@@ -38,17 +41,29 @@ def read_ends(
         matrix = at_reference(sweep, modes, R0_OHM)
         if len(pairs := list(matrix.places("D").values())) == 1:
             entry = np.s_[:, pairs[0], pairs[0]]
-            return [
-                _one_end(
-                    name, matrix, "1", matrix.s[entry], quality.unmeasured(sweep.s[entry]), ONE_PORT
-                )
-            ]
+            as_read = sweep.s[entry]
+            return [_one_end(name, matrix, "1", matrix.s[entry], as_read, is_filler(as_read))]
+        if is_pair and _may_be_legs(sweep):
+            matrix = replace(matrix, warnings=_with_legs_hint(matrix.warnings))
         return [
             InputError(lane.cause, file=name)
             if isinstance(lane, InputError)
             else Victim(_checked(name, matrix, lane, modes))
             for lane in _lanes(matrix, orders)
         ]
+
+
+def _may_be_legs(sweep: Sweep) -> bool:
+    """Legs are measured at 50 ohm each, and have no through path between them."""
+    return bool(sweep.z0.real.max() < 70 or roles.weak_through(sweep.f_ghz, sweep.s))
+
+
+def _with_legs_hint(warnings: tuple[str, ...]) -> tuple[str, ...]:
+    """It joins the warning about the file's reference, if there is one."""
+    hint = "If its ports are the two legs of one differential port, give --legs"
+    if warnings and "taken as Sdd" in warnings[-1]:
+        return (*warnings[:-1], f"{warnings[-1]}. {hint}")
+    return (*warnings, Remark(f"it was read as a differential two-port. {hint}"))
 
 
 def _lanes(
@@ -63,7 +78,7 @@ def _lanes(
     except NoThroughPathError:
         if matrix.modes or matrix.sweep.ports != 4:
             raise
-    measured = ~np.diagonal(quality.unmeasured(matrix.sweep.s), axis1=1, axis2=2).all(axis=0)
+    measured = ~np.diagonal(is_filler(matrix.sweep.s), axis1=1, axis2=2).all(axis=0)
     pairs = (
         [tuple(np.flatnonzero(measured).tolist())]
         if measured.sum() == 2
@@ -84,7 +99,7 @@ def _lanes(
 
 def _checked(name: str, matrix: Matrix, lane: selection.Selected, modes: object) -> Channel:
     legs = None if matrix.modes or modes else lane.single_ended
-    return as_channel(name, matrix, lane, None if legs is None else quality.looks_mixed_mode(legs))
+    return as_channel(name, matrix, lane, None if legs is None else roles.looks_mixed_mode(legs))
 
 
 def _of_legs(name: str, sweep: Sweep) -> Victim:
@@ -95,19 +110,21 @@ def _of_legs(name: str, sweep: Sweep) -> Victim:
             f"read as two legs, though a reference of {ohms:g} ohm suggests a differential "
             "two-port",
         )
-    missing = quality.unmeasured(sweep.s)
-    reflection = (s[:, 0, 0] - s[:, 0, 1] - s[:, 1, 0] + s[:, 1, 1]) / 2
+    missing = is_filler(sweep.s)
     matrix = Matrix(sweep.f_ghz, s, None, R0_OHM, warnings, sweep)
-    return _one_end(name, matrix, "1,2", reflection, missing[:, 0, 0] | missing[:, 1, 1], LEGS)
+    either_leg = missing[:, 0, 0] | missing[:, 1, 1]
+    return _one_end(name, matrix, "1,2", _between_legs(s), _between_legs(sweep.s), either_leg)
+
+
+def _between_legs(s: Complexes) -> Complexes:
+    return (s[:, 0, 0] - s[:, 0, 1] - s[:, 1, 0] + s[:, 1, 1]) / 2
 
 
 def _one_end(
-    name: str, matrix: Matrix, ports: str, s11: Complexes, missing: Flags, form: str
+    name: str, matrix: Matrix, ports: str, s11: Complexes, s11_as_read: Complexes, missing: Flags
 ) -> Victim:
-    sdd, unmeasured = (
-        np.zeros((len(s11), 2, 2), dtype=complex),
-        np.ones((len(s11), 2, 2), dtype=bool),
-    )
-    sdd[:, 0, 0], unmeasured[:, 0, 0] = s11, missing
-    lane = selection.Selected(ports, sdd, None, unmeasured)
-    return Victim(as_channel(name, matrix, lane), one_end=form)
+    sdd, as_read = np.zeros((2, len(s11), 2, 2), dtype=complex)
+    unmeasured = np.ones(sdd.shape, dtype=bool)
+    sdd[:, 0, 0], as_read[:, 0, 0], unmeasured[:, 0, 0] = s11, s11_as_read, missing
+    lane = selection.Selected(ports, sdd, None, unmeasured, as_read)
+    return Victim(as_channel(name, matrix, lane), one_end=ONE_PORT if ports == "1" else LEGS)

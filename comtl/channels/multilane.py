@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from comtl.causes import Remark
 from comtl.channels import selection
 from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference
@@ -18,7 +19,7 @@ from comtl.channels.reading import (
 )
 from comtl.channels.sets import Kind, Victim, early_fext
 from comtl.core.ports import Mode, PortOrder, parse_ports
-from comtl.errors import InputError, Remark, naming_file
+from comtl.errors import InputError, naming_file
 
 
 def read_own_victims(

@@ -6,14 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from comtl import units
-from comtl.channels import selection
+from comtl.channels import roles, selection
 from comtl.channels.channel import Channel
-from comtl.channels.doubts import local_doubts, unmeasured
+from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
-from comtl.core import quality
 from comtl.core.arrays import Floats
 from comtl.core.modes import differential, renormalise
-from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes, parse_modes
+from comtl.core.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.touchstone.read import from_network, read_touchstone
 from comtl.touchstone.sweep import Sweep
@@ -22,17 +21,6 @@ if TYPE_CHECKING:
     from skrf import Network
 
 Source: TypeAlias = Union[str, os.PathLike[str], "Network", Channel]
-
-
-def read_channel(
-    source: Source, *, ports: Lanes = None, modes: Modes = None, r0_ohm: float = 50.0
-) -> Channel:
-    """The one through lane of a path, a `skrf.Network` or a Channel, renormalised to `r0_ohm`.
-
-    `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
-    such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
-    """
-    return only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
 
 
 def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
@@ -126,7 +114,6 @@ def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: fl
 
 
 def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str | None) -> Channel:
-    local = local_doubts(matrix.f_ghz, lane.sdd)
     return Channel(
         name=name,
         f_ghz=matrix.f_ghz,
@@ -134,29 +121,30 @@ def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str
         single_ended=lane.single_ended,
         r0_ohm=matrix.r0_ohm,
         ports=lane.ports,
-        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts), *local),
+        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts)),
         _unmeasured=lane.unmeasured,
+        _as_read=lane.as_read,
     )
 
 
 def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
-    doubt = quality.weak_through(matrix.f_ghz, lane.sdd)
+    doubt = roles.weak_through(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes or modes) and lane.single_ended is not None:
-        doubt = quality.looks_mixed_mode(lane.single_ended)
+        doubt = roles.looks_mixed_mode(lane.single_ended)
     return as_channel(name, matrix, lane, doubt)
 
 
 def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
-    doubt = quality.strong_crosstalk(matrix.f_ghz, lane.sdd)
+    doubt = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
     if not (doubt or matrix.modes) and lane.single_ended is not None:
-        doubt = quality.paired_otherwise(lane.single_ended)
+        doubt = roles.paired_otherwise(lane.single_ended)
     return as_channel(name, matrix, lane, doubt)
 
 
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:
     if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
         return channel
-    channel = replace(channel, _unmeasured=unmeasured(channel))
+    channel = replace(channel, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
     if channel.single_ended is None:
         sdd = renormalise(channel.sdd, 2 * channel.r0_ohm, 2 * r0_ohm)
         return replace(channel, sdd=sdd, r0_ohm=r0_ohm)

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+from comtl.causes import Remark
+from comtl.channels.fillers import unmeasured_lane
 from comtl.channels.matrix import Matrix
-from comtl.core import lanes, quality
+from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags, Floats
 from comtl.core.modes import differential, to_single_ended
 from comtl.core.ports import PortOrder, modes_text
-from comtl.errors import InputError, NoThroughPathError, Remark
+from comtl.core.signs import is_filler
+from comtl.errors import InputError, NoThroughPathError
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Selected:
     sdd: Complexes
     single_ended: Complexes | None
     unmeasured: Flags
+    as_read: Complexes
     warnings: tuple[str, ...] = ()
 
 
@@ -112,15 +116,15 @@ def take(matrix: Matrix, order: PortOrder, *warnings: str) -> Selected:
         legs = tuple(port - 1 for port in order.numbers)
         lane = lanes.submatrix(matrix.s, legs)
         as_read = lane if matrix.s is matrix.sweep.s else lanes.submatrix(matrix.sweep.s, legs)
-        unmeasured = quality.unmeasured_lane(as_read)
-        return Selected(str(order), differential(lane), lane, unmeasured, warnings)
+        unmeasured = unmeasured_lane(as_read)
+        return Selected(str(order), differential(lane), lane, unmeasured, as_read, warnings)
     d, c = (tuple(map(matrix.places(kind).get, order.numbers)) for kind in "DC")
     places = tuple(place for place in d + c if place is not None)
     mixed = lanes.submatrix(matrix.s, places)
     text = str(order) if len(matrix.modes) == 2 else ",".join(f"D{n}" for n in order.numbers)
     single_ended = to_single_ended(mixed) if len(places) == 4 else None
-    unmeasured = quality.unmeasured(lanes.submatrix(matrix.sweep.s, places[:2]))
-    return Selected(text, mixed[:, :2, :2], single_ended, unmeasured, warnings)
+    as_read = lanes.submatrix(matrix.sweep.s, places[:2])
+    return Selected(text, mixed[:, :2, :2], single_ended, is_filler(as_read), as_read, warnings)
 
 
 def _order(places: tuple[int, ...]) -> PortOrder:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from comtl.causes import Remark
 from comtl.channels.channel import Channel
 from comtl.channels.reading import (
     Source,
@@ -15,10 +16,10 @@ from comtl.channels.reading import (
     renormalised,
     source_name,
 )
+from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early
 from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
-from comtl.core.quality import weak_through
-from comtl.errors import InputError, NoThroughPathError, Remark, SettingError
+from comtl.errors import InputError, NoThroughPathError, SettingError
 
 Kind = Literal["fext", "next"]
 

@@ -71,6 +71,7 @@ def command(
             ports=config.ports,
             modes=config.modes,
             strict=config.strict,
+            accept=config.accept,
             **{name: value for name, value in fit.items() if value is not None},
         )
     except InputError as error:

@@ -12,7 +12,6 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
-from comtl.core.limits import SCALAR_LIMITS
 from comtl.core.ports import parse_ports
 from comtl.errors import InputError, SettingError
 from comtl.files.output import make_folder, write_text
@@ -46,7 +45,6 @@ def figure_of_lot(
         out, {*found.files, *read, *figure.config.files}, to.planned(found.files), to.folder
     )
     gather.require_files(found)
-    _note_other_limits(figure)
     outcomes = _collect(figure, items, selection, out, to)
     errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
     for error in errors.values():
@@ -92,16 +90,6 @@ def list_sets(selection: Selection, out: Outputs) -> int:
     return console.BAD_INPUT if delivery.unplaced else 0
 
 
-def _note_other_limits(figure: Figure[Any]) -> None:
-    limits, judged = figure.config.limits, {margin.name for margin in figure.margins()}
-    given = [
-        *(n for n in SCALAR_LIMITS if limits.scalar(n) is not None),
-        *(m.name for m in limits.masks),
-    ]
-    if others := [name for name in given if name not in judged]:
-        console.note(f"this run does not judge {', '.join(others)}")
-
-
 def paths_of_lot(signal: "PcbPath", selection: Selection, out: Outputs, to: Destination) -> int:
     """The same where each aggressor has a row of its own, after the through files."""
     found, groups = (
@@ -145,16 +133,23 @@ def _collect(
         console.note(forewarning)
         figure = replace(figure, jobs=jobs if len(items) == 1 else 1)
     results = run(Job(figure, Keep(buckets, to), bool(out.report)), items, jobs)
-    outcomes = []
+    outcomes, said = [], set[str]()
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
             several_lanes = len({lane.row["ports"] for lane in lanes}) > 1
             told = {(o.row["ports"], o.row["error"], *o.row["warnings"]): o.row for o in lanes}
             for row in told.values():  # a sweep would say the same for each value
-                showing.tell(row, several_lanes)
+                showing.tell(row | {"warnings": _fresh(row["warnings"], said)}, several_lanes)
             outcomes += lanes
             advance(1)
     return outcomes
+
+
+def _fresh(warnings: list[str], said: set[str]) -> list[str]:
+    """What concerns the whole run is in every row, and is said once."""
+    fresh = [warning for warning in warnings if warning not in said]
+    said.update(warning for warning in warnings if "this run does not judge" in warning)
+    return fresh
 
 
 def _present(
@@ -204,4 +199,6 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
             return
         overview = lot.figure.overview(lot.rows)
         lanes = [plot.Drawn(overview)] if overview else lanes
-        plot.save_plot(lot.figure.caption(), lanes, out.plot, force=out.force)
+        accepted = ", ".join(lot.figure.config.accept)
+        title = lot.figure.caption() + f"; accepted: {accepted}" * bool(accepted)
+        plot.save_plot(title, lanes, out.plot, force=out.force)

@@ -1,11 +1,11 @@
-"""Which of a file's own points a calculation uses, and how well they cover its band."""
+"""Which of a file's own points a calculation uses."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats, is_even
-from comtl.errors import InputError, Remark
+from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats, Integers
+from comtl.errors import InputError
 from comtl.text import counted
 
 MIN_POINTS = 8
@@ -21,8 +21,6 @@ class Band:
     fmin_ghz: float
     fmax_ghz: float
     clipped: bool
-    shortfall: str | None  # how the data fails to cover the configured band
-    warnings: tuple[str, ...]
 
 
 def points_inside(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
@@ -39,38 +37,17 @@ def points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     return slice(max(int(start), 0), int(stop))
 
 
-def _short_edges(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> tuple[bool, bool]:
+def places_in(own_ghz: Floats, f_ghz: Floats) -> Integers | None:
+    """Where each of `f_ghz` lies among `own_ghz`, to within 1 Hz; None if any is not there."""
+    places = np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)
+    return places if np.abs(own_ghz[places] - f_ghz).max() <= ONE_HERTZ_GHZ else None
+
+
+def short_edges(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> tuple[bool, bool]:
     """Whether the data stops more than one step short of the lower and of the upper edge."""
     return (
         bool(f_ghz[0] - fmin_ghz > np.diff(f_ghz[:3]).min() + ONE_HERTZ_GHZ),
         bool(fmax_ghz - f_ghz[-1] > np.diff(f_ghz[-3:]).min() + ONE_HERTZ_GHZ),
-    )
-
-
-def shortfall(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, step_ghz: float) -> str | None:
-    """How `f_ghz` fails to cover a band with steps of at most `step_ghz`; None if it does.
-
-    A band with no point inside, such as one frequency, is judged by the step that it lies in.
-    """
-    if len(f_ghz) < 2:
-        return "there is no measured data"
-    if any(_short_edges(f_ghz, fmin_ghz, fmax_ghz)):
-        return (
-            f"the data covers {f_ghz[0]:.7g} to {f_ghz[-1]:.7g} GHz, not all of "
-            f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
-        )
-    inside = f_ghz[points_inside(f_ghz, fmin_ghz, fmax_ghz)]
-    edges = np.concatenate([[fmin_ghz], inside, [fmax_ghz]])
-    if not len(inside):
-        around = np.concatenate([edges, f_ghz[points_around(f_ghz, fmin_ghz, fmax_ghz)]])
-        edges = np.array([around.min(), around.max()])
-    widest = int(np.diff(edges).argmax())
-    low, high = edges[widest : widest + 2]
-    if high - low <= step_ghz + ONE_HERTZ_GHZ:
-        return None
-    return (
-        f"the data has no points between {low:.7g} and {high:.7g} GHz, and a step may be at most "
-        f"{step_ghz * 1e3:.4g} MHz (--max-step)"
     )
 
 
@@ -97,7 +74,7 @@ def require_transmission(f_ghz: Floats, unmeasured: Flags) -> None:
 
 
 def select_band(
-    f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, step_ghz: float, widen_to: Flags | None = None
+    f_ghz: Floats, fmin_ghz: float, fmax_ghz: float, widen_to: Flags | None = None
 ) -> Band:
     """The band's points among the ascending `f_ghz`. Nothing is ever extrapolated.
 
@@ -111,23 +88,12 @@ def select_band(
             wider.stop if widen_to[wider][-1] else points.stop,
         )
     used = f_ghz[points]
-    low_short, high_short = _short_edges(f_ghz, fmin_ghz, fmax_ghz)
-    clipped = low_short or high_short
-    missing = shortfall(f_ghz, fmin_ghz, fmax_ghz, step_ghz)
-    warnings: list[str] = []
-    if missing:
-        warnings.append(f"clipped: {missing}; the part covered is used" if clipped else missing)
-    if not is_even(used):
-        steps = np.diff(used)
-        uneven = f"uneven grid (steps of {steps.min() * 1e3:.4g} to {steps.max() * 1e3:.4g} MHz)"
-        warnings.append(Remark(f"{uneven}: each point is weighted by its share of the band"))
+    low_short, high_short = short_edges(f_ghz, fmin_ghz, fmax_ghz)
     return Band(
         points=points,
         f_ghz=used,
         share_ghz=np.gradient(used),
         fmin_ghz=float(f_ghz[0]) if low_short else fmin_ghz,
         fmax_ghz=float(f_ghz[-1]) if high_short else fmax_ghz,
-        clipped=clipped,
-        shortfall=missing,
-        warnings=tuple(warnings),
+        clipped=low_short or high_short,
     )

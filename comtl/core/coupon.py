@@ -6,7 +6,7 @@ from comtl.core.arrays import Complexes, Flags, Floats, loss_db, power
 from comtl.core.band import MIN_POINTS
 from comtl.core.line import gamma
 from comtl.core.metrics import fit_loss, fitted_loss_db
-from comtl.core.quality import unmeasured
+from comtl.core.signs import is_filler
 
 TYPICAL_TAU = 6e-3  # ns/mm; boards and packages lie within about a third of it
 _STOP_BAND_DB = 6.0
@@ -39,7 +39,7 @@ def has_signal(f_ghz: Floats, coupons: list[Complexes]) -> Flags:
     """
     signal = np.ones(len(f_ghz), dtype=bool)
     for sdd in coupons:
-        signal &= ~unmeasured(sdd[:, 1, 0]) & ~(unmeasured(sdd[:, 0, 1]) & (len(coupons) > 1))
+        signal &= ~is_filler(sdd[:, 1, 0]) & ~(is_filler(sdd[:, 0, 1]) & (len(coupons) > 1))
     if signal.sum() < MIN_POINTS:
         return signal
     magnitude = np.abs(coupons[0][:, 1, 0]) * signal

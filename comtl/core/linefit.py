@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comtl.causes import Remark
 from comtl.core import coupon
 from comtl.core.arrays import Complexes, Floats, loss_db, power
 from comtl.core.line import gamma, rho, uniform_line
-from comtl.errors import InputError, Remark
+from comtl.errors import InputError
 from comtl.units import LINE_PARAMETERS
 
 Parameters = dict[str, float]

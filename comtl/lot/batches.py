@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from comtl.analyses.check import Checklist, CheckResult, chosen
 from comtl.analyses.ild import Ild, IldResult
+from comtl.causes import Accept
 from comtl.channels.reading import Source, as_sources
 from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.core.limits import Limits
@@ -31,6 +32,7 @@ def ild_batch(
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> Generator[IldResult | Failure, None, None]:
@@ -38,7 +40,7 @@ def ild_batch(
 
     `jobs` starts that many processes. Any `executor` serves instead, and is left running.
     """
-    figure = Ild(from_arguments(phy, ports, modes, limits, strict, convention))
+    figure = Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention))
     items = map(ChannelSet, as_sources(sources))
     return (
         one for own in run(Job(figure, attrgetter("result")), items, jobs, executor) for one in own
@@ -61,6 +63,7 @@ def check(
     convention: str = DEFAULT_CONVENTION,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
 ) -> list[CheckResult | Failure]:
@@ -70,7 +73,7 @@ def check(
     `jobs` and `executor` are as for `ild_batch`.
     """
     config = with_keywords(
-        from_arguments(phy, ports, modes, limits, strict, convention), settings, "settings"
+        from_arguments(phy, ports, modes, limits, strict, accept, convention), settings, "settings"
     )
     figure, given = Checklist(config, chosen(only, skip)), list(as_sources(sources))
     aggressors = aggressor_sources(fext, next, aggressor_ports)

@@ -8,8 +8,8 @@ from typing import Any
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Block, Column, Row
 from comtl.analyses.figure import Figure
+from comtl.channels.roles import weak_through
 from comtl.core.limits import Check
-from comtl.core.quality import weak_through
 from comtl.files.output import STDOUT
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
@@ -70,6 +70,9 @@ class Keep:
             row |= zip((column.key for column in margin.columns), found, strict=False)
         if figure.margins() or "failed" in row:
             row["failed"] = "; ".join(c.detail for c in checks.values() if not c.passed) or None
+        if figure.scalar_names():
+            row["unjudged"] = ", ".join(figure.unjudged()) or None
+        row["accepted"] = ", ".join(getattr(result, "accepted", ())) or None
         row |= figure.known(lane.item)
         if isinstance(result, Failure) or victim is None:
             return Outcome(row, crosstalk=result.crosstalk, digests=lane.digests)
@@ -108,7 +111,16 @@ class Lot:
     @property
     def heading(self) -> list[str]:
         limits = ", ".join(margin.text for margin in self.figure.margins())
-        return [*self.figure.heading(), *([f"Limits: {limits}."] if limits else [])]
+        lines = {
+            "Limits": limits,
+            "Not judged": ", ".join(self.unjudged),
+            "Judged in spite of (--accept)": ", ".join(self.figure.config.accept),
+        }
+        return [*self.figure.heading(), *(f"{k}: {text}." for k, text in lines.items() if text)]
+
+    @property
+    def unjudged(self) -> list[str]:
+        return self.figure.unjudged() if self.figure.scalar_names() else []
 
     @cached_property
     def ranked(self) -> list[Column]:

@@ -1,4 +1,4 @@
-"""A JUnit report: one test case for each channel."""
+"""JUnit: a test case for each lane, and a skipped one for each limit left out."""
 
 from xml.etree import ElementTree
 
@@ -9,14 +9,15 @@ from comtl.text import printable
 def junit_text(lot: Lot) -> str:
     statuses = [outcome.status for outcome in lot.outcomes]
     counts = {
-        "tests": str(len(statuses)),
+        "tests": str(len(statuses) + len(lot.unjudged)),
+        "skipped": str(len(lot.unjudged)),
         "failures": str(statuses.count("fail")),
         "errors": str(statuses.count("error")),
         "time": f"{sum(outcome.seconds for outcome in lot.outcomes):.3f}",
     }
     root = ElementTree.Element("testsuites", counts)
     command = lot.figure.name
-    suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}", skipped="0")
+    suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}")
     properties = ElementTree.SubElement(suite, "properties")
     for name, value in lot.settings.items():
         ElementTree.SubElement(properties, "property", name=name, value=printable(str(value)))
@@ -34,5 +35,9 @@ def junit_text(lot: Lot) -> str:
         for tag, lines in (("system-out", figures), ("system-err", row["warnings"])):
             if lines:
                 ElementTree.SubElement(case, tag).text = "\n".join(map(printable, lines))
+    for limit in lot.unjudged:
+        attributes = {"classname": f"comtl.{command}", "name": printable(limit)}
+        case = ElementTree.SubElement(suite, "testcase", attributes, time="0")
+        ElementTree.SubElement(case, "skipped", message=printable(f"{limit} was not judged"))
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from comtl.causes import Accept, parse_causes
 from comtl.core.cells import REMOVED, Cell, Sheet
 from comtl.core.limits import Limits
 from comtl.core.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
@@ -32,6 +33,7 @@ class Config:
     files: tuple[str, ...] = ()  # every file that was read, model files too
     warnings: tuple[str, ...] = ()
     strict: bool = False
+    accept: tuple[str, ...] = ()  # the causes in spite of which lanes are judged
 
 
 def load_config(*paths: str | os.PathLike[str]) -> Config:
@@ -45,6 +47,7 @@ def from_arguments(
     modes: Modes,
     limits: Limits | None,
     strict: bool,
+    accept: Accept = (),
     convention: str = DEFAULT_CONVENTION,
 ) -> Config:
     """The arguments that the public functions share."""
@@ -55,6 +58,7 @@ def from_arguments(
         ports=parse_lanes(ports),
         modes=None if modes is None else parse_modes(modes),
         strict=strict,
+        accept=parse_causes(accept),
     )
 
 
@@ -87,6 +91,7 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
         new.known[keys.MASKS] = masks.merged(
             values.get(keys.MASKS) or (), new.get(keys.MASKS) or ()
         )
+        new.known[keys.ACCEPT] = (*(values.get(keys.ACCEPT) or ()), *(new.get(keys.ACCEPT) or ()))
         values.known |= new.known
         cells += layer.cells
         warnings += layer.warnings
@@ -102,6 +107,7 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
         files=tuple(file for layer in layers for file in _files(layer)),
         warnings=tuple(warnings),
         strict=bool(values.get(keys.STRICT)),
+        accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )
 
 

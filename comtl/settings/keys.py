@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from comtl import units
+from comtl.causes import CAUSES, parse_causes
 from comtl.core import presets
 from comtl.core.cells import Cell
 from comtl.core.limits import SCALAR_LIMITS, Limits
@@ -124,6 +125,9 @@ PORTS = Setting("ports", parse_lanes, "ORDER",
 MODES = Setting("modes", parse_modes, "LIST",
                 "Mixed-mode data that does not say so, such as D1,D2,C1,C2.")
 STRICT = Setting("strict", _switch, help="Make a doubt about the data an error.")
+ACCEPT = Setting("accept", parse_causes, "CAUSE",
+                 f"Judge in spite of this cause, also with --strict: {', '.join(CAUSES)}. "
+                 "Repeatable.", choices=CAUSES, repeatable=True)
 CONVENTION = Setting("convention", lambda value: presets.find_convention(str(value)).name, "NAME",
                      f"{', '.join(presets.CONVENTIONS)}: whose arithmetic to follow.  "
                      f"[default: {presets.DEFAULT_CONVENTION}]", choices=presets.CONVENTIONS)
@@ -187,7 +191,7 @@ def limits(*names: str) -> Settings:
     return (*(LIMITS[name] for name in names), MAX_STEP)
 
 
-READING: Settings = (PORTS, MODES, STRICT)
+READING: Settings = (PORTS, MODES, STRICT, ACCEPT)
 LOSS: Settings = (PHY, R0, FB, TT, FT, FR, FMIN, FMAX, CONVENTION)
 CROSSTALK: Settings = (
     *(PHY, R0, FB, ICN_TT, ICN_FT, FR, FMIN, replace(FMAX, sets=(FMAX, ICN_FMAX))),

@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from comtl.causes import Remark
 from comtl.core.cells import Cell, Sheet
 from comtl.core.matlab import parse_rows
-from comtl.errors import InputError, Remark
+from comtl.errors import InputError
 from comtl.settings import keys
 from comtl.settings.known import figure_keyword
 from comtl.settings.setting import Entry, Layer, Setting

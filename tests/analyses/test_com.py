@@ -35,7 +35,8 @@ BARE = {
 def echoes(*levels, f=F):
     """A channel whose pulse has these values at one UI after another."""
     through = sum(level * np.exp(-2j * np.pi * f * (1 + n / FB)) for n, level in enumerate(levels))
-    return two_port(1e-6, through, through, 1e-6)
+    echo = 0.01 * np.exp(-2j * np.pi * f * 0.1)  # between matched ends it changes nothing
+    return two_port(echo, through, through, echo)
 
 
 @pytest.fixture
@@ -171,7 +172,7 @@ def test_there_is_no_default_phy(run):
         (-echoes(0.5), F, "crossed"),
         (echoes(0.5, f=F[::13]), F[::13], "too coarse"),
         (echoes(0.5)[1:40], F[1:40], "COM needs 52"),
-        (echoes(0.5), np.r_[0, 1e-6, 1.1e-6, F[3:]], "even sweep"),
+        (echoes(0.5), np.r_[F[:1500] * 1e-6, F[1500:]], "even sweep"),
     ],
 )
 def test_data_that_cannot_give_com_is_refused(command, save, through, f, message):

@@ -71,7 +71,7 @@ def test_a_full_search_says_how_long_it_is_and_shares_the_work(command):
 
 
 def test_data_that_ends_early(command):
-    assert "below 66.9375 GHz" in command("com 60.s2p").err
+    assert "Sweep to 66.94 GHz" in command("com 60.s2p").err
     result = command("com 50.s2p")
     assert (result.status, "below Nyquist" in result.err) == (2, True)
 

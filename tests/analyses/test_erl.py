@@ -73,20 +73,21 @@ def test_a_host_in_each_form_needs_no_through_path(run, save, sheet):
     assert "--legs is for" in run(f"{ERL} both.s4p --legs").err
 
 
-def test_a_null_passes_only_with_a_warning(run, save):
+def test_a_null_passes_only_if_it_is_accepted(run, save):
     path = save("a.s2p", ends(0 * F, 0 * F), F)
     result = run(ERL, path)
-    assert (result.rows[0]["erl_db"], result.rows[0]["status"]) == (None, "pass")
-    assert "no reflection was measured" in result.err
+    assert (result.rows[0]["erl_db"], result.rows[0]["status"]) == (None, "fail")
+    assert "was not measured" in result.err
     assert run(f"{ERL} --strict", path).status == 2
     assert run(f"{ERL} --set Z_t=45", path).rows[0]["status"] == "fail"
+    assert run(f"{ERL} --strict --accept reflections", path).rows[0]["status"] == "pass"
 
 
 def test_the_script_passing_is_not_enough(save):
     f = F[5:]  # the script redraws the first ten phases, and so loses part of this slow swell
     path = save(
         "a.s2p",
-        ends(*[0.9 * np.exp(-((f / 0.5) ** 2)) * echo(1, 9, f) + echo(0.002, 1, f)] * 2, f),
+        ends(*[0.9 * np.exp(-((f / 0.5) ** 2)) * echo(1, 3, f) + echo(0.002, 1, f)] * 2, f),
         f,
     )
     got = comtl.erl(path, **C2C)
@@ -101,11 +102,11 @@ def test_the_script_passing_is_not_enough(save):
     [
         (np.s_[3:], "Start the sweep at 100 MHz", "pass"),
         (np.s_[8:], "Start the sweep at 100 MHz", "fail"),
-        (np.s_[:800], "Sweep to 39.84 GHz", "pass"),
-        (np.s_[:500], "Sweep to 39.84 GHz", "fail"),
+        (np.s_[:800], "Sweep to 53.13 GHz", "pass"),
+        (np.s_[:500], "Sweep to 53.13 GHz", "fail"),
         (np.s_[::2], "step of 51.7 MHz or less", "pass"),
         (np.r_[0:300, 400:1501], "no points between", "fail"),
-        (np.r_[0, 1, 3:1501], "median of 40 MHz", "pass"),
+        (np.r_[0, 1, 3:1501], "uneven grid", "pass"),
     ],
 )
 def test_sweeps_that_fall_short(save, kept, warning, status):

@@ -9,23 +9,25 @@ import numpy as np
 
 from comtl.analyses import describe
 from comtl.analyses.com import explain
-from comtl.analyses.com.data import Data, examine, path_warnings
+from comtl.analyses.com.inputs import Channels, com_needs, on_one_grid, packaged_shortfalls
 from comtl.analyses.com.model import Model, read_model
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.analyses.curves import Panel, Rule, Trace
 from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.figure import HEAD, TAIL, Figure
+from comtl.causes import Accept, about
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources, numbered
-from comtl.core import margins
 from comtl.core.arrays import value_at
 from comtl.core.com.cases import Case
 from comtl.core.limits import Limits
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
-from comtl.errors import SettingError, about
+from comtl.errors import SettingError
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
 
 _GAINS = {"g_dc_db": "g_DC", "g_dc2_db": "g_DC2"}
 _SLOW_TRIALS = 1_000_000
@@ -43,6 +45,7 @@ def com(
     modes: Modes = None,
     limits: Limits | None = None,
     strict: bool = False,
+    accept: Accept = (),
     jobs: int = 1,
 ) -> ComResult:
     """Channel Operating Margin, judged against `limits.min_com_db` or else the PHY's threshold.
@@ -50,7 +53,9 @@ def com(
     `phy` is a preset, or `load_config(workbook).phy`. `settings` overrides workbook keywords.
     `jobs` processes share a full search with a receiver FFE.
     """
-    config = with_keywords(from_arguments(phy, ports, modes, limits, strict), settings, "settings")
+    config = with_keywords(
+        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
+    )
     return Com(config, jobs=max(jobs, 1)).one(
         ChannelSet(through, aggressor_sources(fext, next, aggressor_ports))
     )
@@ -98,13 +103,15 @@ class Com(Figure[ComResult]):
     def variants(self) -> Sequence["Com"]:
         return self._variants
 
-    def analyse(self, victim: Victim) -> ComResult:
-        data = examine(
-            victim.at(self.config.phy.r0_ohm), self.model.link, self.limits, self.model.has_ffe
-        )
-        warnings = dict.fromkeys(data.warnings)
-        cases = [self._case(case, data, warnings) for case in self.model.cases]
-        worst, through = min(cases, key=lambda case: case.com_db), data.channels[0][1]
+    def needs(self, victim: Victim) -> list[Needs]:
+        return [com_needs(self.model.link, self.limits, self.scalars, has_ffe=self.model.has_ffe)]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> ComResult:
+        model = self.model
+        channels = on_one_grid(victim.at(model.r0_ohm), model.link, has_ffe=model.has_ffe)
+        cases = [self._case(case, channels, evidence) for case in model.cases]
+        worst, through = min(cases, key=lambda case: case.com_db), channels[0][1]
+        remarks = [r for one in cases for r in about(f"case {one.case}", one._solution.remarks)]
         return ComResult(
             **vars(worst),
             file=through.name,
@@ -115,18 +122,16 @@ class Com(Figure[ComResult]):
             next_count=victim.kinds.count("next"),
             aggressors=victim.aggressor_files,
             cases=tuple(cases),
-            warnings=tuple(warnings),
-            checks=tuple(
-                margins.check_scalar(self.limits, "min_com", worst.com_db, data.shortfall)
-            ),
+            warnings=(*model.remarks, *remarks),
+            checks=tuple(evidence.judge(self.limits, "min_com", worst.com_db)),
         )
 
-    def _case(self, case: Case, data: Data, warnings: dict[str, None]) -> ComCase:
-        paths = self.model.paths(case, data.channels)
-        warnings |= dict.fromkeys(path_warnings(paths, data))
+    def _case(self, case: Case, channels: Channels, evidence: Evidence) -> ComCase:
+        paths = self.model.paths(case, channels)
+        for shortfall in packaged_shortfalls(paths, channels):
+            evidence.add("min_com", shortfall)
         solution = self.model.solve(paths, self.jobs)
-        warnings |= dict.fromkeys(about(f"case {case.number}", solution.remarks))
-        names = numbered(kind for kind, _ in data.channels[1:])
+        names = numbered(kind for kind, _ in channels[1:])
         crosstalk = dict(zip(names, solution.aggressor_variances, strict=True))
         variances = {"isi": 0.0, **crosstalk} | solution.variances
         in_use = (*range(1, self.model.receiver.fixed + 1), *solution.floating)
@@ -138,7 +143,7 @@ class Com(Figure[ComResult]):
             g_dc2_db=solution.ctle.g2_db,
             a_s_mv=1e3 * solution.signal_v,
             a_ni_mv=1e3 * solution.noise_v,
-            il_die_to_die_db=self.model.die_to_die_db(case, data.channels[0][1]),
+            il_die_to_die_db=self.model.die_to_die_db(case, channels[0][1]),
             tx_taps={place: round(tap, 12) for place, tap in solution.tx_taps.items()},
             dfe_taps={n: tap for n, tap in enumerate(solution.dfe_taps.tolist(), 1) if n in in_use},
             ffe_taps=solution.ffe_taps,

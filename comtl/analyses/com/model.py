@@ -36,6 +36,7 @@ class Model:
     cases: list[Case]
     boards: dict[PathKind, Boards]  # empty without Include PCB
     r0_ohm: float
+    remarks: tuple[str, ...] = ()  # on the settings
 
     @property
     def has_ffe(self) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from comtl.analyses.figure import Judged
 from comtl.core.com.margin import Solution
 from comtl.core.com.paths import Paths
-from comtl.core.limits import Check
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,13 +42,9 @@ class ComCase:
 class ComResult(ComCase, Judged):
     """The worst package case's figures, named as the command's columns, and all the `cases`."""
 
-    file: str
-    ports: str
     method: str
     il_nyquist_db: float | None
     fext_count: int
     next_count: int
     aggressors: Mapping[str, str]  # the file of "fext1", ...
     cases: tuple[ComCase, ...] = field(repr=False)
-    warnings: tuple[str, ...]
-    checks: tuple[Check, ...]

@@ -10,7 +10,7 @@ from comtl.core.com.dfe import Feedback, feedback
 from comtl.core.com.equalisers import Ctle
 from comtl.core.com.parameters import Dfe
 from comtl.core.com.paths import Paths
-from comtl.core.timedomain import butterworth
+from comtl.core.timedomain import butterworth, has_fine_start
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
     link, f = paths.link, paths.f_ghz
     receiver = link.eta_0 * power(butterworth(f, link.fr_ghz)) * np.diff(f, prepend=f[0])
     count = int(np.searchsorted(f, link.fb_gbd, "right")) + 1
-    scale = link.symbol_variance * 2 * (f[10] - f[9]) / (dfe.crosstalk_ghz or link.fb_gbd)
+    step = np.gradient(f) if has_fine_start(f, link.sampling_ghz / 2) else f[10] - f[9]
+    scale = link.symbol_variance * 2 * step / (dfe.crosstalk_ghz or link.fb_gbd)
     weight = scale * np.sinc(f / link.fb_gbd) ** 2 * (np.arange(len(f)) < count)
     powers = {"fext": np.zeros(len(f)), "next": np.zeros(len(f))}
     for path in paths.aggressors:

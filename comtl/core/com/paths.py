@@ -38,7 +38,10 @@ class Path:
 def make_path(
     kind: PathKind, amplitude_v: float, f_ghz: Floats, response: Complexes, link: Link
 ) -> Path:
-    grid = timedomain.even_grid(link.sampling_ghz / 2, timedomain.second_step_hz(f_ghz))
+    top_ghz, step_hz = link.sampling_ghz / 2, timedomain.second_step_hz(f_ghz)
+    if timedomain.has_fine_start(f_ghz, top_ghz):
+        step_hz = timedomain.median_step_hz(f_ghz)
+    grid = timedomain.even_grid(top_ghz, step_hz)
     values = timedomain.spectrum(f_ghz, response, grid, zero_beyond=link.zero_pad)
     return Path(
         kind, amplitude_v, response, amplitude_v * timedomain.impulse(values, link.truncation)

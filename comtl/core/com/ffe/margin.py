@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from comtl.causes import Remark
 from comtl.core import distribution
 from comtl.core.arrays import Floats, power
 from comtl.core.com.equalisers import Grid, through_taps
@@ -18,7 +19,7 @@ from comtl.core.com.merit import slopes
 from comtl.core.com.parameters import Link
 from comtl.core.com.paths import Paths
 from comtl.core.distribution import Distribution
-from comtl.errors import InputError, Remark
+from comtl.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,108 @@
+"""What COM needs of a victim's files, and those files on one grid."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import require_crosstalk, unmeasured
+from comtl.channels.sets import Victim
+from comtl.core import timedomain
+from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, Integers
+from comtl.core.band import places_in
+from comtl.core.com.parameters import Link
+from comtl.core.com.paths import Paths
+from comtl.core.limits import Limits
+from comtl.core.models import PathKind
+from comtl.errors import InputError
+from comtl.verdict.needs import Needs, Shortfall
+from comtl.verdict.physics import is_noise
+
+Channels = list[tuple[PathKind, Channel]]  # the through first
+
+_LEAST_POINTS = 11
+_ENOUGH_FOR_FFE = 0.63  # times fb
+_FINER = "Measure with a finer step"
+_COARSE = "the phase rises with frequency, so the step is too coarse for the delay"
+
+
+def com_needs(link: Link, limits: Limits, names: tuple[str, ...], *, has_ffe: bool) -> Needs:
+    step_ghz = limits.step_ghz(link.f_min_ghz, link.fb_gbd)
+    return Needs(
+        of="COM",
+        limits=names,
+        used_ghz=(0, min(link.fb_gbd, link.f_limit_ghz)),
+        band_ghz=(min(link.f_min_ghz + step_ghz, link.fb_gbd / 4), link.fb_gbd / 2),
+        step_ghz=step_ghz,
+        wanted_ghz=(link.f_min_ghz, link.fb_gbd * (_ENOUGH_FOR_FFE if has_ffe else 1)),
+        ends=(1, 2),
+        round_trip_ns=math.inf,
+        wanted_step_ghz=link.step_ghz or math.inf,
+        aggressors=True,
+    )
+
+
+def on_one_grid(victim: Victim, link: Link, *, has_ffe: bool) -> Channels:
+    """The through up to its first point at or above `flim`, and the aggressors at those points."""
+    whole = victim.through.f_ghz
+    f = whole[: int(np.searchsorted(whole, link.f_limit_ghz - ONE_HERTZ_GHZ)) + 1]
+    if len(f) < (needed := timedomain.POINTS_WITHOUT_DC if f[0] > 0 else _LEAST_POINTS):
+        raise InputError(f"there are {len(f)} points, and COM needs {needed}. {_FINER}")
+    if has_ffe and f[-1] < link.fb_gbd / 2 - ONE_HERTZ_GHZ:
+        remedy = f"Measure to {_ENOUGH_FOR_FFE * link.fb_gbd:.0f} GHz"
+        raise InputError(
+            f"the data ends at {f[-1]:.7g} GHz, below Nyquist at {link.fb_gbd / 2:.7g} GHz, which "
+            f"could cost 10 dB of COM. {'Raise flim' if len(f) < len(whole) else remedy}"
+        )
+    if not has_ffe and len(f) < len(whole):
+        raise InputError(
+            "flim would drop points, which only a receiver FFE's method does. Remove flim"
+        )
+    channels: Channels = [("signal", _at(victim.through, np.arange(len(f))))]
+    for kind, path in victim.aggressors:
+        channels.append((kind, on_grid(path, f, victim.through.name)))
+    return channels
+
+
+def on_grid(path: Channel, f_ghz: Floats, through_name: str) -> Channel:
+    if (places := places_in(path.f_ghz, f_ghz)) is None:
+        raise InputError(
+            f"its frequencies ({_span(path.f_ghz)}) do not include those of {through_name} "
+            f"({_span(f_ghz)}), as COM needs. Measure all the files on one grid",
+            file=path.name,
+        )
+    require_crosstalk(path)
+    return _at(path, places)
+
+
+def _span(f_ghz: Floats) -> str:
+    return f"{len(f_ghz)} from {f_ghz[0]:.7g} to {f_ghz[-1]:.7g} GHz"
+
+
+def _at(channel: Channel, places: Integers) -> Channel:
+    if len(places) == len(channel.f_ghz):
+        return channel
+    return replace(
+        channel,
+        f_ghz=channel.f_ghz[places],
+        sdd=channel.sdd[places],
+        single_ended=None,
+        _unmeasured=unmeasured(channel)[places],
+    )
+
+
+def packaged_shortfalls(paths: Paths, channels: Channels) -> list[Shortfall]:
+    """What shows only once the packages are on. A through that shows it has no COM."""
+    if timedomain.phase_rises(paths.through.response):
+        raise InputError(f"{_COARSE}. {_FINER}")
+    if -paths.pulse.min() > paths.pulse.max():
+        raise InputError(
+            "the pulse is upside down, so the pair is crossed. Exchange the last two of --ports"
+        )
+    return [
+        Shortfall("step", f"{channel.name}: {_COARSE}", _FINER, bars=False)
+        for path, (_, channel) in zip(paths.aggressors, channels[1:], strict=True)
+        if timedomain.phase_rises(path.response)
+        and not is_noise(channel.f_ghz, channel.sdd[:, 1, 0])
+    ]
