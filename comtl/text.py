@@ -25,3 +25,9 @@ def listed(words: Iterable[str]) -> str:
     """For example "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def numbered(kinds: Iterable[str]) -> list[str]:
+    """fext1, fext2, next1, ...: what the aggressors are called in columns."""
+    every = list(kinds)
+    return [f"{kind}{every[: i + 1].count(kind)}" for i, kind in enumerate(every)]

@@ -15,7 +15,7 @@ from comtl.causes import Accept, about, doubt
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
 from comtl.channels.reading import Source
-from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources, numbered
+from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
 from comtl.core import metrics
 from comtl.core.arrays import Floats, loss_db
 from comtl.core.band import Band, places_in, points_inside, require_points, select_band
@@ -25,6 +25,7 @@ from comtl.core.ports import Lanes, Modes
 from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.errors import SettingError, naming_file
 from comtl.settings.config import from_arguments
+from comtl.text import numbered
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve

@@ -20,6 +20,7 @@ from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early
 from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
 from comtl.errors import InputError, NoThroughPathError, SettingError
+from comtl.text import numbered
 
 Kind = Literal["fext", "next"]
 
@@ -78,12 +79,6 @@ class Victim:
     def at(self, r0_ohm: float) -> "Victim":
         aggressors = tuple((kind, renormalised(c, r0_ohm)) for kind, c in self.aggressors)
         return replace(self, through=renormalised(self.through, r0_ohm), aggressors=aggressors)
-
-
-def numbered(kinds: Iterable[str]) -> list[str]:
-    """fext1, fext2, next1, ...: what the aggressors are called in columns."""
-    listed = list(kinds)
-    return [f"{kind}{listed[: i + 1].count(kind)}" for i, kind in enumerate(listed)]
 
 
 def aggressor_sources(

@@ -101,11 +101,16 @@ def of_samples(samples: Floats, levels: int, bin_v: float) -> Distribution:
     return trimmed(masses, reach)
 
 
-def gaussian(sigma_bins: float, error_ratio: float) -> Distribution:
-    """Out to twice the point whose tail holds `error_ratio` (93A-42)."""
+def gaussian_reach(error_ratio: float) -> float:
+    """Where the script cuts a Gaussian off, in sigmas: twice the point with this tail."""
     from statistics import NormalDist
 
-    reach = _within_limit(math.floor(-2 * NormalDist().inv_cdf(error_ratio) * sigma_bins + 0.5))
+    return -2 * NormalDist().inv_cdf(error_ratio)
+
+
+def gaussian(sigma_bins: float, error_ratio: float) -> Distribution:
+    """93A-42."""
+    reach = _within_limit(math.floor(gaussian_reach(error_ratio) * sigma_bins + 0.5))
     if not reach:
         return CERTAIN
     masses = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_bins) ** 2)

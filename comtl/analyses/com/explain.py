@@ -120,13 +120,16 @@ def _pulse(case: ComCase) -> Panel:
 def _distribution(case: ComCase) -> Panel:
     """The chance that the noise exceeds a level, from zero to a little beyond the signal."""
     solution, der = case._solution, case._paths.link.der
-    chance, bins = np.cumsum(solution.total.masses), solution.total.bins
-    shown = (bins <= 0) & (chance >= der * 1e-6)
-    level = -bins[shown][::-1] * solution.bin_v / solution.signal_v
+    total = solution.total
+    bins = (
+        np.linspace(0, total.first_bin(max(der * 1e-6, min(der, 1e-12))), 300).round().astype(int)
+    )
+    chance = np.array([total.total_to(place) for place in bins.tolist()])
+    level = -bins * solution.bin_v / solution.signal_v
     point = Trace(np.array([case.a_ni_mv / case.a_s_mv]), np.array([der]), "A_ni", "marks")
     return Panel(
         "Chance of more noise",
-        [Trace(level, chance[shown][::-1]), point],
+        [Trace(level, chance), point],
         [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
         x_label="Noise and interference over A_s",
         logarithmic=True,

@@ -17,7 +17,7 @@ from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.figure import HEAD, TAIL, Figure
 from comtl.causes import Accept, about
 from comtl.channels.reading import Source
-from comtl.channels.sets import ChannelSet, Victim, aggressor_sources, numbered
+from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
 from comtl.core.arrays import value_at
 from comtl.core.com.cases import Case
 from comtl.core.limits import Limits
@@ -131,9 +131,6 @@ class Com(Figure[ComResult]):
         for shortfall in packaged_shortfalls(paths, channels):
             evidence.add("min_com", shortfall)
         solution = self.model.solve(paths, self.jobs)
-        names = numbered(kind for kind, _ in channels[1:])
-        crosstalk = dict(zip(names, solution.aggressor_variances, strict=True))
-        variances = {"isi": 0.0, **crosstalk} | solution.variances
         in_use = (*range(1, self.model.receiver.fixed + 1), *solution.floating)
         return ComCase(
             case=case.number,
@@ -150,7 +147,9 @@ class Com(Figure[ComResult]):
             com_dfe_db=solution.com_dfe_db,
             mlsd_gain_db=solution.mlsd_gain_db,
             trials=solution.trials,
-            noise_mv={name: 1e3 * math.sqrt(variance) for name, variance in variances.items()},
+            noise_mv={
+                name: 1e3 * math.sqrt(variance) for name, variance in solution.variances.items()
+            },
             _paths=paths,
             _solution=solution,
         )
@@ -176,7 +175,7 @@ class Com(Figure[ComResult]):
             Column("il_die_to_die_db", "Die-die", "dB", ".2f"),
             *plain("fext_count", "next_count"),
             *TAIL,
-            Column("method"),
+            *plain("method", "search"),
             *(
                 Column(
                     f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", table=1, recaps=True
@@ -196,7 +195,7 @@ class Com(Figure[ComResult]):
 
     def known(self, item: ChannelSet) -> Row:
         swept = {"sweep_keyword": self.sweep[0], "sweep_value": self.swept} if self.sweep else {}
-        return {"method": self.model.method, **swept}
+        return {"method": self.model.method, "search": self.model.search, **swept}
 
     def forewarning(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())

@@ -1,7 +1,6 @@
 """From the winning setting to COM: the distribution of all the noise, against the signal."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,11 +8,10 @@ import numpy as np
 from comtl.core import distribution
 from comtl.core.arrays import Floats
 from comtl.core.com.equalisers import Ctle, Grid, through_taps
+from comtl.core.com.noise import Noise, Total, level_v
 from comtl.core.com.parameters import Dfe, Link
 from comtl.core.com.paths import Path, Paths
 from comtl.core.com.search import best_setting
-from comtl.core.distribution import Distribution
-from comtl.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +29,9 @@ class Solution:
     signal_v: float
     noise_v: float  # at DER_0
     bin_v: float
-    total: Distribution
-    variances: dict[str, float]  # of what `total` is made of, but for the aggressors
-    aggressor_variances: list[float]
+    noise: Noise
+    total: Total
+    variances: dict[str, float]  # of what `total` is made of
     ffe_taps: dict[int, float] = field(default_factory=dict)  # these five are the FFE receiver's
     com_dfe_db: float | None = None
     mlsd_gain_db: float | None = None
@@ -65,24 +63,13 @@ def equalised(
     )
 
 
-def all_noise(
-    lists: Sequence[Floats], sigma_v: float, link: Link, bin_v: float
-) -> tuple[Distribution, list[float]]:
-    """Gaussian noise with the samples of ISI, dual-Dirac jitter and then each aggressor.
-
-    Gives their joint distribution, and the variance of each of `lists`.
-    """
-    terms = [distribution.of_samples(samples, link.levels, bin_v) for samples in lists]
-    isi, *others = terms
-    total = distribution.combined([distribution.gaussian(sigma_v / bin_v, link.der), *others, isi])
-    return total, [term.variance * bin_v**2 for term in terms]
-
-
-def noise_at_der_v(total: Distribution, link: Link, bin_v: float) -> float:
-    """A_ni (93A-37)."""
-    if not (bins := abs(total.first_bin(link.der, exceeded=True))):
-        raise InputError("there is no noise at all, so COM has no value. Check eta_0 and SNR_TX")
-    return bins * bin_v
+def variances(noise: Noise) -> dict[str, float]:
+    """Of ISI, each aggressor, jitter and the rest, in that order."""
+    found = {name: noise.variance(name) for name in noise.samples if name != "jitter"}
+    found["jitter"] = noise.variance("jitter")
+    for name, variance in noise.gaussian.items():
+        found[name] = found.get(name, 0.0) + variance
+    return found
 
 
 def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
@@ -96,20 +83,23 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
     taps = np.clip(p[span] / p[cursor], best.feedback.least, best.feedback.most)
     residual[cursor] = 0
     residual[span] -= taps * p[cursor]
-    lists = [by_phase(residual, m)[:, cursor % m], link.dual_dirac_ui * best.slopes]
+    lists = {
+        "isi": by_phase(residual, m)[:, cursor % m],
+        "jitter": link.dual_dirac_ui * best.slopes,
+    }
     phases = []
-    for path in paths.aggressors:
+    for name, path in zip(paths.aggressor_names, paths.aggressors, strict=True):
         samples = by_phase(equalised(path, link, best.ctle, grid, best.tx_taps), m)
-        spread = (distribution.binned(samples, link.levels, bin_v) ** 2).sum(axis=(0, 2))
+        spread = (distribution.binned(samples, link.levels, bin_v) ** 2.0).sum(axis=(0, 2))
         phases.append(int(spread.argmax()))
-        lists.append(samples[:, phases[-1]])
-
+        lists[name] = samples[:, phases[-1]]
     random_jitter = (
         link.random_jitter_ui**2 * link.symbol_variance * float(best.slopes @ best.slopes)
     )
-    sigma_v = math.sqrt(best.transmitter + random_jitter + best.receiver)  # 93A-41
-    total, (isi, dual_dirac, *crosstalk) = all_noise(lists, sigma_v, link, bin_v)
-    noise_v = noise_at_der_v(total, link, bin_v)
+    gaussian = {"transmitter": best.transmitter, "jitter": random_jitter, "receiver": best.receiver}
+    noise = Noise(link, bin_v, lists, gaussian)
+    total = noise.total()
+    noise_v = level_v(total, link.der, bin_v)
     return Solution(
         com_db=20 * math.log10(best.signal_v / noise_v),
         fom_db=10 * math.log10(best.ratio),
@@ -122,13 +112,8 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
         signal_v=best.signal_v,
         noise_v=noise_v,
         bin_v=bin_v,
+        noise=noise,
         total=total,
-        variances={
-            "isi": isi,
-            "jitter": dual_dirac + random_jitter,
-            "transmitter": best.transmitter,
-            "receiver": best.receiver,
-        },
-        aggressor_variances=crosstalk,
-        stages={"merit": best, "sigma_g_v": sigma_v, "phases": phases},
+        variances=variances(noise),
+        stages={"merit": best, "sigma_g_v": noise.sigma_v, "phases": phases},
     )

@@ -9,6 +9,7 @@ from comtl.core import timedomain
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.com.parameters import Link
 from comtl.core.models import PathKind
+from comtl.text import numbered
 
 
 def terminated(s: Complexes, rd_ohm: tuple[float, float], r0_ohm: float) -> Complexes:
@@ -57,6 +58,10 @@ class Paths:
     through: Path
     aggressors: list[Path]
     snr_tx_db: float
+
+    @property
+    def aggressor_names(self) -> list[str]:
+        return numbered(path.kind for path in self.aggressors)
 
     @cached_property
     def pulse(self) -> Floats:

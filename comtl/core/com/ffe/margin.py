@@ -14,8 +14,9 @@ from comtl.core.com.ffe.parameters import Ffe
 from comtl.core.com.ffe.screen import Mapper, search_all
 from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
 from comtl.core.com.ffe.walk import walk
-from comtl.core.com.margin import Solution, all_noise, bin_size_v, by_phase, noise_at_der_v
+from comtl.core.com.margin import Solution, bin_size_v, by_phase, variances
 from comtl.core.com.merit import slopes
+from comtl.core.com.noise import Noise, level_v
 from comtl.core.com.parameters import Link
 from comtl.core.com.paths import Paths
 from comtl.core.distribution import Distribution
@@ -66,9 +67,14 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
     residual = z.copy()
     residual[cursor] = 0
     residual[cursor + m] -= z[cursor] * np.clip(z[cursor + m] / z[cursor], *ffe.first_limits)
-    lists = [by_phase(residual, m)[:, phase], link.dual_dirac_ui * slopes(z, phase, m)]
+    lists = {
+        "isi": by_phase(residual, m)[:, phase],
+        "jitter": link.dual_dirac_ui * slopes(z, phase, m),
+    }
     worst_phases, crosstalk_spectrum = [], np.zeros(ffe.window_ui)
-    for path, q in zip(paths.aggressors, stage.pulses[1:], strict=True):
+    for name, path, q in zip(
+        paths.aggressor_names, paths.aggressors, stage.pulses[1:], strict=True
+    ):
         own = (
             q
             if path.kind == "next"
@@ -76,7 +82,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         )
         worst_phases.append(bench.worst_phase(own))
         crosstalk_spectrum += _spectrum(own[worst_phases[-1] :: m], ffe)
-        lists.append(by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]])
+        lists[name] = by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]]
 
     gain = _spectrum(weights, ffe)
     spectra = _Spectra(
@@ -87,18 +93,17 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
     )
     receiver, transmitter = float(spectra.receiver.mean()), float(spectra.transmitter.mean())
     random_jitter = link.random_jitter_ui**2 * float(spectra.jitter.mean())
-    sigma_v = math.sqrt(receiver + transmitter + random_jitter)
-    total, (isi, dual_dirac, *crosstalk) = all_noise(lists, sigma_v, link, bin_v)
-    variances = {
-        "isi": isi,
-        "jitter": dual_dirac + random_jitter,
-        "transmitter": transmitter,
-        "receiver": receiver,
-    }
+    noise = Noise(
+        link,
+        bin_v,
+        lists,
+        {"jitter": random_jitter, "transmitter": transmitter, "receiver": receiver},
+    )
+    total, sigma_v, shares = noise.convolved(), noise.sigma_v, variances(noise)
     if ffe.bits:
         steps = _quantiser_noise(total, p[phase::m], taps[places != 0], link, ffe, bin_v)
-        total, variances["quantiser"] = total.plus(steps), steps.variance * bin_v**2
-    noise_v = noise_at_der_v(total, link, bin_v)
+        total, shares["quantiser"] = total.plus(steps), steps.variance * bin_v**2
+    noise_v = level_v(total, link.der, bin_v)
     com_dfe_db, gain_db, withheld = 20 * math.log10(signal_v / noise_v), 0.0, None
     if ffe.mlsd:
         others = link.symbol_variance * _spectrum(residual[phase::m], ffe)
@@ -129,8 +134,8 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         noise_v=noise_v,
         bin_v=bin_v,
         total=total,
-        variances=variances,
-        aggressor_variances=crosstalk,
+        noise=noise,
+        variances=shares,
         ffe_taps=dict(zip(places.tolist(), taps.tolist(), strict=True)),
         com_dfe_db=com_dfe_db,
         mlsd_gain_db=gain_db,

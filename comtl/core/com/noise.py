@@ -1,0 +1,86 @@
+"""All the noise and interference at the sampler, and its level at DER_0 (93A.1.7)."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.core import distribution
+from comtl.core.arrays import Floats
+from comtl.core.circle import LEAST_SIGMA_BINS, Circle, Transform
+from comtl.core.com.parameters import Link
+from comtl.core.distribution import Distribution
+from comtl.errors import InputError
+
+Total = Distribution | Transform
+
+_ROUNDING = 1e-13  # in a total that comes from a transform
+_MOST_ANGLES = 20_000
+_MOST_CONVOLVED = 200_000  # bins; beyond, a convolution takes minutes
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Independent terms, by name."""
+
+    link: Link
+    bin_v: float
+    samples: Mapping[str, Floats]  # each is multiplied by a random symbol (93A-39, 93A-40)
+    gaussian: Mapping[str, float]  # variances (93A-41)
+
+    @property
+    def sigma_v(self) -> float:
+        return math.sqrt(sum(self.gaussian.values()))
+
+    def variance(self, name: str) -> float:
+        """Of a term's samples as they are binned, in V^2."""
+        bins = distribution.binned(self.samples[name], self.link.levels, self.bin_v).astype(float)
+        return float((bins**2).sum()) / self.link.levels * self.bin_v**2
+
+    def convolved(self) -> Distribution:
+        """93A-42 to 93A-45, as they are written."""
+        reach = round(sum(np.abs(one).sum() for one in self.samples.values()) / self.bin_v)
+        if reach > _MOST_CONVOLVED and self._spread_bins() > _MOST_CONVOLVED / 10:
+            raise InputError(
+                f"the noise is {self._spread_bins():,.0f} bins RMS, and the signal has about 1000 "
+                "or more: the eye is shut. Check the files, the PHY and PDF bin size"
+            )
+        levels, bin_v = self.link.levels, self.bin_v
+        terms = [distribution.of_samples(one, levels, bin_v) for one in self.samples.values()]
+        gaussian = distribution.gaussian(self.sigma_v / bin_v, self.link.der)
+        return distribution.combined([gaussian, *sorted(terms, key=lambda term: term.reach)])
+
+    def total(self) -> Total:
+        """By its transform wherever that is sure to give the convolution's bin at DER_0."""
+        sigma_bins, der = self.sigma_v / self.bin_v, self.link.der
+        if sigma_bins < LEAST_SIGMA_BINS:
+            return self.convolved()
+        circle = Circle.around(self._spread_bins(), sigma_bins)
+        if circle.count > _MOST_ANGLES:
+            return self.convolved()
+        values = circle.of_gaussian(sigma_bins)
+        for samples in self.samples.values():
+            values = values * circle.of_samples(samples, self.link.levels, self.bin_v)
+        total = Transform(circle, values)
+        too_wide = self._spread_bins() > _MOST_CONVOLVED / 10 and der > 1e3 * _ROUNDING
+        return total if too_wide or is_decided(total, der) else self.convolved()
+
+    def _spread_bins(self) -> float:
+        return math.sqrt(self.sigma_v**2 + sum(map(self.variance, self.samples))) / self.bin_v
+
+
+def is_decided(total: Transform, der: float) -> bool:
+    """Whether the bin at `der` stands, in spite of rounding and of the Gaussian's cut tails."""
+    error = _ROUNDING + math.erfc(distribution.gaussian_reach(der) / math.sqrt(2))
+    if der <= 2 * error:
+        return False
+    place = total.first_bin(der, exceeded=True)
+    return total.total_to(place - 1) + error < der < total.total_to(place) - error
+
+
+def level_v(total: Total, der: float, bin_v: float) -> float:
+    """A_ni (93A-37)."""
+    if not (bins := abs(total.first_bin(der, exceeded=True))):
+        raise InputError("there is no noise at all, so COM has no value. Check eta_0 and SNR_TX")
+    return bins * bin_v
