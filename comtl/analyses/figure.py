@@ -214,7 +214,9 @@ class Figure(ABC, Generic[R]):
             more = {"checks": self._every_check(result), "unjudged": tuple(self.unjudged())}
             if more["unjudged"]:
                 text = f"this run does not judge {', '.join(more['unjudged'])}"
-                found.append(doubt("unjudged", f"{text}. comtl check judges every limit"))
+                found.append(
+                    doubt("unjudged", f"{text}. comtl check, with no figure left out, does")
+                )
         warnings, accepted = settled(file, found, config.accept, strict=config.strict)
         return replace(result, warnings=warnings, accepted=accepted, **more)
 

@@ -84,7 +84,8 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
         found = stand_in(f, sdd[:, end - 1, end - 1])
         if not found and s.shape[-1] == 4:
             legs = [stand_in(f, s[:, leg, leg]) for leg in (2 * end - 2, 2 * end - 1)]
-            found = f"{legs[0] or legs[1]} on one leg" if legs.count(None) == 1 else None
+            which = "each leg" if all(legs) else "one leg"
+            found = f"{legs[0] or legs[1]} on {which}" if any(legs) else None
         if found:
             held[end] = found
     where = "either end" if len(held) > 1 else f"end {next(iter(held), '')}"
@@ -142,7 +143,7 @@ def in_time(
     if (has_through or interpolated) and held_ns < needed_ns:
         part = " in part of the sweep" * interpolated
         finding = f"{step}{part} holds {held_ns:.3g} ns, and the echoes take {needed_ns:.3g} ns"
-        yield too_coarse(finding, 1 / needed_ns)
+        yield too_coarse(finding, (0.5 if interpolated else 1) / needed_ns)
         return
     for end, s in reflections.items():
         yield from _stray_echo(f, s, end, length_ns if has_through else None)
@@ -173,8 +174,8 @@ def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> I
     if late.max() > max(_STRAY_ECHO, 2 * largest_inside**2, early.max()):
         finding = (
             f"end {end} has an echo of {late.max():.2g} at {t_ns[late.argmax()]:.3g} ns, long "
-            f"after the far end's at {length_ns:.3g} ns: the channel's delay is longer than 1/step "
-            "and folds back, or the reflections are shifted in time"
+            f"after the far end's at {length_ns:.3g} ns (a delay longer than 1/step that folds "
+            "back, or reflections shifted in time)"
         )
         remedy = "Measure with a finer step, and check the de-embedding"
         yield Shortfall("step", finding, remedy, demand=math.inf)

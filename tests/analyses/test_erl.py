@@ -93,8 +93,9 @@ def test_the_script_passing_is_not_enough(save):
     got = comtl.erl(path, **C2C)
     low, high = sorted((got.erl_db, got.plain_erl_db))
     assert high - low > 0.1 and any("plain form" in warning for warning in got.warnings)
-    assert comtl.erl(path, limits=comtl.Limits(min_erl_db=low), **C2C).status == "pass"
-    assert comtl.erl(path, limits=comtl.Limits(min_erl_db=high), **C2C).status == "fail"
+    for limit_db, status in ((low, "pass"), (high, "fail")):
+        limits = comtl.Limits(min_erl_db=limit_db)
+        assert comtl.erl(path, limits=limits, accept="passivity", **C2C).status == status
 
 
 @pytest.mark.parametrize(
