@@ -27,6 +27,10 @@ class Remark(str):
     """A warning about the method or the settings. Every other is a doubt about the data."""
 
 
+class OfRun(Remark):
+    """A remark that is the same in every row, and so is said once."""
+
+
 class Doubt(str):
     """A warning with one of CAUSES. Plain text is a doubt about how a file was read."""
 

@@ -146,7 +146,8 @@ class Checklist(Figure[CheckResult]):
 
     def known(self, item: ChannelSet) -> Row:
         com = self.parts.get("com")
-        return {"com_method": com.model.method if isinstance(com, Com) else None}
+        known = com.known(item) if com else {}
+        return {"com_method": known.get("method"), "com_search": known.get("search")}
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         if all(name in _FROM_ONE_END for name in self.parts):
@@ -226,7 +227,7 @@ class Checklist(Figure[CheckResult]):
             *taken,
             *plain("fext_count", "next_count", "failed"),
             *TAIL,
-            *plain("absent", "com_method"),
+            *plain("absent", "com_method", "com_search"),
         ]
 
     def cells(self, result: CheckResult) -> Row:

@@ -29,6 +29,7 @@ from comtl.core.erl.echo import Echo, echo, filtered, record
 from comtl.core.erl.parameters import GATE_FORMS, UNSUPPORTED, Gate, Probe
 from comtl.core.keywords import filled, refuse, unsupported
 from comtl.core.limits import Check, Limits
+from comtl.core.misread import misread_in
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes
 from comtl.errors import InputError, NotDefinedError, unknown
@@ -100,6 +101,10 @@ class Erl(Figure[ErlResult]):
             raise unknown("end", self.end, ("1", "2"))
         if not defines_erl(sheet):
             raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no ERL settings")
+        if (mode := sheet.find("ERL")) and mode.text() and mode.number() == 0:
+            raise NotDefinedError(
+                f"the PHY {phy.name} ({phy.origin}) has ERL = 0, which turns it off"
+            )
         harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
         refuse(unsupported(sheet, harmless), harmless, "erl")
         _ = self.probe
@@ -145,7 +150,8 @@ class Erl(Figure[ErlResult]):
         ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
-        data, warnings = reflections(victim, self.probe.zt_ohm, self.end), []
+        data, warnings = reflections(victim, self.probe.zt_ohm, self.end), list[str]()
+        warnings += misread_in(Sheet(self.config.phy.keywords), Gate, Probe)
         for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
             warnings.append(
@@ -186,7 +192,7 @@ class Erl(Figure[ErlResult]):
             plain_db = echo(
                 record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
             ).erl_db
-        known = evidence.lacks("min_erl", "reflections")
+        known = any(evidence.lacks("min_erl", cause) for cause in ("reflections", "termination"))
         if script.erl_db == math.inf and not known:
             finding = f"no reflection was measured at end {end} beyond the fixture: ERL is null"
             remedy = "Check the device; for an ideal model, give --accept reflections"

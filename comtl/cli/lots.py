@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from comtl import progress
 from comtl.analyses.figure import Figure
+from comtl.causes import OfRun, cause_of
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
@@ -148,7 +149,11 @@ def _collect(
 def _fresh(warnings: list[str], said: set[str]) -> list[str]:
     """What concerns the whole run is in every row, and is said once."""
     fresh = [warning for warning in warnings if warning not in said]
-    said.update(warning for warning in warnings if "this run does not judge" in warning)
+    said.update(
+        warning
+        for warning in warnings
+        if isinstance(warning, OfRun) or cause_of(warning) == "unjudged"
+    )
     return fresh
 
 

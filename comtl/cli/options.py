@@ -121,7 +121,11 @@ def settings(
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
         config = combine(layers, PHYS[DEFAULT_PHY] if listing else default)
         console.warn(config.warnings)
-        changed = with_keywords(config, dict(assignments)) if assignments else config
+        changed = (
+            with_keywords(config, dict(assignments), used=(*flags, *unflagged))
+            if assignments
+            else config
+        )
         if given.get("ports"):
             return replace(changed, ports=config.ports)
         return replace(changed, ports=tuple(replace(o, usual=every_lane) for o in changed.ports))

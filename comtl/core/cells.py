@@ -24,6 +24,10 @@ class Cell:
     block: str = ""  # the package block that holds it
     place: str = field(default="", compare=False)  # for errors: its file and cell, or its flag
     repeated: bool = field(default=False, compare=False)  # then `value` says where
+    typed: bool = field(default=False, compare=False)  # in TOML, and not copied from a workbook
+    # How the COM script would see a workbook's cell, where that is not how it was meant:
+    stray_space: bool = field(default=False, compare=False)
+    stored_as_text: bool = field(default=False, compare=False)
 
     @property
     def key(self) -> tuple[str, str]:

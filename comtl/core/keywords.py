@@ -84,6 +84,8 @@ def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object
         if own.name in values or not own.metadata:
             continue
         cell = sheet.find(*own.metadata["keywords"])
+        if cell and own.metadata["absent"] == () and not cell.text():
+            cell = None  # an optional list may be left empty
         values[own.name] = own.metadata["read"](cell) if cell else own.metadata["absent"]
         if values[own.name] is MISSING:
             missing.append(own.metadata["keywords"][0])

@@ -128,6 +128,8 @@ class Host:
     rx_zc: float | None = None  # ohm, where the receiver's line differs from the transmitter's
     name: str = CUSTOM
     origin: str = "given by the user"
+    # Where Include PCB = 2 has taken the transmitter's board away, the host with it.
+    _as_written: "Host | None" = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         lengths = ("tx_length_mm", "rx_length_mm", "fext_length_mm", "next_length_mm")

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from comtl.causes import Accept, parse_causes
+from comtl.causes import Accept, Remark, parse_causes
 from comtl.core.cells import REMOVED, Cell, Sheet
 from comtl.core.limits import Limits
+from comtl.core.matlab import parse_rows
 from comtl.core.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
 from comtl.core.ports import Lanes, Mode, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, PHYS, find_convention, find_phy
@@ -72,6 +73,7 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
     values, cells = Values(), list[Cell]()
     warnings: list[str] = []
     source = ""  # the layer that defined a custom PHY
+    after_boards = Values()  # what was given after the last Include PCB, and so outranks it
     for layer in layers:
         new = _parsed(layer)
         if keys.PHY in new.known:
@@ -93,12 +95,19 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
         )
         new.known[keys.ACCEPT] = (*(values.get(keys.ACCEPT) or ()), *(new.get(keys.ACCEPT) or ()))
         values.known |= new.known
+        sets_boards = Sheet(layer.cells).find("Include PCB")
+        after_boards.known = {} if sets_boards else after_boards.known | new.known
         cells += layer.cells
         warnings += layer.warnings
     if keys.PHY not in values.known and base is None:
         raise SettingError("there is no default PHY here. Give --phy, or --config with a workbook")
+    phy = _phy(values.known.get(keys.PHY, base), values, cells, source)
+    boards = Sheet(phy.keywords).find("Include PCB")
+    if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
+        phy = replace(phy, host=_receivers_board_alone(phy.host, after_boards))
+        warnings.append(Remark(f"{boards.place} is 2, so there is the receiver's board alone"))
     return Config(
-        phy=_phy(values.known.get(keys.PHY, base), values, cells, source),
+        phy=phy,
         limits=Limits(**values.of(Limits), masks=values.get(keys.MASKS) or ()),
         convention=values.get(keys.CONVENTION) or DEFAULT_CONVENTION,
         ports=values.get(keys.PORTS) or (),
@@ -137,7 +146,9 @@ def _phy(base: Phy | None, values: Values, cells: list[Cell], source: str) -> Ph
             raise SettingError("a custom PHY needs its signalling rate. Give fb")
         origin = f"from {Path(source).name}" if source else "given by the user"
         return Phy(**changes, host=_host(Host(), values), origin=origin, keywords=keywords)
-    phy = replace(base, **changes, host=_host(base.host, values), keywords=keywords)
+    phy = replace(
+        base, **changes, host=_host(base.host._as_written or base.host, values), keywords=keywords
+    )
     filling = ((s.key, s.fills[1]) for s in keys.ALL if s.fills and s.fills[0] is Phy)
     changed = [key for key, name in filling if getattr(phy, name) != getattr(base, name)]
     changed += dict.fromkeys(cell.keyword for cell in cells if cell not in base.keywords)
@@ -155,6 +166,14 @@ def _host(base: Host, values: Values) -> Host:
     elif overrides or tx_zc:
         raise SettingError("the host's line values need a model to start from. Give its model")
     return host if host == base else replace(host, name=CUSTOM, origin="given by the user")
+
+
+def _receivers_board_alone(host: Host, later: Values) -> Host:
+    absent: dict[str, Any] = dict.fromkeys(
+        ("tx_length_mm", "fext_length_mm", "next_length_mm"), 0.0
+    )
+    absent |= {"c0_ff": (0.0, host.c0_ff[1]), "c1_ff": (0.0, host.c1_ff[1])}
+    return replace(host, **absent | later.of(Host), _as_written=host)
 
 
 def _package(values: Values) -> PackageModel | str | None:

@@ -1,5 +1,6 @@
 """Every setting, declared once; then those that each kind of work uses."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -185,6 +186,11 @@ ALL: Settings = (
     *(declared for declared in list(globals().values()) if isinstance(declared, Setting)),
     *LIMITS.values(),
 )
+
+
+def read_for(used: Iterable[Setting[Any]]) -> set[Setting[Any]]:
+    """The settings whose keywords are read by a command that uses these."""
+    return {PHY, FB, *(own for setting in used for own in (setting, *setting.sets))}
 
 
 def limits(*names: str) -> Settings:

@@ -1,7 +1,8 @@
 """Single settings by their workbook keyword, as `--set` and `--sweep` give them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from comtl.core.cells import REMOVED, Cell, Sheet, normal
 from comtl.core.matlab import parse_rows, spelt
@@ -9,7 +10,7 @@ from comtl.errors import SettingError, naming_setting, unknown
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
 from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
-from comtl.settings.setting import Entry, Layer
+from comtl.settings.setting import Entry, Layer, Setting
 from comtl.text import quoted
 
 MOST_SWEPT = 1000
@@ -34,24 +35,47 @@ def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
     return name, rows[0]
 
 
-def with_keywords(config: Config, given: Keywords | None, flag: str = "--set") -> Config:
-    """`config` as if its workbook held these values. An empty one removes its keyword."""
+def with_keywords(
+    config: Config,
+    given: Keywords | None,
+    flag: str = "--set",
+    used: Iterable[Setting[Any]] = keys.ALL,
+) -> Config:
+    """`config` as if its workbook held these values. An empty one removes its keyword.
+
+    As in a workbook, only the settings in `used` are read.
+    """
+    wanted = keys.read_for(used)
     entries, cells = [], []
     for name, value in (given or {}).items():
         with naming_setting(flag):
             cell = _cell(config, name, spelt(value), f"{flag} {name}")
         own = [s for s in keys.ALL if s.keywords and normal(s.keywords[0]) == cell.key[1]]
         own += [keys.FMAX] if keys.ICN_FMAX in own and config.phy.icn_fmax is None else []
-        for setting in own:
+        for setting in wanted.intersection(own):
             use_absent = cell.value == "" and setting.absent not in (None, keys.REQUIRED)
             entries.append(
                 Entry(setting, setting.absent if use_absent else setting.cell(cell), cell.place)
             )
         if figure_keyword(cell.keyword):
             cells.append(replace(cell, value=REMOVED) if cell.value == "" else cell)
+    cells += _resized_tap_limits(Sheet(config.phy.keywords), Sheet(cells))
     changed = combine([Layer("", entries, cells)], config.phy)
     ports = changed.ports if any(entry.setting is keys.PORTS for entry in entries) else config.ports
     return replace(config, phy=changed.phy, ports=ports)
+
+
+def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:
+    """A new N_b cuts the lists of limits that were made for the old one, or repeats their last."""
+    old, new = before.find("N_b"), given.find("N_b")
+    if not (old and new) or new.value == REMOVED:
+        return []
+    resized, count = [], max(min(int(new.number()), 1000) - 1, 1)
+    for keyword in ("b_max(2..N_b)", "b_min(2..N_b)"):
+        cell = None if given.find(keyword) else before.find(keyword)
+        if cell and cell.text() and 1 < len(limits := cell.numbers()) == old.number() - 1:
+            resized.append(replace(cell, value=spelt([*limits, *limits[-1:] * count][:count])))
+    return resized
 
 
 def _cell(config: Config, name: str, value: float | str, place: str) -> Cell:
@@ -68,6 +92,10 @@ def _cell(config: Config, name: str, value: float | str, place: str) -> Cell:
     in_blocks = belongs_to_blocks(keyword)
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")
+    if block and normal(block) not in map(
+        normal, Sheet(config.phy.keywords).package_blocks() or ()
+    ):
+        return Cell(keyword, value, block, place, typed=True)  # refused, unless PKG_NAME follows
     if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):
         raise SettingError(f"{keyword} comes from the package blocks. Write {names[0]}.{keyword}")
     return Cell(keyword, value, block, place)

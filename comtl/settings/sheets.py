@@ -33,6 +33,10 @@ def read_sheet(path: Path) -> Sheet:
                 value = spelt(row[c + 1]) if c + 1 < len(row) else ""
                 place = f"{path}: {text.strip()} (cell {_cell_name(r, c + 1)})"
                 cell = Cell(text.strip(), value, block, place)
+                if load is not _csv:  # which is all text
+                    is_text = isinstance(value, str) and len(value) < 30
+                    as_text = is_text and _csv_value(str(value), ",") != value
+                    cell = replace(cell, stray_space=text != text.strip(), stored_as_text=as_text)
                 found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
     return Sheet(_one(path, cells) for cells in found.values())
 

@@ -1,13 +1,14 @@
 """A configuration file as a layer of settings, and a layer as such a file."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from comtl.core.cells import Cell
+from comtl.core.cells import Cell, Sheet
 from comtl.core.matlab import spelt
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.settings import keys
-from comtl.settings.known import figure_keyword, figure_keywords
+from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import read_toml
@@ -31,6 +32,8 @@ def toml_layer(path: Path) -> Layer:
         for key in raw.keys() - _BY_KEY.keys():
             raise _unknown_key(key)
         cells = list(_cells(path, keywords))
+        if not Sheet(cells).find(".START"):  # with it, the file is a workbook's copy
+            cells = [_typed(cell) for cell in cells]
     entries = [Entry(_BY_KEY[key], value, f"{path}: {key}") for key, value in raw.items()]
     return Layer(str(path), entries, cells)
 
@@ -47,6 +50,15 @@ def _cells(path: Path, table: object, block: str = "") -> Iterator[Cell]:
             raise SettingError(f"{name} has a key of its own. Write it as {key}")
         else:
             raise unknown("keyword", name, figure_keywords().values(), listed=False)
+
+
+def _typed(cell: Cell) -> Cell:
+    if cell.block and not belongs_to_blocks(cell.keyword):
+        raise SettingError(
+            f"[{KEYWORD_TABLE}.{cell.block}] is read as a package block, to which {cell.keyword} "
+            f"does not belong. Put it directly under [{KEYWORD_TABLE}]"
+        )
+    return replace(cell, typed=True)
 
 
 def tables_of(layer: Layer) -> dict[tuple[str, ...], dict[str, object]]:

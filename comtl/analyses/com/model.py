@@ -1,6 +1,6 @@
 """A PHY's COM settings, read and checked, and a victim's paths under them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NoReturn
 
@@ -13,13 +13,14 @@ from comtl.core.arrays import Complexes, Floats, loss_db, value_at
 from comtl.core.band import points_around
 from comtl.core.cells import Cell, Sheet
 from comtl.core.com import margin, paths
-from comtl.core.com.cases import Case, read_cases
+from comtl.core.com.cases import Block, Case, Dies, read_cases
 from comtl.core.com.equalisers import Grid
 from comtl.core.com.ffe import margin as ffe_margin
 from comtl.core.com.ffe.parameters import Ffe, has_ffe
-from comtl.core.com.parameters import Dfe, Equalisers, Link, tx_lists
+from comtl.core.com.parameters import TX_TAP, Dfe, Equalisers, Link, tx_lists
 from comtl.core.com.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
 from comtl.core.keywords import filled, refuse
+from comtl.core.misread import misread, misread_in
 from comtl.core.models import PathKind, Phy
 from comtl.core.twoport import cascade, flipped
 from comtl.errors import NotDefinedError, SettingError
@@ -36,7 +37,7 @@ class Model:
     cases: list[Case]
     boards: dict[PathKind, Boards]  # empty without Include PCB
     r0_ohm: float
-    remarks: tuple[str, ...] = ()  # on the settings
+    remarks: tuple[str, ...] = field(default=(), compare=False)  # on the settings
 
     @property
     def has_ffe(self) -> bool:
@@ -52,6 +53,13 @@ class Model:
         if isinstance(self.receiver, Dfe) or self.link.local_search:
             return 0
         return self.grid.size * len(self.receiver.offsets)
+
+    @property
+    def search(self) -> str:
+        """In a word, for a row."""
+        if not self.link.local_search:
+            return "full"
+        return "local" if self.has_ffe else "full; Local Search was ignored"
 
     @property
     def search_text(self) -> str:
@@ -123,7 +131,18 @@ def read_model(phy: Phy) -> Model:
     if isinstance(receiver, Ffe):
         receiver.check(link, grid.lists)
     boards = _boards(phy) if link.boards else {}
-    return Model(link, grid, receiver, read_cases(sheet, phy.r0_ohm), boards, phy.r0_ohm)
+    cases = read_cases(sheet, phy.r0_ohm)
+    return Model(link, grid, receiver, cases, boards, phy.r0_ohm, _misread(sheet, type(receiver)))
+
+
+def _misread(sheet: Sheet, receiver: type) -> tuple[str, ...]:
+    remarks = list(misread_in(sheet, Link, Equalisers, receiver, Dies))
+    for block in dict.fromkeys(sheet.package_blocks() or [""]):
+        remarks += misread_in(sheet, Block, block=block)
+    for cell in sheet:
+        if TX_TAP.fullmatch(cell.keyword) and cell.stray_space:
+            remarks += misread(cell, is_default=not any(cell.numbers()))
+    return tuple(remarks)
 
 
 def _boards(phy: Phy) -> dict[PathKind, Boards]:

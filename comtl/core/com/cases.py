@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from comtl.core.cells import Sheet
+from comtl.core.cells import Sheet, normal
 from comtl.core.com.parameters import Numbers, one_for_each
-from comtl.core.keywords import filled, keyword, matrix, number, numbers
+from comtl.core.keywords import filled, keyword, keywords_of, matrix, number, numbers
 from comtl.core.matlab import Rows
 from comtl.core.models import LineModel, PackageModel, PathKind, Phy
 from comtl.errors import SettingError
@@ -59,6 +59,7 @@ def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case
     """The `selected` cases, or those of `z_p select`."""
     dies = filled(Dies, sheet, "a package")
     names = sheet.package_blocks() or ("", "")
+    _refuse_idle(sheet, names)
     tx = _block(sheet, names[0], rx_mm=(), next_mm=(), next_v=())
     rx = _block(sheet, names[1], tx_mm=(), fext_mm=(), signal_v=(), fext_v=())
     lengths = (tx.tx_mm, tx.fext_mm, rx.rx_mm, rx.next_mm)
@@ -85,6 +86,25 @@ def named_case(name: str, phy: Phy) -> Case:
     if not any(cell.keyword == "C_d" for cell in sheet):
         raise SettingError(f"the PHY {phy.name} has no packages. Give --config with a COM workbook")
     return read_cases(sheet, phy.r0_ohm, () if name == "config" else (int(name[4:]),))[-1]
+
+
+def _refuse_idle(sheet: Sheet, names: tuple[str, str]) -> None:
+    """A package's keyword that was typed where no package in use would read it."""
+    used = set(map(normal, names))
+    typed = [cell for cell in sheet if cell.typed and cell.keyword in keywords_of(Block)]
+    defines_used = any(cell.key[0] in used for cell in typed if cell.block)
+    for cell in (cell for cell in typed if cell.key[0] not in used):
+        if not cell.block:
+            raise cell.error(f"comes from the package blocks. Put it under [com.{names[0]}]")
+        lacking = [
+            key for key in ("z_p (TX)", "C_p", "R_d") if not sheet.find(key, block=cell.block)
+        ]
+        if lacking or not defines_used:  # otherwise it is a spare block in a set of them
+            in_use = " and ".join(dict.fromkeys(names)) or "none"
+            raise cell.error(
+                f"is in the block {cell.block}, but PKG_NAME selects {in_use}. Correct the "
+                "table's name, or PKG_NAME"
+            )
 
 
 def _block(sheet: Sheet, name: str, **unused: object) -> Block:

@@ -7,7 +7,7 @@ _AT_ZERO = """
     N_b_step, GDC_MIN, SNR_TXwC0, C_v, AC_CM_RMS, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine,
     PKG_Tx_FFE_preset, Noise_Crest_Factor, Force PDF bin size, Enforce Causality, USE_ETA0_PSD,
     LIMIT_JITTER_CONTRIB_TO_DFE_SPAN, Optimize_loop_speed_up, IDEAL_TX_TERM, IDEAL_RX_TERM,
-    WC_PORTZ, TDMODE, ERL_ONLY, T_r_meas_point"""
+    WC_PORTZ, TDMODE, ERL_ONLY, T_r_meas_point, EH_min"""
 _AT_ONE = """
     Butterworth, INCLUDE_CTLE, INCLUDE_TX_RX_FILTER, INC_PACKAGE, kappa1, kappa2, Dynamic TXFFE,
     Display frequency domain"""

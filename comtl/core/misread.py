@@ -1,0 +1,42 @@
+"""Cells that the COM script reads otherwise than they were meant. No numpy here."""
+
+from collections.abc import Iterator
+from dataclasses import MISSING, fields
+from typing import Any
+
+from comtl.causes import OfRun
+from comtl.core.cells import Cell, Sheet, normal
+from comtl.core.keywords import switch
+
+# The script evaluates the text of any other keyword's cell.
+_NEVER_EVALUATED = """
+    f_b, f_min, Delta_f, c(0), N_b, b_max(1), L, M, DER_0, R_LM, R_0, sigma_RJ, A_DD, eta_0,
+    COM Pass threshold, ERL Pass threshold, VEC Pass threshold, Include PCB, FORCE_TR,
+    T_r_filter_type, PDF bin size, Impulse response truncation threshold, Butterworth,
+    Bessel_Thomson, BTorder, Raised_Cosine, RC_Start, RC_end, RX_CALIBRATION, Sigma BBN step, MLSE,
+    ERL, N, beta_x, rho_x, Gx, Grr, Grr_limit, T_k, TDR_Butterworth, TDR_W_TXPKG, AUTO_TFX"""
+_NEEDS_A_NUMBER = set(map(normal, _NEVER_EVALUATED.split(",")))
+
+
+def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[OfRun]:
+    """`is_default`: the script would take this value anyway. `is_on`: it is a switch at 1."""
+    if cell.stray_space and not is_default:
+        yield OfRun(
+            f"{cell.place}: the keyword has a stray space. comtl reads it, but the COM script "
+            "does not see it, so its result would differ. Correct the keyword"
+        )
+    elif cell.stored_as_text and normal(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
+        yield OfRun(
+            f"{cell.place}: the number is stored as text. comtl reads {cell.shown}, but the COM "
+            "script takes the characters' codes, so its result would differ. Store a number"
+        )
+
+
+def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[OfRun]:
+    """Among the keywords of these dataclasses."""
+    for own in (own for cls in declared for own in fields(cls) if own.metadata):
+        cell = sheet.find(*own.metadata["keywords"], block=block)
+        if cell and (cell.stray_space or cell.stored_as_text) and cell.text():
+            read, absent = own.metadata["read"], own.metadata["absent"]
+            is_default = absent is not MISSING and read(cell) == absent
+            yield from misread(cell, is_default=is_default, is_on=read is switch and read(cell))

@@ -1,0 +1,123 @@
+"""A setting that would change a result is applied or refused."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from networks import made_channel
+
+import comtl
+
+F = np.arange(1301) * 0.02
+LINK = "--phy 100gbase-kr4 --set Delta_f=0.02 --set g_DC=-6"
+
+
+@pytest.fixture(autouse=True)
+def channel(save):
+    return save("a.s2p", made_channel([("cap", 90), ("line", 90, 300), ("cap", 60)], f=F)[1], F)
+
+
+@pytest.fixture
+def workbook(sheet):
+    """That of 100gbase-kr4 with ERL settings, where a changed keyword may be spelt otherwise."""
+
+    def make(changes):
+        cells = {cell.keyword: cell.value for cell in comtl.PHYS["100gbase-kr4"].keywords}
+        cells |= {"f_b": 25.78125, "f_r": 0.75, "g_DC": -6, "N": 300, "fixture delay time": 0}
+        replaced = {"".join(keyword.split()) for keyword in changes}
+        kept = {k: v for k, v in cells.items() if "".join(k.split()) not in replaced}
+        return sheet(*(kept | changes).items())
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("phy", "table", "says"),
+    [
+        ("100gbase-kr4", "[com.noise]\nSNR_TX = 20", "[com.noise] is read as a package block"),
+        ("100gbase-kr4", "[com.package]\nC_p = 1e-4", "PKG_NAME selects none"),
+        ("200gbase-kr1", "[com.PKG_LowR_CLASA]\nC_p = 1e-4", "selects PKG_LowR_CLASSA"),
+        ("200gbase-kr1", "[com]\nC_p = 1e-4", "Put it under [com.PKG_LowR_CLASSA]"),
+    ],
+)
+def test_a_keyword_in_the_wrong_table(run, phy, table, says):
+    Path("lab.toml").write_text(f'phy = "{phy}"\n{table}')
+    done = run("com a.s2p --config lab.toml")
+    assert (done.status, says in done.err, "lab.toml" in done.err) == (2, True, True)
+
+
+def test_a_block_that_is_not_in_use_cannot_be_set(run):
+    done = run("com a.s2p --phy 200gbase-kr1 --set PKG_HiR_CLASSB.C_p=1e-4")
+    assert (done.status, "PKG_NAME selects PKG_LowR_CLASSA" in done.err) == (2, True)
+
+
+def test_set_brings_back_the_board_that_include_pcb_2_leaves_out(run, workbook):
+    def com_db(written, *flags):
+        workbook({"Include PCB": written, "C_0": 3e-5})
+        return run("com a.s2p --config com.xlsx --format json", *flags).rows[0]["com_db"]
+
+    assert com_db(2, "--set", "Include PCB=1") == com_db(1) != com_db(0)
+
+
+def test_erl_0_turns_erl_off(run, workbook):
+    workbook({"ERL": 0})
+    assert "ERL = 0" in run("erl a.s2p --config com.xlsx").err
+    row = run("check a.s2p --config com.xlsx --format json").rows[0]
+    assert (row["erl_db"], "ERL = 0" in row["absent"]) == (None, True)
+    assert run("check a.s2p --config com.xlsx --min-erl 5").status == 2
+
+
+@pytest.mark.parametrize(
+    ("command", "changes", "says"),
+    [
+        ("com", {"N_bg ": 1, "N_f": 40}, "stray space"),
+        ("com", {"c( -1)": -0.1}, "stray space"),
+        ("com", {"z_pselect": 2}, "stray space"),
+        ("ild", {" f_r": 0.75}, "stray space"),
+        ("erl", {"rho_x ": 0.3}, "stray space"),
+        ("com", {"N_b": "6"}, "stored as text"),
+        ("com", {"FORCE_TR": "0"}, "stored as text"),
+        ("ild", {"f_b": "25.78125"}, "stored as text"),
+        ("com", {"N_bg ": 0}, None),  # the script's default
+        ("com", {"FORCE_TR": "1"}, None),  # true either way
+        ("com", {"SNR_TX": "27"}, None),  # the script evaluates it
+        ("ild", {"N_b": "6"}, None),  # not used
+    ],
+)
+def test_cells_that_the_script_reads_differently(run, workbook, command, changes, says):
+    workbook(changes)
+    told = [
+        line
+        for line in run(f"{command} a.s2p --config com.xlsx").err.splitlines()
+        if "COM script" in line
+    ]
+    assert [says in line for line in told] == [True] * bool(says)
+
+
+def test_rows_say_that_local_search_was_ignored(run):
+    for command, column in (("com", "search"), ("check", "com_search")):
+        line = f"{command} a.s2p {LINK} --format csv --set"
+        assert "Local Search was ignored" in run(line, "Local Search=2").csv[0][column]
+        assert run(line, "Local Search=0").csv[0][column] == "full"
+
+
+def test_an_empty_second_stage_is_none(run, workbook):
+    def com_db(changes):
+        workbook(changes)
+        return run("com a.s2p --config com.xlsx --format json").rows[0]["com_db"]
+
+    assert com_db({"g_DC_HP": "[]", "f_HP_PZ": None}) == com_db({})
+
+
+def test_a_sweep_of_n_b_cuts_or_extends_the_tap_limits(run):
+    Path("lab.toml").write_text('[com]\nN_b = 4\n"b_max(2..N_b)" = [0.03, 0.02, 0.01]')
+    line = f"com a.s2p --config lab.toml {LINK} --format json"
+    swept = [row["com_db"] for row in run(f"{line} --sweep N_b=[3,6]").rows]
+    lists = {3: "[0.03 0.02]", 6: "[0.03 0.02 0.01 0.01 0.01]"}
+    by_hand = (run(f"{line} --set N_b={n} --set", f"b_max(2..N_b)={x}") for n, x in lists.items())
+    assert swept == [done.rows[0]["com_db"] for done in by_hand]
+
+
+def test_a_boards_keyword_does_not_trouble_erl(run, workbook):
+    workbook({})
+    assert run("erl a.s2p --config com.xlsx --set board_Z_c=95").status == 0
