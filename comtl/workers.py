@@ -3,12 +3,13 @@
 import os
 import signal
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from threading import Thread
-from typing import TypeVar
+from time import monotonic
+from typing import TYPE_CHECKING, TypeVar
 
 from comtl import progress
 from comtl.files.output import discard_unfinished
@@ -17,6 +18,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _WINDOWS_MOST_WORKERS = 61
+_PATIENCE_S = 1.0  # for a worker to remove its unfinished files
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+    from multiprocessing.process import BaseProcess
 
 
 def usable_cores() -> int:
@@ -35,30 +41,52 @@ def _end_worker(*_: object) -> None:
     os._exit(1)
 
 
-def _end_with_parent() -> None:
+def _end_when_told(stop: "Connection") -> None:
+    """Or when the parent has gone."""
     from multiprocessing import parent_process
+    from multiprocessing.connection import wait
 
-    if parent := parent_process():
-        parent.join()
-        _end_worker()
+    parent = parent_process()
+    wait([stop, parent.sentinel] if parent else [stop])
+    _end_worker()
 
 
-def _start_worker() -> None:
+def _start_worker(stop: "Connection") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
     signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
+    Thread(target=_end_when_told, args=[stop], daemon=True).start()
     import numpy  # noqa: F401  (loads BLAS, so that it can be limited)
     from threadpoolctl import threadpool_limits
 
-    Thread(target=_end_with_parent, daemon=True).start()
     threadpool_limits(1)
     progress.watcher = None  # the parent draws
 
 
-def _pool(workers: int) -> Executor:
+@contextmanager
+def _pool(workers: int) -> Iterator[Executor]:
+    """If the block ends early, as by Ctrl-C, so does the work that is under way."""
     from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import Pipe
 
     most = _WINDOWS_MOST_WORKERS if os.name == "nt" else workers
-    return ProcessPoolExecutor(min(workers, most), initializer=_start_worker)
+    heard, told = Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(workers, most), initializer=_start_worker, initargs=(heard,))
+    with heard, told:
+        try:
+            yield pool
+        except BaseException:
+            told.send_bytes(b"stop")  # none reads it, so all see it
+            _await_end(list((pool._processes or {}).values()))
+            pool.shutdown(wait=False)
+            raise
+        pool.shutdown()
+
+
+def _await_end(workers: "list[BaseProcess]") -> None:
+    deadline = monotonic() + _PATIENCE_S
+    for worker in workers:
+        worker.join(max(deadline - monotonic(), 0))
+        worker.kill()
 
 
 def _submit(executor: Executor, work: Callable[[Item], Result], item: Item) -> Future[Result]:
@@ -126,5 +154,6 @@ def _pooled(
                 error = future.exception()
                 yield future.result() if error is None else on_failure(item, error)
         finally:
-            for _, future, _ in pending:
-                future.cancel()
+            for _, future, ran_on in pending:
+                if ran_on is executor:  # our own pools are stopped instead
+                    future.cancel()

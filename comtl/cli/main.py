@@ -97,7 +97,8 @@ def run() -> NoReturn:
         status = main(sys.argv[1:])
     except KeyboardInterrupt:
         console.note("interrupted")
-        status = _BY_SIGNAL + signal.SIGINT
+        sys.stderr.flush()
+        os._exit(_BY_SIGNAL + signal.SIGINT)  # a stopped pool's thread may wait for half a result
     except OSError as error:
         status = _BY_SIGNAL + _SIGPIPE
         if not isinstance(error, BrokenPipeError):
