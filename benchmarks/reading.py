@@ -81,3 +81,15 @@ def ild(folder, arguments):
     speed(baseline, lot, arguments.repeats)
     memory(lot, make_lot(folder / "big", sorted(lot.iterdir()), 1000, os.link))
     forms(folder, arguments.repeats)
+
+
+def archives(folder, arguments):
+    print("ild on a zip against the same folder, with files of 400 points")
+    small = folder / "small.s4p"
+    run_once([*COMTL, "tline", "--length", 151, "--fstep", 0.1, "-o", small])
+    for count in (200, 2000):
+        lot = make_lot(folder / str(count), [small], count, os.link)
+        packed = shutil.make_archive(lot, "zip", lot)
+        commands = [[*COMTL, "ild", source, "--format", "csv"] for source in (lot, packed)]
+        (plain, _), (zipped, _) = measure(commands, min(arguments.repeats, 3), 1)
+        print(f"  {count} files: {zipped:.1f} s against {plain:.1f} s, {zipped / plain:.2f}x")

@@ -7,29 +7,45 @@ import io
 import os
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from comtl.errors import InputError
+from comtl.files.zip_names import member_names
 
 if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
+MOST_DEPTH = 3  # a zip in a zip in a zip
+MOST_EXPANDED_BYTES = 1 << 29
+_ALWAYS_EXPANDED_BYTES = 1 << 26  # beyond this, data may expand...
+_MOST_RATIO = 100  # ...so many times. Touchstone text packs 3 to 10 times.
+
+
+def has_suffix(path: str | Path) -> bool:
+    return str(path).lower().endswith(".zip")
 
 
 def is_archive(path: str | Path) -> bool:
-    return str(path).lower().endswith(".zip") and os.path.isfile(path)
+    return has_suffix(path) and os.path.isfile(path)
 
 
 def split(path: str | Path) -> tuple[Path, str] | None:
-    """The archive that `path` leads into, and the rest of it."""
+    """The archive on the disk that `path` leads into, and the rest of it."""
     if ".zip" not in str(path).lower():
         return None
     archive = next(filter(is_archive, Path(path).parents), None)
     return (archive, Path(path).relative_to(archive).as_posix()) if archive else None
+
+
+def _expanded_limit(packed_bytes: int, limit: int) -> int:
+    plausible = max(_ALWAYS_EXPANDED_BYTES, _MOST_RATIO * packed_bytes)
+    return min(limit, MOST_EXPANDED_BYTES, plausible)
 
 
 def too_large(limit: int, size: int | None = None) -> InputError:
@@ -41,46 +57,47 @@ def too_large(limit: int, size: int | None = None) -> InputError:
 
 
 @contextmanager
-def _opened(source: Path | bytes) -> Iterator["ZipFile"]:
-    import zipfile
+def _reading() -> Iterator[None]:
+    from zipfile import BadZipFile
 
     try:
-        with zipfile.ZipFile(
-            io.BytesIO(source) if isinstance(source, bytes) else source
-        ) as archive:
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
+        yield
+    except (BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError) as error:
         raise InputError(f"the archive cannot be read ({error}). Copy or pack it again") from None
 
 
-def _members(archive: "ZipFile") -> dict[str, "ZipInfo"]:
-    """By a name that leads nowhere but into the archive. macOS's metadata is left out."""
-    members = {}
-    for info in archive.infolist():
-        parts = [part for part in re.split(r"[/\\]", info.filename) if part not in ("", ".")]
-        name = "/".join("__" if part == ".." else part.replace(":", "_") for part in parts)
-        if parts and not info.filename.endswith(("/", "\\")) and "__MACOSX" not in parts:
-            if name in members:
-                raise InputError(f"the archive holds {name} twice. Pack it again")
-            members[name] = info
-    return members
+class _Reopened(io.RawIOBase):
+    """A file that is open only during a read: Windows could not replace it otherwise, and forked
+    workers would share its position."""
+
+    def __init__(self, path: Path, size: int) -> None:
+        self._path, self._size, self._position = os.path.abspath(path), size, 0
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self._position = max(offset + (0, self._position, self._size)[whence], 0)
+        return self._position
+
+    def read(self, size: int = -1) -> bytes:
+        with open(self._path, "rb") as stream:
+            stream.seek(self._position)
+            data = stream.read(size)
+        self._position += len(data)
+        return data
 
 
-def names(path: Path) -> list[str]:
-    with _opened(path) as archive:
-        return list(_members(archive))
+@dataclass(frozen=True, eq=False)
+class _Archive:
+    """Its directory is read once, or a lot's time would grow with the square of its size."""
 
+    zip: "ZipFile"
+    members: dict[str, "ZipInfo"]  # by a name that leads nowhere but into the archive
+    depth: int
 
-def read_member(source: Path | bytes, name: str | None, limit: int) -> bytes:
-    """Without a `name`, the archive's only file."""
-    with _opened(source) as archive:
-        members = _members(archive)
-        if name is None and len(members) != 1:
-            raise InputError(
-                f"not Touchstone text: this is a zip archive of {len(members)} files, where one "
-                "file is needed. Name one in it, as in lot.zip/cable.s4p"
-            )
-        info = members.get(name or next(iter(members)))
+    def read(self, name: str, limit: int) -> bytes:
+        info = self.members.get(name)
         if info is None:
             raise InputError("no such file in the archive. Check the path")
         if info.flag_bits & 1 or info.compress_type not in (0, 8):
@@ -88,21 +105,93 @@ def read_member(source: Path | bytes, name: str | None, limit: int) -> bytes:
                 "it is encrypted, or packed by a method other than Deflate. Unpack the archive "
                 "first"
             )
-        if info.file_size > limit:
+        if info.file_size > (limit := _expanded_limit(info.compress_size, limit)):
             raise too_large(limit)
-        with archive.open(info) as stream:
+        with _reading(), self.zip.open(info) as stream:
             return stream.read(info.file_size + 1)  # a member is never read past its stated size
+
+
+def _open(stream: Any, depth: int = 1) -> _Archive:
+    from zipfile import ZipFile
+
+    with _reading():
+        archive = ZipFile(stream)
+    members = {}
+    for info, whole in zip(archive.infolist(), member_names(archive.infolist()), strict=True):
+        parts = [part for part in re.split(r"[/\\]", whole) if part not in ("", ".")]
+        name = "/".join("__" if part == ".." else part.replace(":", "_") for part in parts)
+        if parts and not whole.endswith(("/", "\\")) and "__MACOSX" not in parts:
+            if name in members:
+                raise InputError(f"the archive holds {name} twice. Pack it again")
+            members[name] = info
+    return _Archive(archive, members, depth)
+
+
+@lru_cache(4)
+def _on_disk(path: str, size: int, _version: tuple[int, ...]) -> _Archive:
+    return _open(_Reopened(Path(path), size))
+
+
+@lru_cache(MOST_DEPTH - 1)
+def _inner(outer: _Archive, name: str) -> _Archive:
+    if outer.depth == MOST_DEPTH:
+        raise InputError(
+            f"archives are opened {MOST_DEPTH} deep, and no more. Unpack the outer one"
+        )
+    return _open(io.BytesIO(outer.read(name, MOST_EXPANDED_BYTES)), outer.depth + 1)
+
+
+def _holder(path: Path, name: str) -> tuple[_Archive, str]:
+    """The innermost archive on the way to `name`, and the name within that."""
+    with _reading():
+        status = path.stat()
+    version = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
+    archive = _on_disk(os.path.abspath(path), status.st_size, version)
+    while name not in archive.members:
+        ends = (mark.end() - 1 for mark in re.finditer(r"\.zip/", name, re.I))
+        end = next((end for end in ends if name[:end] in archive.members), None)
+        if end is None:
+            break
+        archive, name = _inner(archive, name[:end]), name[end + 1 :]
+    return archive, name
+
+
+def names(path: Path) -> list[str]:
+    """Of an archive on the disk, or within another."""
+    outer, inner = split(path) or (path, "")
+    return list(_holder(outer, f"{inner}/" if inner else "")[0].members)
+
+
+def read_member(path: Path, name: str, limit: int) -> bytes:
+    archive, name = _holder(path, name)
+    return archive.read(name, limit)
+
+
+def member_reader(data: bytes, limit: int) -> Callable[[str], bytes]:
+    """For an archive in memory. A member that is not there is empty."""
+    archive = _open(io.BytesIO(data))
+    return lambda name: archive.read(name, limit) if name in archive.members else b""
+
+
+def _only_member(data: bytes, limit: int) -> bytes:
+    archive = _open(io.BytesIO(data))
+    if len(archive.members) != 1:
+        raise InputError(
+            f"not Touchstone text: this is a zip archive of {len(archive.members)} files, where "
+            "one file is needed. Name one in it, as in lot.zip/cable.s4p"
+        )
+    return archive.read(next(iter(archive.members)), limit)
 
 
 def expanded(data: bytes, limit: int) -> bytes:
     """`data`, or what it holds if it is gzip or a zip archive of one file."""
     if data.startswith(ZIP_MARK):
-        data = read_member(data, None, limit)
+        data = _only_member(data, limit)
     if not data.startswith(GZIP_MARK):
         return data
     import gzip
 
-    whole = bytearray()
+    whole, limit = bytearray(), _expanded_limit(len(data), limit)
     try:
         with gzip.open(io.BytesIO(data)) as stream:
             while len(whole) <= limit and (chunk := stream.read(1 << 22)):

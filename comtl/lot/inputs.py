@@ -23,6 +23,7 @@ _NETWORK_DATA = re.compile(
     rb"|(?:[-+.,0-9e]+[ \t;]+){2,}[-+.,0-9e]+[ \t]*[\r\n])",
     re.I,
 )
+_OTHER_ARCHIVE = re.compile(r"\.(?:7z|rar|tgz|tar(?:\.(?:gz|bz2|xz|zst))?)$", re.I)
 _TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)(?:\.gz)?$", re.I)
 
 
@@ -32,7 +33,8 @@ class Inputs:
 
     exclude: Sequence[str] = ()
     items: list[str | InputError] = field(default_factory=list)
-    excluded: int = 0
+    left_out: list[str] = field(default_factory=list)  # by `exclude`
+    excluded: int = 0  # those, and archives
     ignored: int = 0  # files in folders that have no Touchstone suffix
     used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
@@ -86,37 +88,47 @@ class Inputs:
 
     def _add_members(self, archive: Path, pattern: str) -> None:
         """A file, a folder or a pattern in the archive, or all of it."""
+        first = re.split(r"(?<=\.zip)/", pattern, maxsplit=1, flags=re.I)
         try:
             with naming_file(str(archive)):
                 names = archives.names(archive)
         except InputError as error:
             self.items.append(error)
             return
-        if pattern in names:
+        if len(first) == 2 and first[0] in names:  # the pattern leads into an inner archive
+            self._add_members(archive / first[0], first[1])
+        elif pattern in names and not archives.has_suffix(pattern):
             self._add_file(str(archive / pattern))
-            return
-        within = (
-            n
-            for n in names
-            if not pattern or n.startswith(f"{pattern}/") or fnmatchcase(n, pattern)
-        )
-        self._add_found(str(archive / name) for name in within)
+        else:
+            folder = f"{pattern}/" if pattern else ""
+            within = (n for n in names if n.startswith(folder) or fnmatchcase(n, pattern))
+            self._add_found(str(archive / name) for name in within)
 
     def _add_found(self, files: Iterable[str]) -> None:
         self.searched = True
         for found in sorted(files, key=lambda found: PurePath(found).parts):
             name = os.path.basename(found)
-            if _TOUCHSTONE.search(name) and not name.startswith("._"):  # macOS's metadata
+            is_packed = archives.has_suffix(name) or _OTHER_ARCHIVE.search(name)
+            if name.startswith("._") or not (is_packed or _TOUCHSTONE.search(name)):
+                self.ignored += 1  # ._ is macOS's metadata
+            elif not is_packed:
                 self._add_file(found)
+            elif self._is_excluded(found):
+                continue
+            elif archives.has_suffix(name):
+                self._add_members(Path(found), "")
             else:
-                self.ignored += 1
+                cause = "it may hold channels, and only .zip is opened. Unpack or --exclude it"
+                self.items.append(InputError(cause, file=found))
+
+    def _is_excluded(self, path: str) -> bool:
+        matching = {p for p in self.exclude if _matches(path, _unquoted(p))}
+        self.used_patterns |= matching
+        self.excluded += bool(matching)
+        return bool(matching)
 
     def _add_file(self, path: str) -> None:
-        if matching := {p for p in self.exclude if _matches(path, _unquoted(p))}:
-            self.used_patterns |= matching
-            self.excluded += 1
-        else:
-            self.items.append(path)
+        (self.left_out if self._is_excluded(path) else self.items).append(path)
 
     def _walk(self, top: str) -> Iterator[str]:
         def unreadable(error: OSError) -> None:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,16 @@ from typing import Any
 from comtl.core.cells import Cell, Sheet, normal
 from comtl.core.matlab import spelt
 from comtl.errors import InputError, naming_file
+from comtl.files import archives
 from comtl.files.decode import binary_kind, narrow, to_text
 from comtl.files.reading import MAX_SETTINGS_BYTES, read_bytes
 from comtl.text import quoted
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".mat")
 SHEET = "COM_Settings"
+_MOST_CELLS = 2_000_000  # from A1 to the last; real sheets have a few thousand
+_BOOK_PARTS = ("workbook.xml", "_rels/workbook.xml.rels")
+_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][^>]*(?<!/)>""")
 
 Table = Sequence[Sequence[object]]
 
@@ -78,13 +83,16 @@ def _cell_name(row: int, column: int) -> str:
 def _excel(data: bytes) -> Table:
     from python_calamine import CalamineWorkbook
 
+    _refuse_far_cells(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [name for name in book.sheet_names if normal(name) == SHEET.lower()]
         if names:
-            return book.get_sheet_by_name(names[0]).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(names[0])
+            _refuse_beyond(*(sheet.end or (0, 0)))
+            return sheet.to_python(skip_empty_area=False)
     except BaseException as error:  # a damaged file can make calamine panic, which is no Exception
-        if isinstance(error, KeyboardInterrupt | SystemExit):
+        if isinstance(error, KeyboardInterrupt | SystemExit | InputError):
             raise
         raise InputError(
             f"cannot be read as an Excel workbook ({error}). Save it again as .xlsx"
@@ -93,6 +101,42 @@ def _excel(data: bytes) -> Table:
         f"there is no sheet {SHEET}, only {quoted(', '.join(book.sheet_names), 80)}. "
         "Give a COM configuration workbook"
     )
+
+
+def _refuse_beyond(last_row: int, last_column: int) -> None:
+    if (last_row + 1) * (last_column + 1) > _MOST_CELLS:
+        raise InputError(
+            f"the sheet {SHEET} reaches to cell {_cell_name(last_row, last_column)}, and the limit "
+            f"is {_MOST_CELLS:,} cells. Delete the stray cells"
+        )
+
+
+def _refuse_far_cells(data: bytes) -> None:
+    """calamine sets memory aside for the whole rectangle before it can be asked for its size."""
+    cells = _CELL.findall(_sheet_xml(data))
+    if cells:
+        letters = max((letters for letters, _ in cells), key=lambda one: (len(one), one))
+        column = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+        _refuse_beyond(max(int(row) for _, row in cells) - 1, column - 1)
+
+
+def _sheet_xml(data: bytes) -> bytes:
+    """Empty if this is no .xlsx with the sheet; calamine will then say why."""
+    from xml.etree.ElementTree import fromstring
+
+    if not data.startswith(archives.ZIP_MARK):
+        return b""
+    try:
+        parts = archives.member_reader(data, MAX_SETTINGS_BYTES)
+    except InputError:
+        return b""
+    with suppress(SyntaxError, StopIteration, KeyError):
+        book, links = (fromstring(parts(f"xl/{name}")) for name in _BOOK_PARTS)
+        sheet = next(e for e in book.iter() if normal(e.get("name", "")) == SHEET.lower())
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(e.attrib["Target"] for e in links if e.get("Id") == link)
+        return parts(target[1:] if target.startswith("/") else f"xl/{target}")
+    return b""
 
 
 def _csv(data: bytes) -> Table:
