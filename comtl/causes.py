@@ -16,6 +16,8 @@ CAUSES = (
     "reciprocity",
     "noise",
     "aggressors",
+    "direction",
+    "copies",
     "reading",
     "unjudged",
 )

@@ -10,9 +10,9 @@ from comtl.analyses.curves import Panel
 from comtl.analyses.describe import reading_values
 from comtl.analyses.display import Block, Column, Row
 from comtl.causes import doubt, settled
-from comtl.channels.multilane import read_own_victims
-from comtl.channels.reading import only_lane
-from comtl.channels.sets import ChannelSet, Victim, read_victims
+from comtl.channels.multilane import only_victim, read_victims
+from comtl.channels.reading import read_lanes
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.cells import Sheet
 from comtl.core.keywords import SKEWS, refuse, unsupported
 from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, status
@@ -26,6 +26,10 @@ from comtl.verdict.needs import Needs
 FILE = Column("file", "File", folds=True)
 PORTS = Column("ports", "Ports")
 STATUS = Column("status", "Status")
+AGGRESSORS = (
+    Column("fext_count", "FEXT", "paths", "d"),
+    Column("next_count", "NEXT", "paths", "d"),
+)
 HEAD = (FILE, PORTS, STATUS)
 TAIL = (Column("warnings"), Column("error"))
 
@@ -150,10 +154,11 @@ class Figure(ABC, Generic[R]):
             self.config.modes,
             self.config.phy.r0_ohm,
         )
-        if self.takes_aggressors and not item.aggressors:
-            victims = read_own_victims(item.through, orders, modes, r0_ohm, item.reverse)
-        else:
+        if self.takes_aggressors:
             victims = read_victims(item, orders, modes, r0_ohm)
+        else:
+            lanes = read_lanes(item.through, orders, modes, r0_ohm)
+            victims = [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
         return [v if isinstance(v, InputError) else v.in_set(item) for v in victims]
 
     def variants(self) -> Sequence["Figure[R]"]:
@@ -232,7 +237,4 @@ class Figure(ABC, Generic[R]):
 
     def one(self, item: ChannelSet) -> R:
         """The result of a source's only lane."""
-        victims = self.read(item)
-        lanes = [v if isinstance(v, InputError) else v.through for v in victims]
-        victim: Any = victims[lanes.index(only_lane(lanes))]
-        return self.result(victim)
+        return self.result(only_victim(self.read(item)))

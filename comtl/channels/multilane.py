@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from comtl.causes import Remark
+from comtl.causes import Remark, doubt
 from comtl.channels import selection
 from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference
@@ -13,16 +13,35 @@ from comtl.channels.reading import (
     Source,
     as_aggressor,
     as_through,
+    only_lane,
     read_sweep,
     renormalised,
     source_name,
 )
-from comtl.channels.sets import Kind, Victim, early_fext
+from comtl.channels.sets import ChannelSet, Kind, Victim, early_fext, with_aggressors
 from comtl.core.ports import Mode, PortOrder, parse_ports
 from comtl.errors import InputError, naming_file
+from comtl.text import listed
+
+_NEXT_OVER_FEXT = 2.0  # its driver is stronger, and has no de-emphasis
 
 
-def read_own_victims(
+def read_victims(
+    item: ChannelSet, orders: tuple[PortOrder, ...], modes: tuple[Mode, ...] | None, r0_ohm: float
+) -> Sequence[Victim | InputError]:
+    """Each lane of the through file; with aggressors in other files, there must be one."""
+    victims = _own_victims(item.through, orders, modes, r0_ohm, item.reverse)
+    if not item.aggressors:
+        return victims
+    return [with_aggressors(only_victim(victims), item, orders, modes)]
+
+
+def only_victim(victims: Sequence[Victim | InputError]) -> Victim:
+    only_lane([one if isinstance(one, InputError) else one.through for one in victims])
+    return next(one for one in victims if isinstance(one, Victim))
+
+
+def _own_victims(
     source: Source,
     orders: tuple[PortOrder, ...],
     modes: tuple[Mode, ...] | None,
@@ -68,8 +87,8 @@ def read_own_victims(
             *early_fext(through, aggressors, "Give --ports for each lane, from its transmitter"),
         ]
         if aggressors and not reverse:
-            assumed = "the file's other lanes are all taken as FEXT"
-            warnings.append(Remark(f"{assumed}. Name those that run the other way with --reverse"))
+            others = [other for other in lanes if not set(other.numbers) & set(order.numbers)]
+            warnings.append(_assumed_direction(matrix, receiving, others, lanes))
         return Victim(
             through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(warnings)
         ).at(r0_ohm)
@@ -77,6 +96,27 @@ def read_own_victims(
     return [
         InputError(x.cause, file=name) if isinstance(x, InputError) else victim(x) for x in chosen
     ]
+
+
+def _assumed_direction(
+    matrix: Matrix, receiving: tuple[int, ...], others: list[PortOrder], lanes: list[PortOrder]
+) -> str:
+    """A doubt if another lane would do more harm running the other way; otherwise a remark."""
+
+    def coupling(lane: PortOrder, turned: bool) -> float:
+        path = selection.take(matrix, PortOrder(_ends(lane, turned)[0] + receiving))
+        return float(np.linalg.norm(path.sdd[:, 1, 0]))
+
+    assumed = "the file's other lanes are all taken as FEXT"
+    worse = [o for o in others if _NEXT_OVER_FEXT * coupling(o, True) > coupling(o, False)]
+    if not worse:
+        return Remark(f"{assumed}. Name those that run the other way with --reverse")
+    return doubt(
+        "direction",
+        f"{assumed}, and lane {listed(str(lanes.index(lane) + 1) for lane in worse)} would be "
+        "worse as NEXT. Name those that run the other way with --reverse; if none does, give "
+        "--accept direction",
+    )
 
 
 def _all_lanes(

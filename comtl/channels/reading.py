@@ -58,13 +58,20 @@ def read_lanes(
 
 
 def read_aggressors(
-    source: Source, orders: Sequence[PortOrder | None], modes: Modes, r0_ohm: float
+    source: Source,
+    orders: Sequence[PortOrder | None],
+    modes: Modes,
+    r0_ohm: float,
+    *,
+    whole: bool = False,
 ) -> list[Channel | InputError]:
     """A file's crosstalk paths in these port orders; an error stands for each that is bad."""
     if isinstance(source, Channel):
         return [renormalised(source, r0_ohm)]
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
+        if whole:
+            selection.require_one_path(matrix)
     paths: list[Channel | InputError] = []
     for order in orders:
         try:
@@ -74,9 +81,14 @@ def read_aggressors(
     return paths
 
 
-def read_aggressor(source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float) -> Channel:
-    """A crosstalk path, in the port order of its through file or of the user."""
-    return only_lane(read_aggressors(source, [order], modes, r0_ohm))
+def read_aggressor(
+    source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float, *, whole: bool = False
+) -> Channel:
+    """A crosstalk path, in the port order of its through file or of the user.
+
+    With `whole`, the file must hold no other.
+    """
+    return only_lane(read_aggressors(source, [order], modes, r0_ohm, whole=whole))
 
 
 def read_grid(path: str) -> Floats:

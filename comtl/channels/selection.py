@@ -95,6 +95,15 @@ def pick_aggressor(matrix: Matrix, order: PortOrder | None) -> Selected:
         raise _does_not_fit(matrix, order, "--aggressor-ports") from None
 
 
+def require_one_path(matrix: Matrix) -> None:
+    pairs = len(matrix.places("D")) if matrix.modes else matrix.s.shape[-1] // 2
+    if pairs > 2:
+        raise InputError(
+            f"this aggressor is {_described(matrix)}, and its other paths would be lost. Name it "
+            "once for each path, with --aggressor-ports or in a manifest"
+        )
+
+
 def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
     """`order` in the matrix's own terms; None if it names legs that the data no longer has."""
     if not matrix.modes:

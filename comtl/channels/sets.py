@@ -1,18 +1,18 @@
 """A through channel with its aggressors: as the sources that name it, and once they are read."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from comtl.causes import Remark
+import numpy as np
+
+from comtl.causes import Remark, doubt
 from comtl.channels.channel import Channel
 from comtl.channels.reading import (
     Source,
     as_sources,
-    only_lane,
     read_aggressor,
-    read_lanes,
     renormalised,
     source_name,
 )
@@ -96,14 +96,9 @@ def aggressor_sources(
     return tuple(AggressorSource(*one, orders[i % len(orders)]) for i, one in enumerate(named))
 
 
-def read_victims(
-    item: ChannelSet, ports: Lanes, modes: Modes, r0_ohm: float
-) -> Sequence[Victim | InputError]:
-    """Each lane of the through file; with aggressors, there must be one."""
-    lanes = read_lanes(item.through, ports, modes, r0_ohm)
-    if not item.aggressors:
-        return [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
-    through = only_lane(lanes)
+def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -> Victim:
+    """`own`, with the aggressors that the set has in other files."""
+    through = own.through
     usual = one_order(ports) or one_order(through.ports or None)
     paths: dict[object, tuple[Kind, Channel]] = {}
     warnings: list[str] = []
@@ -111,14 +106,46 @@ def read_victims(
         order, name = one.ports or usual, source_name(one.source)
         identity = (_identity(one.source), order)
         if identity not in paths:
-            paths[identity] = (one.kind, read_aggressor(one.source, order, modes, r0_ohm))
+            path = read_aggressor(one.source, order, modes, through.r0_ohm, whole=not one.ports)
+            paths[identity] = (one.kind, path)
         elif paths[identity][0] == one.kind:
             warnings.append(Remark(f"{name} is named twice, and counts once"))
         else:
             raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
+    given = list(paths.values())
     if item.by_name:
-        warnings += _fits_names(through, list(paths.values()))
-    return [Victim(through, tuple(paths.values()), tuple(warnings))]
+        warnings += [*_fits_names(through, given), *_copies(given)]
+    if any(_identity(one.source) == _identity(item.through) for one in item.aggressors):
+        return Victim(through, tuple(given), tuple(warnings))  # its paths were picked by hand
+    inner = [(k, c) for k, c in own.aggressors if not any(_is_same(c, other) for _, other in given)]
+    aggressors = sorted([*inner, *given], key=lambda one: one[0])
+    return Victim(through, tuple(aggressors), (*(own.warnings if inner else ()), *warnings))
+
+
+def _is_same(one: Channel, other: Channel) -> bool:
+    """But for the rounding of a file that was cut out of another."""
+    first, second = one.sdd[:, 1, 0], other.sdd[:, 1, 0]
+    return first.shape == second.shape and bool(
+        np.abs(first - second).max() <= 1e-4 * np.abs(first).max()
+    )
+
+
+def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[str]:
+    seen: dict[str, str] = {}
+    for _, path in aggressors:
+        if (first := seen.setdefault(fingerprint(path), path.name)) != path.name:
+            yield doubt(
+                "copies",
+                f"{path.name} has data identical to that of {first}, so one of them was not "
+                "measured. Ask for each aggressor's own file",
+            )
+
+
+def fingerprint(channel: Channel) -> str:
+    """Equal for equal transmission, whatever a file's comments say."""
+    from hashlib import blake2b
+
+    return blake2b(channel.sdd[:, 1, 0].tobytes(), digest_size=16).hexdigest()
 
 
 def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[str]:

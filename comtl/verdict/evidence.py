@@ -71,8 +71,9 @@ class Evidence:
         for needs, shortfall in self._found:
             if not needs.quiet or shortfall.cause in self._accept:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
-        told = [*_of_reading(victim.through), *victim.warnings, *map(self._one, groups.values())]
+        told = [*_of_reading(victim.through), *map(self._one, groups.values())]
         if any(needs.aggressors for needs in self._needs):
+            told += victim.warnings
             for _, aggressor in victim.aggressors:
                 told += about(aggressor.name, _of_reading(aggressor))
         return told if ("step", "") in groups else [*told, *self._uneven()]
