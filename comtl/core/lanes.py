@@ -183,6 +183,15 @@ def arrives_early(f_ghz: Floats, through: Complexes, coupling: Complexes) -> boo
     return bool(early[0] > 0.9 * _pulses(f_ghz[:count], coupling[None, :count]).sum())
 
 
+def arrives_with(f_ghz: Floats, through: Complexes, coupling: Complexes) -> bool:
+    """Whether nearly all of a coupling arrives with the through signal, as FEXT does."""
+    own, coupled = _pulses(f_ghz, np.stack([through, coupling]))
+    arrival = int(own.argmax())
+    reach = max(arrival // 10, 3)
+    near = coupled.take(np.arange(arrival - reach, arrival + reach + 1), mode="wrap")
+    return bool(arrival > 3 * reach and near.sum() > 0.9 * coupled.sum())
+
+
 def ends_matter(s: Complexes, lane: Lane) -> bool:
     """Whether turning the second leg round would change |Sdd21| by more than about 1%."""
     taken, other = (

@@ -1,90 +1,173 @@
-"""What a file's name says: its role in a channel set, and which set."""
+"""What a file's name says: its role in a channel set, and which lane receives it.
+
+One rule sorts a delivery. Take from a name its role, the role's number, any date, and the
+transmitter's label. What is left names the receiver, and is the same for all the files of a set.
+"""
 
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from comtl.files.reading import plain_name
 
+Words = tuple[str, ...]
 THROUGH, UNCLEAR = "through", "crosstalk"
+
 _MARKS = {
-    THROUGH: r"thru|through|(?<![a-z])thr",
-    "fext": r"fext|(?<![a-z])fen(?:[a-z](?=[0-9]))?",
-    "next": r"next|(?<![a-z])nen(?:[a-z](?=[0-9]))?",
+    THROUGH: r"thrus?|throughs?|(?<![a-z])thr",
+    "fext": r"fexts?|(?<![a-z])fen(?:[a-z](?=[0-9]))?",
+    "next": r"nexts?(?![-_ ]gen)|(?<![a-z])nen(?:[a-z](?=[0-9]))?",
+    "no_mark": r"(?<![a-z])(?:w|wo|with|without|no)[-_ ]?(?:xtalk|crosstalk|xt)",
     UNCLEAR: r"xtalk|crosstalk|(?<![a-z])(?:xtk?|agg(?:ressor)?)s?",
 }
-_MARK = re.compile("|".join(f"(?P<{role}>{mark})(?![a-z])" for role, mark in _MARKS.items()))
-_LETTER = re.compile(r"(.*[-_. ])(t|[fn][0-9]+)")  # as in board_t, board_f1, board_n1
+_ROLE = "|".join(f"(?P<{role}>{mark})" for role, mark in _MARKS.items())
+_MARK = re.compile(rf"(?:{_ROLE})(?![a-z])(?P<number>[0-9]{{1,5}}[a-z]?(?![0-9a-z]|\.[0-9]))?")
+_LETTER = re.compile(r"(?<![^-_. ])([tfn])([0-9]*)(?![^-_. ])")  # as in board_t and board_f1
 _LETTERS = {"t": THROUGH, "f": "fext", "n": "next"}
+_HERE = "*"  # among a name's words, where its role stood
+_WORD = re.compile(r"\*|(?:[a-z0-9]|[^\0-\x7f]|(?<=[0-9])\.(?=[0-9]))+")
+_DATE = re.compile(r"[0-9]{6,}")
+_PINS = re.compile(r"(?:[a-z][0-9]+){2}")  # a pair's two, such as C2D2
+_SENDER, _RECEIVER = re.compile(r"(?<![a-z])tx[0-9]"), re.compile(r"(?<![a-z])rx[0-9]")
+_CALIBRATION = {"1x", "2x", "cal", "calibration", "fixture"}
 
 
 @dataclass(frozen=True)
 class Name:
     file: str
     home: str  # the folder of its set
-    role: str | None  # None where the name does not say; such a file is tried as a through
-    before: tuple[str, ...]  # the words before its role
-    after: tuple[str, ...] = ()
+    role: str | None  # None where the name does not say
+    key: Words  # all that names the receiver
+    lead: Words  # the part of that before the role
+    sender: Words  # the transmitter's label, if the name has both ends...
+    receiver: Words  # ...and then the receiver's
+    numbers: Words  # the role's own, as in fext2 and fext1_2
+    dates: Words
+    from_folder: bool = False  # only a folder gives the role
+
+    @property
+    def is_calibration(self) -> bool:
+        return any(word.rstrip("0123456789") in _CALIBRATION for word in self.key)
 
 
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", text))
-
-
-def _folded(text: str) -> str:
-    """In lower case, with a word's end marked where a capital showed it: FextNear, THRUa."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text).lower()
+def shape(word: str) -> str:
+    """Labels of one series, such as pair2 and pair11, have one shape. So do Tx1 and Rx2."""
+    if _PINS.fullmatch(word):
+        return "pins"
+    return re.sub(r"[0-9]+", "#", word).replace("tx#", "rx#")
 
 
 def read_names(files: Sequence[str]) -> list[Name]:
-    stems = {file: _folded(plain_name(file).stem) for file in files}
-    lettered = {
-        (os.path.dirname(f), m[1])
-        for f, s in stems.items()
-        if (m := _LETTER.fullmatch(s)) and m[2] == "t"
-    }
-    names = []
-    for file in files:
-        home, stem = os.path.dirname(file), stems[file]
-        letter = _LETTER.fullmatch(stem)
-        if letter and (home, letter[1]) in lettered and not _MARK.search(stem):
-            names.append(Name(file, home, _LETTERS[letter[2][0]], _words(letter[1])))
-            continue
-        marks = list(_MARK.finditer(stem))
-        if folder := _MARK.fullmatch(os.path.basename(home).lower()):  # as in cable1/FEXT/a.s4p
-            home = os.path.dirname(home)
-        role = _role([mark.lastgroup for mark in ([folder] if folder else []) + marks])
-        before, after = (stem[: marks[0].start()], stem[marks[-1].end() :]) if marks else (stem, "")
-        names.append(Name(file, home, role, _words(before), _words(after)))
-    return names
+    stems = _with_letters_spelt({file: _folded(plain_name(file).stem) for file in files})
+    return [_read(file, stems[file]) for file in files]
 
 
-def _role(marks: list[str | None]) -> str | None:
+def _folded(text: str) -> str:
+    """In lower case, with a word's end marked where a capital showed it, as in FextNear."""
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text).lower().replace(_HERE, "_")
+    return re.sub(r"(tx[0-9]+)(?=(?:p[0-9]+)?rx[0-9])", r"\1_", parted)
+
+
+def _with_letters_spelt(stems: dict[str, str]) -> dict[str, str]:
+    """A lone t, f or n is a role if names that are otherwise the same have t and another."""
+    groups: dict[tuple[str, str, str], dict[str, re.Match[str]]] = {}
+    for file, stem in stems.items():
+        for letter in () if _role(stem) else _LETTER.finditer(stem):
+            place = (os.path.dirname(file), stem[: letter.start()], stem[letter.end() :])
+            groups.setdefault(place, {})[file] = letter
+    spelt = dict(stems)
+    for (_, before, after), letters in groups.items():
+        kinds = {letter[1] for letter in letters.values()}
+        if "t" in kinds and len(kinds) > 1:
+            spelt |= {f: f"{before}{_LETTERS[m[1]]}{m[2]}{after}" for f, m in letters.items()}
+    return spelt
+
+
+def _role(text: str) -> str | None:
     """The last mark decides between through and crosstalk; the kind must be the only one named."""
+    marks = [role for m in _MARK.finditer(text) for role in _MARKS if m[role] and role != "no_mark"]
     if not marks or marks[-1] == THROUGH:
-        return marks[-1] if marks else None
+        return THROUGH if marks else None
     kinds = {"fext", "next"}.intersection(marks)
     return kinds.pop() if len(kinds) == 1 else UNCLEAR
 
 
-def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
-    """The throughs whose names fit best."""
-    own = aggressor.before
-    leading = [t for t in throughs if own[: len(t.before)] == t.before]
-    longest = max((len(t.before) for t in leading), default=0)
-    found = [t for t in leading if len(t.before) == longest]
-    found = found or [t for t in throughs if t.before[: len(own)] == own]
-    names_victim = "to" in aggressor.after
-    labels = _labels(
-        aggressor.after[aggressor.after.index("to") :] if names_victim else aggressor.after
-    )
-    shared = [len(labels & _labels(t.after)) for t in found]
-    if names_victim and not any(shared):
-        return [t for t in found if not _labels(t.after)]
-    return [t for t, count in zip(found, shared, strict=True) if count == max(shared)]
+def _home(file: str) -> tuple[str, str]:
+    """The folder above any that are named for a role, as in c1/xtalk/FEXT; and their names."""
+    home, folders = os.path.dirname(file), ""
+    if re.search(r"\.s[0-9]+p\.zip$", home, re.I):  # the file was packed alone
+        home = os.path.dirname(home)
+    while _role(folder := _folded(os.path.basename(home)).removesuffix(".zip")):
+        home, folders = os.path.dirname(home), f"{folder}_{folders}"
+    return home, folders
 
 
-def _labels(words: tuple[str, ...]) -> set[str]:
-    """Without the role's own number, and without dates."""
-    return {w for i, w in enumerate(words) if not (w.isdigit() and (i == 0 or len(w) >= 6))}
+def _read(file: str, stem: str) -> Name:
+    home, folders = _home(file)
+    own_role = _role(stem)
+    role = _role(folders + stem) if own_role == UNCLEAR else own_role or _role(folders)
+    if own_role == UNCLEAR and role == THROUGH:
+        role = UNCLEAR
+    words, numbers, dates = _words(stem, counted=role != THROUGH)
+    of_folders = tuple(word for word in _words(folders)[0] if word != _HERE)
+    ends = _parted([word for word in words if word != _HERE])
+    lead = words[: words.index(_HERE)] if _HERE in words else words
+    name = Name(file, home, role, (*of_folders, *ends[0]), (), ends[1], ends[2], numbers, dates)
+    lead = name.key if name.sender else (*of_folders, *lead)
+    return replace(name, lead=lead, from_folder=bool(role and not own_role))
+
+
+def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
+    """The words, the role's numbers, and the dates. A number joins the word before: pair9."""
+    numbers = [mark["number"] for mark in _MARK.finditer(text) if mark["number"]]
+    unmarked = _MARK.sub(lambda mark: mark[0] if mark["no_mark"] else f" {_HERE} ", text)
+    words: list[str] = []
+    dates = []
+    for word in _WORD.findall(unmarked):
+        if _DATE.fullmatch(word):
+            dates.append(word)
+        elif word.isdigit() and words and words[-1].isalpha() and words[-1] not in ("to", "from"):
+            words[-1] += word
+        else:
+            words.append(word)
+    if counted and words[-2:-1] == [_HERE] and words[-1].isdigit() and not numbers:  # fext_2
+        numbers.append(words.pop())
+    return tuple(words), tuple(numbers), tuple(dates)
+
+
+def _parted(words: list[str]) -> tuple[Words, Words, Words]:
+    """The words without the transmitter's label; that label; and the receiver's."""
+    inner = words[1:-1]
+    if "to" in inner:  # pair2_to_pair9
+        place = len(words) - 2 - inner[::-1].index("to")
+        return _mirrored(words[:place], words[place + 1 :])
+    if "from" in inner:  # pair9_from_pair2
+        place = words.index("from", 1)
+        return (*words[:place], *words[place + 2 :]), (words[place + 1],), (words[place - 1],)
+    senders = [i for i, word in enumerate(words) if _SENDER.search(word)]
+    receivers = [i for i, word in enumerate(words) if _RECEIVER.search(word)]
+    if len(senders) == len(receivers) == 1 and senders != receivers:  # P1TX2_P2RX1
+        (tx,), (rx,) = senders, receivers
+        before, after = words[: tx + 1], words[tx + 1 :]
+        if 0 < rx - tx == _mirror_length(before, after):
+            return _mirrored(before, after)
+        return (*words[:tx], *after), (words[tx],), (words[rx],)
+    for i in range(1, len(words)):
+        if _PINS.fullmatch(words[i - 1]) and _PINS.fullmatch(words[i]):  # A1B1_C2D2
+            return _mirrored(words[:i], words[i:])
+    return tuple(words), (), ()
+
+
+def _mirror_length(before: list[str], after: list[str]) -> int:
+    """How many words on each side are labels of the same series, as in TP0_Tx1 and TP5_Rx1."""
+    for count in range(min(len(before), len(after)), 1, -1):
+        if list(map(shape, before[-count:])) == list(map(shape, after[:count])):
+            return count
+    return 1
+
+
+def _mirrored(before: list[str], after: list[str]) -> tuple[Words, Words, Words]:
+    count = _mirror_length(before, after)
+    receiver = tuple(_SENDER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in after[:count])
+    return (*before[:-count], *receiver, *after[count:]), tuple(before[-count:]), receiver

@@ -8,8 +8,11 @@ from typing import cast
 from comtl.channels.reading import source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind
 from comtl.errors import InputError
-from comtl.files.reading import plain_name
-from comtl.lot.names import THROUGH, UNCLEAR, Name, matching, read_names
+from comtl.lot import siblings
+from comtl.lot.matching import is_anothers, matching
+from comtl.lot.names import THROUGH, UNCLEAR, Name, Words, read_names
+from comtl.lot.roles import Prober
+from comtl.lot.siblings import Members
 
 _REMEDY = "Rename or --exclude it, or correct the manifest that --list prints"
 
@@ -38,61 +41,63 @@ def incomplete(through: str, lost: str) -> InputError:
     )
 
 
-def by_name(files: Sequence[str]) -> Delivery:
+def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
     """Within each folder, every crosstalk file goes to the one through whose name it fits."""
     names, delivery = read_names(list(dict.fromkeys(files))), Delivery()
-    members: dict[Name, list[AggressorSource]] = {n: [] for n in names if n.role in (THROUGH, None)}
+    names = prober.with_roles(names) if prober else names
+    members: Members = {name: [] for name in names if name.role in (THROUGH, None)}
     homes: dict[str, list[Name]] = {}
     for name in names:
         homes.setdefault(name.home, []).append(name)
-    orphans: dict[str, list[str]] = {}
-    for home, neighbours in homes.items():
-        for aggressor, fits in _fits(
-            [n for n in neighbours if n not in members], [n for n in neighbours if n in members]
-        ):
+    orphans = []
+    for neighbours in homes.values():
+        for aggressor, fits in _fits(neighbours):
+            if prober and aggressor.role == UNCLEAR and aggressor.sender and len(fits) == 1:
+                aggressor = replace(aggressor, role=prober.kind(aggressor, fits[0]))
             if why := _obstacle(aggressor, fits, members):
                 delivery.unplaced[aggressor.file] = why
                 delivery.spoilt |= {through.file: aggressor.file for through in fits}
-                orphans.setdefault(home, []).extend([] if fits else [aggressor.file])
+                orphans += [] if fits else [aggressor]
             else:
-                members[fits[0]].append(
-                    AggressorSource(cast("Kind", aggressor.role), aggressor.file)
-                )
+                members[fits[0]].append(aggressor)
+    spoilt, doubts = siblings.beside_orphans(orphans, members)
+    delivery.spoilt |= spoilt
+    fewer = siblings.fewer_aggressors(members)
     for through, found in members.items():
-        doubts = [
-            f"{file} lies beside it and fits no set" for file in orphans.get(through.home, [])[:3]
-        ]
-        aggressors = tuple(sorted(found, key=lambda one: one.kind))
-        delivery.sets.append(
-            ChannelSet(through.file, aggressors, by_name=True, doubts=tuple(doubts))
-        )
+        sources = (AggressorSource(cast("Kind", name.role), name.file) for name in found)
+        aggressors = tuple(sorted(sources, key=lambda one: one.kind))
+        own = (*doubts.get(through, ()), *fewer.get(through, ()))
+        delivery.sets.append(ChannelSet(through.file, aggressors, by_name=True, doubts=own))
     return delivery
 
 
-def _fits(aggressors: list[Name], throughs: list[Name]) -> list[tuple[Name, list[Name]]]:
+def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
     """Where no name fits at all, a folder's only through takes every aggressor."""
-    fits = [(aggressor, matching(aggressor, throughs)) for aggressor in aggressors]
-    candidates = [name for name in throughs if name.role] or throughs
-    if len(candidates) == 1 and not any(found for _, found in fits):
-        return [(aggressor, candidates) for aggressor in aggressors]
-    return fits
+    throughs = [name for name in neighbours if name.role in (THROUGH, None)]
+    aggressors = [name for name in neighbours if name.role not in (THROUGH, None)]
+    by_key: dict[Words, list[Name]] = {}  # most fit exactly, which spares a large lot the search
+    for through in throughs:
+        by_key.setdefault(through.key, []).append(through)
+    fits = [(name, matching(name, by_key.get(name.key, throughs))) for name in aggressors]
+    candidates = [name for name in throughs if not name.is_calibration]
+    if len(candidates) != 1 or any(found for _, found in fits):
+        return fits
+    return [(name, [] if is_anothers(name, candidates[0]) else candidates) for name in aggressors]
 
 
-def _obstacle(
-    aggressor: Name, fits: list[Name], members: dict[Name, list[AggressorSource]]
-) -> str | None:
-    if aggressor.role == UNCLEAR:
-        return "its name does not say whether it is FEXT or NEXT"
+def _obstacle(aggressor: Name, fits: list[Name], members: Members) -> str | None:
     if not fits:
-        return "it is named as crosstalk, but fits no through file's name"
+        return "it is crosstalk, but its name fits no through file's"
     if len(fits) > 1:
-        return (
-            f"its name fits several sets: {', '.join(os.path.basename(t.file) for t in fits[:4])}"
-        )
-    stem = plain_name(aggressor.file).with_suffix("")
-    twins = (str(one.source) for one in members[fits[0]])
-    twin = next((file for file in twins if plain_name(file).with_suffix("") == stem), None)
-    return twin and f"it looks like {os.path.basename(twin)} in another form, and would count twice"
+        sets = ", ".join(os.path.basename(through.file) for through in fits[:4])
+        return f"its name fits several sets: {sets}"
+    if aggressor.role == UNCLEAR:
+        return "it is crosstalk, but its name does not say whether FEXT or NEXT"
+    for other in members[fits[0]]:
+        if replace(other, file="", dates=()) == replace(aggressor, file="", dates=()):
+            twin = os.path.basename(other.file)
+            return f"it looks like {twin} in another form or of another date, and would count twice"
+    return None
 
 
 def spoilt_by(
@@ -105,6 +110,6 @@ def spoilt_by(
     lost, names, errors = set(lost), read_names(found), {}
     for name in (name for name in names if name.file in lost):
         throughs = [other for other in names if other.home == name.home and other.file not in lost]
-        for through in matching(replace(name, after=name.before), throughs) or throughs:
+        for through in matching(name, throughs) or throughs:
             errors[through.file] = incomplete(through.file, name.file)
     return errors
