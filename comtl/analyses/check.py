@@ -11,7 +11,7 @@ from comtl.analyses.com import Com
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.erl import Erl
-from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
+from comtl.analyses.figure import AGGRESSORS, HEAD, TAIL, Figure, Judged
 from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
 from comtl.analyses.skew import Skew
@@ -225,7 +225,8 @@ class Checklist(Figure[CheckResult]):
         return [
             *HEAD,
             *taken,
-            *plain("fext_count", "next_count", "failed"),
+            *AGGRESSORS,
+            Column("failed"),
             *TAIL,
             *plain("absent", "com_method", "com_search"),
         ]

@@ -9,7 +9,7 @@ import numpy as np
 from comtl.analyses import describe
 from comtl.analyses.curves import Panel, Trace
 from comtl.analyses.display import Block, Column, Row, Table, plain
-from comtl.analyses.figure import FILE, HEAD, PORTS, TAIL, Figure, Judged
+from comtl.analyses.figure import AGGRESSORS, FILE, HEAD, PORTS, TAIL, Figure, Judged
 from comtl.analyses.masks import mask_needs, mask_traces
 from comtl.causes import Accept, about, doubt
 from comtl.channels.channel import Channel
@@ -59,6 +59,8 @@ class IcnResult(Judged):
     icn_mv: float
     fext_mv: float
     next_mv: float
+    fext_count: int
+    next_count: int
     aggressors: tuple[Aggressor, ...]
     f_ghz: Floats = field(repr=False)
     il_db: Floats = field(repr=False)
@@ -147,6 +149,8 @@ class Icn(Figure[IcnResult]):
             icn_mv=total_mv,
             fext_mv=math.hypot(*noise_mv[is_fext]),
             next_mv=math.hypot(*noise_mv[~is_fext]),
+            fext_count=kinds.count("fext"),
+            next_count=kinds.count("next"),
             aggressors=tuple(
                 Aggressor(
                     file=channel.name,
@@ -183,6 +187,7 @@ class Icn(Figure[IcnResult]):
             Column("next_mv", "NEXT", "mV", ".5f"),
             *TAIL,
             Column("convention"),
+            *AGGRESSORS,
         ]
 
     def known(self, item: ChannelSet) -> Row:

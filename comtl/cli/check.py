@@ -43,6 +43,6 @@ def command(
       comtl check connector.s16p --phy 100gbase-kr1 --reverse 3 --reverse 4
     """
     if selection.list_sets:
-        return late.lots.list_sets(selection, out)
+        return late.lots.list_sets(selection, config, out)
     figure = late.check.Checklist(config, late.check.chosen(only, skip))
     return late.lots.figure_of_lot(figure, selection, out)

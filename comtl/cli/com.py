@@ -47,7 +47,7 @@ def command(
       comtl com thru.s4p --phy 100gbase-cr1 --sweep "z_bp (TX)=[50:10:200]"
     """
     if selection.list_sets:
-        return late.lots.list_sets(selection, out)
+        return late.lots.list_sets(selection, config, out)
     if len(sweep) > 1:
         raise SettingError("one keyword can be swept at a time. Give --sweep once")
     return late.lots.figure_of_lot(

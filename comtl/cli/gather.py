@@ -13,8 +13,11 @@ from comtl.files.reading import hold, read_stream
 from comtl.lot.deliveries import deliver
 from comtl.lot.inputs import Inputs, find_inputs, from_stdin
 from comtl.lot.outcomes import Outcome
+from comtl.lot.roles import Prober
 from comtl.lot.sets import Delivery
+from comtl.settings.config import Config
 from comtl.text import counted
+from comtl.workers import usable_cores
 
 
 def inputs(arguments: Sequence[str], exclude: Sequence[str] = ()) -> Inputs:
@@ -32,10 +35,11 @@ def one_file(argument: str) -> str:
         return hold("stdin", read_stream(sys.stdin.buffer)) if argument == "-" else argument
 
 
-def delivery(selection: Selection, found: Inputs) -> Delivery:
+def delivery(selection: Selection, found: Inputs, config: Config) -> Delivery:
     given = aggressors(selection)
     orders = () if given else selection.aggressor_ports
-    return deliver(found, given, orders[0] if orders else None, selection.reverse)
+    prober = Prober(config.ports, config.modes, selection.jobs or usable_cores())
+    return deliver(found, given, orders[0] if orders else None, selection.reverse, prober)
 
 
 def aggressor_inputs(selection: Selection) -> list[tuple[Kind, Inputs, PortOrder | None]]:

@@ -23,5 +23,5 @@ def command(selection: Selection, config: Config, out: Outputs) -> int:
       comtl icn thru.s4p --fext f1.s4p --next n1.s4p --max-icn 8mV
     """
     if selection.list_sets:
-        return late.lots.list_sets(selection, out)
+        return late.lots.list_sets(selection, config, out)
     return late.lots.figure_of_lot(late.icn.Icn(config), selection, out)

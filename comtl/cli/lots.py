@@ -1,7 +1,7 @@
 """Any figure over a lot: run it, tell its warnings as they come, and write every output."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,7 @@ from comtl.cli.requests import Outputs, Selection
 from comtl.core.ports import parse_ports
 from comtl.errors import InputError, SettingError
 from comtl.files.output import make_folder, write_text
+from comtl.lot.copies import copied
 from comtl.lot.destination import Destination
 from comtl.lot.manifest import manifest_lines
 from comtl.lot.outcomes import Keep, Lot, Outcome
@@ -24,6 +25,7 @@ from comtl.lot.sets import spoilt_by
 from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.report.view import lot_blocks
+from comtl.settings.config import Config
 from comtl.touchstone.read import load_reader
 from comtl.workers import usable_cores
 
@@ -40,7 +42,7 @@ def figure_of_lot(
     to, found = to or Destination(), gather.inputs(selection.files, selection.exclude)
     items: list[Item] = [i if isinstance(i, InputError) else ChannelSet(i) for i in found.items]
     if figure.takes_aggressors:
-        items = [*gather.delivery(selection, found).items(), *found.errors]
+        items = [*gather.delivery(selection, found, figure.config).items(), *found.errors]
     read = (source_name(s) for item in items if isinstance(item, ChannelSet) for s in item.sources)
     showing.guard(
         out, {*found.files, *read, *figure.config.files}, to.planned(found.files), to.folder
@@ -53,18 +55,33 @@ def figure_of_lot(
     outcomes = [
         o.as_error(str(errors[o.row["file"]])) if o.row["file"] in errors else o for o in outcomes
     ]
+    outcomes = list(_with_copies_doubted(outcomes, figure.config))
     gather.note_crosstalk(found, [] if figure.takes_aggressors else outcomes)
     return _present(figure, outcomes, selection, out, to)
 
 
-def list_sets(selection: Selection, out: Outputs) -> int:
+def _with_copies_doubted(outcomes: list[Outcome], config: Config) -> Iterator[Outcome]:
+    doubts = copied((outcome.row["file"], outcome.fingerprint) for outcome in outcomes)
+    said = set()
+    for outcome in outcomes:
+        if warning := doubts.get(lane := (outcome.row["file"], outcome.fingerprint)):
+            outcome = outcome.doubted(warning, config)
+            if lane not in said:
+                refused = outcome.row["error"] if config.strict else None
+                told = [] if refused else outcome.row["warnings"][-1:]
+                showing.tell(outcome.row | {"warnings": told, "error": refused})
+            said.add(lane)
+        yield outcome
+
+
+def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     """The whole of --list."""
     if out.files:
         raise SettingError(f"--list computes nothing for {out.files[0][1]}. Give one or the other")
     found = gather.inputs(selection.files, selection.exclude)
     found.raise_any_error()
     gather.require_files(found)
-    delivery = gather.delivery(selection, found)
+    delivery = gather.delivery(selection, found, config)
     for file, why in delivery.unplaced.items():
         console.error(f"{file}: {why}")
     if out.output_format == "table":

@@ -8,18 +8,21 @@ from operator import attrgetter
 
 from comtl.analyses.check import Checklist, CheckResult, chosen
 from comtl.analyses.ild import Ild, IldResult
-from comtl.causes import Accept
+from comtl.causes import Accept, settled
 from comtl.channels.reading import Source, as_sources
 from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.core.limits import Limits
 from comtl.core.models import Phy
 from comtl.core.ports import Lanes, Modes, Ports, one_order
 from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.errors import InputError
+from comtl.lot.copies import copied
 from comtl.lot.deliveries import deliver
 from comtl.lot.inputs import find_inputs
+from comtl.lot.roles import Prober
 from comtl.lot.run import Failure, Item, Job, Lane, failure, run
 from comtl.lot.sets import spoilt_by
-from comtl.settings.config import from_arguments
+from comtl.settings.config import Config, from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
 
 
@@ -78,16 +81,17 @@ def check(
     figure, given = Checklist(config, chosen(only, skip)), list(as_sources(sources))
     aggressors = aggressor_sources(fext, next, aggressor_ports)
     paths = [os.fspath(one) for one in given if isinstance(one, str | os.PathLike)]
-    found = find_inputs(paths)
+    found, prober = find_inputs(paths), Prober(config.ports, config.modes, max(jobs, 1))
     items: list[Item] = [
-        *deliver(found, aggressors, one_order(aggressor_ports), reverse).items(),
+        *deliver(found, aggressors, one_order(aggressor_ports), reverse, prober).items(),
         *found.errors,
     ]
     others = (one for one in given if not isinstance(one, str | os.PathLike))
     items += [ChannelSet(one, aggressors, reverse=tuple(reverse)) for one in others]
-    results = [
-        one for own in run(Job(figure, _without_curves), items, jobs, executor) for one in own
-    ]
+    job = Job(figure, _without_curves)
+    lanes = [lane for own in run(job, items, jobs, executor) for lane in own]
+    doubts = copied((one.file, fingerprint) for one, fingerprint in lanes)
+    results = [_doubted(one, doubts.get((one.file, mark)), config) for one, mark in lanes]
     errors = spoilt_by(
         (one.file for one in results if isinstance(one, Failure) and one.crosstalk), items
     )
@@ -97,6 +101,18 @@ def check(
     ]
 
 
-def _without_curves(lane: Lane) -> CheckResult | Failure:
+def _without_curves(lane: Lane) -> tuple[CheckResult | Failure, str | None]:
     result: CheckResult | Failure = lane.result
-    return result if isinstance(result, Failure) else replace(result, _parts={})
+    return result if isinstance(result, Failure) else replace(result, _parts={}), lane.fingerprint
+
+
+def _doubted(
+    one: CheckResult | Failure, warning: str | None, config: Config
+) -> CheckResult | Failure:
+    if warning is None or isinstance(one, Failure):
+        return one
+    try:
+        told, accepted = settled(one.file, [warning], config.accept, strict=config.strict)
+    except InputError as error:
+        return failure(one.file, error, one.ports)
+    return replace(one, warnings=(*one.warnings, *told), accepted=(*one.accepted, *accepted))

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from comtl.causes import doubt
 from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.core.ports import PortOrder
 from comtl.errors import SettingError
 from comtl.lot.inputs import Inputs
 from comtl.lot.manifest import is_manifest, read_manifest
+from comtl.lot.roles import Prober
 from comtl.lot.sets import Delivery, by_name
+from comtl.text import counted
 
 
 def deliver(
@@ -17,22 +20,23 @@ def deliver(
     aggressors: tuple[AggressorSource, ...] = (),
     ports: PortOrder | None = None,
     reverse: Sequence[int] = (),
+    prober: Prober | None = None,
 ) -> Delivery:
     """Aggressors that are given serve every file. Otherwise several files are sorted by name,
     with `ports` for their aggressors, and a file named alone is a set of its own."""
     manifests = [file for file in found.files if is_manifest(file)]
     files = [file for file in found.files if not is_manifest(file)]
-    if aggressors and (manifests or reverse):
-        raise SettingError(
-            "--fext and --next exclude a manifest and --reverse. Give one or the other"
-        )
-    if aggressors or (len(files) == 1 and not found.searched):
+    if aggressors and manifests:
+        raise SettingError("--fext and --next exclude a manifest. Give one or the other")
+    if aggressors or (len(files) == 1 and not (found.searched or found.left_out)):
         given = {Path(str(one.source)) for one in aggressors} if found.searched else set()
         delivery = Delivery(
             [ChannelSet(file, aggressors) for file in files if Path(file) not in given]
         )
     else:
-        delivery = by_name(files)
+        delivery = by_name(files, prober)
+        if found.left_out:
+            _mind_excluded(delivery, by_name([*files, *found.left_out], prober), found.left_out)
     for listed in map(read_manifest, map(Path, manifests)):
         delivery.sets += listed.sets
         delivery.unplaced |= listed.unplaced
@@ -47,3 +51,22 @@ def deliver(
         for one in delivery.sets
     ]
     return delivery
+
+
+def _mind_excluded(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
+    """`whole` is the same delivery with the files that --exclude leaves out."""
+    gone = set(excluded)
+    members = {str(one.through): [str(a.source) for a in one.aggressors] for one in whole.sets}
+    bereft = {file: through for through in gone for file in members.get(through, ())}
+    for i, one in enumerate(delivery.sets):
+        for file in (str(a.source) for a in one.aggressors if a.source in bereft):
+            delivery.unplaced[file] = f"it belongs to {bereft[file]}, which --exclude leaves out"
+        kept = tuple(a for a in one.aggressors if a.source not in bereft)
+        delivery.sets[i] = replace(one, aggressors=kept)
+        if lost := [file for file in members.get(str(one.through), ()) if file in gone]:
+            text = (
+                f"--exclude leaves out {counted(len(lost), 'aggressor')} of it, such as {lost[0]}"
+            )
+            remedy = "Narrow the pattern, or give --accept aggressors"
+            doubts = (doubt("aggressors", f"{text}. {remedy}"),)
+            delivery.sets[i] = replace(one, aggressors=kept, doubts=doubts)

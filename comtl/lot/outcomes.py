@@ -1,18 +1,21 @@
 """A lot's results as every output format takes them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from comtl.analyses.curves import Panel
 from comtl.analyses.display import Block, Column, Row
 from comtl.analyses.figure import Figure
+from comtl.causes import settled
 from comtl.channels.roles import weak_through
 from comtl.core.limits import Check
+from comtl.errors import InputError
 from comtl.files.output import STDOUT
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
+from comtl.settings.config import Config
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Outcome:
     seconds: float = 0.0
     crosstalk: bool = False  # it was taken for a through channel, and is none
     digests: Mapping[str, str] = field(default_factory=dict)
+    fingerprint: str | None = None
 
     @property
     def status(self) -> str:
@@ -37,6 +41,19 @@ class Outcome:
         return Outcome(
             dict.fromkeys(self.row) | kept | {"status": "error", "error": message},
             digests=self.digests,
+        )
+
+    def doubted(self, warning: str, config: Config) -> "Outcome":
+        """With a doubt that shows only once the whole lot is in."""
+        try:
+            told, accepted = settled(
+                self.row["file"], [warning], config.accept, strict=config.strict
+            )
+        except InputError as error:
+            return self.as_error(str(error))
+        causes = ", ".join(filter(None, [self.row["accepted"], *accepted])) or None
+        return replace(
+            self, row=self.row | {"warnings": [*self.row["warnings"], *told], "accepted": causes}
         )
 
     @property
@@ -90,6 +107,7 @@ class Keep:
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
             lane.digests,
+            lane.fingerprint,
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 from comtl import progress
 from comtl.analyses.figure import Figure
 from comtl.channels.reading import source_name
-from comtl.channels.sets import ChannelSet, Victim
+from comtl.channels.sets import ChannelSet, Victim, fingerprint
 from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
 from comtl.files.reading import Held, digest, hold
 from comtl.workers import map_in_order
@@ -54,6 +54,11 @@ class Lane:
     lanes: int = 1  # in its file
     seconds: float = 0.0
     digests: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of each of its files
+
+    @property
+    def fingerprint(self) -> str | None:
+        """Of a through that was found in a delivery."""
+        return fingerprint(self.victim.through) if self.victim and self.item.by_name else None
 
 
 @dataclass(frozen=True)

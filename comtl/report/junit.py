@@ -1,5 +1,6 @@
 """JUnit: a test case for each lane, and a skipped one for each limit left out."""
 
+from collections import Counter
 from xml.etree import ElementTree
 
 from comtl.lot.outcomes import Lot
@@ -21,10 +22,13 @@ def junit_text(lot: Lot) -> str:
     properties = ElementTree.SubElement(suite, "properties")
     for name, value in lot.settings.items():
         ElementTree.SubElement(properties, "property", name=name, value=printable(str(value)))
+    seen = Counter[str]()
     for outcome in lot.outcomes:
         row = outcome.row
         name = f"{row['file']} [{row['ports']}]" if row["ports"] else row["file"]
         name += lot.variant(row)
+        seen[name] += 1
+        name += f" (set {seen[name]})" * (seen[name] > 1)  # a server may keep one case of a name
         attributes = {"classname": f"comtl.{command}", "name": printable(name)}
         case = ElementTree.SubElement(suite, "testcase", attributes, time=f"{outcome.seconds:.3f}")
         reasons = [row["error"], *(check.detail for check in outcome.failures)]

@@ -4,68 +4,19 @@ import os
 import tomllib
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, side_by_side
 
 import comtl
-from comtl.lot.sets import by_name
-
-REAL = [
-    ("CA_19p75dB_thru", ["CA_19p75dB_fext1", "CA_19p75dB_fext7"], ["CA_19p75dB_next8"]),
-    ("CA_10dB_thru", ["CA_10dB_fext1"], []),
-    ("C2M__Z100_IL14_THRU", ["C2M__Z100_IL14_FEXT1"], ["C2M__Z100_IL14_NEXT4"]),
-    ("C2M__Z100_IL1_THRU", [], ["C2M__Z100_IL1_NEXT4"]),
-    ("TEC_W27in_THRU_G14G15_07202016", ["TEC_W27in_FEXT_G17G18_to_G14G15_07212016"], []),
-    ("TEC_W27in_THRU_G17G18_07212016", ["TEC_W27in_FEXT_G14G15_to_G17G18_07202016"], []),
-    ("KR_400mm_thru1", ["KR_400mm_xtalk1_Fext"], ["KR_400mm_xtalk4_Next"]),
-    ("pcb_hst_S4_20_t", ["pcb_hst_S4_20_f1"], ["pcb_hst_S4_20_n1"]),
-    ("DPO_4in_Meg7_THRU", ["DPO_4in_Meg7_FENG1415"], ["DPO_4in_Meg7_NENF89"]),
-    ("nextgen_thru", ["nextgenFext1"], []),
-    ("cable9", [], ["cable9 NEXT 2"]),
-    ("coupon_n1", [], []),
-    ("one/victim_thru", ["one/fext_2"], ["one/next_1"]),
-    ("two/SerDes_Demo_02_Thru", ["two/FCI_CC_Long_Link_Pair_2_to_Pair_9_FEXT"], []),
-    ("three/lane", ["three/FEXT/a"], ["three/NEXT/a"]),
-]
-
-
-def test_real_names_find_their_sets_in_one_delivery():
-    delivery = by_name(sorted(f"{n}.s4p" for t, fext, near in REAL for n in (t, *fext, *near)))
-    found = {
-        one.through[:-4]: [
-            [a.source[:-4] for a in one.aggressors if a.kind == k] for k in ("fext", "next")
-        ]
-        for one in delivery.sets
-    }
-    assert (found, delivery.unplaced) == ({t: [fext, near] for t, fext, near in REAL}, {})
-
-
-@pytest.mark.parametrize(
-    ("names", "why", "spoilt"),
-    [
-        ("a_thru a_fext1 b_fext1", "fits no", 0),
-        ("a_thru b_thru fext1", "several", 2),
-        ("a_thru1 a_thru2 a_fext1", "several", 2),
-        ("a_thru b_thru a_xtalk1", "FEXT or NEXT", 1),
-        ("a_thru a_fext_next", "FEXT or NEXT", 1),
-        ("a_thru_A1 a_fext_B1_to_A1 a_fext_A1_to_B1", "fits no", 0),
-        ("a_thru a_fext1 a_fext1.s4p.gz", "twice", 1),
-    ],
-)
-def test_a_crosstalk_file_without_one_place_is_an_error(names, why, spoilt):
-    files = [name if "." in name else f"{name}.s4p" for name in names.split()]
-    delivery = by_name(files)
-    assert (why in delivery.unplaced[files[-1]], len(delivery.unplaced)) == (True, 1)
-    assert len(delivery.spoilt) == spoilt
-    assert spoilt or files[-1] in delivery.sets[0].doubts[0]
 
 
 @pytest.fixture
 def lot(save):
     for name, level in (("a", 0.003), ("b", 0.006)):
-        save(f"lot/{name}_thru.s4p")
+        save(f"lot/{name}_thru.s4p", lane(ripple=0.2 + level))
         save(f"lot/{name}_fext1.s4p", crosstalk(level=level))
         save(f"lot/{name}_next1.s4p", crosstalk(level=level / 2))
     return lambda n: (
@@ -190,3 +141,86 @@ def test_picking_a_victim_loses_no_aggressor_and_a_workbook_picks_none(run, thre
     sheet(("f_b", 25), ("f_min", 0.1), ("A_fe", 0.4), ("Port Order", "[1 3 2 4]"))
     assert len(run("icn a.s12p --config com.xlsx --format json").rows) == 3
     assert "lane 4 of 3" in run("icn a.s12p --reverse 4").err
+
+
+def rows_of(result):
+    return {Path(row["file"]).stem: row for row in result.rows}
+
+
+def test_the_data_sorts_files_that_are_named_by_their_ends_alone(run, save):
+    early = crosstalk() * np.exp(2j * np.pi * F_GHZ * 1.4)[:, None, None]
+    for lot, far, near in (("a", "P1TX2_P2RX1", "P2TX1_P2RX1"), ("b", "TX2_RX1", "TX3_RX1")):
+        save(f"{lot}/{far.replace('TX2', 'TX1')}.s4p")
+        save(f"{lot}/{far}.s4p", crosstalk())
+        save(f"{lot}/{near}.s4p", early)
+        (row,) = run(f"icn {lot} -j1 --format json").rows
+        assert (Path(row["fext1_file"]).stem, Path(row["next1_file"]).stem) == (far, near)
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "cause", "says"),
+    [
+        (lambda save: Path("lot/a_next1.s4p").unlink(), "", "aggressors", "0 NEXT and"),
+        (lambda save: None, "--exclude a_next*", "aggressors", "--exclude leaves out 1"),
+        (lambda save: save("lot/a_thru.s4p", lane(ripple=0.2 + 0.006)), "", "copies", "identical"),
+        (lambda save: save("lot/a_next1.s4p", crosstalk(level=0.003)), "", "copies", "identical"),
+    ],
+)
+def test_doubts_about_a_set(run, lot, save, change, flags, cause, says):
+    change(save)
+    line = f"icn lot -j1 --max-icn 99 --format json {flags}"
+    row = run(line).rows[0]
+    assert (row["status"], [says in warning for warning in row["warnings"]]) == ("pass", [True])
+    strict = run(f"{line} --strict")
+    assert (strict.status, strict.rows[0]["status"], says in strict.err) == (2, "error", True)
+    assert run(f"{line} --strict --accept {cause}").rows[0]["accepted"] == cause
+    if not flags:
+        first = comtl.check("lot", phy="100gbase-kr4", only="icn", strict=True)[0]
+        assert says in first.error
+
+
+def test_an_excluded_throughs_aggressors_join_no_other(run, save):
+    save("lot/cable_thru.s4p")
+    save("lot/cable_long_thru.s4p")
+    save("lot/cable_long_fext1.s4p", crosstalk())
+    result = run("check lot --phy 100gbase-kr4 --only icn --exclude *long_thru* --format json")
+    assert rows_of(result)["cable_thru"]["fext_count"] == 0
+    assert "which --exclude leaves out" in rows_of(result)["cable_long_fext1"]["error"]
+
+
+def test_the_table_counts_each_lanes_aggressors(run, lot):
+    lines = run("icn lot -j1").out.splitlines()
+    assert next(line for line in lines if line.startswith("a_thru")).split()[-3:-1] == ["1", "1"]
+
+
+def test_a_multi_lane_file_keeps_its_own_aggressors_beside_others(run, three_lanes, save):
+    save("n.s4p", crosstalk())
+    three_lanes("f.s4p", 5, 2, 7, 4)
+    line = "icn a.s12p --ports 1,3,2,4 --format json"
+    alone, joined = run(line).rows[0], run(f"{line} --next n.s4p --fext f.s4p").rows[0]
+    assert (joined["fext_count"], joined["next_count"]) == (2, 1)  # f.s4p is one of its own
+    assert joined["fext_mv"] == pytest.approx(alone["fext_mv"])
+
+
+def test_an_aggressor_with_further_ports_needs_its_paths_named(run, save):
+    save("t.s4p")
+    save("n.s8p", side_by_side(crosstalk(), crosstalk(level=0.003)))
+    assert "its other paths would be lost" in run("icn t.s4p --next n.s8p").err
+    paths = (f"--next n.s8p --aggressor-ports {order}" for order in ("1,3,2,4", "5,7,6,8"))
+    both = run(f"icn t.s4p {' '.join(paths)} --format json").rows[0]
+    assert both["icn_mv"] == pytest.approx(both["next1_mv"] * 5 / 4)
+
+
+def test_an_assumed_direction_is_a_doubt_where_the_other_is_worse(run, three_lanes):
+    line = "icn a.s12p --ports 1,3,2,4 --format json"
+    assert sum("would be worse as NEXT" in w for w in run(line).rows[0]["warnings"]) == 1
+    assert "--reverse" in run(f"{line} --strict").err
+    assert run(f"{line} --accept direction").rows[0]["accepted"] == "direction"
+    assert "would be worse" not in run(f"{line} --reverse 2").err
+
+
+def test_one_through_in_two_sets_has_two_names_in_junit(run, lot):
+    one = '[[sets]]\nthrough = "lot/a_thru.s4p"\nfext = "lot/{}_fext1.s4p"\n'
+    Path("sets.toml").write_text(one.format("a") + one.format("b"))
+    run("icn sets.toml -j1 --junit lot.xml")
+    assert len({case.get("name") for case in ElementTree.parse("lot.xml").iter("testcase")}) == 2

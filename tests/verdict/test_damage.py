@@ -1,5 +1,6 @@
 """What happens to real data never turns a failing lane into a quiet pass."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,12 @@ def test_damage_cannot_supply_the_loss_that_a_short_lane_lacks(run, damage):
     line = "ild lot/a_thru.s4p --phy 100gbase-kr1 --min-il 4 --format json"
     row = run(line).rows[0]
     assert row["status"] != "pass" or (row["warnings"] and run(f"{line} --strict").status == 2)
+
+
+@pytest.mark.parametrize("role", BAD.aggressors)
+@pytest.mark.parametrize("figure", ["icn", "com"])
+def test_a_set_that_loses_one_file_does_not_pass_quietly(judge, figure, role):
+    replace(BAD, aggressors={role: BAD.aggressors[role]}).write(Path("lot"))
+    sound().write(Path("lot"), "b")
+    assert "may be missing" in judge(figure)[1]["warnings"][0]
+    assert not judge(figure, "--strict")[0]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -23,7 +24,11 @@ def lots(tmp_path_factory):
     """Sets a, b and c, of which a is faulty at end 2, b is sound, and c is faulty at end 1."""
     folder = tmp_path_factory.mktemp("lots")
     for name, bad in (("faulty", made()), ("short", sound(60))):
-        for stem, files in (("a", bad), ("b", sound()), ("c", bad.turned())):
+        for stem, files in (
+            ("a", bad),
+            ("b", sound()),
+            ("c", replace(bad, through=0.999 * bad.through).turned()),
+        ):
             files.write(folder / name, stem)
     (folder / "link.toml").write_text(SETTINGS)
     return folder

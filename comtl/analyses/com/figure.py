@@ -14,7 +14,7 @@ from comtl.analyses.com.model import Model, read_model
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.analyses.curves import Panel, Rule, Trace
 from comtl.analyses.display import Block, Column, Row, plain
-from comtl.analyses.figure import HEAD, TAIL, Figure
+from comtl.analyses.figure import AGGRESSORS, HEAD, TAIL, Figure
 from comtl.causes import Accept, about
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
@@ -172,8 +172,8 @@ class Com(Figure[ComResult]):
             Column("a_s_mv", "A_s", "mV", ".3f"),
             Column("a_ni_mv", "A_ni", "mV", ".3f"),
             Column("il_nyquist_db", "IL Nyq", "dB", ".2f"),
-            Column("il_die_to_die_db", "Die-die", "dB", ".2f"),
-            *plain("fext_count", "next_count"),
+            Column("il_die_to_die_db", "Die-die", "dB", ".2f", table=1),
+            *AGGRESSORS,
             *TAIL,
             *plain("method", "search"),
             *(
