@@ -14,9 +14,9 @@ _MODULES = {
     "lot.batches": ("check", "ild_batch"),
     "channels.channel": ("Channel",),
     "settings.config": ("Config", "load_config"),
-    "core.limits": ("Check", "Limits", "Mask", "MaskSegment"),
-    "core.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
-    "core.presets": ("MODELS", "PACKAGES", "PHYS"),
+    "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
+    "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
+    "phy.catalogue": ("MODELS", "PACKAGES", "PHYS"),
     "analyses.com": ("ComCase", "ComResult", "com"),
     "analyses.erl": ("ErlResult", "erl"),
     "analyses.tdr": ("TdrResult", "tdr"),
@@ -93,12 +93,12 @@ if TYPE_CHECKING:
     from comtl.analyses.tdr import TdrResult, tdr
     from comtl.analyses.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
-    from comtl.core.limits import Check, Limits, Mask, MaskSegment
-    from comtl.core.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
-    from comtl.core.presets import MODELS, PACKAGES, PHYS
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
     from comtl.lot.batches import check, ild_batch
     from comtl.lot.run import Failure
+    from comtl.phy.catalogue import MODELS, PACKAGES, PHYS
+    from comtl.phy.limits import Check, Limits, Mask, MaskSegment
+    from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.settings.config import Config, load_config
     from comtl.units import TimesFb
     from comtl.verdict.evidence import read_channel

@@ -17,9 +17,9 @@ from comtl.analyses.ild import Ild
 from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import limits as limits_of
-from comtl.core.limits import Limits, Mask
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
+from comtl.phy import limits as limits_of
+from comtl.phy.limits import Limits, Mask
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from comtl.causes import Remark
-from comtl.core.models import Host, Line, LineModel, PackageModel, Phy
-from comtl.core.ports import modes_text
-from comtl.core.presets import CONVENTIONS
+from comtl.phy.catalogue import CONVENTIONS
+from comtl.phy.models import Host, Line, LineModel, PackageModel, Phy
 from comtl.settings.config import Config
+from comtl.touchstone.ports import modes_text
 from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]

@@ -24,17 +24,17 @@ from comtl.channels.reading import Source
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
-from comtl.core.cells import Sheet
 from comtl.core.erl.echo import Echo, echo, filtered, record
-from comtl.core.erl.parameters import GATE_FORMS, UNSUPPORTED, Gate, Probe
-from comtl.core.keywords import filled, refuse, unsupported
-from comtl.core.limits import Check, Limits
-from comtl.core.misread import misread_in
-from comtl.core.models import Phy
-from comtl.core.ports import Lanes, Modes
 from comtl.errors import InputError, NotDefinedError, unknown
+from comtl.phy.cells import Sheet
+from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe
+from comtl.phy.keywords import filled, refuse, unsupported
+from comtl.phy.limits import Check, Limits
+from comtl.phy.misread import misread_in
+from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict import sweep
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs, Shortfall

@@ -17,11 +17,11 @@ from comtl.channels.sets import Victim
 from comtl.core import coupon, linefit
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
-from comtl.core.models import LineModel, check_band
-from comtl.core.ports import Lanes, Modes, one_order
 from comtl.errors import InputError, SettingError, naming_file
+from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import write_model
 from comtl.text import counted
+from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 

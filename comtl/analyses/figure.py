@@ -13,11 +13,11 @@ from comtl.causes import doubt, settled
 from comtl.channels.multilane import only_victim, read_victims
 from comtl.channels.reading import read_lanes
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core.cells import Sheet
-from comtl.core.keywords import SKEWS, refuse, unsupported
-from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask, status
-from comtl.core.models import CUSTOM
 from comtl.errors import InputError, naming_file
+from comtl.phy.cells import Sheet
+from comtl.phy.keywords import SKEWS, refuse, unsupported
+from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask, status
+from comtl.phy.models import CUSTOM
 from comtl.settings.config import Config
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered

@@ -19,13 +19,13 @@ from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
 from comtl.core import metrics
 from comtl.core.arrays import Floats, loss_db
 from comtl.core.band import Band, places_in, points_inside, require_points, select_band
-from comtl.core.limits import Limits, Mask
-from comtl.core.models import Convention, Phy
-from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.errors import SettingError, naming_file
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.limits import Limits, Mask
+from comtl.phy.models import Convention, Phy
 from comtl.settings.config import from_arguments
 from comtl.text import numbered
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve

@@ -24,13 +24,13 @@ from comtl.core.band import (
     select_band,
     short_edges,
 )
-from comtl.core.limits import ILD_LIMITS, Check, Limits, Mask
-from comtl.core.models import Phy
-from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
+from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
 from comtl.verdict.needs import Needs

@@ -6,8 +6,8 @@ import numpy as np
 
 from comtl.analyses.curves import Trace
 from comtl.core.arrays import Floats
-from comtl.core.limits import Limits, Mask
-from comtl.core.models import Phy
+from comtl.phy.limits import Limits, Mask
+from comtl.phy.models import Phy
 from comtl.verdict import margins
 from comtl.verdict.needs import Needs, Span
 from comtl.verdict.quantities import REFLECTED, Curve

@@ -9,9 +9,9 @@ from comtl.analyses import describe
 from comtl.analyses.response import Response, respond
 from comtl.core import parts
 from comtl.core.arrays import Floats
-from comtl.core.models import PackageModel
-from comtl.core.presets import find_package
 from comtl.errors import unknown
+from comtl.phy.catalogue import find_package
+from comtl.phy.models import PackageModel
 
 
 def package(

@@ -18,11 +18,11 @@ from comtl.channels.reading import Source, read_aggressors
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import parts
 from comtl.core.arrays import value_at
-from comtl.core.models import PackageModel, PathKind, Phy
-from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import DEFAULT_PHY, package_or_case
 from comtl.errors import InputError
+from comtl.phy.catalogue import DEFAULT_PHY, package_or_case
+from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 

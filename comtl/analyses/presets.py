@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from comtl.analyses import describe
 from comtl.analyses.display import Block, Column, Row, Table
-from comtl.core.models import LineModel
-from comtl.core.presets import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHY_ALIASES, PHYS
+from comtl.phy.catalogue import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHY_ALIASES, PHYS
+from comtl.phy.models import LineModel
 from comtl.units import LINE_PARAMETERS
 
 _ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}

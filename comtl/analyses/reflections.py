@@ -8,9 +8,9 @@ from comtl.channels.reading import renormalised
 from comtl.channels.sets import Victim
 from comtl.core import timedomain
 from comtl.core.arrays import Complexes, Floats
-from comtl.core.erl.parameters import Probe
 from comtl.core.modes import renormalise
 from comtl.errors import InputError
+from comtl.phy.erl import Probe
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from comtl.analyses.display import Column, Row
 from comtl.channels.channel import Channel, sdd_columns
 from comtl.core import parts
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, loss_db
-from comtl.core.models import Line, check_band
 from comtl.errors import SettingError
 from comtl.files.csv_file import row_lines
 from comtl.files.output import write_text
+from comtl.phy.models import Line, check_band
 
 MAX_POINTS = 10_000_000
 COLUMNS = (

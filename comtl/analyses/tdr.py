@@ -28,17 +28,17 @@ from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import timedomain
 from comtl.core.arrays import Floats
-from comtl.core.cells import Sheet
 from comtl.core.erl.echo import Record, filtered, record
-from comtl.core.erl.parameters import Probe
-from comtl.core.keywords import filled
-from comtl.core.limits import Check, Limits
-from comtl.core.ports import Lanes, Modes
-from comtl.core.presets import DEFAULT_PHY
 from comtl.errors import InputError, unknown
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
+from comtl.phy.catalogue import DEFAULT_PHY
+from comtl.phy.cells import Sheet
+from comtl.phy.erl import Probe
+from comtl.phy.keywords import filled
+from comtl.phy.limits import Check, Limits
 from comtl.settings.config import from_arguments
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.physics import reflects_all

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from comtl import units
 from comtl.analyses.response import Response, respond
 from comtl.core import line, parts
-from comtl.core.models import Line
 from comtl.errors import SettingError
+from comtl.phy.models import Line
 from comtl.settings.model_file import resolve_model
 
 

@@ -14,9 +14,9 @@ from comtl.channels.sets import Victim
 from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags
 from comtl.core.modes import renormalise
-from comtl.core.ports import Mode, PortOrder
 from comtl.core.signs import is_filler
 from comtl.errors import InputError, NoThroughPathError, naming_file
+from comtl.touchstone.ports import Mode, PortOrder
 from comtl.touchstone.sweep import Sweep
 
 R0_OHM = 50.0  # Sdd is formed here whatever the PHY's reference is, as the script does it

@@ -6,8 +6,8 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import renormalise
-from comtl.core.ports import Mode, modes_text
 from comtl.errors import InputError
+from comtl.touchstone.ports import Mode, modes_text
 from comtl.touchstone.sweep import Sweep
 
 _LOWEST_DIFFERENTIAL_OHM = 70.0

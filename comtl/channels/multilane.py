@@ -19,9 +19,9 @@ from comtl.channels.reading import (
     source_name,
 )
 from comtl.channels.sets import ChannelSet, Kind, Victim, early_fext, with_aggressors
-from comtl.core.ports import Mode, PortOrder, parse_ports
 from comtl.errors import InputError, naming_file
 from comtl.text import listed
+from comtl.touchstone.ports import Mode, PortOrder, parse_ports
 
 _NEXT_OVER_FEXT = 2.0  # its driver is stronger, and has no de-emphasis
 

@@ -12,8 +12,8 @@ from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.core.arrays import Floats
 from comtl.core.modes import differential, renormalise
-from comtl.core.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.errors import InputError, SettingError, naming_file
+from comtl.touchstone.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.touchstone.read import from_network, read_touchstone
 from comtl.touchstone.sweep import Sweep
 

@@ -8,9 +8,9 @@ from comtl.channels.matrix import Matrix
 from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags, Floats
 from comtl.core.modes import differential, to_single_ended
-from comtl.core.ports import PortOrder, modes_text
 from comtl.core.signs import is_filler
 from comtl.errors import InputError, NoThroughPathError
+from comtl.touchstone.ports import PortOrder, modes_text
 
 
 @dataclass(frozen=True)

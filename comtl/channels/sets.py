@@ -18,9 +18,9 @@ from comtl.channels.reading import (
 )
 from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early
-from comtl.core.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
 from comtl.errors import InputError, NoThroughPathError, SettingError
 from comtl.text import numbered
+from comtl.touchstone.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
 
 Kind = Literal["fext", "next"]
 

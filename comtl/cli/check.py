@@ -4,7 +4,7 @@ import click
 
 from comtl.cli import late, options
 from comtl.cli.requests import Outputs, Selection
-from comtl.core.limits import SCALAR_LIMITS
+from comtl.phy.limits import SCALAR_LIMITS
 from comtl.settings import keys
 from comtl.settings.config import Config
 

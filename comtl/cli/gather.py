@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli import console
 from comtl.cli.requests import Selection
-from comtl.core.ports import PortOrder
 from comtl.errors import SettingError, naming_file
 from comtl.files.reading import hold, read_stream
 from comtl.lot.deliveries import deliver
@@ -17,6 +16,7 @@ from comtl.lot.roles import Prober
 from comtl.lot.sets import Delivery
 from comtl.settings.config import Config
 from comtl.text import counted
+from comtl.touchstone.ports import PortOrder
 from comtl.workers import usable_cores
 
 

@@ -6,8 +6,8 @@ import click
 
 from comtl.cli import late, options
 from comtl.cli.requests import Outputs, Selection
-from comtl.core.limits import ILD_LIMITS
 from comtl.lot.destination import Destination
+from comtl.phy.limits import ILD_LIMITS
 from comtl.settings import keys
 from comtl.settings.config import Config
 

@@ -13,7 +13,6 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
-from comtl.core.ports import parse_ports
 from comtl.errors import InputError, SettingError
 from comtl.files.output import make_folder, write_text
 from comtl.lot.copies import copied
@@ -26,6 +25,7 @@ from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.report.view import lot_blocks
 from comtl.settings.config import Config
+from comtl.touchstone.ports import parse_ports
 from comtl.touchstone.read import load_reader
 from comtl.workers import usable_cores
 

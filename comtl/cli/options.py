@@ -11,15 +11,15 @@ import click
 from comtl import units
 from comtl.cli import console
 from comtl.cli.requests import Frequencies, Outputs, Selection
-from comtl.core.models import Phy
-from comtl.core.ports import parse_ports
-from comtl.core.presets import DEFAULT_PHY, PHYS
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
+from comtl.phy.catalogue import DEFAULT_PHY, PHYS
+from comtl.phy.models import Phy
 from comtl.settings import keys
 from comtl.settings.config import Config, combine, file_layer
 from comtl.settings.overrides import parse_assignment, with_keywords
 from comtl.settings.setting import Entry, Layer, Setting
+from comtl.touchstone.ports import parse_ports
 
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]

@@ -11,10 +11,10 @@ import click
 from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
-from comtl.core.com.cases import named_case
-from comtl.core.models import CUSTOM, PackageModel, override_line
-from comtl.core.presets import PACKAGES, package_or_case
 from comtl.errors import SettingError
+from comtl.phy.cases import named_case
+from comtl.phy.catalogue import PACKAGES, package_or_case
+from comtl.phy.models import CUSTOM, PackageModel, override_line
 from comtl.settings import keys
 from comtl.settings.config import combine, file_layer
 from comtl.text import quoted

@@ -8,9 +8,9 @@ import click
 from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Outputs, Selection
-from comtl.core.models import PathKind
 from comtl.files.output import require_suffix
 from comtl.lot.destination import Destination
+from comtl.phy.models import PathKind
 from comtl.settings import keys
 from comtl.settings.config import Config
 

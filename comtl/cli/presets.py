@@ -6,9 +6,9 @@ import click
 
 from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
-from comtl.core.models import Phy
-from comtl.core.presets import find_phy
 from comtl.errors import SettingError
+from comtl.phy.catalogue import find_phy
+from comtl.phy.models import Phy
 from comtl.settings import keys, sheets
 from comtl.settings.config import combine, file_layer
 from comtl.settings.setting import Entry, Layer

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from comtl.core.ports import PortOrder
+from comtl.touchstone.ports import PortOrder
 
 
 @dataclass(frozen=True)

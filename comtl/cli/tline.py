@@ -10,9 +10,9 @@ import click
 from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
-from comtl.core.models import Line, SectionModel, override_line
-from comtl.core.presets import DEFAULT_MODEL
 from comtl.errors import SettingError, naming_setting
+from comtl.phy.catalogue import DEFAULT_MODEL
+from comtl.phy.models import Line, SectionModel, override_line
 from comtl.settings.model_file import is_model_file, resolve_model
 
 

@@ -1,1 +1,1 @@
-"""The mathematics: numpy only, no I/O. Frequencies are in GHz and lengths in mm."""
+"""The mathematics: arrays in, arrays out. Frequencies are in GHz and lengths in mm."""

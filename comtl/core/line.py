@@ -6,10 +6,10 @@
 import numpy as np
 
 from comtl.core.arrays import DB_PER_NEPER, Complexes, Floats
-from comtl.core.models import Line, LineModel, SectionModel
 from comtl.core.modes import renormalise
 from comtl.core.twoport import symmetric
 from comtl.errors import SettingError
+from comtl.phy.models import Line, LineModel, SectionModel
 
 _SECTION_REFERENCE_OHM = 100.0
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats, loss_db
 from comtl.core.band import Band
-from comtl.core.models import Convention
+from comtl.phy.models import Convention
 
 
 def _basis(f_ghz: Floats) -> Floats:

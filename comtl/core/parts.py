@@ -11,9 +11,9 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.line import line, propagation
-from comtl.core.models import Line, PackageModel
 from comtl.core.modes import to_mixed_mode, to_single_ended
 from comtl.core.twoport import cascade, flipped, series_inductor, shunt_capacitor, symmetric
+from comtl.phy.models import Line, PackageModel
 
 
 @dataclass(frozen=True)

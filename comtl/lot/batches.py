@@ -11,10 +11,6 @@ from comtl.analyses.ild import Ild, IldResult
 from comtl.causes import Accept, settled
 from comtl.channels.reading import Source, as_sources
 from comtl.channels.sets import ChannelSet, aggressor_sources
-from comtl.core.limits import Limits
-from comtl.core.models import Phy
-from comtl.core.ports import Lanes, Modes, Ports, one_order
-from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.errors import InputError
 from comtl.lot.copies import copied
 from comtl.lot.deliveries import deliver
@@ -22,8 +18,12 @@ from comtl.lot.inputs import find_inputs
 from comtl.lot.roles import Prober
 from comtl.lot.run import Failure, Item, Job, Lane, failure, run
 from comtl.lot.sets import spoilt_by
+from comtl.phy.catalogue import DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.limits import Limits
+from comtl.phy.models import Phy
 from comtl.settings.config import Config, from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.touchstone.ports import Lanes, Modes, Ports, one_order
 
 
 def ild_batch(

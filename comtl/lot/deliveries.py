@@ -6,13 +6,13 @@ from pathlib import Path
 
 from comtl.causes import doubt
 from comtl.channels.sets import AggressorSource, ChannelSet
-from comtl.core.ports import PortOrder
 from comtl.errors import SettingError
 from comtl.lot.inputs import Inputs
 from comtl.lot.manifest import is_manifest, read_manifest
 from comtl.lot.roles import Prober
 from comtl.lot.sets import Delivery, by_name
 from comtl.text import counted
+from comtl.touchstone.ports import PortOrder
 
 
 def deliver(

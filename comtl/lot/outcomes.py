@@ -10,11 +10,11 @@ from comtl.analyses.display import Block, Column, Row
 from comtl.analyses.figure import Figure
 from comtl.causes import settled
 from comtl.channels.roles import weak_through
-from comtl.core.limits import Check
 from comtl.errors import InputError
 from comtl.files.output import STDOUT
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
+from comtl.phy.limits import Check
 from comtl.settings.config import Config
 
 

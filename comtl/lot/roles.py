@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from comtl.channels.reading import only_lane, read_aggressor, read_lanes
 from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early, arrives_with
-from comtl.core.ports import Lanes, Modes, one_order
 from comtl.errors import ComtlError, NoThroughPathError
 from comtl.lot.names import THROUGH, UNCLEAR, Name
+from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.workers import map_in_order
 
 

@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from comtl.causes import Accept, Remark, parse_causes
-from comtl.core.cells import REMOVED, Cell, Sheet
-from comtl.core.limits import Limits
-from comtl.core.matlab import parse_rows
-from comtl.core.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
-from comtl.core.ports import Lanes, Mode, Modes, PortOrder, parse_lanes, parse_modes
-from comtl.core.presets import DEFAULT_CONVENTION, DEFAULT_PHY, PHYS, find_convention, find_phy
 from comtl.errors import SettingError
+from comtl.phy.catalogue import DEFAULT_CONVENTION, DEFAULT_PHY, PHYS, find_convention, find_phy
+from comtl.phy.cells import REMOVED, Cell, Sheet
+from comtl.phy.limits import Limits
+from comtl.phy.matlab import parse_rows
+from comtl.phy.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
 from comtl.settings import keys, masks, sheets
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer, Setting, Values
 from comtl.settings.toml_layer import toml_layer
 from comtl.settings.workbook import workbook_layer
+from comtl.touchstone.ports import Lanes, Mode, Modes, PortOrder, parse_lanes, parse_modes
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,16 +7,16 @@ from typing import Any
 
 from comtl import units
 from comtl.causes import CAUSES, parse_causes
-from comtl.core import presets
-from comtl.core.cells import Cell
-from comtl.core.limits import SCALAR_LIMITS, Limits
-from comtl.core.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
-from comtl.core.ports import parse_lanes, parse_modes
 from comtl.errors import SettingError
+from comtl.phy import catalogue
+from comtl.phy.cells import Cell
+from comtl.phy.limits import SCALAR_LIMITS, Limits
+from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
 from comtl.settings.masks import parse_masks
 from comtl.settings.model_file import resolve_model
 from comtl.settings.setting import Setting
 from comtl.text import quoted
+from comtl.touchstone.ports import parse_lanes, parse_modes
 from comtl.units import parse_cutoff, parse_frequency
 
 Settings = tuple[Setting[Any], ...]
@@ -24,7 +24,7 @@ Settings = tuple[Setting[Any], ...]
 
 def _phy(value: object) -> Phy | None:
     """None for a custom PHY."""
-    return None if str(value).lower() == CUSTOM else presets.find_phy(str(value))
+    return None if str(value).lower() == CUSTOM else catalogue.find_phy(str(value))
 
 
 def _rise_time(value: object) -> float:
@@ -107,7 +107,7 @@ REQUIRED = object()  # as `absent`: a workbook must have the keyword
 
 # fmt: off
 PHY = Setting("phy", _phy, "NAME", "The PHY; comtl presets lists them.", absent=CUSTOM,
-              choices=(*presets.PHYS, *presets.PHY_ALIASES))
+              choices=(*catalogue.PHYS, *catalogue.PHY_ALIASES))
 FB = Setting("fb", units.RATE.parse, "GBd", "Signalling rate.", fills=(Phy, "fb_gbd"),
              keywords=("f_b",), absent=REQUIRED)
 FMIN = Setting("fmin", parse_frequency, "GHz", "Lower edge of the band.", fills=(Phy, "fmin"),
@@ -129,9 +129,9 @@ STRICT = Setting("strict", _switch, help="Make a doubt about the data an error."
 ACCEPT = Setting("accept", parse_causes, "CAUSE",
                  f"Judge in spite of this cause, also with --strict: {', '.join(CAUSES)}. "
                  "Repeatable.", choices=CAUSES, repeatable=True)
-CONVENTION = Setting("convention", lambda value: presets.find_convention(str(value)).name, "NAME",
-                     f"{', '.join(presets.CONVENTIONS)}: whose arithmetic to follow.  "
-                     f"[default: {presets.DEFAULT_CONVENTION}]", choices=presets.CONVENTIONS)
+CONVENTION = Setting("convention", lambda value: catalogue.find_convention(str(value)).name, "NAME",
+                     f"{', '.join(catalogue.CONVENTIONS)}: whose arithmetic to follow.  "
+                     f"[default: {catalogue.DEFAULT_CONVENTION}]", choices=catalogue.CONVENTIONS)
 
 FT_FEXT = _corner("icn.ft_fext", "ft_fext", "f_f")
 FT_NEXT = _corner("icn.ft_next", "ft_next", "f_n")
@@ -146,7 +146,7 @@ A_NEXT = _amplitude("next", "near", "A_nt", "A_ne")
 
 MODEL = Setting("host.model", resolve_model, "NAME",
                 "The boards' line: a preset, or a .toml file from extract.", fills=(Host, "line"),
-                absent="bj-host", choices=presets.MODELS)
+                absent="bj-host", choices=catalogue.MODELS)
 GAMMA0, A1, A2 = _gamma(0, "gamma0"), _gamma(1, "a1"), _gamma(2, "a2")
 TAU = _line("tau", ("board_tl_tau",))
 ZC = Setting("host.zc", lambda value: _each_end(units.IMPEDANCE, value), "ohm", LINE_HELP["zc"],
@@ -158,9 +158,9 @@ AGGRESSOR_LENGTH = Setting("host.aggressor_length", units.LENGTH.parse, "mm",
                            "The transmitter's board on a crosstalk path.",
                            sets=(FEXT_LENGTH, NEXT_LENGTH))
 C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
-PACKAGE = Setting("host.package", lambda value: presets.package_or_case(str(value)), "NAME",
+PACKAGE = Setting("host.package", lambda value: catalogue.package_or_case(str(value)), "NAME",
                   "Add packages, die to die: a preset, or those of the COM settings as config, "
-                  "case1, case2, ...", choices=(*presets.PACKAGES, "config"))
+                  "case1, case2, ...", choices=(*catalogue.PACKAGES, "config"))
 PACKAGE_LENGTH = Setting("host.package_length", units.LENGTH.parse, "mm",
                          "The packages' first segment.")
 

@@ -5,18 +5,18 @@ Their declarations are imported on first use, which a run without COM settings i
 
 from functools import cache
 
-from comtl.core.cells import normal
-from comtl.core.keywords import keywords_of
+from comtl.phy.cells import normal
+from comtl.phy.keywords import keywords_of
 
 
 @cache
 def figure_keywords() -> dict[str, str]:
     """Each keyword's usual spelling, by its normal form."""
-    from comtl.core.com import cases, parameters, unsupported
-    from comtl.core.com.ffe.parameters import Ffe
-    from comtl.core.erl import parameters as erl
+    from comtl.phy import cases, com, unsupported
+    from comtl.phy import erl as erl
+    from comtl.phy.ffe import Ffe
 
-    declared: list[type] = [parameters.Link, parameters.Equalisers, parameters.Dfe]
+    declared: list[type] = [com.Link, com.Equalisers, com.Dfe]
     declared += [cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
     refused = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED}
     refused.remove("R_0")  # it is a Setting
@@ -26,13 +26,13 @@ def figure_keywords() -> dict[str, str]:
 
 def figure_keyword(text: str) -> str | None:
     """The keyword's usual spelling, if a figure reads it."""
-    from comtl.core.com.parameters import TX_TAP
+    from comtl.phy.com import TX_TAP
 
     key = normal(text)
     return key if TX_TAP.fullmatch(key) else figure_keywords().get(key)
 
 
 def belongs_to_blocks(keyword: str) -> bool:
-    from comtl.core.com.cases import Block
+    from comtl.phy.cases import Block
 
     return keyword in keywords_of(Block)

@@ -7,8 +7,8 @@ from itertools import count
 from typing import Any
 
 from comtl import units
-from comtl.core.limits import Mask, MaskSegment
 from comtl.errors import SettingError, naming_setting, unknown
+from comtl.phy.limits import Mask, MaskSegment
 from comtl.text import quoted
 
 _SEGMENT_KEYS = ("fmin", "fmax", "a0", "a1", "a2", "a4", "log", "f0")

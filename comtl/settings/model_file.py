@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from comtl import units
-from comtl.core.models import Line, LineModel
-from comtl.core.presets import find_model
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.files.output import require_suffix, write_text
+from comtl.phy.catalogue import find_model
+from comtl.phy.models import Line, LineModel
 from comtl.settings.toml_file import read_toml, toml_lines
 
 _NUMBERS = {**units.LINE_PARAMETERS, "r0": units.IMPEDANCE, "fitted_to_ghz": units.FREQUENCY}

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from comtl.core.cells import REMOVED, Cell, Sheet, normal
-from comtl.core.matlab import parse_rows, spelt
 from comtl.errors import SettingError, naming_setting, unknown
+from comtl.phy.cells import REMOVED, Cell, Sheet, normal
+from comtl.phy.matlab import parse_rows, spelt
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
 from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
-from comtl.core.cells import Cell
 from comtl.errors import naming_setting
+from comtl.phy.cells import Cell
 
 T = TypeVar("T")
 

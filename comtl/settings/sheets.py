@@ -9,12 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from comtl.core.cells import Cell, Sheet, normal
-from comtl.core.matlab import spelt
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.decode import binary_kind, narrow, to_text
 from comtl.files.reading import MAX_SETTINGS_BYTES, read_bytes
+from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.matlab import spelt
 from comtl.text import quoted
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".mat")

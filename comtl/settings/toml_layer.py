@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from comtl.core.cells import Cell, Sheet
-from comtl.core.matlab import spelt
 from comtl.errors import SettingError, naming_setting, unknown
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.matlab import spelt
 from comtl.settings import keys
 from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
 from comtl.settings.model_file import is_model_file

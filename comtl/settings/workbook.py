@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from comtl.core.cells import Cell, Sheet
-from comtl.core.misread import misread
 from comtl.errors import InputError
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.misread import misread
 from comtl.settings import keys
 from comtl.settings.known import figure_keyword
 from comtl.settings.setting import Entry, Layer, Setting

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from comtl.core.ports import Mode, parse_modes
 from comtl.errors import InputError, SettingError
 from comtl.text import quoted
+from comtl.touchstone.ports import Mode, parse_modes
 
 Modes = tuple[Mode, ...]
 

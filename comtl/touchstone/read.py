@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
-from comtl.core.ports import Mode
 from comtl.errors import InputError
 from comtl.files.archives import expanded
 from comtl.files.decode import binary_kind, narrow
@@ -23,6 +22,7 @@ from comtl.touchstone.header import Header, check_ports, read_header
 from comtl.touchstone.options import Options
 from comtl.touchstone.port_impedance import declared_waves, read_port_impedances, read_port_z
 from comtl.touchstone.port_names import port_names
+from comtl.touchstone.ports import Mode
 from comtl.touchstone.records import Records, read_records
 from comtl.touchstone.sweep import Sweep, check_references, checked
 from comtl.touchstone.write import DIFFERENTIAL_REFERENCE

@@ -6,8 +6,8 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import Waves
-from comtl.core.ports import Mode
 from comtl.errors import InputError
+from comtl.touchstone.ports import Mode
 from comtl.units import FREQUENCY
 
 _LARGEST_S = 1e3

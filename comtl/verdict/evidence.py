@@ -20,9 +20,9 @@ from comtl.channels.sets import Victim
 from comtl.core import signs
 from comtl.core.arrays import Flags, is_even
 from comtl.core.band import points_inside
-from comtl.core.limits import SCALAR_LIMITS, Check, Limits, Mask
-from comtl.core.ports import Lanes, Modes, one_order
+from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask
 from comtl.text import listed
+from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.verdict import margins, physics, sweep
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve

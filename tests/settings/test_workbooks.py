@@ -6,7 +6,7 @@ from networks import crosstalk
 from scipy.io import savemat
 
 import comtl
-from comtl.core.matlab import parse_rows
+from comtl.phy.matlab import parse_rows
 
 BASE = [("f_b", 25), ("f_min", 0.1)]
 BLOCKS = [(".START", "A"), ("A_fe", 0.3), ("A_ne", 0.35), (".END", None)]

@@ -11,7 +11,7 @@ from faulty import LIMITS, SETTINGS, F, four_port, made, sound
 from networks import made_channel, side_by_side, touchstone
 
 import comtl
-from comtl.core.limits import SCALAR_LIMITS
+from comtl.phy.limits import SCALAR_LIMITS
 
 CASES = [(figure, name, text) for figure, own in LIMITS.items() for name, text in own.items()]
 CASES.append(("ild", "min_il", "[limits]\nmin_il = 4\n"))

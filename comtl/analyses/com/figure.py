@@ -19,13 +19,13 @@ from comtl.causes import Accept, about
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
 from comtl.core.arrays import value_at
-from comtl.core.com.cases import Case
-from comtl.core.limits import Limits
-from comtl.core.models import Phy
-from comtl.core.ports import Lanes, Modes
 from comtl.errors import SettingError
+from comtl.phy.cases import Case
+from comtl.phy.limits import Limits
+from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 

@@ -11,11 +11,11 @@ from comtl.channels.sets import Victim
 from comtl.core import timedomain
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, Integers
 from comtl.core.band import places_in
-from comtl.core.com.parameters import Link
 from comtl.core.com.paths import Paths
-from comtl.core.limits import Limits
-from comtl.core.models import PathKind
 from comtl.errors import InputError
+from comtl.phy.com import Link
+from comtl.phy.limits import Limits
+from comtl.phy.models import PathKind
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.physics import is_noise
 

@@ -11,19 +11,19 @@ from comtl.channels.channel import Channel
 from comtl.core import parts
 from comtl.core.arrays import Complexes, Floats, loss_db, value_at
 from comtl.core.band import points_around
-from comtl.core.cells import Cell, Sheet
 from comtl.core.com import margin, paths
-from comtl.core.com.cases import Block, Case, Dies, read_cases
 from comtl.core.com.equalisers import Grid
 from comtl.core.com.ffe import margin as ffe_margin
-from comtl.core.com.ffe.parameters import Ffe, has_ffe
-from comtl.core.com.parameters import TX_TAP, Dfe, Equalisers, Link, tx_lists
-from comtl.core.com.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
-from comtl.core.keywords import filled, refuse
-from comtl.core.misread import misread, misread_in
-from comtl.core.models import PathKind, Phy
 from comtl.core.twoport import cascade, flipped
 from comtl.errors import NotDefinedError, SettingError
+from comtl.phy.cases import Block, Case, Dies, read_cases
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.com import TX_TAP, Dfe, Equalisers, Link, tx_lists
+from comtl.phy.ffe import Ffe, has_ffe
+from comtl.phy.keywords import filled, refuse
+from comtl.phy.misread import misread, misread_in
+from comtl.phy.models import PathKind, Phy
+from comtl.phy.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
 from comtl.workers import map_in_order
 
 _KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")

@@ -13,8 +13,8 @@ from comtl.core.arrays import Floats, Integers
 from comtl.core.com import dfe as taps_of
 from comtl.core.com.equalisers import Corners, Ctle, Grid, shifted
 from comtl.core.com.merit import Spectra
-from comtl.core.com.parameters import Dfe
 from comtl.core.com.paths import Paths
+from comtl.phy.com import Dfe
 
 _UI_AT_ONCE = 512
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from comtl.core.arrays import Floats, Integers
-from comtl.core.com.parameters import Dfe
 from comtl.errors import InputError
+from comtl.phy.com import Dfe
 
 NO_CURSOR = -1
 UI_BEFORE_PEAK, UI_AFTER_PEAK = 5, 3  # what `cursors` looks at

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from comtl.core.arrays import Floats, Integers
-from comtl.core.com.parameters import Equalisers, one_for_each
 from comtl.core.timedomain import pulse
 from comtl.errors import SettingError
+from comtl.phy.com import Equalisers, one_for_each
 
 MOST_SETTINGS = 50_000_000
 MOST_TX_SETTINGS = 1_000_000

@@ -9,9 +9,9 @@ from comtl.core import distribution
 from comtl.core.arrays import Floats
 from comtl.core.com.equalisers import Ctle, Grid, through_taps
 from comtl.core.com.noise import Noise, Total, level_v
-from comtl.core.com.parameters import Dfe, Link
 from comtl.core.com.paths import Path, Paths
 from comtl.core.com.search import best_setting
+from comtl.phy.com import Dfe, Link
 
 
 @dataclass(frozen=True, kw_only=True)

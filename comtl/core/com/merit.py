@@ -8,9 +8,9 @@ import numpy as np
 from comtl.core.arrays import Complexes, Floats, Integers, power
 from comtl.core.com.dfe import Feedback, feedback
 from comtl.core.com.equalisers import Ctle
-from comtl.core.com.parameters import Dfe
 from comtl.core.com.paths import Paths
 from comtl.core.timedomain import butterworth, has_fine_start
+from comtl.phy.com import Dfe
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ import numpy as np
 from comtl.core import distribution
 from comtl.core.arrays import Floats
 from comtl.core.circle import LEAST_SIGMA_BINS, Circle, Transform
-from comtl.core.com.parameters import Link
 from comtl.core.distribution import Distribution
 from comtl.errors import InputError
+from comtl.phy.com import Link
 
 Total = Distribution | Transform
 

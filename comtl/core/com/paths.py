@@ -7,8 +7,8 @@ import numpy as np
 
 from comtl.core import timedomain
 from comtl.core.arrays import Complexes, Floats
-from comtl.core.com.parameters import Link
-from comtl.core.models import PathKind
+from comtl.phy.com import Link
+from comtl.phy.models import PathKind
 from comtl.text import numbered
 
 

@@ -10,9 +10,9 @@ from comtl.core.com.bounds import Basis, Stage, products
 from comtl.core.com.dfe import NO_CURSOR
 from comtl.core.com.equalisers import Ctle, Grid
 from comtl.core.com.merit import Merit, merit, spectra
-from comtl.core.com.parameters import Dfe
 from comtl.core.com.paths import Paths
 from comtl.errors import InputError
+from comtl.phy.com import Dfe
 
 _TX_AT_ONCE = 16_384
 _CURSORS_AT_ONCE = 512

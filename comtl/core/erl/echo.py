@@ -11,8 +11,8 @@ import numpy as np
 
 from comtl.core import distribution, timedomain
 from comtl.core.arrays import Complexes, Floats
-from comtl.core.erl.parameters import Gate, Probe
 from comtl.errors import InputError
+from comtl.phy.erl import Gate, Probe
 
 _LEAD_S = 500e-12  # the record starts so long before the edge
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from comtl.core.arrays import Floats, Integers
-from comtl.core.com.ffe.parameters import Ffe
+from comtl.phy.ffe import Ffe
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from comtl.core import distribution
 from comtl.core.arrays import Floats, Integers
-from comtl.core.com.ffe.parameters import Ffe
-from comtl.core.com.parameters import Link
+from comtl.phy.com import Link
+from comtl.phy.ffe import Ffe
 
 
 def clip_chance(link: Link, ffe: Ffe) -> float:

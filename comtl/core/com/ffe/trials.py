@@ -12,11 +12,11 @@ from comtl.core.arrays import Floats, Integers, power
 from comtl.core.com.equalisers import Ctle, Grid, shifted
 from comtl.core.com.ffe import quantiser
 from comtl.core.com.ffe.mmse import Filter, Solver
-from comtl.core.com.ffe.parameters import Ffe
 from comtl.core.com.merit import slopes
 from comtl.core.com.paths import Paths
 from comtl.core.timedomain import butterworth
 from comtl.errors import InputError
+from comtl.phy.ffe import Ffe
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-from comtl.core import keyword_presets as kw
-from comtl.core.models import (
+from comtl.errors import SettingError, unknown
+from comtl.phy import keyword_presets as kw
+from comtl.phy.models import (
     Convention,
     Host,
     Line,
@@ -16,7 +17,6 @@ from comtl.core.models import (
     SectionModel,
     ft_from_rise_time,
 )
-from comtl.errors import SettingError, unknown
 from comtl.text import quoted
 from comtl.units import TimesFb
 

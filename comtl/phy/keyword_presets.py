@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from comtl.core.cells import Cell
+from comtl.phy.cells import Cell
 
 Keywords = Mapping[str, float | str]
 

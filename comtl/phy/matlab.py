@@ -1,4 +1,4 @@
-"""Numbers and matrices as MATLAB spells them. Text is parsed, never evaluated. No numpy here."""
+"""Numbers and matrices as MATLAB spells them. Text is parsed, never evaluated."""
 
 import math
 import re

@@ -1,10 +1,10 @@
-"""ERL's settings, each declared with its workbook keyword, range and unit. No numpy here."""
+"""ERL's settings, each declared with its workbook keyword, range and unit."""
 
 from dataclasses import dataclass
 
-from comtl.core.com.parameters import Numbers, Signal
-from comtl.core.keywords import SKEWS, Harmless, at, keyword, number, numbers, switch, whole
 from comtl.errors import SettingError
+from comtl.phy.com import Numbers, Signal
+from comtl.phy.keywords import SKEWS, Harmless, at, keyword, number, numbers, switch, whole
 
 UNSUPPORTED: Harmless = {
     **SKEWS,

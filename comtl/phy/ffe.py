@@ -1,11 +1,11 @@
-"""The FFE receiver's settings, each declared with its workbook keyword. No numpy here."""
+"""The FFE receiver's settings, each declared with its workbook keyword."""
 
 from dataclasses import dataclass
 
-from comtl.core.cells import Cell, Sheet
-from comtl.core.com.parameters import Equalisers, Link, Taps
-from comtl.core.keywords import at, even, keyword, number, numbers, switch, unsupported, whole
 from comtl.errors import SettingError
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.com import Equalisers, Link, Taps
+from comtl.phy.keywords import at, even, keyword, number, numbers, switch, unsupported, whole
 
 _LIMIT = number(0, 100)
 

@@ -1,13 +1,13 @@
-"""A workbook's package cases: each path's package, amplitude and termination. No numpy here."""
+"""A workbook's package cases: each path's package, amplitude and termination."""
 
 from dataclasses import dataclass, replace
 
-from comtl.core.cells import Sheet, normal
-from comtl.core.com.parameters import Numbers, one_for_each
-from comtl.core.keywords import filled, keyword, keywords_of, matrix, number, numbers
-from comtl.core.matlab import Rows
-from comtl.core.models import LineModel, PackageModel, PathKind, Phy
 from comtl.errors import SettingError
+from comtl.phy.cells import Sheet, normal
+from comtl.phy.com import Numbers, one_for_each
+from comtl.phy.keywords import filled, keyword, keywords_of, matrix, number, numbers
+from comtl.phy.matlab import Rows
+from comtl.phy.models import LineModel, PackageModel, PathKind, Phy
 
 _LENGTHS = matrix(0, 1000, "mm")
 _VOLTS = numbers(0, 10, "V")

@@ -1,12 +1,12 @@
-"""The values that describe a line, a package, a host board and a PHY. No numpy here."""
+"""The values that describe a line, a package, a host board and a PHY."""
 
 import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from comtl import units
-from comtl.core.cells import Cell
 from comtl.errors import SettingError, naming_setting
+from comtl.phy.cells import Cell
 from comtl.units import Frequency, Quantity, TimesFb
 
 PathKind = Literal["signal", "fext", "next"]

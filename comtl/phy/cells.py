@@ -1,10 +1,10 @@
-"""The keywords of a COM workbook with their values, as they were written. No numpy here."""
+"""The keywords of a COM workbook with their values, as they were written."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from comtl.core.matlab import Rows, parse_rows
 from comtl.errors import SettingError
+from comtl.phy.matlab import Rows, parse_rows
 from comtl.text import quoted
 
 REMOVED = "absent"  # as a value, it takes an earlier cell away

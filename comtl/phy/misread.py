@@ -1,12 +1,12 @@
-"""Cells that the COM script reads otherwise than they were meant. No numpy here."""
+"""Cells that the COM script reads otherwise than they were meant."""
 
 from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from typing import Any
 
 from comtl.causes import OfRun
-from comtl.core.cells import Cell, Sheet, normal
-from comtl.core.keywords import switch
+from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.keywords import switch
 
 # The script evaluates the text of any other keyword's cell.
 _NEVER_EVALUATED = """

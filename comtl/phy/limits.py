@@ -1,4 +1,4 @@
-"""A lab's limits, and the outcome of holding a channel against one. No numpy here."""
+"""A lab's limits, and the outcome of holding a channel against one."""
 
 import re
 from collections.abc import Sequence
@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any, Literal, get_args
 
 from comtl import units
-from comtl.core.models import check_band
 from comtl.errors import SettingError, naming_setting, unknown
+from comtl.phy.models import check_band
 from comtl.text import quoted
 
 MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rlcc", "cl", "cl_il", "icr"]

@@ -1,7 +1,7 @@
 """The options of the COM script that we lack, with the values at which they do nothing."""
 
-from comtl.core.cells import Cell, Sheet
-from comtl.core.keywords import SKEWS, Harmless, at, unsupported
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.keywords import SKEWS, Harmless, at, unsupported
 
 _AT_ZERO = """
     N_b_step, GDC_MIN, SNR_TXwC0, C_v, AC_CM_RMS, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine,

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, field, fields
 from typing import Any, TypeVar
 
-from comtl.core.cells import Cell, Sheet, normal
-from comtl.core.matlab import Rows, parse_rows
 from comtl.errors import SettingError
+from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.matlab import Rows, parse_rows
 
 T = TypeVar("T")
 # For each keyword whose effect we lack, the values at which it has none.

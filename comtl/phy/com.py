@@ -1,11 +1,11 @@
-"""COM's settings, each declared with its workbook keyword, range and unit. No numpy here."""
+"""COM's settings, each declared with its workbook keyword, range and unit."""
 
 import re
 from dataclasses import dataclass
 
-from comtl.core.cells import Sheet, normal
-from comtl.core.keywords import even, keyword, number, numbers, switch, whole
 from comtl.errors import SettingError
+from comtl.phy.cells import Sheet, normal
+from comtl.phy.keywords import even, keyword, number, numbers, switch, whole
 
 Numbers = tuple[float, ...]
 
