@@ -16,9 +16,10 @@ from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
-from comtl.core import metrics
 from comtl.core.arrays import Floats, loss_db
 from comtl.core.band import Band, places_in, points_inside, require_points, select_band
+from comtl.core.icn import crosstalk_noise_v
+from comtl.core.ild import weighting
 from comtl.errors import SettingError, naming_file
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.phy.limits import Limits, Mask
@@ -276,8 +277,8 @@ def _noise_mv(kind: Kind, band: Band, magnitude: Floats, phy: Phy, convention: C
             f"the settings give no {kind.upper()} amplitude ({keywords} in a workbook). "
             f"Give --a-{kind}"
         )
-    weight = metrics.weighting(band.f_ghz, phy.fb_gbd, phy.ghz(ft), phy.ghz(phy.fr))
-    volts = metrics.crosstalk_noise_v(band, magnitude, weight, amplitude_v, phy.fb_gbd, convention)
+    weight = weighting(band.f_ghz, phy.fb_gbd, phy.ghz(ft), phy.ghz(phy.fr))
+    volts = crosstalk_noise_v(band, magnitude, weight, amplitude_v, phy.fb_gbd, convention)
     return 1e3 * float(volts)
 
 

@@ -16,7 +16,6 @@ from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import metrics
 from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
 from comtl.core.band import (
     points_inside,
@@ -24,6 +23,7 @@ from comtl.core.band import (
     select_band,
     short_edges,
 )
+from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
@@ -131,17 +131,15 @@ class Ild(Figure[IldResult]):
         require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
         f, whole_il_db = band.f_ghz, loss_db(magnitude)
         il_db = whole_il_db[band.points]
-        coefficients = metrics.fit_loss(f, magnitude[band.points], band.share_ghz)
-        fitted_db = metrics.fitted_loss_db(coefficients, f)
+        coefficients = fit_loss(f, magnitude[band.points], band.share_ghz)
+        fitted_db = fitted_loss_db(coefficients, f)
         ild_db = il_db - fitted_db
-        weight = metrics.weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))
+        weight = weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))
         fitted_nyquist_db = None
         if convention.like_com:
             fitted_nyquist_db = _second_fit_db(channel.f_ghz, magnitude, phy.nyquist_ghz)
         elif reaches(f, phy.nyquist_ghz):
-            fitted_nyquist_db = float(
-                metrics.fitted_loss_db(coefficients, np.array(phy.nyquist_ghz))
-            )
+            fitted_nyquist_db = float(fitted_loss_db(coefficients, np.array(phy.nyquist_ghz)))
         a0, a1, a2, a4 = coefficients.tolist()
         result = IldResult(
             file=channel.name,
@@ -159,8 +157,8 @@ class Ild(Figure[IldResult]):
             a4=a4,
             ild_min_db=float(ild_db.min()),
             ild_max_db=float(ild_db.max()),
-            fom_ild_db=float(metrics.fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
-            ild_rms=float(metrics.superseded_ild_rms(band, ild_db, weight)),
+            fom_ild_db=float(fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
+            ild_rms=float(superseded_ild_rms(band, ild_db, weight)),
             f_ghz=f,
             il_db=il_db,
             fitted_il_db=fitted_db,
@@ -279,5 +277,5 @@ def _transmits(channel: Channel, magnitude: Floats) -> Flags:
 
 def _second_fit_db(f_ghz: Floats, magnitude: Floats, at_ghz: float) -> float | None:
     """COM's fitted loss: from another fit, over the whole file, interpolated on the grid."""
-    coefficients = metrics.fit_loss(f_ghz, magnitude, np.gradient(f_ghz))
-    return value_at(f_ghz, metrics.fitted_loss_db(coefficients, f_ghz), at_ghz)
+    coefficients = fit_loss(f_ghz, magnitude, np.gradient(f_ghz))
+    return value_at(f_ghz, fitted_loss_db(coefficients, f_ghz), at_ghz)

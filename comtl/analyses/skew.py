@@ -7,7 +7,7 @@ from comtl.analyses.display import Column, Row
 from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
 from comtl.channels.fillers import unmeasured
 from comtl.channels.sets import Victim
-from comtl.core import metrics
+from comtl.core import skew
 from comtl.core.band import require_transmission, select_band
 from comtl.errors import InputError
 from comtl.verdict.evidence import Evidence
@@ -44,7 +44,7 @@ class Skew(Figure[SkewResult]):
             )
         band = select_band(lane.f_ghz, *self.band_ghz)
         require_transmission(band.f_ghz, unmeasured(lane)[band.points, 1, 0])
-        skew_ps = abs(metrics.skew_ps(band.f_ghz, lane.single_ended[band.points], band.share_ghz))
+        skew_ps = abs(skew.skew_ps(band.f_ghz, lane.single_ended[band.points], band.share_ghz))
         checks = tuple(evidence.judge(self.limits, "max_skew", skew_ps))
         return SkewResult(file=lane.name, ports=lane.ports, skew_ps=skew_ps, checks=checks)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Flags, Floats, loss_db, power
 from comtl.core.band import MIN_POINTS
+from comtl.core.ild import fit_loss, fitted_loss_db
 from comtl.core.line import gamma
-from comtl.core.metrics import fit_loss, fitted_loss_db
 from comtl.core.signs import is_filler
 
 TYPICAL_TAU = 6e-3  # ns/mm; boards and packages lie within about a third of it

@@ -6,7 +6,7 @@ import numpy as np
 
 from comtl.core import band
 from comtl.core.arrays import Floats, reaches
-from comtl.core.metrics import fitted_loss_db
+from comtl.core.ild import fitted_loss_db
 from comtl.phy.limits import Check, Mask, MaskSegment, Scalar
 from comtl.verdict.quantities import Curve
 

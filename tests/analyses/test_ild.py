@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from networks import F_GHZ, FOM, TO_MODES, expected_fom, lane, loss_db, sdd
 
 import comtl
-from comtl.core.metrics import fit_loss
+from comtl.core.ild import fit_loss
 
 CR4 = comtl.PHYS["100gbase-cr4"]
 coefficients = st.tuples(st.floats(0.3, 2), st.floats(0, 3), st.floats(0, 1), st.floats(0, 0.02))

@@ -1,8 +1,8 @@
-"""The fit, FOM_ILD and ICN (93A.3, 93A.4). Frequency is the last axis; the others broadcast."""
+"""The fitted loss and FOM_ILD (93A.3, 93A.4). Frequency is the last axis; the others broadcast."""
 
 import numpy as np
 
-from comtl.core.arrays import Complexes, Floats, loss_db
+from comtl.core.arrays import Floats, loss_db
 from comtl.core.band import Band
 from comtl.phy.models import Convention
 
@@ -49,29 +49,3 @@ def superseded_ild_rms(band: Band, ild_db: Floats, weight: Floats) -> Floats:
     share = band.share_ghz / band.share_ghz.mean()
     with np.errstate(over="ignore"):
         return np.asarray(np.sqrt(np.sum(share * weight * 10 ** (ild_db / 10), axis=-1)))
-
-
-def skew_ps(f_ghz: Floats, lane: Complexes, share_ghz: Floats) -> float:
-    """By how much the positive leg's half of a differential signal arrives after the negative's.
-
-    It is the delay that best fits the phase between the two, weighted by their product's size.
-    """
-    positive, negative = lane[:, 2, 0] - lane[:, 2, 1], lane[:, 3, 1] - lane[:, 3, 0]
-    between = negative * positive.conj()
-    weight = np.abs(between) * share_ghz
-    turns = np.unwrap(np.angle(between)) / (2 * np.pi)
-    return float(1e3 * np.sum(weight * f_ghz * turns) / np.sum(weight * f_ghz**2))
-
-
-def crosstalk_noise_v(
-    band: Band,
-    magnitude: Floats,
-    weight: Floats,
-    amplitude_v: float,
-    fb_gbd: float,
-    convention: Convention,
-) -> Floats:
-    """The RMS noise from an aggressor with this |Sdd21|. Several add as a root sum of squares."""
-    divisor_ghz = band.fmax_ghz if convention.divisor == "band" else fb_gbd
-    total = np.sum(band.share_ghz * weight * magnitude**2, axis=-1)
-    return np.asarray(amplitude_v * np.sqrt(2 * total / divisor_ghz))

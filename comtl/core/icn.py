@@ -1,0 +1,21 @@
+"""Integrated crosstalk noise. Frequency is the last axis; the others broadcast."""
+
+import numpy as np
+
+from comtl.core.arrays import Floats
+from comtl.core.band import Band
+from comtl.phy.models import Convention
+
+
+def crosstalk_noise_v(
+    band: Band,
+    magnitude: Floats,
+    weight: Floats,
+    amplitude_v: float,
+    fb_gbd: float,
+    convention: Convention,
+) -> Floats:
+    """The RMS noise from an aggressor with this |Sdd21|. Several add as a root sum of squares."""
+    divisor_ghz = band.fmax_ghz if convention.divisor == "band" else fb_gbd
+    total = np.sum(band.share_ghz * weight * magnitude**2, axis=-1)
+    return np.asarray(amplitude_v * np.sqrt(2 * total / divisor_ghz))
