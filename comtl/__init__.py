@@ -29,7 +29,7 @@ _MODULES = {
     "verdict.evidence": ("read_channel",),
     "analyses.tline": ("lengths_for_loss", "tline"),
     "analyses.package": ("package",),
-    "analyses.response": ("Response",),
+    "figure.response": ("Response",),
     "units": ("TimesFb",),
 }
 __all__ = [
@@ -89,11 +89,11 @@ if TYPE_CHECKING:
     from comtl.analyses.ild import IldResult, ild
     from comtl.analyses.package import package
     from comtl.analyses.pcb_path import PathResult, pcb_path
-    from comtl.analyses.response import Response
     from comtl.analyses.tdr import TdrResult, tdr
     from comtl.analyses.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
+    from comtl.figure.response import Response
     from comtl.lot.batches import check, ild_batch
     from comtl.lot.run import Failure
     from comtl.phy.catalogue import MODELS, PACKAGES, PHYS

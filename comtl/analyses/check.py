@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from comtl.analyses import describe
 from comtl.analyses.com import Com
-from comtl.analyses.curves import Panel
-from comtl.analyses.display import Block, Column, Row, plain
 from comtl.analyses.erl import Erl
-from comtl.analyses.figure import AGGRESSORS, HEAD, TAIL, Figure, Judged
 from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
 from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
+from comtl.figure.base import AGGRESSORS, HEAD, TAIL, Figure, Judged
+from comtl.figure.curves import Panel
+from comtl.figure.display import Block, Column, Row, plain
+from comtl.phy import describe
 from comtl.phy import limits as limits_of
 from comtl.phy.limits import Limits, Mask
 from comtl.verdict.evidence import Evidence

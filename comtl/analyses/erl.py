@@ -8,24 +8,24 @@ from typing import Literal
 
 import numpy as np
 
-from comtl.analyses import describe
-from comtl.analyses.curves import Panel, Rule, Trace
-from comtl.analyses.display import Column, Row, plain
-from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.reflections import (
+from comtl.causes import Accept
+from comtl.channels.ends import read_ends
+from comtl.channels.reading import Source
+from comtl.channels.reflections import (
     Reflections,
     ends_of,
     probe_text,
     reflections,
 )
-from comtl.causes import Accept
-from comtl.channels.ends import read_ends
-from comtl.channels.reading import Source
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.erl.echo import Echo, echo, filtered, record
 from comtl.errors import InputError, NotDefinedError, unknown
+from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.curves import Panel, Rule, Trace
+from comtl.figure.display import Column, Row, plain
+from comtl.phy import describe
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe
 from comtl.phy.keywords import filled, refuse, unsupported

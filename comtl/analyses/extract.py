@@ -8,8 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from comtl import units
-from comtl.analyses.curves import Panel, Trace
-from comtl.analyses.display import Block, Column, Row, Table
 from comtl.causes import Accept, about, parse_causes, settled
 from comtl.channels.channel import Channel
 from comtl.channels.reading import Source, only_lane, read_lanes
@@ -18,6 +16,8 @@ from comtl.core import coupon, linefit
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
 from comtl.errors import InputError, SettingError, naming_file
+from comtl.figure.curves import Panel, Trace
+from comtl.figure.display import Block, Column, Row, Table
 from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import write_model
 from comtl.text import counted

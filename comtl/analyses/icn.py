@@ -6,11 +6,6 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
-from comtl.analyses import describe
-from comtl.analyses.curves import Panel, Trace
-from comtl.analyses.display import Block, Column, Row, Table, plain
-from comtl.analyses.figure import AGGRESSORS, FILE, HEAD, PORTS, TAIL, Figure, Judged
-from comtl.analyses.masks import mask_needs, mask_traces
 from comtl.causes import Accept, about, doubt
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
@@ -21,6 +16,11 @@ from comtl.core.band import Band, places_in, points_inside, require_points, sele
 from comtl.core.icn import crosstalk_noise_v
 from comtl.core.ild import weighting
 from comtl.errors import SettingError, naming_file
+from comtl.figure.base import AGGRESSORS, FILE, HEAD, PORTS, TAIL, Figure, Judged
+from comtl.figure.curves import Panel, Trace
+from comtl.figure.display import Block, Column, Row, Table, plain
+from comtl.figure.mask_traces import mask_traces
+from comtl.phy import describe
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.phy.limits import Limits, Mask
 from comtl.phy.models import Convention, Phy
@@ -28,6 +28,7 @@ from comtl.settings.config import from_arguments
 from comtl.text import numbered
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
+from comtl.verdict.mask_needs import mask_needs
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 

@@ -6,11 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from comtl.analyses import describe
-from comtl.analyses.curves import Panel, Rule, Trace
-from comtl.analyses.display import Block, Column, Row, plain
-from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.masks import failure_marks, mask_needs, mask_traces
 from comtl.causes import Accept
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
@@ -24,8 +19,13 @@ from comtl.core.band import (
     short_edges,
 )
 from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
+from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.curves import Panel, Rule, Trace
+from comtl.figure.display import Block, Column, Row, plain
+from comtl.figure.mask_traces import failure_marks, mask_traces
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
+from comtl.phy import describe
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
 from comtl.phy.models import Phy
@@ -33,6 +33,7 @@ from comtl.settings.config import from_arguments
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
+from comtl.verdict.mask_needs import mask_needs
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 

@@ -5,11 +5,11 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from comtl.analyses import describe
-from comtl.analyses.response import Response, respond
 from comtl.core import parts
 from comtl.core.arrays import Floats
 from comtl.errors import unknown
+from comtl.figure.response import Response, respond
+from comtl.phy import describe
 from comtl.phy.catalogue import find_package
 from comtl.phy.models import PackageModel
 

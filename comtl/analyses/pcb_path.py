@@ -6,12 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from comtl import units
-from comtl.analyses import describe
-from comtl.analyses.boards import Boards, boards_for
-from comtl.analyses.curves import Panel, Rule, Trace
-from comtl.analyses.display import Column, Row
-from comtl.analyses.figure import FILE, PORTS, STATUS, TAIL, Examined, Figure
 from comtl.causes import Accept
+from comtl.channels.boards import Boards, boards_for
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import as_read
 from comtl.channels.reading import Source, read_aggressors
@@ -19,6 +15,10 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import parts
 from comtl.core.arrays import value_at
 from comtl.errors import InputError
+from comtl.figure.base import FILE, PORTS, STATUS, TAIL, Examined, Figure
+from comtl.figure.curves import Panel, Rule, Trace
+from comtl.figure.display import Column, Row
+from comtl.phy import describe
 from comtl.phy.catalogue import DEFAULT_PHY, package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from comtl.analyses import describe
-from comtl.analyses.display import Block, Column, Row, Table
+from comtl.figure.display import Block, Column, Row, Table
+from comtl.phy import describe
 from comtl.phy.catalogue import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHY_ALIASES, PHYS
 from comtl.phy.models import LineModel
 from comtl.units import LINE_PARAMETERS

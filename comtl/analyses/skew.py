@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from comtl.analyses.curves import Panel
-from comtl.analyses.display import Column, Row
-from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
 from comtl.channels.fillers import unmeasured
 from comtl.channels.sets import Victim
 from comtl.core import skew
 from comtl.core.band import require_transmission, select_band
 from comtl.errors import InputError
+from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.curves import Panel
+from comtl.figure.display import Column, Row
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 

@@ -10,26 +10,26 @@ from typing import Any, Literal
 import numpy as np
 
 from comtl import units
-from comtl.analyses.curves import Panel, Trace
-from comtl.analyses.display import Column, Row
 from comtl.analyses.erl import defines_erl
-from comtl.analyses.figure import HEAD, TAIL, Figure, Judged
-from comtl.analyses.reflections import (
+from comtl.causes import Accept
+from comtl.channels.ends import read_ends
+from comtl.channels.fillers import unmeasured
+from comtl.channels.reading import Source
+from comtl.channels.reflections import (
     Reflections,
     ends_of,
     probe_text,
     reflections,
 )
-from comtl.causes import Accept
-from comtl.channels.ends import read_ends
-from comtl.channels.fillers import unmeasured
-from comtl.channels.reading import Source
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import timedomain
 from comtl.core.arrays import Floats
 from comtl.core.erl.echo import Record, filtered, record
 from comtl.errors import InputError, unknown
+from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.curves import Panel, Trace
+from comtl.figure.display import Column, Row
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.phy.catalogue import DEFAULT_PHY

@@ -6,9 +6,9 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from comtl import units
-from comtl.analyses.response import Response, respond
 from comtl.core import line, parts
 from comtl.errors import SettingError
+from comtl.figure.response import Response, respond
 from comtl.phy.models import Line
 from comtl.settings.model_file import resolve_model
 

@@ -1,1 +1,1 @@
-"""The command line: a module for each command. Nothing heavy is imported at the start."""
+"""The command line's plumbing, and its commands. Nothing heavy is imported at the start."""

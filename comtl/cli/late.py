@@ -9,7 +9,6 @@ if TYPE_CHECKING:
     from comtl.analyses import (
         check,
         com,
-        describe,
         erl,
         extract,
         icn,
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
     )
     from comtl.cli import gather, lots, responses, showing
 
-    __all__ = ["check", "com", "describe", "erl", "extract", "icn", "ild", "package", "pcb_path"]
+    __all__ = ["check", "com", "erl", "extract", "icn", "ild", "package", "pcb_path"]
     __all__ += ["gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
 else:
 

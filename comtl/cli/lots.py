@@ -7,13 +7,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from comtl import progress
-from comtl.analyses.figure import Figure
 from comtl.causes import OfRun, cause_of
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
 from comtl.errors import InputError, SettingError
+from comtl.figure.base import Figure
 from comtl.files.output import make_folder, write_text
 from comtl.lot.copies import copied
 from comtl.lot.destination import Destination

@@ -33,7 +33,9 @@ class _LazyGroup(click.Group):
             if ctx.resilient_parsing:  # the shell is completing it
                 return None
             raise unknown("command", cmd_name, _COMMANDS)
-        command: click.Command = import_module(f"comtl.cli.{cmd_name.replace('-', '_')}").command
+        command: click.Command = import_module(
+            f"comtl.cli.commands.{cmd_name.replace('-', '_')}"
+        ).command
         return command
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from comtl.analyses.curves import Panel
-from comtl.analyses.display import Block, Row
 from comtl.cli import console
 from comtl.cli.requests import Outputs
+from comtl.figure.curves import Panel
+from comtl.figure.display import Block, Row
 from comtl.files.csv_file import row_lines
 from comtl.files.output import check_outputs, require_suffix
 from comtl.report import plot

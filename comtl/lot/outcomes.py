@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from comtl.analyses.curves import Panel
-from comtl.analyses.display import Block, Column, Row
-from comtl.analyses.figure import Figure
 from comtl.causes import settled
 from comtl.channels.roles import weak_through
 from comtl.errors import InputError
+from comtl.figure.base import Figure
+from comtl.figure.curves import Panel
+from comtl.figure.display import Block, Column, Row
 from comtl.files.output import STDOUT
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane

@@ -7,10 +7,10 @@ from time import perf_counter
 from typing import Any, Generic, TypeVar
 
 from comtl import progress
-from comtl.analyses.figure import Figure
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim, fingerprint
 from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
+from comtl.figure.base import Figure
 from comtl.files.reading import Held, digest, hold
 from comtl.workers import map_in_order
 

@@ -11,10 +11,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from comtl import __version__
-from comtl.analyses.curves import Panel
-from comtl.analyses.display import Block, Column, Row
-from comtl.analyses.figure import HEAD
 from comtl.core.arrays import Floats
+from comtl.figure.base import HEAD
+from comtl.figure.curves import Panel
+from comtl.figure.display import Block, Column, Row
 from comtl.files.csv_file import finite
 from comtl.files.reading import digest
 from comtl.lot.outcomes import Lot, Outcome

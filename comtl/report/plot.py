@@ -8,8 +8,8 @@ from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from comtl.analyses.curves import Panel
 from comtl.errors import SettingError
+from comtl.figure.curves import Panel
 from comtl.files.output import open_output, require_suffix
 from comtl.text import printable
 

@@ -4,8 +4,8 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 
-from comtl.analyses.display import Row
 from comtl.core.arrays import median
+from comtl.figure.display import Row
 from comtl.lot.outcomes import Lot
 from comtl.text import counted
 

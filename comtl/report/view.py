@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from comtl.analyses.display import Block, Table
-from comtl.analyses.figure import FILE, STATUS
+from comtl.figure.base import FILE, STATUS
+from comtl.figure.display import Block, Table
 from comtl.lot.outcomes import Lot
 from comtl.report.summary import labels, marked_status, short_names, summary
 

@@ -8,7 +8,13 @@ from typing import Any
 
 from comtl.causes import Accept, Remark, parse_causes
 from comtl.errors import SettingError
-from comtl.phy.catalogue import DEFAULT_CONVENTION, DEFAULT_PHY, PHYS, find_convention, find_phy
+from comtl.phy.catalogue import (
+    DEFAULT_CONVENTION,
+    DEFAULT_PHY,
+    PHYS,
+    find_convention,
+    find_phy,
+)
 from comtl.phy.cells import REMOVED, Cell, Sheet
 from comtl.phy.limits import Limits
 from comtl.phy.matlab import parse_rows
@@ -18,7 +24,15 @@ from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer, Setting, Values
 from comtl.settings.toml_layer import toml_layer
 from comtl.settings.workbook import workbook_layer
-from comtl.touchstone.ports import Lanes, Mode, Modes, PortOrder, parse_lanes, parse_modes
+from comtl.touchstone.ports import (
+    Lanes,
+    Mode,
+    Modes,
+    PortOrder,
+    modes_text,
+    parse_lanes,
+    parse_modes,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,3 +197,14 @@ def _package(values: Values) -> PackageModel | str | None:
     if not isinstance(package, PackageModel):
         raise SettingError("a package length needs a preset package. Give --package, such as ck")
     return replace(package, length_mm=length_mm)
+
+
+def reading_values(config: Config) -> dict[str, object]:
+    return {
+        "ports": [str(order) for order in config.ports] or None,
+        "modes": modes_text(config.modes) if config.modes else None,
+        "config": list(config.files),
+        "strict": config.strict,
+        "accept": list(config.accept),
+        "warnings": list(config.warnings),
+    }

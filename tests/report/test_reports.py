@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from networks import crosstalk, lane
 
-from comtl.analyses.curves import Trace
+from comtl.figure.curves import Trace
 from comtl.report import plot
 
 # Windows forbids <, > and control characters in a name.

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from comtl.analyses.com.result import ComCase, ComResult
-from comtl.analyses.curves import Panel, Rule, Trace
-from comtl.analyses.display import Block, Column, Row, Table
 from comtl.core.arrays import Floats
+from comtl.figure.curves import Panel, Rule, Trace
+from comtl.figure.display import Block, Column, Row, Table
 
 _SOURCES = {"isi": "ISI", "transmitter": "transmitter noise", "receiver": "receiver noise"}
 FFE_COLUMNS = (

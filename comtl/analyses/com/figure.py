@@ -7,19 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from comtl.analyses import describe
 from comtl.analyses.com import explain
 from comtl.analyses.com.inputs import Channels, com_needs, on_one_grid, packaged_shortfalls
 from comtl.analyses.com.model import Model, read_model
 from comtl.analyses.com.result import ComCase, ComResult
-from comtl.analyses.curves import Panel, Rule, Trace
-from comtl.analyses.display import Block, Column, Row, plain
-from comtl.analyses.figure import AGGRESSORS, HEAD, TAIL, Figure
 from comtl.causes import Accept, about
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
 from comtl.core.arrays import value_at
 from comtl.errors import SettingError
+from comtl.figure.base import AGGRESSORS, HEAD, TAIL, Figure
+from comtl.figure.curves import Panel, Rule, Trace
+from comtl.figure.display import Block, Column, Row, plain
+from comtl.phy import describe
 from comtl.phy.cases import Case
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy

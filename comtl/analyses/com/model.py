@@ -6,7 +6,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from comtl.analyses.boards import Boards, boards_for
+from comtl.channels.boards import Boards, boards_for
 from comtl.channels.channel import Channel
 from comtl.core import parts
 from comtl.core.arrays import Complexes, Floats, loss_db, value_at

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from comtl.analyses.figure import Judged
 from comtl.core.com.margin import Solution
 from comtl.core.com.paths import Paths
+from comtl.figure.base import Judged
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -6,19 +6,18 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
-from comtl.analyses.curves import Panel
-from comtl.analyses.describe import reading_values
-from comtl.analyses.display import Block, Column, Row
 from comtl.causes import doubt, settled
 from comtl.channels.multilane import only_victim, read_victims
 from comtl.channels.reading import read_lanes
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import InputError, naming_file
+from comtl.figure.curves import Panel
+from comtl.figure.display import Block, Column, Row
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import SKEWS, refuse, unsupported
 from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask, status
 from comtl.phy.models import CUSTOM
-from comtl.settings.config import Config
+from comtl.settings.config import Config, reading_values
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
 from comtl.verdict.needs import Needs

@@ -7,6 +7,7 @@ import click
 from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
 from comtl.errors import SettingError
+from comtl.phy import describe
 from comtl.phy.catalogue import find_phy
 from comtl.phy.models import Phy
 from comtl.settings import keys, sheets
@@ -67,7 +68,7 @@ def _show(layer: Layer, origin: str, output_format: str) -> int:
     rows = [
         {
             "key": ".".join((*table, key)),
-            "value": late.describe.numbers_text(v) if isinstance(v, list) else v,
+            "value": describe.numbers_text(v) if isinstance(v, list) else v,
         }
         for table, values in tables.items()
         for key, v in values.items()

@@ -12,6 +12,7 @@ from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.errors import SettingError
+from comtl.phy import describe
 from comtl.phy.cases import named_case
 from comtl.phy.catalogue import PACKAGES, package_or_case
 from comtl.phy.models import CUSTOM, PackageModel, override_line
@@ -124,7 +125,7 @@ def command(
     chosen = replace(model, **changes)
     if replace(chosen, line=replace(chosen.line, r0=model.line.r0)) != model:
         chosen = replace(chosen, name=CUSTOM, origin=f"{model.name} with overrides")
-    values = late.describe.package_values(chosen) | {"direction": direction}
+    values = describe.package_values(chosen) | {"direction": direction}
     del values["length_mm"]
     lengths = length or (chosen.length_mm,)
     make = partial(late.package.package, chosen, length_mm=lengths, direction=direction)

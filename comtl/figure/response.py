@@ -11,15 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comtl import units
-from comtl.analyses import describe
-from comtl.analyses.curves import Panel, Trace
-from comtl.analyses.display import Column, Row
 from comtl.channels.channel import Channel, sdd_columns
 from comtl.core import parts
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, loss_db
 from comtl.errors import SettingError
+from comtl.figure.curves import Panel, Trace
+from comtl.figure.display import Column, Row
 from comtl.files.csv_file import row_lines
 from comtl.files.output import write_text
+from comtl.phy import describe
 from comtl.phy.models import Line, check_band
 
 MAX_POINTS = 10_000_000

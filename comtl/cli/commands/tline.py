@@ -11,6 +11,7 @@ from comtl import units
 from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.errors import SettingError, naming_setting
+from comtl.phy import describe
 from comtl.phy.catalogue import DEFAULT_MODEL
 from comtl.phy.models import Line, SectionModel, override_line
 from comtl.settings.model_file import is_model_file, resolve_model
@@ -69,7 +70,7 @@ def command(
         length, warnings = _find_lengths(line, loss, frequencies.at[0])
     return late.responses.run(
         partial(late.tline.tline, line, length),
-        late.describe.line_values(line) | {"loss_db": list(loss) or None},
+        describe.line_values(line) | {"loss_db": list(loss) or None},
         frequencies,
         options.target(output, kind, "s4p"),
         out,

@@ -10,7 +10,7 @@ from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
 from comtl.errors import InputError, SettingError
 from comtl.settings import keys
-from comtl.settings.config import Config
+from comtl.settings.config import Config, reading_values
 
 
 @click.command("extract", short_help="Fit a line model to measured coupons.")
@@ -86,6 +86,6 @@ def command(
             [*extract.blocks(result), *showing.written(output, out.plot)],
         )
     showing.tell(row)
-    settings = {"lengths_mm": list(length), **fit, **late.describe.reading_values(config)}
+    settings = {"lengths_mm": list(length), **fit, **reading_values(config)}
     showing.show(out, settings, extract.COLUMNS, [row], lambda: blocks)
     return console.BAD_INPUT if row["error"] else 0

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from comtl.analyses import describe
 from comtl.core import parts
 from comtl.core.arrays import Floats
 from comtl.core.line import check_length
 from comtl.errors import SettingError, unknown
+from comtl.phy import describe
 from comtl.phy.cases import named_case
 from comtl.phy.models import Host, Line, LineModel, PackageModel, PathKind, Phy
 

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from comtl.causes import Remark
 from comtl.phy.catalogue import CONVENTIONS
 from comtl.phy.models import Host, Line, LineModel, PackageModel, Phy
-from comtl.settings.config import Config
-from comtl.touchstone.ports import modes_text
 from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]
@@ -140,17 +138,6 @@ def keyword_values(phy: Phy) -> Values:
 
 def convention_text(name: str) -> str:
     return f"Convention: {name} ({CONVENTIONS[name].matches})."
-
-
-def reading_values(config: Config) -> Values:
-    return {
-        "ports": [str(order) for order in config.ports] or None,
-        "modes": modes_text(config.modes) if config.modes else None,
-        "config": list(config.files),
-        "strict": config.strict,
-        "accept": list(config.accept),
-        "warnings": list(config.warnings),
-    }
 
 
 def range_warnings(model: Line, highest_ghz: float) -> tuple[str, ...]:

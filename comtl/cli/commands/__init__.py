@@ -1,0 +1,1 @@
+"""A module for each command: flags in, one typed request out. None imports numpy."""

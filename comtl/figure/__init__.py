@@ -1,0 +1,1 @@
+"""What an analysis declares: its needs, limits, columns and curves."""
