@@ -16,7 +16,7 @@ from conftest import ROOT
 
 import comtl
 from comtl.cli.main import cli
-from comtl.files.reading import read_bytes
+from comtl.files.content import read_bytes
 from comtl.lot.manifest import read_manifest
 from comtl.settings import keys
 from comtl.settings.known import figure_keywords

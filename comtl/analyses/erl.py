@@ -35,7 +35,7 @@ from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
 from comtl.touchstone.ports import Lanes, Modes
-from comtl.verdict import sweep
+from comtl.verdict import coverage
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs, Shortfall
 
@@ -208,9 +208,9 @@ class Erl(Figure[ErlResult]):
     def _extrapolated(self, f: Floats, end: int, script_db: float, plain_db: float) -> Shortfall:
         """The two forms differ by what the script makes up where the sweep has nothing."""
         if f[-1] < self.probe.fb_gbd - ONE_HERTZ_GHZ:
-            shortfall = sweep.ends_early(f, self.probe.fb_gbd, bars=False)
+            shortfall = coverage.ends_early(f, self.probe.fb_gbd, bars=False)
         elif f[0] > 0:
-            shortfall = sweep.starts_late(f, 0, bars=False)
+            shortfall = coverage.starts_late(f, 0, bars=False)
         else:
             finding = f"no window ends the data at {f[-1]:.7g} GHz"
             shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")

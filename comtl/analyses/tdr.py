@@ -39,10 +39,10 @@ from comtl.phy.keywords import filled
 from comtl.phy.limits import Check, Limits
 from comtl.settings.config import from_arguments
 from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict.coverage import too_coarse
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.physics import reflects_all
-from comtl.verdict.sweep import too_coarse
 
 # That of 802.3ck's ERL
 _USUAL = Probe(

@@ -8,12 +8,12 @@ from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli import console
 from comtl.cli.requests import Selection
 from comtl.errors import SettingError, naming_file
-from comtl.files.reading import hold, read_stream
+from comtl.files.content import hold, read_stream
 from comtl.lot.deliveries import deliver
 from comtl.lot.inputs import Inputs, find_inputs, from_stdin
 from comtl.lot.outcomes import Outcome
-from comtl.lot.roles import Prober
-from comtl.lot.sets import Delivery
+from comtl.lot.probing import Prober
+from comtl.lot.sorting import Delivery
 from comtl.settings.config import Config
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder

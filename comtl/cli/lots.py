@@ -20,7 +20,7 @@ from comtl.lot.destination import Destination
 from comtl.lot.manifest import manifest_lines
 from comtl.lot.outcomes import Keep, Lot, Outcome
 from comtl.lot.run import Item, Job, run
-from comtl.lot.sets import spoilt_by
+from comtl.lot.sorting import spoilt_by
 from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.report.view import lot_blocks

@@ -15,9 +15,9 @@ from comtl.errors import InputError
 from comtl.lot.copies import copied
 from comtl.lot.deliveries import deliver
 from comtl.lot.inputs import find_inputs
-from comtl.lot.roles import Prober
+from comtl.lot.probing import Prober
 from comtl.lot.run import Failure, Item, Job, Lane, failure, run
-from comtl.lot.sets import spoilt_by
+from comtl.lot.sorting import spoilt_by
 from comtl.phy.catalogue import DEFAULT_CONVENTION, DEFAULT_PHY
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy

@@ -9,8 +9,8 @@ from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.errors import SettingError
 from comtl.lot.inputs import Inputs
 from comtl.lot.manifest import is_manifest, read_manifest
-from comtl.lot.roles import Prober
-from comtl.lot.sets import Delivery, by_name
+from comtl.lot.probing import Prober
+from comtl.lot.sorting import Delivery, by_name
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder
 

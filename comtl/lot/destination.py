@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from comtl.errors import InputError, SettingError
+from comtl.files.content import plain_name
 from comtl.files.output import make_folder
-from comtl.files.reading import plain_name
 
 _LANE_STEM = re.compile(r"(.*)_ports_[-D0-9]+", re.I | re.S)
 

@@ -12,8 +12,8 @@ from pathlib import Path, PurePath
 
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
+from comtl.files.content import Held, hold, is_pipe
 from comtl.files.decode import narrow, to_text
-from comtl.files.reading import Held, hold, is_pipe
 
 # Those of Windows programs and of its console, then their usual values elsewhere.
 _CODE_PAGES = ("mbcs", "oem", "cp1252", "cp850")

@@ -8,7 +8,7 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.files import archives
-from comtl.lot.sets import Delivery
+from comtl.lot.sorting import Delivery
 from comtl.settings.toml_file import read_toml, toml_line, toml_lines
 from comtl.text import printable, quoted
 from comtl.touchstone.ports import parse_lanes

@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from comtl.files.reading import plain_name
+from comtl.files.content import plain_name
 
 Words = tuple[str, ...]
 THROUGH, UNCLEAR = "through", "crosstalk"

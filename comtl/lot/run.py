@@ -11,7 +11,7 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim, fingerprint
 from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
 from comtl.figure.base import Figure
-from comtl.files.reading import Held, digest, hold
+from comtl.files.content import Held, digest, hold
 from comtl.workers import map_in_order
 
 T = TypeVar("T")

@@ -15,8 +15,8 @@ from comtl.core.arrays import Floats
 from comtl.figure.base import HEAD
 from comtl.figure.curves import Panel
 from comtl.figure.display import Block, Column, Row
+from comtl.files.content import digest
 from comtl.files.csv_file import finite
-from comtl.files.reading import digest
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.plot import COLOURS
 from comtl.report.summary import labels, marked_status, short_names, summary

@@ -19,7 +19,7 @@ from comtl.phy.cells import REMOVED, Cell, Sheet
 from comtl.phy.limits import Limits
 from comtl.phy.matlab import parse_rows
 from comtl.phy.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
-from comtl.settings import keys, masks, sheets
+from comtl.settings import keys, mask_tables, sheets
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer, Setting, Values
 from comtl.settings.toml_layer import toml_layer
@@ -104,7 +104,7 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
             source = layer.name
         if new.get(keys.MODEL):
             values.drop(LineModel)
-        new.known[keys.MASKS] = masks.merged(
+        new.known[keys.MASKS] = mask_tables.merged(
             values.get(keys.MASKS) or (), new.get(keys.MASKS) or ()
         )
         new.known[keys.ACCEPT] = (*(values.get(keys.ACCEPT) or ()), *(new.get(keys.ACCEPT) or ()))

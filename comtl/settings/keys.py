@@ -12,7 +12,7 @@ from comtl.phy import catalogue
 from comtl.phy.cells import Cell
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
-from comtl.settings.masks import parse_masks
+from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import resolve_model
 from comtl.settings.setting import Setting
 from comtl.text import quoted

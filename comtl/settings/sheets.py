@@ -11,8 +11,8 @@ from typing import Any
 
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
+from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
 from comtl.files.decode import binary_kind, narrow, to_text
-from comtl.files.reading import MAX_SETTINGS_BYTES, read_bytes
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.matlab import spelt
 from comtl.text import quoted

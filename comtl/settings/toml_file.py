@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import InputError, naming_file
+from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
 from comtl.files.decode import binary_kind, narrow, to_text
-from comtl.files.reading import MAX_SETTINGS_BYTES, read_bytes
 from comtl.text import printable, quoted
 
 SCHEMA = 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comtl.errors import InputError
 from comtl.text import quoted
-from comtl.touchstone.options import Options, is_prose, parse_options
+from comtl.touchstone.option_line import Options, is_prose, parse_options
 from comtl.touchstone.tokens import is_number, split_line, to_float, words
 
 MAX_PORTS = 256

@@ -14,12 +14,12 @@ import numpy as np
 from comtl.core.arrays import Complexes, Floats
 from comtl.errors import InputError
 from comtl.files.archives import expanded
+from comtl.files.content import MAX_FILE_BYTES, plain_name, read_bytes
 from comtl.files.decode import binary_kind, narrow
-from comtl.files.reading import MAX_FILE_BYTES, plain_name, read_bytes
 from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
-from comtl.touchstone.options import Options
+from comtl.touchstone.option_line import Options
 from comtl.touchstone.port_impedance import declared_waves, read_port_impedances, read_port_z
 from comtl.touchstone.port_names import port_names
 from comtl.touchstone.ports import Mode

@@ -23,7 +23,7 @@ from comtl.core.band import points_inside
 from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask
 from comtl.text import listed
 from comtl.touchstone.ports import Lanes, Modes, one_order
-from comtl.verdict import margins, physics, sweep
+from comtl.verdict import coverage, margins, physics
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve
 
@@ -169,9 +169,9 @@ class _Examination:
             entry = "the reflection" if quantity in REFLECTED else LABELS[quantity].lower()
             entries[entry] = whole_curve(lane, quantity)[1]
         for entry, missing in (entries or {"": np.zeros(len(lane.f_ghz), dtype=bool)}).items():
-            yield from sweep.coverage(lane.f_ghz, missing, entry, needs)
+            yield from coverage.coverage(lane.f_ghz, missing, entry, needs)
             if needs.band_ghz is None and entry.startswith("the") and missing[1:].any():
-                yield sweep.unmeasured_points(lane.f_ghz[missing], entry)
+                yield coverage.unmeasured_points(lane.f_ghz[missing], entry)
 
     def _holes(self, end: int) -> Flags:
         lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
@@ -191,7 +191,7 @@ class _Examination:
         for path in paths:
             missing = unmeasured(path)[:, 1, 0]
             found = [
-                *sweep.coverage(path.f_ghz, missing, "Sdd21", needs),
+                *coverage.coverage(path.f_ghz, missing, "Sdd21", needs),
                 *physics.passive_and_reciprocal(path, needs.used_ghz),
             ]
             for shortfall in found:

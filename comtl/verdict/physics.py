@@ -13,8 +13,8 @@ from comtl.channels.fillers import as_read, sdd_as_read
 from comtl.core import signs
 from comtl.core.arrays import Complexes, Floats, is_even, power
 from comtl.core.band import points_inside
+from comtl.verdict.coverage import MEASURE_ALL, too_coarse
 from comtl.verdict.needs import Needs, Shortfall, Span
-from comtl.verdict.sweep import MEASURE_ALL, too_coarse
 
 _DOUBTFUL_GAIN, _IMPOSSIBLE_GAIN = 1.02, 1.05
 _GLITCH_POINTS = 2  # so few points of impossible gain are only a doubt

@@ -2,7 +2,7 @@
 
 import pytest
 
-from comtl.lot.sets import by_name
+from comtl.lot.sorting import by_name
 
 REAL = [
     ("CA_19p75dB_thru", ["CA_19p75dB_fext1", "CA_19p75dB_fext7"], ["CA_19p75dB_next8"]),

@@ -11,9 +11,9 @@ from comtl.channels.channel import Channel
 from comtl.core import parts
 from comtl.core.arrays import Complexes, Floats, loss_db, value_at
 from comtl.core.band import points_around
-from comtl.core.com import margin, paths
+from comtl.core.com import paths, solution
 from comtl.core.com.equalisers import Grid
-from comtl.core.com.ffe import margin as ffe_margin
+from comtl.core.com.ffe import final as ffe_margin
 from comtl.core.twoport import cascade, flipped
 from comtl.errors import NotDefinedError, SettingError
 from comtl.phy.cases import Block, Case, Dies, read_cases
@@ -72,9 +72,9 @@ class Model:
         method = int(self.receiver.by_distance)
         return f"{receiver} The local search, method {method}, can miss the optimum."
 
-    def solve(self, seen: paths.Paths, jobs: int) -> margin.Solution:
+    def solve(self, seen: paths.Paths, jobs: int) -> solution.Solution:
         if isinstance(self.receiver, Dfe):
-            return margin.solve(seen, self.receiver, self.grid)
+            return solution.solve(seen, self.receiver, self.grid)
         mapper = partial(map_in_order, on_failure=_raise, jobs=jobs)
         return ffe_margin.solve(seen, self.receiver, self.grid, mapper)
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from comtl.core.com.margin import Solution
 from comtl.core.com.paths import Paths
+from comtl.core.com.solution import Solution
 from comtl.figure.base import Judged
 
 

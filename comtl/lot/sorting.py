@@ -11,7 +11,7 @@ from comtl.errors import InputError
 from comtl.lot import siblings
 from comtl.lot.matching import is_anothers, matching
 from comtl.lot.names import THROUGH, UNCLEAR, Name, Words, read_names
-from comtl.lot.roles import Prober
+from comtl.lot.probing import Prober
 from comtl.lot.siblings import Members
 
 _REMEDY = "Rename or --exclude it, or correct the manifest that --list prints"

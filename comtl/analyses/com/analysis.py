@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from comtl.analyses.com import explain
-from comtl.analyses.com.inputs import Channels, com_needs, on_one_grid, packaged_shortfalls
 from comtl.analyses.com.model import Model, read_model
+from comtl.analyses.com.one_grid import Channels, com_needs, on_one_grid, packaged_shortfalls
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.causes import Accept, about
 from comtl.channels.reading import Source

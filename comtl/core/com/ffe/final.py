@@ -13,10 +13,10 @@ from comtl.core.com.ffe import mlsd, quantiser
 from comtl.core.com.ffe.screen import Mapper, search_all
 from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
 from comtl.core.com.ffe.walk import walk
-from comtl.core.com.margin import Solution, bin_size_v, by_phase, variances
 from comtl.core.com.merit import slopes
 from comtl.core.com.noise import Noise, level_v
 from comtl.core.com.paths import Paths
+from comtl.core.com.solution import Solution, bin_size_v, by_phase, variances
 from comtl.core.distribution import Distribution
 from comtl.errors import InputError
 from comtl.phy.com import Link
