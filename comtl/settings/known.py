@@ -12,8 +12,7 @@ from comtl.phy.keywords import keywords_of
 @cache
 def figure_keywords() -> dict[str, str]:
     """Each keyword's usual spelling, by its normal form."""
-    from comtl.phy import cases, com, unsupported
-    from comtl.phy import erl as erl
+    from comtl.phy import cases, com, erl, unsupported
     from comtl.phy.ffe import Ffe
 
     declared: list[type] = [com.Link, com.Equalisers, com.Dfe]
