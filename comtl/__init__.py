@@ -16,7 +16,8 @@ _MODULES = {
     "settings.config": ("Config", "load_config"),
     "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
-    "phy.catalogue": ("MODELS", "PACKAGES", "PHYS"),
+    "phy.catalogue": ("MODELS", "PACKAGES"),
+    "settings.phys": ("PHYS",),
     "analyses.com": ("ComCase", "ComResult", "com"),
     "analyses.erl": ("ErlResult", "erl"),
     "analyses.tdr": ("TdrResult", "tdr"),
@@ -96,10 +97,11 @@ if TYPE_CHECKING:
     from comtl.figure.response import Response
     from comtl.lot.batches import check, ild_batch
     from comtl.lot.run import Failure
-    from comtl.phy.catalogue import MODELS, PACKAGES, PHYS
+    from comtl.phy.catalogue import MODELS, PACKAGES
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.settings.config import Config, load_config
+    from comtl.settings.phys import PHYS
     from comtl.units import TimesFb
     from comtl.verdict.evidence import read_channel
 else:

@@ -21,10 +21,11 @@ from comtl.figure.curves import Panel, Trace
 from comtl.figure.display import Block, Column, Row, Table, plain
 from comtl.figure.mask_traces import mask_traces
 from comtl.phy import describe
-from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import Limits, Mask
 from comtl.phy.models import Convention, Phy
 from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.text import numbered
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence

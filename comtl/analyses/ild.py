@@ -26,10 +26,11 @@ from comtl.figure.mask_traces import failure_marks, mask_traces
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.phy import describe
-from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
 from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered

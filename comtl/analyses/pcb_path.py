@@ -19,9 +19,10 @@ from comtl.figure.base import FILE, PORTS, STATUS, TAIL, Examined, Figure
 from comtl.figure.curves import Panel, Rule, Trace
 from comtl.figure.display import Column, Row
 from comtl.phy import describe
-from comtl.phy.catalogue import DEFAULT_PHY, package_or_case
+from comtl.phy.catalogue import package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs

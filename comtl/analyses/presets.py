@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from comtl.figure.display import Block, Column, Row, Table
 from comtl.phy import describe
-from comtl.phy.catalogue import DEFAULT_PHY, MODEL_ALIASES, MODELS, PACKAGES, PHY_ALIASES, PHYS
+from comtl.phy.catalogue import MODEL_ALIASES, MODELS, PACKAGES
 from comtl.phy.models import LineModel
+from comtl.settings.phys import DEFAULT_PHY, PHYS, aliases
 from comtl.units import LINE_PARAMETERS
 
 _ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}
@@ -31,8 +32,8 @@ def preset_rows() -> list[Row]:
     rows += [_row("package", n, p.origin, describe.package_values(p)) for n, p in PACKAGES.items()]
     rows += [_row("host", name, h.origin, describe.host_values(h)) for name, h in _HOSTS.items()]
     for name, phy in PHYS.items():
-        aliases = ", ".join(alias for alias, target in PHY_ALIASES.items() if target == name)
-        host = {"host": phy.host.name if phy.host.line else None, "alias": aliases or None}
+        others = ", ".join(alias for alias, target in aliases().items() if target == name)
+        host = {"host": phy.host.name if phy.host.line else None, "alias": others or None}
         values = describe.ild_values(phy) | describe.icn_values(phy) | host
         rows.append(_row("phy", name, phy.origin, values))
     blank = dict.fromkeys(key for row in rows for key in row)
@@ -44,8 +45,8 @@ def preset_blocks() -> Iterator[Block]:
     name, r0 = Column("name", "Name"), Column("r0_ohm", "R0", "ohm", "g")
     origin = Column("origin", "Origin", folds=True)
     lines = [row for row in rows if isinstance(MODELS.get(row["name"]), LineModel)]
-    aliases = ", ".join(f"{alias} is {target}" for alias, target in MODEL_ALIASES.items())
-    yield f"LINE MODELS for --model ({aliases})"
+    short = ", ".join(f"{alias} is {target}" for alias, target in MODEL_ALIASES.items())
+    yield f"LINE MODELS for --model ({short})"
     numbers = [Column(k, "Zc" if k == "zc" else k, q.unit, "g") for k, q in LINE_PARAMETERS.items()]
     yield from (Table([name, *numbers, r0], lines), Table([name, origin], lines))
     yield from (describe.line_text(m) for m in MODELS.values() if not isinstance(m, LineModel))

@@ -32,12 +32,12 @@ from comtl.figure.curves import Panel, Trace
 from comtl.figure.display import Column, Row
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
-from comtl.phy.catalogue import DEFAULT_PHY
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import Probe
 from comtl.phy.keywords import filled
 from comtl.phy.limits import Check, Limits
 from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.coverage import too_coarse
 from comtl.verdict.evidence import Evidence

@@ -13,11 +13,10 @@ from comtl.cli import console
 from comtl.cli.requests import Frequencies, Outputs, Selection
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
-from comtl.phy.catalogue import DEFAULT_PHY, PHYS
-from comtl.phy.models import Phy
 from comtl.settings import keys
 from comtl.settings.config import Config, combine, file_layer
 from comtl.settings.overrides import parse_assignment, with_keywords
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.touchstone.ports import parse_ports
 
@@ -84,7 +83,8 @@ def _names(request: Any) -> list[str]:
 
 def _flag(setting: Setting[Any], default: str) -> Decorator:
     def complete(_context: click.Context, _option: click.Parameter, start: str) -> list[str]:
-        return [choice for choice in setting.choices if choice.startswith(start)]
+        choices = setting.choices() if callable(setting.choices) else setting.choices
+        return [choice for choice in choices if choice.startswith(start)]
 
     if not setting.unit:
         return click.option(setting.flag, is_flag=True, default=None, help=setting.help)
@@ -98,7 +98,7 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
 def settings(
     *flags: Setting[Any],
     unflagged: keys.Settings = (),
-    default: Phy | None = PHYS[DEFAULT_PHY],
+    default: str | None = DEFAULT_PHY,
     named_default: bool = True,
     keywords: bool = False,
     every_lane: bool = False,
@@ -119,7 +119,7 @@ def settings(
         typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
         layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
-        config = combine(layers, PHYS[DEFAULT_PHY] if listing else default)
+        config = combine(layers, DEFAULT_PHY if listing else default)
         console.warn(config.warnings)
         changed = (
             with_keywords(config, dict(assignments), used=(*flags, *unflagged))
@@ -134,7 +134,7 @@ def settings(
     files = (
         [path("--config", "config_files", multiple=True, help=help)] if keys.PHY in flags else []
     )
-    own = (_flag(setting, default.name if default and named_default else "") for setting in flags)
+    own = (_flag(setting, default if default and named_default else "") for setting in flags)
     names = ["config_files", "assignments", *by_name]
     return group("config", names, make, *files, *own, *([_SET] if keywords else []))
 

@@ -18,11 +18,12 @@ from comtl.lot.inputs import find_inputs
 from comtl.lot.probing import Prober
 from comtl.lot.run import Failure, Item, Job, Lane, failure, run
 from comtl.lot.sorting import spoilt_by
-from comtl.phy.catalogue import DEFAULT_CONVENTION, DEFAULT_PHY
+from comtl.phy.catalogue import DEFAULT_CONVENTION
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy
 from comtl.settings.config import Config, from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes, Ports, one_order
 
 

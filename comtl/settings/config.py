@@ -8,19 +8,14 @@ from typing import Any
 
 from comtl.causes import Accept, Remark, parse_causes
 from comtl.errors import SettingError
-from comtl.phy.catalogue import (
-    DEFAULT_CONVENTION,
-    DEFAULT_PHY,
-    PHYS,
-    find_convention,
-    find_phy,
-)
+from comtl.phy.catalogue import DEFAULT_CONVENTION, find_convention
 from comtl.phy.cells import REMOVED, Cell, Sheet
 from comtl.phy.limits import Limits
 from comtl.phy.matlab import parse_rows
 from comtl.phy.models import CUSTOM, Host, LineModel, PackageModel, Phy, override_line
 from comtl.settings import keys, mask_tables, sheets
 from comtl.settings.model_file import is_model_file
+from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Entry, Layer, Setting, Values
 from comtl.settings.toml_layer import toml_layer
 from comtl.settings.workbook import workbook_layer
@@ -82,7 +77,7 @@ def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:
     return workbook_layer(path, used) if is_workbook else toml_layer(path)
 
 
-def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Config:
+def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Config:
     """`base` is the PHY if no layer names one."""
     values, cells = Values(), list[Cell]()
     warnings: list[str] = []
@@ -115,7 +110,8 @@ def combine(layers: Sequence[Layer], base: Phy | None = PHYS[DEFAULT_PHY]) -> Co
         warnings += layer.warnings
     if keys.PHY not in values.known and base is None:
         raise SettingError("there is no default PHY here. Give --phy, or --config with a workbook")
-    phy = _phy(values.known.get(keys.PHY, base), values, cells, source)
+    named = values.known.get(keys.PHY, base)
+    phy = _phy(None if named is None else find_phy(named), values, cells, source)
     boards = Sheet(phy.keywords).find("Include PCB")
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
         phy = replace(phy, host=_receivers_board_alone(phy.host, after_boards))

@@ -12,6 +12,7 @@ from comtl.phy import catalogue
 from comtl.phy.cells import Cell
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
+from comtl.settings import phys
 from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import resolve_model
 from comtl.settings.setting import Setting
@@ -24,7 +25,7 @@ Settings = tuple[Setting[Any], ...]
 
 def _phy(value: object) -> Phy | None:
     """None for a custom PHY."""
-    return None if str(value).lower() == CUSTOM else catalogue.find_phy(str(value))
+    return None if str(value).lower() == CUSTOM else phys.find_phy(str(value))
 
 
 def _rise_time(value: object) -> float:
@@ -107,7 +108,7 @@ REQUIRED = object()  # as `absent`: a workbook must have the keyword
 
 # fmt: off
 PHY = Setting("phy", _phy, "NAME", "The PHY; comtl presets lists them.", absent=CUSTOM,
-              choices=(*catalogue.PHYS, *catalogue.PHY_ALIASES))
+              choices=phys.every_name)
 FB = Setting("fb", units.RATE.parse, "GBd", "Signalling rate.", fills=(Phy, "fb_gbd"),
              keywords=("f_b",), absent=REQUIRED)
 FMIN = Setting("fmin", parse_frequency, "GHz", "Lower edge of the band.", fills=(Phy, "fmin"),

@@ -1,6 +1,6 @@
 """What a setting is, and a set of their values."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
@@ -24,7 +24,7 @@ class Setting(Generic[T]):
     keywords: tuple[str, ...] = ()  # in a workbook; the first that is there counts
     cell: Callable[[Cell], object] = Cell.number  # from that cell to what TOML would hold
     absent: object = None  # what a workbook without the keyword means
-    choices: Iterable[str] = ()  # for the shell's completion
+    choices: Iterable[str] | Callable[[], Iterable[str]] = ()  # for the shell's completion
     repeatable: bool = False
 
     @property
@@ -53,6 +53,7 @@ class Layer:
     entries: Sequence[Entry]
     cells: Sequence[Cell] = ()  # keywords that no Setting takes
     warnings: Sequence[str] = ()
+    about: Mapping[str, Any] = field(default_factory=dict)  # notes, which set nothing
 
 
 @dataclass

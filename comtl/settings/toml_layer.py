@@ -15,14 +15,16 @@ from comtl.settings.toml_file import read_toml
 from comtl.text import quoted
 
 KEYWORD_TABLE = "com"
+_NOTES = ("origin", "aliases", "host", "host_origin")
 _BY_KEY = {setting.key: setting for setting in keys.ALL}
 _TABLES = {key.rpartition(".")[0] for key in _BY_KEY} - {""}
 
 
-def toml_layer(path: Path) -> Layer:
+def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
+    """A preset's keywords are checked by the tests, which spares each run their declarations."""
     content = read_toml(path)
     raw: dict[str, object] = {}
-    keywords = content.pop(KEYWORD_TABLE, {})
+    keywords, about = content.pop(KEYWORD_TABLE, {}), content.pop("about", {})
     for key, value in content.items():
         is_table = key in _TABLES and isinstance(value, dict)
         raw |= {f"{key}.{k}": v for k, v in value.items()} if is_table else {key: value}
@@ -31,25 +33,36 @@ def toml_layer(path: Path) -> Layer:
     with naming_setting(str(path)):
         for key in raw.keys() - _BY_KEY.keys():
             raise _unknown_key(key)
-        cells = list(_cells(path, keywords))
-        if not Sheet(cells).find(".START"):  # with it, the file is a workbook's copy
+        cells = list(_cells(keywords))
+        if not is_preset:
+            cells = [_known(path, cell) for cell in cells]
+        if not (is_preset or Sheet(cells).find(".START")):  # that marks a workbook's copy
             cells = [_typed(cell) for cell in cells]
+        if not isinstance(about, dict) or about.keys() - set(_NOTES):
+            raise SettingError(
+                f"[about] holds only these notes: {', '.join(_NOTES)}. Move the rest"
+            )
     entries = [Entry(_BY_KEY[key], value, f"{path}: {key}") for key, value in raw.items()]
-    return Layer(str(path), entries, cells)
+    return Layer(str(path), entries, cells, about=about)
 
 
-def _cells(path: Path, table: object, block: str = "") -> Iterator[Cell]:
+def _cells(table: object, block: str = "") -> Iterator[Cell]:
     if not isinstance(table, dict):
         raise SettingError(f"{KEYWORD_TABLE} must be a table. Write [{KEYWORD_TABLE}] above it")
     for name, value in table.items():
         if isinstance(value, dict) and not block:
-            yield from _cells(path, value, name)
-        elif keyword := figure_keyword(name):
-            yield Cell(keyword, spelt(value), block, f"{path}: {name}")
-        elif key := next((s.key for s in keys.ALL if name in s.keywords), None):
-            raise SettingError(f"{name} has a key of its own. Write it as {key}")
+            yield from _cells(value, name)
         else:
-            raise unknown("keyword", name, figure_keywords().values(), listed=False)
+            yield Cell(name, spelt(value), block)
+
+
+def _known(path: Path, cell: Cell) -> Cell:
+    name = cell.keyword
+    if keyword := figure_keyword(name):
+        return replace(cell, keyword=keyword, place=f"{path}: {name}")
+    if key := next((s.key for s in keys.ALL if name in s.keywords), None):
+        raise SettingError(f"{name} has a key of its own. Write it as {key}")
+    raise unknown("keyword", name, figure_keywords().values(), listed=False)
 
 
 def _typed(cell: Cell) -> Cell:

@@ -8,10 +8,10 @@ from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
 from comtl.errors import SettingError
 from comtl.phy import describe
-from comtl.phy.catalogue import find_phy
 from comtl.phy.models import Phy
 from comtl.settings import keys, sheets
 from comtl.settings.config import combine, file_layer
+from comtl.settings.phys import find_phy
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import toml_lines
 from comtl.settings.toml_layer import tables_of
