@@ -1,10 +1,10 @@
 """Every figure of a lane, and one verdict."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic
 
 from comtl.analyses.com import Com
 from comtl.analyses.erl import Erl
@@ -14,28 +14,34 @@ from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
-from comtl.figure.base import AGGRESSORS, HEAD, TAIL, Figure, Judged
+from comtl.figure.base import Figure, R
 from comtl.figure.curves import Panel
-from comtl.figure.display import Block, Column, Row, plain
+from comtl.figure.display import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
+from comtl.figure.drawing import Drawing
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.phy import describe
 from comtl.phy import limits as limits_of
+from comtl.phy.cells import Sheet
+from comtl.phy.erl import describes_a_port
 from comtl.phy.limits import Limits, Mask
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
-# Each figure, and those of its columns that a row takes.
-_FIGURES: dict[type[Figure[Any]], tuple[str, ...]] = {
-    Ild: ("il_nyquist_db", "fom_ild_db"),
-    Icn: ("icn_mv",),
-    Erl: ("erl_db",),
-    Com: ("com_db",),
-    Skew: ("skew_ps",),
-    Tdr: (),  # computed for its limits, or to be drawn
-}
-_BY_NAME = {figure.name: figure for figure in _FIGURES}
-_ALIASES = {"il": "ild", "loss": "ild", "fom": "ild", "fom_ild": "ild"}
-_SPECS = {"fom_ild_db": ".3f"}  # two decimals serve for the rest
-_FROM_ONE_END = ("erl", "tdr")
+_FIGURES: dict[str, type[Figure[Any]]] = {one.name: one for one in (Ild, Icn, Erl, Com, Skew, Tdr)}
+
+
+@dataclass(frozen=True)
+class Part(Generic[R]):
+    """One figure of a lane, with its result."""
+
+    figure: Figure[R]
+    result: R
+
+    def fields(self) -> Row:
+        share = self.figure.share
+        names = {key: key for key in share.columns} | dict(share.fields)
+        return {key: getattr(self.result, name) for key, name in names.items()}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,13 +54,14 @@ class CheckResult(Judged):
     erl_db: float | None = None
     com_db: float | None = None
     skew_ps: float | None = None
-    com_method: str | None
+    com_method: str | None = None
+    com_search: str | None = None
     fext_count: int
     next_count: int
     aggressors: Mapping[str, str]  # the file of "fext1", ...
     absent: Mapping[str, str]  # for each figure that is not defined here, the reason
     error: str | None  # of the figures that could not be computed
-    _parts: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _parts: tuple[Part[Judged], ...] = field(default=(), repr=False)
 
     @property
     def status(self) -> str:
@@ -64,54 +71,49 @@ class CheckResult(Judged):
 
 def chosen(only: Iterable[str], skip: Iterable[str]) -> tuple[str, ...]:
     """The figures' names; each entry may hold several, parted by commas."""
-
-    def names(entries: Iterable[str]) -> set[str]:
-        listed = [entries] if isinstance(entries, str) else entries
-        words = [word.strip().lower() for entry in listed for word in entry.split(",")]
-        for word in words:
-            if _ALIASES.get(word, word) not in _BY_NAME:
-                raise unknown("figure", word, _BY_NAME)
-        return {_ALIASES.get(word, word) for word in words}
-
-    kept = (names(only) or set(_BY_NAME)) - names(skip)
+    kept = (_names(only) or set(_FIGURES)) - _names(skip)
     if not kept:
         raise SettingError("--only and --skip leave no figure. Keep one at least")
-    return tuple(name for name in _BY_NAME if name in kept)
+    return tuple(name for name in _FIGURES if name in kept)
 
 
-def _judged_by(mask: Mask) -> str:
-    return "icn" if mask.quantity == "icr" else "ild"
+def _names(entries: Iterable[str]) -> set[str]:
+    known = {word: name for name, one in _FIGURES.items() for word in (name, *one.share.aliases)}
+    names = set()
+    for entry in [entries] if isinstance(entries, str) else entries:
+        for word in map(str.strip, entry.lower().split(",")):
+            if word not in known:
+                raise unknown("figure", word, _FIGURES)
+            names.add(known[word])
+    return names
 
 
 @dataclass(frozen=True)
 class Checklist(Figure[CheckResult]):
     name, title, noun, takes_aggressors = "check", "Channel check", "lane", True
-    most_explained = 1
 
-    figures: tuple[str, ...] = tuple(_BY_NAME)
+    figures: tuple[str, ...] = tuple(_FIGURES)
 
     def __post_init__(self) -> None:
-        if not self.parts.keys() - {"tdr"} and self.unavailable:
+        if self.unavailable and not any(part.share.columns for part in self.parts.values()):
             raise next(iter(self.unavailable.values()))
 
-    @cached_property
-    def _built(self) -> dict[str, Figure[Any] | SettingError]:
-        def build(name: str) -> Figure[Any] | SettingError:
-            try:
-                return _BY_NAME[name](self.config, jobs=self.jobs)
-            except SettingError as error:
-                return error
-
-        built = {name: build(name) for name in {*self.figures, "erl", "com"}}
-        if isinstance(built["com"], NotDefinedError) and isinstance(built["erl"], Erl):
-            host = NotDefinedError("the PHY is that of a host or a module, which has ERL alone")
-            built |= {
-                name: host for name in ("ild", "icn", "skew") if self.figures == tuple(_BY_NAME)
-            }
-        return {name: built[name] for name in self.figures}
+    def _build(self, name: str) -> Figure[Judged] | SettingError:
+        try:
+            part = _FIGURES[name](self.config, jobs=self.jobs)
+        except SettingError as error:
+            return error
+        is_port = describes_a_port(Sheet(self.config.phy.keywords))
+        if is_port and not part.share.of_a_port and self.figures == tuple(_FIGURES):
+            return NotDefinedError("the PHY is that of a host or a module, which has ERL alone")
+        return part
 
     @cached_property
-    def parts(self) -> dict[str, Figure[Any]]:
+    def _built(self) -> dict[str, Figure[Judged] | SettingError]:
+        return {name: self._build(name) for name in self.figures}
+
+    @cached_property
+    def parts(self) -> dict[str, Figure[Judged]]:
         return {name: one for name, one in self._built.items() if isinstance(one, Figure)}
 
     @cached_property
@@ -120,39 +122,40 @@ class Checklist(Figure[CheckResult]):
 
     @cached_property
     def limits(self) -> Limits:
-        """With the thresholds that the PHY gives."""
-        own = (part.limits for part in self.parts.values())
-        given = {
-            name: value
-            for limits in own
-            for name, value in vars(limits).items()
-            if value is not None
-        }
+        given: dict[str, Any] = {}
+        for part in self.parts.values():
+            given |= {name: value for name, value in vars(part.limits).items() if value is not None}
         return replace(self.config.limits, **given)
 
+    @property
     def scalar_names(self) -> Sequence[str]:
-        return [scalar for name in self.figures for scalar in _BY_NAME[name].scalars]
+        return [scalar for name in self.figures for scalar in _FIGURES[name].scalars]
 
     @property
     def masks(self) -> Sequence[Mask]:
-        return [mask for mask in self.limits.masks if _judged_by(mask) in self.figures]
+        quantities = {quantity for name in self.figures for quantity in _FIGURES[name].quantities}
+        return [mask for mask in self.limits.masks if mask.quantity in quantities]
 
-    def _is_limited(self, name: str) -> bool:
-        masked = name in map(_judged_by, self.masks)
-        return masked or any(self.limits.scalar(s) is not None for s in _BY_NAME[name].scalars)
+    @property
+    def wording(self) -> "ChecklistWording":
+        return ChecklistWording(self)
+
+    @property
+    def drawing(self) -> "ChecklistDrawing":
+        return ChecklistDrawing(self)
 
     def forewarning(self) -> str | None:
         return next(filter(None, (part.forewarning() for part in self.parts.values())), None)
 
-    def known(self, item: ChannelSet) -> Row:
-        com = self.parts.get("com")
-        known = com.known(item) if com else {}
-        return {"com_method": known.get("method"), "com_search": known.get("search")}
-
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
-        if all(name in _FROM_ONE_END for name in self.parts):
+        if all(part.share.of_a_port for part in self.parts.values()):
             return next(iter(self.parts.values())).read(item)
         return super().read(item)
+
+    def _is_limited(self, name: str) -> bool:
+        figure = _FIGURES[name]
+        masked = any(mask.quantity in figure.quantities for mask in self.masks)
+        return masked or any(self.limits.scalar(scalar) is not None for scalar in figure.scalars)
 
     def _absence(self, name: str, victim: Victim) -> str | None:
         """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
@@ -161,117 +164,117 @@ class Checklist(Figure[CheckResult]):
             return str(part.args[0])
         return part.lacks(victim) if isinstance(part, Figure) else None
 
-    def _computed(self, victim: Victim) -> dict[str, Figure[Any]]:
-        return {
-            name: part
-            for name, part in self.parts.items()
-            if not self._absence(name, victim)
-            and (_FIGURES[type(part)] or self._is_limited(name) or self.figures == (name,))
-        }
+    def _computed(self, victim: Victim) -> Iterator[Figure[Judged]]:
+        for name, part in self.parts.items():
+            wanted = part.share.columns or self._is_limited(name) or self.figures == (name,)
+            if wanted and not self._absence(name, victim):
+                yield part
 
     def needs(self, victim: Victim) -> list[Needs]:
-        return [needs for part in self._computed(victim).values() for needs in part.needs(victim)]
+        return [needs for part in self._computed(victim) for needs in part.needs(victim)]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> CheckResult:
-        results, absent, errors = {}, {}, []
-        for name, part in self._built.items():
+        absent, errors = {}, []
+        for name, built in self._built.items():
             reason = self._absence(name, victim)
             if reason and self._is_limited(name):
                 errors.append(f"{name} has a limit, but {reason}")
             elif reason:
                 absent[name] = reason
-            elif isinstance(part, SettingError):
-                errors.append(f"{name}: {part}")
-        for name, part in self._computed(victim).items():
+            elif isinstance(built, SettingError):
+                errors.append(f"{name}: {built}")
+        parts, fields = [], Row()
+        for figure in self._computed(victim):
             try:
-                results[name] = part.analyse(victim, evidence)
+                parts.append(Part(figure, figure.analyse(victim, evidence)))
+                fields |= parts[-1].fields()
             except ComtlError as error:
-                errors.append(f"{name}: {error}")
+                errors.append(f"{figure.name}: {error}")
         lane = victim.through
-        warnings = (warning for result in results.values() for warning in result.warnings)
         return CheckResult(
             file=lane.name,
             ports=lane.ports,
-            **{
-                key: getattr(r, key)
-                for name, r in results.items()
-                for key in _FIGURES[_BY_NAME[name]]
-            },
-            com_method=results["com"].method if "com" in results else None,
+            **fields,
             fext_count=victim.kinds.count("fext"),
             next_count=victim.kinds.count("next"),
             aggressors=victim.aggressor_files,
             absent=absent,
             error=f"{lane.name}: {'; '.join(errors)}" if errors else None,
-            warnings=tuple(warnings),
-            checks=tuple(check for result in results.values() for check in result.checks),
-            _parts=results,
+            warnings=tuple(warning for part in parts for warning in part.result.warnings),
+            checks=tuple(check for part in parts for check in part.result.checks),
+            _parts=tuple(parts),
         )
 
+
+class ChecklistWording(Wording[Checklist, CheckResult]):
+    most_explained = 1
+
     def columns(self) -> list[Column]:
-        taken = []
-        for figure, keys in _FIGURES.items():
-            own = (
-                {c.key: c for c in self.parts[figure.name].columns()}
-                if figure.name in self.parts
-                else {}
-            )
-            taken += [
-                replace(own[k], spec=_SPECS.get(k, ".2f"), worst=own[k].worst or "high")
-                if own
-                else Column(k)
-                for k in keys
-            ]
-        return [
-            *HEAD,
-            *taken,
-            *AGGRESSORS,
-            Column("failed"),
-            *TAIL,
-            *plain("absent", "com_method", "com_search"),
-        ]
+        taken, further = [], []
+        for name, figure in _FIGURES.items():
+            part = self.figure.parts.get(name)
+            own = {column.key: column for column in part.wording.columns()} if part else {}
+            for key, spec in figure.share.columns.items():
+                column = own.get(key, Column(key))
+                taken.append(
+                    replace(column, spec=spec, worst=column.worst or "high")
+                    if column.title
+                    else column
+                )
+            further += plain(*figure.share.fields)
+        return [*HEAD, *taken, *AGGRESSORS, Column("failed"), *TAIL, Column("absent"), *further]
+
+    def known(self, item: ChannelSet) -> Row:
+        row: Row = {}
+        for part in self.figure.parts.values():
+            own = part.wording.known(item)
+            row |= {key: own[name] for key, name in part.share.fields.items() if name in own}
+        return row
 
     def cells(self, result: CheckResult) -> Row:
         absent = "; ".join(f"{name}: {reason}" for name, reason in result.absent.items())
-        return {"absent": absent or None} | {
-            f"{k}_file": file for k, file in result.aggressors.items()
-        }
+        files = {f"{name}_file": file for name, file in result.aggressors.items()}
+        return {"absent": absent or None, **files}
 
     def details(self, result: CheckResult) -> list[Block]:
-        own = (
-            f"No {name}: {why}."
-            for name, why in result.absent.items()
-            if name not in self.unavailable
-        )
-        return [
-            *own,
-            *(b for name, r in result._parts.items() for b in self.parts[name].details(r)),
-        ]
-
-    def curves(self, result: CheckResult, victim: Victim) -> list[Panel]:
-        results = dict(result._parts)
-        if "tdr" in self.parts and "tdr" not in results:
-            with suppress(InputError):  # it has no limit, so its absence costs only a picture
-                tdr = self.parts["tdr"]
-                results["tdr"] = tdr.analyse(victim, Evidence(victim, tdr.needs(victim)))
-        return [
-            panel for name, r in results.items() for panel in self.parts[name].curves(r, victim)
-        ]
+        of_lane = (name for name in result.absent if name not in self.figure.unavailable)
+        blocks: list[Block] = [f"No {name}: {result.absent[name]}." for name in of_lane]
+        for part in result._parts:
+            blocks += part.figure.wording.details(part.result)
+        return blocks
 
     def values(self) -> Row:
-        phy = self.config.phy
-        named = {"phy": phy.name, "phy_origin": phy.origin, "figures": list(self.figures)}
-        shared = named | {"keywords": describe.keyword_values(phy)["keywords"]}
-        own = ((name, part.values().items()) for name, part in self.parts.items())
-        return shared | {name: {k: v for k, v in values if k not in shared} for name, values in own}
+        phy = self.figure.config.phy
+        shared: Row = {
+            "phy": phy.name,
+            "phy_origin": phy.origin,
+            "figures": list(self.figure.figures),
+        }
+        shared["keywords"] = describe.keyword_values(phy)["keywords"]
+        own = {}
+        for name, part in self.figure.parts.items():
+            own[name] = {
+                key: value for key, value in part.wording.values().items() if key not in shared
+            }
+        return shared | own
 
     def heading(self) -> list[str]:
-        phy = self.config.phy
+        phy = self.figure.config.phy
         lines = [f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd."]
-        if "ild" in self.parts:
-            (low, high), convention = phy.band_ghz, self.config.convention
-            lines.append(f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}.")
-        if isinstance(com := self.parts.get("com"), Com):
-            lines.append(f"COM: {com.model.method}. {com.model.search_text}")
-        undefined = (one for one in self.unavailable.items() if isinstance(one[1], NotDefinedError))
-        return [*lines, *(f"No {name}: {error.args[0]}." for name, error in undefined)]
+        for part in self.figure.parts.values():
+            lines += part.wording.brief()
+        for name, error in self.figure.unavailable.items():
+            if isinstance(error, NotDefinedError):
+                lines.append(f"No {name}: {error.args[0]}.")
+        return lines
+
+
+class ChecklistDrawing(Drawing[Checklist, CheckResult]):
+    def curves(self, result: CheckResult, victim: Victim) -> list[Panel]:
+        parts, computed = list(result._parts), {part.figure.name for part in result._parts}
+        for figure in self.figure.parts.values():
+            if not figure.share.columns and figure.name not in computed:
+                with suppress(InputError):  # it has no limit, so its absence costs only a picture
+                    evidence = Evidence(victim, figure.needs(victim))
+                    parts.append(Part(figure, figure.analyse(victim, evidence)))
+        return [panel for p in parts for panel in p.figure.drawing.curves(p.result, victim)]

@@ -22,12 +22,16 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.erl.echo import Echo, echo, filtered, record
 from comtl.errors import InputError, NotDefinedError, unknown
-from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Rule, Trace
-from comtl.figure.display import Column, Row, plain
+from comtl.figure.display import HEAD, TAIL, Column, Row, plain
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.phy import describe
 from comtl.phy.cells import Sheet
-from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe
+from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
 from comtl.phy.keywords import filled, refuse, unsupported
 from comtl.phy.limits import Check, Limits
 from comtl.phy.misread import misread_in
@@ -81,16 +85,13 @@ def erl(
     config = with_keywords(
         from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
     )
-    return Erl(config, end, legs).one(ChannelSet(source))
-
-
-def defines_erl(sheet: Sheet) -> bool:
-    return sheet.find("fixture delay time", "TR_TDR", "N_bx", "ERL Pass threshold") is not None
+    return judge_only_lane(Erl(config, end, legs), ChannelSet(source))
 
 
 @dataclass(frozen=True)
 class Erl(Figure[ErlResult]):
     name, title, scalars = "erl", "Effective return loss", ("min_erl",)
+    share = Share({"erl_db": ".2f"}, of_a_port=True)
 
     end: int | None = None
     legs: bool = False
@@ -230,10 +231,22 @@ class Erl(Figure[ErlResult]):
             return (replace(plain[0], detail=f"{plain[0].detail}, in the plain form"),)
         return tuple(script)
 
+    @property
+    def wording(self) -> "ErlWording":
+        return ErlWording(self)
+
+    @property
+    def drawing(self) -> "ErlDrawing":
+        return ErlDrawing(self)
+
+
+class ErlWording(Wording[Erl, ErlResult]):
     def columns(self) -> list[Column]:
         return [
             *HEAD,
-            Column("erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.limits.min_erl_db,)),
+            Column(
+                "erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.figure.limits.min_erl_db,)
+            ),
             *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
             *(
                 Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", table=1)
@@ -246,19 +259,24 @@ class Erl(Figure[ErlResult]):
         ]
 
     def values(self) -> Row:
-        return describe.keyword_values(self.config.phy) | {"end": self.end, "legs": self.legs}
+        return describe.keyword_values(self.figure.config.phy) | {
+            "end": self.figure.end,
+            "legs": self.figure.legs,
+        }
 
     def heading(self) -> list[str]:
-        phy, gate = self.config.phy, self.gate
+        phy, gate = self.figure.config.phy, self.figure.gate
         fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, N {gate.length_ui:g} UI, "
             f"N_bx {gate.reach_ui:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
-            f"{probe_text(self.probe)}.",
+            f"{probe_text(self.figure.probe)}.",
             "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
-            "the gate." + (f" End {self.end} alone is judged." if self.end else ""),
+            "the gate." + (f" End {self.figure.end} alone is judged." if self.figure.end else ""),
         ]
 
+
+class ErlDrawing(Drawing[Erl, ErlResult]):
     def curves(self, result: ErlResult, victim: Victim) -> list[Panel]:
         panels = []
         for end, one in result._echoes.items():

@@ -1,7 +1,7 @@
 """Integrated crosstalk noise of a through channel's aggressors."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
@@ -16,13 +16,28 @@ from comtl.core.band import Band, places_in, points_inside, require_points, sele
 from comtl.core.icn import crosstalk_noise_v
 from comtl.core.ild import weighting
 from comtl.errors import SettingError, naming_file
-from comtl.figure.base import AGGRESSORS, FILE, HEAD, PORTS, TAIL, Figure, Judged
+from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Trace
-from comtl.figure.display import Block, Column, Row, Table, plain
+from comtl.figure.display import (
+    AGGRESSORS,
+    FILE,
+    HEAD,
+    PORTS,
+    TAIL,
+    Block,
+    Column,
+    Row,
+    Table,
+    plain,
+)
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane
 from comtl.figure.mask_traces import mask_traces
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.phy import describe
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
-from comtl.phy.limits import Limits, Mask
+from comtl.phy.limits import Limits
 from comtl.phy.models import Convention, Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
@@ -92,16 +107,12 @@ def icn(
     """
     aggressors = aggressor_sources(fext, next, aggressor_ports)
     figure = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
-    return figure.one(ChannelSet(through, aggressors))
+    return judge_only_lane(figure, ChannelSet(through, aggressors))
 
 
 class Icn(Figure[IcnResult]):
     name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
-    takes_aggressors = True
-
-    @property
-    def masks(self) -> Sequence[Mask]:
-        return [mask for mask in self.limits.masks if mask.quantity == "icr"]
+    takes_aggressors, quantities, share = True, ("icr",), Share({"icn_mv": ".2f"})
 
     def lacks(self, victim: Victim) -> str | None:
         phy = self.config.phy
@@ -140,7 +151,7 @@ class Icn(Figure[IcnResult]):
         )
         total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
         warnings = [w for one in channels for w in about(one.name, _grid_warning(one, band))]
-        icr = self._icr(victim) if self.masks else None
+        icr = self.icr(victim) if self.masks else None
         return IcnResult(
             file=through.name,
             ports=through.ports,
@@ -175,17 +186,29 @@ class Icn(Figure[IcnResult]):
             next_loss_db=loss_db(np.linalg.norm(magnitudes[~is_fext], axis=0)),
         )
 
-    def _icr(self, victim: Victim) -> Curve:
+    def icr(self, victim: Victim) -> Curve:
         """The crosstalk's power-sum loss less the through's loss, over the through's points."""
         il = measured_curve(victim.through, "il")
         paths = [np.interp(il.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for _, c in victim.aggressors]
         return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
 
+    @property
+    def wording(self) -> "IcnWording":
+        return IcnWording(self)
+
+    @property
+    def drawing(self) -> "IcnDrawing":
+        return IcnDrawing(self)
+
+
+class IcnWording(Wording[Icn, IcnResult]):
     def columns(self) -> list[Column]:
         return [
             *HEAD,
             *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
-            Column("icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.limits.max_icn_mv,)),
+            Column(
+                "icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.figure.limits.max_icn_mv,)
+            ),
             Column("fext_mv", "FEXT", "mV", ".5f"),
             Column("next_mv", "NEXT", "mV", ".5f"),
             *TAIL,
@@ -196,7 +219,7 @@ class Icn(Figure[IcnResult]):
     def known(self, item: ChannelSet) -> Row:
         names = numbered(one.kind for one in item.aggressors)
         blank = dict.fromkeys(f"{name}_{key}" for name in names for key in _OF_AGGRESSOR)
-        return {"convention": self.config.convention, **blank}
+        return {"convention": self.figure.config.convention, **blank}
 
     def cells(self, result: IcnResult) -> Row:
         names = numbered(one.path for one in result.aggressors)
@@ -207,12 +230,14 @@ class Icn(Figure[IcnResult]):
         }
 
     def values(self) -> Row:
-        return describe.icn_values(self.config.phy) | {"convention": self.config.convention}
+        return describe.icn_values(self.figure.config.phy) | {
+            "convention": self.figure.config.convention
+        }
 
     def heading(self) -> list[str]:
         return [
-            describe.icn_text(self.config.phy),
-            describe.convention_text(self.config.convention),
+            describe.icn_text(self.figure.config.phy),
+            describe.convention_text(self.figure.config.convention),
         ]
 
     def details(self, result: IcnResult) -> list[Block]:
@@ -225,6 +250,8 @@ class Icn(Figure[IcnResult]):
         ]
         return [Table(columns, [asdict(one) for one in result.aggressors])]
 
+
+class IcnDrawing(Drawing[Icn, IcnResult]):
     def curves(self, result: IcnResult, victim: Victim) -> list[Panel]:
         losses = {
             "through": result.il_db,
@@ -236,12 +263,12 @@ class Icn(Figure[IcnResult]):
             Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
         ]
         panels = [Panel("Through and crosstalk loss (dB)", traces, downward=True)]
-        if self.masks:
-            icr = self._icr(victim)
+        if self.figure.masks:
+            icr = self.figure.icr(victim)
             panels.append(
                 Panel(
                     f"{LABELS['icr']} (dB)",
-                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.masks, icr)],
+                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.figure.masks, icr)],
                 )
             )
         return panels

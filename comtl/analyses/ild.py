@@ -1,6 +1,5 @@
 """Fitted insertion loss, ILD and FOM_ILD of one channel, held against any limits."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -19,10 +18,14 @@ from comtl.core.band import (
     short_edges,
 )
 from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
-from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Rule, Trace
-from comtl.figure.display import Block, Column, Row, plain
+from comtl.figure.display import HEAD, TAIL, Block, Column, Row, plain
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane, margins
 from comtl.figure.mask_traces import failure_marks, mask_traces
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.phy import describe
@@ -80,8 +83,9 @@ def ild(
 
     For a file with several lanes give `ports`, or use `ild_batch`.
     """
-    return Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention)).one(
-        ChannelSet(source)
+    return judge_only_lane(
+        Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention)),
+        ChannelSet(source),
     )
 
 
@@ -89,11 +93,12 @@ def ild(
 class Ild(Figure[IldResult]):
     name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
 
-    superseded: bool = False
+    quantities = ("il", "ild", "rl", "rlcd", "rlcc", "cl", "cl_il")
+    share = Share(
+        {"il_nyquist_db": ".2f", "fom_ild_db": ".3f"}, aliases=("il", "loss", "fom", "fom_ild")
+    )
 
-    @property
-    def masks(self) -> Sequence[Mask]:
-        return [mask for mask in self.limits.masks if mask.quantity != "icr"]
+    superseded: bool = False
 
     @property
     def used_ghz(self) -> tuple[float, float]:
@@ -122,7 +127,7 @@ class Ild(Figure[IldResult]):
             quiet=True,
         )
         masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
-        return [fit, *([loss] if self.margins() else []), *masks]
+        return [fit, *([loss] if margins(self) else []), *masks]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
         channel, phy = victim.through, self.config.phy
@@ -190,8 +195,18 @@ class Ild(Figure[IldResult]):
             return not_covered(mask.name, "dB", f"{reason}. Change --fmin or --fmax")
         return evidence.judge_mask(mask, _curve(mask.quantity, result, channel))
 
+    @property
+    def wording(self) -> "IldWording":
+        return IldWording(self)
+
+    @property
+    def drawing(self) -> "IldDrawing":
+        return IldDrawing(self)
+
+
+class IldWording(Wording[Ild, IldResult]):
     def columns(self) -> list[Column]:
-        limits = self.limits
+        limits = self.figure.limits
         superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f", table=1)
         return [
             *HEAD,
@@ -206,34 +221,47 @@ class Ild(Figure[IldResult]):
             Column("fom_ild_db", "FOM_ILD", "dB", ".6f", worst="high", limits=(limits.max_fom_db,)),
             *TAIL,
             Column("convention"),
-            *([superseded] if self.superseded else []),
+            *([superseded] if self.figure.superseded else []),
         ]
 
     def known(self, item: ChannelSet) -> Row:
-        return {"convention": self.config.convention}
+        return {"convention": self.figure.config.convention}
 
     def values(self) -> Row:
-        return describe.ild_values(self.config.phy) | {"convention": self.config.convention}
+        return describe.ild_values(self.figure.config.phy) | {
+            "convention": self.figure.config.convention
+        }
 
     def heading(self) -> list[str]:
-        phy, convention = self.config.phy, describe.convention_text(self.config.convention)
+        phy, convention = (
+            self.figure.config.phy,
+            describe.convention_text(self.figure.config.convention),
+        )
         return [describe.ild_text(phy), f"{convention} Nyquist: {phy.nyquist_ghz:.10g} GHz."]
+
+    def brief(self) -> list[str]:
+        (low, high), convention = self.figure.config.phy.band_ghz, self.figure.config.convention
+        return [f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}."]
 
     def details(self, result: IldResult) -> list[Block]:
         used = f"{result.fmin_ghz:.7g} to {result.fmax_ghz:.7g} GHz"
         return [f"The band is clipped to {used}."] if result.clipped else []
 
+
+class IldDrawing(Drawing[Ild, IldResult]):
     def save(self, result: IldResult, path: Path) -> None:
         names = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
         write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
 
     def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
         panels = []
-        for quantity in dict.fromkeys(["il", "ild", *(mask.quantity for mask in self.masks)]):
+        for quantity in dict.fromkeys(
+            ["il", "ild", *(mask.quantity for mask in self.figure.masks)]
+        ):
             curve = _curve(quantity, result, victim.through)
-            shown = points_inside(curve.f_ghz, *self.used_ghz)
+            shown = points_inside(curve.f_ghz, *self.figure.used_ghz)
             own, rules = self._scalars_drawn(quantity, result, curve)
-            masks = mask_traces((m for m in self.masks if m.quantity == quantity), curve)
+            masks = mask_traces((m for m in self.figure.masks if m.quantity == quantity), curve)
             traces = [Trace(curve.f_ghz[shown], curve.db[shown]), *own, *masks]
             panels.append(
                 Panel(
@@ -249,7 +277,10 @@ class Ild(Figure[IldResult]):
         self, quantity: str, result: IldResult, curve: Curve
     ) -> tuple[list[Trace], list[Rule]]:
         """The fit, the limits that are no masks, and the points that break those."""
-        most_db, nyquist = self.limits.max_ild_db, np.array([self.config.phy.nyquist_ghz])
+        most_db, nyquist = (
+            self.figure.limits.max_ild_db,
+            np.array([self.figure.config.phy.nyquist_ghz]),
+        )
         if quantity == "ild" and most_db is not None:
             rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
             return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > most_db]), rules
@@ -259,7 +290,12 @@ class Ild(Figure[IldResult]):
         for check in result.checks:
             if check.name in ("max_il", "min_il"):
                 traces.append(
-                    Trace(nyquist, np.array([self.limits.scalar(check.name)]), check.name, "limit")
+                    Trace(
+                        nyquist,
+                        np.array([self.figure.limits.scalar(check.name)]),
+                        check.name,
+                        "limit",
+                    )
                 )
                 traces += failure_marks(curve, nyquist) if (check.margin or 0) < 0 else []
         return traces, [Rule("Nyquist", x=float(nyquist[0]))]

@@ -15,9 +15,13 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import parts
 from comtl.core.arrays import value_at
 from comtl.errors import InputError
-from comtl.figure.base import FILE, PORTS, STATUS, TAIL, Examined, Figure
+from comtl.figure.base import Figure
 from comtl.figure.curves import Panel, Rule, Trace
-from comtl.figure.display import Column, Row
+from comtl.figure.display import FILE, PORTS, STATUS, TAIL, Column, Row
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane
+from comtl.figure.results import Examined
+from comtl.figure.wording import Wording
 from comtl.phy import describe
 from comtl.phy.catalogue import package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
@@ -61,7 +65,7 @@ def pcb_path(
     """
     config = from_arguments(phy, ports, modes, None, strict, accept)
     config = replace(config, package=None if package is None else package_or_case(package))
-    return PcbPath(config, path, at_ghz).one(ChannelSet(source))
+    return judge_only_lane(PcbPath(config, path, at_ghz), ChannelSet(source))
 
 
 @dataclass(frozen=True)
@@ -136,6 +140,16 @@ class PcbPath(Figure[PathResult]):
             channel=channel,
         )
 
+    @property
+    def wording(self) -> "PcbPathWording":
+        return PcbPathWording(self)
+
+    @property
+    def drawing(self) -> "PcbPathDrawing":
+        return PcbPathDrawing(self)
+
+
+class PcbPathWording(Wording[PcbPath, PathResult]):
     def columns(self) -> list[Column]:
         return [
             *(FILE, Column("path", "Path"), PORTS, STATUS),
@@ -149,10 +163,13 @@ class PcbPath(Figure[PathResult]):
         ]
 
     def known(self, item: ChannelSet) -> Row:
-        return {"path": self.path}
+        return {"path": self.figure.path}
 
     def values(self) -> Row:
-        phy, packages = self.config.phy, list(map(describe.package_values, self.boards.packages))
+        phy, packages = (
+            self.figure.config.phy,
+            list(map(describe.package_values, self.figure.boards.packages)),
+        )
         return {
             "phy": phy.name,
             "phy_origin": phy.origin,
@@ -160,14 +177,17 @@ class PcbPath(Figure[PathResult]):
             "r0_ohm": phy.r0_ohm,
             "package": packages[0] if packages else None,
             "rx_package": packages[1] if packages else None,
-            "f_ghz": self.f_ghz,
+            "f_ghz": self.figure.f_ghz,
         }
 
     def heading(self) -> list[str]:
-        phy = self.config.phy
-        first = f"PHY {phy.name}, host {phy.host.name}. Losses are read at {self.f_ghz:.10g} GHz."
-        return [first, *self.boards.story]
+        phy = self.figure.config.phy
+        at = f"Losses are read at {self.figure.f_ghz:.10g} GHz."
+        first = f"PHY {phy.name}, host {phy.host.name}. {at}"
+        return [first, *self.figure.boards.story]
 
+
+class PcbPathDrawing(Drawing[PcbPath, PathResult]):
     def save(self, result: PathResult, path: Path) -> None:
         """The suffix .sNp stands for as many ports as the channel has."""
         if path.suffix == ".sNp":
@@ -180,5 +200,5 @@ class PcbPath(Figure[PathResult]):
             Trace(f, result.channel.il_db, "with the hosts"),
             Trace(f, victim.through.il_db, "as read", "dashed"),
         ]
-        rule = Rule(f"{self.f_ghz:.7g} GHz", x=self.f_ghz)
+        rule = Rule(f"{self.figure.f_ghz:.7g} GHz", x=self.figure.f_ghz)
         return [Panel("Insertion loss (dB)", traces, [rule], downward=True)]

@@ -7,9 +7,10 @@ from comtl.channels.sets import Victim
 from comtl.core import skew
 from comtl.core.band import require_transmission, select_band
 from comtl.errors import InputError
-from comtl.figure.base import HEAD, TAIL, Figure, Judged
-from comtl.figure.curves import Panel
-from comtl.figure.display import Column, Row
+from comtl.figure.base import Figure, Share
+from comtl.figure.display import HEAD, TAIL, Column, Row
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
@@ -21,6 +22,7 @@ class SkewResult(Judged):
 
 class Skew(Figure[SkewResult]):
     name, title, scalars = "skew", "P/N skew", ("max_skew",)
+    share = Share({"skew_ps": ".2f"})
 
     @property
     def band_ghz(self) -> tuple[float, float]:
@@ -48,17 +50,20 @@ class Skew(Figure[SkewResult]):
         checks = tuple(evidence.judge(self.limits, "max_skew", skew_ps))
         return SkewResult(file=lane.name, ports=lane.ports, skew_ps=skew_ps, checks=checks)
 
+    @property
+    def wording(self) -> "SkewWording":
+        return SkewWording(self)
+
+
+class SkewWording(Wording[Skew, SkewResult]):
     def columns(self) -> list[Column]:
         skew = Column(
-            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.limits.max_skew_ps,)
+            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.figure.limits.max_skew_ps,)
         )
         return [*HEAD, skew, *TAIL]
 
     def values(self) -> Row:
-        return dict(zip(("fmin_ghz", "fmax_ghz"), self.band_ghz, strict=True))
+        return dict(zip(("fmin_ghz", "fmax_ghz"), self.figure.band_ghz, strict=True))
 
     def heading(self) -> list[str]:
         return ["Skew is the delay between the legs that best fits their phase, up to Nyquist."]
-
-    def curves(self, result: SkewResult, victim: Victim) -> list[Panel]:
-        return []

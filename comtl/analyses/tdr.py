@@ -10,7 +10,6 @@ from typing import Any, Literal
 import numpy as np
 
 from comtl import units
-from comtl.analyses.erl import defines_erl
 from comtl.causes import Accept
 from comtl.channels.ends import read_ends
 from comtl.channels.fillers import unmeasured
@@ -27,13 +26,17 @@ from comtl.core import timedomain
 from comtl.core.arrays import Floats
 from comtl.core.erl.echo import Record, filtered, record
 from comtl.errors import InputError, unknown
-from comtl.figure.base import HEAD, TAIL, Figure, Judged
+from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Trace
-from comtl.figure.display import Column, Row
+from comtl.figure.display import HEAD, TAIL, Column, Row
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane
+from comtl.figure.results import Judged
+from comtl.figure.wording import Wording
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.phy.cells import Sheet
-from comtl.phy.erl import Probe
+from comtl.phy.erl import Probe, defines_erl
 from comtl.phy.keywords import filled
 from comtl.phy.limits import Check, Limits
 from comtl.settings.config import from_arguments
@@ -98,12 +101,13 @@ def tdr(
     `limits` may hold `min_z_ohm` and `max_z_ohm`, and the window `tmin_ns` to `tmax_ns`.
     """
     config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict, accept)
-    return Tdr(config, rise_time_ps, span_ns, end, legs).one(ChannelSet(source))
+    return judge_only_lane(Tdr(config, rise_time_ps, span_ns, end, legs), ChannelSet(source))
 
 
 @dataclass(frozen=True)
 class Tdr(Figure[TdrResult]):
     name, title, scalars = "tdr", "Impedance profile", ("min_z", "max_z")
+    share = Share(of_a_port=True)
 
     rise_time_ps: float | None = None
     span_ns: float | None = None
@@ -218,8 +222,22 @@ class Tdr(Figure[TdrResult]):
                 )
         return tuple(checks)
 
+    @property
+    def wording(self) -> "TdrWording":
+        return TdrWording(self)
+
+    @property
+    def drawing(self) -> "TdrDrawing":
+        return TdrDrawing(self)
+
+
+class TdrWording(Wording[Tdr, TdrResult]):
     def columns(self) -> list[Column]:
-        limits = {"min": (self.limits.min_z_ohm,), "max": (self.limits.max_z_ohm,), "mean": ()}
+        limits = {
+            "min": (self.figure.limits.min_z_ohm,),
+            "max": (self.figure.limits.max_z_ohm,),
+            "mean": (),
+        }
         return [
             *HEAD,
             *(
@@ -234,24 +252,25 @@ class Tdr(Figure[TdrResult]):
         ]
 
     def values(self) -> Row:
-        window = {"tmin_ns": self.limits.tmin_ns, "tmax_ns": self.limits.tmax_ns}
+        window = {"tmin_ns": self.figure.limits.tmin_ns, "tmax_ns": self.figure.limits.tmax_ns}
         return {
-            **vars(self.probe),
-            "span_ns": self.span_ns,
+            **vars(self.figure.probe),
+            "span_ns": self.figure.span_ns,
             **window,
-            "end": self.end,
-            "legs": self.legs,
+            "end": self.figure.end,
+            "legs": self.figure.legs,
         }
-
-    def caption(self) -> str:
-        return f"{self.title}, rise time {self.probe.rise_ns * 1e3:g} ps"
 
     def heading(self) -> list[str]:
         return [
-            f"Differential impedance in ohm, within the window: {probe_text(self.probe)}. The "
-            "window is "
-            "in round trips, and the delay is one way."
+            f"Differential impedance in ohm, within the window: {probe_text(self.figure.probe)}.",
+            "The window is in round trips, and the delay is one way.",
         ]
+
+
+class TdrDrawing(Drawing[Tdr, TdrResult]):
+    def caption(self) -> str:
+        return f"{self.figure.title}, rise time {self.figure.probe.rise_ns * 1e3:g} ps"
 
     def save(self, result: TdrResult, path: Path) -> None:
         columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
@@ -264,7 +283,7 @@ class Tdr(Figure[TdrResult]):
 
     def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:
         window = np.array([result.tmin_ns, result.tmax_ns])
-        given = ((name, self.limits.scalar(name)) for name in self.scalars)
+        given = ((name, self.figure.limits.scalar(name)) for name in self.figure.scalars)
         limits = [
             Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
         ]

@@ -186,7 +186,7 @@ def _present(
         "exclude": list(selection.exclude),
         **({"reverse": list(selection.reverse)} if figure.takes_aggressors else {}),
     }
-    lot = Lot(figure, outcomes, figure.settings() | typed)
+    lot = Lot(figure, outcomes, figure.wording.settings() | typed)
     lot = lot.worst_first() if out.sort else lot
     lone_error = [bool(o.row["error"] and not o.seconds) for o in outcomes] == [True]
     notes: list[str] = []
@@ -219,8 +219,8 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
         if not lanes:
             console.warn(["not written, because no file could be processed"], str(out.plot))
             return
-        overview = lot.figure.overview(lot.rows)
+        overview = lot.figure.drawing.overview(lot.rows)
         lanes = [plot.Drawn(overview)] if overview else lanes
         accepted = ", ".join(lot.figure.config.accept)
-        title = lot.figure.caption() + f"; accepted: {accepted}" * bool(accepted)
+        title = lot.figure.drawing.caption() + f"; accepted: {accepted}" * bool(accepted)
         plot.save_plot(title, lanes, out.plot, force=out.force)

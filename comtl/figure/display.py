@@ -50,3 +50,24 @@ class Table:
 
 
 Block = str | Table  # a paragraph; leading spaces indent it, and an empty one is a blank line
+
+
+FILE = Column("file", "File", folds=True)
+
+
+PORTS = Column("ports", "Ports")
+
+
+STATUS = Column("status", "Status")
+
+
+AGGRESSORS = (
+    Column("fext_count", "FEXT", "paths", "d"),
+    Column("next_count", "NEXT", "paths", "d"),
+)
+
+
+HEAD = (FILE, PORTS, STATUS)
+
+
+TAIL = (Column("warnings"), Column("error"))

@@ -104,7 +104,7 @@ def check(
 
 def _without_curves(lane: Lane) -> tuple[CheckResult | Failure, str | None]:
     result: CheckResult | Failure = lane.result
-    return result if isinstance(result, Failure) else replace(result, _parts={}), lane.fingerprint
+    return result if isinstance(result, Failure) else replace(result, _parts=()), lane.fingerprint
 
 
 def _doubted(

@@ -8,6 +8,7 @@ from typing import Any
 from comtl.causes import settled
 from comtl.channels.roles import weak_through
 from comtl.errors import InputError
+from comtl.figure import judging
 from comtl.figure.base import Figure
 from comtl.figure.curves import Panel
 from comtl.figure.display import Block, Column, Row
@@ -77,32 +78,32 @@ class Keep:
 
     def __call__(self, lane: Lane) -> Outcome:
         figure, result, victim = lane.figure, lane.result, lane.victim
-        row = {column.key: getattr(result, column.key, None) for column in figure.columns()}
+        row = {column.key: getattr(result, column.key, None) for column in figure.wording.columns()}
         row |= {"status": getattr(result, "status", "ok")}
         row |= {"warnings": list(getattr(result, "warnings", ()))}
         checks = {check.name: check for check in getattr(result, "checks", ())}
-        for margin in figure.margins():
+        for margin in judging.margins(figure):
             check = checks.get(margin.name)
             found = (check.margin, check.worst_ghz) if check else (None, None)
             row |= zip((column.key for column in margin.columns), found, strict=False)
-        if figure.margins() or "failed" in row:
+        if judging.margins(figure) or "failed" in row:
             row["failed"] = "; ".join(c.detail for c in checks.values() if not c.passed) or None
-        if figure.scalar_names():
-            row["unjudged"] = ", ".join(figure.unjudged()) or None
+        if figure.scalar_names:
+            row["unjudged"] = ", ".join(judging.unjudged(figure)) or None
         row["accepted"] = ", ".join(getattr(result, "accepted", ())) or None
-        row |= figure.known(lane.item)
+        row |= figure.wording.known(lane.item)
         if isinstance(result, Failure) or victim is None:
             return Outcome(row, crosstalk=result.crosstalk, digests=lane.digests)
         if path := self.destination.prepare(result.file, result.ports, lane.lanes):
-            figure.save(result, path)
+            figure.drawing.save(result, path)
             row |= (
                 {"output": STDOUT if path.stem == STDOUT else str(path)} if "output" in row else {}
             )
-        panels = figure.curves(result, victim) if self.buckets else []
+        panels = figure.drawing.curves(result, victim) if self.buckets else []
         return Outcome(
-            row | figure.cells(result),
+            row | figure.wording.cells(result),
             list(checks.values()),
-            [b if isinstance(b, str) else b.trimmed() for b in figure.details(result)],
+            [b if isinstance(b, str) else b.trimmed() for b in figure.wording.details(result)],
             [panel.thinned(self.buckets) for panel in panels],
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
@@ -128,26 +129,29 @@ class Lot:
 
     @property
     def heading(self) -> list[str]:
-        limits = ", ".join(margin.text for margin in self.figure.margins())
+        limits = ", ".join(margin.text for margin in judging.margins(self.figure))
         lines = {
             "Limits": limits,
             "Not judged": ", ".join(self.unjudged),
             "Judged in spite of (--accept)": ", ".join(self.figure.config.accept),
         }
-        return [*self.figure.heading(), *(f"{k}: {text}." for k, text in lines.items() if text)]
+        return [
+            *self.figure.wording.heading(),
+            *(f"{k}: {text}." for k, text in lines.items() if text),
+        ]
 
     @property
     def unjudged(self) -> list[str]:
-        return self.figure.unjudged() if self.figure.scalar_names() else []
+        return judging.unjudged(self.figure)
 
     @cached_property
     def ranked(self) -> list[Column]:
         """The columns that say how good a channel is."""
-        return [column for column in self.figure.columns() if column.worst]
+        return [column for column in self.figure.wording.columns() if column.worst]
 
     @cached_property
     def _telling(self) -> list[Column]:
-        return [column for column in self.figure.columns() if column.names_row]
+        return [column for column in self.figure.wording.columns() if column.names_row]
 
     def variant(self, row: Row) -> str:
         """What follows a lane's name to tell its rows apart, as in a sweep."""

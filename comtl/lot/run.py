@@ -10,6 +10,7 @@ from comtl import progress
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim, fingerprint
 from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
+from comtl.figure import judging
 from comtl.figure.base import Figure
 from comtl.files.content import Held, digest, hold
 from comtl.workers import map_in_order
@@ -96,7 +97,7 @@ class Job(Generic[T]):
 
     def _lane(self, blank: Lane, victim: Victim, start: float) -> T:
         try:
-            result = blank.figure.result(victim)
+            result = judging.judge(blank.figure, victim)
             return self.finish(
                 replace(blank, result=result, victim=victim, seconds=perf_counter() - start)
             )

@@ -15,6 +15,10 @@ _GAINS = numbers(-100, 40, "dB")
 _TAP_LIMIT = (-100, 100)
 
 
+def defines_com(sheet: Sheet) -> bool:
+    return sheet.find("A_DD", "eta_0", "g_DC", "c(0)") is not None
+
+
 def one_for_each(name: str, values: Numbers, count: int, what: str) -> Numbers:
     """`count` values, where a single one serves for all."""
     if len(values) not in (1, count) and count:

@@ -3,8 +3,19 @@
 from dataclasses import dataclass
 
 from comtl.errors import SettingError
-from comtl.phy.com import Numbers, Signal
-from comtl.phy.keywords import SKEWS, Harmless, at, keyword, number, numbers, switch, whole
+from comtl.phy.cells import Sheet
+from comtl.phy.com import Numbers, Signal, defines_com
+from comtl.phy.keywords import (
+    SKEWS,
+    Harmless,
+    at,
+    keyword,
+    number,
+    numbers,
+    switch,
+    unsupported,
+    whole,
+)
 
 UNSUPPORTED: Harmless = {
     **SKEWS,
@@ -47,3 +58,13 @@ class Gate(Signal):
     gx: bool = keyword("Gx", switch, False)
     form: int = keyword("Grr", whole(*GATE_FORMS), 1, also="Grr_limit")
     average_ns: float = keyword("T_k", number(1e-3, 1e3, "ns"), 0.6)
+
+
+def defines_erl(sheet: Sheet) -> bool:
+    return sheet.find("fixture delay time", "TR_TDR", "N_bx", "ERL Pass threshold") is not None
+
+
+def describes_a_port(sheet: Sheet) -> bool:
+    """Whether these are the settings of a host or a module: ERL, and no COM."""
+    erl_only = unsupported(sheet, at("ERL_ONLY", 0))
+    return defines_erl(sheet) and bool(erl_only or not defines_com(sheet))

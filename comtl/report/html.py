@@ -12,9 +12,9 @@ from pathlib import Path
 
 from comtl import __version__
 from comtl.core.arrays import Floats
-from comtl.figure.base import HEAD
+from comtl.figure import judging
 from comtl.figure.curves import Panel
-from comtl.figure.display import Block, Column, Row
+from comtl.figure.display import HEAD, Block, Column, Row
 from comtl.files.content import digest
 from comtl.files.csv_file import finite
 from comtl.lot.outcomes import Lot, Outcome
@@ -113,8 +113,8 @@ def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
 
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
-    columns = [c for c in lot.figure.columns() if c.title and c not in HEAD and not c.table]
-    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.figure.margins())]
+    columns = [c for c in lot.figure.wording.columns() if c.title and c not in HEAD and not c.table]
+    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in judging.margins(lot.figure))]
     yield (
         '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '
         'placeholder="Filter by name or reason" aria-label="Filter">'
@@ -166,7 +166,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
         rules = [vars(rule) for rule in panel.rules]
         return vars(panel) | {"traces": traces, "rules": rules}
 
-    figures = [column for column in lot.figure.columns() if column.worst or column.limits]
+    figures = [column for column in lot.figure.wording.columns() if column.worst or column.limits]
     lanes = [
         {
             "name": printable(name),
@@ -178,7 +178,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     ]
     content = {
         "lanes": lanes,
-        "overview": list(map(described, lot.figure.overview(lot.rows))),
+        "overview": list(map(described, lot.figure.drawing.overview(lot.rows))),
         "figures": list(map(asdict, figures)),
         "colours": COLOURS,
         "arrays": [b64encode(array).decode() for array in arrays],

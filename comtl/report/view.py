@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from comtl.figure.base import FILE, STATUS
-from comtl.figure.display import Block, Table
+from comtl.figure import judging
+from comtl.figure.display import FILE, STATUS, Block, Table
 from comtl.lot.outcomes import Lot
 from comtl.report.summary import labels, marked_status, short_names, summary
 
@@ -16,8 +16,10 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     rows = [outcome.row for outcome in lot.outcomes]
     folder, names = short_names([row["file"] for row in rows])
     yield from (*lot.heading, *([f"In {folder}"] if folder else []))
-    explained = len(rows) <= lot.figure.most_explained
-    titled = (column for column in lot.figure.columns() if column.title and column != STATUS)
+    explained = len(rows) <= lot.figure.wording.most_explained
+    titled = (
+        column for column in lot.figure.wording.columns() if column.title and column != STATUS
+    )
     shown = [column for column in titled if not (column.recaps and explained)]
     yield Table(
         [*(column for column in shown if not column.table), STATUS],
@@ -28,7 +30,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     )
 
     further = [[c for c in shown if c.table == n] for n in sorted({c.table for c in shown} - {0})]
-    margins = lot.figure.margins()
+    margins = judging.margins(lot.figure)
     for start in range(0, len(margins), _MARGINS_PER_TABLE):
         further.append([c for m in margins[start : start + _MARGINS_PER_TABLE] for c in m.columns])
     named = list(zip(labels(lot), lot.outcomes, strict=True))

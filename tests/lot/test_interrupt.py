@@ -10,7 +10,7 @@ import pytest
 # Each worker starts its output, says so, and would then never finish.
 PROGRAM = """
 import os, time
-from comtl.analyses.ild import Ild
+from comtl.analyses.ild import IldDrawing
 from comtl.cli.main import run
 from comtl.files.output import open_output
 
@@ -19,7 +19,7 @@ def save(self, result, path):
         print(os.getpid(), flush=True)
         time.sleep(600)
 
-Ild.save = save
+IldDrawing.save = save
 run()
 """
 

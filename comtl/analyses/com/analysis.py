@@ -16,9 +16,12 @@ from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
 from comtl.core.arrays import value_at
 from comtl.errors import SettingError
-from comtl.figure.base import AGGRESSORS, HEAD, TAIL, Figure
+from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Rule, Trace
-from comtl.figure.display import Block, Column, Row, plain
+from comtl.figure.display import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
+from comtl.figure.drawing import Drawing
+from comtl.figure.judging import judge_only_lane
+from comtl.figure.wording import Wording
 from comtl.phy import describe
 from comtl.phy.cases import Case
 from comtl.phy.limits import Limits
@@ -56,8 +59,9 @@ def com(
     config = with_keywords(
         from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
     )
-    return Com(config, jobs=max(jobs, 1)).one(
-        ChannelSet(through, aggressor_sources(fext, next, aggressor_ports))
+    return judge_only_lane(
+        Com(config, jobs=max(jobs, 1)),
+        ChannelSet(through, aggressor_sources(fext, next, aggressor_ports)),
     )
 
 
@@ -65,6 +69,7 @@ def com(
 class Com(Figure[ComResult]):
     name, title, scalars = "com", "Channel Operating Margin", ("min_com",)
     takes_aggressors = True
+    share = Share({"com_db": ".2f"}, {"com_method": "method", "com_search": "search"})
 
     sweep: tuple[str, tuple[float, ...]] | None = None  # a keyword, and its values
     swept: float | None = None  # in a variant, which of them
@@ -116,7 +121,8 @@ class Com(Figure[ComResult]):
             **vars(worst),
             file=through.name,
             ports=through.ports,
-            method=self.model.method,
+            method=model.method,
+            search=model.search,
             il_nyquist_db=value_at(through.f_ghz, through.il_db, self.config.phy.nyquist_ghz),
             fext_count=victim.kinds.count("fext"),
             next_count=victim.kinds.count("next"),
@@ -154,18 +160,37 @@ class Com(Figure[ComResult]):
             _solution=solution,
         )
 
+    def forewarning(self) -> str | None:
+        trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
+        if not trials:
+            return None
+        hint = ", which may take hours. Local Search = 2 takes seconds" * (trials > _SLOW_TRIALS)
+        return f"a full search makes {trials:,} trials for each lane{hint}"
+
+    @property
+    def wording(self) -> "ComWording":
+        return ComWording(self)
+
+    @property
+    def drawing(self) -> "ComDrawing":
+        return ComDrawing(self)
+
+
+class ComWording(Wording[Com, ComResult]):
     def columns(self) -> list[Column]:
         return [
             *HEAD,
             *(
                 [
                     Column("sweep_keyword"),
-                    Column("sweep_value", self.sweep[0], spec="g", names_row=True),
+                    Column("sweep_value", self.figure.sweep[0], spec="g", names_row=True),
                 ]
-                if self.sweep
+                if self.figure.sweep
                 else []
             ),
-            Column("com_db", "COM", "dB", ".5f", worst="low", limits=(self.limits.min_com_db,)),
+            Column(
+                "com_db", "COM", "dB", ".5f", worst="low", limits=(self.figure.limits.min_com_db,)
+            ),
             Column("case", "Case", spec="d"),
             Column("fom_db"),
             *(Column(k, title, "dB", "g", table=1, recaps=True) for k, title in _GAINS.items()),
@@ -180,32 +205,31 @@ class Com(Figure[ComResult]):
                 Column(
                     f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", table=1, recaps=True
                 )
-                for c in self.model.cases
+                for c in self.figure.model.cases
             ),
             *(
                 Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", table=1, recaps=True)
-                for k in self.model.grid.tx_places[self.model.grid.tx_taps.any(axis=0)].tolist()
+                for k in self.figure.model.grid.tx_places[
+                    self.figure.model.grid.tx_taps.any(axis=0)
+                ].tolist()
             ),
             *(
                 replace(column, table=2, recaps=True)
                 for column in explain.FFE_COLUMNS
-                if self.model.has_ffe
+                if self.figure.model.has_ffe
             ),
         ]
 
     def known(self, item: ChannelSet) -> Row:
-        swept = {"sweep_keyword": self.sweep[0], "sweep_value": self.swept} if self.sweep else {}
-        return {"method": self.model.method, "search": self.model.search, **swept}
+        swept = (
+            {"sweep_keyword": self.figure.sweep[0], "sweep_value": self.figure.swept}
+            if self.figure.sweep
+            else {}
+        )
+        return {"method": self.figure.model.method, "search": self.figure.model.search, **swept}
 
-    def forewarning(self) -> str | None:
-        trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
-        if not trials:
-            return None
-        hint = ", which may take hours. Local Search = 2 takes seconds" * (trials > _SLOW_TRIALS)
-        return f"a full search makes {trials:,} trials for each lane{hint}"
-
-    def caption(self) -> str:
-        return f"{super().caption()} ({self.model.method})"
+    def brief(self) -> list[str]:
+        return [f"COM: {self.figure.model.method}. {self.figure.model.search_text}"]
 
     def cells(self, result: ComResult) -> Row:
         return explain.cells(result)
@@ -213,43 +237,20 @@ class Com(Figure[ComResult]):
     def details(self, result: ComResult) -> list[Block]:
         return explain.blocks(result)
 
-    def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
-        return explain.curves(result)
-
-    def overview(self, rows: Sequence[Row]) -> list[Panel]:
-        if not self.sweep:
-            return []
-        lanes: dict[tuple[str, str], list[Row]] = {}
-        for row in sorted(
-            (row for row in rows if row["com_db"] is not None), key=lambda r: r["sweep_value"]
-        ):
-            lanes.setdefault((row["file"], row["ports"]), []).append(row)
-        cases = {f"case {case.number}": f"case{case.number}_com_db" for case in self.model.cases}
-        traces = []
-        for (file, ports), own in lanes.items():
-            swept = np.array([row["sweep_value"] for row in own])
-            for label, key in (
-                cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
-            ).items():
-                traces.append(
-                    Trace(swept, np.array([row.get(key) for row in own], dtype=float), label)
-                )
-        limit = self.limits.min_com_db
-        rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
-        return [Panel("COM (dB)", traces, rules, x_label=self.sweep[0])]
-
     def values(self) -> Row:
-        phy = self.config.phy
+        phy = self.figure.config.phy
         return {
             **describe.keyword_values(phy),
-            "method": self.model.method,
+            "method": self.figure.model.method,
             "r0_ohm": phy.r0_ohm,
-            "host": describe.host_values(phy.host) if self.model.boards else None,
-            "sweep": {"keyword": self.sweep[0], "values": self.sweep[1]} if self.sweep else None,
+            "host": describe.host_values(phy.host) if self.figure.model.boards else None,
+            "sweep": {"keyword": self.figure.sweep[0], "values": self.figure.sweep[1]}
+            if self.figure.sweep
+            else None,
         }
 
     def heading(self) -> list[str]:
-        phy, model = self.config.phy, self.model
+        phy, model = self.figure.config.phy, self.figure.model
         boards = "no host boards"
         if model.boards:
             boards = "host boards of {:g} and {:g} mm".format(*model.boards["signal"].lengths_mm)
@@ -262,3 +263,35 @@ class Com(Figure[ComResult]):
             f"DER_0 {model.link.der:g}, {boards}. Package case {'; '.join(cases)}.",
             f"Method: {model.method}. {model.search_text}",
         ]
+
+
+class ComDrawing(Drawing[Com, ComResult]):
+    def caption(self) -> str:
+        return f"{super().caption()} ({self.figure.model.method})"
+
+    def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
+        return explain.curves(result)
+
+    def overview(self, rows: Sequence[Row]) -> list[Panel]:
+        if not self.figure.sweep:
+            return []
+        lanes: dict[tuple[str, str], list[Row]] = {}
+        for row in sorted(
+            (row for row in rows if row["com_db"] is not None), key=lambda r: r["sweep_value"]
+        ):
+            lanes.setdefault((row["file"], row["ports"]), []).append(row)
+        cases = {
+            f"case {case.number}": f"case{case.number}_com_db" for case in self.figure.model.cases
+        }
+        traces = []
+        for (file, ports), own in lanes.items():
+            swept = np.array([row["sweep_value"] for row in own])
+            for label, key in (
+                cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
+            ).items():
+                traces.append(
+                    Trace(swept, np.array([row.get(key) for row in own], dtype=float), label)
+                )
+        limit = self.figure.limits.min_com_db
+        rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
+        return [Panel("COM (dB)", traces, rules, x_label=self.figure.sweep[0])]

@@ -18,7 +18,7 @@ from comtl.core.twoport import cascade, flipped
 from comtl.errors import NotDefinedError, SettingError
 from comtl.phy.cases import Block, Case, Dies, read_cases
 from comtl.phy.cells import Cell, Sheet
-from comtl.phy.com import TX_TAP, Dfe, Equalisers, Link, tx_lists
+from comtl.phy.com import TX_TAP, Dfe, Equalisers, Link, defines_com, tx_lists
 from comtl.phy.ffe import Ffe, has_ffe
 from comtl.phy.keywords import filled, refuse
 from comtl.phy.misread import misread, misread_in
@@ -118,7 +118,7 @@ def _raise(_item: object, error: BaseException) -> NoReturn:
 
 def read_model(phy: Phy) -> Model:
     sheet = Sheet([*phy.keywords, Cell("R_0", phy.r0_ohm)])
-    if not sheet.find("A_DD", "eta_0", "g_DC", "c(0)"):
+    if not defines_com(sheet):
         raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no COM settings")
     harmless = WITH_FFE if has_ffe(sheet) else WITH_DFE
     refused = unsupported_cells(sheet, harmless)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comtl.core.com.paths import Paths
 from comtl.core.com.solution import Solution
-from comtl.figure.base import Judged
+from comtl.figure.results import Judged
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,6 +43,7 @@ class ComResult(ComCase, Judged):
     """The worst package case's figures, named as the command's columns, and all the `cases`."""
 
     method: str
+    search: str
     il_nyquist_db: float | None
     fext_count: int
     next_count: int

@@ -1,0 +1,78 @@
+"""From a lane to a figure's result: the evidence, the analysis, and every limit accounted for."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from comtl.causes import doubt, settled
+from comtl.channels.multilane import only_victim
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.errors import naming_file
+from comtl.figure.base import Figure, R
+from comtl.figure.display import Column
+from comtl.figure.results import Judged
+from comtl.phy.limits import SCALAR_LIMITS, Check
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.margins import not_covered
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A limit in force, and the columns of its outcome."""
+
+    name: str
+    unit: str
+    text: str
+    located: bool  # it has a worst frequency
+
+    @property
+    def columns(self) -> list[Column]:
+        key = f"{self.name}_margin_{self.unit.lower()}"
+        margin = Column(key, self.name, f"margin {self.unit}", "+.4f")
+        return [margin, Column(f"{self.name}_worst_ghz", "at", "GHz", ".2f")][: 1 + self.located]
+
+
+def margins(figure: Figure[Any]) -> list[Margin]:
+    """The limits in force."""
+    found = []
+    for name in figure.scalar_names:
+        if (value := figure.limits.scalar(name)) is not None:
+            unit, located = SCALAR_LIMITS[name].quantity.unit, SCALAR_LIMITS[name].located
+            found.append(Margin(name, unit, f"{name} {value:g} {unit}", located))
+    return [*found, *(Margin(mask.name, "dB", mask.name, located=True) for mask in figure.masks)]
+
+
+def unjudged(figure: Figure[Any]) -> list[str]:
+    """The limits that were given, and that this run leaves out."""
+    if not figure.scalar_names:  # it gives no verdict
+        return []
+    limits, judged = figure.config.limits, {margin.name for margin in margins(figure)}
+    given = [name for name in SCALAR_LIMITS if limits.scalar(name) is not None]
+    given += [mask.name for mask in limits.masks]
+    return [name for name in given if name not in judged]
+
+
+def judge(figure: Figure[R], victim: Victim) -> R:
+    config, file = figure.config, victim.through.name
+    with naming_file(file):
+        evidence = Evidence(victim, figure.needs(victim), config.accept)
+        result = figure.analyse(victim, evidence)
+    found, more = [*evidence.warnings, *result.warnings], dict[str, Any]()
+    if isinstance(result, Judged):
+        more = {"checks": _every_check(figure, result), "unjudged": tuple(unjudged(figure))}
+        if more["unjudged"]:
+            text = f"this run does not judge {', '.join(more['unjudged'])}"
+            found.append(doubt("unjudged", f"{text}. comtl check, with no figure left out, does"))
+    warnings, accepted = settled(file, found, config.accept, strict=config.strict)
+    return replace(result, warnings=warnings, accepted=accepted, **more)
+
+
+def judge_only_lane(figure: Figure[R], item: ChannelSet) -> R:
+    return judge(figure, only_victim(figure.read(item)))
+
+
+def _every_check(figure: Figure[Any], result: Judged) -> tuple[Check, ...]:
+    """A limit in force that the analysis passed over fails, unless the row is an error."""
+    judged = {check.name for check in result.checks}
+    lost = [] if result.status == "error" else [m for m in margins(figure) if m.name not in judged]
+    reason = "its figure was not worked out"
+    return (*result.checks, *(not_covered(one.name, one.unit, reason) for one in lost))

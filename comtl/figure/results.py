@@ -1,0 +1,28 @@
+"""What every figure's result has."""
+
+from dataclasses import dataclass
+
+from comtl.phy.limits import Check, status
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Examined:
+    """What every result has. `accepted` holds the causes in spite of which it was judged."""
+
+    file: str
+    ports: str
+    warnings: tuple[str, ...] = ()
+    accepted: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Judged(Examined):
+    """A result that was held against limits, but for those that are `unjudged`."""
+
+    checks: tuple[Check, ...] = ()
+    unjudged: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> str:
+        """`ok` if no limit was given, else `pass` or `fail`."""
+        return status(self.checks)
