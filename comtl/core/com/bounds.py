@@ -1,7 +1,28 @@
 """Upper bounds on the figure of merit, for many Tx settings at once.
 
-Leaving noise out can only raise the figure. The pulse is linear in the Tx taps c, so the signal's
-power, the ISI outside the DFE's span and the jitter are quadratic forms in c.
+Derivation. For one CTLE, let q_k be the pulse through Tx tap k alone. With the taps c the pulse is
+p = sum of c_k*q_k, so for a cursor at sample t each term of 93A-36 is simple in c:
+
+    signal      A_s^2 = share^2 * (m.c)^2        m_k = q_k[t], and share = R_LM/(L - 1)
+    Tx noise    (m.c)^2 / SNR_TX
+    ISI, jitter sigma_X^2 * (c'Ec - what the DFE cancels - (m.c)^2)
+    FEXT        at least f.c                     since |C(f)| >= Re C(f)
+    the rest    s, the receiver's noise and NEXT, which no tap changes
+
+E is the energy of the pulse's samples at t's phase, and of its slopes times the jitter. Leaving
+noise out can only raise the figure, so each of these bounds is safe. They cost more in turn:
+
+1. `hopeful` lets the DFE cancel its whole span, which leaves a form c'Nc. The figure reaches R if
+
+       net*(m.c)^2 - sigma_X^2*c'Nc - f.c - s >= 0,     net = share^2/R - 1/SNR_TX
+
+   That is linear in the products c_k*c_l, so one matrix product tests every setting at every
+   cursor. Before that, a cursor is dropped if no c at all would serve: by Cauchy and Schwarz,
+   (m.c)^2 / c'Nc is at most m'N^-1 m.
+2. `bounds` takes each setting's own cursor, clips its fixed taps, and puts the banks where they
+   would cancel most.
+
+A symmetric form is held as its upper triangle, along an axis called "pairs".
 """
 
 from dataclasses import dataclass
@@ -11,61 +32,14 @@ import numpy as np
 
 from comtl.core.arrays import Floats, Integers
 from comtl.core.com import dfe as taps_of
-from comtl.core.com.equalisers import Corners, Ctle, Grid, shifted
-from comtl.core.com.merit import Spectra
+from comtl.core.com.basis import Basis
+from comtl.core.com.equalisers import Ctle, Grid, shifted
+from comtl.core.com.forms import best_ratio, multiplicity, products
+from comtl.core.com.merit import Merit, Spectra, merit
 from comtl.core.com.paths import Paths
 from comtl.phy.com import Dfe
 
-_UI_AT_ONCE = 512
-
-
-def products(vectors: Floats) -> Floats:
-    """v[k]*v[l] for k <= l, along the first axis."""
-    return np.concatenate([vector * vectors[k:] for k, vector in enumerate(vectors)])
-
-
-class Basis:
-    """What all the CTLEs with the same corners share. Their pulses are sums of a few parts."""
-
-    def __init__(self, paths: Paths, dfe: Dfe, grid: Grid, corners: Corners) -> None:
-        link, m = paths.link, paths.link.samples_per_ui
-        self.pulses = corners.pulses(paths.through.h, link.fb_gbd, m)
-        self.powers = corners.powers(paths.f_ghz)
-        first, last = paths.peak_range
-        self.start = first - taps_of.UI_BEFORE_PEAK * m
-        ui = -(-(last + 1 - self.start) // m) + taps_of.UI_AFTER_PEAK + dfe.span
-        # Near the peak: (parts, taps, samples)
-        self.window = self._delayed(grid.tx_places, m, self.start, self.start + ui * m)
-        # Over the whole record, the ISI and the jitter with nothing cancelled: (parts, parts,
-        # pairs, phases)
-        count, taps = self.pulses.shape[1], len(grid.tx_places)
-        energy = np.zeros((m, len(self.pulses) * taps, len(self.pulses) * taps))
-        for start in range(0, count, _UI_AT_ONCE * m):
-            stop = start + min(_UI_AT_ONCE, -(-(count - start) // m)) * m
-            block = self._delayed(grid.tx_places, m, start - 1, stop + 1).reshape(
-                energy.shape[1], -1
-            )
-            at = np.arange(start, stop)
-            scale = np.sqrt(link.jitter_variance) * m / 2 * ((at >= 1) & (at <= count - 2))
-            for samples in (block[:, 1:-1], (block[:, 2:] - block[:, :-2]) * scale):
-                by_phase = np.ascontiguousarray(
-                    samples.reshape(len(block), -1, m).transpose(2, 0, 1)
-                )
-                energy += by_phase @ by_phase.mT
-        rows, columns = np.triu_indices(taps)
-        by_part = energy.reshape(m, -1, taps, len(self.pulses), taps).transpose(1, 3, 2, 4, 0)
-        self.energy = np.ascontiguousarray(by_part[:, :, rows, columns])
-
-    def _delayed(self, places: Integers, m: int, start: int, stop: int) -> Floats:
-        """These samples of each part through each Tx tap alone; zero outside the record."""
-        count = self.pulses.shape[1]
-        lead, lag = int(places[-1]) * m, -int(places[0]) * m
-        wide = self.pulses.take(np.arange(start - lead, stop + lag), axis=1, mode="wrap")
-        delayed = np.stack(
-            [wide[:, lead - k * m :][:, : stop - start] for k in places.tolist()], axis=1
-        )
-        delayed[..., : max(-start, 0)] = delayed[..., max(count - start, 0) :] = 0
-        return delayed
+_CURSORS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -91,6 +65,7 @@ class Stage:
 
     @cached_property
     def _window(self) -> Floats:
+        """q_k near the peak, as (taps, samples)."""
         window = self.basis.window
         return (self.ctle.weights @ window.reshape(len(window), -1)).reshape(window.shape[1:])
 
@@ -101,77 +76,70 @@ class Stage:
 
     @cached_property
     def _energy(self) -> Floats:
+        """E, as (pairs, phases)."""
         weights, energy = self.ctle.weights, self.basis.energy
         mixed = np.outer(weights, weights).ravel() @ energy.reshape(len(weights) ** 2, -1)
         return mixed.reshape(energy.shape[2:])
 
     @cached_property
     def _steady(self) -> float:
-        """The noise that no Tx tap changes."""
+        """s: the noise that no Tx tap changes."""
         return float((self.sums.receiver + self.sums.near) @ self.gain)
 
     @cached_property
     def _far(self) -> Floats:
-        """FEXT's noise for each tap, with the real part of C in place of its magnitude."""
+        """f: FEXT's noise for each tap, with the real part of C in place of its magnitude."""
         return self.sums.turns.real @ (self.sums.far * self.gain[: len(self.sums.far)])
+
+    def merit(self, tx_taps: Floats, cursor: int) -> Merit:
+        """Of one setting, in full."""
+        p = tx_taps @ self.delayed
+        return merit(self.paths, self.dfe, self.sums, self.ctle, self.gain, tx_taps, p, cursor)
 
     def hopeful(self, tx_taps: Floats, monomials: Floats, ratio: float) -> Integers:
         """The settings that reach `ratio` at any cursor, if the DFE cancels its whole span.
 
-        `monomials` holds for each the `products` of its taps, then the taps, then 1.
+        `tx_taps` is (settings, taps). `monomials` has a column for each setting: the `products` of
+        its taps, then the taps, then 1.
         """
-        link, m = self.paths.link, self.paths.link.samples_per_ui
-        net = link.signal_share**2 / ratio - self.paths.tx_noise_ratio  # of the cursor's power
-        reach = self._window.shape[1] - self.dfe.span * m
-        least = self._steady + max(float((tx_taps @ self._far).min()), 0)
-        at = np.flatnonzero(net * self._envelope[:reach] ** 2 >= least)
+        link, m, taps = self.paths.link, self.paths.link.samples_per_ui, tx_taps.shape[1]
+        net = link.signal_share**2 / ratio - self.paths.tx_noise_ratio
+        least_noise = self._steady + max(float((tx_taps @ self._far).min()), 0)
+        last_cursor = self._window.shape[1] - self.dfe.span * m
+        at = np.flatnonzero(net * self._envelope[:last_cursor] ** 2 >= least_noise)
         if not len(at):
             return at
-        noise, main = link.symbol_variance * self._outside(at), self._window[:, at]
-        signs = np.sign(monomials[-len(main) - 1 : -1].sum(axis=1))
-        possible = net * self._best_ratio(main, noise, least * np.outer(signs, signs)) >= 1 - 1e-6
+        main = self._window[:, at]  # (taps, cursors)
+        noise = link.symbol_variance * self._outside(at)  # (pairs, cursors)
+        # The least noise as a form in c too, which is never larger since |signs.c| <= 1.
+        signs = np.sign(monomials[-taps - 1 : -1].sum(axis=1))
+        steady, floor = least_noise * np.outer(signs, signs), 1e-10 * np.abs(self._energy).max()
+        possible = net * best_ratio(main, noise, steady, floor) >= 1 - 1e-6
         if not possible.any():
             return at[:0]
-        rows, columns = np.triu_indices(len(main))
-        twice = np.where(rows == columns, 1, 2)[:, None]
-        quadratic = twice * (net * products(main[:, possible]) - noise[:, possible])
+        quadratic = net * products(main[:, possible]) - noise[:, possible]
         rest = np.append(-self._far, -self._steady)[:, None].repeat(possible.sum(), axis=1)
-        forms = np.concatenate([quadratic, rest]).T
-        surplus = [(forms[i : i + 32] @ monomials).max(axis=0) for i in range(0, len(forms), 32)]
-        return np.flatnonzero(np.max(surplus, axis=0) >= 0)
+        forms = np.concatenate([multiplicity(taps)[:, None] * quadratic, rest]).T
+        surplus = np.full(len(tx_taps), -np.inf)
+        for start in range(0, len(forms), _CURSORS_AT_ONCE):
+            at_each_cursor = forms[start : start + _CURSORS_AT_ONCE] @ monomials
+            surplus = np.maximum(surplus, at_each_cursor.max(axis=0))
+        return np.flatnonzero(surplus >= 0)
 
     def _outside(self, at: Integers) -> Floats:
-        """For cursors at these columns of the window, the form of what the DFE cannot reach."""
+        """N, as (pairs, cursors): E without the cursor at these columns and the span after it."""
         m, span = self.paths.link.samples_per_ui, self.dfe.span
-        first, last = at.min() // m, at.max() // m
-        each = products(self._window[:, first * m : (last + span + 1) * m])
-        by_ui = each.reshape(len(each), -1, m)
-        lag = np.arange(by_ui.shape[1]) - np.arange(last - first + 1)[:, None]
-        spanned = (((lag >= 0) & (lag <= span)).astype(float) @ by_ui).reshape(len(each), -1)
-        return np.asarray(self._energy[:, (at + self.basis.start) % m] - spanned[:, at - first * m])
-
-    def _best_ratio(self, main: Floats, noise: Floats, steady: Floats) -> Floats:
-        """For each cursor, the most that (main.c)^2 / noise can be for any c at all.
-
-        It is main' N^-1 main, by elimination. `steady` is in N too: it is a form in c that is
-        never above the noise that no tap removes, since |signs.c| <= 1.
-        """
-        count = len(main)
-        rows, columns = np.triu_indices(count)
-        matrix = np.empty((count, count, main.shape[1]))
-        matrix[rows, columns] = matrix[columns, rows] = noise
-        matrix += steady[..., None]
-        total, floor = np.zeros(main.shape[1]), 1e-10 * np.abs(self._energy).max()
-        for _ in range(count):
-            sound = matrix[0, 0] > floor  # otherwise nothing can be ruled out
-            pivot = np.where(sound, matrix[0, 0], np.inf)
-            total += np.where(sound, main[0] ** 2 / pivot, np.inf)
-            factors = matrix[1:, 0] / pivot
-            main = main[1:] - factors * main[0]
-            matrix = matrix[1:, 1:] - factors[:, None] * matrix[0, 1:]
-        return total
+        first_ui, last_ui = at.min() // m, at.max() // m
+        each = products(self._window[:, first_ui * m : (last_ui + span + 1) * m])
+        by_ui = each.reshape(len(each), -1, m)  # (pairs, UI, phases)
+        lag = np.arange(by_ui.shape[1]) - np.arange(last_ui - first_ui + 1)[:, None]
+        in_span = ((lag >= 0) & (lag <= span)).astype(float)  # (the cursor's UI, UI)
+        spanned = (in_span @ by_ui).reshape(len(each), -1)  # (pairs, samples)
+        whole = self._energy[:, (at + self.basis.start) % m]
+        return np.asarray(whole - spanned[:, at - first_ui * m])
 
     def cursors(self, tx_taps: Floats) -> Integers:
+        """Each setting's own (93A-25). Its peak lies where the envelope reaches the lowest one."""
         m = self.paths.link.samples_per_ui
         first, last = (sample - self.basis.start for sample in self.paths.peak_range)
         main = self._window[-self.grid.tx_places[0], first : last + 1]
@@ -186,15 +154,16 @@ class Stage:
         """With each setting's own cursor, its fixed taps clipped, and its banks at their best."""
         link, dfe, m = self.paths.link, self.dfe, self.paths.link.samples_per_ui
         places, which = np.unique(cursors - self.basis.start, return_inverse=True)
-        samples = self._window.T[places[:, None] + m * np.arange(dfe.span + 1)]
-        y = (samples[which] @ tx_taps[:, :, None])[..., 0]
-        rows, columns = np.triu_indices(tx_taps.shape[1])
-        forms = self._energy[:, (places + self.basis.start) % m].T * np.where(rows == columns, 1, 2)
-        whole = np.einsum("ij,ji->i", forms[which], products(tx_taps.T))
+        spanned = places[:, None] + m * np.arange(dfe.span + 1)
+        samples = self._window.T[spanned]  # (distinct cursors, y(0) to y(span), taps)
+        y = (samples[which] @ tx_taps[:, :, None])[..., 0]  # (settings, y(0) to y(span))
+        forms = self._energy[:, (places + self.basis.start) % m].T * multiplicity(tx_taps.shape[1])
+        energy = np.einsum("ij,ji->i", forms[which], products(tx_taps.T))  # c'Ec
         main = y[:, 0] ** 2
         with np.errstate(divide="ignore", invalid="ignore"):
-            left = whole - main * (1 + _most_cancelled(y[:, 1:] / y[:, :1], dfe))
-            noise = link.symbol_variance * (left - 1e-12 * whole) + main * self.paths.tx_noise_ratio
+            left = energy - main * (1 + _most_cancelled(y[:, 1:] / y[:, :1], dfe))
+            left -= 1e-12 * energy  # for rounding
+            noise = link.symbol_variance * left + main * self.paths.tx_noise_ratio
             noise += self._steady + np.maximum(tx_taps @ self._far, 0)
             return np.where(main > 0, link.signal_share**2 * main / np.maximum(noise, 1e-300), 0)
 

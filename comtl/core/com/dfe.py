@@ -41,7 +41,7 @@ class Feedback:
 
 
 def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
-    """The DFE for the post-cursors y(1) to y(span), given over y(0)."""
+    """The DFE for the post-cursors y(1) to y(span), given over y(0) (93A-26)."""
     least, most = np.zeros((2, dfe.span))
     least[: dfe.fixed], most[: dfe.fixed] = dfe.limits
     floating: list[int] = []

@@ -83,7 +83,7 @@ def shifted(q: Floats, places: Integers, samples_per_ui: int) -> Floats:
 
 
 def through_taps(q: Floats, places: Integers, taps: Floats, samples_per_ui: int) -> Floats:
-    """`q` through an FFE, circularly over its own length."""
+    """`q` through an FFE, circularly over its own length (93A-21)."""
     return taps @ shifted(q, places, samples_per_ui)
 
 
@@ -114,15 +114,19 @@ class Grid:
             raise SettingError("g_DC_HP needs its corner. Give f_HP_PZ")
         lows = one_for_each("f_HP_PZ", lists.low_ghz, len(lists.g2_db), "each g_DC_HP")
         second: list[tuple[float | None, float | None]] = list(zip(lists.g2_db, lows, strict=True))
-        return [
-            Ctle(g, g2, Corners(zero, pole1, pole2, low), (i, j))
-            for i, (g, zero, pole1, pole2) in enumerate(zip(lists.g_db, *corners, strict=True))
-            for j, (g2, low) in enumerate(second or [(None, None)])
-        ]
+        ctles = []
+        for i, (g, zero, pole1, pole2) in enumerate(zip(lists.g_db, *corners, strict=True)):
+            for j, (g2, low) in enumerate(second or [(None, None)]):
+                ctles.append(Ctle(g, g2, Corners(zero, pole1, pole2, low), (i, j)))
+        return ctles
 
     @cached_property
     def tx_indices(self) -> Integers:
-        """For each Tx setting that leaves c(0) at least its floor, each tap's place in its list."""
+        """For each Tx setting that leaves c(0) at least its floor, each tap's place in its list.
+
+        Taps are added one at a time. Each setting so far has some `spare` size left, and is
+        repeated once for each value of the next tap that fits into that.
+        """
         sizes = [np.abs(values) for _, values in self.lists.tx_lists]
         spare = np.array([1 - self.lists.main_floor + 1e-9 - sum(size.min() for size in sizes)])
         indices = np.zeros((1, 0), dtype=np.intp)[: int(spare[0] >= 0)]

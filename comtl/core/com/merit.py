@@ -57,12 +57,13 @@ class Merit:
 
     @cached_property
     def ratio(self) -> float:
+        """The figure of merit, as a ratio of powers (93A-36)."""
         noise = self.transmitter + self.isi + self.jitter + self.crosstalk + self.receiver
         return self.signal_v**2 / max(noise, 1e-300)
 
 
 def slopes(p: Floats, phase: int, m: int) -> Floats:
-    """hJ: the pulse's slope per UI at each sample of this phase that has two neighbours."""
+    """hJ (93A-28): the slope per UI at each sample of this phase that has two neighbours."""
     at = np.arange(phase or m, len(p) - 1, m)
     return (p[at + 1] - p[at - 1]) * m / 2
 
@@ -85,7 +86,7 @@ def merit(
     residual, span = p[cursor % m :: m].copy(), slice(place + 1, place + 1 + dfe.span)
     cancelling = feedback(residual[span] / main, dfe)
     residual[place] = 0
-    residual[span] -= main * cancelling.taps
+    residual[span] -= main * cancelling.taps  # 93A-27
     slope = slopes(p, cursor % m, m)
     far = (sums.far * gain[: len(sums.far)]) @ np.abs(tx_taps @ sums.turns)
     return Merit(
@@ -96,9 +97,9 @@ def merit(
         signal_v=link.signal_share * main,
         feedback=cancelling,
         slopes=slope,
-        transmitter=main**2 * paths.tx_noise_ratio,
-        isi=link.symbol_variance * float(residual @ residual),
-        jitter=link.jitter_variance * link.symbol_variance * float(slope @ slope),
-        crosstalk=float(far + sums.near @ gain),
-        receiver=float(sums.receiver @ gain),
+        transmitter=main**2 * paths.tx_noise_ratio,  # 93A-30
+        isi=link.symbol_variance * float(residual @ residual),  # 93A-31
+        jitter=link.jitter_variance * link.symbol_variance * float(slope @ slope),  # 93A-32
+        crosstalk=float(far + sums.near @ gain),  # for 93A-34, but summed over frequency
+        receiver=float(sums.receiver @ gain),  # 93A-35
     )

@@ -21,7 +21,7 @@ def terminated(s: Complexes, rd_ohm: tuple[float, float], r0_ohm: float) -> Comp
 
 
 def filters(f_ghz: Floats, link: Link) -> Complexes:
-    """The receiver's, and the transmitter's rise time if the settings ask for it."""
+    """The receiver's, and the transmitter's rise time if the settings ask (93A-19, 93A-20)."""
     receiver = timedomain.butterworth(f_ghz, link.fr_ghz)
     if not (link.force_rise or link.rise_filter):
         return receiver
@@ -65,7 +65,7 @@ class Paths:
 
     @cached_property
     def pulse(self) -> Floats:
-        """The through's, unequalised."""
+        """The through's, unequalised (93A-24)."""
         return timedomain.pulse(self.through.h, self.link.samples_per_ui)
 
     @cached_property

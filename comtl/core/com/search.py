@@ -6,10 +6,12 @@ import numpy as np
 
 from comtl import progress
 from comtl.core.arrays import Integers, distinct
-from comtl.core.com.bounds import Basis, Stage, products
+from comtl.core.com.basis import Basis
+from comtl.core.com.bounds import Stage
 from comtl.core.com.dfe import NO_CURSOR
 from comtl.core.com.equalisers import Ctle, Grid
-from comtl.core.com.merit import Merit, merit, spectra
+from comtl.core.com.forms import products
+from comtl.core.com.merit import Merit, spectra
 from comtl.core.com.paths import Paths
 from comtl.errors import InputError
 from comtl.phy.com import Dfe
@@ -48,17 +50,7 @@ class _Search:
         for i in np.argsort(-bounds)[:most]:
             if bounds[i] <= self.to_beat:
                 break
-            p = taps[i] @ stage.delayed
-            one = merit(
-                stage.paths,
-                stage.dfe,
-                stage.sums,
-                stage.ctle,
-                stage.gain,
-                taps[i],
-                p,
-                int(cursors[i]),
-            )
+            one = stage.merit(taps[i], int(cursors[i]))
             rank = (one.ratio, *(-place for place in (*stage.ctle.place, settings[i])))
             if rank > self._rank:  # among equals, the first in the grid
                 self.best, self._rank = one, rank

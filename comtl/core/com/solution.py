@@ -101,7 +101,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
     total = noise.total()
     noise_v = level_v(total, link.der, bin_v)
     return Solution(
-        com_db=20 * math.log10(best.signal_v / noise_v),
+        com_db=20 * math.log10(best.signal_v / noise_v),  # 93A-1
         fom_db=10 * math.log10(best.ratio),
         ctle=best.ctle,
         tx_taps=dict(zip(grid.tx_places.tolist(), best.tx_taps.tolist(), strict=True)),

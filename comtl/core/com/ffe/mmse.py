@@ -56,7 +56,11 @@ class Solver:
         return best
 
     def _best(self, r: Floats, targets: Floats, used: Integers, banks: Integers) -> Filter:
-        """With the taps `used` and one of `banks`. Those in use are eliminated once for all."""
+        """With the taps `used` and one of `banks`. Those in use are eliminated once for all.
+
+        What a bank adds is then the solution of its Schur complement: `reduced`, of the shape
+        (banks, bank taps, bank taps), against what the taps in use leave of a and e, `rest`.
+        """
         rows, tried = r[used], np.arange(len(banks))[:, None]
         solved = np.linalg.solve(rows[:, used], np.hstack([rows, targets[used]]))
         spread, own = solved[:, :-2], solved[:, -2:]

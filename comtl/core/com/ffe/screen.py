@@ -1,8 +1,18 @@
 """The full search. A trial is left out only where a bound proves that it cannot win.
 
-The bound frees every tap up to the latest, lifts the taps' limits, and takes no more than the
-quantiser's true noise. None of that can raise the least error. R is then Toeplitz, and each lag
-of it is a quadratic form in the Tx taps, so all the Tx settings are one batch.
+Derivation. An FFE with the weights w leaves the error w'Rw - 1 + b^2 - 2*b*(e.w), where a.w = 1
+makes the cursor 1, e.w is the first post-cursor, b is the DFE's tap, and R is the correlation of
+signal and noise between the FFE's places. Its least value depends only on the three numbers
+a'R^-1 a, a'R^-1 e and e'R^-1 e; `mmse.least_error` gives it. The bound changes three things, none
+of which can raise that least error:
+
+1. Every place up to the latest has a free tap, so no bank needs placing.
+2. The taps have no limits.
+3. The quantiser's noise is no more than its true value.
+
+R is then a Toeplitz matrix, fixed by its first row r, and Levinson's recursion gives the three
+numbers in (places)^2 steps. The pulse is linear in the Tx taps c, so each lag of r is a quadratic
+form in c, and all the Tx settings of one CTLE are one batch.
 """
 
 import math
@@ -13,12 +23,12 @@ import numpy as np
 
 from comtl import progress
 from comtl.core.arrays import Floats, Integers, distinct
-from comtl.core.com.bounds import products
 from comtl.core.com.equalisers import Ctle
 from comtl.core.com.ffe import quantiser
 from comtl.core.com.ffe.mmse import least_error
 from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial, phases
 from comtl.core.com.ffe.walk import walk
+from comtl.core.com.forms import multiplicity, products
 
 Mapper = Callable[[Callable[[Ctle], Trial], Iterable[Ctle]], Iterable[Trial]]
 
@@ -54,58 +64,67 @@ def _best_with(bench: Bench, best: Trial, ctle: Ctle) -> Trial:
 
 
 class _Forms:
-    """For one CTLE, the lags as (pairs of Tx taps, phases, lags)."""
+    """For one CTLE, each part of r as (pairs of Tx taps, phases, lags)."""
 
     def __init__(self, stage: Stage) -> None:
         self.stage, bench = stage, stage.bench
         link, window = bench.paths.link, bench.ffe.window_ui
-        m, (through, *far) = link.samples_per_ui, stage.delayed
-        self.samples = phases(through, m, window)
+        m, (through, *far) = link.samples_per_ui, stage.delayed  # each is (taps, samples)
+        self.samples = phases(through, m, window)  # (taps, UI, phases)
+        self.signal = self._lags(self.samples, self.samples.shape[1] + bench.lag_count)
         slopes = np.zeros_like(through)
         slopes[:, 1:-1] = (through[:, 2:] - through[:, :-2]) * m / 2
         by_phase = phases(slopes, m, window + 1)
         by_phase[:, :, 0] = np.roll(by_phase[:, :, 0], -1, axis=1)  # the first sample has no slope
-        jitter = link.jitter_variance * self._lags(by_phase[:, :window], window)
-        self.through = self._lags(self.samples, self.samples.shape[1] + bench.lag_count), jitter
+        self.jitter = link.jitter_variance * self._lags(by_phase[:, :window], window)
         self.far = [self._lags(phases(p, m, window), window) for p in far]
-        steady = stage.steady_lags + np.array([stage.transmitter_lags(phase) for phase in range(m)])
-        self.steady = steady / link.symbol_variance
+        transmitter = np.array([stage.transmitter_lags(phase) for phase in range(m)])
+        self.steady = (stage.steady_lags + transmitter) / link.symbol_variance  # (phases, lags)
 
     def _lags(self, by_phase: Floats, period: int) -> Floats:
-        spectra = np.fft.rfft(by_phase.mT, period)
+        """The correlation of each pair of taps' samples, circular over `period` UI."""
+        spectra = np.fft.rfft(by_phase.mT, period)  # (taps, phases, frequencies)
         rows, columns = np.triu_indices(len(spectra))
-        cross = (spectra[rows] * spectra[columns].conj()).real * np.where(rows == columns, 1, 2)[
-            :, None, None
-        ]
-        return np.asarray(
-            np.fft.irfft(cross, period).take(np.arange(self.stage.bench.lag_count), -1, mode="wrap")
-        )
+        cross = (spectra[rows] * spectra[columns].conj()).real
+        correlation = np.fft.irfft(multiplicity(len(spectra))[:, None, None] * cross, period)
+        return np.asarray(correlation.take(np.arange(self.stage.bench.lag_count), -1, mode="wrap"))
 
     def bounds(self, taps: Floats) -> Floats:
-        """No more than the error of each Tx setting at each offset."""
+        """No more than the error of each trial, as (Tx settings, offsets)."""
         bench = self.stage.bench
-        link, ffe, pairs = bench.paths.link, bench.ffe, products(taps.T).T
+        link, ffe = bench.paths.link, bench.ffe
+        pairs = products(taps.T).T  # (Tx settings, pairs)
         first, last = bench.paths.peak_range
         peaks = first + (taps @ self.stage.delayed[0][:, first : last + 1]).argmax(axis=1)
         bench.require_room(int(peaks.min() + ffe.offsets[0]), int(peaks.max() + ffe.offsets[-1]))
         far = np.zeros((len(taps), bench.lag_count))
         for lags in self.far:
-            far += _at_phases(pairs, lags, (pairs @ lags[:, :, 0]).argmax(axis=1))
-        samples = np.pad(self.samples, ((0, 0), (ffe.span, ffe.before + 1), (0, 0)))
+            worst_phase = (pairs @ lags[:, :, 0]).argmax(axis=1)
+            far += _at_phases(pairs, lags, worst_phase)
+        padded = np.pad(self.samples, ((0, 0), (ffe.span, ffe.before + 1), (0, 0)))
         errors = []
         for offset in ffe.offsets:
-            seen = np.empty((len(taps), bench.lag_count + 1))
-            for cursor in distinct(peaks + offset).tolist():
-                place, phase = divmod(cursor, link.samples_per_ui)
-                own = peaks + offset == cursor
-                seen[own] = taps[own] @ samples[:, place : place + seen.shape[1], phase][:, ::-1]
-            at = (peaks + offset) % link.samples_per_ui
-            noise = _at_phases(pairs, self.through[1], at) + far + self.steady[at]
+            seen = self._seen(taps, padded, peaks + offset)
+            phase = (peaks + offset) % link.samples_per_ui
+            noise = _at_phases(pairs, self.jitter, phase) + far + self.steady[phase]
             if ffe.bits:
                 noise[:, 0] += self._least_quantiser(seen, noise[:, 0]) / link.symbol_variance
-            forms = _levinson(noise + _at_phases(pairs, self.through[0], at), seen)
+            forms = _levinson(noise + _at_phases(pairs, self.signal, phase), seen)
             errors.append(np.nan_to_num(least_error(*forms, ffe)[2], nan=-np.inf))
         return np.stack(errors, axis=1)
+
+    def _seen(self, taps: Floats, padded: Floats, cursors: Integers) -> Floats:
+        """The pulse's samples at the FFE's places, latest first, as (Tx settings, places + 1).
+
+        Without its last column this is e, and without its first it is a.
+        """
+        bench = self.stage.bench
+        seen = np.empty((len(taps), bench.lag_count + 1))
+        for cursor in distinct(cursors).tolist():
+            place, phase = divmod(cursor, bench.paths.link.samples_per_ui)
+            own = cursors == cursor
+            seen[own] = taps[own] @ padded[:, place : place + seen.shape[1], phase][:, ::-1]
+        return seen
 
     def _least_quantiser(self, seen: Floats, noise: Floats) -> Floats:
         """The k largest samples are all at their worst with a chance of L^-k, and the rest then
@@ -128,8 +147,12 @@ def _at_phases(pairs: Floats, lags: Floats, at: Integers) -> Floats:
 
 
 def _levinson(correlation: Floats, seen: Floats) -> tuple[Floats, Floats, Floats]:
-    """a'R^-1 a, a'R^-1 e and e'R^-1 e for each row, as sums over what each further tap adds."""
-    r, y = np.ascontiguousarray(correlation.T), np.ascontiguousarray(seen.T)
+    """a'R^-1 a, a'R^-1 e and e'R^-1 e for each row.
+
+    The best linear predictors of each order are orthogonal under R. So R^-1 is the sum of their
+    outer products, each over its `remaining` error, and every order adds one term to each form.
+    """
+    r, y = np.ascontiguousarray(correlation.T), np.ascontiguousarray(seen.T)  # (lags, rows)
     predictor, remaining = np.zeros_like(r), r[0].copy()  # the predictor is held back to front
     predictor[-1] = 1
     a, b, c = np.zeros((3, r.shape[1]))
@@ -139,8 +162,7 @@ def _levinson(correlation: Floats, seen: Floats) -> tuple[Floats, Floats, Floats
             reflection = np.einsum("ij,ij->j", own[1:], r[1 : order + 1]) / remaining
             own -= reflection * own[::-1]
             remaining *= 1 - reflection**2
-        new_a, new_e = (
-            np.einsum("ij,ij->j", own, y[first : first + order + 1]) for first in (1, 0)
-        )
+        new_a = np.einsum("ij,ij->j", own, y[1 : order + 2])
+        new_e = np.einsum("ij,ij->j", own, y[: order + 1])
         a, b, c = a + new_a**2 / remaining, b + new_a * new_e / remaining, c + new_e**2 / remaining
     return a, b, c

@@ -1,0 +1,39 @@
+"""Quadratic forms in the Tx taps c, each held as its upper triangle along an axis of pairs."""
+
+import numpy as np
+
+from comtl.core.arrays import Floats
+
+
+def products(vectors: Floats) -> Floats:
+    """v[k]*v[l] for k <= l, along the first axis."""
+    return np.concatenate([vector * vectors[k:] for k, vector in enumerate(vectors)])
+
+
+def multiplicity(taps: int) -> Floats:
+    """For each pair, how often it stands in the whole matrix: c'Fc = sum of it * F * `products`."""
+    rows, columns = np.triu_indices(taps)
+    return np.where(rows == columns, 1.0, 2.0)
+
+
+def best_ratio(main: Floats, noise: Floats, steady: Floats, floor: float) -> Floats:
+    """For each cursor, the most that (main.c)^2 / c'Nc can be: main' N^-1 main.
+
+    `main` is (taps, cursors). N is `noise`, (pairs, cursors), plus `steady`, (taps, taps). One tap
+    is eliminated at a time, for all cursors at once. Where a pivot is not above `floor`, N is not
+    safely positive and the answer is infinite.
+    """
+    taps, cursors = main.shape
+    rows, columns = np.triu_indices(taps)
+    matrix = np.empty((taps, taps, cursors))
+    matrix[rows, columns] = matrix[columns, rows] = noise
+    matrix += steady[..., None]
+    total = np.zeros(cursors)
+    for _ in range(taps):
+        sound = matrix[0, 0] > floor
+        pivot = np.where(sound, matrix[0, 0], np.inf)
+        total += np.where(sound, main[0] ** 2 / pivot, np.inf)
+        factors = matrix[1:, 0] / pivot
+        main = main[1:] - factors * main[0]
+        matrix = matrix[1:, 1:] - factors[:, None] * matrix[0, 1:]
+    return total
