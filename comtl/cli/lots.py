@@ -14,6 +14,7 @@ from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
 from comtl.errors import InputError, SettingError
 from comtl.figure.base import Figure
+from comtl.figure.display import Row
 from comtl.files.output import make_folder, write_text
 from comtl.lot.copies import copied
 from comtl.lot.destination import Destination
@@ -87,24 +88,14 @@ def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     if out.output_format == "table":
         console.write(manifest_lines(delivery))
     else:
-        members = [
-            (source_name(source), role, source_name(one.through))
-            for one in delivery.sets
-            for source, role in zip(
-                one.sources, ("through", *(a.kind for a in one.aggressors)), strict=True
-            )
-        ]
-        keys, unplaced = (
-            ("file", "role", "through"),
-            [(file, "unplaced", None) for file in delivery.unplaced],
-        )
-        showing.show(
-            out,
-            {},
-            keys,
-            (dict(zip(keys, row, strict=True)) for row in [*members, *unplaced]),
-            list,
-        )
+        rows: list[Row] = []
+        for one in delivery.sets:
+            roles = ("through", *(aggressor.kind for aggressor in one.aggressors))
+            for source, role in zip(one.sources, roles, strict=True):
+                through = source_name(one.through)
+                rows.append({"file": source_name(source), "role": role, "through": through})
+        rows += [{"file": file, "role": "unplaced", "through": None} for file in delivery.unplaced]
+        showing.show(out, {}, ("file", "role", "through"), rows, list)
     return console.BAD_INPUT if delivery.unplaced else 0
 
 

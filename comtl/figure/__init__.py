@@ -1,1 +1,1 @@
-"""What an analysis declares: its needs, limits, columns and curves."""
+"""What analyses share: how each declares its needs, limits, result, columns and curves."""

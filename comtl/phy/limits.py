@@ -168,12 +168,12 @@ class Limits:
         return self.max_step_pct / 100 * (fmax_ghz - fmin_ghz)
 
 
-SCALAR_LIMITS = {
-    scalar.name: scalar
+_SCALARS = (
+    Scalar(own.name.rpartition("_")[0], own.name, **own.metadata)
     for own in fields(Limits)
     if own.metadata
-    for scalar in [Scalar(own.name.rpartition("_")[0], own.name, **own.metadata)]
-}
+)
+SCALAR_LIMITS = {scalar.name: scalar for scalar in _SCALARS}
 ILD_LIMITS = ("max_fom", "max_il", "min_il", "max_ild")
 
 

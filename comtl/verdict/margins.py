@@ -33,10 +33,10 @@ def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, .
     found = _margins(mask, bare, f_ghz, values_db)
     if found[3].min() >= 0:
         parts = [f_ghz[band.points_inside(f_ghz, *run)] for run in runs(mask)]
-        inner = [
-            ends[[any(len(f) and f[0] < end < f[-1] for f in parts) for end in ends]]
-            for ends in corners
-        ]
+        inner = []
+        for ends in corners:
+            is_inside = [any(len(f) and f[0] < end < f[-1] for f in parts) for end in ends]
+            inner.append(ends[is_inside])
         at_corners = _margins(mask, inner, f_ghz, values_db)
         found = np.hstack([found, at_corners[:, at_corners[3] < 0]])
     return tuple(found)

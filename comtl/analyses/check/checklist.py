@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic
 
+from comtl.analyses.check.skew import Skew
 from comtl.analyses.com import Com
 from comtl.analyses.erl import Erl
 from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
-from comtl.analyses.skew import Skew
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown

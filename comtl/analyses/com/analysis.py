@@ -276,22 +276,16 @@ class ComDrawing(Drawing[Com, ComResult]):
         if not self.figure.sweep:
             return []
         lanes: dict[tuple[str, str], list[Row]] = {}
-        for row in sorted(
-            (row for row in rows if row["com_db"] is not None), key=lambda r: r["sweep_value"]
-        ):
-            lanes.setdefault((row["file"], row["ports"]), []).append(row)
-        cases = {
-            f"case {case.number}": f"case{case.number}_com_db" for case in self.figure.model.cases
-        }
+        for row in sorted(rows, key=lambda row: row["sweep_value"] or 0):
+            if row["com_db"] is not None:
+                lanes.setdefault((row["file"], row["ports"]), []).append(row)
+        cases = {f"case {c.number}": f"case{c.number}_com_db" for c in self.figure.model.cases}
         traces = []
         for (file, ports), own in lanes.items():
             swept = np.array([row["sweep_value"] for row in own])
-            for label, key in (
-                cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
-            ).items():
-                traces.append(
-                    Trace(swept, np.array([row.get(key) for row in own], dtype=float), label)
-                )
+            drawn = cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
+            for label, key in drawn.items():
+                traces.append(Trace(swept, np.array([row.get(key) for row in own], float), label))
         limit = self.figure.limits.min_com_db
         rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
         return [Panel("COM (dB)", traces, rules, x_label=self.figure.sweep[0])]
