@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from comtl.errors import SettingError
 from comtl.phy.cells import Sheet, normal
@@ -154,7 +155,7 @@ class Dfe(Taps):
     def span(self) -> int:
         return (self.floating_span or self.fixed) if self.banks else self.fixed
 
-    @property
+    @cached_property
     def limits(self) -> tuple[Numbers, Numbers]:
         """The lower and the upper limits of the fixed taps."""
         count, each = max(self.fixed - 1, 0), "each tap from the second to N_b"

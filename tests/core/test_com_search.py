@@ -10,6 +10,7 @@ from scipy.signal import bilinear, lfilter
 
 import comtl
 from comtl.analyses.com.model import read_model
+from comtl.core.com import bounds
 from comtl.core.com.dfe import place_banks
 from comtl.core.com.paths import Path, Paths
 from comtl.core.com.search import best_setting
@@ -106,6 +107,12 @@ def receivers(draw):
     }
 
 
+@pytest.fixture(autouse=True)
+def every_bound(monkeypatch):
+    """These grids are so small that the bound for the taps' limits would be skipped."""
+    monkeypatch.setattr(bounds, "_FEW_SETTINGS", 0)
+
+
 @settings(max_examples=120)
 @given(st.integers(0, 9999), receivers(), st.sampled_from([131, 403]), st.sampled_from([9, 70]))
 def test_the_fast_search_picks_what_trying_everything_does(seed, receiver, length, delay):
@@ -114,7 +121,9 @@ def test_the_fast_search_picks_what_trying_everything_does(seed, receiver, lengt
     config = from_arguments("100gbase-kr1", None, None, None, False)
     model = read_model(with_keywords(config, grid | receiver).phy)
     rng = np.random.default_rng(seed)
-    t = np.maximum(np.arange(length) - delay, 0) / rng.uniform(2, 9)
+    t = np.maximum(np.arange(length) - delay, 0) / rng.uniform(
+        2, 9 if seed % 3 else 25
+    )  # some are hopeless
     echoes = rng.normal(size=length) * (rng.random(length) < 0.04) * rng.uniform(0, 0.2)
     h = 0.03 * np.convolve(t * np.exp(-t), np.r_[1, echoes])[:length] + 1e-5 * rng.normal(
         size=length

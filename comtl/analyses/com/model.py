@@ -1,7 +1,7 @@
 """A PHY's COM settings, read and checked, and a victim's paths under them."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import NoReturn
 
 import numpy as np
@@ -22,7 +22,7 @@ from comtl.phy.com import TX_TAP, Dfe, Equalisers, Link, defines_com, tx_lists
 from comtl.phy.ffe import Ffe, has_ffe
 from comtl.phy.keywords import filled, refuse
 from comtl.phy.misread import misread, misread_in
-from comtl.phy.models import PathKind, Phy
+from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.phy.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
 from comtl.workers import map_in_order
 
@@ -78,13 +78,15 @@ class Model:
         mapper = partial(map_in_order, on_failure=_raise, jobs=jobs)
         return ffe_margin.solve(seen, self.receiver, self.grid, mapper)
 
+    def _side(self, kind: PathKind, end: int, package: PackageModel, f_ghz: Floats) -> Complexes:
+        """From the die to the channel, at the transmitter (0) or the receiver (1)."""
+        part = _package(package, f_ghz.tobytes())
+        return (part.then(self.boards[kind].side(end, f_ghz)) if self.boards else part).sdd
+
     def _sides(self, kind: PathKind, case: Case, f_ghz: Floats) -> tuple[Complexes, Complexes]:
         """What stands before and after the channel on a path of this kind."""
-        sides = []
-        for end, package in enumerate((case.transmitters[kind], case.receiver)):
-            part = parts.package(package, f_ghz, package.length_mm)
-            sides.append(part.then(self.boards[kind].side(end, f_ghz)) if self.boards else part)
-        return sides[0].sdd, flipped(sides[1].sdd)
+        before = self._side(kind, 0, case.transmitters[kind], f_ghz)
+        return before, flipped(self._side(kind, 1, case.receiver, f_ghz))
 
     def paths(self, case: Case, channels: list[tuple[PathKind, Channel]]) -> paths.Paths:
         """`channels` are on one grid, and the through is the first."""
@@ -110,6 +112,12 @@ class Model:
         before, after = self._sides("signal", bare, through.f_ghz[near])
         whole = cascade(before, through.sdd[near], after)
         return value_at(through.f_ghz[near], loss_db(np.abs(whole[:, 1, 0])), nyquist_ghz)
+
+
+@lru_cache(6)
+def _package(package: PackageModel, grid: bytes) -> parts.Part:
+    """Most paths share their packages, and most lanes their frequencies."""
+    return parts.package(package, np.frombuffer(grid), package.length_mm)
 
 
 def _raise(_item: object, error: BaseException) -> NoReturn:

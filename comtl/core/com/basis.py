@@ -5,6 +5,7 @@ the pairs of parts.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,6 @@ class Basis:
         self.start = first - UI_BEFORE_PEAK * m
         length_ui = math.ceil((last + 1 - self.start) / m) + UI_AFTER_PEAK + dfe.span
         self.window = self._delayed(self.start, self.start + length_ui * m)
-        self.energy = self._energy()
 
     def _delayed(self, start: int, stop: int) -> Floats:
         """Each part through each Tx tap alone, as (parts, taps, samples); 0 outside the record."""
@@ -40,7 +40,8 @@ class Basis:
         delayed[..., : max(-start, 0)] = delayed[..., max(count - start, 0) :] = 0
         return delayed
 
-    def _energy(self) -> Floats:
+    @cached_property
+    def energy(self) -> Floats:
         """E over the whole record with nothing cancelled, as (parts, parts, pairs, phases)."""
         m, (parts, count), taps = self._link.samples_per_ui, self.pulses.shape, len(self._places)
         signals = parts * taps  # each part through each tap

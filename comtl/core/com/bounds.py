@@ -19,7 +19,14 @@ noise out can only raise the figure, so each of these bounds is safe. They cost 
    That is linear in the products c_k*c_l, so one matrix product tests every setting at every
    cursor. Before that, a cursor is dropped if no c at all would serve: by Cauchy and Schwarz,
    (m.c)^2 / c'Nc is at most m'N^-1 m.
-2. `bounds` takes each setting's own cursor, clips its fixed taps, and puts the banks where they
+2. Where many are left, the taps' limits are counted too. The DFE leaves z = y - b*y0 of the samples
+   y in its span, with y0 = m.c. For any vector k, (z - k*y0)^2 >= 0 gives
+
+       z^2 >= 2*y0*(k.y) - (2*max(k.b) + k^2) * y0^2
+
+   with the maximum over all the taps b that the limits allow. That is again a form in c. It is
+   exact where z = k*y0, so k is taken from what a typical setting would leave.
+3. `bounds` takes each setting's own cursor, clips its fixed taps, and puts the banks where they
    would cancel most.
 
 A symmetric form is held as its upper triangle, along an axis called "pairs".
@@ -30,16 +37,18 @@ from functools import cached_property
 
 import numpy as np
 
-from comtl.core.arrays import Floats, Integers
+from comtl.core.arrays import Flags, Floats, Integers
 from comtl.core.com import dfe as taps_of
 from comtl.core.com.basis import Basis
 from comtl.core.com.equalisers import Ctle, Grid, shifted
-from comtl.core.com.forms import best_ratio, multiplicity, products
+from comtl.core.com.forms import best_ratio, crossed, multiplicity, products
 from comtl.core.com.merit import Merit, Spectra, merit
 from comtl.core.com.paths import Paths
 from comtl.phy.com import Dfe
 
-_CURSORS_AT_ONCE = 32
+_VALUES_AT_ONCE = 32_768  # these stay in the processor's cache
+_SAMPLED = 7  # one in so many settings shows what is typical
+_FEW_SETTINGS = 60  # for so few, step 2 costs more than it saves
 
 
 @dataclass(frozen=True)
@@ -96,15 +105,11 @@ class Stage:
         p = tx_taps @ self.delayed
         return merit(self.paths, self.dfe, self.sums, self.ctle, self.gain, tx_taps, p, cursor)
 
-    def hopeful(self, tx_taps: Floats, monomials: Floats, ratio: float) -> Integers:
-        """The settings that reach `ratio` at any cursor, if the DFE cancels its whole span.
-
-        `tx_taps` is (settings, taps). `monomials` has a column for each setting: the `products` of
-        its taps, then the taps, then 1.
-        """
-        link, m, taps = self.paths.link, self.paths.link.samples_per_ui, tx_taps.shape[1]
+    def hopeful(self, batch: "Batch", ratio: float) -> Integers:
+        """The settings that might reach `ratio` at some cursor: steps 1 and 2."""
+        link, m = self.paths.link, self.paths.link.samples_per_ui
         net = link.signal_share**2 / ratio - self.paths.tx_noise_ratio
-        least_noise = self._steady + max(float((tx_taps @ self._far).min()), 0)
+        least_noise = self._steady + max(float((self._far @ batch.columns).min()), 0)
         last_cursor = self._window.shape[1] - self.dfe.span * m
         at = np.flatnonzero(net * self._envelope[:last_cursor] ** 2 >= least_noise)
         if not len(at):
@@ -112,19 +117,51 @@ class Stage:
         main = self._window[:, at]  # (taps, cursors)
         noise = link.symbol_variance * self._outside(at)  # (pairs, cursors)
         # The least noise as a form in c too, which is never larger since |signs.c| <= 1.
-        signs = np.sign(monomials[-taps - 1 : -1].sum(axis=1))
-        steady, floor = least_noise * np.outer(signs, signs), 1e-10 * np.abs(self._energy).max()
+        steady, floor = least_noise * batch.signs, 1e-10 * np.abs(self._energy).max()
         possible = net * best_ratio(main, noise, steady, floor) >= 1 - 1e-6
         if not possible.any():
             return at[:0]
-        quadratic = net * products(main[:, possible]) - noise[:, possible]
-        rest = np.append(-self._far, -self._steady)[:, None].repeat(possible.sum(), axis=1)
-        forms = np.concatenate([multiplicity(taps)[:, None] * quadratic, rest]).T
-        surplus = np.full(len(tx_taps), -np.inf)
-        for start in range(0, len(forms), _CURSORS_AT_ONCE):
-            at_each_cursor = forms[start : start + _CURSORS_AT_ONCE] @ monomials
-            surplus = np.maximum(surplus, at_each_cursor.max(axis=0))
-        return np.flatnonzero(surplus >= 0)
+        at, surplus = at[possible], net * products(main[:, possible]) - noise[:, possible]
+        reached = self._reached(surplus, batch.monomials)  # (cursors, settings)
+        left = np.arange(reached.shape[1])
+        for _ in range(2):
+            settings, cursors = np.flatnonzero(reached.any(axis=0)), reached.any(axis=1)
+            left, at, surplus = left[settings], at[cursors], surplus[:, cursors]
+            if len(left) <= _FEW_SETTINGS or not self.dfe.span:
+                return left
+            reached = reached[cursors].take(settings, axis=1)
+            typical = (
+                batch.columns[:, left[::_SAMPLED]] @ reached[:, ::_SAMPLED].T
+            )  # (taps, cursors)
+            beyond_limits = link.symbol_variance * self._beyond_limits(at, typical)
+            reached &= self._reached(surplus - beyond_limits, batch.monomials.take(left, axis=1))
+        return left[reached.any(axis=0)]
+
+    def _reached(self, surplus: Floats, monomials: Floats) -> Flags:
+        """Whether c'(surplus)c - f.c - s >= 0, as (cursors, settings)."""
+        taps, cursors = len(self._far), surplus.shape[1]
+        rest = np.append(-self._far, -self._steady)[:, None].repeat(cursors, axis=1)
+        forms = np.concatenate([multiplicity(taps)[:, None] * surplus, rest]).T
+        reached = np.empty((cursors, monomials.shape[1]), dtype=bool)
+        for start in range(0, monomials.shape[1], at_once := _VALUES_AT_ONCE // cursors + 1):
+            part = np.s_[:, start : start + at_once]
+            np.greater_equal(forms @ monomials[part], 0, out=reached[part])
+        return reached
+
+    def _beyond_limits(self, at: Integers, typical: Floats) -> Floats:
+        """Step 2's form, as (pairs, cursors), with k from Tx taps of any scale for each cursor."""
+        m, dfe = self.paths.link.samples_per_ui, self.dfe
+        samples = self._window[:, at[:, None] + m * np.arange(dfe.span + 1)]  # (taps, cursors, UI)
+        y = np.einsum("tc,tcu->cu", typical, samples)
+        ratios = y[:, 1:] / np.maximum(np.abs(y[:, :1]), 1e-30) * np.sign(y[:, :1])
+        k = ratios - _freest_taps(ratios, dfe)
+        pull = np.abs(k[:, dfe.fixed :])
+        most = np.maximum(*(k[:, : dfe.fixed] * limit for limit in _widest_limits(dfe))).sum(axis=1)
+        most += dfe.floating_most * (pull * _largest(pull, dfe.banks * dfe.bank_taps)).sum(axis=1)
+        main, pulled = samples[..., 0], np.einsum("tcu,cu->tc", samples[..., 1:], k)
+        form = crossed(main, 2 * pulled - (2 * most + (k**2).sum(axis=1)) * main)
+        form[:, np.abs(ratios).max(axis=1) > 100] = 0  # there, rounding would show
+        return form
 
     def _outside(self, at: Integers) -> Floats:
         """N, as (pairs, cursors): E without the cursor at these columns and the span after it."""
@@ -182,3 +219,39 @@ def _most_cancelled(ratios: Floats, dfe: Dfe) -> Floats:
     for placed in range(1, dfe.banks):
         best = np.maximum.accumulate(best[:, :-width] + gains[:, placed * width :], axis=1)
     return np.asarray(cancelled + best[:, -1])
+
+
+def _widest_limits(dfe: Dfe) -> tuple[Floats, Floats]:
+    """Of the fixed taps. The tail limit keeps a tap's size, but may change its sign."""
+    least, most = np.array(dfe.limits).reshape(2, dfe.fixed)
+    if dfe.tail_start:
+        tail = slice(dfe.tail_start - 1, None)
+        most[tail] = np.maximum(np.abs(least[tail]), np.abs(most[tail]))
+        least[tail] = -most[tail]
+    return least, most
+
+
+def _largest(sizes: Floats, count: int) -> Flags:
+    """Where the `count` largest of each row stand, and any that equal the least of them."""
+    if not 0 < count < sizes.shape[1]:
+        return np.full(sizes.shape, count > 0)
+    return np.asarray(sizes >= np.sort(sizes, axis=1)[:, -count, None])
+
+
+def _freest_taps(ratios: Floats, dfe: Dfe) -> Floats:
+    """The DFE if its floating taps could each go anywhere in the span."""
+    fixed, beyond = ratios[:, : dfe.fixed], ratios[:, dfe.fixed :]
+    floating = np.clip(beyond, -dfe.floating_most, dfe.floating_most)
+    floating *= _largest(np.abs(beyond), dfe.banks * dfe.bank_taps)
+    return np.hstack([np.clip(fixed, *_widest_limits(dfe)), floating])
+
+
+class Batch:
+    """Tx settings, in the shapes that `hopeful` takes."""
+
+    def __init__(self, tx_taps: Floats) -> None:
+        self.columns = np.ascontiguousarray(tx_taps.T)  # (taps, settings)
+        # For each setting the `products` of its taps, then the taps, then 1
+        self.monomials = np.vstack([products(self.columns), self.columns, np.ones(len(tx_taps))])
+        usual = np.sign(tx_taps.sum(axis=0))
+        self.signs = np.outer(usual, usual)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from comtl.core.arrays import Floats, Integers
 from comtl.errors import InputError
@@ -17,17 +18,25 @@ def cursors(p: Floats, start: int, peaks: slice, dfe: Dfe, m: int) -> Integers:
 
     The peak is sought in the columns `peaks`. `m` is the number of samples in a UI.
     """
-    rows = np.arange(len(p))[:, None]
-    peak = peaks.start + p[:, peaks].argmax(axis=1)[:, None]
-    before = peak + np.arange(-4 * m, 1)
-    side = np.sign(p[rows, before] - 0.01 * p[rows, peak])
-    rises = (side[:, 1:] > side[:, :-1]) & (before[:, :-1] + start >= 0)
-    crossing = peak - 1 - rises[:, ::-1].argmax(axis=1)[:, None]
-    around = p[rows, crossing + np.arange(-m, 3 * m + 1)]
+    rows = np.arange(len(p))
+    runs = sliding_window_view(p, 4 * m + 1, axis=1)  # (rows, first column, 4 UI of samples)
+    peak = peaks.start + p[:, peaks].argmax(axis=1)
+    # The last sample before the peak after which the pulse rises to or through 1% of it
+    to_peak = runs[rows, peak - 4 * m]
+    level = 0.01 * to_peak[:, -1:]
+    side = (to_peak > level).view(np.int8) - (to_peak < level).view(np.int8)
+    rises = side[:, 1:] > side[:, :-1]
+    if start < 0:
+        rises &= peak[:, None] + np.arange(-4 * m, 0) + start >= 0
+    back = rises[:, ::-1].argmax(axis=1)
+    rising = np.flatnonzero(rises[rows, -1 - back])
+    crossing = (peak - 1 - back)[rising]
+    around = runs[rising, crossing - m]
     early, now, late = around[:, : 2 * m + 1], around[:, m : 3 * m + 1], around[:, 2 * m :]
     uncancelled = np.maximum(late - (dfe.first_most if dfe.fixed else 0.0) * now, 0)
-    found = start + crossing[:, 0] + np.abs(early - uncancelled).argmin(axis=1)
-    return np.where(rises.any(axis=1), found, NO_CURSOR)
+    found = np.full(len(p), NO_CURSOR)
+    found[rising] = start + crossing + np.abs(early - uncancelled).argmin(axis=1)
+    return found
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,34 @@
 """Quadratic forms in the Tx taps c, each held as its upper triangle along an axis of pairs."""
 
+from functools import cache
+
 import numpy as np
 
-from comtl.core.arrays import Floats
+from comtl.core.arrays import Floats, Integers
+
+
+@cache
+def pairs(taps: int) -> tuple[Integers, Integers]:
+    """The taps k and l of each pair, with k <= l."""
+    rows, columns = np.triu_indices(taps)
+    return rows, columns
 
 
 def products(vectors: Floats) -> Floats:
-    """v[k]*v[l] for k <= l, along the first axis."""
+    """v[k]*v[l] for each pair, along the first axis."""
     return np.concatenate([vector * vectors[k:] for k, vector in enumerate(vectors)])
 
 
+def crossed(first: Floats, second: Floats) -> Floats:
+    """The form of (first.c)*(second.c), from vectors along the first axis."""
+    rows, columns = pairs(len(first))
+    return (first[rows] * second[columns] + first[columns] * second[rows]) / 2
+
+
+@cache
 def multiplicity(taps: int) -> Floats:
     """For each pair, how often it stands in the whole matrix: c'Fc = sum of it * F * `products`."""
-    rows, columns = np.triu_indices(taps)
+    rows, columns = pairs(taps)
     return np.where(rows == columns, 1.0, 2.0)
 
 
@@ -24,7 +40,7 @@ def best_ratio(main: Floats, noise: Floats, steady: Floats, floor: float) -> Flo
     safely positive and the answer is infinite.
     """
     taps, cursors = main.shape
-    rows, columns = np.triu_indices(taps)
+    rows, columns = pairs(taps)
     matrix = np.empty((taps, taps, cursors))
     matrix[rows, columns] = matrix[columns, rows] = noise
     matrix += steady[..., None]

@@ -7,17 +7,16 @@ import numpy as np
 from comtl import progress
 from comtl.core.arrays import Integers, distinct
 from comtl.core.com.basis import Basis
-from comtl.core.com.bounds import Stage
+from comtl.core.com.bounds import Batch, Stage
 from comtl.core.com.dfe import NO_CURSOR
 from comtl.core.com.equalisers import Ctle, Grid
-from comtl.core.com.forms import products
 from comtl.core.com.merit import Merit, spectra
 from comtl.core.com.paths import Paths
 from comtl.errors import InputError
 from comtl.phy.com import Dfe
 
 _TX_AT_ONCE = 16_384
-_CURSORS_AT_ONCE = 512
+_CURSORS_AT_ONCE = 256
 _SLACK = 1 - 1e-9  # a bound's rounding must not lose an equal
 
 
@@ -74,15 +73,12 @@ def best_setting(paths: Paths, dfe: Dfe, grid: Grid) -> Merit:
     with progress.task("Settings", grid.size) as advance:
         for start in range(0, tx_count, _TX_AT_ONCE):
             taps = grid.tx_taps[start : start + _TX_AT_ONCE]
-            monomials = np.vstack([products(taps.T), taps.T, np.ones(len(taps))])
-            waiting = list(grid.ctles)
+            batch, waiting = Batch(taps), list(grid.ctles)
             while waiting:
                 stage = search.stage(waiting.pop(search.nearest(waiting)))
-                hopeful = (
-                    stage.hopeful(taps, monomials, search.to_beat)
-                    if search.best
-                    else np.arange(len(taps))
-                )
+                hopeful = np.arange(len(taps))
+                if search.best:
+                    hopeful = stage.hopeful(batch, search.to_beat)
                 search.settle(stage, start + hopeful)
                 advance(len(taps))
     if search.best is None or search.best.signal_v <= 0:
