@@ -1,7 +1,10 @@
 """The failures that comtl expects. Each reads as one line: where, what, and what to do."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class ComtlError(Exception):
@@ -72,3 +75,21 @@ def unknown(
     guess = f'Did you mean "{options[close[0]]}"? ' if close else ""
     rest = f"Choose from: {', '.join(options.values())}" if listed else "The docs list them"
     return SettingError(f'unknown {kind} "{name}". {guess}{rest}')
+
+
+class Obstacles:
+    """Gathers the faults in some settings, so that one error can name them all."""
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def attempt(self, make: Callable[[], T]) -> T | None:
+        try:
+            return make()
+        except SettingError as error:
+            self._found.append(str(error))
+            return None
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise SettingError(". Also, ".join(dict.fromkeys(self._found)))

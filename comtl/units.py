@@ -109,6 +109,7 @@ LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
 IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)
 AMPLITUDE = Quantity("peak amplitude", {"V": "1", "mV": "1e-3"}, 1e-3, 10, 0.6, zero_allowed=True)
 NOISE = Quantity("noise voltage", {"mV": "1", "uV": "1e-3", "V": "1e3"}, 0, 1000, 5)
+EYE_HEIGHT = replace(NOISE, noun="eye height", low=-1e4, high=1e4, typical=15)
 SHARE = Quantity("share of the band", {"%": "1"}, 0.001, 100, 2)
 CAPACITANCE = Quantity("capacitance", _FARADS, 0.5, 1e4, 50, zero_allowed=True)
 INDUCTANCE = Quantity(

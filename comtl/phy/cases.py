@@ -19,10 +19,11 @@ class Dies:
     """What stands outside the package blocks. Pairs are [TX RX]."""
 
     selected: Numbers = keyword("z_p select", numbers(1, 100, whole=True), (1.0,))
-    snr_tx_db: Numbers = keyword("SNR_TX", numbers(0, 400, "dB"))
+    snr_tx_db: Numbers = keyword("SNR_TX", numbers(0, 2000, "dB"))
     cd_nf: Rows = keyword("C_d", matrix(0, 0.01, "nF"))
     ls_nh: Rows = keyword("L_s", matrix(0, 10, "nH"), ())
     cb_nf: Numbers = keyword("C_b", numbers(0, 0.01, "nF", (1, 2)), (0.0,))
+    fixed_taps: Rows = keyword("PKG_Tx_FFE_preset", matrix(-10, 10, ""), ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +54,7 @@ class Case:
     receiver: PackageModel
     rd_ohm: tuple[float, float]  # TX, RX
     snr_tx_db: float
+    fixed_taps: Numbers  # an FFE on every path, if any
 
 
 def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case]:
@@ -155,7 +157,23 @@ def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
         package(rx, -1, rx.rx_mm),
         (tx.rd_ohm[0], rx.rd_ohm[-1]),
         own("SNR_TX", dies.snr_tx_db, tx.tx_mm),
+        _fixed_taps(dies.fixed_taps, case, len(tx.tx_mm[0])),
     )
+
+
+def _fixed_taps(rows: Rows, case: int, cases: int) -> Numbers:
+    if not any(map(any, rows)):
+        return ()
+    if not all(map(all, rows)):
+        raise SettingError(
+            "PKG_Tx_FFE_preset holds a 0, for which the COM script ignores all of it. Give a small "
+            "value in its place, or 0 alone"
+        )
+    if len(rows) != cases:
+        raise SettingError(
+            f"PKG_Tx_FFE_preset has {len(rows)} rows. Give {cases}: one for each package case"
+        )
+    return rows[case - 1]
 
 
 def _ladder(name: str, rows: Rows, end: int) -> Numbers:

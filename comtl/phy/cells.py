@@ -44,7 +44,8 @@ class Cell:
         if self.repeated:
             return self.error(f"is {self.value}. Keep one")
         held = f"holds {quoted(self.shown)}" if self.value != "" else "is empty"
-        note = "; expressions are not evaluated" if parse_rows(self.value) is None else ""
+        is_expression = parse_rows(self.value) is None and not self.shown.isidentifier()
+        note = "; expressions are not evaluated" * is_expression
         return self.error(f"{held}. Give {wanted}{note}")
 
     def rows(self, wanted: str = "numbers") -> Rows:

@@ -6,12 +6,13 @@ from functools import cached_property
 
 from comtl.errors import SettingError
 from comtl.phy.cells import Sheet, normal
-from comtl.phy.keywords import even, keyword, number, numbers, switch, whole
+from comtl.phy.keywords import even, keyword, matrix, number, numbers, switch, whole
+from comtl.phy.matlab import Rows
 
 Numbers = tuple[float, ...]
 
 TX_TAP = re.compile(r"c\((-?[1-9][0-9]?)\)")
-_CORNERS = numbers(1e-4, 1e4, "GHz")
+_CORNERS = numbers(1e-4, 1e6, "GHz")
 _GAINS = numbers(-100, 40, "dB")
 _TAP_LIMIT = (-100, 100)
 
@@ -51,13 +52,13 @@ class Signal:
 class Link(Signal):
     """All but the packages, the equalisers and the receiver."""
 
-    threshold_db: float | None = keyword("COM Pass threshold", number(-100, 100, "dB"), None)
+    threshold_db: float | None = keyword("COM Pass threshold", number(-1e4, 1e4, "dB"), None)
     level_mismatch: float = keyword("R_LM", number(0.1, 1))
     f_min_ghz: float = keyword("f_min", number(0, 100, "GHz"))
     step_ghz: float = keyword("Delta_f", number(0, 100, "GHz"))
     f_limit: float | None = keyword("flim", number(1e-3, 1e15, "Hz, or GHz below 1000"), None)
     zero_pad: bool = keyword("zero_pad", switch, False)
-    boards: bool = keyword("Include PCB", switch)
+    boards: int = keyword("Include PCB", whole(0, 2))  # 2: the receiver's alone
     rise_ns: float = keyword("T_r", number(0, 1, "ns"), 0.008)
     force_rise: bool = keyword("FORCE_TR", switch, False)
     rise_filter: bool = keyword("T_r_filter_type", switch, False)
@@ -66,6 +67,37 @@ class Link(Signal):
     dual_dirac_ui: float = keyword("A_DD", number(0, 1, "UI"))
     eta_0: float = keyword("eta_0", number(0, 1e-3, "V^2/GHz"))
     local_search: int = keyword("Local Search", whole(0, 1000), 0)
+    butterworth: bool = keyword("Butterworth", switch, True)
+    bessel: bool = keyword("Bessel_Thomson", switch, False)
+    bessel_order: int = keyword("BTorder", whole(1, 20), 4)
+    raised_cosine: bool = keyword("Raised_Cosine", switch, False)
+    cosine_start_hz: float | None = keyword("RC_Start", number(0, 1e13, "Hz"), None)
+    cosine_end_hz: float | None = keyword("RC_end", number(0, 1e13, "Hz"), None)
+    steady_before_ui: int = keyword("D_p", whole(0, 10_000), 4)  # the span of v_f
+    steady_after_ui: int = keyword("N_v", whole(0, 100_000), 0, also="N_b")
+
+    def __post_init__(self) -> None:
+        if not self.raised_cosine:
+            return
+        if any(0 < (hz or 0) < 1e6 for hz in (self.cosine_start_hz, self.cosine_end_hz)):
+            raise SettingError("RC_Start and RC_end are in Hz. Write 80e9 for 80 GHz")
+        if self.cosine_ghz[1] <= self.cosine_ghz[0]:
+            raise SettingError(
+                "Raised_Cosine falls from RC_Start ({:g} GHz) to RC_end ({:g} GHz). Give an RC_end "
+                "above RC_Start".format(*self.cosine_ghz)
+            )
+
+    @property
+    def has_rise_time(self) -> bool:
+        return self.force_rise or self.rise_filter
+
+    @property
+    def cosine_ghz(self) -> tuple[float, float]:
+        start, end = self.cosine_start_hz, self.cosine_end_hz
+        return (
+            self.fb_gbd / 2 if start is None else start / 1e9,
+            self.fr_ghz if end is None else end / 1e9,
+        )
 
     @property
     def f_limit_ghz(self) -> float:
@@ -94,6 +126,34 @@ class Equalisers:
     pole2_ghz: Numbers = keyword("f_p2", _CORNERS)
     g2_db: Numbers = keyword("g_DC_HP", _GAINS, ())
     low_ghz: Numbers = keyword("f_HP_PZ", _CORNERS, ())
+    gain_ranges_db: Rows = keyword("G_Qual", matrix(-100, 40, "dB"), ())
+    thresholds_db: Numbers = keyword("G2_Qual", _GAINS, ())
+    most_total_db: float = keyword("GDC_MIN", number(-200, 80, "dB"), 0.0)  # 0: no limit
+
+    def __post_init__(self) -> None:
+        ranges, thresholds = self.gain_ranges_db, self.thresholds_db
+        if (ranges or thresholds or self.most_total_db) and not self.g2_db:
+            raise SettingError("G_Qual, G2_Qual and GDC_MIN need a second stage. Give g_DC_HP")
+        are_pairs = all(len(row) == 2 for row in ranges)
+        if not (are_pairs and len(ranges) == len(thresholds) == len(set(thresholds))):
+            raise SettingError(
+                "G_Qual and G2_Qual do not fit. Give G_Qual a row of two gains for each threshold "
+                "in G2_Qual, and no threshold twice"
+            )
+
+    def qualifies(self, g_db: float, g2_db: float | None) -> bool:
+        """Whether this pair of the CTLE's gains is searched."""
+        if g2_db is None:
+            return True
+        if self.most_total_db and g_db + g2_db > self.most_total_db + 1e-9:
+            return False
+        if not self.thresholds_db:
+            return True
+        if not min(self.thresholds_db) <= g2_db <= max(self.thresholds_db):
+            return False
+        threshold = max(one for one in self.thresholds_db if one <= g2_db)
+        gains = self.gain_ranges_db[self.thresholds_db.index(threshold)]
+        return min(gains) <= g_db < max(gains)
 
 
 def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
@@ -165,3 +225,18 @@ class Dfe(Taps):
         )
         first = self.first_limits
         return (first[0], *least)[: self.fixed], (first[1], *most)[: self.fixed]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    """The search for the noise that a receiver's tolerance test injects."""
+
+    asked: bool = keyword("RX_CALIBRATION", switch, False)
+    step_v: float = keyword("Sigma BBN step", number(1e-7, 1, "V"), 0.005)
+    high_pass_hz: float = keyword("f_hp", number(0, 1e13, "Hz"), 0.0)
+    force_q: bool = keyword("Force BBN Q factor", switch, False)
+    q: float = keyword("BBN Q factor", number(0.1, 20), 5.0)
+
+    def __post_init__(self) -> None:
+        if 0 < self.high_pass_hz < 1e6:
+            raise SettingError("f_hp is in Hz. Write 6e9 for 6 GHz")

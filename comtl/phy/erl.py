@@ -6,7 +6,6 @@ from comtl.errors import SettingError
 from comtl.phy.cells import Sheet
 from comtl.phy.com import Numbers, Signal, defines_com
 from comtl.phy.keywords import (
-    SKEWS,
     Harmless,
     at,
     keyword,
@@ -18,8 +17,7 @@ from comtl.phy.keywords import (
 )
 
 UNSUPPORTED: Harmless = {
-    **SKEWS,
-    **at("TDR_W_TXPKG, SHOW_BRD, AUTO_TFX, Enforce Causality, TDMODE", 0),
+    **at("SHOW_BRD, Enforce Causality, TDMODE", 0),
     **at("ERL_FOM", 1),
 }
 GATE_FORMS = (1, 2)  # of Grr; 0 is an early draft's
@@ -48,7 +46,7 @@ class Probe:
 class Gate(Signal):
     """Which echoes count, and how much."""
 
-    threshold_db: float | None = keyword("ERL Pass threshold", number(-100, 100, "dB"), None)
+    threshold_db: float | None = keyword("ERL Pass threshold", number(-1e4, 1e4, "dB"), None)
     mode: int = keyword("ERL", whole(0, 2), 0)  # 2: a two-port file holds the legs of one port
     length_ui: float = keyword("N", number(1, 1e6, "UI"))
     reach_ui: float = keyword("N_bx", number(0, 1e4, "UI"), also="N_b")
@@ -58,6 +56,14 @@ class Gate(Signal):
     gx: bool = keyword("Gx", switch, False)
     form: int = keyword("Grr", whole(*GATE_FORMS), 1, also="Grr_limit")
     average_ns: float = keyword("T_k", number(1e-3, 1e3, "ns"), 0.6)
+    with_package: bool = keyword("TDR_W_TXPKG", switch, False)  # behind the channel, from end 2
+    auto_fixture: bool = keyword("AUTO_TFX", switch, False)  # end 2's is the channel's round trip
+
+    def __post_init__(self) -> None:
+        if self.with_package and self.mode == 2:
+            raise SettingError(
+                "TDR_W_TXPKG needs a whole lane, and ERL = 2 gives one port. Turn one off"
+            )
 
 
 def defines_erl(sheet: Sheet) -> bool:

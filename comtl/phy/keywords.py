@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, field, fields
+from functools import partial
 from typing import Any, TypeVar
 
-from comtl.errors import SettingError
+from comtl.errors import Obstacles, SettingError
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.matlab import Rows, parse_rows
 
@@ -18,7 +19,13 @@ def at(names: str, *values: float | str) -> Harmless:
     return dict.fromkeys(map(str.strip, names.split(",")), values)
 
 
-SKEWS = at("Txpskew, Txnskew, Rxpskew, Rxnskew", 0)
+# For the ports in+, in-, out+, out-. In the script, each leg's keyword advances the other leg.
+SKEWS = at("Txnskew, Txpskew, Rxnskew, Rxpskew", 0)
+
+
+def skews_ps(sheet: Sheet) -> tuple[float, ...]:
+    cells = map(sheet.find, SKEWS)
+    return tuple(number(-1000, 1000, "ps")(cell) if cell and cell.text() else 0.0 for cell in cells)
 
 
 def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also: str = "") -> T:
@@ -26,6 +33,18 @@ def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also
     metadata = {"keywords": (name, also) if also else (name,), "read": read, "absent": absent}
     declared: T = field(metadata=metadata)
     return declared
+
+
+def choice(names: Mapping[str, T]) -> Callable[[Cell], T]:
+    """Reads one of these names, in any letter case."""
+
+    def read(cell: Cell) -> T:
+        for name, value in names.items():
+            if normal(name) == normal(cell.text()):
+                return value
+        raise cell.unreadable(f"one of {', '.join(names)}")
+
+    return read
 
 
 def numbers(
@@ -79,22 +98,31 @@ def keywords_of(cls: Any) -> list[str]:
 def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
     """The dataclass `cls`, with its keyword fields from `sheet`."""
     declared: Any = cls
-    values, missing = dict(others), []
+    values, missing, obstacles = dict(others), [], Obstacles()
     for own in fields(declared):
         if own.name in values or not own.metadata:
             continue
         cell = sheet.find(*own.metadata["keywords"])
         if cell and own.metadata["absent"] == () and not cell.text():
             cell = None  # an optional list may be left empty
-        values[own.name] = own.metadata["read"](cell) if cell else own.metadata["absent"]
+        values[own.name] = (
+            obstacles.attempt(partial(own.metadata["read"], cell))
+            if cell
+            else own.metadata["absent"]
+        )
         if values[own.name] is MISSING:
             missing.append(own.metadata["keywords"][0])
+    obstacles.attempt(partial(_require, missing, needed_by))
+    obstacles.raise_any()
+    return cls(**values)
+
+
+def _require(missing: list[str], needed_by: str) -> None:
     if missing:
         raise SettingError(
             f"{needed_by} needs {', '.join(missing)}, which the settings lack. "
             "Add what is missing to the workbook, or give it with --set"
         )
-    return cls(**values)
 
 
 def unsupported(sheet: Sheet, harmless: Harmless) -> list[Cell]:

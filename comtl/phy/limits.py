@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Any, Literal, get_args
 
@@ -132,6 +132,9 @@ class Limits:
     max_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
     tmin_ns: float | None = None  # the round trips between which impedance is judged
     tmax_ns: float | None = None
+    min_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
+    max_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
+    max_vec_db: float | None = _limit("VEC", units.LEVEL)
 
     def __post_init__(self) -> None:
         for scalar in SCALAR_LIMITS.values():
@@ -157,6 +160,11 @@ class Limits:
         value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
 
+    def over(self, **thresholds: float | None) -> "Limits":
+        """With these values, by their fields, where none is set."""
+        unset: dict[str, Any] = {k: v for k, v in thresholds.items() if getattr(self, k) is None}
+        return replace(self, **unset)
+
     @property
     def ild_names(self) -> list[str]:
         """The names of the limits that `ild` checks."""
@@ -174,6 +182,7 @@ _SCALARS = (
     if own.metadata
 )
 SCALAR_LIMITS = {scalar.name: scalar for scalar in _SCALARS}
+COM_LIMITS = ("min_com", "min_eh", "max_eh", "max_vec")
 ILD_LIMITS = ("max_fom", "max_il", "min_il", "max_ild")
 
 

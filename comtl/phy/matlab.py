@@ -15,6 +15,19 @@ _TERM = re.compile(
     re.X | re.I,
 )
 
+# MATLAB takes a sign with a space on both sides for arithmetic, also within brackets.
+_SUM = re.compile(rf"(?<![^\s,]){_NUMBER}(?:\s+[-+]\s+{_NUMBER})+(?=\s*(?:,|$)|\s+[^\s:*])", re.I)
+
+
+def has_sum(value: object) -> bool:
+    return any(_SUM.search(line.strip()) for line in re.split(r"[][;\n]", str(value)))
+
+
+def _summed(terms: re.Match[str]) -> str:
+    first, *rest = terms[0].split()
+    signed = zip(rest[::2], map(_float, rest[1::2]), strict=True)
+    return repr(round(_float(first) + sum(-x if sign == "-" else x for sign, x in signed), 15))
+
 
 def parse_rows(value: object) -> Rows | None:
     """The rows of `[1 2; 3 4]`, `[0:0.02:0.1]`, `0.2*ones(1,5)` or a number; else None."""
@@ -28,7 +41,7 @@ def parse_rows(value: object) -> Rows | None:
     else:
         lines = [text]
     try:
-        rows = tuple(_row(line.strip()) for line in lines if line.strip())
+        rows = tuple(_row(_SUM.sub(_summed, line.strip())) for line in lines if line.strip())
     except (ValueError, OverflowError):
         return None
     finite = all(math.isfinite(number) for row in rows for number in row)

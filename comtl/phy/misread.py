@@ -7,6 +7,7 @@ from typing import Any
 from comtl.causes import OfRun
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.keywords import switch
+from comtl.phy.matlab import has_sum
 
 # The script evaluates the text of any other keyword's cell.
 _NEVER_EVALUATED = """
@@ -20,6 +21,12 @@ _NEEDS_A_NUMBER = set(map(normal, _NEVER_EVALUATED.split(",")))
 
 def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[OfRun]:
     """`is_default`: the script would take this value anyway. `is_on`: it is a switch at 1."""
+    if has_sum(cell.value):
+        taken = " ".join(f"{number:g}" for number in cell.numbers())
+        yield OfRun(
+            f"{cell.place}: {cell.shown} is read as {taken}, as the COM script reads it: a sign "
+            "with a space on both sides is arithmetic. For a list, remove the space after each sign"
+        )
     if cell.stray_space and not is_default:
         yield OfRun(
             f"{cell.place}: the keyword has a stray space. comtl reads it, but the COM script "
@@ -36,7 +43,14 @@ def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[OfRun]
     """Among the keywords of these dataclasses."""
     for own in (own for cls in declared for own in fields(cls) if own.metadata):
         cell = sheet.find(*own.metadata["keywords"], block=block)
-        if cell and (cell.stray_space or cell.stored_as_text) and cell.text():
+        if (
+            cell
+            and (cell.stray_space or cell.stored_as_text or has_sum(cell.value))
+            and cell.text()
+        ):
             read, absent = own.metadata["read"], own.metadata["absent"]
             is_default = absent is not MISSING and read(cell) == absent
+            is_default |= own.metadata["keywords"] == ("PKG_Tx_FFE_preset",) and not any(
+                cell.numbers()
+            )
             yield from misread(cell, is_default=is_default, is_on=read is switch and read(cell))

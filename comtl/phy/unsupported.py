@@ -4,22 +4,15 @@ from comtl.phy.cells import Cell, Sheet
 from comtl.phy.keywords import SKEWS, Harmless, at, unsupported
 
 _AT_ZERO = """
-    N_b_step, GDC_MIN, SNR_TXwC0, C_v, AC_CM_RMS, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine,
-    PKG_Tx_FFE_preset, Noise_Crest_Factor, Force PDF bin size, Enforce Causality, USE_ETA0_PSD,
-    LIMIT_JITTER_CONTRIB_TO_DFE_SPAN, Optimize_loop_speed_up, IDEAL_TX_TERM, IDEAL_RX_TERM,
-    WC_PORTZ, TDMODE, ERL_ONLY, T_r_meas_point, EH_min"""
-_AT_ONE = """
-    Butterworth, INCLUDE_CTLE, INCLUDE_TX_RX_FILTER, INC_PACKAGE, kappa1, kappa2, Dynamic TXFFE,
-    Display frequency domain"""
-
-
+    N_b_step, SNR_TXwC0, C_v, AC_CM_RMS, Noise_Crest_Factor, Force PDF bin size, Enforce Causality,
+    USE_ETA0_PSD, LIMIT_JITTER_CONTRIB_TO_DFE_SPAN, Optimize_loop_speed_up, IDEAL_TX_TERM,
+    IDEAL_RX_TERM, WC_PORTZ, TDMODE, ERL_ONLY, T_r_meas_point"""
+_AT_ONE = "INCLUDE_CTLE, INCLUDE_TX_RX_FILTER, INC_PACKAGE, kappa1, kappa2, Dynamic TXFFE"
 _ALWAYS: Harmless = {
-    **SKEWS,
     **at(_AT_ZERO, 0),
     **at(_AT_ONE, 1),
-    **at("Include PCB, EXE_MODE, T_r_filter_type", 0, 1),
-    **at("f_HP_Z, f_HP_P, G_Qual, G2_Qual", ""),
-    **at("PMD_type, PHY", "C2C"),
+    **at("EXE_MODE, T_r_filter_type", 0, 1),
+    **at("f_HP_Z, f_HP_P", ""),
     **at("CDR", "MM"),
     **at("CTLE_type", "CL93", "CL120d"),
     **at("S-parameter magnitude extrapolation policy", "linear_trend_to_DC"),
@@ -29,11 +22,15 @@ WITH_DFE: Harmless = {
     **_ALWAYS,
     **at("ffe_pre_tap_len, ffe_post_tap_len", 0),
     **at("MLSE, MLSD, N_qb, zero_pad, ts_anchor, sample_adjustment", 0),
-    **at("PKG_NAME, .START", ""),
-    **at("R_0", 50),
 }
 WITH_FFE: Harmless = {
     **_ALWAYS,
+    **SKEWS,
+    **at("GDC_MIN, RX_CALIBRATION, Bessel_Thomson, Raised_Cosine, PKG_Tx_FFE_preset", 0),
+    **at("Butterworth, Display frequency domain", 1),
+    **at("Include PCB", 0, 1),
+    **at("G_Qual, G2_Qual", ""),
+    **at("PMD_type, PHY", "C2C"),
     **at("N_b, ts_anchor", 1),
     **at("N_tc, trunc", 128),
     **at("Local Search", 0, 2),

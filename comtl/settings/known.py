@@ -12,14 +12,25 @@ from comtl.phy.keywords import keywords_of
 @cache
 def figure_keywords() -> dict[str, str]:
     """Each keyword's usual spelling, by its normal form."""
-    from comtl.phy import cases, com, erl, unsupported
+    from comtl.phy import cases, com, erl, eye, unsupported
     from comtl.phy.ffe import Ffe
 
-    declared: list[type] = [com.Link, com.Equalisers, com.Dfe]
+    declared: list[type] = [
+        com.Link,
+        com.Equalisers,
+        com.Dfe,
+        com.Calibration,
+        eye.EyeLimits,
+        eye.Window,
+    ]
     declared += [cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
     refused = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED}
-    refused.remove("R_0")  # it is a Setting
-    names = (*sorted(refused), *(name for cls in declared for name in keywords_of(cls)))
+    names = (
+        *sorted(refused),
+        "PKG_NAME",
+        ".START",
+        *(name for cls in declared for name in keywords_of(cls)),
+    )
     return {normal(name): name for name in names}
 
 
