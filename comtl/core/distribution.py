@@ -108,9 +108,9 @@ def gaussian_reach(error_ratio: float) -> float:
     return -2 * NormalDist().inv_cdf(error_ratio)
 
 
-def gaussian(sigma_bins: float, error_ratio: float) -> Distribution:
+def gaussian(sigma_bins: float, reach_sigmas: float) -> Distribution:
     """93A-42."""
-    reach = _within_limit(math.floor(gaussian_reach(error_ratio) * sigma_bins + 0.5))
+    reach = _within_limit(math.floor(reach_sigmas * sigma_bins + 0.5))
     if not reach:
         return CERTAIN
     masses = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_bins) ** 2)

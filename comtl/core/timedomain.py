@@ -25,6 +25,12 @@ def butterworth(f_ghz: Floats, corner_ghz: float) -> Complexes:
     return np.asarray(1 / (1 + u * (2.613126 + u * (3.414214 + u * (2.613126 + u)))))
 
 
+def raised_cosine(f_ghz: Floats, start_ghz: float, end_ghz: float) -> Floats:
+    """From 1 at the start to 0 at the end."""
+    fall = np.clip((f_ghz - start_ghz) / (end_ghz - start_ghz), 0, 1)
+    return np.asarray((1 + np.cos(np.pi * fall)) / 2)
+
+
 def second_step_hz(f_ghz: Floats) -> float:
     """The step that sets the record's length, to 0.001 Hz."""
     return round(float(f_ghz[2] * 1e9 - f_ghz[1] * 1e9), 3)

@@ -91,12 +91,12 @@ class Stage:
         return mixed.reshape(energy.shape[2:])
 
     @cached_property
-    def _steady(self) -> float:
+    def steady(self) -> float:
         """s: the noise that no Tx tap changes."""
-        return float((self.sums.receiver + self.sums.near) @ self.gain)
+        return float((self.sums.receiver + self.sums.injected + self.sums.near) @ self.gain)
 
     @cached_property
-    def _far(self) -> Floats:
+    def far(self) -> Floats:
         """f: FEXT's noise for each tap, with the real part of C in place of its magnitude."""
         return self.sums.turns.real @ (self.sums.far * self.gain[: len(self.sums.far)])
 
@@ -109,7 +109,7 @@ class Stage:
         """The settings that might reach `ratio` at some cursor: steps 1 and 2."""
         link, m = self.paths.link, self.paths.link.samples_per_ui
         net = link.signal_share**2 / ratio - self.paths.tx_noise_ratio
-        least_noise = self._steady + max(float((self._far @ batch.columns).min()), 0)
+        least_noise = self.steady + max(float((self.far @ batch.columns).min()), 0)
         last_cursor = self._window.shape[1] - self.dfe.span * m
         at = np.flatnonzero(net * self._envelope[:last_cursor] ** 2 >= least_noise)
         if not len(at):
@@ -139,8 +139,8 @@ class Stage:
 
     def _reached(self, surplus: Floats, monomials: Floats) -> Flags:
         """Whether c'(surplus)c - f.c - s >= 0, as (cursors, settings)."""
-        taps, cursors = len(self._far), surplus.shape[1]
-        rest = np.append(-self._far, -self._steady)[:, None].repeat(cursors, axis=1)
+        taps, cursors = len(self.far), surplus.shape[1]
+        rest = np.append(-self.far, -self.steady)[:, None].repeat(cursors, axis=1)
         forms = np.concatenate([multiplicity(taps)[:, None] * surplus, rest]).T
         reached = np.empty((cursors, monomials.shape[1]), dtype=bool)
         for start in range(0, monomials.shape[1], at_once := _VALUES_AT_ONCE // cursors + 1):
@@ -201,7 +201,7 @@ class Stage:
             left = energy - main * (1 + _most_cancelled(y[:, 1:] / y[:, :1], dfe))
             left -= 1e-12 * energy  # for rounding
             noise = link.symbol_variance * left + main * self.paths.tx_noise_ratio
-            noise += self._steady + np.maximum(tx_taps @ self._far, 0)
+            noise += self.steady + np.maximum(tx_taps @ self.far, 0)
             return np.where(main > 0, link.signal_share**2 * main / np.maximum(noise, 1e-300), 0)
 
 

@@ -117,7 +117,10 @@ class Grid:
         ctles = []
         for i, (g, zero, pole1, pole2) in enumerate(zip(lists.g_db, *corners, strict=True)):
             for j, (g2, low) in enumerate(second or [(None, None)]):
-                ctles.append(Ctle(g, g2, Corners(zero, pole1, pole2, low), (i, j)))
+                if lists.qualifies(g, g2):
+                    ctles.append(Ctle(g, g2, Corners(zero, pole1, pole2, low), (i, j)))
+        if not ctles:
+            raise SettingError("G_Qual, G2_Qual and GDC_MIN leave no CTLE setting. Widen them")
         return ctles
 
     @cached_property

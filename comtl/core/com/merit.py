@@ -1,15 +1,15 @@
 """The figure of merit of one setting of the equalisers (93A-27 to 93A-36)."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from comtl.core.arrays import Complexes, Floats, Integers, power
 from comtl.core.com.dfe import Feedback, feedback
 from comtl.core.com.equalisers import Ctle
+from comtl.core.com.filters import receiver_filter
 from comtl.core.com.paths import Paths
-from comtl.core.timedomain import butterworth, has_fine_start
+from comtl.core.timedomain import has_fine_start
 from comtl.phy.com import Dfe
 
 
@@ -18,6 +18,7 @@ class Spectra:
     """The sums over the file's frequencies, before they are weighted with a CTLE's |Hc|^2."""
 
     receiver: Floats
+    injected: Floats
     near: Floats
     far: Floats  # up to the first point above fb; to be weighted with |C| too
     turns: Complexes  # each Tx tap's phase at those points
@@ -25,7 +26,7 @@ class Spectra:
 
 def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
     link, f = paths.link, paths.f_ghz
-    receiver = link.eta_0 * power(butterworth(f, link.fr_ghz)) * np.diff(f, prepend=f[0])
+    receiver = link.eta_0 * power(receiver_filter(f, link)) * np.diff(f, prepend=f[0])
     count = int(np.searchsorted(f, link.fb_gbd, "right")) + 1
     step = np.gradient(f) if has_fine_start(f, link.sampling_ghz / 2) else f[10] - f[9]
     scale = link.symbol_variance * 2 * step / (dfe.crosstalk_ghz or link.fb_gbd)
@@ -35,7 +36,8 @@ def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
         powers[path.kind] += weight * power(path.amplitude_v * path.response)
     far = powers["fext"][: count if powers["fext"].any() else 0]
     turns = np.exp(-2j * np.pi * tx_places[:, None] * f[: len(far)] / link.fb_gbd)
-    return Spectra(receiver, powers["next"], far, turns)
+    injected = paths.injected.powers if paths.injected else np.zeros(len(f))
+    return Spectra(receiver, injected, powers["next"], far, turns)
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,17 @@ class Merit:
     jitter: float
     crosstalk: float
     receiver: float
+    injected: float
 
-    @cached_property
+    @property
+    def variance(self) -> float:
+        steady = self.receiver + self.injected
+        return self.transmitter + self.isi + self.jitter + self.crosstalk + steady
+
+    @property
     def ratio(self) -> float:
         """The figure of merit, as a ratio of powers (93A-36)."""
-        noise = self.transmitter + self.isi + self.jitter + self.crosstalk + self.receiver
-        return self.signal_v**2 / max(noise, 1e-300)
+        return self.signal_v**2 / max(self.variance, 1e-300)
 
 
 def slopes(p: Floats, phase: int, m: int) -> Floats:
@@ -102,4 +109,5 @@ def merit(
         jitter=link.jitter_variance * link.symbol_variance * float(slope @ slope),  # 93A-32
         crosstalk=float(far + sums.near @ gain),  # for 93A-34, but summed over frequency
         receiver=float(sums.receiver @ gain),  # 93A-35
+        injected=float(sums.injected @ gain),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Noise:
     bin_v: float
     samples: Mapping[str, Floats]  # each is multiplied by a random symbol (93A-39, 93A-40)
     gaussian: Mapping[str, float]  # variances (93A-41)
+    others: Mapping[str, Distribution] = field(default_factory=dict)
 
     @property
     def sigma_v(self) -> float:
@@ -48,7 +49,10 @@ class Noise:
             )
         levels, bin_v = self.link.levels, self.bin_v
         terms = [distribution.of_samples(one, levels, bin_v) for one in self.samples.values()]
-        gaussian = distribution.gaussian(self.sigma_v / bin_v, self.link.der)
+        gaussian = distribution.gaussian(
+            self.sigma_v / bin_v, distribution.gaussian_reach(self.link.der)
+        )
+        terms += self.others.values()
         return distribution.combined([gaussian, *sorted(terms, key=lambda term: term.reach)])
 
     def total(self) -> Total:
@@ -62,17 +66,27 @@ class Noise:
         values = circle.of_gaussian(sigma_bins)
         for samples in self.samples.values():
             values = values * circle.of_samples(samples, self.link.levels, self.bin_v)
+        for term in self.others.values():
+            values = values * circle.of_distribution(term)
         total = Transform(circle, values)
         too_wide = self._spread_bins() > _MOST_CONVOLVED / 10 and der > 1e3 * _ROUNDING
         return total if too_wide or is_decided(total, der) else self.convolved()
 
     def _spread_bins(self) -> float:
-        return math.sqrt(self.sigma_v**2 + sum(map(self.variance, self.samples))) / self.bin_v
+        volts_squared = self.sigma_v**2 + sum(map(self.variance, self.samples))
+        return math.sqrt(
+            volts_squared / self.bin_v**2 + sum(d.variance for d in self.others.values())
+        )
+
+
+def transform_error(der: float) -> float:
+    """By how much a total may differ from the convolution's: rounding, and the Gaussian's cut."""
+    return _ROUNDING + math.erfc(distribution.gaussian_reach(der) / math.sqrt(2))
 
 
 def is_decided(total: Transform, der: float) -> bool:
-    """Whether the bin at `der` stands, in spite of rounding and of the Gaussian's cut tails."""
-    error = _ROUNDING + math.erfc(distribution.gaussian_reach(der) / math.sqrt(2))
+    """Whether the bin at `der` stands in spite of that."""
+    error = transform_error(der)
     if der <= 2 * error:
         return False
     place = total.first_bin(der, exceeded=True)

@@ -20,14 +20,6 @@ def terminated(s: Complexes, rd_ohm: tuple[float, float], r0_ohm: float) -> Comp
     return s21 * (1 - g1) * (1 + g2) / loop
 
 
-def filters(f_ghz: Floats, link: Link) -> Complexes:
-    """The receiver's, and the transmitter's rise time if the settings ask (93A-19, 93A-20)."""
-    receiver = timedomain.butterworth(f_ghz, link.fr_ghz)
-    if not (link.force_rise or link.rise_filter):
-        return receiver
-    return receiver * timedomain.gaussian_filter(f_ghz, link.rise_ns)
-
-
 @dataclass(frozen=True)
 class Path:
     kind: PathKind
@@ -50,6 +42,14 @@ def make_path(
 
 
 @dataclass(frozen=True)
+class Injected:
+    """Broadband noise, as a receiver's tolerance test adds it."""
+
+    powers: Floats  # its variance at each of the file's frequencies, before the CTLE
+    reach_sigmas: float  # where its Gaussian is cut off
+
+
+@dataclass(frozen=True)
 class Paths:
     """What a receiver sees in one package case."""
 
@@ -58,6 +58,7 @@ class Paths:
     through: Path
     aggressors: list[Path]
     snr_tx_db: float
+    injected: Injected | None = None
 
     @property
     def aggressor_names(self) -> list[str]:
@@ -73,6 +74,14 @@ class Paths:
         """The first and the last sample at which an equalised pulse's peak is sought."""
         peak, reach = int(np.argmax(self.pulse)), 20 * self.link.samples_per_ui
         return max(peak - reach, 0), min(peak + reach, len(self.pulse) - 1)
+
+    @property
+    def steady_v(self) -> float:
+        """v_f: the unequalised pulse's area round its peak, in UI."""
+        link, m, peak = self.link, self.link.samples_per_ui, int(np.argmax(self.pulse))
+        first = peak - link.steady_before_ui * m - m // 2
+        last = peak + link.steady_after_ui * m - m // 2
+        return float(self.pulse[max(first, 0) : max(last + 1, 0)].sum() / m)
 
     @property
     def tx_noise_ratio(self) -> float:

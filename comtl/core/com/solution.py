@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from comtl.core import distribution
 from comtl.core.arrays import Floats
 from comtl.core.com.equalisers import Ctle, Grid, through_taps
+from comtl.core.com.merit import Merit
 from comtl.core.com.noise import Noise, Total, level_v
 from comtl.core.com.paths import Path, Paths
-from comtl.core.com.search import best_setting
 from comtl.phy.com import Dfe, Link
+
+if TYPE_CHECKING:
+    from comtl.core.com.eye.final import Eye
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +27,7 @@ class Solution:
     ctle: Ctle
     tx_taps: dict[int, float]  # by their place in UI
     dfe_taps: Floats
+    cancelled_v: Floats  # what the DFE takes away, from the first UI after the cursor
     floating: tuple[int, ...]  # the places of the taps in banks
     pulse: Floats  # equalised, before the DFE
     cursor: int
@@ -36,10 +41,16 @@ class Solution:
     com_dfe_db: float | None = None
     mlsd_gain_db: float | None = None
     trials: int | None = None
+    eye: "Eye | None" = None  # that of a chip-to-module channel
     remarks: tuple[str, ...] = ()
     stages: dict[str, object] = field(
         default_factory=dict
     )  # on the way, to hold against the script's
+
+
+def closure_db(signal_v: float, height_v: float) -> float | None:
+    """VEC; None for a shut eye."""
+    return 20 * math.log10(2 * signal_v / height_v) if height_v > 0 else None
 
 
 def bin_size_v(link: Link, signal_v: float) -> float:
@@ -69,13 +80,12 @@ def variances(noise: Noise) -> dict[str, float]:
     found["jitter"] = noise.variance("jitter")
     for name, variance in noise.gaussian.items():
         found[name] = found.get(name, 0.0) + variance
-    return found
+    return found | {name: one.variance * noise.bin_v**2 for name, one in noise.others.items()}
 
 
-def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
-    """COM with the receiver of Annex 93A."""
+def solve(paths: Paths, dfe: Dfe, grid: Grid, best: Merit) -> Solution:
+    """COM with the receiver of Annex 93A, at the setting that a search has chosen."""
     link, m = paths.link, paths.link.samples_per_ui
-    best = best_setting(paths, dfe, grid)
     bin_v, cursor = bin_size_v(link, best.signal_v), best.cursor
     p = equalised(paths.through, link, best.ctle, grid, best.tx_taps, best.length)
 
@@ -97,7 +107,11 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
         link.random_jitter_ui**2 * link.symbol_variance * float(best.slopes @ best.slopes)
     )
     gaussian = {"transmitter": best.transmitter, "jitter": random_jitter, "receiver": best.receiver}
-    noise = Noise(link, bin_v, lists, gaussian)
+    others = {}
+    if paths.injected:
+        sigma_bins = math.sqrt(best.injected) / bin_v
+        others["injected"] = distribution.gaussian(sigma_bins, paths.injected.reach_sigmas)
+    noise = Noise(link, bin_v, lists, gaussian, others)
     total = noise.total()
     noise_v = level_v(total, link.der, bin_v)
     return Solution(
@@ -106,6 +120,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid) -> Solution:
         ctle=best.ctle,
         tx_taps=dict(zip(grid.tx_places.tolist(), best.tx_taps.tolist(), strict=True)),
         dfe_taps=best.feedback.taps,
+        cancelled_v=taps * p[cursor],
         floating=best.feedback.floating,
         pulse=p,
         cursor=cursor,

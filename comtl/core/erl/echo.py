@@ -24,8 +24,7 @@ def filtered(f_ghz: Floats, s: Complexes, probe: Probe) -> Complexes:
     if probe.butterworth:
         h *= timedomain.butterworth(f_ghz, probe.fr_ghz)
     if probe.tukey:
-        fall = np.clip((f_ghz - probe.fr_ghz) / (probe.fb_gbd - probe.fr_ghz), 0, 1)
-        h *= (1 + np.cos(np.pi * fall)) / 2
+        h *= timedomain.raised_cosine(f_ghz, probe.fr_ghz, probe.fb_gbd)
     return np.asarray(h)
 
 
@@ -74,6 +73,14 @@ def record(
     t_s = np.arange(len(h)) / rate_hz - _LEAD_S
     first = int(np.searchsorted(t_s, probe.rise_ns * 1e-9))
     return Record(probe, first, t_s[first:], h[first:])
+
+
+def round_trip_s(f_ghz: Floats, through: Complexes, probe: Probe, step_hz: float) -> float:
+    """Twice the time of the peak of the through's impulse response, for AUTO_TFX."""
+    grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
+    response = through * timedomain.butterworth(f_ghz, 0.75 * probe.fb_gbd)
+    h = np.fft.irfft(timedomain.spectrum(f_ghz, response, grid))
+    return 2 * int(h.argmax()) / (2 * (len(grid) - 1) * step_hz)
 
 
 @dataclass(frozen=True)

@@ -127,6 +127,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
             )
         ),
         dfe_taps=np.array([best.filter.feedback]),
+        cancelled_v=z[cursor + m : cursor + m + 1] - residual[cursor + m],
         floating=tuple(places[places > ffe.after].tolist()),
         pulse=z,
         cursor=cursor,
