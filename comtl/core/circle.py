@@ -21,16 +21,17 @@ Rounding leaves about 1e-14 in a total, so this serves only for chances well abo
 import math
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from comtl.core.arrays import Floats
-from comtl.core.distribution import Distribution, binned
+from comtl.core.arrays import Complexes, Flags, Floats, Integers, rounded
+from comtl.core.distribution import Distribution, binned, symbol_levels
 
 SIGMAS = 8.5  # a Gaussian holds less than 1e-16 beyond so many, and so does a sum of samples
 LEAST_SIGMA_BINS = 3.0  # a narrower Gaussian is not smooth on the bins
 _COSINES_AT_ONCE = 1 << 20
+_MOST_TABLED = 1 << 20  # sizes times angles
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Circle:
         and holds Gaussian noise of `sigma_bins` or more."""
         period = 2 * math.ceil(SIGMAS * spread_bins + shift_bins) + 2
         return cls(period, math.ceil(SIGMAS / sigma_bins * period / (2 * np.pi)))
+
+    def usual(self) -> "Circle":
+        """A slightly larger one from a short series, so that their tables serve again."""
+        period = 2 * math.ceil(2 ** (math.ceil(4 * math.log2(self.period)) / 4) / 2)
+        return _shared(period, 16 * math.ceil(self.count * period / self.period / 16))
 
     @cached_property
     def angles(self) -> Floats:
@@ -68,9 +74,73 @@ class Circle:
             transform *= each.prod(axis=0)
         return transform
 
+    @cached_property
+    def _half_turns(self) -> Complexes:
+        return np.exp(1j * np.pi * np.arange(2 * self.period) / self.period)
+
+    def turns(self, half_bins: Integers) -> Complexes:
+        """exp(j*o*x) for x = `half_bins`/2, with the angles on a further last axis."""
+        steps = half_bins[..., None] * np.arange(1, self.count + 1)
+        return self._half_turns[steps % (2 * self.period)]
+
+    def of_rows(self, sizes: Floats, levels: int) -> Floats:
+        """`of_samples` for each row of `sizes`, which are in bins and not negative.
+
+        With up to four levels, a sample's bins follow from its own rounded size. Most samples are
+        so small that their factor is positive at every angle. They are counted by size, and one
+        matrix product sums their logarithms.
+        """
+        if levels > 4 or sizes.max() > _MOST_TABLED / self.count:
+            return np.array([self.of_samples(row, levels, 1.0) for row in sizes])
+        bins = (sizes + 0.5).astype(np.intp) * (sizes > 1)
+        factors = _factors(self, levels, 1 << int(bins.max()).bit_length())  # (sizes, angles)
+        small = min(int(1.5 / self.angles[-1]) + 1, len(factors))
+        rows, columns = np.nonzero(bins >= small)
+        large = np.zeros((len(bins), np.bincount(rows, minlength=1).max()), dtype=np.intp)
+        large[rows, np.arange(len(rows)) - np.searchsorted(rows, rows)] = bins[rows, columns]
+        bins[rows, columns] = 0  # whose factor is 1
+        bins += small * np.arange(len(bins))[:, None]
+        counts = np.bincount(bins.ravel(), minlength=small * len(bins)).reshape(-1, small)
+        transforms = np.exp(counts @ np.log(factors[:small]))
+        for column in large.T:
+            transforms *= factors[column]
+        return np.asarray(transforms)
+
+    def totals(
+        self, values: Floats | Complexes, last_bins: Integers, mean_bins: Floats | float = 0.0
+    ) -> Floats:
+        """`Transform.total_to` for many at once, which may be moved off zero by `mean_bins`."""
+        last_bins = np.clip(last_bins, -self.period // 2, self.period // 2)
+        waves = (values * self.turns(2 * last_bins + 1)).imag
+        slope = (last_bins + 0.5 - mean_bins) / self.period
+        return np.asarray(0.5 + slope + waves @ (1 / (self.period * np.sin(self.angles / 2))))
+
+    def first_bins(
+        self, values: Floats | Complexes, mean_bins: Floats | float, chance: float, error: float
+    ) -> tuple[Integers, Flags]:
+        """Where each total first exceeds `chance`, and whether that stands despite `error`."""
+        below = np.full(values.shape[:-1], -self.period // 2)
+        above = -below
+        while (above - below).max() > 1:
+            middle = (below + above) // 2
+            exceeds = self.totals(values, middle, mean_bins) > chance
+            below, above = np.where(exceeds, below, middle), np.where(exceeds, middle, above)
+        before, after = (self.totals(values, bins, mean_bins) for bins in (below, above))
+        return above, (before + error < chance) & (chance < after - error)
+
     def of_distribution(self, term: Distribution) -> Floats:
         wrapped = np.bincount(term.bins % self.period, term.masses, self.period)
         return np.asarray(np.fft.rfft(wrapped).real[1 : self.count + 1])
+
+
+_shared = lru_cache(16)(Circle)
+
+
+@lru_cache(16)
+def _factors(circle: Circle, levels: int, sizes: int) -> Floats:
+    """The transform of one sample of each whole size."""
+    upper = rounded(np.outer(np.arange(sizes), symbol_levels(levels)[levels // 2 :]))
+    return np.asarray((2 * circle.turns(2 * upper).real.sum(axis=1) - levels % 2) / levels)
 
 
 @dataclass(frozen=True)
