@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.signal import bilinear, lfilter
 
 import comtl
-from comtl.analyses.com.model import read_model
+from comtl.analyses.com.settings import read_model
 from comtl.core.com import bounds
 from comtl.core.com.dfe import place_banks
 from comtl.core.com.paths import Path, Paths

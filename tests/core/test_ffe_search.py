@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
-from comtl.analyses.com.model import read_model
+from comtl.analyses.com.settings import read_model
 from comtl.core.com.ffe.mmse import Solver
 from comtl.core.com.ffe.quantiser import clip_level_v
 from comtl.core.com.ffe.screen import _Forms, search_all
