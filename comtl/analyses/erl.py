@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from comtl.causes import Accept
-from comtl.channels.ends import read_ends
+from comtl.channels.ends import R0_OHM, read_ends
 from comtl.channels.reading import Source
 from comtl.channels.reflections import (
     Reflections,
@@ -20,8 +20,9 @@ from comtl.channels.reflections import (
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
-from comtl.core.erl.echo import Echo, echo, filtered, record
-from comtl.errors import InputError, NotDefinedError, unknown
+from comtl.core.erl.echo import Echo, echo, filtered, record, round_trip_s
+from comtl.core.signs import mean_delay_ns
+from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
 from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Rule, Trace
 from comtl.figure.display import HEAD, TAIL, Column, Row, plain
@@ -30,6 +31,7 @@ from comtl.figure.judging import judge_only_lane
 from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
 from comtl.phy import describe
+from comtl.phy.cases import Case, read_cases
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
 from comtl.phy.keywords import filled, refuse, unsupported
@@ -38,6 +40,7 @@ from comtl.phy.misread import misread_in
 from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import Keywords, with_keywords
+from comtl.text import listed
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict import coverage
 from comtl.verdict.evidence import Evidence
@@ -107,8 +110,32 @@ class Erl(Figure[ErlResult]):
                 f"the PHY {phy.name} ({phy.origin}) has ERL = 0, which turns it off"
             )
         harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
-        refuse(unsupported(sheet, harmless), harmless, "erl")
-        _ = self.probe
+        obstacles = Obstacles()
+        obstacles.attempt(lambda: refuse(unsupported(sheet, harmless), harmless, "erl"))
+        obstacles.attempt(lambda: (self.probe, self.behind))
+        obstacles.attempt(super().__post_init__)
+        obstacles.raise_any()
+
+    @cached_property
+    def behind(self) -> Case | None:
+        """The package case whose transmitter stands behind the channel, if the settings ask."""
+        if not self.gate.with_package:
+            return None
+        sheet = Sheet(self.config.phy.keywords)
+        if self.end == 1 or not sheet.find("C_d"):
+            remedy = "Leave out --end 1" if self.end == 1 else "Give the package's keywords"
+            raise SettingError(f"TDR_W_TXPKG judges end 2, with a package behind it. {remedy}")
+        return read_cases(sheet, R0_OHM)[0]
+
+    def _judged_ends(self, victim: Victim) -> tuple[int, ...]:
+        gate, lane = self.gate, victim.through
+        asked = {"TDR_W_TXPKG": gate.with_package, "AUTO_TFX": gate.auto_fixture}
+        if any(asked.values()) and (victim.one_end or weak_through(lane.f_ghz, lane.sdd)):
+            keywords = listed(keyword for keyword, is_on in asked.items() if is_on)
+            raise InputError(
+                f"there is no through path for {keywords}. Give a whole lane, or set that to 0"
+            )
+        return (2,) if gate.with_package else ends_of(victim, self.end)
 
     @cached_property
     def gate(self) -> Gate:
@@ -122,10 +149,7 @@ class Erl(Figure[ErlResult]):
 
     @cached_property
     def limits(self) -> Limits:
-        given = self.config.limits
-        return (
-            replace(given, min_erl_db=self.gate.threshold_db) if given.min_erl_db is None else given
-        )
+        return self.config.limits.over(min_erl_db=self.gate.threshold_db)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         legs = self.legs or (None if self.gate.mode == 2 else False)
@@ -134,6 +158,8 @@ class Erl(Figure[ErlResult]):
     def needs(self, victim: Victim) -> list[Needs]:
         gate = self.gate
         length_ns = gate.length_ui / gate.fb_gbd + max(gate.fixture_s) * 1e9
+        if gate.auto_fixture:
+            length_ns += 2 * mean_delay_ns(victim.through.f_ghz, victim.through.sdd[:, 0, 1])
         return [
             Needs(
                 of="ERL",
@@ -143,7 +169,7 @@ class Erl(Figure[ErlResult]):
                 step_ghz=self.limits.step_ghz(0, gate.fb_gbd),
                 wanted_ghz=(_HIGHEST_START_GHZ, min(gate.fr_ghz, gate.fb_gbd)),
                 quantity=None,
-                ends=ends_of(victim, self.end),
+                ends=self._judged_ends(victim),
                 round_trip_ns=length_ns,
                 wanted_step_ghz=1 / (length_ns + 0.5),
                 terminated=True,
@@ -151,7 +177,7 @@ class Erl(Figure[ErlResult]):
         ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
-        data, warnings = reflections(victim, self.probe.zt_ohm, self.end), list[str]()
+        data, warnings = reflections(victim, self.probe.zt_ohm, self.end, self.behind), list[str]()
         warnings += misread_in(Sheet(self.config.phy.keywords), Gate, Probe)
         for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
@@ -159,10 +185,13 @@ class Erl(Figure[ErlResult]):
                 "there is no through path, and this PHY's ERL is that of a channel. For a host, "
                 "give --end"
             )
-        echoes, plain_db = {}, {}
+        echoes, plain_db, judged = {}, {}, self._judged_ends(victim)
         for end in data.ends:
-            echoes[end], plain_db[end] = self._both_forms(data, end, evidence)
-        erl_db, plain_erl_db = min(e.erl_db for e in echoes.values()), min(plain_db.values())
+            echoes[end], plain_db[end] = self._both_forms(
+                data, end, evidence if end in judged else None
+            )
+        erl_db = min(echoes[end].erl_db for end in judged)
+        plain_erl_db = min(plain_db[end] for end in judged)
         one, two = (_figures(echoes.get(end)) for end in (1, 2))
         differential = "differential two-port" if victim.through.ports == "1,2" else "lane"
         return ErlResult(
@@ -182,13 +211,22 @@ class Erl(Figure[ErlResult]):
             _echoes=echoes,
         )
 
-    def _both_forms(self, data: Reflections, end: int, evidence: Evidence) -> tuple[Echo, float]:
-        """The script's echo, and the plain form's ERL."""
-        f, probe, fixture_s = data.f_ghz, self.probe, self.gate.fixture_s[0 if end == 1 else -1]
+    def _fixture_s(self, data: Reflections, end: int) -> float:
+        if end == 2 and self.gate.auto_fixture:
+            return round_trip_s(data.f_ghz, data.channel.sdd[:, 0, 1], self.probe, data.step_hz)
+        return self.gate.fixture_s[0 if end == 1 else -1]
+
+    def _both_forms(
+        self, data: Reflections, end: int, evidence: Evidence | None
+    ) -> tuple[Echo, float]:
+        """The script's echo, and the plain form's ERL. An end without `evidence` is not judged."""
+        f, probe, fixture_s = data.f_ghz, self.probe, self._fixture_s(data, end)
         response = filtered(f, data.at(end), probe)
         script = echo(record(f, response, probe, data.step_hz, plain=False), self.gate, fixture_s)
         alike = f[0] == 0 and probe.tukey and f[-1] >= probe.fb_gbd - ONE_HERTZ_GHZ
         plain_db = script.erl_db
+        if evidence is None:
+            return script, plain_db
         if not alike:
             plain_db = echo(
                 record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
@@ -264,6 +302,16 @@ class ErlWording(Wording[Erl, ErlResult]):
             "legs": self.figure.legs,
         }
 
+    def _ends_text(self) -> str:
+        erl = self.figure
+        text = f" End {erl.end} alone is judged." if erl.end else ""
+        if erl.behind:
+            text = f" End 2 alone is judged, with case {erl.behind.number}'s package behind end 1."
+        return (
+            text
+            + " The fixture delay at end 2 is the channel's round trip." * erl.gate.auto_fixture
+        )
+
     def heading(self) -> list[str]:
         phy, gate = self.figure.config.phy, self.figure.gate
         fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
@@ -272,7 +320,7 @@ class ErlWording(Wording[Erl, ErlResult]):
             f"N_bx {gate.reach_ui:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
             f"{probe_text(self.figure.probe)}.",
             "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
-            "the gate." + (f" End {self.figure.end} alone is judged." if self.figure.end else ""),
+            "the gate." + self._ends_text(),
         ]
 
 

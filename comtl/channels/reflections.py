@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from comtl.channels.channel import Channel
 from comtl.channels.ends import R0_OHM
 from comtl.channels.reading import renormalised
 from comtl.channels.sets import Victim
-from comtl.core import timedomain
+from comtl.core import parts, timedomain
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import renormalise
+from comtl.core.twoport import cascade, symmetric
 from comtl.errors import InputError
+from comtl.phy.cases import Case
 from comtl.phy.erl import Probe
 
 
@@ -35,7 +39,10 @@ def ends_of(victim: Victim, end: int | None) -> tuple[int, ...]:
     return (end,) if end else (1,) if victim.one_end else (1, 2)
 
 
-def reflections(victim: Victim, zt_ohm: float, end: int | None) -> Reflections:
+def reflections(
+    victim: Victim, zt_ohm: float, end: int | None, behind: Case | None = None
+) -> Reflections:
+    """`behind` puts that case's transmitter behind end 1, as end 2 sees it."""
     channel = renormalised(victim.through, R0_OHM)
     f = channel.f_ghz
     if len(f) < timedomain.POINTS_WITHOUT_DC:
@@ -46,8 +53,21 @@ def reflections(victim: Victim, zt_ohm: float, end: int | None) -> Reflections:
     step_hz, median_hz = timedomain.second_step_hz(f), timedomain.median_step_hz(f)
     if abs(step_hz - median_hz) > 0.01 * median_hz:  # the script takes the second in any case
         step_hz = median_hz
-    sdd = renormalise(channel.sdd, 2 * R0_OHM, 2 * zt_ohm)
+    sdd = _with_transmitter(channel, behind) if behind else channel.sdd
+    sdd = renormalise(sdd, 2 * R0_OHM, 2 * zt_ohm)
     return Reflections(channel, sdd, ends_of(victim, end), step_hz)
+
+
+def _with_transmitter(channel: Channel, case: Case) -> Complexes:
+    """The die's termination is the resistor that makes the port's own look like it."""
+    package, rd_ohm = case.transmitters["signal"], case.rd_ohm[0]
+    g = np.array([(rd_ohm - R0_OHM) / (rd_ohm + R0_OHM)], dtype=complex)
+    resistor = symmetric(g, 1 - np.abs(g) + 0j)
+    whole = cascade(
+        resistor, parts.package(package, channel.f_ghz, package.length_mm).sdd, channel.sdd
+    )
+    whole[:, 0, 0] = channel.sdd[:, 0, 0]
+    return whole
 
 
 def probe_text(probe: Probe) -> str:

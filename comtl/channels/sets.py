@@ -56,6 +56,7 @@ class Victim:
     aggressors: tuple[tuple[Kind, Channel], ...] = ()
     warnings: tuple[str, ...] = ()  # about the choice of aggressors
     one_end: str | None = None  # what its file was read as, if that has only one end
+    noise_path: Channel | None = None  # by which a tolerance test injects its noise
 
     @property
     def kinds(self) -> list[Kind]:

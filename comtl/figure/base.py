@@ -11,7 +11,7 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import InputError
 from comtl.figure.results import Examined
 from comtl.phy.cells import Sheet
-from comtl.phy.keywords import SKEWS, refuse, unsupported
+from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import Limits, Mask
 from comtl.settings.config import Config
 from comtl.verdict.evidence import Evidence
@@ -52,7 +52,7 @@ class Figure(ABC, Generic[R]):
 
     def __post_init__(self) -> None:
         """Refuse settings that cannot be followed, before any file is read."""
-        refuse(unsupported(Sheet(self.config.phy.keywords), SKEWS), SKEWS, self.name)
+        skews_ps(Sheet(self.config.phy.keywords))
 
     @abstractmethod
     def needs(self, victim: Victim) -> list[Needs]:

@@ -23,7 +23,7 @@ class Trace:
     def thinned(self, buckets: int) -> "Trace":
         """The lowest and highest point of each of `buckets` runs: peaks and notches survive."""
         count = len(self.y)
-        if count <= 2 * buckets:
+        if count <= 2 * buckets or np.isnan(self.x[-1]):  # outlines end in a gap, and stay whole
             return replace(self, x=self.x.copy(), y=self.y.copy())  # a slice would hold its whole
         size = -(-count // buckets)
         runs = np.concatenate([self.y, self.y[-1:].repeat(-count % size)]).reshape(-1, size)

@@ -1,15 +1,18 @@
 """From a lane to a figure's result: the evidence, the analysis, and every limit accounted for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from comtl.causes import doubt, settled
 from comtl.channels.multilane import only_victim
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.errors import naming_file
+from comtl.errors import InputError, naming_file
 from comtl.figure.base import Figure, R
 from comtl.figure.display import Column
 from comtl.figure.results import Judged
+from comtl.phy.cells import Sheet
+from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
@@ -51,6 +54,16 @@ def unjudged(figure: Figure[Any]) -> list[str]:
     return [name for name in given if name not in judged]
 
 
+def victims(figure: Figure[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
+    """The set's lanes, with any skew that the settings add."""
+    read = figure.read(item)
+    if not any(skews := skews_ps(Sheet(figure.config.phy.keywords))):
+        return read
+    from comtl.channels.skewing import skewed
+
+    return [one if isinstance(one, InputError) else skewed(one, skews) for one in read]
+
+
 def judge(figure: Figure[R], victim: Victim) -> R:
     config, file = figure.config, victim.through.name
     with naming_file(file):
@@ -67,7 +80,7 @@ def judge(figure: Figure[R], victim: Victim) -> R:
 
 
 def judge_only_lane(figure: Figure[R], item: ChannelSet) -> R:
-    return judge(figure, only_victim(figure.read(item)))
+    return judge(figure, only_victim(victims(figure, item)))
 
 
 def _every_check(figure: Figure[Any], result: Judged) -> tuple[Check, ...]:

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 from comtl.channels.sets import ChannelSet
 from comtl.figure.base import Figure, R
 from comtl.figure.display import Block, Column, Row
+from comtl.phy.cells import Sheet
+from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import SCALAR_LIMITS
 from comtl.settings.config import reading_values
 
@@ -50,9 +52,11 @@ class Wording(ABC, Generic[F, R]):
     def settings(self) -> Row:
         """Every value that shapes a result."""
         figure, limits = self.figure, self.figure.limits
+        skews = skews_ps(Sheet(figure.config.phy.keywords))
         return {
             **self.values(),
             **reading_values(figure.config),
+            **({"skews_ps": dict(zip(SKEWS, skews, strict=True))} if any(skews) else {}),
             **{SCALAR_LIMITS[name].field: limits.scalar(name) for name in figure.scalar_names},
             "max_step_pct": limits.max_step_pct,
             "masks": [asdict(mask) for mask in figure.masks],

@@ -131,6 +131,9 @@ class Lot:
     def heading(self) -> list[str]:
         limits = ", ".join(margin.text for margin in judging.margins(self.figure))
         lines = {
+            "Skews added, in ps": ", ".join(
+                f"{k} {ps:g}" for k, ps in self.settings.get("skews_ps", {}).items()
+            ),
             "Limits": limits,
             "Not judged": ", ".join(self.unjudged),
             "Judged in spite of (--accept)": ", ".join(self.figure.config.accept),

@@ -79,7 +79,7 @@ class Job(Generic[T]):
                 item = _held(item)
                 held = (source for source in item.sources if isinstance(source, Held))
                 blank = replace(blank, digests={source[:]: digest(source) for source in held})
-            victims = self.figure.read(item)
+            victims = judging.victims(self.figure, item)
         except ComtlError as error:  # a cluster would log it as a failed task
             return [self._failure(blank, error)]
         for victim in victims:

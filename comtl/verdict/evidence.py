@@ -48,12 +48,27 @@ class Evidence:
         return any(limit in needs.limits and s.cause == cause for needs, s in self._found)
 
     def judge(
-        self, limits: Limits, name: str, value: float | None, worst_ghz: float | None = None
+        self,
+        limits: Limits,
+        name: str,
+        value: float | None,
+        worst_ghz: float | None = None,
+        *,
+        why_none: str = "",
     ) -> list[Check]:
-        """The outcome of the limit called `name`, if it is set."""
+        """The outcome of the limit called `name`, if it is set.
+
+        `why_none` tells why sound data has no such value.
+        """
         if (limit := limits.scalar(name)) is None:
             return []
         scalar, obstacle = SCALAR_LIMITS[name], self._obstacle(name)
+        if value is None and why_none and not obstacle:
+            return [
+                Check(
+                    name=name, unit=scalar.quantity.unit, margin=None, detail=f"{name}: {why_none}"
+                )
+            ]
         if obstacle or value is None:
             reason = obstacle or f"the data gives no {scalar.label}"
             return [margins.not_covered(name, scalar.quantity.unit, reason)]
@@ -179,7 +194,9 @@ class _Examination:
 
     def _aggressors(self, needs: Needs, of_through: list[Shortfall]) -> Iterator[Shortfall]:
         paths = [path for _, path in self._victim.aggressors]
-        if not paths:
+        if self._victim.noise_path:
+            paths = [self._victim.noise_path]
+        elif not paths:
             finding = "there are no aggressors"
             yield Shortfall(
                 "aggressors", finding, "It is optimistic: give --fext and --next", bars=False

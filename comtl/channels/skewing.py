@@ -1,0 +1,40 @@
+"""A workbook's skews, put into each four-port as it is read."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import as_read, unmeasured
+from comtl.channels.reading import renormalised
+from comtl.channels.sets import Victim
+from comtl.core.modes import differential
+from comtl.errors import InputError
+
+
+def skewed(victim: Victim, skews_ps: tuple[float, ...]) -> Victim | InputError:
+    """The lane and its aggressors alike."""
+    channels = [victim.through, *(channel for _, channel in victim.aggressors)]
+    channels += [victim.noise_path] if victim.noise_path else []
+    for channel in channels:
+        if channel.single_ended is None:
+            cause = "the settings give a skew, and this file has no single legs"
+            return InputError(
+                f"{cause}. Give a four-port, or set the skews to 0", file=channel.name
+            )
+    return replace(
+        victim,
+        through=_advanced(victim.through, skews_ps),
+        aggressors=tuple((kind, _advanced(one, skews_ps)) for kind, one in victim.aggressors),
+        noise_path=victim.noise_path and _advanced(victim.noise_path, skews_ps),
+    )
+
+
+def _advanced(channel: Channel, skews_ps: tuple[float, ...]) -> Channel:
+    """Each port is brought forward by its time, at 50 ohm."""
+    lane = renormalised(channel, 50.0)
+    turns = np.exp(2j * np.pi * np.outer(lane.f_ghz, skews_ps) / 1e3)
+    s = np.asarray(lane.single_ended) * turns[:, :, None] * turns[:, None, :]
+    lane = replace(lane, sdd=differential(s), single_ended=s)
+    lane = replace(lane, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
+    return renormalised(lane, channel.r0_ohm)
