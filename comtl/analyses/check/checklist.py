@@ -53,6 +53,8 @@ class CheckResult(Judged):
     icn_mv: float | None = None
     erl_db: float | None = None
     com_db: float | None = None
+    eh_mv: float | None = None
+    vec_db: float | None = None
     skew_ps: float | None = None
     com_method: str | None = None
     com_search: str | None = None

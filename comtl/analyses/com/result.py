@@ -10,26 +10,34 @@ from comtl.figure.results import Judged
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ComCase:
-    """One package case. Taps are by their place in UI from the main one, or from the cursor."""
+    """One package case. Taps are by their place in UI from the main one, or from the cursor.
+
+    The figures are None only where no setting opens a chip-to-module eye.
+    """
 
     case: int
-    com_db: float
-    fom_db: float
-    g_dc_db: float
-    g_dc2_db: float | None
-    a_s_mv: float
-    a_ni_mv: float
     il_die_to_die_db: float | None
-    tx_taps: Mapping[int, float]
-    dfe_taps: Mapping[int, float]
-    ffe_taps: Mapping[int, float]  # empty without a receiver FFE, and the next three are None
-    com_dfe_db: float | None  # before MLSD
-    mlsd_gain_db: float | None
-    trials: int | None
+    v_peak_mv: float  # of the unequalised pulse
+    v_f_mv: float
+    com_db: float | None = None
+    fom_db: float | None = None
+    g_dc_db: float | None = None
+    g_dc2_db: float | None = None
+    a_s_mv: float | None = None
+    a_ni_mv: float | None = None
+    eh_mv: float | None = None
+    vec_db: float | None = None  # also None for a shut eye
+    ew_ui: float | None = None  # chip to module only
+    tx_taps: Mapping[int, float] = field(default_factory=dict)
+    dfe_taps: Mapping[int, float] = field(default_factory=dict)
+    ffe_taps: Mapping[int, float] = field(default_factory=dict)  # these four need a receiver FFE
+    com_dfe_db: float | None = None  # before MLSD
+    mlsd_gain_db: float | None = None
+    trials: int | None = None
     # RMS, of "isi", "fext1", ..., "next1", ..., "jitter", "transmitter", "receiver", "quantiser"
-    noise_mv: Mapping[str, float]
+    noise_mv: Mapping[str, float] = field(default_factory=dict)
     _paths: Paths = field(repr=False)
-    _solution: Solution = field(repr=False)
+    _solution: Solution | None = field(default=None, repr=False)
 
     @property
     def share_pct(self) -> Mapping[str, float]:
@@ -40,7 +48,14 @@ class ComCase:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ComResult(ComCase, Judged):
-    """The worst package case's figures, named as the command's columns, and all the `cases`."""
+    """The worst package case's figures, named as the command's columns, and all the `cases`.
+
+    `eh_mv`, `vec_db` and `ew_ui` are each the worst of any case.
+    """
+
+    eh_case: int
+    sigma_bn_mv: float | None = None  # the noise of a tolerance test
+    sigma_hp_mv: float | None = None
 
     method: str
     search: str
