@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
 from networks import F_GHZ, lane, touchstone
+from threadpoolctl import threadpool_limits
 
 from comtl.cli.main import main
 
@@ -23,6 +24,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+threadpool_limits(1)  # as the command does: its matrices are tiny
 
 
 @dataclass

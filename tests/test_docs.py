@@ -96,15 +96,13 @@ def test_the_example_channels_are_what_their_script_makes(tmp_path):
         [sys.executable, ROOT / "examples/make_channels.py", tmp_path / "channels"], check=True
     )
     stored = sorted(ROOT.glob("examples/*/*.s4p"))
-    stored += [
-        ROOT / "examples/lot.zip" / name
-        for name in zipfile.ZipFile(ROOT / "examples/lot.zip").namelist()
-    ]
-    assert len(stored) == 16
+    for archive in ROOT.glob("examples/*.zip"):
+        stored += [archive / name for name in zipfile.ZipFile(archive).namelist()]
+    assert len(stored) == 18
     for path in stored:
         assert read_bytes(path).startswith(b"! SYNTHETIC")
         fresh = tmp_path / path.relative_to(ROOT / "examples")
-        last_digit = 1e-5 if "lot.zip" in path.parts and "thru" in path.name else 1e-7
+        last_digit = 1e-5 if path.parent.suffix == ".zip" and "thru" in path.name else 1e-7
         np.testing.assert_allclose(
             read_touchstone(path).s, read_touchstone(fresh).s, atol=2 * last_digit
         )

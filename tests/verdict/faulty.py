@@ -42,7 +42,7 @@ LIMITS = {
     | _masks(il=9, ild=1.5, rl=9, rlcd=19, rlcc=9, cl=28, cl_il=20),
     "icn": _scalars(max_icn=3) | _masks(icr=38),
     "erl": _scalars(min_erl=9.7),
-    "com": _scalars(min_com=5.2),
+    "com": _scalars(min_com=5.2, min_eh=30, max_vec=6.9),
     "skew": _scalars(max_skew=1.5),
     "tdr": _scalars(min_z=73, max_z=107),
 }

@@ -14,7 +14,8 @@ import comtl
 from comtl.phy.limits import SCALAR_LIMITS
 
 CASES = [(figure, name, text) for figure, own in LIMITS.items() for name, text in own.items()]
-CASES.append(("ild", "min_il", "[limits]\nmin_il = 4\n"))
+OF_SHORT_LANES = {"min_il": ("ild", 4), "max_eh": ("com", 50)}
+CASES += [(one, name, f"[limits]\n{name} = {x}") for name, (one, x) in OF_SHORT_LANES.items()]
 # Each is faulty at end 2 alone, so that end 1 would pass.
 MORE_LIMITS = {"rl": LIMITS["ild"]["rl"].replace("[1, 9], [30, 9]", "[20, 9], [30, 9]")}
 
@@ -59,7 +60,7 @@ def test_every_limit_is_tried():
 @pytest.mark.parametrize(("figure", "name", "text"), CASES, ids=[case[1] for case in CASES])
 def test_a_failure_reaches_every_output(run, lots, figure, name, text, in_check):
     Path("limit.toml").write_text(MORE_LIMITS.get(name, text))
-    folder = lots / ("short" if name == "min_il" else "faulty")
+    folder = lots / ("short" if name in OF_SHORT_LANES else "faulty")
     in_check = in_check or figure == "skew"  # which has no command of its own
     command = f"check --only {figure}" if in_check else figure
     files = folder if in_check or figure in ("icn", "com") else folder / "*thru*"
