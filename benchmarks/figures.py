@@ -14,6 +14,7 @@ from measuring import COMTL, SHARED, make_lot, measure, run_once
 ROOT = Path(__file__).resolve().parents[1]
 CHANNELS = SHARED / "channels"
 CA19, C2C = CHANNELS / "ck_ca19_thru.s4p", CHANNELS / "ck_c2c_12db_thru.s4p"
+IL13 = CHANNELS / "c2m_il13_thru.s4p"
 EX2 = [
     CHANNELS / "ex2_thru.s4p",
     "--fext",
@@ -55,6 +56,15 @@ def compare(title, base, ours, repeats, cores=1):
 def com(folder, arguments):
     compare(
         "com against ild, 802.3ck CR", ["ild", CA19, *CR1], ["com", CA19, *CR1], arguments.repeats
+    )
+    three = [IL13, *(f"--{kind}={CHANNELS}/c2m_il13_{kind}1.s4p" for kind in ("fext", "next"))]
+    compare("  three files", ["ild", IL13, *CR1], ["com", *three, *CR1], arguments.repeats)
+    workbook = ["--config", SHARED / "workbooks/ck_c2m.xlsx"]
+    whole = ["com", CHANNELS / "c2m_il13_*", *workbook]
+    compare("  chip to module", ["ild", IL13, *workbook], whole, arguments.repeats)
+    longest = [CHANNELS / "whisper43_nelco_thru.s4p", *CR1]
+    compare(
+        "  a pulse with hardly a cursor", ["ild", *longest], ["com", *longest], arguments.repeats
     )
     compare("  a hopeless channel", ["ild", EX2[0], *CR1], ["com", *EX2, *CR1], arguments.repeats)
     ((seconds, _),) = measure([[*COMTL, "com", *EX2, *KR4]], arguments.repeats, 1)

@@ -1,4 +1,4 @@
-"""Make the synthetic channels, coupons and lot.zip. Usage: python make_channels.py [FOLDER]
+"""Make the synthetic channels, coupons and archives. Usage: python make_channels.py [FOLDER]
 
 Nothing here is measured. A cable is two connectors and a lossy line; each file says so.
 """
@@ -116,6 +116,19 @@ def make_lot(path):
                 )
 
 
+def make_host(path):
+    """A host board from the chip's balls through a connector, with its FEXT, as two-ports."""
+    f = np.arange(5401) * 0.01
+    board = replace(comtl.MODELS["ck-host"], zc=95.0)
+    connector = chain(capacitor(35, f), comtl.tline("ck-host", 25, f).sdd, capacitor(25, f))
+    sdd = chain(capacitor(40, f), comtl.tline(board, 230, f).sdd, connector)
+    fext = 6e-4 * 1j * f / (1 + 1j * f / 25) * sdd[:, 1, 0]
+    with zipfile.ZipFile(path, "w") as archive:
+        for role, s, digits in (("thru", sdd, 5), ("fext1", two_port(0 * fext, fext), 8)):
+            text = lot_text("a host board of 230 mm", f, s, digits)
+            archive.writestr(zipfile.ZipInfo(f"host_{role}.s2p"), text, zipfile.ZIP_DEFLATED, 9)
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     thru = cable(CABLE, 2000)
@@ -135,6 +148,7 @@ def main(folder):
         write(folder / f"{name}.s4p", about, with_path(thru, s21), with_path(common, 2 * s21))
 
     make_lot(folder.parent / "lot.zip")
+    make_host(folder.parent / "host.zip")
     (folder.parent / "coupons").mkdir(exist_ok=True)
     for length_mm in (50, 150):
         sdd = chain(capacitor(40), comtl.tline(COUPON, length_mm, F_GHZ).sdd, capacitor(40))
