@@ -31,3 +31,10 @@ def numbered(kinds: Iterable[str]) -> list[str]:
     """fext1, fext2, next1, ...: what the aggressors are called in columns."""
     every = list(kinds)
     return [f"{kind}{every[: i + 1].count(kind)}" for i, kind in enumerate(every)]
+
+
+def told_apart(value: float, limit: float) -> tuple[str, str]:
+    """Both to two decimals, or to as many as show that they differ."""
+    places = next((n for n in range(2, 9) if f"{value:.{n}f}" != f"{limit:.{n}f}"), 2)
+    places = max(places, 3) if 0 < abs(limit) < 1 else places
+    return f"{value:z.{places}f}", f"{limit:z.{places}f}".rstrip("0").rstrip(".")

@@ -11,7 +11,7 @@ from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.models import check_band
 from comtl.text import quoted
 
-MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rlcc", "cl", "cl_il", "icr"]
+MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il", "icr"]
 MaskBound = Literal["max", "min", "abs"]
 Status = Literal["ok", "pass", "fail"]
 
@@ -62,12 +62,17 @@ class MaskSegment:
 
 @dataclass(frozen=True)
 class Mask:
-    """A limit over frequency on a loss, ILD or ICR. `abs` bounds the magnitude."""
+    """A limit over frequency on a loss, ILD or ICR. `abs` bounds the magnitude.
+
+    With `edges`, the data must reach each end of the mask, and the margin counts there too.
+    """
 
     name: str
     quantity: MaskQuantity
     bound: MaskBound
     segments: tuple[MaskSegment, ...]
+    advisory: bool = False  # it has a margin, and changes no status
+    edges: bool = False
 
     @property
     def band_ghz(self) -> tuple[float, float]:
@@ -113,7 +118,7 @@ class Mask:
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What a channel must meet. IL is at Nyquist; `max_ild_db` bounds |ILD| over the band.
+    """What a channel must meet. IL is at `il_at_ghz`, or else Nyquist. `max_ild_db` bounds |ILD|.
 
     Data covers a limit only if no step takes more than `max_step_pct` of the band.
     """
@@ -135,6 +140,8 @@ class Limits:
     min_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
     max_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
     max_vec_db: float | None = _limit("VEC", units.LEVEL)
+    il_at_ghz: float | None = None
+    advisory: tuple[str, ...] = ()  # the limits, such as "max_fom", that change no status
 
     def __post_init__(self) -> None:
         for scalar in SCALAR_LIMITS.values():
@@ -142,6 +149,9 @@ class Limits:
                 with naming_setting(scalar.field):
                     scalar.quantity.check(value)
         units.SHARE.check(self.max_step_pct)
+        units.FREQUENCY.check(self.il_at_ghz or 0)
+        for name in set(self.advisory) - SCALAR_LIMITS.keys():
+            raise unknown("advisory limit", name, SCALAR_LIMITS)
         if self.max_il_db is not None and (self.min_il_db or 0) > self.max_il_db:
             raise SettingError(
                 f"no channel can lose at least {self.min_il_db:g} dB and at most "
@@ -159,6 +169,15 @@ class Limits:
     def scalar(self, name: str) -> float | None:
         value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
+
+    def is_advisory(self, name: str) -> bool:
+        return name in self.advisory or any(m.advisory and m.name == name for m in self.masks)
+
+    def label(self, name: str) -> str:
+        """What the limit of this name bounds."""
+        if name in ("max_il", "min_il") and self.il_at_ghz is not None:
+            return f"IL at {self.il_at_ghz:.7g} GHz"
+        return SCALAR_LIMITS[name].label
 
     def over(self, **thresholds: float | None) -> "Limits":
         """With these values, by their fields, where none is set."""
@@ -195,13 +214,28 @@ class Check:
     margin: float | None
     worst_ghz: float | None = None
     detail: str
+    value: float | None = None  # of a mask, these two are at the worst frequency
+    limit: float | None = None
+    advisory: bool = False
+    reason: str | None = None  # why it fails, where that is known
 
     @property
     def passed(self) -> bool:
         return self.margin is not None and self.margin >= 0
 
+    @property
+    def fails(self) -> bool:
+        """Whether it makes its lane fail."""
+        return not (self.passed or self.advisory)
+
+    def because(self, reason: str | None) -> "Check":
+        """With this reason, if it is outside its limit."""
+        if reason is None or self.value is None or self.passed:
+            return self
+        return replace(self, reason=reason, detail=f"{self.detail}: {reason}")
+
 
 def status(checks: Sequence[Check]) -> Status:
-    if not checks:
+    if all(check.advisory for check in checks):
         return "ok"
-    return "pass" if all(check.passed for check in checks) else "fail"
+    return "fail" if any(check.fails for check in checks) else "pass"

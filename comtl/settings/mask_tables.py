@@ -9,14 +9,15 @@ from typing import Any
 from comtl import units
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.limits import Mask, MaskSegment
+from comtl.settings.setting import parse_switch
 from comtl.text import quoted
 
 _SEGMENT_KEYS = ("fmin", "fmax", "a0", "a1", "a2", "a4", "log", "f0")
-_MASK_KEYS = ("name", "quantity", "bound", "points", "segments")
+_MASK_KEYS = ("name", "quantity", "bound", "points", "segments", "advisory", "edges")
 _USUAL_BOUND = {
     "il": "max",
     "ild": "abs",
-    **dict.fromkeys(("rl", "rlcd", "rlcc", "cl", "cl_il", "icr"), "min"),
+    **dict.fromkeys(("rl", "rlcd", "rldc", "rlcc", "cl", "cl_il", "icr"), "min"),
 }
 _UNNAMED = "UNNAMED"  # a name from a file is in lower case
 
@@ -70,9 +71,12 @@ def _mask(value: object) -> Mask:
         raise SettingError("give either points or segments")
     if "points" in table:
         points = _list(table["points"], "[[0.05, 2], [12.89, 15]]")
-        return Mask.from_points(name, quantity, bound, [_point(point) for point in points])
-    segments = _list(table["segments"], "[{fmin = 0.05, fmax = 13, a0 = 1, a2 = 0.9}]")
-    return Mask(name, quantity, bound, tuple(map(_segment, segments)))
+        mask = Mask.from_points(name, quantity, bound, [_point(point) for point in points])
+    else:
+        segments = _list(table["segments"], "[{fmin = 0.05, fmax = 13, a0 = 1, a2 = 0.9}]")
+        mask = Mask(name, quantity, bound, tuple(map(_segment, segments)))
+    advisory, edges = (parse_switch(table.get(key, False)) for key in ("advisory", "edges"))
+    return replace(mask, advisory=advisory, edges=edges)
 
 
 def parse_masks(value: object) -> tuple[Mask, ...]:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
-from comtl.errors import naming_setting
+from comtl.errors import SettingError, naming_setting
 from comtl.phy.cells import Cell
+from comtl.text import quoted
 
 T = TypeVar("T")
 
@@ -75,3 +76,9 @@ class Values:
         dropped = [s for s in self.known if s.fills and s.fills[0] in owners]
         self.known = {s: value for s, value in self.known.items() if s not in dropped}
         return dropped
+
+
+def parse_switch(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise SettingError(f"{quoted(value)} is neither true nor false. Write one, without quotes")
+    return value

@@ -78,6 +78,8 @@ def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
     """An edge counts as reached if it lies within one of the sweep's own steps."""
     low, high = band
     late, early = short_edges(f_ghz, low, high)
+    if needs.to_the_edges:
+        late, early = f_ghz[0] > low + ONE_HERTZ_GHZ, f_ghz[-1] < high - ONE_HERTZ_GHZ
     inside = f_ghz[points_inside(f_ghz, low, high)]
     if not len(inside):  # then the band must lie between two points
         late, early = late or high < f_ghz[0], early or low > f_ghz[-1]

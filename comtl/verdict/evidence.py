@@ -72,7 +72,7 @@ class Evidence:
         if obstacle or value is None:
             reason = obstacle or f"the data gives no {scalar.label}"
             return [margins.not_covered(name, scalar.quantity.unit, reason)]
-        return [margins.of_scalar(scalar, value, limit, worst_ghz)]
+        return [margins.of_scalar(scalar, limits.label(name), value, limit, worst_ghz)]
 
     def judge_mask(self, mask: Mask, curve: Curve) -> Check:
         if obstacle := self._obstacle(mask.name):

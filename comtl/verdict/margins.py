@@ -8,12 +8,15 @@ from comtl.core import band
 from comtl.core.arrays import Floats, reaches
 from comtl.core.ild import fitted_loss_db
 from comtl.phy.limits import Check, Mask, MaskSegment, Scalar
+from comtl.text import told_apart
 from comtl.verdict.quantities import Curve
 
 
-def of_scalar(scalar: Scalar, value: float, limit: float, worst_ghz: float | None) -> Check:
-    name, unit = scalar.name, scalar.quantity.unit
-    return _judged(name, scalar.label, unit, value, limit, is_max=scalar.is_max, at_ghz=worst_ghz)
+def of_scalar(
+    scalar: Scalar, label: str, value: float, limit: float, at_ghz: float | None
+) -> Check:
+    unit = scalar.quantity.unit
+    return _judged(scalar.name, label, unit, value, limit, is_max=scalar.is_max, at_ghz=at_ghz)
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
@@ -24,13 +27,16 @@ def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
 def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, ...]:
     """Frequency, value, limit and margin wherever the mask is judged.
 
-    That is at each of the data's points under it. A corner of the mask between two of those is
-    judged too, on the line that joins them, if it fails or its segment has no point.
+    That is at each of the data's points under it, and at the ends of its segments, on the line that
+    joins the points round them. A mask without `edges` is never judged by a point outside it, and
+    has an end judged only where that alone fails, or where its segment has no point.
     """
     own = [f_ghz[band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz)] for s in mask.segments]
     corners = [np.array([s.fmin_ghz, s.fmax_ghz]) for s in mask.segments]
     bare = [ends if not len(f) else f for f, ends in zip(own, corners, strict=True)]
     found = _margins(mask, bare, f_ghz, values_db)
+    if mask.edges:
+        return tuple(np.hstack([found, _margins(mask, corners, f_ghz, values_db)]))
     if found[3].min() >= 0:
         parts = [f_ghz[band.points_inside(f_ghz, *run)] for run in runs(mask)]
         inner = []
@@ -96,13 +102,15 @@ def _judged(
     at_ghz: float | None = None,
 ) -> Check:
     where = "" if at_ghz is None else f" at {at_ghz:.7g} GHz"
-    bound = "at most" if is_max else "at least"
+    bound, (shown, allowed) = "at most" if is_max else "at least", told_apart(value, limit)
     return Check(
         name=name,
         unit=unit,
         margin=limit - value if is_max else value - limit,
         worst_ghz=at_ghz,
-        detail=f"{name}: {label} is {value:.6g} {unit}{where}, and must be {bound} {limit:.6g}",
+        detail=f"{name}: {label} is {shown} {unit}{where}, and must be {bound} {allowed}",
+        value=value,
+        limit=limit,
     )
 
 

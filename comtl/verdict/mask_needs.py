@@ -17,6 +17,7 @@ def mask_needs(mask: Mask, phy: Phy, limits: Limits, used_ghz: Span) -> list[Nee
             used_ghz=used_ghz,
             band_ghz=run,
             step_ghz=step_ghz,
+            to_the_edges=mask.edges,
             quantity="il" if mask.quantity in ("ild", "icr") else mask.quantity,
             ends=(1, 2) if mask.quantity in REFLECTED else (),
             aggressors=mask.quantity == "icr",

@@ -15,6 +15,7 @@ class Needs:
     used_ghz: Span  # the data here goes into the figure, and must be passive
     band_ghz: Span | None = None  # to be covered by measured points...
     step_ghz: float = math.inf  # ...with no wider gap
+    to_the_edges: bool = False  # ...and not a step short at either end
     wanted_ghz: Span | None = None  # with less than this the figure is doubtful, but counts
     quantity: str | None = "il"  # of a mask, whose points cover the band; None: the reflections
     ends: tuple[int, ...] = ()  # whose reflections must have been measured

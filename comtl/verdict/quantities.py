@@ -15,6 +15,7 @@ LABELS = {
     "ild": "ILD",
     "rl": "Return loss",
     "rlcd": "Differential-to-common return loss",
+    "rldc": "Common-to-differential return loss",
     "rlcc": "Common-mode return loss",
     "cl": "Conversion loss",
     "cl_il": "Conversion loss less IL",
@@ -23,11 +24,12 @@ LABELS = {
 # The entries of the matrix D1, D2, C1, C2, as rows and columns. The worse one counts.
 _ENTRIES = {
     "rlcd": ([2, 3], [0, 1]),
+    "rldc": ([0, 1], [2, 3]),
     "rlcc": ([2, 3], [2, 3]),
     "cl": ([3], [0]),
     "cl_il": ([3], [0]),
 }
-REFLECTED = ("rl", "rlcd", "rlcc")  # these need the reflections at both ends
+REFLECTED = ("rl", "rlcd", "rldc", "rlcc")  # these need the reflections at both ends
 
 
 @dataclass(frozen=True)
