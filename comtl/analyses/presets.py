@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from comtl.figure.display import Block, Column, Row, Table
 from comtl.phy import describe
 from comtl.phy.catalogue import MODEL_ALIASES, MODELS, PACKAGES
+from comtl.phy.limits import SCALAR_LIMITS
 from comtl.phy.models import LineModel
+from comtl.settings import specs
+from comtl.settings.config import load_config
 from comtl.settings.phys import DEFAULT_PHY, PHYS, aliases
 from comtl.units import LINE_PARAMETERS
 
@@ -67,6 +70,7 @@ def preset_blocks() -> Iterator[Block]:
     yield from (Table([name, *icn], phys), Table([name, origin], phys))
     yield from (f"{row['name']} is also {row['alias']}." for row in phys if row["alias"])
 
+    yield from ("", f"SPECS for --spec, each with its clause's limits: {', '.join(specs.names())}.")
     yield from ("", "HOSTS of those PHYs", "")
     for row, host in zip((r for r in rows if r["kind"] == "host"), _HOSTS.values(), strict=True):
         yield (
@@ -74,3 +78,17 @@ def preset_blocks() -> Iterator[Block]:
             f"{host.rx_length_mm:g} mm, aggressor {host.fext_length_mm:g} mm. "
             f"{describe.host_ends_text(host)}"
         )
+
+
+def spec_rows(name: str) -> list[Row]:
+    """A row for each requirement of a clause."""
+    config = load_config(spec=name)
+    limits, scope = config.limits, config.scope
+    assert scope  # every spec has one
+    rows: list[Row] = []
+    for limit, grade in scope.grades.items():
+        kind = "advisory" if limits.is_advisory(limit) else "required"
+        value = limits.scalar(limit) if limit in SCALAR_LIMITS else None
+        rows.append({"name": limit, "kind": kind, "value": value, "grade": grade})
+    beyond = {"kind": "not judged", "value": None, "grade": None}
+    return [*rows, *({"name": text} | beyond for text in scope.not_judged)]

@@ -16,6 +16,7 @@ from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
+from comtl.verdict.quantities import LABELS
 
 
 @dataclass(frozen=True)
@@ -24,34 +25,52 @@ class Margin:
 
     name: str
     unit: str
-    text: str
+    label: str  # what it bounds
+    bound: str  # such as ">= 3", or "mask"
     located: bool  # it has a worst frequency
+    advisory: bool
+
+    @property
+    def text(self) -> str:
+        value = "" if self.bound == "mask" else f" {self.bound[3:]} {self.unit}"
+        return f"{self.name}{value}{' (advisory)' * self.advisory}"
 
     @property
     def columns(self) -> list[Column]:
         key = f"{self.name}_margin_{self.unit.lower()}"
-        margin = Column(key, self.name, f"margin {self.unit}", "+.4f")
+        margin = Column(key, self.name, f"margin {self.unit}", "+.2f")
         return [margin, Column(f"{self.name}_worst_ghz", "at", "GHz", ".2f")][: 1 + self.located]
 
 
 def margins(figure: Figure[Any]) -> list[Margin]:
     """The limits in force."""
-    found = []
+    found, limits = [], figure.limits
     for name in figure.scalar_names:
-        if (value := figure.limits.scalar(name)) is not None:
-            unit, located = SCALAR_LIMITS[name].quantity.unit, SCALAR_LIMITS[name].located
-            found.append(Margin(name, unit, f"{name} {value:g} {unit}", located))
-    return [*found, *(Margin(mask.name, "dB", mask.name, located=True) for mask in figure.masks)]
+        if (value := limits.scalar(name)) is not None:
+            scalar = SCALAR_LIMITS[name]
+            bound = f"{'<=' if scalar.is_max else '>='} {value:g}"
+            about = (scalar.quantity.unit, limits.label(name), bound, scalar.located)
+            found.append(Margin(name, *about, limits.is_advisory(name)))
+    for mask in figure.masks:
+        found.append(Margin(mask.name, "dB", LABELS[mask.quantity], "mask", True, mask.advisory))
+    return found
 
 
-def unjudged(figure: Figure[Any]) -> list[str]:
-    """The limits that were given, and that this run leaves out."""
-    if not figure.scalar_names:  # it gives no verdict
-        return []
+def _left_out(figure: Figure[Any]) -> list[str]:
+    """The limits that were given, and that this run has no figure for."""
     limits, judged = figure.config.limits, {margin.name for margin in margins(figure)}
     given = [name for name in SCALAR_LIMITS if limits.scalar(name) is not None]
     given += [mask.name for mask in limits.masks]
     return [name for name in given if name not in judged]
+
+
+def unjudged(figure: Figure[Any]) -> list[str]:
+    """Those, and what the clause requires beyond all the limits that are known."""
+    if not figure.scalar_names:  # it gives no verdict
+        return []
+    scope, judged = figure.config.scope, {margin.name for margin in margins(figure)}
+    beyond = [text for text in scope.not_judged if text not in judged] if scope else []
+    return list(dict.fromkeys([*_left_out(figure), *beyond]))
 
 
 def victims(figure: Figure[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
@@ -72,8 +91,8 @@ def judge(figure: Figure[R], victim: Victim) -> R:
     found, more = [*evidence.warnings, *result.warnings], dict[str, Any]()
     if isinstance(result, Judged):
         more = {"checks": _every_check(figure, result), "unjudged": tuple(unjudged(figure))}
-        if more["unjudged"]:
-            text = f"this run does not judge {', '.join(more['unjudged'])}"
+        if required := [name for name in _left_out(figure) if not config.limits.is_advisory(name)]:
+            text = f"this run does not judge {', '.join(required)}"
             found.append(doubt("unjudged", f"{text}. comtl check, with no figure left out, does"))
     warnings, accepted = settled(file, found, config.accept, strict=config.strict)
     return replace(result, warnings=warnings, accepted=accepted, **more)
@@ -88,4 +107,9 @@ def _every_check(figure: Figure[Any], result: Judged) -> tuple[Check, ...]:
     judged = {check.name for check in result.checks}
     lost = [] if result.status == "error" else [m for m in margins(figure) if m.name not in judged]
     reason = "its figure was not worked out"
-    return (*result.checks, *(not_covered(one.name, one.unit, reason) for one in lost))
+    checks = (*result.checks, *(not_covered(one.name, one.unit, reason) for one in lost))
+    return tuple(_as_advice(c) if figure.limits.is_advisory(c.name) else c for c in checks)
+
+
+def _as_advice(check: Check) -> Check:
+    return replace(check, advisory=True, detail=check.detail.replace("must be", "should be", 1))

@@ -58,6 +58,8 @@ class Wording(ABC, Generic[F, R]):
             **reading_values(figure.config),
             **({"skews_ps": dict(zip(SKEWS, skews, strict=True))} if any(skews) else {}),
             **{SCALAR_LIMITS[name].field: limits.scalar(name) for name in figure.scalar_names},
+            "il_at_ghz": limits.il_at_ghz,
+            "advisory": list(limits.advisory),
             "max_step_pct": limits.max_step_pct,
             "masks": [asdict(mask) for mask in figure.masks],
         }

@@ -17,6 +17,7 @@ from comtl.settings import keys, mask_tables, sheets
 from comtl.settings.model_file import is_model_file
 from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Entry, Layer, Setting, Values
+from comtl.settings.specs import Scope, spec_file
 from comtl.settings.toml_layer import toml_layer
 from comtl.settings.workbook import workbook_layer
 from comtl.touchstone.ports import (
@@ -44,11 +45,16 @@ class Config:
     warnings: tuple[str, ...] = ()
     strict: bool = False
     accept: tuple[str, ...] = ()  # the causes in spite of which lanes are judged
+    scope: Scope | None = None  # of a clause's limits
 
 
-def load_config(*paths: str | os.PathLike[str]) -> Config:
-    """Read TOML files or COM workbooks. A later file outranks an earlier one."""
-    return combine([file_layer(Path(path)) for path in paths])
+def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Config:
+    """Read TOML files or COM workbooks, over a clause's `spec`. A later one outranks an earlier."""
+    return combine([*spec_layers(spec), *(file_layer(Path(path)) for path in paths)])
+
+
+def spec_layers(name: str | None) -> list[Layer]:
+    return [] if name is None else [replace(toml_layer(spec_file(name)), name="")]
 
 
 def from_arguments(
@@ -109,9 +115,13 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
         cells += layer.cells
         warnings += layer.warnings
     if keys.PHY not in values.known and base is None:
-        raise SettingError("there is no default PHY here. Give --phy, or --config with a workbook")
+        raise SettingError(
+            "there is no default PHY here. Give --spec, --phy, or --config with a workbook"
+        )
     named = values.known.get(keys.PHY, base)
     phy = _phy(None if named is None else find_phy(named), values, cells, source)
+    if (scope := values.get(keys.SCOPE)) and phy.name == CUSTOM and not source:
+        phy = replace(phy, name=scope.name, origin=scope.clause)
     boards = Sheet(phy.keywords).find("Include PCB")
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
         phy = replace(phy, host=_receivers_board_alone(phy.host, after_boards))
@@ -125,6 +135,7 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
         package=_package(values),
         files=tuple(file for layer in layers for file in _files(layer)),
         warnings=tuple(warnings),
+        scope=values.get(keys.SCOPE),
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )

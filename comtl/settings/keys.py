@@ -15,8 +15,8 @@ from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
 from comtl.settings import phys
 from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import resolve_model
-from comtl.settings.setting import Setting
-from comtl.text import quoted
+from comtl.settings.setting import Setting, parse_switch
+from comtl.settings.specs import parse_scope
 from comtl.touchstone.ports import parse_lanes, parse_modes
 from comtl.units import parse_cutoff, parse_frequency
 
@@ -32,10 +32,8 @@ def _rise_time(value: object) -> float:
     return ft_from_rise_time(units.RISE_TIME.parse(value))
 
 
-def _switch(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise SettingError(f"{quoted(value)} is neither true nor false. Write one, without quotes")
-    return value
+def _names(value: object) -> tuple[str, ...]:
+    return tuple(str(name).lower() for name in (value if isinstance(value, list) else [value]))
 
 
 def _each_end(quantity: units.Quantity, value: object) -> tuple[float, float]:
@@ -57,17 +55,28 @@ def _port_order(cell: Cell) -> object:
 
 def _corner(key: str, field: str, keyword: str, help: str = "") -> Setting[units.Frequency]:
     return Setting(
-        key, parse_cutoff, "GHz", help, fills=(Phy, field), keywords=(keyword,),
-        cell=lambda cell: f"{cell.number()!r}fb", absent="4fb",
-    )  # fmt: skip
+        key,
+        parse_cutoff,
+        "GHz",
+        help,
+        fills=(Phy, field),
+        keywords=(keyword,),
+        cell=lambda cell: f"{cell.number()!r}fb",
+        absent="4fb",
+    )
 
 
 def _amplitude(path: str, end: str, *keywords: str) -> Setting[float]:
     """Of a value for each package case, the largest counts."""
     return Setting(
-        f"icn.a_{path}", units.AMPLITUDE.parse, "V", f"The {end}-end aggressors' peak amplitude.",
-        fills=(Phy, f"a_{path}_v"), keywords=keywords, cell=lambda cell: max(cell.numbers()),
-    )  # fmt: skip
+        f"icn.a_{path}",
+        units.AMPLITUDE.parse,
+        "V",
+        f"The {end}-end aggressors' peak amplitude.",
+        fills=(Phy, f"a_{path}_v"),
+        keywords=keywords,
+        cell=lambda cell: max(cell.numbers()),
+    )
 
 
 def _gamma(index: int, name: str) -> Setting[float]:
@@ -77,24 +86,39 @@ def _gamma(index: int, name: str) -> Setting[float]:
 def _line(name: str, keywords: tuple[str, ...], **more: Any) -> Setting[float]:
     quantity = units.LINE_PARAMETERS[name]
     return Setting(
-        f"host.{name}", quantity.parse, quantity.unit, LINE_HELP[name],
-        fills=(LineModel, name), keywords=keywords, **more,
-    )  # fmt: skip
+        f"host.{name}",
+        quantity.parse,
+        quantity.unit,
+        LINE_HELP[name],
+        fills=(LineModel, name),
+        keywords=keywords,
+        **more,
+    )
 
 
 def _length(end: str, absent_mm: float, help: str = "") -> Setting[float]:
     return Setting(
-        f"host.{end}_length", units.LENGTH.parse, "mm", help, fills=(Host, f"{end}_length_mm"),
-        keywords=(f"z_bp ({end.upper()})",), absent=absent_mm,
-    )  # fmt: skip
+        f"host.{end}_length",
+        units.LENGTH.parse,
+        "mm",
+        help,
+        fills=(Host, f"{end}_length_mm"),
+        keywords=(f"z_bp ({end.upper()})",),
+        absent=absent_mm,
+    )
 
 
 def _capacitor(number: int, side: str) -> Setting[tuple[float, float]]:
     return Setting(
-        f"host.c{number}", lambda value: _each_end(units.CAPACITANCE, value), "fF",
-        f"Each board's capacitor on the {side} side.", fills=(Host, f"c{number}_ff"),
-        keywords=(f"C_{number}",), cell=lambda cell: _ends(cell, 6), absent=0.0,
-    )  # fmt: skip
+        f"host.c{number}",
+        lambda value: _each_end(units.CAPACITANCE, value),
+        "fF",
+        f"Each board's capacitor on the {side} side.",
+        fills=(Host, f"c{number}_ff"),
+        keywords=(f"C_{number}",),
+        cell=lambda cell: _ends(cell, 6),
+        absent=0.0,
+    )
 
 
 LINE_HELP = {
@@ -106,82 +130,190 @@ LINE_HELP = {
 }
 REQUIRED = object()  # as `absent`: a workbook must have the keyword
 
-# fmt: off
-PHY = Setting("phy", _phy, "NAME", "The PHY; comtl presets lists them.", absent=CUSTOM,
-              choices=phys.every_name)
-FB = Setting("fb", units.RATE.parse, "GBd", "Signalling rate.", fills=(Phy, "fb_gbd"),
-             keywords=("f_b",), absent=REQUIRED)
-FMIN = Setting("fmin", parse_frequency, "GHz", "Lower edge of the band.", fills=(Phy, "fmin"),
-               keywords=("f_1", "f_min"), absent=REQUIRED)
-FMAX = Setting("fmax", parse_frequency, "GHz", "Upper edge of the band, or such as 1fb.",
-               fills=(Phy, "fmax"), keywords=("f_2_ILD", "f_2"), absent="1fb")
+PHY = Setting(
+    "phy",
+    _phy,
+    "NAME",
+    "The PHY; comtl presets lists them.",
+    absent=CUSTOM,
+    choices=phys.every_name,
+)
+FB = Setting(
+    "fb",
+    units.RATE.parse,
+    "GBd",
+    "Signalling rate.",
+    fills=(Phy, "fb_gbd"),
+    keywords=("f_b",),
+    absent=REQUIRED,
+)
+FMIN = Setting(
+    "fmin",
+    parse_frequency,
+    "GHz",
+    "Lower edge of the band.",
+    fills=(Phy, "fmin"),
+    keywords=("f_1", "f_min"),
+    absent=REQUIRED,
+)
+FMAX = Setting(
+    "fmax",
+    parse_frequency,
+    "GHz",
+    "Upper edge of the band, or such as 1fb.",
+    fills=(Phy, "fmax"),
+    keywords=("f_2_ILD", "f_2"),
+    absent="1fb",
+)
 FT = _corner("ft", "ft", "f_v", "The transmitter's filter corner, or such as 4fb.")
 TT = Setting("tt", _rise_time, "ps", "The transmitter's 20% to 80% rise time; sets ft.", sets=(FT,))
 FR = _corner("fr", "fr", "f_r", "The receiver's filter corner, or such as 0.75fb.")
-R0 = Setting("r0", units.IMPEDANCE.parse, "ohm", "Single-ended reference impedance.",
-             fills=(Phy, "r0_ohm"), keywords=("R_0",), absent=50.0)
-PORTS = Setting("ports", parse_lanes, "ORDER",
-                "in+,in-,out+,out- such as 1,3,2,4, or D1,D2 for mixed-mode data. Picks a lane "
-                "and overrides detection.", keywords=("Port Order",), cell=_port_order,
-                repeatable=True)
-MODES = Setting("modes", parse_modes, "LIST",
-                "Mixed-mode data that does not say so, such as D1,D2,C1,C2.")
-STRICT = Setting("strict", _switch, help="Make a doubt about the data an error.")
-ACCEPT = Setting("accept", parse_causes, "CAUSE",
-                 f"Judge in spite of this cause, also with --strict: {', '.join(CAUSES)}. "
-                 "Repeatable.", choices=CAUSES, repeatable=True)
-CONVENTION = Setting("convention", lambda value: catalogue.find_convention(str(value)).name, "NAME",
-                     f"{', '.join(catalogue.CONVENTIONS)}: whose arithmetic to follow.  "
-                     f"[default: {catalogue.DEFAULT_CONVENTION}]", choices=catalogue.CONVENTIONS)
+R0 = Setting(
+    "r0",
+    units.IMPEDANCE.parse,
+    "ohm",
+    "Single-ended reference impedance.",
+    fills=(Phy, "r0_ohm"),
+    keywords=("R_0",),
+    absent=50.0,
+)
+PORTS = Setting(
+    "ports",
+    parse_lanes,
+    "ORDER",
+    "in+,in-,out+,out- such as 1,3,2,4, or D1,D2 for mixed-mode data. Picks a lane "
+    "and overrides detection.",
+    keywords=("Port Order",),
+    cell=_port_order,
+    repeatable=True,
+)
+MODES = Setting(
+    "modes", parse_modes, "LIST", "Mixed-mode data that does not say so, such as D1,D2,C1,C2."
+)
+STRICT = Setting("strict", parse_switch, help="Make a doubt about the data an error.")
+ACCEPT = Setting(
+    "accept",
+    parse_causes,
+    "CAUSE",
+    f"Judge in spite of this cause, also with --strict: {', '.join(CAUSES)}. Repeatable.",
+    choices=CAUSES,
+    repeatable=True,
+)
+CONVENTION = Setting(
+    "convention",
+    lambda value: catalogue.find_convention(str(value)).name,
+    "NAME",
+    f"{', '.join(catalogue.CONVENTIONS)}: whose arithmetic to follow.  "
+    f"[default: {catalogue.DEFAULT_CONVENTION}]",
+    choices=catalogue.CONVENTIONS,
+)
 
 FT_FEXT = _corner("icn.ft_fext", "ft_fext", "f_f")
 FT_NEXT = _corner("icn.ft_next", "ft_next", "f_n")
-ICN_TT = Setting("icn.tt", _rise_time, "ps", "The aggressors' 20% to 80% rise time; sets ft.",
-                 sets=(FT_FEXT, FT_NEXT))
-ICN_FT = Setting("icn.ft", parse_cutoff, "GHz", "The aggressors' filter corner, or such as 4fb.",
-                 sets=(FT_FEXT, FT_NEXT))
-ICN_FMAX = Setting("icn.fmax", parse_frequency, fills=(Phy, "icn_fmax"), keywords=("f_2",),
-                   absent="1fb")
+ICN_TT = Setting(
+    "icn.tt",
+    _rise_time,
+    "ps",
+    "The aggressors' 20% to 80% rise time; sets ft.",
+    sets=(FT_FEXT, FT_NEXT),
+)
+ICN_FT = Setting(
+    "icn.ft",
+    parse_cutoff,
+    "GHz",
+    "The aggressors' filter corner, or such as 4fb.",
+    sets=(FT_FEXT, FT_NEXT),
+)
+ICN_FMAX = Setting(
+    "icn.fmax", parse_frequency, fills=(Phy, "icn_fmax"), keywords=("f_2",), absent="1fb"
+)
 A_FEXT = _amplitude("fext", "far", "A_ft", "A_fe")
 A_NEXT = _amplitude("next", "near", "A_nt", "A_ne")
 
-MODEL = Setting("host.model", resolve_model, "NAME",
-                "The boards' line: a preset, or a .toml file from extract.", fills=(Host, "line"),
-                absent="bj-host", choices=catalogue.MODELS)
+MODEL = Setting(
+    "host.model",
+    resolve_model,
+    "NAME",
+    "The boards' line: a preset, or a .toml file from extract.",
+    fills=(Host, "line"),
+    absent="bj-host",
+    choices=catalogue.MODELS,
+)
 GAMMA0, A1, A2 = _gamma(0, "gamma0"), _gamma(1, "a1"), _gamma(2, "a2")
 TAU = _line("tau", ("board_tl_tau",))
-ZC = Setting("host.zc", lambda value: _each_end(units.IMPEDANCE, value), "ohm", LINE_HELP["zc"],
-             fills=(LineModel, "zc"), keywords=("board_Z_c",), cell=_ends)
+ZC = Setting(
+    "host.zc",
+    lambda value: _each_end(units.IMPEDANCE, value),
+    "ohm",
+    LINE_HELP["zc"],
+    fills=(LineModel, "zc"),
+    keywords=("board_Z_c",),
+    cell=_ends,
+)
 TX_LENGTH = _length("tx", 151.0, "The transmitter's board on a signal path.")
 RX_LENGTH = _length("rx", 151.0, "The receiver's board, on every path.")
 FEXT_LENGTH, NEXT_LENGTH = _length("fext", 72.0), _length("next", 72.0)
-AGGRESSOR_LENGTH = Setting("host.aggressor_length", units.LENGTH.parse, "mm",
-                           "The transmitter's board on a crosstalk path.",
-                           sets=(FEXT_LENGTH, NEXT_LENGTH))
+AGGRESSOR_LENGTH = Setting(
+    "host.aggressor_length",
+    units.LENGTH.parse,
+    "mm",
+    "The transmitter's board on a crosstalk path.",
+    sets=(FEXT_LENGTH, NEXT_LENGTH),
+)
 C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
-PACKAGE = Setting("host.package", lambda value: catalogue.package_or_case(str(value)), "NAME",
-                  "Add packages, die to die: a preset, or those of the COM settings as config, "
-                  "case1, case2, ...", choices=(*catalogue.PACKAGES, "config"))
-PACKAGE_LENGTH = Setting("host.package_length", units.LENGTH.parse, "mm",
-                         "The packages' first segment.")
+PACKAGE = Setting(
+    "host.package",
+    lambda value: catalogue.package_or_case(str(value)),
+    "NAME",
+    "Add packages, die to die: a preset, or those of the COM settings as config, case1, case2, ...",
+    choices=(*catalogue.PACKAGES, "config"),
+)
+PACKAGE_LENGTH = Setting(
+    "host.package_length", units.LENGTH.parse, "mm", "The packages' first segment."
+)
 
 LIMITS = {
-    name: Setting(f"limits.{name}", limit.quantity.parse, limit.quantity.unit,
-                  f"Fail {'above' if limit.is_max else 'below'} this {limit.label}.",
-                  fills=(Limits, limit.field))
+    name: Setting(
+        f"limits.{name}",
+        limit.quantity.parse,
+        limit.quantity.unit,
+        f"Fail {'above' if limit.is_max else 'below'} this {limit.label}.",
+        fills=(Limits, limit.field),
+    )
     for name, limit in SCALAR_LIMITS.items()
 }
-MAX_STEP = Setting("limits.max_step", units.SHARE.parse, "%",
-                   "The widest frequency step that covers a limit, as a share of the band.  "
-                   f"[default: {Limits().max_step_pct:g}]", fills=(Limits, "max_step_pct"))
-TMIN = Setting("limits.tmin", units.TIME.parse, "ns",
-               "The round trip at which the window starts.  [default: just inside the channel]",
-               fills=(Limits, "tmin_ns"))
-TMAX = Setting("limits.tmax", units.TIME.parse, "ns",
-               "The one at which it ends.  [default: just before the far end]",
-               fills=(Limits, "tmax_ns"))
+MAX_STEP = Setting(
+    "limits.max_step",
+    units.SHARE.parse,
+    "%",
+    "The widest frequency step that covers a limit, as a share of the band.  "
+    f"[default: {Limits().max_step_pct:g}]",
+    fills=(Limits, "max_step_pct"),
+)
+TMIN = Setting(
+    "limits.tmin",
+    units.TIME.parse,
+    "ns",
+    "The round trip at which the window starts.  [default: just inside the channel]",
+    fills=(Limits, "tmin_ns"),
+)
+TMAX = Setting(
+    "limits.tmax",
+    units.TIME.parse,
+    "ns",
+    "The one at which it ends.  [default: just before the far end]",
+    fills=(Limits, "tmax_ns"),
+)
+IL_AT = Setting(
+    "limits.il_at",
+    units.FREQUENCY.parse,
+    "GHz",
+    "Where --max-il and --min-il apply.  [default: Nyquist]",
+    fills=(Limits, "il_at_ghz"),
+)
+ADVISORY = Setting("limits.advisory", _names, fills=(Limits, "advisory"))
 MASKS = Setting("masks", parse_masks)
-# fmt: on
+SCOPE = Setting("spec", parse_scope)
 
 ALL: Settings = (
     *(declared for declared in list(globals().values()) if isinstance(declared, Setting)),
@@ -195,7 +327,7 @@ def read_for(used: Iterable[Setting[Any]]) -> set[Setting[Any]]:
 
 
 def limits(*names: str) -> Settings:
-    return (*(LIMITS[name] for name in names), MAX_STEP)
+    return (*(LIMITS[name] for name in names), *[IL_AT] * ("max_il" in names), MAX_STEP)
 
 
 READING: Settings = (PORTS, MODES, STRICT, ACCEPT)

@@ -24,7 +24,7 @@ BLOCKS += [(".START", "B"), ("A_fe", 0.2), ("A_ne", 0.25), (".END", None)]
         ("[]", []),
         *(
             (text, None)
-            for text in ("[1 - 2]", "[1-2]", "0,5", "[1 2; 3]", "1e999", "[0:1e-9:1]", "pi")
+            for text in ("[1 * 2]", "[1-2]", "0,5", "[1 2; 3]", "1e999", "[0:1e-9:1]", "pi")
         ),
     ],
 )
@@ -52,7 +52,7 @@ def test_values_for_each_case_and_an_empty_port_order(sheet):
         (("f_v", "junk"), {"ild"}),
         (("DER_0", "junk"), set()),
         (("Txpskew", 0), set()),
-        (("Rxnskew", 2), {"ild", "icn", "pcb-path"}),
+        (("Rxnskew", "junk"), {"ild", "icn", "pcb-path"}),
     ],
 )
 def test_a_keyword_troubles_only_the_commands_that_use_it(run, save, sheet, cell, refusing):

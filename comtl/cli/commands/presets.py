@@ -13,6 +13,7 @@ from comtl.settings import keys, sheets
 from comtl.settings.config import combine, file_layer
 from comtl.settings.phys import find_phy
 from comtl.settings.setting import Entry, Layer
+from comtl.settings.specs import spec_file
 from comtl.settings.toml_file import toml_lines
 from comtl.settings.toml_layer import tables_of
 
@@ -28,18 +29,32 @@ from comtl.settings.toml_layer import tables_of
 @options.parsed(
     "--phy", parse=find_phy, metavar="NAME", help="Print this PHY's COM and ERL settings, as TOML."
 )
+@options.parsed(
+    "--spec",
+    parse=spec_file,
+    metavar="NAME",
+    help="Print this clause's limits with their grades, as TOML.",
+)
 @options.output_format
-def command(workbook: Path | None, phy: Phy | None, output_format: str) -> int:
+def command(workbook: Path | None, phy: Phy | None, spec: Path | None, output_format: str) -> int:
     """List the line models, packages, hosts and PHYs, with their values and origin.
 
     \b
     Examples:
       comtl presets
       comtl presets --phy 100gbase-cr1
+      comtl presets --spec 100gbase-cr4 > clause92.toml
       comtl presets --config com_settings.xlsx > lab.toml
     """
-    if workbook and phy:
-        raise SettingError("--config and --phy exclude each other here. Give one")
+    if sum(map(bool, (workbook, phy, spec))) > 1:
+        raise SettingError("--config, --phy and --spec exclude each other here. Give one")
+    if spec:
+        if output_format == "table":
+            console.write([spec.read_text("utf-8")])
+        else:
+            rows = late.presets.spec_rows(spec.stem)
+            late.showing.show(Outputs(output_format), {}, list(rows[0]), rows, list)
+        return 0
     if phy:
         layer = Layer("", [Entry(keys.PHY, phy.name, "")], phy.keywords)
         return _show(layer, f"The preset {phy.name} ({phy.origin}).", output_format)

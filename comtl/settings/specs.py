@@ -1,0 +1,55 @@
+"""A clause's requirements: a configuration file whose table [spec] says what it covers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from comtl.errors import SettingError, unknown
+from comtl.settings import phys
+from comtl.text import quoted
+
+FOLDER = Path(__file__).parents[1] / "phy" / "specs"
+_KEYS = ("name", "clause", "source", "not_judged", "grades")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scope:
+    """What a verdict by a file's limits does and does not say."""
+
+    name: str
+    clause: str = ""
+    source: str = ""  # how far its values can be trusted
+    not_judged: tuple[str, ...] = ()  # what the clause requires beyond them
+    grades: Mapping[str, str] = field(default_factory=dict)  # the evidence for each limit
+
+
+def parse_scope(value: object) -> Scope:
+    if not isinstance(value, dict) or "name" not in value:
+        raise SettingError(
+            f"{quoted(value)} is no table with a name. Give --spec NAME, or start from what "
+            "comtl presets --spec NAME prints"
+        )
+    for key in value.keys() - _KEYS:
+        raise unknown("key", key, _KEYS)
+    beyond, grades = value.get("not_judged", []), value.get("grades", {})
+    if not (isinstance(beyond, list) and isinstance(grades, dict)):
+        raise SettingError("not_judged must be a list, and grades a table. Write them so")
+    return Scope(
+        **{key: str(value.get(key, "")) for key in ("name", "clause", "source")},
+        not_judged=tuple(map(str, beyond)),
+        grades={name: str(grade) for name, grade in grades.items()},
+    )
+
+
+@cache
+def names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def spec_file(name: str) -> Path:
+    """A PHY's other names serve for its spec too."""
+    key = name.strip().lower()
+    if key not in names() and (key := phys.aliases().get(key, key)) not in names():
+        raise SettingError(f"unknown spec {quoted(name)}. Choose from: {', '.join(names())}")
+    return FOLDER / f"{key}.toml"
