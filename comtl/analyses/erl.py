@@ -193,6 +193,13 @@ class Erl(Figure[ErlResult]):
         erl_db = min(echoes[end].erl_db for end in judged)
         plain_erl_db = min(plain_db[end] for end in judged)
         one, two = (_figures(echoes.get(end)) for end in (1, 2))
+        worst = min(judged, key=lambda end: echoes[end].erl_db)
+        echo_ns = (one, two)[worst - 1][2]
+        why = (
+            None
+            if echo_ns is None
+            else f"the largest echo is at end {worst}, after {max(echo_ns, 0):.2f} ns"
+        )
         differential = "differential two-port" if victim.through.ports == "1,2" else "lane"
         return ErlResult(
             file=data.channel.name,
@@ -207,7 +214,7 @@ class Erl(Figure[ErlResult]):
             echo11_ns=one[2],
             echo22_ns=two[2],
             warnings=tuple(warnings),
-            checks=self._checks(erl_db, plain_erl_db, evidence),
+            checks=tuple(c.because(why) for c in self._checks(erl_db, plain_erl_db, evidence)),
             _echoes=echoes,
         )
 
@@ -287,13 +294,13 @@ class ErlWording(Wording[Erl, ErlResult]):
             ),
             *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
             *(
-                Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", table=1)
+                Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", optional=True)
                 for ends in (11, 22)
             ),
             *TAIL,
             *(Column(f"echo{ends}_ns", f"Echo{ends}", "ns", "z.3f") for ends in (11, 22)),
             *plain("plain_erl_db"),
-            Column("read_as", "Read as", table=1),
+            Column("read_as", "Read as"),
         ]
 
     def values(self) -> Row:
@@ -341,7 +348,13 @@ class ErlDrawing(Drawing[Erl, ErlResult]):
             ]
             rules = [Rule("the gate opens", x=float(one.delay_ns(min(one.opens, one.widens))))]
             panels.append(
-                Panel(f"Reflected pulse at end {end}", traces, rules, x_label="Round trip (ns)")
+                Panel(
+                    f"Reflected pulse at end {end}",
+                    traces,
+                    rules,
+                    x_label="Round trip (ns)",
+                    group="Reflections",
+                )
             )
         return panels
 

@@ -23,6 +23,12 @@ class Judged(Examined):
     unjudged: tuple[str, ...] = ()
 
     @property
+    def reason(self) -> str | None:
+        """Why it fails, where that is known."""
+        reasons = dict.fromkeys(check.reason for check in self.checks if check.fails)
+        return "; ".join(filter(None, reasons)) or None
+
+    @property
     def status(self) -> str:
         """`ok` if no limit was given, else `pass` or `fail`."""
         return status(self.checks)

@@ -55,7 +55,7 @@ def test_an_absent_figure_has_a_reason_and_is_an_error_if_it_has_a_limit(run, sa
 
 def test_a_figure_that_cannot_be_computed_spoils_the_verdict_and_no_other_figure(run, save):
     save("lot/thru.s4p"), save("lot/fext.s4p", crosstalk(F_GHZ[:-1]), F_GHZ[:-1])
-    for flags, cause in (([], "one grid"), (["--set=Raised_Cosine=1"], "Raised_Cosine")):
+    for flags, cause in (([], "one grid"), (["--set=kappa1=0"], "kappa1")):
         result = run("check lot --phy 100gbase-kr4 --max-fom 9 --junit j.xml --force", *flags)
         assert (result.status, cause in result.err, "error" in result.out) == (2, True, True)
         assert ("IL Nyq" in result.out, "<error" in Path("j.xml").read_text()) == (True, True)

@@ -128,7 +128,7 @@ def test_a_sweep_reads_once_and_gives_a_row_for_each_value(command, monkeypatch)
 
 def test_the_table_and_the_plot_say_why(command):
     out = command("a.s2p", "--plot=p.svg").out
-    assert all(word in out for word in ("g_DC", "c(0)", "ISI", "transmitter noise", "variance"))
+    assert all(word in out for word in ("g_DC", "c(0)", "ISI", "transmitter noise", "Cost"))
     assert all(word in Path("p.svg").read_text() for word in ("unequalised", "DER_0", "Share"))
 
 
@@ -137,10 +137,10 @@ def test_the_table_and_the_plot_say_why(command):
     [
         (["--set=N_bb=3"], 'unknown keyword "N_bb". Did you mean "N_b'),
         (
-            ["--set=Raised_Cosine=1", "--set=Txpskew=2", "--set=R_0=46"],
-            "Txpskew = 2 (supported: 0); Raised_Cosine = 1 (supported: 0); R_0 = 46",
+            ["--set=kappa1=0", "--set=C_v=2", "--set=TDMODE=1"],
+            "C_v = 2 (supported: 0); TDMODE = 1 (supported: 0); kappa1 = 0 (supported: 1)",
         ),
-        (["--set=Include PCB=2"], "Include PCB = 2"),
+        (["--set=Include PCB=3"], "from 0 to 2"),
         (["--set=Include PCB=1"], "no whole host board"),
         (["--set=M=31"], '--set M holds "31". Give an even number'),
         (["--set=T_r=8"], "from 0 to 1 ns"),

@@ -113,9 +113,6 @@ def test_a_workbook_printed_as_toml_gives_the_same(shared, run, tmp_path):
     assert (row["case1_com_db"], row["case2_com_db"]) == pytest.approx((4.77648, 3.63548), abs=5e-6)
 
 
-@pytest.mark.parametrize(
-    ("name", "keyword"), [("df_cakr", "Raised_Cosine"), ("ck_erl_host", "ERL_ONLY")]
-)
-def test_workbooks_that_ask_for_more_are_refused(shared, run, name, keyword):
-    result = run("com a.s4p --config", shared / f"workbooks/{name}.xlsx")
-    assert (result.status, keyword in result.err) == (2, True)
+def test_a_workbook_for_erl_alone_has_no_com(shared, run):
+    result = run("com a.s4p --config", shared / "workbooks/ck_erl_host.xlsx")
+    assert (result.status, "ERL_ONLY" in result.err) == (2, True)

@@ -118,7 +118,7 @@ def test_sweeps_that_fall_short(save, kept, warning, status):
 @pytest.mark.parametrize(
     "setting",
     [
-        "TDR_W_TXPKG=1",
+        "TDMODE=1",
         "SHOW_BRD=1",
         "ERL_FOM=0",
         "Grr=0",

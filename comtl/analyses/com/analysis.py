@@ -12,6 +12,7 @@ from comtl.analyses.com.one_grid import (
     on_one_grid,
     packaged_shortfalls,
 )
+from comtl.analyses.com.reason import reason
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.analyses.com.settings import read_model
 from comtl.analyses.com.tolerance import calibrate
@@ -206,6 +207,11 @@ class Com(Figure[ComResult]):
             cases=tuple(cases),
         )
         checks = per_case.checks(result, judged_db, self.limits, evidence)
+        why = reason(result, adds_boards=bool(model.boards))
+        first = next(
+            (check for check in checks if not check.passed and check.name != "max_eh"), None
+        )
+        checks = [check.because(why) if check is first else check for check in checks]
         for_vec_alone = bool(model.window and model.window.leads_search)
         remarks = per_case.remarks(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), warnings=(*warnings, *remarks))

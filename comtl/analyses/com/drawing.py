@@ -1,12 +1,14 @@
 """COM's plots."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from comtl.analyses.com import explain
 from comtl.analyses.com.analysis import Com
+from comtl.analyses.com.reason import NAMES
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.channels.sets import Victim
 from comtl.core.arrays import Floats
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from comtl.core.com.eye.final import Eye
 
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
+_MOST_AGGRESSORS = 5  # with a bar of their own
 _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
 
 
@@ -29,13 +32,14 @@ class ComDrawing(Drawing[Com, ComResult]):
     def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
         if (solution := result._solution) is None:
             return []
-        names = (explain.SOURCES.get(name, name) for name in result.share_pct)
-        budget = list(zip(names, result.share_pct.values(), strict=True))
-        return [
+        costs = [(NAMES[cause], db) for cause, db in result.cost_db.items() if db is not None]
+        panels = [
             _pulse(result, solution),
-            Panel("Noise source", x_label="Share of the noise power (%)", bars=budget),
+            Panel("Cost of each cause", x_label="COM gained without it (dB)", bars=costs),
+            _shares(result),
             _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
         ]
+        return [replace(panel, group="COM") for panel in panels]
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
         if not self.figure.sweep:
@@ -54,6 +58,19 @@ class ComDrawing(Drawing[Com, ComResult]):
         limit = self.figure.limits.min_com_db
         rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
         return [Panel("COM (dB)", traces, rules, x_label=self.figure.sweep[0])]
+
+
+def _shares(case: ComCase) -> Panel:
+    """The weaker aggressors share one bar, so that the labels stay apart."""
+    shares = {explain.SOURCES.get(name, name): share for name, share in case.share_pct.items()}
+    aggressors = sorted(
+        (name for name in shares if name[1:4] == "ext"), key=lambda name: -shares[name]
+    )
+    weak = aggressors[_MOST_AGGRESSORS - 1 :] if len(aggressors) > _MOST_AGGRESSORS else []
+    bars = [(name, share) for name, share in shares.items() if name not in weak]
+    bars += [(f"{len(weak)} other aggressors", sum(map(shares.__getitem__, weak)))] if weak else []
+    every = Panel("Noise source", x_label="Share of the noise power (%)", bars=list(shares.items()))
+    return replace(every, bars=bars, whole=every)
 
 
 def _pulse(case: ComCase, solution: Solution) -> Panel:
@@ -84,7 +101,14 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
                 "marks",
             )
         )
-    return Panel("Pulse (mV)", traces, x_label="Time from the cursor (UI)")
+    shown = Panel("Pulse (mV)", traces, x_label="Time from the cursor (UI)")
+    every_ui = (np.arange(len(solution.pulse)) - solution.cursor) / m
+    unequalised = np.pad(case._paths.pulse, (0, len(every_ui) - len(case._paths.pulse)))
+    whole = [
+        Trace(every_ui, 1e3 * solution.pulse, "equalised"),
+        Trace(every_ui, 1e3 * unequalised, "unequalised"),
+    ]
+    return replace(shown, whole=replace(shown, traces=whole))
 
 
 def _distribution(solution: Solution) -> Panel:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from comtl.analyses.com.reason import NAMES
 from comtl.analyses.com.result import ComResult
 from comtl.figure.display import Block, Column, Row, Table
 
@@ -30,6 +31,7 @@ def cells(result: ComResult) -> Row:
     dfe_taps = solution.dfe_taps.tolist() if solution else []
     fixed = {place: tap for place, tap in result.ffe_taps.items() if place not in floating}
     return {
+        **{f"{cause}_cost_db": db for cause, db in result.cost_db.items()},
         **{f"case{one.case}_com_db": one.com_db for one in result.cases},
         **{tap_key("tx_c", place): tap for place, tap in result.tx_taps.items()},
         **{f"dfe_b{n}": tap for n, tap in enumerate(dfe_taps, 1)},
@@ -71,11 +73,28 @@ def blocks(result: ComResult) -> list[Block]:
         *([Column("file", "File", folds=True)] if result.aggressors else []),
     ]
     return [
+        _costs(result),
+        "A cost is the COM gained if that cause alone were gone. Costs do not add up.",
         Table(columns, cases),
         *([Table([columns[0], *FFE_COLUMNS], cases)] if result.ffe_taps else []),
         *_taps_text(f"FFE taps in case {result.case}:", "w", result.ffe_taps),
         *_taps_text(f"DFE taps in case {result.case}:", "b", result.dfe_taps),
         Table(sources, budget),
-        "A share is a term's variance at the sampler over the sum of them all. A_ni is a tail of "
-        "their joint distribution, to which a bounded term such as ISI adds less than its share.",
     ]
+
+
+def _costs(result: ComResult) -> Table:
+    notes = {}
+    if result.largest_late_pct is not None:
+        notes["late_isi"] = (
+            f"largest {result.largest_late_pct:.1f}% at {result.largest_late_ns:.2f} ns"
+        )
+    rows = [
+        {"cause": NAMES[cause], "db": db, "note": notes.get(cause, "")}
+        for cause, db in sorted(result.cost_db.items(), key=lambda cost: -(cost[1] or 0))
+        if db != 0
+    ]
+    title = f"Cause in case {result.case}{', before MLSD' * bool(result.mlsd_gain_db)}"
+    return Table(
+        [Column("cause", title), Column("db", "Cost", "dB", ".2f"), Column("note", " ")], rows
+    )

@@ -7,6 +7,7 @@ from typing import Any
 
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.causes import Remark, about
+from comtl.core.com.costs import costs
 from comtl.core.com.paths import Paths
 from comtl.core.com.solution import Solution, closure_db
 from comtl.phy.limits import Check, Limits
@@ -63,14 +64,25 @@ def lowest(cases: Sequence[ComCase], figure: str, sign: int = 1) -> ComCase:
 
 
 def worst_figures(cases: Sequence[ComCase]) -> dict[str, Any]:
-    """The fields of the case with the lowest COM, and the worst eye of any."""
-    least_open = lowest(cases, "eh_mv")
-    return vars(lowest(cases, "com_db")) | {
+    """The fields of the case with the lowest COM, its costs, and the worst eye of any."""
+    worst, least_open = lowest(cases, "com_db"), lowest(cases, "eh_mv")
+    eye = {
         "eh_mv": least_open.eh_mv,
         "eh_case": least_open.case,
         "vec_db": lowest(cases, "vec_db", -1).vec_db,
         "ew_ui": lowest(cases, "ew_ui").ew_ui,
     }
+    return vars(worst) | eye | _costs(worst)
+
+
+def _costs(case: ComCase) -> dict[str, Any]:
+    if case._solution is None:
+        return {}
+    found = costs(case._solution)
+    if found.late_ui is None or found.late_share is None:
+        return {"cost_db": found.db}
+    late_ns, late_pct = found.late_ui / case._paths.link.fb_gbd, 100 * found.late_share
+    return {"cost_db": found.db, "largest_late_ns": late_ns, "largest_late_pct": late_pct}
 
 
 def checks(

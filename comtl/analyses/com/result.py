@@ -54,6 +54,10 @@ class ComResult(ComCase, Judged):
     """
 
     eh_case: int
+    # By "precursor", "in_reach", "late_isi", "fext", "next", "jitter", "transmitter", "receiver"
+    cost_db: Mapping[str, float | None] = field(default_factory=dict)
+    largest_late_ns: float | None = None  # after the cursor
+    largest_late_pct: float | None = None
     sigma_bn_mv: float | None = None  # the noise of a tolerance test
     sigma_hp_mv: float | None = None
 

@@ -7,6 +7,7 @@ from comtl.analyses.com.analysis import Com
 from comtl.analyses.com.result import ComResult
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
+from comtl.core.com.costs import CAUSES
 from comtl.figure.display import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
 from comtl.figure.wording import Wording
 from comtl.phy import describe
@@ -36,7 +37,7 @@ class ComWording(Wording[Com, ComResult]):
         ]
 
     def columns(self) -> list[Column]:
-        busy = int(self.figure.model.eye_limits.are_judged or self.figure.noise_path is not None)
+        busy = bool(self.figure.model.eye_limits.are_judged or self.figure.noise_path is not None)
         return [
             *HEAD,
             *(
@@ -53,29 +54,30 @@ class ComWording(Wording[Com, ComResult]):
             *self._eye_columns(),
             Column("case", "Case", spec="d"),
             Column("fom_db"),
-            *(Column(k, title, "dB", "g", table=1, recaps=True) for k, title in _GAINS.items()),
-            Column("a_s_mv", "A_s", "mV", ".3f", table=busy),
-            Column("a_ni_mv", "A_ni", "mV", ".3f", table=busy),
-            Column("il_nyquist_db", "IL Nyq", "dB", ".2f"),
-            Column("il_die_to_die_db", "Die-die", "dB", ".2f", table=1),
+            *(Column(k, title, "dB", "g", optional=True) for k, title in _GAINS.items()),
+            Column("a_s_mv", "A_s", "mV", ".3f", optional=busy),
+            Column("a_ni_mv", "A_ni", "mV", ".3f", optional=busy),
+            Column("il_nyquist_db", "IL Nyq", "dB", ".2f", optional=True),
+            Column("il_die_to_die_db", "Die-die", "dB", ".2f", optional=True),
             *AGGRESSORS,
             *TAIL,
             *plain("method", "search", "v_f_mv", "v_peak_mv"),
+            *plain(
+                *(f"{cause}_cost_db" for cause in CAUSES), "largest_late_ns", "largest_late_pct"
+            ),
             *(_INJECTED if self.figure.noise_path is not None else ()),
             *(
-                Column(
-                    f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", table=1, recaps=True
-                )
+                Column(f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", optional=True)
                 for c in self.figure.model.cases
             ),
             *(
-                Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", table=1, recaps=True)
+                Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", optional=True)
                 for k in self.figure.model.grid.tx_places[
                     self.figure.model.grid.tx_taps.any(axis=0)
                 ].tolist()
             ),
             *(
-                replace(column, table=2, recaps=True)
+                replace(column, optional=True)
                 for column in explain.FFE_COLUMNS
                 if self.figure.model.has_ffe
             ),
@@ -90,7 +92,18 @@ class ComWording(Wording[Com, ComResult]):
         return {"method": self.figure.model.method, "search": self.figure.model.search, **swept}
 
     def brief(self) -> list[str]:
-        return [f"COM: {self.figure.model.method}. {self.figure.model.search_text}"]
+        model = self.figure.model
+        boards = f" It adds {self._boards_text()} to each file." if model.boards else ""
+        return [f"COM: {model.method}. Search: {model.search}.{boards}"]
+
+    def _boards_text(self) -> str:
+        model = self.figure.model
+        if not model.boards:
+            return "no host boards"
+        tx_mm, rx_mm = model.boards["signal"].lengths_mm
+        if model.link.boards == 2:
+            return f"the receiver's board of {rx_mm:g} mm alone"
+        return f"host boards of {tx_mm:g} and {rx_mm:g} mm"
 
     def cells(self, result: ComResult) -> Row:
         cells = explain.cells(result)
@@ -120,11 +133,7 @@ class ComWording(Wording[Com, ComResult]):
 
     def heading(self) -> list[str]:
         phy, model = self.figure.config.phy, self.figure.model
-        boards = "no host boards"
-        if model.link.boards == 2:
-            boards = f"the receiver's board of {model.boards['signal'].lengths_mm[1]:g} mm alone"
-        elif model.boards:
-            boards = "host boards of {:g} and {:g} mm".format(*model.boards["signal"].lengths_mm)
+        boards = self._boards_text()
         packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
         cases = (
             f"{n} has TX {tx.length_mm:g} mm, RX {rx.length_mm:g} mm" for n, tx, rx in packages

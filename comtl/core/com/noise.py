@@ -16,7 +16,7 @@ from comtl.phy.com import Link
 Total = Distribution | Transform
 
 _ROUNDING = 1e-13  # in a total that comes from a transform
-_MOST_ANGLES = 20_000
+MOST_ANGLES = 20_000
 _MOST_CONVOLVED = 200_000  # bins; beyond, a convolution takes minutes
 
 
@@ -42,9 +42,9 @@ class Noise:
     def convolved(self) -> Distribution:
         """93A-42 to 93A-45, as they are written."""
         reach = round(sum(np.abs(one).sum() for one in self.samples.values()) / self.bin_v)
-        if reach > _MOST_CONVOLVED and self._spread_bins() > _MOST_CONVOLVED / 10:
+        if reach > _MOST_CONVOLVED and self.spread_bins() > _MOST_CONVOLVED / 10:
             raise InputError(
-                f"the noise is {self._spread_bins():,.0f} bins RMS, and the signal has about 1000 "
+                f"the noise is {self.spread_bins():,.0f} bins RMS, and the signal has about 1000 "
                 "or more: the eye is shut. Check the files, the PHY and PDF bin size"
             )
         levels, bin_v = self.link.levels, self.bin_v
@@ -60,19 +60,22 @@ class Noise:
         sigma_bins, der = self.sigma_v / self.bin_v, self.link.der
         if sigma_bins < LEAST_SIGMA_BINS:
             return self.convolved()
-        circle = Circle.around(self._spread_bins(), sigma_bins)
-        if circle.count > _MOST_ANGLES:
+        circle = Circle.around(self.spread_bins(), sigma_bins)
+        if circle.count > MOST_ANGLES:
             return self.convolved()
         values = circle.of_gaussian(sigma_bins)
-        for samples in self.samples.values():
-            values = values * circle.of_samples(samples, self.link.levels, self.bin_v)
-        for term in self.others.values():
-            values = values * circle.of_distribution(term)
+        for name in (*self.samples, *self.others):
+            values = values * self.transform_of(name, circle)
         total = Transform(circle, values)
-        too_wide = self._spread_bins() > _MOST_CONVOLVED / 10 and der > 1e3 * _ROUNDING
+        too_wide = self.spread_bins() > _MOST_CONVOLVED / 10 and der > 1e3 * _ROUNDING
         return total if too_wide or is_decided(total, der) else self.convolved()
 
-    def _spread_bins(self) -> float:
+    def transform_of(self, name: str, circle: Circle) -> Floats:
+        if name in self.others:
+            return circle.of_distribution(self.others[name])
+        return circle.of_samples(self.samples[name], self.link.levels, self.bin_v)
+
+    def spread_bins(self) -> float:
         volts_squared = self.sigma_v**2 + sum(map(self.variance, self.samples))
         return math.sqrt(
             volts_squared / self.bin_v**2 + sum(d.variance for d in self.others.values())

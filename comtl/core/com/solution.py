@@ -28,6 +28,7 @@ class Solution:
     tx_taps: dict[int, float]  # by their place in UI
     dfe_taps: Floats
     cancelled_v: Floats  # what the DFE takes away, from the first UI after the cursor
+    reach_ui: int  # of the DFE or the FFE, with its banks
     floating: tuple[int, ...]  # the places of the taps in banks
     pulse: Floats  # equalised, before the DFE
     cursor: int
@@ -121,6 +122,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, best: Merit) -> Solution:
         tx_taps=dict(zip(grid.tx_places.tolist(), best.tx_taps.tolist(), strict=True)),
         dfe_taps=best.feedback.taps,
         cancelled_v=taps * p[cursor],
+        reach_ui=dfe.span,
         floating=best.feedback.floating,
         pulse=p,
         cursor=cursor,

@@ -1,7 +1,7 @@
 """From the best trial to COM: the noise behind the FFE, the quantiser, and the MLSD gain."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -99,10 +99,10 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         lists,
         {"jitter": random_jitter, "transmitter": transmitter, "receiver": receiver},
     )
-    total, sigma_v, shares = noise.convolved(), noise.sigma_v, variances(noise)
+    total, sigma_v = noise.convolved(), noise.sigma_v
     if ffe.bits:
         steps = _quantiser_noise(total, p[phase::m], taps[places != 0], link, ffe, bin_v)
-        total, shares["quantiser"] = total.plus(steps), steps.variance * bin_v**2
+        total, noise = total.plus(steps), replace(noise, others={"quantiser": steps})
     noise_v = level_v(total, link.der, bin_v)
     com_dfe_db, gain_db, withheld = 20 * math.log10(signal_v / noise_v), 0.0, None
     if ffe.mlsd:
@@ -128,6 +128,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         ),
         dfe_taps=np.array([best.filter.feedback]),
         cancelled_v=z[cursor + m : cursor + m + 1] - residual[cursor + m],
+        reach_ui=ffe.span,
         floating=tuple(places[places > ffe.after].tolist()),
         pulse=z,
         cursor=cursor,
@@ -136,7 +137,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         bin_v=bin_v,
         total=total,
         noise=noise,
-        variances=shares,
+        variances=variances(noise),
         ffe_taps=dict(zip(places.tolist(), taps.tolist(), strict=True)),
         com_dfe_db=com_dfe_db,
         mlsd_gain_db=gain_db,
