@@ -262,13 +262,16 @@ class IcnDrawing(Drawing[Icn, IcnResult]):
         traces = [
             Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
         ]
-        panels = [Panel("Through and crosstalk loss (dB)", traces, downward=True)]
+        panels = [
+            Panel("Through and crosstalk loss (dB)", traces, downward=True, group="Crosstalk")
+        ]
         if self.figure.masks:
             icr = self.figure.icr(victim)
             panels.append(
                 Panel(
                     f"{LABELS['icr']} (dB)",
                     [Trace(icr.f_ghz, icr.db), *mask_traces(self.figure.masks, icr)],
+                    group="Crosstalk",
                 )
             )
         return panels

@@ -41,6 +41,8 @@ from comtl.verdict.mask_needs import mask_needs
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
+_DEEPEST_DB = 80.0
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class IldResult(Judged):
@@ -93,7 +95,7 @@ def ild(
 class Ild(Figure[IldResult]):
     name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
 
-    quantities = ("il", "ild", "rl", "rlcd", "rlcc", "cl", "cl_il")
+    quantities = ("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il")
     share = Share(
         {"il_nyquist_db": ".2f", "fom_ild_db": ".3f"}, aliases=("il", "loss", "fom", "fom_ild")
     )
@@ -101,10 +103,21 @@ class Ild(Figure[IldResult]):
     superseded: bool = False
 
     @property
+    def loss_at_ghz(self) -> float:
+        """Where the limits on IL apply."""
+        stated_ghz = self.limits.il_at_ghz
+        return self.config.phy.nyquist_ghz if stated_ghz is None else stated_ghz
+
+    @property
     def used_ghz(self) -> tuple[float, float]:
         """The span of the band, Nyquist and the masks."""
         phy = self.config.phy
-        edges = [*phy.band_ghz, phy.nyquist_ghz, *(f for m in self.masks for f in m.band_ghz)]
+        edges = [
+            *phy.band_ghz,
+            phy.nyquist_ghz,
+            self.loss_at_ghz,
+            *(f for m in self.masks for f in m.band_ghz),
+        ]
         return min(edges), max(edges)
 
     def needs(self, victim: Victim) -> list[Needs]:
@@ -119,10 +132,10 @@ class Ild(Figure[IldResult]):
             clips=True,
         )
         loss = Needs(
-            of="IL at Nyquist",
+            of=self.limits.label("max_il"),
             limits=("max_il", "min_il"),
             used_ghz=used,
-            band_ghz=(phy.nyquist_ghz, phy.nyquist_ghz),
+            band_ghz=(self.loss_at_ghz, self.loss_at_ghz),
             step_ghz=fit.step_ghz,
             quiet=True,
         )
@@ -177,10 +190,11 @@ class Ild(Figure[IldResult]):
     def _checks(self, result: IldResult, channel: Channel, evidence: Evidence) -> tuple[Check, ...]:
         limits, worst = self.limits, int(np.abs(result.ild_db).argmax())
         peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
+        il_db = value_at(channel.f_ghz, channel.il_db, self.loss_at_ghz)
         return (
             *evidence.judge(limits, "max_fom", result.fom_ild_db),
-            *evidence.judge(limits, "max_il", result.il_nyquist_db),
-            *evidence.judge(limits, "min_il", result.il_nyquist_db),
+            *evidence.judge(limits, "max_il", il_db),
+            *evidence.judge(limits, "min_il", il_db),
             *evidence.judge(limits, "max_ild", peak_db, peak_ghz),
             *(self._check_mask(mask, result, channel, evidence) for mask in self.masks),
         )
@@ -207,7 +221,7 @@ class Ild(Figure[IldResult]):
 class IldWording(Wording[Ild, IldResult]):
     def columns(self) -> list[Column]:
         limits = self.figure.limits
-        superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f", table=1)
+        superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f")
         return [
             *HEAD,
             *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
@@ -254,32 +268,38 @@ class IldDrawing(Drawing[Ild, IldResult]):
         write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
 
     def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
+        lane, masks = victim.through, self.figure.masks
+        usual = ["il", "ild", "rl", *(["cl", "rlcd"] if lane.single_ended is not None else [])]
         panels = []
-        for quantity in dict.fromkeys(
-            ["il", "ild", *(mask.quantity for mask in self.figure.masks)]
-        ):
-            curve = _curve(quantity, result, victim.through)
-            shown = points_inside(curve.f_ghz, *self.figure.used_ghz)
+        for quantity in dict.fromkeys([*usual, *(mask.quantity for mask in masks)]):
+            curve = _curve(quantity, result, lane)
             own, rules = self._scalars_drawn(quantity, result, curve)
-            masks = mask_traces((m for m in self.figure.masks if m.quantity == quantity), curve)
-            traces = [Trace(curve.f_ghz[shown], curve.db[shown]), *own, *masks]
-            panels.append(
-                Panel(
-                    f"{LABELS[quantity]} (dB)",
-                    traces,
-                    rules,
-                    downward=quantity not in ("ild", "cl_il"),
+            drawn = mask_traces((mask for mask in masks if mask.quantity == quantity), curve)
+            shown = points_inside(curve.f_ghz, *self.figure.used_ghz)
+            lines = [Trace(curve.f_ghz[shown], curve.db[shown])]
+            if quantity == "rl":
+                lines = _each_end(lane, curve.f_ghz[shown])
+            if len(lines[0].x) or drawn:
+                panel = Panel(f"{LABELS[quantity]} (dB)", [*lines, *own, *drawn], rules)
+                group = (
+                    "Loss"
+                    if quantity in ("il", "ild")
+                    else "Reflections"
+                    if quantity == "rl"
+                    else "Mode conversion"
                 )
-            )
+                panels.append(
+                    replace(panel, group=group, downward=quantity not in ("ild", "cl_il"))
+                )
         return panels
 
     def _scalars_drawn(
         self, quantity: str, result: IldResult, curve: Curve
     ) -> tuple[list[Trace], list[Rule]]:
         """The fit, the limits that are no masks, and the points that break those."""
-        most_db, nyquist = (
+        most_db, at_ghz = (
             self.figure.limits.max_ild_db,
-            np.array([self.figure.config.phy.nyquist_ghz]),
+            np.array([self.figure.loss_at_ghz]),
         )
         if quantity == "ild" and most_db is not None:
             rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
@@ -291,14 +311,22 @@ class IldDrawing(Drawing[Ild, IldResult]):
             if check.name in ("max_il", "min_il"):
                 traces.append(
                     Trace(
-                        nyquist,
+                        at_ghz,
                         np.array([self.figure.limits.scalar(check.name)]),
                         check.name,
                         "limit",
                     )
                 )
-                traces += failure_marks(curve, nyquist) if (check.margin or 0) < 0 else []
-        return traces, [Rule("Nyquist", x=float(nyquist[0]))]
+                traces += failure_marks(curve, at_ghz) if (check.margin or 0) < 0 else []
+        return traces, [Rule("Nyquist", x=self.figure.config.phy.nyquist_ghz)]
+
+
+def _each_end(lane: Channel, f_ghz: Floats) -> list[Trace]:
+    """Return loss, without its deepest nulls."""
+    losses = (np.minimum(loss_db(lane.sdd[:, end, end]), _DEEPEST_DB) for end in (0, 1))
+    return [
+        Trace(f_ghz, np.interp(f_ghz, lane.f_ghz, db), f"end {n}") for n, db in enumerate(losses, 1)
+    ]
 
 
 def _curve(quantity: str, result: IldResult, channel: Channel) -> Curve:

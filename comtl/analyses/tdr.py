@@ -245,9 +245,9 @@ class TdrWording(Wording[Tdr, TdrResult]):
                 for ends in (11, 22)
                 for name in _STATISTICS
             ),
-            Column("delay_ns", "Delay", "ns", ".4f", table=1),
-            Column("tmin_ns", "Window from", "ns", ".4f", table=1),
-            Column("tmax_ns", "to", "ns", ".4f", table=1),
+            Column("delay_ns", "Delay", "ns", ".4f", optional=True),
+            Column("tmin_ns", "Window from", "ns", ".4f", optional=True),
+            Column("tmax_ns", "to", "ns", ".4f", optional=True),
             *TAIL,
         ]
 
@@ -292,6 +292,7 @@ class TdrDrawing(Drawing[Tdr, TdrResult]):
                 f"Impedance from end {end} (ohm)",
                 [Trace(result.t_ns, np.minimum(z, 400)), *limits],
                 x_label="Round trip (ns)",
+                group="Reflections",
             )
             for end, z in ((1, result.z11_ohm), (2, result.z22_ohm))
             if z is not None

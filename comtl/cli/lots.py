@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from comtl import progress
@@ -14,9 +15,10 @@ from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
 from comtl.errors import InputError, SettingError
 from comtl.figure.base import Figure
-from comtl.figure.display import Row
+from comtl.figure.display import Block, Row
 from comtl.files.output import make_folder, write_text
 from comtl.lot.copies import copied
+from comtl.lot.curve_files import CurveFiles
 from comtl.lot.destination import Destination
 from comtl.lot.manifest import manifest_lines
 from comtl.lot.outcomes import Keep, Lot, Outcome
@@ -24,7 +26,6 @@ from comtl.lot.run import Item, Job, run
 from comtl.lot.sorting import spoilt_by
 from comtl.report import plot
 from comtl.report.summary import labels
-from comtl.report.view import lot_blocks
 from comtl.settings.config import Config
 from comtl.touchstone.ports import parse_ports
 from comtl.touchstone.read import load_reader
@@ -45,11 +46,11 @@ def figure_of_lot(
     if figure.takes_aggressors:
         items = [*gather.delivery(selection, found, figure.config).items(), *found.errors]
     read = (source_name(s) for item in items if isinstance(item, ChannelSet) for s in item.sources)
-    showing.guard(
-        out, {*found.files, *read, *figure.config.files}, to.planned(found.files), to.folder
-    )
+    throughs = [source_name(item.through) for item in items if isinstance(item, ChannelSet)]
+    inputs = {*found.files, *read, *figure.config.files}
+    curves = _guard(out, inputs, to.planned(found.files), to, throughs)
     gather.require_files(found)
-    outcomes = _collect(figure, items, selection, out, to)
+    outcomes = _collect(figure, items, selection, out, to, curves)
     errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
     for error in errors.values():
         console.error(str(error))
@@ -77,8 +78,8 @@ def _with_copies_doubted(outcomes: list[Outcome], config: Config) -> Iterator[Ou
 
 def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     """The whole of --list."""
-    if out.files:
-        raise SettingError(f"--list computes nothing for {out.files[0][1]}. Give one or the other")
+    if flags := [flag for _, flag in out.files] + ["--curves"] * bool(out.curves):
+        raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
     found = gather.inputs(selection.files, selection.exclude)
     found.raise_any_error()
     gather.require_files(found)
@@ -108,10 +109,10 @@ def paths_of_lot(signal: "PcbPath", selection: Selection, out: Outputs, to: Dest
     figures = {kind: replace(signal, path=kind) for kind, _, _ in groups}
     everything = [found, *(group for _, group, _ in groups)]
     files = [file for group in everything for file in group.files]
-    showing.guard(out, [*files, *signal.config.files], to.planned(files), to.folder)
+    curves = _guard(out, {*files, *signal.config.files}, to.planned(files), to, files)
     gather.require_files(*everything)
     items = [i if isinstance(i, InputError) else ChannelSet(i) for i in found.items]
-    outcomes = _collect(signal, items, selection, out, to)
+    outcomes = _collect(signal, items, selection, out, to, curves)
     gather.note_crosstalk(found, outcomes)
     detected = {outcome.row["ports"] for outcome in outcomes} - {None}
     usual = signal.config.ports or ((parse_ports(*detected),) if len(detected) == 1 else ())
@@ -122,12 +123,31 @@ def paths_of_lot(signal: "PcbPath", selection: Selection, out: Outputs, to: Dest
             if own_kind == kind
             for i in group.items
         ]
-        outcomes += _collect(figure, items, selection, out, to)
+        outcomes += _collect(figure, items, selection, out, to, curves)
     return _present(signal, outcomes, selection, out, to)
 
 
+def _guard(
+    out: Outputs,
+    inputs: set[str],
+    planned: list[tuple[Path, str]],
+    to: Destination,
+    drawn: list[str],
+) -> CurveFiles | None:
+    """Refuse outputs that would lose something. `drawn` are the files that may have curves."""
+    curves = CurveFiles.of(out.curves, drawn) if out.curves else None
+    of_curves = curves.planned(drawn) if curves else []
+    showing.guard(out, inputs, [*planned, *of_curves], [f for f in (to.folder, out.curves) if f])
+    return curves
+
+
 def _collect(
-    figure: Figure[Any], items: Sequence[Item], selection: Selection, out: Outputs, to: Destination
+    figure: Figure[Any],
+    items: Sequence[Item],
+    selection: Selection,
+    out: Outputs,
+    to: Destination,
+    curves: CurveFiles | None,
 ) -> list[Outcome]:
     load_reader()  # once, before any worker is forked
     if sys.stderr.isatty():
@@ -141,7 +161,7 @@ def _collect(
     if forewarning := figure.forewarning():
         console.note(forewarning)
         figure = replace(figure, jobs=jobs if len(items) == 1 else 1)
-    results = run(Job(figure, Keep(buckets, to), bool(out.report)), items, jobs)
+    results = run(Job(figure, Keep(buckets, to, curves), bool(out.report)), items, jobs)
     outcomes, said = [], set[str]()
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
@@ -178,6 +198,7 @@ def _present(
         **({"reverse": list(selection.reverse)} if figure.takes_aggressors else {}),
     }
     lot = Lot(figure, outcomes, figure.wording.settings() | typed)
+    lot = replace(lot, settings=lot.settings | lot.scope)
     lot = lot.worst_first() if out.sort else lot
     lone_error = [bool(o.row["error"] and not o.seconds) for o in outcomes] == [True]
     notes: list[str] = []
@@ -185,17 +206,25 @@ def _present(
         _write_reports(lot, out, to)
         saved = [] if "output" in lot.keys or lone_error else [to.file, to.folder]
         drawn = out.plot if any(outcome.panels for outcome in outcomes) else None
-        notes += showing.written(out.junit, out.report, *saved, drawn)
+        notes += showing.written(out.junit, out.report, *dict.fromkeys([*saved, out.curves]), drawn)
     finally:  # a report that cannot be written does not cost the results
-        blocks = () if lone_error else lot_blocks(lot, notes)
-        showing.show(out, lot.settings, lot.keys, lot.rows, lambda: blocks)
+        showing.show(
+            out, lot.settings, lot.keys, lot.rows, lambda: () if lone_error else _blocks(lot, notes)
+        )
     statuses = {outcome.status for outcome in outcomes}
     return console.BAD_INPUT if "error" in statuses else console.LIMIT_FAILED * ("fail" in statuses)
 
 
+def _blocks(lot: Lot, notes: list[str]) -> Iterator[Block]:
+    from comtl.report.view import lot_blocks
+
+    return lot_blocks(lot, notes)
+
+
 def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
-    if to.folder and any(path.parent == to.folder for path, _ in out.files):
-        make_folder(to.folder)
+    for path, _ in out.files:
+        if path.parent in (to.folder, out.curves):
+            make_folder(path.parent)
     if out.junit:
         from comtl.report.junit import junit_text
 

@@ -46,7 +46,7 @@ def cli() -> None:
 
     \b
     Examples:
-      comtl check supplier.zip --phy 100gbase-cr1
+      comtl check supplier.zip --spec 100gbase-cr1
       comtl ild cable.s4p
       comtl tline --model pcb --length 151mm --at 12.89GHz
       comtl pcb-path cable.s4p -o channel.s4p

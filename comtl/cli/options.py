@@ -13,8 +13,8 @@ from comtl.cli import console
 from comtl.cli.requests import Frequencies, Outputs, Selection
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
-from comtl.settings import keys
-from comtl.settings.config import Config, combine, file_layer
+from comtl.settings import keys, specs
+from comtl.settings.config import Config, combine, file_layer, spec_layers
 from comtl.settings.overrides import parse_assignment, with_keywords
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.settings.setting import Entry, Layer, Setting
@@ -67,6 +67,14 @@ def group(name: str, keys: Iterable[str], make: Function, *options: Decorator) -
     return apply
 
 
+_SPEC = click.option(
+    "--spec",
+    metavar="NAME",
+    help="A PHY with its clause's limits, as far as they are known.",
+    shell_complete=lambda _context, _option, start: [
+        n for n in specs.names() if n.startswith(start)
+    ],
+)
 _SET = parsed(
     "--set",
     "assignments",
@@ -113,9 +121,14 @@ def settings(
     def make(
         config_files: tuple[Path, ...] = (),
         assignments: tuple[tuple[str, str], ...] = (),
+        spec: str | None = None,
         **given: object,
     ) -> Config:
-        layers = [file_layer(file, (*flags, *unflagged)) for file in config_files]
+        if spec is not None and given.get("phy"):
+            raise SettingError("--spec brings its own PHY. Leave out --phy")
+        layers = spec_layers(spec) + [
+            file_layer(file, (*flags, *unflagged)) for file in config_files
+        ]
         typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
         layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
@@ -131,11 +144,11 @@ def settings(
         return replace(changed, ports=tuple(replace(o, usual=every_lane) for o in changed.ports))
 
     help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
-    files = (
-        [path("--config", "config_files", multiple=True, help=help)] if keys.PHY in flags else []
+    files = [_SPEC, path("--config", "config_files", multiple=True, help=help)] * (
+        keys.PHY in flags
     )
     own = (_flag(setting, default if default and named_default else "") for setting in flags)
-    names = ["config_files", "assignments", *by_name]
+    names = ["config_files", "assignments", "spec", *by_name]
     return group("config", names, make, *files, *own, *([_SET] if keywords else []))
 
 
@@ -161,11 +174,14 @@ _COMMON = (
     click.option("--force", is_flag=True, help="Replace output files that exist."),
     output_format,
 )
+_CURVES = path("--curves", metavar="DIR", help="Write each lane's plots as CSV, with every point.")
 outputs = _outputs(*_COMMON)
+lot_outputs = _outputs(_CURVES, *_COMMON)
 verdict_outputs = _outputs(
     click.option("--sort", is_flag=True, help="Put the worst first."),
     path("--junit", help="Write a JUnit XML report."),
     path("--report", help="Write an HTML report."),
+    _CURVES,
     *_COMMON,
 )
 

@@ -13,6 +13,7 @@ class Outputs:
     plot: Path | None = None
     junit: Path | None = None
     report: Path | None = None
+    curves: Path | None = None
     sort: bool = False
     to_stderr: bool = False  # standard output carries a file
 

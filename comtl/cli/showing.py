@@ -20,7 +20,7 @@ def guard(
     out: Outputs,
     inputs: Iterable[str | Path],
     planned: Sequence[tuple[Path, str]] = (),
-    folder: Path | None = None,
+    folders: Sequence[Path] = (),
 ) -> None:
     """Refuse a run whose outputs, those of `out` and `planned`, cannot all be written."""
     if out.plot:
@@ -28,7 +28,7 @@ def guard(
         require_suffix(out.plot, plot.SUFFIXES)
     if out.report:
         plot.require_library("plotly", "--report")
-    check_outputs([*out.files, *planned], inputs, force=out.force, folder=folder)
+    check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
 
 
 def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixes: str) -> None:

@@ -60,7 +60,15 @@ class Panel:
     bars: Sequence[tuple[str, float]] = ()
     downward: bool = False  # losses grow downward, as on a network analyser
     logarithmic: bool = False
+    group: str = ""  # a page puts those of one group together
+    whole: "Panel | None" = None  # what is saved, where the plot shows only a part
+
+    @property
+    def title(self) -> str:
+        """The label without its unit."""
+        return self.y_label.partition(" (")[0]
 
     def thinned(self, buckets: int) -> "Panel":
         fewer = {"failure": 40, "dashed": buckets // 2}
-        return replace(self, traces=[t.thinned(fewer.get(t.style, buckets)) for t in self.traces])
+        traces = [trace.thinned(fewer.get(trace.style, buckets)) for trace in self.traces]
+        return replace(self, traces=traces, whole=None)

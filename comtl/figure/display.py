@@ -21,8 +21,7 @@ class Column:
     _: KW_ONLY
     worst: Literal["high", "low"] | None = None  # a lot is sorted and summed up by these
     limits: tuple[float | None, ...] = ()  # drawn on the lot's distribution
-    table: int = 0  # a terminal shows the columns of each number in a table of their own
-    recaps: bool = False  # its table is for a lot too large to show each lane's details
+    optional: bool = False  # a terminal shows it only if there is room, and the page does not
     names_row: bool = False  # it tells apart the rows of one lane
     folds: bool = False  # may go on over several lines in a narrow terminal
 

@@ -49,14 +49,15 @@ def check_outputs(
     inputs: Iterable[str | Path],
     *,
     force: bool,
-    folder: Path | None = None,
+    folders: Sequence[Path] = (),
 ) -> None:
     """Refuse, before any work, the (output, who writes it) pairs that would lose something.
 
-    `folder` is one that may not exist yet, because the run will make it.
+    `folders` may not exist yet, because the run will make them.
     """
-    if folder and os.path.lexists(folder) and not os.path.isdir(folder):
-        raise OutputError(f"{folder}: this is a file. Name a folder")
+    for folder in folders:
+        if os.path.lexists(folder) and not os.path.isdir(folder):
+            raise OutputError(f"{folder}: this is a file. Name a folder")
     planned = [(path, writer) for path, writer in outputs if path.stem != STDOUT]
     stored = (member[0] if (member := archives.split(path)) else Path(path) for path in inputs)
     protected = set(map(_identity, stored)) - {None} if planned else set()
@@ -71,7 +72,7 @@ def check_outputs(
         writers[key] = writer
         if _identity(path) in protected:
             raise OutputError(f"{path}: this is an input, which is never replaced. Write elsewhere")
-        if path.parent != folder and not os.path.isdir(path.parent):
+        if path.parent not in folders and not os.path.isdir(path.parent):
             raise OutputError(f"{path}: the folder {path.parent} does not exist. Create it first")
     for path, _ in planned:
         _check_replaceable(path, force)

@@ -1,7 +1,7 @@
 """A lot's results as every output format takes them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,7 @@ from comtl.figure.base import Figure
 from comtl.figure.curves import Panel
 from comtl.figure.display import Block, Column, Row
 from comtl.files.output import STDOUT
+from comtl.lot.curve_files import CurveFiles
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
 from comtl.phy.limits import Check
@@ -59,11 +60,13 @@ class Outcome:
 
     @property
     def failures(self) -> list[Check]:
-        return [check for check in self.checks if not check.passed]
+        return [check for check in self.checks if check.fails]
 
     @property
     def worst_margin(self) -> float | None:
-        return min((c.margin for c in self.checks if c.margin is not None), default=None)
+        return min(
+            (c.margin for c in self.checks if c.margin is not None and not c.advisory), default=None
+        )
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class Keep:
 
     buckets: int = 0
     destination: Destination = field(default_factory=Destination)
+    curves: CurveFiles | None = None
 
     def __call__(self, lane: Lane) -> Outcome:
         figure, result, victim = lane.figure, lane.result, lane.victim
@@ -87,7 +91,8 @@ class Keep:
             found = (check.margin, check.worst_ghz) if check else (None, None)
             row |= zip((column.key for column in margin.columns), found, strict=False)
         if judging.margins(figure) or "failed" in row:
-            row["failed"] = "; ".join(c.detail for c in checks.values() if not c.passed) or None
+            row["failed"] = "; ".join(c.detail for c in checks.values() if c.fails) or None
+            row["reason"] = getattr(result, "reason", None)
         if figure.scalar_names:
             row["unjudged"] = ", ".join(judging.unjudged(figure)) or None
         row["accepted"] = ", ".join(getattr(result, "accepted", ())) or None
@@ -99,12 +104,17 @@ class Keep:
             row |= (
                 {"output": STDOUT if path.stem == STDOUT else str(path)} if "output" in row else {}
             )
-        panels = figure.drawing.curves(result, victim) if self.buckets else []
+        panels = figure.drawing.curves(result, victim) if self.buckets or self.curves else []
+        if self.curves:
+            variant = "".join(
+                f"{c.title}={c.text(row)}" for c in figure.wording.columns() if c.names_row
+            )
+            self.curves.write(panels, result.file, result.ports if lane.lanes > 1 else "", variant)
         return Outcome(
             row | figure.wording.cells(result),
             list(checks.values()),
             [b if isinstance(b, str) else b.trimmed() for b in figure.wording.details(result)],
-            [panel.thinned(self.buckets) for panel in panels],
+            [panel.thinned(self.buckets) for panel in panels if self.buckets],
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
             lane.digests,
@@ -127,21 +137,34 @@ class Lot:
     def rows(self) -> list[Row]:
         return [{key: outcome.row.get(key) for key in self.keys} for outcome in self.outcomes]
 
+    @cached_property
+    def margins(self) -> list[judging.Margin]:
+        return judging.margins(self.figure)
+
     @property
     def heading(self) -> list[str]:
-        limits = ", ".join(margin.text for margin in judging.margins(self.figure))
-        lines = {
-            "Skews added, in ps": ", ".join(
-                f"{k} {ps:g}" for k, ps in self.settings.get("skews_ps", {}).items()
-            ),
-            "Limits": limits,
-            "Not judged": ", ".join(self.unjudged),
-            "Judged in spite of (--accept)": ", ".join(self.figure.config.accept),
+        """The settings, and what the verdict does and does not say."""
+        config, skews = self.figure.config, self.settings.get("skews_ps", {})
+        lines = self.figure.wording.heading()
+        if (scope := config.scope) and self.figure.scalar_names:
+            trust = f" Its list of limits is {scope.source}." if scope.source else ""
+            lines.append(f"Spec {scope.name}{f' ({scope.clause})' if scope.clause else ''}.{trust}")
+        lists = {
+            "Skews added, in ps": [f"{keyword} {ps:g}" for keyword, ps in skews.items()],
+            "Limits": [margin.text for margin in self.margins],
+            "Not judged": self.unjudged,
+            "Judged in spite of (--accept)": list(config.accept),
         }
-        return [
-            *self.figure.wording.heading(),
-            *(f"{k}: {text}." for k, text in lines.items() if text),
-        ]
+        return [*lines, *(f"{name}: {', '.join(items)}." for name, items in lists.items() if items)]
+
+    @property
+    def scope(self) -> Row:
+        """The same for JSON and JUnit."""
+        if not self.figure.scalar_names:
+            return {}
+        scope = self.figure.config.scope
+        judged = [margin.name for margin in self.margins if not margin.advisory]
+        return {"spec": scope and asdict(scope), "judged": judged, "unjudged": self.unjudged}
 
     @property
     def unjudged(self) -> list[str]:

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-# Each worker starts its output, says so, and would then never finish.
+# Each worker starts its output, says so, and would then take far longer than the test waits.
 PROGRAM = """
 import os, time
 from comtl.analyses.ild import IldDrawing
@@ -16,8 +16,8 @@ from comtl.files.output import open_output
 
 def save(self, result, path):
     with open_output(path, force=True):
-        print(os.getpid(), flush=True)
-        time.sleep(600)
+        os.write(1, b"%d " % os.getpid() + os.linesep.encode())
+        time.sleep(40)
 
 IldDrawing.save = save
 run()
@@ -40,7 +40,7 @@ def test_no_worker_and_no_partial_file_is_left(save, tmp_path, number, status):
     ) as process:
         workers = [int(process.stdout.readline()) for _ in range(2)]
         process.send_signal(number)
-        assert process.wait(60) == status
+        assert process.wait(20) == status
         assert b"Traceback" not in process.stderr.read()
     assert os.listdir(tmp_path / "out") == []
     for worker in workers:

@@ -39,7 +39,7 @@ def _scalars(**limits):
 # For each figure, each of its limits as a TOML file.
 LIMITS = {
     "ild": _scalars(max_fom=0.2, max_il=8, max_ild=1.5)
-    | _masks(il=9, ild=1.5, rl=9, rlcd=19, rlcc=9, cl=28, cl_il=20),
+    | _masks(il=9, ild=1.5, rl=9, rlcd=19, rldc=19, rlcc=9, cl=28, cl_il=20),
     "icn": _scalars(max_icn=3) | _masks(icr=38),
     "erl": _scalars(min_erl=9.7),
     "com": _scalars(min_com=5.2, min_eh=30, max_vec=6.9),
@@ -70,7 +70,7 @@ class Files:
     aggressors: dict
 
     def write(self, folder, stem="a"):
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         for old in folder.glob(f"{stem}_*"):
             old.unlink()
         for role, s in {"thru": self.through, **self.aggressors}.items():

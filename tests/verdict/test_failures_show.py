@@ -59,7 +59,8 @@ def test_every_limit_is_tried():
 @pytest.mark.parametrize("in_check", [False, True], ids=["own", "check"])
 @pytest.mark.parametrize(("figure", "name", "text"), CASES, ids=[case[1] for case in CASES])
 def test_a_failure_reaches_every_output(run, lots, figure, name, text, in_check):
-    Path("limit.toml").write_text(MORE_LIMITS.get(name, text))
+    loose = "\nmin_com = -9" * (figure == "com" and name != "min_com")
+    Path("limit.toml").write_text(MORE_LIMITS.get(name, text) + loose)
     folder = lots / ("short" if name in OF_SHORT_LANES else "faulty")
     in_check = in_check or figure == "skew"  # which has no command of its own
     command = f"check --only {figure}" if in_check else figure
@@ -98,7 +99,7 @@ def test_a_limit_that_is_not_covered_fails_in_every_output(run, lots, figure, na
     done = run(f"check lot --only {figure} --config", lots / "link.toml", *flags.split())
     assert done.status == 1 and set(map(tuple, outputs(done).values())) == {("fail",)}
     message = next(ElementTree.parse("lot.xml").iter("failure")).get("message")
-    assert message.startswith(f"{name}: not covered") and message == done.rows[0]["failed"]
+    assert f"{name}: not covered" in message and message == done.rows[0]["failed"]
 
 
 def test_a_limit_that_is_left_out_shows_as_unjudged(run, lots):

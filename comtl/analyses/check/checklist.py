@@ -25,6 +25,7 @@ from comtl.phy import limits as limits_of
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import describes_a_port
 from comtl.phy.limits import Limits, Mask
+from comtl.settings import specs
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
@@ -209,7 +210,7 @@ class Checklist(Figure[CheckResult]):
 
 
 class ChecklistWording(Wording[Checklist, CheckResult]):
-    most_explained = 1
+    most_explained = 0  # each figure's own command explains it, and so does the page
 
     def columns(self) -> list[Column]:
         taken, further = [], []
@@ -241,7 +242,7 @@ class ChecklistWording(Wording[Checklist, CheckResult]):
     def details(self, result: CheckResult) -> list[Block]:
         of_lane = (name for name in result.absent if name not in self.figure.unavailable)
         blocks: list[Block] = [f"No {name}: {result.absent[name]}." for name in of_lane]
-        for part in result._parts:
+        for part in sorted(result._parts, key=lambda part: not part.result.checks):
             blocks += part.figure.wording.details(part.result)
         return blocks
 
@@ -265,6 +266,10 @@ class ChecklistWording(Wording[Checklist, CheckResult]):
         lines = [f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd."]
         for part in self.figure.parts.values():
             lines += part.wording.brief()
+        if self.figure.config.scope is None and phy.name in specs.names():
+            lines.append(
+                f"--spec {phy.name} judges by more of the clause, and says what is left out."
+            )
         for name, error in self.figure.unavailable.items():
             if isinstance(error, NotDefinedError):
                 lines.append(f"No {name}: {error.args[0]}.")

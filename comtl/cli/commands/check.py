@@ -3,13 +3,16 @@
 import click
 
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.phy.limits import SCALAR_LIMITS
 from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("check", short_help="Every figure of each lane, and one verdict.")
+@click.command(
+    "check", cls=GroupedCommand, short_help="Every figure of each lane, and one verdict."
+)
 @options.settings(
     keys.PHY,
     keys.CONVENTION,
@@ -34,11 +37,11 @@ def command(
     """Loss, FOM_ILD, ICN, ERL, COM and P/N skew, a row for each victim lane.
 
     FILES are folders, archives, multi-lane files, or a manifest from --list. Each through file's
-    aggressors are found by name. Give --phy, or --config with a COM workbook.
+    aggressors are found by name. Give --spec, --phy, or --config with a COM workbook.
 
     \b
     Examples:
-      comtl check supplier.zip --phy 400gbase-cr4 --report lot.html
+      comtl check supplier.zip --spec 400gbase-cr4 --report lot.html
       comtl check lot17/ --config ck_cr.xlsx --config limits.toml --junit lot.xml
       comtl check connector.s16p --phy 100gbase-kr1 --reverse 3 --reverse 4
     """

@@ -5,6 +5,7 @@ from dataclasses import replace
 import click
 
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.errors import SettingError
 from comtl.phy.limits import COM_LIMITS
@@ -13,7 +14,7 @@ from comtl.settings.config import Config
 from comtl.settings.overrides import parse_sweep
 
 
-@click.command("com", short_help="Channel Operating Margin.")
+@click.command("com", cls=GroupedCommand, short_help="Channel Operating Margin.")
 @options.sets
 @options.settings(
     keys.PHY,

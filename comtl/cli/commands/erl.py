@@ -3,12 +3,13 @@
 import click
 
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("erl", short_help="Effective return loss.")
+@click.command("erl", cls=GroupedCommand, short_help="Effective return loss.")
 @options.settings(
     keys.PHY,
     *keys.READING,

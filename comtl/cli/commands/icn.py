@@ -3,12 +3,13 @@
 import click
 
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("icn", short_help="Integrated crosstalk noise.")
+@click.command("icn", cls=GroupedCommand, short_help="Integrated crosstalk noise.")
 @options.sets
 @options.settings(*keys.CROSSTALK, *keys.READING, *keys.limits("max_icn"), every_lane=True)
 @options.verdict_outputs

@@ -1,10 +1,11 @@
 """comtl ild."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import click
 
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.lot.destination import Destination
 from comtl.phy.limits import ILD_LIMITS
@@ -12,15 +13,14 @@ from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("ild", short_help="Fitted loss, ILD and FOM_ILD of measured channels.")
+@click.command(
+    "ild", cls=GroupedCommand, short_help="Fitted loss, ILD and FOM_ILD of measured channels."
+)
 @options.settings(*keys.LOSS, *keys.READING, *keys.limits(*ILD_LIMITS))
 @options.lot
 @click.option("--superseded", is_flag=True, help="Add ild_rms, the figure before FOM_ILD.")
-@options.path("--curves", metavar="DIR", help="Write each lane's curves as CSV.")
 @options.verdict_outputs
-def command(
-    config: Config, selection: Selection, superseded: bool, curves: Path | None, out: Outputs
-) -> int:
+def command(config: Config, selection: Selection, superseded: bool, out: Outputs) -> int:
     """Fitted insertion loss, ILD and FOM_ILD (93A.3, 93A.4), a row for each lane.
 
     FILES are Touchstone files, folders, archives, globs, or - for stdin. The port order is
@@ -31,5 +31,6 @@ def command(
       comtl ild cable.s4p
       comtl ild lot17/ --phy 100gbase-cr1 --max-fom 0.3dB --format csv
     """
-    to = Destination(folder=curves, kind="csv")
+    to = Destination(folder=out.curves, kind="csv")
+    out = replace(out, curves=None)  # its curves are one file for each lane
     return late.lots.figure_of_lot(late.ild.Ild(config, superseded), selection, out, to)

@@ -7,6 +7,7 @@ import click
 
 from comtl import units
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.files.output import require_suffix
 from comtl.lot.destination import Destination
@@ -15,14 +16,16 @@ from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("pcb-path", short_help="Add the host boards to a cable assembly.")
+@click.command(
+    "pcb-path", cls=GroupedCommand, short_help="Add the host boards to a cable assembly."
+)
 @options.lot_with_aggressors
 @options.settings(keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING)
 @options.quantity("--at", kind=units.FREQUENCY, help="Where to read the loss.  [default: Nyquist]")
 @options.output("one path as .s4p, .s2p or .csv")
 @options.path("--out-dir", metavar="DIR", help="Write each path under its stem.")
 @options.kinds("What --out-dir and -o - hold.  [default: s4p; s2p for a two-port]")
-@options.outputs
+@options.lot_outputs
 def command(
     selection: Selection,
     config: Config,

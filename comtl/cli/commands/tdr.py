@@ -6,6 +6,7 @@ import click
 
 from comtl import units
 from comtl.cli import late, options
+from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.files.output import require_suffix
 from comtl.lot.destination import Destination
@@ -13,7 +14,7 @@ from comtl.settings import keys
 from comtl.settings.config import Config
 
 
-@click.command("tdr", short_help="Differential impedance against time.")
+@click.command("tdr", cls=GroupedCommand, short_help="Differential impedance against time.")
 @options.quantity(
     "--rise-time", kind=units.RISE_TIME, help="The edge, 20% to 80%.  [default: 10, or the PHY's]"
 )
