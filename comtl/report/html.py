@@ -12,13 +12,13 @@ from pathlib import Path
 
 from comtl import __version__
 from comtl.core.arrays import Floats
-from comtl.figure import judging
 from comtl.figure.curves import Panel
-from comtl.figure.display import HEAD, Block, Column, Row
+from comtl.figure.display import HEAD, STATUS, Block, Column, Row
 from comtl.files.content import digest
 from comtl.files.csv_file import finite
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.plot import COLOURS
+from comtl.report.requirements import requirements
 from comtl.report.summary import labels, marked_status, short_names, summary
 from comtl.text import printable
 
@@ -47,7 +47,7 @@ def html_text(lot: Lot) -> Iterator[str]:
     lot = lot.worst_first()
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
     title = _text(f"{lot.figure.title}: {folder}" if folder else lot.figure.title)
-    tally, *ranges = summary(lot)
+    tally, *ranges = summary(lot, names)
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -58,17 +58,20 @@ def html_text(lot: Lot) -> Iterator[str]:
         f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
     )
     yield from _verdicts(lot, names)
+    if lot.margins and len(names) > 1:
+        lanes = list(zip(names, lot.outcomes, strict=True))
+        yield f"<h2>Limits</h2>{_block(requirements(lot.margins, lanes))}\n"
     yield f"<script>{_asset('table.js')}</script>\n"
     yield (
         '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'
         '<h2>Overlay</h2><p class="note">The lanes ticked in the table. Drag to zoom, and '
-        'double-click to go back.</p><div id="overlay" class="plots"></div></section>\n'
+        'double-click to go back.</p><p id="legend"></p><div id="overlay"></div></section>\n'
         '<dialog><button id="close">Close</button><div id="about"></div>'
-        '<div id="curves" class="plots"></div></dialog>\n<section id="lanes"><h2>Lanes</h2>\n'
+        '<div id="curves"></div></dialog>\n<section id="lanes"><h2>Lanes</h2>\n'
     )
     for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
         yield f'<article id="lane{i}"><h3>{_verdict(outcome.row)} {_text(name)}</h3>'
-        yield "".join(_lane(outcome)) + "</article>\n"
+        yield "".join(_lane(lot, outcome)) + "</article>\n"
     yield '</section>\n<h2>Settings</h2>\n<table class="settings">\n'
     for name, value in lot.settings.items():
         if value not in (None, []):
@@ -109,12 +112,21 @@ def _header(column: Column) -> str:
 
 def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
     for column in columns:
-        yield f"<td{' class=number' * bool(column.spec)}>{_text(column.text(row))}</td>"
+        style = (
+            "number"
+            if column.spec
+            else {"pass": "pass", "fail": "fail"}.get(row["status"], "")
+            if column == STATUS
+            else ""
+        )
+        yield f"<td{f' class={style}' * bool(style)}>{_text(column.text(row))}</td>"
 
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
-    columns = [c for c in lot.figure.wording.columns() if c.title and c not in HEAD and not c.table]
-    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in judging.margins(lot.figure))]
+    columns = [
+        c for c in lot.figure.wording.columns() if c.title and c not in HEAD and not c.optional
+    ]
+    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.margins)]
     yield (
         '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '
         'placeholder="Filter by name or reason" aria-label="Filter">'
@@ -128,23 +140,31 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
     )
     for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
         reasons = ["see its error"] * bool(outcome.row["error"])
-        reasons += [check.name for check in outcome.failures]
+        for check in outcome.failures:
+            reasons.append(_text(f"{check.name}: {check.reason}" if check.reason else check.name))
         yield (
             f'<tr data-lane="{i}"><td class="live"><input type="checkbox" title="Overlay"></td>'
             f'<td>{_verdict(outcome.row)}</td><td class="name"><a href="#lane{i}">{_text(name)}</a>'
-            f"</td>{''.join(_cells(columns, outcome.row))}<td>{', '.join(reasons)}</td></tr>\n"
+            f"</td>{''.join(_cells(columns, outcome.row))}"
+            f"<td class=why>{'<br>'.join(reasons)}</td></tr>\n"
         )
     yield "</tbody></table></div>\n"
 
 
-def _lane(outcome: Outcome) -> Iterator[str]:
+def _lane(lot: Lot, outcome: Outcome) -> Iterator[str]:
+    """Each requirement and the reason come first; the workings stay folded."""
+    if outcome.checks:
+        yield _block(requirements(lot.margins, [("", outcome)]))
     notes = [("error", outcome.row["error"])] if outcome.row["error"] else []
-    notes += [("pass" if check.passed else "fail", check.detail) for check in outcome.checks]
+    notes += [("fail" if c.fails else "note", c.detail) for c in outcome.checks if not c.passed]
+    notes += [("note", f"Not judged: {', '.join(lot.unjudged)}")] if lot.unjudged else []
     notes += [("note", f"Warning: {warning}") for warning in outcome.row["warnings"]]
     yield f"<ul>{''.join(f'<li class={style}>{_text(note)}</li>' for style, note in notes)}</ul>"
+    workings = "".join(map(_block, outcome.details))
     if len(outcome.digests) > 1:
-        yield f"<p class=note>Its set: {_text(', '.join(outcome.digests))}</p>"
-    yield from map(_block, outcome.details)
+        workings += f"<p class=note>Its set: {_text(', '.join(outcome.digests))}</p>"
+    if workings:
+        yield f"<details><summary>Details</summary>{workings}</details>"
 
 
 def _block(block: Block) -> str:
@@ -164,7 +184,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     def described(panel: Panel) -> dict[str, object]:
         traces = [[stored(t.x), stored(t.y), printable(t.label), t.style] for t in panel.traces]
         rules = [vars(rule) for rule in panel.rules]
-        return vars(panel) | {"traces": traces, "rules": rules}
+        return vars(panel) | {"traces": traces, "rules": rules, "title": panel.title}
 
     figures = [column for column in lot.figure.wording.columns() if column.worst or column.limits]
     lanes = [

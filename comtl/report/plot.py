@@ -22,6 +22,7 @@ COLOURS = (
     *("#1f77b4", "#2ca02c", "#ff7f0e", "#9467bd", "#17becf", "#8c564b", "#bcbd22", "#e377c2"),
     *("#393b79", "#637939", "#8c6d31", "#7b4173", "#9ecae1", "#a1d99b", "#fdae6b", "#bcbddc"),
 )
+_MOST_STACKED = 5  # more plots stand in two columns
 _RED, _CROWD = "#d62728", "#9aa7b4"
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0},
@@ -55,12 +56,17 @@ def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) ->
 
     several = len(lanes) > 1
     shapes = {p.y_label: p for lane in lanes for p in lane.panels if not (several and p.bars)}
-    figure = Figure(figsize=(10, 1.8 + 2.5 * len(shapes)), layout="constrained")
+    columns = 1 if len(shapes) <= _MOST_STACKED else 2
+    rows = -(-len(shapes) // columns)
+    figure = Figure(figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained")
     if not several and lanes[0].name:
         title += f"\n{lanes[0].name}{' (fails)' * lanes[0].failed}"
     figure.suptitle("\n".join(map(_literal, title.split("\n"))), fontsize=11)
     one_axis = len({panel.x_label for panel in shapes.values()}) == 1
-    grid = figure.subplots(len(shapes), sharex=one_axis, squeeze=False)[:, 0]
+    grid = figure.subplots(rows, columns, sharex=one_axis and columns == 1, squeeze=False).ravel()
+    for spare in grid[len(shapes) :]:
+        spare.remove()
+    grid = grid[: len(shapes)]
     axes = dict(zip(shapes, grid, strict=True))
     for colour, label in _colours(lanes) if several else ():
         grid[0].plot([], [], color=colour, label=_literal(label))
@@ -69,7 +75,11 @@ def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) ->
             if panel.y_label in axes:
                 _draw(axes[panel.y_label], panel, colour if several else None)
     for panel in shapes.values():
-        _dress(axes[panel.y_label], panel, not one_axis or axes[panel.y_label] is grid[-1])
+        _dress(
+            axes[panel.y_label],
+            panel,
+            not one_axis or columns > 1 or axes[panel.y_label] is grid[-1],
+        )
     kind = require_suffix(path, SUFFIXES)[1:]
     with open_output(path, force=force, binary=True) as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a name's glyph missing from the font
@@ -97,7 +107,7 @@ def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
     if panel.bars:
         names, values = zip(*panel.bars, strict=True)
         bars = axes.barh(range(len(names)), values, tick_label=list(map(_literal, names)))
-        axes.bar_label(bars, fmt="%.1f", fontsize=8, padding=2)
+        axes.bar_label(bars, fmt="%.3g", fontsize=8, padding=2)
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
         colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
@@ -122,7 +132,8 @@ def _dress(axes: "Axes", panel: Panel, name_x: bool) -> None:
             axes.axvline(rule.x, **style)
         else:
             axes.axhline(rule.y or 0, **style)
-    axes.set_ylabel(_literal(panel.y_label))
+    axes.set_title(_literal(panel.title), loc="left", fontsize=10)
+    axes.set_ylabel(_literal(panel.y_label.removeprefix(panel.title).strip(" ()")))
     axes.set_xlabel(_literal(panel.x_label) if name_x else "")
     axes.grid(alpha=0.3, axis="x" if panel.bars else "both")
     axes.margins(x=0.08 if panel.bars else 0.01)

@@ -3,6 +3,7 @@
 const data = JSON.parse(byId("data").textContent);
 const RED = "#d62728";
 const FIRST_OVERLAID = 8;
+const MOST_NAMED = data.colours.length;
 
 // Plotly reads tags in labels, and a name must stay text.
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -19,8 +20,19 @@ function draw(box, traces, layout) {
   Plotly.newPlot(plot, traces, { ...usual, hoverlabel: { namelength: -1 }, ...layout }, config);
 }
 
+// The grid for a group of plots, under its heading.
+function section(box, group) {
+  const found = [...box.querySelectorAll(".plots")].find((grid) => grid.dataset.group === group);
+  if (found) return found;
+  if (group) box.appendChild(document.createElement("h3")).textContent = group;
+  const grid = box.appendChild(document.createElement("div"));
+  grid.className = "plots";
+  grid.dataset.group = group;
+  return grid;
+}
+
 function empty(box) {
-  [...box.children].forEach((plot) => Plotly.purge(plot));
+  box.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
   box.replaceChildren();
 }
 
@@ -46,18 +58,22 @@ function trace([x, y, label, style], colour, dash) {
 function axes(panel) {
   const scale = panel.logarithmic ? { type: "log", exponentformat: "power" } : {};
   return {
+    title: { text: literal(panel.title), x: 0.02, font: { size: 13 } },
+    margin: { t: 56, r: 12, b: 45, l: 62 },
+    legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },
     xaxis: { title: { text: literal(panel.x_label) }, hoverformat: ".5~g" },
-    yaxis: { title: { text: literal(panel.y_label) }, hoverformat: ".5~g", autorange: panel.downward ? "reversed" : true, ...scale },
+    yaxis: { title: { text: literal(panel.y_label.slice(panel.title.length).replace(/[ ()]/g, "")) }, hoverformat: ".5~g", autorange: panel.downward ? "reversed" : true, ...scale },
     shapes: panel.rules.map(rule),
   };
 }
 
-function drawPanel(box, panel) {
+function drawPanel(outer, panel) {
+  const box = section(outer, panel.group);
   if (panel.bars.length) {
     const places = panel.bars.map((_, i) => i);
     const names = { tickvals: places, ticktext: panel.bars.map(([name]) => literal(name)) };
     const bars = { type: "bar", orientation: "h", y: places, x: panel.bars.map(([, value]) => value), hoverinfo: "x" };
-    draw(box, [bars], { xaxis: axes(panel).xaxis, yaxis: { ...names, autorange: "reversed", automargin: true } });
+    draw(box, [bars], { ...axes(panel), yaxis: { ...names, autorange: "reversed", automargin: true } });
     return;
   }
   let colour = -1;
@@ -66,6 +82,14 @@ function drawPanel(box, panel) {
     return trace(one, data.colours[Math.max(colour, 0) % data.colours.length], "solid");
   });
   draw(box, traces, axes(panel));
+}
+
+// One legend serves all the overlay's plots.
+function swatch(lane, i) {
+  const entry = document.createElement("span");
+  entry.style.borderColor = data.colours[i];
+  entry.textContent = lane.name + (lane.status === "fail" ? " (fails)" : "");
+  return entry;
 }
 
 function drawOverlay() {
@@ -81,11 +105,13 @@ function drawOverlay() {
       panel.traces.filter((t) => t[3] === "line").forEach((one, k) => {
         const drawn = trace(one, data.colours[i % data.colours.length], ["solid", "dot", "dashdot", "longdash"][k % 4]);
         const name = literal(lane.name + (lane.status === "fail" ? " (fails)" : ""));
-        plots.get(panel.y_label).traces.push({ ...drawn, name, hovertext: drawn.name, legendgroup: `${i}`, showlegend: !k });
+        plots.get(panel.y_label).traces.push({ ...drawn, name, hovertext: drawn.name });
       });
     }
   });
-  plots.forEach(({ panel, traces }) => draw(byId("overlay"), traces, axes(panel)));
+  plots.forEach(({ panel, traces }) => draw(section(byId("overlay"), panel.group), traces, { ...axes(panel), showlegend: false }));
+  byId("legend").replaceChildren(...chosen.slice(0, MOST_NAMED).map(swatch));
+  if (chosen.length > MOST_NAMED) byId("legend").append(`and ${chosen.length - MOST_NAMED} more; point at a curve for its name`);
 }
 
 function drawDistributions() {

@@ -36,7 +36,8 @@ def marked_status(row: Row) -> str:
     return f"{row['status']}{'*' if row['warnings'] else ''}"
 
 
-def summary(lot: Lot) -> list[str]:
+def summary(lot: Lot, names: Sequence[str]) -> list[str]:
+    """The tally, then each figure's range. `names` are the rows' own."""
     rows = [outcome.row for outcome in lot.outcomes]
     counts = Counter(row["status"] for row in rows)
     words = {"ok": "ok", "pass": "passed", "fail": "failed", "error": "not processed"}
@@ -47,7 +48,6 @@ def summary(lot: Lot) -> list[str]:
         f"{counted(len(rows), 'run' if len(lot.figure.variants()) > 1 else lot.figure.noun)}: "
         f"{', '.join(parts)}."
     ]
-    names = labels(lot)
     for column in lot.ranked:
         named = zip((row[column.key] for row in rows), names, strict=True)
         figures = sorted(figure for figure in named if figure[0] is not None)

@@ -16,6 +16,7 @@ from comtl.text import printable
 
 # The spaces between a number and its name or its unit.
 _TIED = re.compile(r"(?<=\w) (?=-?[0-9])|(?<=[0-9]) (?=GHz|GBd|dB|mm|mV|fF|nH|ohm|ns|/mm|V\b)")
+_PIPE_WIDTH = 100  # up to which a pipe gets optional columns
 _NARROWEST_TEXT = 12
 _ROWS_AT_ONCE = 50  # rich holds a whole table in memory while it draws
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
@@ -36,12 +37,22 @@ def render(blocks: Iterable[Block]) -> Iterator[str]:
             gap = True
 
 
+def is_bounded() -> bool:
+    """Whether the output has a width to keep to."""
+    return Console(file=sys.stdout).is_terminal or "COLUMNS" in os.environ
+
+
+def _widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[int]:
+    texts = ([c.title, c.unit, *(c.text(row) for row in rows)] for c in columns)
+    return [max(map(cell_len, of_column)) for of_column in texts]
+
+
 class _Page:
     """In a pipe every row stays on one line, unless COLUMNS is set."""
 
     def __init__(self) -> None:
         self._console = Console(file=sys.stdout, highlight=False, markup=False, emoji=False)
-        self._bounded = self._console.is_terminal or "COLUMNS" in os.environ
+        self._bounded = is_bounded()
         self._width = self._console.width if self._bounded else 80
 
     def prose(self, paragraph: str) -> str:
@@ -57,6 +68,7 @@ class _Page:
         return wrapped.replace("\0", " ") + "\n"
 
     def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> Iterator[str]:
+        columns = self._with_room(columns, rows)
         widths, gap = self._layout(columns, rows)
         self._console.size = (sum(widths) + gap * len(widths), 25)
         for start in range(0, len(rows), _ROWS_AT_ONCE):
@@ -79,12 +91,18 @@ class _Page:
         text = column.text(row)
         return Text(text, style=_STYLES.get(text.rstrip("*"), "") if column.key == "status" else "")
 
+    def _with_room(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
+        """Without the last optional columns, until the rest fits."""
+        widths = dict(zip(columns, _widths(columns, rows), strict=True))
+        room = self._width if self._bounded else _PIPE_WIDTH
+        for column in reversed(columns):
+            if column.optional and sum(widths.values()) + len(widths) - 1 > room:
+                del widths[column]
+        return list(widths)
+
     def _layout(self, columns: Sequence[Column], rows: Sequence[Row]) -> tuple[list[int], int]:
         """The columns' widths and the gap between them, which narrows before any text folds."""
-        widths = [
-            max(map(cell_len, [column.title, column.unit, *(column.text(row) for row in rows)]))
-            for column in columns
-        ]
+        widths = _widths(columns, rows)
         folding = [i for i, column in enumerate(columns) if column.folds]
         gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self._width else 1
         excess = sum(widths) + gap * (len(widths) - 1) - self._width

@@ -1,57 +1,97 @@
-"""What a terminal shows of a lot. CSV and JSON carry every column."""
+"""What a terminal shows of a lot: each lane once, then the verdict."""
 
+import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from comtl.figure import judging
-from comtl.figure.display import FILE, STATUS, Block, Table
-from comtl.lot.outcomes import Lot
+from comtl.figure.display import FILE, STATUS, Block, Column, Table
+from comtl.lot.outcomes import Lot, Outcome
+from comtl.report.requirements import requirements
 from comtl.report.summary import labels, marked_status, short_names, summary
+from comtl.report.table import is_bounded
+from comtl.text import counted
 
-_MARGINS_PER_TABLE = 3
+_LONGEST_NAME = 24  # beyond it, a terminal leaves out what all the names share
+_MOST_FAILURES = 5  # that a terminal spells out
+_FEW_LANES = 3  # of so few, the table itself shows each figure's range
+
+Named = Sequence[tuple[str, Outcome]]
 
 
 def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     rows = [outcome.row for outcome in lot.outcomes]
     folder, names = short_names([row["file"] for row in rows])
-    yield from (*lot.heading, *([f"In {folder}"] if folder else []))
-    explained = len(rows) <= lot.figure.wording.most_explained
-    titled = (
-        column for column in lot.figure.wording.columns() if column.title and column != STATUS
-    )
-    shown = [column for column in titled if not (column.recaps and explained)]
+    start, end = _shared_ends(names) if is_bounded() else ("", "")
+    short = {name: name[len(start) : len(name) - len(end)] for name in names}
+    titled = [c for c in lot.figure.wording.columns() if c.title and c != STATUS]
+    alike = _alike(titled, lot)
+    where = [f"Files {folder}{start}*{end}" if start or end else f"In {folder}" * bool(folder)]
+    where = [f"{folder}{names[0]}"] if FILE in alike else where
+    where += [f"{c.title.lower()} {text}" for c, text in alike.items() if c != FILE]
+    yield from (*lot.heading, ", ".join(filter(None, where)))
+    shown = zip(rows, names, strict=True)
     yield Table(
-        [*(column for column in shown if not column.table), STATUS],
-        [
-            r | {"file": name, "status": marked_status(r)}
-            for r, name in zip(rows, names, strict=True)
-        ],
+        [*(column for column in titled if column not in alike), STATUS],
+        [row | {"file": short[name], "status": marked_status(row)} for row, name in shown],
     )
-
-    further = [[c for c in shown if c.table == n] for n in sorted({c.table for c in shown} - {0})]
-    margins = judging.margins(lot.figure)
-    for start in range(0, len(margins), _MARGINS_PER_TABLE):
-        further.append([c for m in margins[start : start + _MARGINS_PER_TABLE] for c in m.columns])
-    named = list(zip(labels(lot), lot.outcomes, strict=True))
-    computed = [
-        outcome.row | {"file": name}
-        for name, outcome in named
-        if outcome.checks or not outcome.row["error"]
-    ]
-    yield from (Table([FILE, *columns], computed) for columns in further)
-
-    for name, outcome in named:
-        if outcome.failures:
-            yield from ("", f"{name} fails:", *(f"  {check.detail}" for check in outcome.failures))
-    for name, outcome in named:
-        remarks = takewhile(lambda block: isinstance(block, str), outcome.details)
-        if details := list(outcome.details if explained else remarks):
-            yield from ("", f"{name}:") if len(named) > 1 else ("",)
-            yield from (_within(folder, block) for block in details)
+    named = []
+    for name, label, outcome in zip(names, labels(lot), lot.outcomes, strict=True):
+        label = short[name] + label.removeprefix(name)
+        named.append((label.removeprefix(f"{name} at ") if FILE in alike else label, outcome))
+    yield from _details(named, folder, len(rows) <= lot.figure.wording.most_explained)
+    yield requirements(lot.margins, named)
+    yield from _failures(named)
     yield ""
     yield from (f"Wrote {row['output']}" for row in rows if row.get("output"))
-    yield from (*notes, *summary(lot))
+    tally, *ranges = summary(lot, [name for name, _ in named])
+    yield from (*notes, tally, *(ranges if len(rows) > _FEW_LANES else ()))
+
+
+def _alike(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
+    """The columns of text that are the same in every row, and so are said once."""
+    alike = {}
+    for column in (column for column in columns if not column.spec):
+        texts = {column.text(outcome.row) for outcome in lot.outcomes} - {"-"}
+        if len(texts) == 1 and (column != FILE or len(lot.outcomes) > 1):
+            alike[column] = texts.pop()
+    return alike
+
+
+def _shared_ends(names: Sequence[str]) -> tuple[str, str]:
+    """The whole words with which all the names start, and those with which they end."""
+    distinct = list(set(names))
+    if len(distinct) < 2 or max(map(len, names)) <= _LONGEST_NAME:
+        return "", ""
+    start = re.sub(r"[^-_ /]*$", "", os.path.commonprefix([name[:-1] for name in distinct]))  # noqa: RUF071
+    rests = [name[len(start) + 1 :][::-1] for name in distinct]
+    end = re.sub(r"^[^-_ ./]*", "", os.path.commonprefix(rests)[::-1])  # noqa: RUF071
+    return start, end
+
+
+def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
+    """Each lane's own tables; or else its remarks alone, each said once."""
+    remarks: dict[Block, list[str]] = {}
+    for name, outcome in named:
+        if explained and outcome.details:
+            yield from ("", f"{name}:") if len(named) > 1 else ("",)
+            yield from (_within(folder, block) for block in outcome.details)
+        else:
+            for remark in takewhile(lambda block: isinstance(block, str), outcome.details):
+                remarks.setdefault(remark, []).append(name)
+    for remark, names in remarks.items():
+        some = ", ".join(names) if len(names) <= _FEW_LANES else counted(len(names), "lane")
+        yield remark if len(names) == len(named) else f"{some}: {remark}"
+
+
+def _failures(named: Named) -> Iterator[Block]:
+    failing = [(name, outcome) for name, outcome in named if outcome.failures]
+    count = _MOST_FAILURES if is_bounded() else len(failing)
+    for name, outcome in failing[:count]:
+        yield from (f"{name} fails:", *(f"  {check.detail}" for check in outcome.failures))
+    if len(failing) > count:
+        yield f"{len(failing) - count} more fail. --report or --format csv gives each reason."
 
 
 def _within(folder: str, block: Block) -> Block:

@@ -49,8 +49,8 @@ def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
 
     page.select_option("#status", "pass")
     page.click("#all")
-    plot = page.locator("#overlay > div").first
-    assert plot.locator(".legendtext").all_text_contents() == [TAGGED, "good.s4p"]
+    plot = page.locator("#overlay .js-plotly-plot").first
+    assert page.locator("#legend span").all_text_contents() == [TAGGED, "good.s4p"]
     page.fill("#filter", "GOOD")
     assert names(page) == ["good.s4p"]
 
@@ -70,8 +70,11 @@ def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
     playwright.expect(plot.locator(".hovertext")).to_contain_text("(13, 7.")
 
     page.click("#lot a:text('good.s4p')")
-    titles = " ".join(page.locator("dialog .ytitle, dialog .xtitle").all_text_contents())
-    assert all(word in titles for word in ("Insertion loss", "Impedance", "Pulse", "noise power"))
+    titles = " ".join(page.locator("dialog .gtitle, dialog .xtitle").all_text_contents())
+    assert all(
+        word in titles
+        for word in ("Insertion loss", "Return loss", "Impedance", "Pulse", "noise power")
+    )
     page.click("#close")
     assert (page.locator("dialog").is_visible(), page.title() != "1") == (False, True)
 

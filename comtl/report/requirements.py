@@ -1,0 +1,57 @@
+"""Each limit with its value and margin: of one lane, or the worst of a lot."""
+
+import math
+from collections.abc import Sequence
+
+from comtl.figure.display import STATUS, Column, Row, Table
+from comtl.figure.judging import Margin
+from comtl.lot.outcomes import Outcome
+from comtl.phy.limits import Check
+from comtl.text import told_apart
+
+
+def requirements(margins: Sequence[Margin], lanes: Sequence[tuple[str, Outcome]]) -> Table:
+    rows = []
+    for margin in margins:
+        found = [(name, c) for name, lane in lanes for c in lane.checks if c.name == margin.name]
+        if found:
+            name, worst = min(
+                found, key=lambda one: -math.inf if one[1].margin is None else one[1].margin
+            )
+            outside = sum(not check.passed for _, check in found)
+            rows.append(_row(margin, worst) | {"lane": name, "outside": outside})
+    several = len(lanes) > 1
+    columns = [
+        Column("name", "Limit"),
+        Column("label", "Of", optional=True),
+        Column("value", "Worst" if several else "Value", spec="s"),
+        Column("bound", "Bound", spec="s"),
+        Column("margin", "Margin", spec="s"),
+        Column("unit", " "),
+        *([Column("ghz", "at GHz", spec=".2f")] if any(m.located for m in margins) else []),
+    ]
+    of_lot = [Column("outside", "Outside", spec="d"), Column("lane", "Worst lane", folds=True)]
+    return Table([*columns, *(of_lot if several else [STATUS])], rows)
+
+
+def _row(margin: Margin, check: Check) -> Row:
+    status = "pass" if check.passed else "fail"
+    row = {
+        "name": margin.name + " (advice)" * margin.advisory,
+        "label": margin.label,
+        "unit": margin.unit,
+    }
+    if margin.advisory:
+        status = "met" if check.passed else "not met"
+    if check.value is None or check.limit is None or check.margin is None:
+        return row | {"bound": margin.bound, "status": status}
+    value, limit = told_apart(check.value, check.limit)
+    is_max = (check.margin >= 0) == (check.value <= check.limit)
+    places = len(value.partition(".")[2])
+    return row | {
+        "value": value,
+        "bound": f"{'<=' if is_max else '>='} {limit}" if margin.bound == "mask" else margin.bound,
+        "margin": f"{check.margin:+.{places}f}",
+        "ghz": check.worst_ghz,
+        "status": status,
+    }
