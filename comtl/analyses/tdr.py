@@ -246,8 +246,8 @@ class TdrWording(Wording[Tdr, TdrResult]):
                 for name in _STATISTICS
             ),
             Column("delay_ns", "Delay", "ns", ".4f", optional=True),
-            Column("tmin_ns", "Window from", "ns", ".4f", optional=True),
-            Column("tmax_ns", "to", "ns", ".4f", optional=True),
+            Column("tmin_ns", "From", "ns", ".3f", optional=True),
+            Column("tmax_ns", "To", "ns", ".3f", optional=True),
             *TAIL,
         ]
 

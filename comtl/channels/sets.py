@@ -133,13 +133,17 @@ def _is_same(one: Channel, other: Channel) -> bool:
 
 def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[str]:
     seen: dict[str, str] = {}
-    for _, path in aggressors:
-        if (first := seen.setdefault(fingerprint(path), path.name)) != path.name:
-            yield doubt(
-                "copies",
-                f"{path.name} has data identical to that of {first}, so one of them was not "
-                "measured. Ask for each aggressor's own file",
-            )
+    pairs = ((path.name, seen.setdefault(fingerprint(path), path.name)) for _, path in aggressors)
+    if copies := [(name, first) for name, first in pairs if name != first]:
+        yield doubt(
+            "copies",
+            f"{copies[0][0]} has data identical to that of {copies[0][1]}{_and_others(copies)}, "
+            "so one of them was not measured. Ask for each aggressor's own file",
+        )
+
+
+def _and_others(found: Sequence[object]) -> str:
+    return f" (and the same for {len(found) - 1} more)" * (len(found) > 1)
 
 
 def fingerprint(channel: Channel) -> str:
@@ -162,15 +166,16 @@ def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) ->
 def early_fext(
     through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: str
 ) -> list[str]:
-    """Doubts about the paths that are taken as FEXT and arrive as NEXT does."""
-    return [
-        f"{path.name} [{path.ports}] is taken as FEXT, but arrives long before the through signal, "
-        f"as NEXT does. {remedy}"
+    """A doubt about the paths that are taken as FEXT and arrive as NEXT does."""
+    early = [
+        f"{path.name} [{path.ports}]"
         for kind, path in aggressors
         if kind == "fext"
         and path.f_ghz.shape == through.f_ghz.shape
         and arrives_early(through.f_ghz, through.sdd[:, 1, 0], path.sdd[:, 1, 0])
     ]
+    finding = "is taken as FEXT, but arrives long before the through signal, as NEXT does"
+    return [f"{name} {finding}{_and_others(early)}. {remedy}" for name in early[:1]]
 
 
 def _identity(source: Source) -> object:

@@ -19,7 +19,7 @@ from comtl.files.csv_file import finite
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.plot import COLOURS
 from comtl.report.requirements import requirements
-from comtl.report.summary import labels, marked_status, short_names, summary
+from comtl.report.summary import FEW_LANES, labels, marked_status, short_names, summary
 from comtl.text import printable
 
 # Nothing may be fetched, whatever the plotting library would like.
@@ -54,13 +54,14 @@ def html_text(lot: Lot) -> Iterator[str]:
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title>\n<style>{_asset('page.css')}</style>\n</head>\n<body>\n"
         '<script>document.body.classList.add("scripted")</script>\n'
-        f"<h1>{title}</h1>\n<p><b>{_text(tally)}</b><br>{'<br>'.join(map(_text, ranges))}</p>\n"
+        f"<h1>{title}</h1>\n<p><b>{_text(tally)}</b></p>\n"
         f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
     )
     yield from _verdicts(lot, names)
     if lot.margins and len(names) > 1:
         lanes = list(zip(names, lot.outcomes, strict=True))
         yield f"<h2>Limits</h2>{_block(requirements(lot.margins, lanes))}\n"
+    yield f"<p class=note>{'<br>'.join(map(_text, ranges))}</p>\n" * (len(names) > FEW_LANES)
     yield f"<script>{_asset('table.js')}</script>\n"
     yield (
         '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'

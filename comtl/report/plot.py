@@ -107,7 +107,7 @@ def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
     if panel.bars:
         names, values = zip(*panel.bars, strict=True)
         bars = axes.barh(range(len(names)), values, tick_label=list(map(_literal, names)))
-        axes.bar_label(bars, fmt="%.3g", fontsize=8, padding=2)
+        axes.bar_label(bars, fmt="%.2f", fontsize=8, padding=2)
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
         colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))

@@ -9,6 +9,8 @@ from comtl.figure.display import Row
 from comtl.lot.outcomes import Lot
 from comtl.text import counted
 
+FEW_LANES = 3  # of so few, the table itself shows each figure's range
+
 
 def short_names(files: Sequence[str]) -> tuple[str, list[str]]:
     """The folder that all the files share, and their names within it."""

@@ -9,13 +9,12 @@ from itertools import takewhile
 from comtl.figure.display import FILE, STATUS, Block, Column, Table
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.requirements import requirements
-from comtl.report.summary import labels, marked_status, short_names, summary
+from comtl.report.summary import FEW_LANES, labels, marked_status, short_names, summary
 from comtl.report.table import is_bounded
 from comtl.text import counted
 
 _LONGEST_NAME = 24  # beyond it, a terminal leaves out what all the names share
 _MOST_FAILURES = 5  # that a terminal spells out
-_FEW_LANES = 3  # of so few, the table itself shows each figure's range
 
 Named = Sequence[tuple[str, Outcome]]
 
@@ -46,7 +45,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     yield ""
     yield from (f"Wrote {row['output']}" for row in rows if row.get("output"))
     tally, *ranges = summary(lot, [name for name, _ in named])
-    yield from (*notes, tally, *(ranges if len(rows) > _FEW_LANES else ()))
+    yield from (*notes, tally, *(ranges if len(rows) > FEW_LANES else ()))
 
 
 def _alike(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
@@ -81,7 +80,7 @@ def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
             for remark in takewhile(lambda block: isinstance(block, str), outcome.details):
                 remarks.setdefault(remark, []).append(name)
     for remark, names in remarks.items():
-        some = ", ".join(names) if len(names) <= _FEW_LANES else counted(len(names), "lane")
+        some = ", ".join(names) if len(names) <= FEW_LANES else counted(len(names), "lane")
         yield remark if len(names) == len(named) else f"{some}: {remark}"
 
 
