@@ -1,0 +1,61 @@
+"""Joining networks end to end, and taking one off again.
+
+A network is (frequencies, 2n, 2n): its first n ports are its input, and the rest its output. n is 1
+for Sdd, and 2 for a lane's legs. With the n-by-n blocks of A and of X, W = A followed by X is
+
+    W11 = A11 + A12 X11 (I - A22 X11)^-1 A21        W12 = A12 (I - X11 A22)^-1 X12
+    W21 = X21 (I - A22 X11)^-1 A21                  W22 = X22 + X21 A22 (I - X11 A22)^-1 X12
+
+To take A off W, solve these for X in turn. By the first,
+
+    G = A12^-1 (W11 - A11) A21^-1 = X11 (I - A22 X11)^-1
+
+so X11 = (I + G A22)^-1 G, and the other three blocks follow.
+"""
+
+import numpy as np
+from numpy.linalg import inv
+
+from comtl.core.arrays import Complexes, Floats
+
+Blocks = tuple[Complexes, Complexes, Complexes, Complexes]
+
+
+def _blocks(s: Complexes) -> Blocks:
+    n = s.shape[-1] // 2
+    return s[:, :n, :n], s[:, :n, n:], s[:, n:, :n], s[:, n:, n:]
+
+
+def turned(s: Complexes) -> Complexes:
+    """With its input and its output exchanged."""
+    return np.roll(s, s.shape[-1] // 2, axis=(1, 2))
+
+
+def joined(first: Complexes, second: Complexes) -> Complexes:
+    (a11, a12, a21, a22), (x11, x12, x21, x22) = _blocks(first), _blocks(second)
+    identity = np.eye(a11.shape[-1])
+    forward = inv(identity - a22 @ x11) @ a21  # the wave into X for one into A's input
+    backward = inv(identity - x11 @ a22) @ x12
+    return np.block(
+        [[a11 + a12 @ x11 @ forward, a12 @ backward], [x21 @ forward, x22 + x21 @ a22 @ backward]]
+    )
+
+
+def without_first(first: Complexes, whole: Complexes) -> Complexes:
+    (a11, a12, a21, a22), (w11, w12, w21, w22) = _blocks(first), _blocks(whole)
+    identity, undo_in, undo_out = np.eye(a11.shape[-1]), inv(a21), inv(a12)
+    g = undo_out @ (w11 - a11) @ undo_in
+    x11 = inv(identity + g @ a22) @ g
+    x21 = w21 @ undo_in @ (identity - a22 @ x11)
+    x12 = (identity - x11 @ a22) @ undo_out @ w12
+    return np.block([[x11, x12], [x21, w22 - x21 @ a22 @ undo_out @ w12]])
+
+
+def without_last(whole: Complexes, last: Complexes) -> Complexes:
+    return turned(without_first(turned(last), turned(whole)))
+
+
+def least_transmission(s: Complexes) -> Floats:
+    """At each frequency, of the mode and the direction that pass least."""
+    _, backward, forward, _ = _blocks(s)
+    return np.asarray(np.linalg.svd([forward, backward], compute_uv=False).min(axis=(0, 2)))
