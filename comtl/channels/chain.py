@@ -1,0 +1,129 @@
+"""The parts of a cascade, each as a matrix on the frequencies that they share."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import unmeasured
+from comtl.core import parts, resampling
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
+from comtl.core.band import MIN_POINTS, places_in, points_inside
+from comtl.core.signs import mean_delay_ns
+from comtl.errors import InputError
+from comtl.phy import describe
+from comtl.phy.models import Line
+
+
+@dataclass(frozen=True)
+class Measured:
+    channel: Channel
+
+    @property
+    def name(self) -> str:
+        return self.channel.name
+
+    @property
+    def story(self) -> str:
+        return f"{os.path.basename(self.name)} (ports {self.channel.ports or 'as given'})"
+
+    @property
+    def has_legs(self) -> bool:
+        return self.channel.single_ended is not None
+
+    @property
+    def delay_ns(self) -> float:
+        return mean_delay_ns(self.channel.f_ghz, self.channel.sdd[:, 1, 0])
+
+    def has_all(self, f_ghz: Floats) -> bool:
+        return places_in(self.channel.f_ghz, f_ghz) is not None
+
+    def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
+        lane = self.channel
+        s = lane.single_ended if legs and lane.single_ended is not None else lane.sdd
+        if (places := places_in(lane.f_ghz, f_ghz)) is not None:
+            return s[places]
+        return resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
+
+    def _step_ghz(self, f_ghz: Floats) -> float:
+        """The widest step across which it would be resampled, if that can be done."""
+        own, round_trip_ns = self.channel.f_ghz, 2 * self.delay_ns + 0.5
+        if unmeasured(self.channel)[own > 0, 1, 0].any():
+            cause = "it has points that were not measured, and so cannot be resampled"
+            raise InputError(f"{cause}. Measure all the parts on one grid", file=self.name)
+        after = np.clip(np.searchsorted(own, f_ghz - ONE_HERTZ_GHZ), 1, len(own) - 1)
+        between = np.minimum(own[after] - f_ghz, f_ghz - own[after - 1]) > ONE_HERTZ_GHZ
+        step_ghz = float((own[after] - own[after - 1])[between].max(initial=ONE_HERTZ_GHZ))
+        folded = resampling.has_folded(own, self.channel.sdd[:, 1, 0])
+        if folded or step_ghz * round_trip_ns > resampling.MOST_OF_RECORD:
+            least_ns = 1 / step_ghz if folded else self.delay_ns
+            raise InputError(
+                f"its step of {1e3 * step_ghz:.4g} MHz is too coarse for its delay, "
+                f"{least_ns:.3g} ns or more, so it cannot be resampled. Measure it on the "
+                "other parts' grid, or with a finer step",
+                file=self.name,
+            )
+        return step_ghz
+
+
+@dataclass(frozen=True)
+class Modelled:
+    model: Line
+    length_mm: float
+    has_legs = True
+
+    @property
+    def name(self) -> str:
+        return f"{self.model.name}@{self.length_mm:.10g}mm"
+
+    @property
+    def story(self) -> str:
+        return f"{self.length_mm:.15g} mm of {describe.line_text(self.model)}"
+
+    @property
+    def delay_ns(self) -> float:
+        gamma_z = parts.bare_line(self.model, np.array([10.0]), self.length_mm).gamma_z
+        return float(gamma_z[0].imag / (2 * np.pi * 10.0))
+
+    def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
+        line = parts.bare_line(self.model, f_ghz, self.length_mm)
+        return line.single_ended() if legs else line.sdd
+
+
+def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> Floats:
+    """The finest file's frequencies, over the range that all cover. Nothing is extrapolated."""
+    for file in files:
+        if len(file.f_ghz) < MIN_POINTS:
+            cause = f"it has {len(file.f_ghz)} points, and {MIN_POINTS} are needed. Measure a sweep"
+            raise InputError(cause, file=file.name)
+    low = max(fmin_ghz, *(file.f_ghz[0] for file in files))
+    high = min(fmax_ghz, *(file.f_ghz[-1] for file in files))
+    grids = [file.f_ghz[points_inside(file.f_ghz, low, high)] for file in files]
+    if max(map(len, grids)) < MIN_POINTS:
+        spans = ", ".join(f"{c.name} {c.f_ghz[0]:.7g} to {c.f_ghz[-1]:.7g}" for c in files)
+        raise InputError(
+            f"the parts share under {MIN_POINTS} frequencies: {spans} GHz. Check "
+            "their units, --fmin and --fmax"
+        )
+    return max(grids, key=len)
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part, as it was used."""
+
+    number: int
+    source: Measured | Modelled
+    flipped: bool
+    removed: bool
+
+    @property
+    def use(self) -> str:
+        return ", ".join(["flipped"] * self.flipped + ["removed"] * self.removed)
+
+    @property
+    def story(self) -> str:
+        use = f" ({self.use})" if self.use else ""
+        return f"Part {self.number}{use}: {self.source.story}"
