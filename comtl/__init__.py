@@ -19,6 +19,7 @@ _MODULES = {
     "phy.catalogue": ("MODELS", "PACKAGES"),
     "settings.phys": ("PHYS",),
     "analyses.com": ("ComCase", "ComResult", "com"),
+    "analyses.cascade": ("Cascade", "cascade"),
     "analyses.erl": ("ErlResult", "erl"),
     "analyses.tdr": ("TdrResult", "tdr"),
     "analyses.check": ("CheckResult",),
@@ -38,6 +39,7 @@ __all__ = [
     "PACKAGES",
     "PHYS",
     "Aggressor",
+    "Cascade",
     "Channel",
     "Check",
     "CheckResult",
@@ -64,6 +66,7 @@ __all__ = [
     "SettingError",
     "TdrResult",
     "TimesFb",
+    "cascade",
     "check",
     "com",
     "erl",
@@ -82,6 +85,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from comtl.analyses.cascade import Cascade, cascade
     from comtl.analyses.check import CheckResult
     from comtl.analyses.com import ComCase, ComResult, com
     from comtl.analyses.erl import ErlResult, erl

@@ -22,6 +22,7 @@ from comtl.figure.drawing import Drawing
 from comtl.figure.judging import judge_only_lane
 from comtl.figure.results import Examined
 from comtl.figure.wording import Wording
+from comtl.files.output import with_port_count
 from comtl.phy import describe
 from comtl.phy.catalogue import package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
@@ -189,10 +190,8 @@ class PcbPathWording(Wording[PcbPath, PathResult]):
 
 class PcbPathDrawing(Drawing[PcbPath, PathResult]):
     def save(self, result: PathResult, path: Path) -> None:
-        """The suffix .sNp stands for as many ports as the channel has."""
-        if path.suffix == ".sNp":
-            path = path.with_suffix(".s2p" if result.channel.single_ended is None else ".s4p")
-        result.channel.write(path, force=True)
+        has_legs = result.channel.single_ended is not None
+        result.channel.write(with_port_count(path, has_legs), force=True)
 
     def curves(self, result: PathResult, victim: Victim) -> list[Panel]:
         f = victim.through.f_ghz

@@ -7,6 +7,7 @@ _IN_CLI = ("gather", "lots", "responses", "showing")
 
 if TYPE_CHECKING:
     from comtl.analyses import (
+        cascade,
         check,
         com,
         erl,
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from comtl.cli import gather, lots, responses, showing
 
     __all__ = ["check", "com", "erl", "extract", "icn", "ild", "package", "pcb_path"]
-    __all__ += ["gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
+    __all__ += ["cascade", "gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,7 +17,7 @@ from comtl.cli import console, options
 from comtl.errors import ComtlError, unknown
 
 _COMMANDS: tuple[str, ...] = ("check", "tline", "ild", "pcb-path", "icn", "com", "erl", "tdr")
-_COMMANDS += ("package", "extract", "presets")
+_COMMANDS += ("cascade", "package", "extract", "presets")
 _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n

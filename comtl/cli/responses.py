@@ -27,7 +27,7 @@ def usual_frequency_ghz(model_name: str) -> float:
     return _NYQUIST_GHZ.get(model_name.partition("-")[0], _BJ_NYQUIST_GHZ)
 
 
-def _grid(asked: Frequencies, for_a_file: bool) -> tuple[Floats | None, dict[str, object]]:
+def asked_grid(asked: Frequencies, *, for_a_file: bool) -> tuple[Floats | None, dict[str, object]]:
     """The grid that the flags ask for, if any, and its settings."""
     given = {name: ghz for name in _DEFAULT_GRID if (ghz := getattr(asked, name)) is not None}
     if asked.like:
@@ -54,7 +54,7 @@ def run(
     """Rows are for --at, else the grid, else `usual_ghz`. Files are for the grid first."""
     showing.guard_one(out, [*inputs, *filter(None, [asked.like])], output, *OUTPUT_SUFFIXES)
     for_a_file = bool(output or out.plot)
-    grid, grid_values = _grid(asked, for_a_file)
+    grid, grid_values = asked_grid(asked, for_a_file=for_a_file)
     points = np.array(asked.at or [usual_ghz])
     whole = make(points if grid is None else grid)
     shown = make(points) if asked.at and grid is not None else whole

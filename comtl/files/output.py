@@ -29,6 +29,11 @@ def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
     return path.suffix.lower()
 
 
+def with_port_count(path: Path, has_legs: bool) -> Path:
+    """The suffix .sNp stands for as many ports as the channel has."""
+    return path.with_suffix(".s4p" if has_legs else ".s2p") if path.suffix == ".sNp" else path
+
+
 def _identity(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
