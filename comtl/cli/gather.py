@@ -3,21 +3,22 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli import console
 from comtl.cli.requests import Selection
 from comtl.errors import SettingError, naming_file
 from comtl.files.content import hold, read_stream
-from comtl.lot.deliveries import deliver
 from comtl.lot.inputs import Inputs, find_inputs, from_stdin
 from comtl.lot.outcomes import Outcome
-from comtl.lot.probing import Prober
-from comtl.lot.sorting import Delivery
 from comtl.settings.config import Config
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder
 from comtl.workers import usable_cores
+
+if TYPE_CHECKING:
+    from comtl.lot.sorting import Delivery
 
 
 def inputs(arguments: Sequence[str], exclude: Sequence[str] = ()) -> Inputs:
@@ -35,7 +36,10 @@ def one_file(argument: str) -> str:
         return hold("stdin", read_stream(sys.stdin.buffer)) if argument == "-" else argument
 
 
-def delivery(selection: Selection, found: Inputs, config: Config) -> Delivery:
+def delivery(selection: Selection, found: Inputs, config: Config) -> "Delivery":
+    from comtl.lot.deliveries import deliver  # late, since ild sorts nothing
+    from comtl.lot.probing import Prober
+
     given = aggressors(selection)
     orders = () if given else selection.aggressor_ports
     prober = Prober(config.ports, config.modes, selection.jobs or usable_cores())

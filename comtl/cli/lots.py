@@ -20,10 +20,8 @@ from comtl.files.output import make_folder, write_text
 from comtl.lot.copies import copied
 from comtl.lot.curve_files import CurveFiles
 from comtl.lot.destination import Destination
-from comtl.lot.manifest import manifest_lines
 from comtl.lot.outcomes import Keep, Lot, Outcome
 from comtl.lot.run import Item, Job, run
-from comtl.lot.sorting import spoilt_by
 from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.settings.config import Config
@@ -51,15 +49,23 @@ def figure_of_lot(
     curves = _guard(out, inputs, to.planned(found.files), to, throughs)
     gather.require_files(found)
     outcomes = _collect(figure, items, selection, out, to, curves)
-    errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
-    for error in errors.values():
-        console.error(str(error))
-    outcomes = [
-        o.as_error(str(errors[o.row["file"]])) if o.row["file"] in errors else o for o in outcomes
-    ]
+    if figure.takes_aggressors:
+        outcomes = _with_incomplete_sets_refused(outcomes, items)
     outcomes = list(_with_copies_doubted(outcomes, figure.config))
     gather.note_crosstalk(found, [] if figure.takes_aggressors else outcomes)
     return _present(figure, outcomes, selection, out, to)
+
+
+def _with_incomplete_sets_refused(outcomes: list[Outcome], items: list[Item]) -> list[Outcome]:
+    """A file that was taken for a through and proved to be crosstalk may be another set's."""
+    from comtl.lot.sorting import spoilt_by
+
+    errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
+    for error in errors.values():
+        console.error(str(error))
+    return [
+        o.as_error(str(errors[o.row["file"]])) if o.row["file"] in errors else o for o in outcomes
+    ]
 
 
 def _with_copies_doubted(outcomes: list[Outcome], config: Config) -> Iterator[Outcome]:
@@ -78,6 +84,8 @@ def _with_copies_doubted(outcomes: list[Outcome], config: Config) -> Iterator[Ou
 
 def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     """The whole of --list."""
+    from comtl.lot.manifest import manifest_lines
+
     if flags := [flag for _, flag in out.files] + ["--curves"] * bool(out.curves):
         raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
     found = gather.inputs(selection.files, selection.exclude)

@@ -1,5 +1,6 @@
 """The `comtl` group, and the one place where failures become a line and an exit status."""
 
+import atexit
 import gc
 import io
 import os
@@ -85,6 +86,14 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     sys.exit(_BY_SIGNAL + number)  # unwinds, so that workers stop and temporary files go
 
 
+def _leave(statuses: list[int]) -> None:
+    """Once all is cleaned up, skip the taking apart of every module: a twentieth of a short run."""
+    if statuses:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(statuses[0])
+
+
 def run() -> NoReturn:
     """The program's entry point: `main`, with what only a whole process may change."""
     for name in _BLAS_THREADS:
@@ -94,6 +103,8 @@ def run() -> NoReturn:
             encoding = None if stream.isatty() else "utf-8"  # Windows would take its code page
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     signal.signal(signal.SIGTERM, _terminate)
+    statuses: list[int] = []
+    atexit.register(_leave, statuses)  # the first to be registered runs last
     gc.set_threshold(50_000)  # imports make many objects and hardly any garbage
     try:
         status = main(sys.argv[1:])
@@ -108,5 +119,5 @@ def run() -> NoReturn:
             status = console.BAD_INPUT
         for descriptor in (1, 2):  # or the interpreter's last flush would fail again
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
-    gc.freeze()  # nothing is worth collecting on the way out
+    statuses.append(status)
     sys.exit(status)

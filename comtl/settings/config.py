@@ -19,7 +19,6 @@ from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Entry, Layer, Setting, Values
 from comtl.settings.specs import Scope, spec_file
 from comtl.settings.toml_layer import toml_layer
-from comtl.settings.workbook import workbook_layer
 from comtl.touchstone.ports import (
     Lanes,
     Mode,
@@ -80,7 +79,11 @@ def from_arguments(
 
 def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:
     is_workbook = path.suffix.lower() in sheets.SUFFIXES
-    return workbook_layer(path, used) if is_workbook else toml_layer(path)
+    if not is_workbook:
+        return toml_layer(path)
+    from comtl.settings.workbook import workbook_layer
+
+    return workbook_layer(path, used)
 
 
 def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Config:

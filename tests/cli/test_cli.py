@@ -171,6 +171,7 @@ def test_each_help_shows_an_example(run, command):
         ("ild --help", {"numpy", "skrf", "rich"}),
         ("tline --length 1 -o a.s4p", {"skrf", "scipy", "matplotlib"}),
         ("ild a.s4p --junit a.xml", {"matplotlib", "python_calamine", "scipy.optimize"}),
+        ("ild a.s4p", {"comtl.lot.sorting", "comtl.settings.workbook"}),
     ],
 )
 def test_heavy_modules_are_imported_late(save, tmp_path, line, absent):
