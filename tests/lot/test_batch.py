@@ -154,7 +154,11 @@ def test_ctrl_c_ends_cleanly_and_leaves_whole_files(save, tmp_path):
         os.link(first, first.with_stem(str(i)))
     line = [*COMTL, "pcb-path", "lot", "--out-dir", "out", "-j2"]
     with subprocess.Popen(
-        line, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True
+        line,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as child:
         child.stderr.readline()
         os.killpg(child.pid, signal.SIGINT)
