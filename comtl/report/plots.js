@@ -16,7 +16,10 @@ function array(index) {
 function draw(box, traces, layout) {
   const plot = box.appendChild(document.createElement("div"));
   const usual = { margin: { t: 28, r: 12, b: 45, l: 62 }, font: { size: 11 }, hovermode: "closest" };
-  const config = { displaylogo: false, responsive: true, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
+  const config = {
+    displaylogo: false, responsive: true, modeBarButtonsToRemove: ["select2d", "lasso2d"],
+    showSendToCloud: false,  // its button would upload a supplier's data
+  };
   Plotly.newPlot(plot, traces, { ...usual, hoverlabel: { namelength: -1 }, ...layout }, config);
 }
 

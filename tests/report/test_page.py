@@ -79,6 +79,16 @@ def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
     assert (page.locator("dialog").is_visible(), page.title() != "1") == (False, True)
 
 
+def test_the_reason_is_in_view_and_no_button_uploads_data(open_page):
+    page = open_page(viewport={"width": 1280, "height": 800})
+    box = page.locator("#lot td.why").first.bounding_box()
+    assert box["x"] + box["width"] <= 1280
+    buttons = page.locator("#overlay .js-plotly-plot").first.locator(".modebar-btn")
+    buttons.first.wait_for(state="attached")
+    titles = buttons.evaluate_all("all => all.map(one => one.dataset.title)")
+    assert "Zoom" in titles and not any("Share" in title for title in titles)
+
+
 def test_the_table_reads_without_scripts_and_in_print(open_page):
     page = open_page(java_script_enabled=False)
     assert (len(names(page)), page.locator("#filter").is_visible()) == (3, False)
