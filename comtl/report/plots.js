@@ -44,7 +44,8 @@ function rule({ label, x, y, limit }) {
     ? { xref: "paper", x0: 0, x1: 1, y0: y, y1: y }
     : { yref: "paper", y0: 0, y1: 1, x0: x, x1: x };
   const line = limit ? { color: "black", dash: "dot", width: 1.5 } : { color: "grey", width: 1 };
-  const text = { text: literal(label), textposition: x === null || limit ? "end" : "start", textangle: 0, xanchor: "left", yanchor: "bottom", font: { size: 10 } };
+  const xanchor = x !== null && limit ? "center" : "left";
+  const text = { text: literal(label), textposition: x === null || limit ? "end" : "start", textangle: 0, xanchor, yanchor: "bottom", font: { size: 10 } };
   return { type: "line", ...place, line, label: text };
 }
 
