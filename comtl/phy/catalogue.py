@@ -151,7 +151,7 @@ PACKAGES = _by_name(
 CONVENTIONS = _by_name(
     Convention("standard", "Equation 93A-54", like_com=False, divisor="points"),
     Convention("com-band", "COM 2.76 to 4.50", like_com=True, divisor="band"),
-    Convention("com-baud", "COM 4.14 and 4.18", like_com=True, divisor="baud"),
+    Convention("com-baud", "COM 4.80, 4.14 and 4.18", like_com=True, divisor="baud"),
 )
 
 
