@@ -61,7 +61,8 @@ def test_the_readme_shows_real_output(shell):
     command = blocks(PAGES[0], "sh")[0].rpartition("&& ")[2]
     shown = blocks(PAGES[0], "text")[0]
     assert "cable_c_thru.s4p fails" in shown
-    assert shown in shell(command).stdout
+    printed = shell(command).stdout
+    assert [part for part in shown.split("...\n") if part not in printed] == []
 
 
 @needs_shell
@@ -126,10 +127,17 @@ def test_every_key_and_public_name_is_documented():
     assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
 
 
+def test_every_path_that_a_page_names_exists():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    paths = re.findall(r"`((?:comtl|tests|docs|examples|benchmarks|\.ci)/[\w./-]*)`", text)
+    assert len(paths) > 15
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-            text = (page.parent / target).read_text("utf-8", "replace")
+        for target, anchor in re.findall(r"\]\(([^:)#]*)#?([^:)]*)\)", page.read_text("utf-8")):
+            text = (page.parent / target if target else page).read_text("utf-8", "replace")
             headings = re.findall(r"^#+ (.*)", text, re.M)
             assert not anchor or anchor in [
                 re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
