@@ -29,7 +29,7 @@ from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
-from comtl.verdict.evidence import Evidence
+from comtl.verdict.evidence import Evidence, lasting
 from comtl.verdict.needs import Needs
 
 
@@ -121,6 +121,7 @@ class PcbPath(Figure[PathResult]):
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
                 *boards.story,
                 "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
+                *lasting(evidence.warnings),
             ),
         )
         il_in_db = value_at(f, cable.il_db, self.f_ghz)

@@ -16,6 +16,7 @@ from comtl.errors import InputError, SettingError, naming_file
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.touchstone.read import from_network, read_touchstone
 from comtl.touchstone.sweep import Sweep
+from comtl.touchstone.write import NO_REFLECTIONS
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -134,6 +135,7 @@ def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str
         r0_ohm=matrix.r0_ohm,
         ports=lane.ports,
         warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts)),
+        provenance=(NO_REFLECTIONS,) if matrix.sweep.false_reflections else (),
         _unmeasured=lane.unmeasured,
         _as_read=lane.as_read,
     )

@@ -25,7 +25,7 @@ from comtl.touchstone.port_names import port_names
 from comtl.touchstone.ports import Mode
 from comtl.touchstone.records import Records, read_records
 from comtl.touchstone.sweep import Sweep, check_references, checked
-from comtl.touchstone.write import DIFFERENTIAL_REFERENCE
+from comtl.touchstone.write import DIFFERENTIAL_REFERENCE, NO_REFLECTIONS
 from comtl.units import FREQUENCY
 
 if TYPE_CHECKING:
@@ -75,6 +75,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
             mixed_mode_hint=declared_modes.hint(name, header.comments, names),
             names=names,
             warnings=(*header.warnings, *_cut_in_last_number(data)),
+            false_reflections=NO_REFLECTIONS in header.comments,
         )
     )
 
@@ -104,6 +105,7 @@ def from_network(network: "Network") -> Sweep:
             modes=modes or None,
             mixed_mode_hint=declared_modes.hint("", comments, names),
             names=names,
+            false_reflections=NO_REFLECTIONS in comments,
         )
     )
 

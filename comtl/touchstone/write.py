@@ -9,6 +9,8 @@ from comtl.core.lanes import submatrix
 
 # Without this comment, our own reader would double a two-port's R below 70 ohm.
 DIFFERENTIAL_REFERENCE = "Differential two-port; R is the differential reference"
+# Added parts give even unmeasured reflections a shape, which must not count as evidence.
+NO_REFLECTIONS = "Its reflections are not real: those of a file in it were not measured"
 _FOUR_PORT = "Single-ended four-port; through paths 1->2 and 3->4 (port order 1,3,2,4)"
 
 

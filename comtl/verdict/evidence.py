@@ -23,6 +23,7 @@ from comtl.core.band import points_inside
 from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask
 from comtl.text import listed
 from comtl.touchstone.ports import Lanes, Modes, one_order
+from comtl.touchstone.write import NO_REFLECTIONS
 from comtl.verdict import coverage, margins, physics
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve
@@ -140,6 +141,11 @@ class Evidence:
         return []
 
 
+def lasting(warnings: Iterable[str]) -> tuple[str, ...]:
+    """What the provenance must say of a channel that is built from files with these warnings."""
+    return (NO_REFLECTIONS,) if "reflections" in map(cause_of, warnings) else ()
+
+
 def _of_reading(channel: Channel) -> list[str]:
     return [w for w in channel.warnings if cause_of(w) not in _EXAMINED_HERE]
 
@@ -181,7 +187,8 @@ class _Examination:
         elif quantity not in (None, "rl") and lane.single_ended is None:
             yield Shortfall("unmeasured", "the file has no common mode", "Give a four-port")
         elif quantity and quantity != "rl" and measured_ends == needs.ends:
-            entry = "the reflection" if quantity in REFLECTED else LABELS[quantity].lower()
+            is_reflected = quantity in REFLECTED
+            entry = f"the reflection for {quantity}" if is_reflected else LABELS[quantity].lower()
             entries[entry] = whole_curve(lane, quantity)[1]
         for entry, missing in (entries or {"": np.zeros(len(lane.f_ghz), dtype=bool)}).items():
             yield from coverage.coverage(lane.f_ghz, missing, entry, needs)

@@ -13,6 +13,7 @@ from comtl.channels.fillers import as_read, sdd_as_read
 from comtl.core import signs
 from comtl.core.arrays import Complexes, Floats, is_even, power
 from comtl.core.band import points_inside
+from comtl.touchstone.write import NO_REFLECTIONS
 from comtl.verdict.coverage import MEASURE_ALL, too_coarse
 from comtl.verdict.needs import Needs, Shortfall, Span
 
@@ -78,6 +79,10 @@ def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
 
 def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int, Shortfall]:
     """Judged as the file has them, since a change of reference gives even zeros a shape."""
+    remedy = f"{MEASURE_ALL}; for an ideal model, give --accept reflections"
+    if NO_REFLECTIONS in channel.provenance:
+        finding = "it was built from a file whose reflection was not measured"
+        return dict.fromkeys(ends, Shortfall("reflections", finding, remedy, demand=1))
     f, s, sdd = channel.f_ghz, as_read(channel), sdd_as_read(channel)
     held = {}
     for end in ends:
@@ -93,7 +98,6 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
         f"the reflection at {where} was not measured: it is "
         f"{' or '.join(dict.fromkeys(held.values()))} throughout"
     )
-    remedy = f"{MEASURE_ALL}; for an ideal model, give --accept reflections"
     return dict.fromkeys(held, Shortfall("reflections", finding, remedy, demand=1))
 
 

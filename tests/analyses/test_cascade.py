@@ -177,10 +177,20 @@ def test_what_is_refused_or_doubted(run, save, line, status, says):
     assert run(f"cascade {line} --strict").status == 2
 
 
-def test_unmeasured_reflections_do_not_become_evidence(save):
-    ideal = save("a.s2p", made_channel(CHAIN, f=F)[1] * [[0, 1], [1, 0]], F)
-    joined = comtl.cascade(["pcb@50mm", ideal, "pcb@50mm"])
-    assert comtl.com(joined, phy="100gbase-kr4").checks[0].margin is None
+@pytest.mark.parametrize("line", ["cascade pcb@50mm a.s2p pcb@50mm", "pcb-path a.s2p"])
+@pytest.mark.parametrize("reflects", [0, 1])
+def test_unmeasured_reflections_do_not_become_evidence(run, save, line, reflects):
+    save("a.s2p", made_channel(CHAIN, f=F)[1] * [[reflects, 1], [1, reflects]], F)
+    run(f"{line} -o once.s2p --accept reflections")
+    twice = comtl.cascade(["pcb@10mm", "once.s2p"], r0_ohm=48)
+    twice.write("twice.s2p")
+    mask = comtl.Mask.from_points("rl", "rl", "min", [(1, 1), (10, 1)])
+    for source in ("once.s2p", skrf.Network("once.s2p"), twice, "twice.s2p"):
+        status = comtl.ild(source, limits=comtl.Limits(masks=(mask,))).status
+        assert status == ("pass" if reflects else "fail")
+    assert (
+        comtl.ild(twice, limits=comtl.Limits(masks=(mask,)), accept="reflections").checks[0].passed
+    )
 
 
 def test_an_input_is_never_replaced(run, save):

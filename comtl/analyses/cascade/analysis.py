@@ -23,6 +23,7 @@ from comtl.figure.response import frequency_grid
 from comtl.phy.models import check_band
 from comtl.settings.model_file import resolve_model
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes
+from comtl.verdict.evidence import lasting
 
 _LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
 
@@ -78,14 +79,13 @@ def cascade(
         r0_ohm=r0_ohm,
         ports="1,3,2,4" if legs else "1,2",
         _parts=tuple(chain),
-        # Joining gives even unmeasured reflections a shape, which must not count as evidence.
-        _as_read=0 * s if any(cause_of(one) == "reflections" for one in found) else None,
+        provenance=("A cascade", *(part.story for part in chain), *lasting(found)),
     )
     found += of_result(result, chain)
     warnings, accepted = settled(result.name, found, parse_causes(accept), strict=strict)
-    story = [part.story for part in chain]
-    story += [f"Warning: {warning}" for warning in warnings if cause_of(warning) or accepted]
-    return replace(result, warnings=warnings, accepted=accepted, provenance=("A cascade", *story))
+    doubts = (f"Warning: {warning}" for warning in warnings if cause_of(warning) or accepted)
+    provenance = (*result.provenance, *doubts)
+    return replace(result, warnings=warnings, accepted=accepted, provenance=provenance)
 
 
 def is_line(part: object) -> bool:
