@@ -27,7 +27,7 @@ class Scope:
 def parse_scope(value: object) -> Scope:
     if not isinstance(value, dict) or "name" not in value:
         raise SettingError(
-            f"{quoted(value)} is no table with a name. Give --spec NAME, or start from what "
+            "it must be a table with the key name. Give --spec NAME, or start from what "
             "comtl presets --spec NAME prints"
         )
     for key in value.keys() - _KEYS:

@@ -159,6 +159,7 @@ def test_lines_alone_add_their_lengths(run):
         ("a.s4p --fstep 1MHz", 2, "the files set the frequencies"),
         ("a.s4p a.s4p a.s4p --ports 1,3,2,4 --ports 1,3,2,4", 2, "once for each"),
         ("a.s4p me@lab.s4p", 2, "no such file"),
+        ("a.s4p pcb:7.2mm", 2, "as in pcb@72mm"),
         ("", 2, "no parts"),
     ],
 )

@@ -93,6 +93,11 @@ def is_line(part: object) -> bool:
     return isinstance(part, str) and bool(_LINE.fullmatch(part)) and not os.path.lexists(part)
 
 
+def _is_mistyped_line(part: object) -> bool:
+    """Typed text, such as pcb:72mm, that is no file and does not look like one."""
+    return type(part) is str and not (re.search(r"[/\\]|\.[a-zA-Z]", part) or os.path.lexists(part))
+
+
 def _read(
     given: Sequence[Source], ports: Lanes, modes: Modes, r0_ohm: float
 ) -> list[Measured | Modelled]:
@@ -109,6 +114,9 @@ def _read(
     for part in given:
         if is_line(part):
             sources.append(_line(str(part), r0_ohm))
+        elif _is_mistyped_line(part):
+            cause = "no such file. Check the path, or write a line as MODEL@LENGTH, as in pcb@72mm"
+            raise InputError(cause, file=str(part))
         else:
             sources.append(Measured(only_lane(read_lanes(part, next(each), modes, r0_ohm))))
     return sources
