@@ -47,6 +47,15 @@ def _widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[int]:
     return [max(map(cell_len, of_column)) for of_column in texts]
 
 
+def _plain_line(columns: Sequence[Column], widths: Sequence[int], gap: int, row: Row) -> str:
+    cells = []
+    for column, width in zip(columns, widths, strict=True):
+        text = column.text(row)
+        padding = " " * (width - cell_len(text))
+        cells.append(padding + text if column.spec else text + padding)
+    return (" " * gap).join(cells).rstrip() + "\n"
+
+
 class _Page:
     """In a pipe every row stays on one line, unless COLUMNS is set."""
 
@@ -71,20 +80,34 @@ class _Page:
         columns = self._with_room(columns, rows)
         widths, gap = self._layout(columns, rows)
         self._console.size = (sum(widths) + gap * len(widths), 25)
+        yield self._drawn(columns, widths, gap, [], show_header=True)
+        if not self._bounded:  # nothing folds or has a colour, and this is many times as quick
+            yield from (_plain_line(columns, widths, gap, row) for row in rows)
+            return
         for start in range(0, len(rows), _ROWS_AT_ONCE):
-            table = rich.table.Table(box=None, padding=(0, gap, 0, 0), show_header=not start)
-            for column, width in zip(columns, widths, strict=True):
-                table.add_column(
-                    Text(f"{column.title}\n{column.unit}".rstrip("\n")),
-                    justify="right" if column.spec else "left",
-                    overflow="fold",
-                    width=width,
-                )
-            for row in rows[start : start + _ROWS_AT_ONCE]:
-                table.add_row(*(self._cell(column, row) for column in columns))
-            with self._console.capture() as drawn:
-                self._console.print(table)
-            yield "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines())
+            yield self._drawn(columns, widths, gap, rows[start : start + _ROWS_AT_ONCE])
+
+    def _drawn(
+        self,
+        columns: Sequence[Column],
+        widths: Sequence[int],
+        gap: int,
+        rows: Sequence[Row],
+        show_header: bool = False,
+    ) -> str:
+        table = rich.table.Table(box=None, padding=(0, gap, 0, 0), show_header=show_header)
+        for column, width in zip(columns, widths, strict=True):
+            table.add_column(
+                Text(f"{column.title}\n{column.unit}".rstrip("\n")),
+                justify="right" if column.spec else "left",
+                overflow="fold",
+                width=width,
+            )
+        for row in rows:
+            table.add_row(*(self._cell(column, row) for column in columns))
+        with self._console.capture() as drawn:
+            self._console.print(table)
+        return "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines())
 
     @staticmethod
     def _cell(column: Column, row: Row) -> Text:
