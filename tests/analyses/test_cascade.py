@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
+from examining import channel, delayed, made
 from faulty import CHAIN, four_port
 from networks import at_reference, made_channel, renumbered
 
@@ -197,3 +198,41 @@ def test_unmeasured_reflections_do_not_become_evidence(run, save, line, reflects
 def test_an_input_is_never_replaced(run, save):
     save("a.s4p", part(CHAIN), F)
     assert "this is an input" in run("cascade a.s4p pcb@1mm -o a.s4p --force").err
+
+
+def flat(db=0.0, ns=1.0, s11=None, s22=None):
+    return channel(F, made(F, ns, 10 ** (-db / 20), s11, s22))
+
+
+@pytest.mark.parametrize(("db", "doubts"), [(19.9, 0), (20.1, 1), (59.9, 1), (60.1, None)])
+def test_how_little_a_fixture_may_pass(db, doubts):
+    parts = [flat(db), flat(db, 2)]
+    if doubts is None:
+        with pytest.raises(comtl.InputError, match="too much to undo"):
+            comtl.cascade(parts, remove=1)
+    else:
+        assert sum("magnifies" in w for w in comtl.cascade(parts, remove=1).warnings) == doubts
+
+
+@pytest.mark.parametrize(("ns", "doubted"), [(1.004, False), (1.006, True), (25.9, True)])
+def test_removing_more_delay_than_there_is(ns, doubted):
+    warnings = comtl.cascade([flat(3, 1), flat(1, ns)], remove=2).warnings
+    assert any("more delay was removed" in warning for warning in warnings) == doubted
+
+
+@pytest.mark.parametrize("point", [0, 700, -1])
+def test_gain_anywhere_in_a_part_or_in_what_is_left(point):
+    gaining, lossy = flat(3), flat(3)
+    gaining.sdd[point] *= 1.6
+    assert "a: not passive" in comtl.cascade([gaining, "pcb@1mm"]).warnings[0]
+    lossy.sdd[point] /= 1.6
+    warnings = comtl.cascade([flat(4, 2), lossy], remove=2).warnings
+    assert any("the result: not passive" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize("end", [1, 2])
+def test_either_end_is_examined(end):
+    assert "not measured" in comtl.cascade([flat(3, **{f"s{end}{end}": 0})]).warnings[0]
+    early = flat(3, **{f"s{end}{end}": delayed(F, (0.05, -1))})
+    warnings = comtl.cascade([early, "pcb@0mm"], remove=2).warnings
+    assert any(f"the result: the data is not causal: end {end}" in w for w in warnings)

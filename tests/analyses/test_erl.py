@@ -198,3 +198,43 @@ def test_plots_overlay_several_files(run, save, command, word):
     paths = [save(f"{z}.s2p", stepped_lines(F, (z, 1)), F) for z in (90, 95)]
     assert run(f"{command} -j1 --plot p.svg", *paths).status == 0
     assert all(text in Path("p.svg").read_text() for text in ("90.s2p", "95.s2p", word))
+
+
+def test_each_end_has_its_own_columns_and_the_reason_names_the_worse(save):
+    for worse, sizes in ((1, (0.2, 0.1)), (2, (0.1, 0.2))):
+        path = save("a.s2p", ends(echo(sizes[0], 1.5), echo(-sizes[1], 0.7)), F)
+        got = comtl.erl(path, limits=comtl.Limits(min_erl_db=30), **SLOW)
+        assert (
+            got.reason
+            == f"the largest echo is at end {worse}, after {(1.5, 0.7)[worse - 1]:.2f} ns"
+        )
+        assert 150 > got.z11_avg_ohm > 100 > got.z22_avg_ohm > 65
+
+
+def test_an_echo_too_faint_for_one_bin_does_not_pass(save):
+    path = save("a.s2p", ends(echo(0.1, 1), echo(0.01, 0.2) + echo(3e-5, 5)), F)
+    got = comtl.erl(
+        path, phy=SLOW["phy"], settings=SLOW["settings"] | {"fixture delay time": "[0 2e-9]"}
+    )
+    assert (got.erl22_db, got.status, "ERL is null" in got.warnings[0]) == (None, "fail", True)
+
+
+SWELL = 0.9 * np.exp(-((F / 0.5) ** 2)) * echo(1, 3) + echo(0.002, 1)
+
+
+@pytest.mark.parametrize(
+    ("s", "kept", "says"),
+    [
+        (echo(0.02, 1), np.s_[1:], None),  # the two forms agree
+        (SWELL / 4, np.s_[1:], "Start the sweep at DC"),
+        (echo(0.1, 1), np.s_[:800], "Sweep to 53.13 GHz"),
+    ],
+)
+def test_where_the_two_forms_differ_the_remedy_is_the_missing_data(save, s, kept, says):
+    path = save("a.s2p", ends(s, s)[kept], F[kept])
+    got = comtl.erl(path, **C2C)
+    differ = abs(got.erl_db - got.plain_erl_db) > 0.1
+    assert (got.status, differ, len(got.warnings)) == ("pass", bool(says), bool(says))
+    assert not says or (
+        says in got.warnings[0] and f"gives {got.erl11_db:.2f} dB" in got.warnings[0]
+    )

@@ -1,8 +1,11 @@
 """Sorting files into sets by their names alone."""
 
+from pathlib import Path
+
 import pytest
 
-from comtl.lot.sorting import by_name
+from comtl.lot.copies import copied
+from comtl.lot.sorting import by_name, spoilt_by
 
 REAL = [
     ("CA_19p75dB_thru", ["CA_19p75dB_fext1", "CA_19p75dB_fext7"], ["CA_19p75dB_next8"]),
@@ -107,3 +110,55 @@ def test_crosstalk_into_a_missing_victim_joins_no_neighbour(names):
     files = [f"{name}.s4p" for name in names.split()]
     delivery = by_name(files)
     assert (list(delivery.unplaced), delivery.spoilt) == (files[-1:], {})
+
+
+@pytest.mark.parametrize(
+    ("names", "spoilt"),  # the last is crosstalk that has no through in its folder
+    [
+        ("x/a_thru x/b_thru y/c_thru x/c_fext1", "x/a_thru x/b_thru"),  # those beside it
+        ("x/a_thru y/z/c_thru w/v/c_fext1", "y/z/c_thru"),  # else those that its name fits
+        ("x/a_thru y/b_thru x/z/c_fext1", "x/a_thru"),  # else those above
+        ("x/z/a_thru y/b_thru x/c_fext1", "x/z/a_thru"),  # or below
+        ("x/y/a_thru w/v/b_thru x/z/c_fext1", "x/y/a_thru"),  # else in the folders beside it
+        ("x/y/a_thru w/v/c_fext1", ""),
+        ("Pair_2_Thru other_thru Pair_2_to_Pair_9_FEXT", "other_thru"),
+    ],
+)
+def test_the_sets_that_may_own_a_stray_aggressor(names, spoilt):
+    delivery = by_name([str(Path(f"{name}.s4p")) for name in names.split()])
+    assert sorted(delivery.spoilt) == [str(Path(f"{name}.s4p")) for name in spoilt.split()]
+
+
+@pytest.mark.parametrize(
+    ("folders", "doubted"),
+    [
+        (("x", "x", "x"), "a"),
+        (("x/1", "x/2", "x/3"), "a"),
+        (("x/1", "y/2", "y/3"), ""),
+        (("x/1", "x/1", "x/2"), ""),  # c is of another lot
+    ],
+)
+def test_a_set_is_held_against_its_siblings(folders, doubted):
+    a, b, c = (Path(folder, name) for folder, name in zip(folders, "abc", strict=True))
+    files = [f"{one}_{role}.s4p" for one in (a, b, c) for role in ("thru", "fext1")]
+    more = (
+        f"{one}_{role}.s4p" for one in (b, c)[folders[1] == "x/1" :] for role in ("fext2", "next1")
+    )
+    sets = by_name([*files, *more]).sets
+    assert "".join(Path(s.through).name[0] * len(s.doubts) for s in sets) == doubted
+
+
+@pytest.mark.parametrize(("lost", "spoilt"), [("x/a_extra", "x/a"), ("x/odd", "x/a x/b")])
+def test_a_file_that_proves_to_be_crosstalk_spoils_the_sets_that_it_may_belong_to(lost, spoilt):
+    def path(name):
+        return str(Path(f"{name}.s4p"))
+
+    sets = by_name([path(name) for name in ("x/a", "x/b", "y/a", lost)]).sets
+    assert sorted(spoilt_by([path(lost)], sets)) == list(map(path, spoilt.split()))
+
+
+def test_copies_are_doubted_in_every_file_that_has_them():
+    doubts = copied([("a", "1"), ("b", "1"), ("c", "1"), ("d", "2"), ("d", "2"), ("e", None)])
+    assert [file for file, _ in doubts] == ["a", "b", "c"]
+    assert "that of b and 1 more, so" in doubts["a", "1"]
+    assert "that of a, so" in copied([("a", "1"), ("b", "1")])["b", "1"]

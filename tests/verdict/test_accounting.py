@@ -1,0 +1,63 @@
+"""Every limit in force is accounted for: judged, failed, or named as left out."""
+
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from faulty import SETTINGS, made
+from networks import F_GHZ, crosstalk, lane
+
+import comtl
+from comtl.analyses.ild import Ild
+
+
+def test_a_limit_that_an_analysis_passes_over_fails(save, monkeypatch):
+    monkeypatch.setattr(Ild, "_checks", lambda *_: ())
+    result = comtl.ild(save("a.s4p"), limits=comtl.Limits(max_fom_db=9))
+    assert (result.status, "not worked out" in result.checks[0].detail) == ("fail", True)
+
+
+def test_the_outputs_name_what_was_judged_and_what_was_not(run, save):
+    Path("lab.toml").write_text('[limits]\nmax_fom = 9\nmax_il = 1\nadvisory = ["max_il"]')
+    Path("more.toml").write_text("[limits]\nmin_com = 3")
+    flags = "--config lab.toml --config more.toml --junit lot.xml --format json"
+    done = run(f"ild {flags}", save("a.s4p"))
+    scope = [done.json["settings"][key] for key in ("judged", "unjudged")]
+    assert (done.status, scope) == (0, [["max_fom"], ["min_com"]])
+    counts = ElementTree.parse("lot.xml").getroot().attrib
+    assert [counts[key] for key in ("tests", "skipped", "failures", "errors")] == list("2100")
+
+
+def test_the_reason_goes_to_the_first_limit_that_fails(run):
+    made().write(Path("lot"))
+    Path("link.toml").write_text(SETTINGS)
+    phy = comtl.load_config("link.toml").phy
+    limits = comtl.Limits(min_com_db=-9, max_eh_mv=1, max_vec_db=1)
+    result = comtl.com("lot/a_thru.s4p", phy=phy, limits=limits)
+    assert [check.name for check in result.checks if check.reason] == ["max_vec"]
+    assert " dB" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "passes"), [(2, 20, True), (1.95, 20, True), (1, 20, False), (2, 22, False)]
+)
+def test_a_mask_on_ild_must_lie_within_the_fit(save, low, high, passes):
+    phy = replace(comtl.PHYS["100gbase-cr4"], fmin=2, fmax=20)
+    mask = comtl.Mask.from_points("m", "ild", "abs", [(low, 9), (high, 9)])
+    (check,) = comtl.ild(save("a.s4p"), phy=phy, limits=comtl.Limits(masks=(mask,))).checks
+    assert (check.passed, "only in the fitted band" in check.detail) == (passes, not passes)
+
+
+def test_the_limits_that_ild_checks():
+    masks = tuple(comtl.Mask.from_points(q, q, "min", [(1, 9), (2, 9)]) for q in ("icr", "rl"))
+    assert comtl.Limits(max_fom_db=1, min_com_db=3, masks=masks).ild_names == ["max_fom", "rl"]
+
+
+@pytest.mark.parametrize("amplitudes", [(0.4, 0.6), (0.4, None), (None, 0.6), (None, None)])
+def test_icn_is_absent_only_where_the_phy_has_no_amplitude_at_all(save, amplitudes):
+    phy = replace(comtl.PHYS["100gbase-kr4"], a_fext_v=amplitudes[0], a_next_v=amplitudes[1])
+    files = [save("a_thru.s4p", lane(F_GHZ)), save("a_fext1.s4p", crosstalk())]
+    (result,) = comtl.check(files[0].parent, phy=phy, only="icn")
+    absent = not any(amplitudes)
+    assert ("icn" in result.absent, result.status == "error") == (absent, amplitudes == (None, 0.6))
