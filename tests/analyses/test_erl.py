@@ -226,6 +226,7 @@ SWELL = 0.9 * np.exp(-((F / 0.5) ** 2)) * echo(1, 3) + echo(0.002, 1)
     ("s", "kept", "says"),
     [
         (echo(0.02, 1), np.s_[1:], None),  # the two forms agree
+        (echo(0.1, 1), np.s_[:1000], None),  # to within 0.1 dB
         (SWELL / 4, np.s_[1:], "Start the sweep at DC"),
         (echo(0.1, 1), np.s_[:800], "Sweep to 53.13 GHz"),
     ],
@@ -238,3 +239,9 @@ def test_where_the_two_forms_differ_the_remedy_is_the_missing_data(save, s, kept
     assert not says or (
         says in got.warnings[0] and f"gives {got.erl11_db:.2f} dB" in got.warnings[0]
     )
+
+
+def test_a_channels_erl_of_two_loose_ends_is_a_doubt(save):
+    path = save("a.s2p", two_port(echo(0.1, 1), 0, 0, echo(0.1, 1)), F)
+    assert any("For a host, give --end" in w for w in comtl.erl(path, **C2C).warnings)
+    assert not any("give --end" in w for w in comtl.erl(path, end=1, **C2C).warnings)

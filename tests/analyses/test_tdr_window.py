@@ -63,6 +63,7 @@ def test_a_matched_end_is_no_open():
 def test_a_sweep_that_stops_short_does_not_ring():
     got = profile(stepped_lines(F[:501], (80, 1)), F[:501])
     assert (got.z11_min_ohm, got.z11_max_ohm) == pytest.approx((80, 80), abs=1)
+    assert len(got.z22_ohm) == len(got.t_ns)
     assert got.tmin_ns == pytest.approx(2 * 0.4 / 7.5)
 
 

@@ -4,9 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
-from faulty import SETTINGS, made
-from networks import F_GHZ, crosstalk, lane
+from examining import channel
+from faulty import CHAIN, SETTINGS, F, made, sound
+from networks import F_GHZ, crosstalk, lane, made_channel, sdd, two_port
 
 import comtl
 from comtl.analyses.ild import Ild
@@ -61,3 +63,37 @@ def test_icn_is_absent_only_where_the_phy_has_no_amplitude_at_all(save, amplitud
     (result,) = comtl.check(files[0].parent, phy=phy, only="icn")
     absent = not any(amplitudes)
     assert ("icn" in result.absent, result.status == "error") == (absent, amplitudes == (None, 0.6))
+
+
+def test_check_judges_impedance_among_all_its_figures(save):
+    (result,) = comtl.check(
+        save("a.s4p"),
+        phy="100gbase-kp4",
+        limits=comtl.Limits(min_z_ohm=150),
+        accept=["band", "step"],
+    )
+    (check,) = (check for check in result.checks if check.name == "min_z")
+    assert -60 < check.margin < -40
+
+
+@pytest.mark.parametrize("is_noise", [False, True])
+def test_an_aggressor_whose_delay_has_folded_is_a_doubt(is_noise):
+    phy, real = comtl.PHYS["100gbase-kr4"], sound().aggressors["fext1"]
+    through = channel(F, made_channel(CHAIN, f=F)[1])
+    rising = 0.001 * np.exp(2j * np.pi * F * 9)
+    path = rising * np.exp(1j * np.random.default_rng(0).normal(0, 1.5 * is_noise, len(F)))
+    fext = [channel(F, two_port(0 * F, path, path, 0), "x"), channel(F, real)]
+    settings = {"g_DC": -6, "c(-1)": 0, "c(1)": 0, "z_p select": 1, "Delta_f": 0.02}
+    got = comtl.com(
+        through, fext=fext, phy=phy, settings=settings, limits=comtl.Limits(min_com_db=-20)
+    )
+    doubts = [warning for warning in got.warnings if warning.startswith("x: the phase rises")]
+    assert (got.status, len(doubts)) == ("pass", 0 if is_noise else 1)
+
+
+@pytest.mark.parametrize(("at_dc", "first_ghz"), [(1, 0), (0.11, 0), (0.09, 0.1), (0, 0.1)])
+def test_the_scripts_band_widens_to_dc_unless_the_lane_blocks_it(at_dc, first_ghz):
+    f = np.arange(271) * 0.1
+    s = sdd(f, ripple=0, loss=(6, 0, 0.3, 0))
+    s[0, 1, 0] *= at_dc
+    assert comtl.ild(channel(f, s), convention="com-band").fmin_ghz == first_ghz

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from examining import IN_TIME, SOUND, F, channel, delayed, made, noise, outcome, said
+from examining import IN_TIME, SOUND, F, channel, delayed, evidence, made, noise, outcome, said
 from networks import two_port
 
 HZ = 1e-9
@@ -180,3 +180,19 @@ def test_aggressors_are_doubted_only_if_all_are_noise():
 )
 def test_the_remedy_is_enough_for_every_need(f, asked, remedy):
     assert said(f, made(f, ns=0.1), **asked).endswith(remedy)
+
+
+@pytest.mark.parametrize("f", [F[60:], F[:490]])
+def test_a_figure_in_time_needs_its_whole_band_too(f):
+    assert outcome(f, **BAND, **IN_TIME) == "barred band"
+
+
+@pytest.mark.parametrize(
+    ("asked", "method"), [({}, "weighted by its share"), (IN_TIME, "interpolated onto an even")]
+)
+def test_an_uneven_grid_is_a_remark(asked, method):
+    f = without(F, 5, 5.04)
+    (remark,) = evidence(f, **BAND, **asked).warnings
+    assert (outcome(f, **BAND, **asked), "20 to 40 MHz" in remark) == (SOUND, True)
+    assert method in remark
+    assert evidence(f, **BAND, **asked, quiet=True).warnings == []

@@ -5,6 +5,8 @@ import pytest
 from examining import IN_TIME, SOUND, F, delayed, evidence, made, noise, outcome, said
 from networks import two_port
 
+import comtl
+
 
 @pytest.mark.parametrize(
     ("gain", "points", "want"),
@@ -217,3 +219,16 @@ def test_a_band_that_sinks_into_noise(loss_db, jitter_db, points, want):
     assert outcome(F, sdd, band_ghz=(1, 20), above_noise=True) == want
     assert outcome(F, sdd, band_ghz=(1, 20)) == SOUND
     assert outcome(F, sdd, band_ghz=(1, 18), above_noise=True) == SOUND
+
+
+def test_a_late_echo_is_no_excuse_for_itself():
+    sdd = made(through=0.45, s11=delayed(F, (0.05, 1), (0.52, 9)))
+    assert outcome(F, sdd, **IN_TIME) == "barred step"
+
+
+def test_a_file_that_is_only_read_is_examined_too(save):
+    sdd = made()
+    sdd[5] *= 2
+    lane = comtl.read_channel(save("a.s2p", sdd, F))
+    assert (lane.r0_ohm, "not passive" in lane.warnings[0]) == (50, True)
+    assert comtl.read_channel(lane).warnings == lane.warnings
