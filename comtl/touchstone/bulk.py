@@ -38,7 +38,8 @@ def read_plain_records(data: bytes, header: Header) -> Records | None:
     if not header.options or header.section not in ("", "network data"):
         return None
     try:
-        values = np.concatenate([_numbers(block) for block in _blocks(data, header)])
+        parser = simdjson and simdjson.Parser()  # one for all blocks, which saves fresh memory
+        values = np.concatenate([_numbers(block, parser) for block in _blocks(data, header)])
         if not len(values):
             return None
         ports = header.ports or 0
@@ -87,10 +88,10 @@ def _words_per_line(block: bytes) -> Integers:
     return counts[counts > 0]
 
 
-def _numbers(block: bytes) -> Floats:
+def _numbers(block: bytes, parser: Any) -> Floats:
     """The numbers in `block`; ValueError if it holds anything else."""
     try:
-        return _parse_array(_as_json(block))[:-1]
+        return _parse_array(_as_json(block), parser)[:-1]
     except (ValueError, TypeError, RuntimeError, struct.error):  # such as .5, 5. or -inf
         if block.translate(None, b"0123456789+-.eEinfINF" + _SPACES):
             raise ValueError("not plain numbers") from None
@@ -104,8 +105,8 @@ def _as_json(block: bytes) -> bytearray:
     array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma
     codes = np.frombuffer(array, np.uint8)[1:-2]
     inked = codes > ord(" ")
-    spaces = sum(np.count_nonzero(codes == space) for space in _SPACES)
-    if spaces + np.count_nonzero(inked) != len(codes):
+    allowed = sum(np.count_nonzero(codes == code) for code in b"\t\r\n" if code in block)
+    if np.count_nonzero(codes < ord(" ")) != allowed:
         raise ValueError("a control character")
     if b"+" in block:  # JSON has no leading plus
         leading = (codes[1:-1] == ord("+")) & ~inked[:-2] & (codes[2:] >= ord("0"))
@@ -115,10 +116,9 @@ def _as_json(block: bytes) -> bytearray:
     return array
 
 
-def _parse_array(text: bytearray) -> Floats:
-    if simdjson:  # it makes no Python object for each number
-        parsed: Any = simdjson.Parser().parse(text)
-        return np.frombuffer(parsed.as_buffer(of_type="d"))
+def _parse_array(text: bytearray, parser: Any) -> Floats:
+    if parser is not None:  # simdjson makes no Python object for each number
+        return np.frombuffer(parser.parse(text).as_buffer(of_type="d"))
     import orjson
 
     numbers = orjson.loads(text)
