@@ -195,6 +195,12 @@ def test_unmeasured_reflections_do_not_become_evidence(run, save, line, reflects
     )
 
 
+def test_a_two_port_among_the_parts_costs_the_common_mode(save):
+    four = save("a.s4p", part(CHAIN), F)
+    (remark,) = comtl.cascade([four, flat(3)], strict=True).warnings
+    assert remark.startswith(f"{four}: its common mode is left out")
+
+
 def test_an_input_is_never_replaced(run, save):
     save("a.s4p", part(CHAIN), F)
     assert "this is an input" in run("cascade a.s4p pcb@1mm -o a.s4p --force").err

@@ -70,3 +70,21 @@ def test_a_sweep_that_stops_short_does_not_ring():
 def test_a_window_beyond_the_record_asks_for_a_step_that_holds_it():
     got = profile(stepped_lines(F, (90, 1)), limits=comtl.Limits(min_z_ohm=1, tmax_ns=99))
     assert (got.status, got.warnings[-1].endswith("10 MHz or less")) == ("fail", True)
+
+
+@pytest.mark.parametrize(("top_ghz", "fb_ghz"), [(60, 53.125), (20, 20)])
+def test_the_filters_move_down_only_for_a_short_sweep(top_ghz, fb_ghz):
+    """One echo's step, against the sum of the filtered spectrum."""
+    f = F[: top_ghz * 50 + 1]
+    got = profile(two_port(delayed(f, (0.1, 1)), 0, 0, delayed(f, (0.1, 1))), f)
+    fr = 0.75 * fb_ghz
+    x = 1j * f / fr
+    butterworth = 1 / (1 + 2.613126 * x + 3.414214 * x**2 + 2.613126 * x**3 + x**4)
+    tukey = np.cos(np.pi / 2 * np.clip((f - fr) / (fb_ghz - fr), 0, 1)) ** 2
+    edge = np.exp(-2 * (np.pi * f * 0.01 / 1.6832) ** 2)
+    t_ns = np.arange(-2000, 300) / 1000
+    impulse = (
+        np.exp(2j * np.pi * np.outer(t_ns, f)) @ (butterworth * tukey * edge * (1 - (f == 0) / 2))
+    ).real
+    peak = 0.1 * np.cumsum(impulse).max() * 2 * 0.02 / 1000
+    assert got.z11_ohm.max() == pytest.approx(100 * (1 + peak) / (1 - peak), abs=0.05)

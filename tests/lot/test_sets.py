@@ -52,6 +52,7 @@ def test_a_file_named_alone_pulls_in_nothing(run, lot):
     [
         ("a_xtalk2.s4p", crosstalk, "a_xtalk2.s4p may be one of its aggressors"),
         ("a_extra.s4p", crosstalk, "a_extra.s4p may be one of its aggressors"),
+        ("a_extra_thru.s4p", crosstalk, "a_extra_thru.s4p may be one of its aggressors"),
         ("a_fext2.s4p", lane, "a_fext2.s4p: it is named as FEXT, but has a through path"),
     ],
 )
@@ -61,6 +62,7 @@ def test_a_set_that_may_be_incomplete_gives_no_figure(run, lot, save, name, make
     rows = {Path(row["file"]).name: row for row in result.rows}
     assert (result.status, rows["b_thru.s4p"]["status"]) == (2, "pass")
     assert (rows["a_thru.s4p"]["icn_mv"], message in rows["a_thru.s4p"]["error"]) == (None, True)
+    assert message in result.err
     statuses = {
         Path(r.file).name: r.status for r in comtl.check("lot", phy="100gbase-kr4", only="icn")
     }

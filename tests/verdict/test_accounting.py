@@ -11,6 +11,7 @@ from faulty import CHAIN, SETTINGS, F, made, sound
 from networks import F_GHZ, crosstalk, lane, made_channel, sdd, two_port
 
 import comtl
+from comtl.analyses.com import Com
 from comtl.analyses.ild import Ild
 
 
@@ -63,6 +64,15 @@ def test_icn_is_absent_only_where_the_phy_has_no_amplitude_at_all(save, amplitud
     (result,) = comtl.check(files[0].parent, phy=phy, only="icn")
     absent = not any(amplitudes)
     assert ("icn" in result.absent, result.status == "error") == (absent, amplitudes == (None, 0.6))
+
+
+def test_only_a_chip_to_module_phy_brings_limits_on_the_eye():
+    def limits(phy):
+        own = Com(replace(comtl.load_config(), phy=comtl.PHYS[phy])).limits
+        return own.min_com_db, own.min_eh_mv, own.max_vec_db
+
+    assert limits("100gaui-1-c2m") == (None, 10, 12)
+    assert limits("100gaui-1-c2c") == (3, None, None)
 
 
 def test_check_judges_impedance_among_all_its_figures(save):
