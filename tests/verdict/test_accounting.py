@@ -107,3 +107,17 @@ def test_the_scripts_band_widens_to_dc_unless_the_lane_blocks_it(at_dc, first_gh
     s = sdd(f, ripple=0, loss=(6, 0, 0.3, 0))
     s[0, 1, 0] *= at_dc
     assert comtl.ild(channel(f, s), convention="com-band").fmin_ghz == first_ghz
+
+
+def test_a_mask_has_its_place_and_the_settings_record_the_selection(run, save):
+    Path("lab.toml").write_text(
+        '[[masks]]\nname = "m"\nquantity = "il"\npoints = [[1, 30], [9, 30]]'
+    )
+    save("a.s4p")
+    save("x.s4p", crosstalk())
+    line = "check a.s4p --fext x.s4p --aggressor-ports 1,3,2,4 --only ild --phy 100gbase-kr4"
+    line += " --config lab.toml --max-fom 9"
+    done = run(f"{line} --format json")
+    assert done.rows[0]["m_worst_ghz"] == pytest.approx(9)
+    assert [done.json["settings"][key] for key in ("aggressor_ports", "reverse")] == ["1,3,2,4", []]
+    assert "Limits: max_fom 9 dB, m." in run(line).out
