@@ -110,18 +110,19 @@ class PcbPath(Figure[PathResult]):
         for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
             added += describe.range_warnings(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
+        found = evidence.warnings
         channel = replace(
             cable,
             sdd=parts.embed_two_port(tx, cable.sdd, rx),
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
-            warnings=(*evidence.warnings, *added),
+            warnings=(*found, *added),
             _as_read=as_read(cable),
             provenance=(
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
                 *boards.story,
                 "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
-                *lasting(evidence.warnings),
+                *lasting(found),
             ),
         )
         il_in_db = value_at(f, cable.il_db, self.f_ghz)
