@@ -195,6 +195,12 @@ def test_unmeasured_reflections_do_not_become_evidence(run, save, line, reflects
     )
 
 
+def test_nor_do_they_for_com(save):
+    ideal = save("a.s2p", made_channel(CHAIN, f=F)[1] * [[0, 1], [1, 0]], F)
+    joined = comtl.cascade(["pcb@50mm", ideal, "pcb@50mm"])
+    assert comtl.com(joined, phy="100gbase-kr4").checks[0].margin is None
+
+
 def test_a_two_port_among_the_parts_costs_the_common_mode(save):
     four = save("a.s4p", part(CHAIN), F)
     (remark,) = comtl.cascade([four, flat(3)], strict=True).warnings
