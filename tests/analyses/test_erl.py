@@ -26,6 +26,7 @@ def one_echo_db(size):
     return pytest.approx(-20 * np.log10(size), abs=0.15)
 
 
+SWELL = 0.9 * np.exp(-((F / 0.5) ** 2)) * echo(1, 3) + echo(0.002, 1)
 SLOW = {"phy": "100gaui-1-c2c", "settings": {"N": 1000, "TR_TDR": 0.02, "L": 2}}
 
 
@@ -84,12 +85,8 @@ def test_a_null_passes_only_if_it_is_accepted(run, save):
 
 
 def test_the_script_passing_is_not_enough(save):
-    f = F[5:]  # the script redraws the first ten phases, and so loses part of this slow swell
-    path = save(
-        "a.s2p",
-        ends(*[0.9 * np.exp(-((f / 0.5) ** 2)) * echo(1, 3, f) + echo(0.002, 1, f)] * 2, f),
-        f,
-    )
+    # The script redraws the first ten phases, and so loses part of this slow swell.
+    path = save("a.s2p", ends(SWELL, SWELL)[5:], F[5:])
     got = comtl.erl(path, **C2C)
     low, high = sorted((got.erl_db, got.plain_erl_db))
     assert high - low > 0.1 and any("plain form" in warning for warning in got.warnings)
@@ -217,9 +214,6 @@ def test_an_echo_too_faint_for_one_bin_does_not_pass(save):
         path, phy=SLOW["phy"], settings=SLOW["settings"] | {"fixture delay time": "[0 2e-9]"}
     )
     assert (got.erl22_db, got.status, "ERL is null" in got.warnings[0]) == (None, "fail", True)
-
-
-SWELL = 0.9 * np.exp(-((F / 0.5) ** 2)) * echo(1, 3) + echo(0.002, 1)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from networks import two_port
+from networks import TO_MODES, two_port
 
 import comtl
 from comtl.causes import cause_of
@@ -15,6 +15,8 @@ F = np.arange(1001) * 0.02  # to 20 GHz, with a record of 50 ns
 LIMITS = comtl.Limits(max_fom_db=1)
 IN_TIME = {"ends": (1, 2), "round_trip_ns": math.inf}
 SOUND = "pass"
+# Rows D1, D2, C1, C2 from the ports in+, in-, out+, out-.
+MODES = TO_MODES[:, [0, 2, 1, 3]]
 
 
 def delayed(f, *echoes):

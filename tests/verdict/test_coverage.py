@@ -2,7 +2,19 @@
 
 import numpy as np
 import pytest
-from examining import IN_TIME, SOUND, F, channel, delayed, evidence, made, noise, outcome, said
+from examining import (
+    IN_TIME,
+    MODES,
+    SOUND,
+    F,
+    channel,
+    delayed,
+    evidence,
+    made,
+    noise,
+    outcome,
+    said,
+)
 from networks import two_port
 
 HZ = 1e-9
@@ -131,11 +143,10 @@ def test_a_reflection_may_have_a_null():
     ],
 )
 def test_a_mask_on_another_mode_needs_its_own_entries(quantity, entry, cause):
-    modes = np.array([[1, -1, 0, 0], [0, 0, 1, -1], [1, 1, 0, 0], [0, 0, 1, 1]]) / 2**0.5
     mixed = np.kron(np.array([[1, 0.1], [0.1, 0.8]]), made())
 
     def judged():
-        return outcome(legs=modes.T @ mixed @ modes, **BAND, quantity=quantity)
+        return outcome(legs=MODES.T @ mixed @ MODES, **BAND, quantity=quantity)
 
     assert judged() == SOUND
     mixed[200:300, *entry] = 0

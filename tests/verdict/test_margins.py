@@ -4,15 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examining import F, channel, evidence, made
+from examining import LIMITS, MODES, F, channel, evidence, made
 
 import comtl
 from comtl.phy.limits import status
 from comtl.verdict.margins import of_mask
 from comtl.verdict.quantities import Curve, whole_curve
 
-# Rows D1, D2, C1, C2 from the ports in+, in-, out+, out-.
-MODES = np.array([[1, -1, 0, 0], [0, 0, 1, -1], [1, 1, 0, 0], [0, 0, 1, 1]]) / 2**0.5
 RISING = Curve(np.array([1.0, 2, 3, 4]), np.array([10.0, 20, 30, 40]))
 
 
@@ -81,8 +79,7 @@ def test_a_curve_has_no_point_where_what_it_rests_on_was_not_measured(entry):
 
 def test_a_figure_with_no_value_fails_and_says_why():
     def detail(value, why_none="", **lane):
-        limits = comtl.Limits(max_fom_db=1)
-        (check,) = evidence(**lane).judge(limits, "max_fom", value, why_none=why_none)
+        (check,) = evidence(**lane).judge(LIMITS, "max_fom", value, why_none=why_none)
         assert check.passed == (value is not None and not lane)
         return check.detail
 
