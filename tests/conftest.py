@@ -2,18 +2,15 @@ import csv
 import io
 import json
 from dataclasses import dataclass
-from pathlib import Path
 
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
-from networks import F_GHZ, lane, touchstone
+from support.folders import SHARED
+from support.networks import F_GHZ, lane, touchstone
 from threadpoolctl import threadpool_limits
 
 from comtl.cli.main import main
-
-ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
 
 settings.register_profile(
     "seeded",

@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 import numpy as np
 import pytest
-from conftest import ROOT
+from support.folders import ROOT
 
 import comtl
 from comtl.cli.main import cli

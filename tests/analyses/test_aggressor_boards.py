@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from networks import sdd, two_port
+from support.networks import sdd, two_port
 
 import comtl
 

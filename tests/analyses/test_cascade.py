@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import skrf
-from examining import channel, delayed, made
-from faulty import CHAIN, four_port
-from networks import at_reference, made_channel, renumbered
+from support.examining import channel, delayed, made
+from support.faulty import CHAIN, four_port
+from support.networks import at_reference, made_channel, renumbered
 
 import comtl
 

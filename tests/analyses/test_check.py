@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import ROOT
-from networks import F_GHZ, TO_MODES, crosstalk, lane, loss_db, sdd, side_by_side
+from support.folders import ROOT
+from support.networks import F_GHZ, TO_MODES, crosstalk, lane, loss_db, sdd, side_by_side
 
 import comtl
 from comtl.files import archives

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
-from faulty import SETTINGS, made, sound
-from test_com import BARE, FB, F, echoes, margin_db
+from support.faulty import SETTINGS, made, sound
+from support.folders import ROOT
+from support.paper_com import BARE, FB, F, echoes, margin_db
 
 import comtl
 

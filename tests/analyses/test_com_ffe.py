@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from networks import made_channel, two_port
-from test_com import BARE, FB, F, Q
+from support.networks import made_channel, two_port
+from support.paper_com import BARE, FB, F, Q
 
 import comtl
 

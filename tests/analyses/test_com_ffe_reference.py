@@ -6,8 +6,8 @@ import os
 import numpy as np
 import pytest
 import skrf
-from conftest import SHARED
-from networks import made_channel
+from support.folders import SHARED
+from support.networks import made_channel
 
 import comtl
 

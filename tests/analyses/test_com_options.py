@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty import F, four_port, sound
-from networks import made_channel
+from support.faulty import F, four_port, sound
+from support.networks import made_channel
 
 import comtl
 from comtl.core.com.filters import bessel_thomson

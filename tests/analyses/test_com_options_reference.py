@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from conftest import SHARED
-from test_com_reference import channel
-from test_published import one_pole
+from support.folders import SHARED
+from support.published_channels import one_pole
+from support.reference_channels import channel
 
 import comtl
 from comtl.settings.sheets import read_sheet

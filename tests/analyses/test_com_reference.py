@@ -1,31 +1,15 @@
 """Every stage of COM against runs of the COM script, which live in ../shared."""
 
 import json
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 import pytest
-from conftest import SHARED
+from support.folders import SHARED
+from support.reference_channels import channel
 
 import comtl
 
 RUNS = sorted(path.stem for path in SHARED.glob("reference/com/*.json"))
-
-
-@cache
-def read(name):
-    return comtl.read_channel(SHARED / "channels" / name, ports="1,3,2,4")
-
-
-def channel(entry):
-    if isinstance(entry, str):
-        return read(entry)
-    whole = read(entry["file"])
-    low, high = entry.get("keep_ghz", (0, np.inf))
-    kept = np.flatnonzero((whole.f_ghz >= low - 1e-9) & (whole.f_ghz <= high + 1e-9))
-    kept = kept[:: entry.get("every", 1)]
-    return replace(whole, f_ghz=whole.f_ghz[kept], sdd=whole.sdd[kept], single_ended=None)
 
 
 @pytest.mark.parametrize("name", RUNS or ["absent"])

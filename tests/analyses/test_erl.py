@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from networks import TO_MODES, side_by_side, stepped_lines, two_port
+from support.networks import TO_MODES, side_by_side, stepped_lines, two_port
 
 import comtl
 

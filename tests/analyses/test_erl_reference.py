@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 import skrf
-from conftest import SHARED
-from networks import stepped_lines
+from support.folders import SHARED
+from support.networks import stepped_lines
 
 import comtl
 

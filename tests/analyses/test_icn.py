@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd
+from support.networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd
 
 import comtl
 

@@ -5,7 +5,7 @@ import pytest
 import skrf
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import F_GHZ, FOM, TO_MODES, expected_fom, lane, loss_db, sdd
+from support.networks import F_GHZ, FOM, TO_MODES, expected_fom, lane, loss_db, sdd
 
 import comtl
 from comtl.core.ild import fit_loss

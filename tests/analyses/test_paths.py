@@ -5,7 +5,7 @@ import pytest
 import skrf
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd, side_by_side
+from support.networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd, side_by_side
 
 import comtl
 

@@ -6,9 +6,9 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from networks import loss_db, renumbered, two_port
-from networks import touchstone as text_of
 from skrf.io.touchstone import Touchstone
+from support.networks import loss_db, renumbered, two_port
+from support.networks import touchstone as text_of
 
 import comtl
 from comtl.touchstone.read import parse_touchstone

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import skrf
-from networks import two_port
+from support.networks import two_port
 
 F = np.arange(1, 41.0)
 # rho0, rho1 and tau of a section's reflection; then its gamma0, gamma1, gamma2 and gamma4.

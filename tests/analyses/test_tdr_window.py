@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from examining import channel, delayed
-from networks import stepped_lines, two_port
+from support.examining import channel, delayed
+from support.networks import stepped_lines, two_port
 
 import comtl
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from examining import F, channel, made
-from networks import lane
+from support.examining import F, channel, made
+from support.networks import lane
 
 import comtl
 from comtl.channels import fillers

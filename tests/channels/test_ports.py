@@ -3,7 +3,7 @@ import pytest
 import skrf
 from hypothesis import given
 from hypothesis import strategies as st
-from networks import (
+from support.networks import (
     F_GHZ,
     FOM,
     TO_MODES,

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from networks import FOM
+from support.networks import FOM
 
 import comtl
 from comtl.files.output import write_text

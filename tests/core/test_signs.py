@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from examining import F, delayed, noise
+from support.examining import F, delayed, noise
 
 from comtl.core import signs
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from networks import F_GHZ, lane, touchstone
+from support.networks import F_GHZ, lane, touchstone
 
 TEXT = touchstone(F_GHZ, lane()).encode()
 

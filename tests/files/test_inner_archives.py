@@ -5,7 +5,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from networks import F_GHZ, loss_db, sdd, touchstone
+from support.networks import F_GHZ, loss_db, sdd, touchstone
 
 import comtl
 

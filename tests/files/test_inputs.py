@@ -9,7 +9,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from networks import FOM, sdd
+from support.networks import FOM, sdd
 
 import comtl
 from comtl.files import archives

@@ -7,7 +7,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from networks import F_GHZ, crosstalk, expected_fom, lane, loss_db
+from support.networks import F_GHZ, crosstalk, expected_fom, lane, loss_db
 from threadpoolctl import threadpool_info
 
 import comtl

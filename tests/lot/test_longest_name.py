@@ -1,7 +1,7 @@
 """Where one through's name extends another's, an aggressor belongs to the longest that fits."""
 
 import pytest
-from networks import crosstalk
+from support.networks import crosstalk
 
 
 @pytest.mark.parametrize(

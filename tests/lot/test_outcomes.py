@@ -4,7 +4,7 @@ import pickle
 from dataclasses import replace
 
 import pytest
-from networks import crosstalk
+from support.networks import crosstalk
 
 import comtl
 from comtl.analyses.check import Checklist

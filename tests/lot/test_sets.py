@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, side_by_side
+from support.networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, side_by_side
 
 import comtl
 

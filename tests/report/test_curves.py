@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty import SETTINGS, F, made, sound
-from networks import lane
+from support.faulty import SETTINGS, F, made, sound
+from support.networks import lane
 
 
 @pytest.fixture

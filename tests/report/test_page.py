@@ -6,8 +6,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from networks import lane
-from test_reports import ODD, SHOWN
+from support.networks import lane
+from support.odd_names import ODD, SHOWN
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")

@@ -1,4 +1,3 @@
-import os
 import re
 from html.parser import HTMLParser
 from pathlib import Path
@@ -6,14 +5,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from networks import crosstalk, lane
+from support.networks import crosstalk, lane
+from support.odd_names import ODD, SHOWN
 
 from comtl.figure.curves import Trace
 from comtl.report import plot
-
-# Windows forbids <, > and control characters in a name.
-ODD = "=1+[bold]&$x^{$ é.s4p" if os.name == "nt" else "=1+[bold]<script>&$x^{$\x1b[2J é.s4p"
-SHOWN = ODD.replace("\x1b", "\\x1b")
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from networks import made_channel
+from support.networks import made_channel
 
 import comtl
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from networks import sdd
+from support.networks import sdd
 
 import comtl
 

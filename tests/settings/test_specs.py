@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from networks import F_GHZ, TO_MODES, lane, loss_db
+from support.networks import F_GHZ, TO_MODES, lane, loss_db
 
 import comtl
 from comtl.settings import specs

@@ -2,8 +2,8 @@ import csv
 
 import numpy as np
 import pytest
-from networks import crosstalk
 from scipy.io import savemat
+from support.networks import crosstalk
 
 import comtl
 from comtl.phy.matlab import parse_rows

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from networks import F_GHZ, lane, sdd, touchstone
+from support.networks import F_GHZ, lane, sdd, touchstone
 
 import comtl
 from comtl.touchstone.read import parse_touchstone

@@ -7,8 +7,17 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from networks import F_GHZ, FOM, at_reference, impedance_matrix, lane, records, sdd, touchstone
 from skrf.io.touchstone import Touchstone
+from support.networks import (
+    F_GHZ,
+    FOM,
+    at_reference,
+    impedance_matrix,
+    lane,
+    records,
+    sdd,
+    touchstone,
+)
 
 import comtl
 from comtl.channels.matrix import at_reference as our_reference

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from examining import channel
-from faulty import CHAIN, SETTINGS, F, made, sound
-from networks import F_GHZ, crosstalk, lane, made_channel, sdd, two_port
+from support.examining import channel
+from support.faulty import CHAIN, SETTINGS, F, made, sound
+from support.networks import F_GHZ, crosstalk, lane, made_channel, sdd, two_port
 
 import comtl
 from comtl.analyses.com import Com

@@ -4,7 +4,7 @@ from dataclasses import fields
 from types import SimpleNamespace
 
 import pytest
-from examining import evidence
+from support.examining import evidence
 
 import comtl
 from comtl.analyses.com import per_case

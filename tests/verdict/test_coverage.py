@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from examining import (
+from support.examining import (
     IN_TIME,
     MODES,
     SOUND,
@@ -15,7 +15,7 @@ from examining import (
     outcome,
     said,
 )
-from networks import two_port
+from support.networks import two_port
 
 HZ = 1e-9
 BAND = {"band_ghz": (1, 10), "step_ghz": 0.5}

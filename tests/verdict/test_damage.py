@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty import DAMAGES, LIMITS, SETTINGS, floor_for_reflections, made, segmented, sound
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from support.faulty import DAMAGES, LIMITS, SETTINGS, floor_for_reflections, made, segmented, sound
 
 BAD = made()
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-import faulty
 import numpy as np
 import pytest
-from faulty import SETTINGS, F, sound
-from networks import made_channel, stepped_lines, two_port
+from support import faulty
+from support.faulty import SETTINGS, F, sound
+from support.networks import made_channel, stepped_lines, two_port
 
 import comtl
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from faulty import LIMITS, SETTINGS, F, four_port, made, sound
-from networks import made_channel, side_by_side, touchstone
+from support.faulty import LIMITS, SETTINGS, F, four_port, made, sound
+from support.networks import made_channel, side_by_side, touchstone
 
 import comtl
 from comtl.phy.limits import SCALAR_LIMITS

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from networks import F_GHZ, FOM, LOSS, lane, loss_db, sdd
+from support.networks import F_GHZ, FOM, LOSS, lane, loss_db, sdd
 
 import comtl
 from comtl import Limits, Mask, MaskSegment

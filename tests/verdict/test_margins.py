@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from examining import LIMITS, MODES, F, channel, evidence, made
+from support.examining import LIMITS, MODES, F, channel, evidence, made
 
 import comtl
 from comtl.phy.limits import status

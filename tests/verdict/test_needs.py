@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import inf
 
 import pytest
-from examining import F, channel, made
+from support.examining import F, channel, made
 
 import comtl
 from comtl.analyses.check.skew import Skew

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from examining import IN_TIME, SOUND, F, delayed, evidence, made, noise, outcome, said
-from networks import two_port
+from support.examining import IN_TIME, SOUND, F, delayed, evidence, made, noise, outcome, said
+from support.networks import two_port
 
 import comtl
 

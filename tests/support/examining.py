@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from networks import TO_MODES, two_port
 
 import comtl
 from comtl.causes import cause_of
 from comtl.channels.sets import Victim
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+from support.networks import TO_MODES, two_port
 
 F = np.arange(1001) * 0.02  # to 20 GHz, with a record of 50 ns
 LIMITS = comtl.Limits(max_fom_db=1)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from networks import TO_MODES, made_channel, touchstone
+
+from support.networks import TO_MODES, made_channel, touchstone
 
 F = np.arange(2701) * 0.02
 # 802.3ck's backplane with four settings, so that a lane takes a few hundredths of a second.
