@@ -43,7 +43,8 @@ def test_files_in_other_orders_and_references_join_as_in_scikit_rf(run, save):
     done = run(
         "cascade a.s4p b.s4p c.s4p --flip 3 -o out.s4p --plot out.png --strict --format json"
     )
-    assert (done.status, done.err) == (0, "")
+    assert done.status == 0, done.err
+    assert done.err == ""
     assert [one["ports"] for one in done.json["settings"]["parts"]] == [
         "1,3,2,4",
         "1,2,3,4",
@@ -69,7 +70,8 @@ def test_fixtures_come_off_exactly(run, save):
     for name, s in (("f", fixture), ("o", other), ("m", renumbered(whole, (1, 3, 2, 4)))):
         save(f"{name}.s4p", s, F)
     done = run("cascade f.s4p o.s4p m.s4p f.s4p --remove 1 --remove 2 --remove 4 --flip 4 -o d.s4p")
-    assert (done.status, done.err) == (0, "")
+    assert done.status == 0, done.err
+    assert done.err == ""
     np.testing.assert_allclose(skrf.Network("d.s4p").s, device, atol=1e-9)
 
 
@@ -85,7 +87,9 @@ def test_a_25_ns_cable_is_resampled_from_12_5_mhz(save, start_ghz, zc):
     coarse, fine = np.arange(start_ghz, 20, 0.0125), np.arange(2501) * 0.01
     board = comtl.tline("pcb", 30, fine).channel()
     got = comtl.cascade([board, save("a.s2p", cable(coarse, zc), coarse)])
-    assert got.f_ghz[0] >= start_ghz and got.f_ghz[-1] <= coarse[-1] and len(got.f_ghz) > 1990
+    assert got.f_ghz[0] >= start_ghz
+    assert got.f_ghz[-1] <= coarse[-1]
+    assert len(got.f_ghz) > 1990
     want = comtl.cascade([board, save("b.s2p", cable(got.f_ghz, zc), got.f_ghz)])
     np.testing.assert_allclose(got.il_db, want.il_db, atol=0.01)
     np.testing.assert_allclose(got.sdd, want.sdd, atol=5e-3)
@@ -104,7 +108,8 @@ def test_a_fold_that_cannot_be_seen_is_spoken_of(run, save):
     save("a.s2p", cable(coarse), coarse)
     save("b.s2p", made_channel(FIXTURE, f=F)[1], F)
     said = " ".join(run("cascade b.s2p a.s2p").out.split())
-    assert "Part 2 was resampled" in said and "20 ns longer looks the same" in said
+    assert "Part 2 was resampled" in said
+    assert "20 ns longer looks the same" in said
     assert "Part 1 was" not in said
 
 
@@ -120,7 +125,8 @@ def test_echoes_between_the_ends_survive_resampling(save):
 
 def test_one_part_is_renormalised(run, save):
     save("a.s4p", part(CHAIN), F)
-    assert run("cascade a.s4p --r0 46.25 -o b.s4p").status == 0
+    done = run("cascade a.s4p --r0 46.25 -o b.s4p")
+    assert done.status == 0, done.err
     written = skrf.Network("b.s4p")
     assert written.z0[0, 0] == 46.25
     np.testing.assert_allclose(written.s, at_reference(part(CHAIN), 50, 46.25), atol=1e-9)
@@ -130,7 +136,8 @@ def test_it_pipes_into_another_command(run, save, monkeypatch):
     save("a.s4p", part(CHAIN), F)
     save("b.s2p", made_channel(FIXTURE, f=F)[1], F)
     done = run("cascade a.s4p b.s2p ck-host@2in --at 12.890625 -o -")
-    assert "common mode is left out" in done.err and "R 100" in done.out
+    assert "common mode is left out" in done.err
+    assert "R 100" in done.out
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(done.out.encode())))
     piped = run("ild - --format json").rows[0]["il_nyquist_db"]
     assert f"{piped:.4f}" in done.err
@@ -171,12 +178,11 @@ def test_what_is_refused_or_doubted(run, save, line, status, says):
     save("ideal.s4p", part(CHAIN) * np.tile([[0, 1], [1, 0]], (2, 2)), F)
     Path("fast.toml").write_text("[model]\na1 = 0\na2 = 0\ntau = 6e-3\nzc = 100")
     done = run(f"cascade {line} -o out.s4p")
-    assert (done.status, says in done.err, Path("out.s4p").exists()) == (
-        status,
-        True,
-        not status,
-    ), done.err
-    assert run(f"cascade {line} --strict").status == 2
+    assert done.status == status, done.err
+    assert says in done.err, done.err
+    assert Path("out.s4p").exists() == (not status), done.err
+    again = run(f"cascade {line} --strict")
+    assert again.status == 2, again.err
 
 
 @pytest.mark.parametrize("line", ["cascade pcb@50mm a.s2p pcb@50mm", "pcb-path a.s2p"])
@@ -229,7 +235,7 @@ def test_how_little_a_fixture_may_pass(db, doubts):
 @pytest.mark.parametrize(("ns", "doubted"), [(1.004, False), (1.006, True), (25.9, True)])
 def test_removing_more_delay_than_there_is(ns, doubted):
     warnings = comtl.cascade([flat(3, 1), flat(1, ns)], remove=2).warnings
-    assert any("more delay was removed" in warning for warning in warnings) == doubted
+    assert any("more delay was removed" in warning for warning in warnings) == doubted, warnings
 
 
 @pytest.mark.parametrize("point", [0, 700, -1])
@@ -239,7 +245,7 @@ def test_gain_anywhere_in_a_part_or_in_what_is_left(point):
     assert "a: not passive" in comtl.cascade([gaining, "pcb@1mm"]).warnings[0]
     lossy.sdd[point] /= 1.6
     warnings = comtl.cascade([flat(4, 2), lossy], remove=2).warnings
-    assert any("the result: not passive" in warning for warning in warnings)
+    assert any("the result: not passive" in warning for warning in warnings), warnings
 
 
 @pytest.mark.parametrize("end", [1, 2])
@@ -247,4 +253,4 @@ def test_either_end_is_examined(end):
     assert "not measured" in comtl.cascade([flat(3, **{f"s{end}{end}": 0})]).warnings[0]
     early = flat(3, **{f"s{end}{end}": delayed(F, (0.05, -1))})
     warnings = comtl.cascade([early, "pcb@0mm"], remove=2).warnings
-    assert any(f"the result: the data is not causal: end {end}" in w for w in warnings)
+    assert any(f"the result: the data is not causal: end {end}" in w for w in warnings), warnings

@@ -27,7 +27,8 @@ def test_each_figure_is_that_of_its_own_command_and_each_file_is_read_once(run, 
     monkeypatch.setattr(archives, "read_member", lambda *a: reads.update([a[1]]) or read(*a))
     result = run("check --format json --report r.html", LOT, *FEW)
     assert (len(reads), set(reads.values())) == (9, {1})
-    assert (result.status, [row["status"] for row in result.rows]) == (1, ["pass", "pass", "fail"])
+    assert result.status == 1, result.err
+    assert [row["status"] for row in result.rows] == ["pass", "pass", "fail"]
     assert [row["skew_ps"] for row in result.rows] == pytest.approx([0.6, 1.1, 2.4], rel=0.15)
     for key, command in KEYS.items():
         flags = FEW if command in ("erl", "com") else [FEW[0], "-j1"]
@@ -50,19 +51,25 @@ def test_an_absent_figure_has_a_reason_and_is_an_error_if_it_has_a_limit(run, sa
     )
     for flag in ("--min-erl 3", "--min-com 3", "--max-icn 9", "--max-skew 9"):
         (row,) = run(f"check a.s2p --phy 100gbase-kp4 {flag} --format json").rows
-        assert (row["status"], row["fom_ild_db"] > 0) == ("error", True)
+        assert row["status"] == "error"
+        assert row["fom_ild_db"] > 0
 
 
 def test_a_figure_that_cannot_be_computed_spoils_the_verdict_and_no_other_figure(run, save):
     save("lot/thru.s4p"), save("lot/fext.s4p", crosstalk(F_GHZ[:-1]), F_GHZ[:-1])
     for flags, cause in (([], "one grid"), (["--set=kappa1=0"], "kappa1")):
         result = run("check lot --phy 100gbase-kr4 --max-fom 9 --junit j.xml --force", *flags)
-        assert (result.status, cause in result.err, "error" in result.out) == (2, True, True)
-        assert ("IL Nyq" in result.out, "<error" in Path("j.xml").read_text()) == (True, True)
+        assert result.status == 2, result.err
+        assert cause in result.err
+        assert "error" in result.out
+        assert "IL Nyq" in result.out
+        assert "<error" in Path("j.xml").read_text()
     result = run("check lot --phy 100gbase-kr4 --max-fom 9 --min-com 3 --skip com")
-    assert (result.status, "does not judge min_com" in result.err) == (0, True)
+    assert result.status == 0, result.err
+    assert "does not judge min_com" in result.err
     (row,) = run("check lot --phy 100gbase-kr4 --only loss,skew --format json").rows
-    assert (row["icn_mv"], row["il_nyquist_db"] > 0) == (None, True)
+    assert row["icn_mv"] is None
+    assert row["il_nyquist_db"] > 0
     assert 'Did you mean "erl"' in run("check lot --phy 100gbase-kr4 --only earl").err
 
 
@@ -85,7 +92,7 @@ def test_skew_is_the_difference_of_the_legs_delays(run, save, late_ps):
     save("a.s4p", side_by_side(sdd(delay=1.5 + late_ps / 1e3), sdd()))
     result = run("check a.s4p --phy 100gbase-kr4 --only skew --max-skew 5ps --format json")
     assert result.rows[0]["skew_ps"] == pytest.approx(abs(late_ps))
-    assert result.status == (abs(late_ps) > 5)
+    assert result.status == (abs(late_ps) > 5), result.err
 
 
 def margin(run, command, quantity, terms="a0 = 10"):

@@ -68,7 +68,7 @@ def test_the_threshold_is_the_phys_unless_a_limit_is_given(command):
     for flags, limit in (([], 3), (["--set=COM Pass threshold=5"], 5), (["--min-com=4.5dB"], 4.5)):
         result = command("a.s2p", "--format=json", *flags)
         assert result.rows[0]["min_com_margin_db"] == pytest.approx(figure - limit, abs=0.02)
-        assert result.status == (figure < limit)
+        assert result.status == (figure < limit), result.err
 
 
 def test_a_sweep_reads_once_and_gives_a_row_for_each_value(command, monkeypatch):
@@ -115,7 +115,9 @@ def test_the_table_and_the_plot_say_why(command):
 )
 def test_settings_that_cannot_be_followed_are_refused(command, flags, message):
     result = command("a.s2p", *flags)
-    assert (result.status, result.out, message in result.err) == (2, "", True), result.err
+    assert result.status == 2, result.err
+    assert result.out == "", result.err
+    assert message in result.err, result.err
 
 
 def test_there_is_no_default_phy(run):
@@ -134,7 +136,8 @@ def test_there_is_no_default_phy(run):
 )
 def test_data_that_cannot_give_com_is_refused(command, save, through, f, message):
     result = command(save("b.s2p", through, f))
-    assert (result.status, message in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert message in result.err
 
 
 def test_aggressors_must_be_measured_and_on_the_throughs_grid(command, save):

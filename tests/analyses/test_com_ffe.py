@@ -47,12 +47,15 @@ def test_every_output_says_that_it_is_provisional(command):
 def test_rows_and_the_gain(command):
     (row,) = command("com a.s2p --format json").rows
     assert row["com_db"] == pytest.approx(row["com_dfe_db"] + row["mlsd_gain_db"])
-    assert (row["mlsd_gain_db"] > 0.3, row["ffe_w0"], row["ffe_float8_ui"] > 8) == (True, 1, True)
+    assert row["mlsd_gain_db"] > 0.3
+    assert row["ffe_w0"] == 1
+    assert row["ffe_float8_ui"] > 8
     assert command("com a.s2p --format json --min-com 1").rows[0]["com_db"] == row["com_db"]
     rows = command("com a.s2p --format json --sweep MLSE=[0,1]").rows
     assert [one["case2_com_db"] < row["case2_com_db"] for one in rows] == [True, False]
     result = command("com a.s2p --format json --set eta_0=1e-6")
-    assert (result.rows[0]["mlsd_gain_db"], "withheld" in result.err) == (0, True)
+    assert result.rows[0]["mlsd_gain_db"] == 0
+    assert "withheld" in result.err
 
 
 def test_the_other_package_class(command):
@@ -60,7 +63,8 @@ def test_the_other_package_class(command):
     other = command(
         "com a.s2p --format json --set PKG_NAME=PKG_HiR_CLASSB", "--set=z_p select=[3 4]"
     ).rows[0]
-    assert (other["case"], other["il_die_to_die_db"] > usual["il_die_to_die_db"]) == (4, True)
+    assert other["case"] == 4
+    assert other["il_die_to_die_db"] > usual["il_die_to_die_db"]
 
 
 def test_a_full_search_says_how_long_it_is_and_shares_the_work(command):
@@ -73,7 +77,8 @@ def test_a_full_search_says_how_long_it_is_and_shares_the_work(command):
 def test_data_that_ends_early(command):
     assert "Sweep to 66.94 GHz" in command("com 60.s2p").err
     result = command("com 50.s2p")
-    assert (result.status, "below Nyquist" in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert "below Nyquist" in result.err
 
 
 @pytest.mark.parametrize(
@@ -86,4 +91,5 @@ def test_data_that_ends_early(command):
 )
 def test_settings_that_are_refused_by_keyword(command, setting):
     result = command("com a.s2p", f"--set={setting}")
-    assert (result.status, setting.partition("=")[0] in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert setting.partition("=")[0] in result.err

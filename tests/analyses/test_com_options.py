@@ -28,7 +28,9 @@ def row(run, line, *more):
 def test_a_host_channel_is_judged_by_its_eye_and_erl(run):
     done = run(f"check lot {C2M} --strict --format json --report lot.html")
     (checked,), alone = done.rows, row(run, f"com lot {C2M}")
-    assert (done.status, done.err, "min_com_margin_db" in checked) == (0, "", False)
+    assert done.status == 0, done.err
+    assert done.err == ""
+    assert "min_com_margin_db" not in checked
     assert checked["min_eh_margin_mv"] == pytest.approx(alone["eh_mv"] - 10)
     assert checked["max_vec_margin_db"] == pytest.approx(12 - alone["vec_db"])
     assert alone["eh_mv"] == min(alone["case1_eh_mv"], alone["case2_eh_mv"])
@@ -43,15 +45,19 @@ def test_a_shut_eye_fails_whatever_the_limits(run, test_mv):
     loose = f"--set SNR_TX=12 --set Min_VEO_Test={test_mv} --min-eh -1000 --max-vec 1000"
     done = run(f"com lot {C2M} {loose} --plot eye.png --format json")
     (shut,) = done.rows
-    assert (done.status, shut["vec_db"], shut["error"]) == (1, None, None)
+    assert done.status == 1, done.err
+    assert shut["vec_db"] is None
+    assert shut["error"] is None
     assert shut["eh_mv"] is None if test_mv else shut["eh_mv"] < 0
     assert [part.partition(":")[0] for part in shut["failed"].split("; ")] == ["min_eh", "max_vec"]
-    assert run(f"com lot {C2M} {loose}").status == 1
+    again = run(f"com lot {C2M} {loose}")
+    assert again.status == 1, again.err
 
 
 def test_eh_min_brings_the_eye_to_a_chip_to_chip_verdict(run):
     plain = row(run, f"com lot {C2C}")
-    assert (plain["status"], "min_eh_margin_mv" in plain) == ("pass", False)
+    assert plain["status"] == "pass"
+    assert "min_eh_margin_mv" not in plain
     assert row(run, f"com lot {C2C} --set EH_min={plain['eh_mv']}")["status"] == "pass"
     assert row(run, f"com lot {C2C} --set EH_min={plain['eh_mv'] + 0.01}")["status"] == "fail"
 
@@ -87,14 +93,16 @@ def test_a_sweep_of_the_window(run):
 )
 def test_refusals_name_every_obstacle(run, line, says):
     done = run(line)
-    assert done.status == 2 and [word for word in says.split() if word not in done.err] == []
+    assert done.status == 2, done.err
+    assert [word for word in says.split() if word not in done.err] == []
 
 
 def test_the_noise_of_a_tolerance_test_brings_com_to_its_threshold(run):
     line = f"com lot/a_thru.s4p --noise-path lot/a_thru.s4p {C2C} --strict"
     found = row(run, line)
     assert (found["status"], found["com_db"]) == ("pass", pytest.approx(3, abs=0.1))
-    assert found["sigma_bn_mv"] > 1 and found["injected_share_pct"] > 1
+    assert found["sigma_bn_mv"] > 1
+    assert found["injected_share_pct"] > 1
     spent = row(run, f"{line} --min-com 30")
     assert (spent["status"], spent["sigma_bn_mv"]) == ("fail", 0)
 
@@ -136,4 +144,5 @@ def test_the_reference_values_of_an_ideal_pulse(save):
     bare |= {"z_p select": 1, "R_d": 50, "g_DC": 0, "N_v": 100}
     line = made_channel([("cap", 5), ("line", 100, 20)], f=F)[1]
     result = comtl.com(save("a.s2p", line, F), phy="100gbase-kr4", settings=bare)
-    assert result.v_f_mv == pytest.approx(400, rel=0.02) and 350 < result.v_peak_mv < 450
+    assert result.v_f_mv == pytest.approx(400, rel=0.02)
+    assert 350 < result.v_peak_mv < 450

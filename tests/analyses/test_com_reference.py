@@ -99,4 +99,5 @@ def test_a_workbook_printed_as_toml_gives_the_same(shared, run, tmp_path):
 
 def test_a_workbook_for_erl_alone_has_no_com(shared, run):
     result = run("com a.s4p --config", shared / "workbooks/ck_erl_host.xlsx")
-    assert (result.status, "ERL_ONLY" in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert "ERL_ONLY" in result.err

@@ -79,7 +79,8 @@ def test_a_null_passes_only_if_it_is_accepted(run, save):
     result = run(ERL, path)
     assert (result.rows[0]["erl_db"], result.rows[0]["status"]) == (None, "fail")
     assert "was not measured" in result.err
-    assert run(f"{ERL} --strict", path).status == 2
+    done = run(f"{ERL} --strict", path)
+    assert done.status == 2, done.err
     assert run(f"{ERL} --set Z_t=45", path).rows[0]["status"] == "fail"
     assert run(f"{ERL} --strict --accept reflections", path).rows[0]["status"] == "pass"
 
@@ -89,7 +90,8 @@ def test_the_script_passing_is_not_enough(save):
     path = save("a.s2p", ends(SWELL, SWELL)[5:], F[5:])
     got = comtl.erl(path, **C2C)
     low, high = sorted((got.erl_db, got.plain_erl_db))
-    assert high - low > 0.1 and any("plain form" in warning for warning in got.warnings)
+    assert high - low > 0.1
+    assert any("plain form" in warning for warning in got.warnings), got.warnings
     for limit_db, status in ((low, "pass"), (high, "fail")):
         limits = comtl.Limits(min_erl_db=limit_db)
         assert comtl.erl(path, limits=limits, accept="passivity", **C2C).status == status
@@ -109,7 +111,8 @@ def test_the_script_passing_is_not_enough(save):
 )
 def test_sweeps_that_fall_short(save, kept, warning, status):
     got = comtl.erl(save("a.s2p", ends(echo(0.02, 1), echo(0.02, 1))[kept], F[kept]), **C2C)
-    assert (any(warning in text for text in got.warnings), got.status) == (True, status)
+    assert any(warning in text for text in got.warnings), got.warnings
+    assert got.status == status
 
 
 @pytest.mark.parametrize(
@@ -129,7 +132,8 @@ def test_sweeps_that_fall_short(save, kept, warning, status):
 )
 def test_settings_that_are_refused_by_keyword(run, setting):
     result = run("erl a.s4p --phy 100gbase-cr1 --set", setting)
-    assert (result.status, setting.partition("=")[0] in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert setting.partition("=")[0] in result.err
 
 
 def test_ideal_lines_read_as_a_bounce_diagram_says(save):
@@ -185,7 +189,8 @@ def test_the_profile_as_a_gate(run, save, flags, status):
 
 def test_a_flat_profile_from_zeros_passes_no_limit(run, save):
     result = run("tdr --min-z 90", save("a.s2p", ends(0 * F, 0 * F), F))
-    assert (result.status, "not measured" in result.err) == (1, True)
+    assert result.status == 1, result.err
+    assert "not measured" in result.err
 
 
 @pytest.mark.parametrize(
@@ -193,7 +198,8 @@ def test_a_flat_profile_from_zeros_passes_no_limit(run, save):
 )
 def test_plots_overlay_several_files(run, save, command, word):
     paths = [save(f"{z}.s2p", stepped_lines(F, (z, 1)), F) for z in (90, 95)]
-    assert run(f"{command} -j1 --plot p.svg", *paths).status == 0
+    done = run(f"{command} -j1 --plot p.svg", *paths)
+    assert done.status == 0, done.err
     assert all(text in Path("p.svg").read_text() for text in ("90.s2p", "95.s2p", word))
 
 
@@ -213,7 +219,9 @@ def test_an_echo_too_faint_for_one_bin_does_not_pass(save):
     got = comtl.erl(
         path, phy=SLOW["phy"], settings=SLOW["settings"] | {"fixture delay time": "[0 2e-9]"}
     )
-    assert (got.erl22_db, got.status, "ERL is null" in got.warnings[0]) == (None, "fail", True)
+    assert got.erl22_db is None
+    assert got.status == "fail"
+    assert "ERL is null" in got.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -229,10 +237,12 @@ def test_where_the_two_forms_differ_the_remedy_is_the_missing_data(save, s, kept
     path = save("a.s2p", ends(s, s)[kept], F[kept])
     got = comtl.erl(path, **C2C)
     differ = abs(got.erl_db - got.plain_erl_db) > 0.1
-    assert (got.status, differ, len(got.warnings)) == ("pass", bool(says), bool(says))
-    assert not says or (
-        says in got.warnings[0] and f"gives {got.erl11_db:.2f} dB" in got.warnings[0]
-    )
+    assert got.status == "pass", got.warnings
+    assert differ == bool(says), (got.erl_db, got.plain_erl_db)
+    assert len(got.warnings) == bool(says), got.warnings
+    if says:
+        assert says in got.warnings[0]
+        assert f"gives {got.erl11_db:.2f} dB" in got.warnings[0]
 
 
 def test_a_channels_erl_of_two_loose_ends_is_a_doubt(save):

@@ -43,7 +43,7 @@ def test_two_coupons_cancel_their_launches(name, noise, tolerance):
     assert values(got.model, names) == pytest.approx(values(model, names), rel=tolerance)
     assert got.model.zc == pytest.approx(model.zc, rel=0.03)
     assert got.uncertainty["zc"] is None
-    assert ["only an estimate" in warning for warning in got.warnings] == [True]
+    assert ["only an estimate" in warning for warning in got.warnings] == [True], got.warnings
 
 
 def test_the_uncertainty_is_the_scatter_of_repeated_measurements():
@@ -121,4 +121,5 @@ def test_data_that_no_line_fits_is_an_error():
 
 def test_a_close_fit_raises_no_alarm():
     got = comtl.extract(coupon("pcb", 100, F[:2000], launch_ff=2), 100)
-    assert (got.rms_error_db < 0.01, got.warnings) == (True, ())
+    assert got.rms_error_db < 0.01
+    assert got.warnings == ()

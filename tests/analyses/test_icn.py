@@ -40,7 +40,7 @@ def test_flags_set_the_aggressors_values(icn):
 @pytest.mark.parametrize(("limit", "status"), [(5, 1), (9, 0)])
 def test_the_limit(icn, limit, status):
     result = icn(f"--max-icn {limit}mV")
-    assert result.status == status
+    assert result.status == status, result.err
     assert result.rows[0]["max_icn_margin_mv"] == pytest.approx(limit - expected_mv(0.013))
 
 
@@ -62,7 +62,8 @@ def test_a_short_aggressor_clips_the_band_and_never_passes(icn, save):
 def test_one_bad_aggressor_gives_no_number(icn, tmp_path):
     (tmp_path / "f2.s4p").write_text("")
     result = icn()
-    assert (result.status, result.rows[0]["icn_mv"]) == (2, None)
+    assert result.status == 2, result.err
+    assert result.rows[0]["icn_mv"] is None
     assert result.err.startswith("error: f2.s4p: no data")
 
 
@@ -95,10 +96,12 @@ def test_no_file_may_fall_short_of_the_band(icn, save, name, f):
 def test_an_aggressor_that_was_not_measured_never_passes(icn, save, level):
     save("f2.s4p", crosstalk(level=level))
     result = icn("--max-icn 100 --r0 46")
-    assert (result.status, "f2.s4p: this aggressor was not measured" in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert "f2.s4p: this aggressor was not measured" in result.err
     save("f2.s4p", np.r_[crosstalk()[:150], crosstalk(level=level)[150:]])
     (row,) = icn("--max-icn 100").rows
-    assert (row["status"], "not measured" in row["failed"]) == ("fail", True)
+    assert row["status"] == "fail"
+    assert "not measured" in row["failed"]
 
 
 def test_each_aggressor_has_its_own_port_order(run, icn, save):

@@ -181,7 +181,8 @@ def test_deep_smooth_loss_is_no_noise_floor(save):
 )
 def test_strict_makes_a_doubt_an_error(run, save, kind):
     result = run("ild --strict --max-fom 99 --format json", save("a.s2p", *doubtful(kind)))
-    assert (result.status, result.rows[0]["fom_ild_db"]) == (2, None)
+    assert result.status == 2, result.err
+    assert result.rows[0]["fom_ild_db"] is None
     assert kind in result.rows[0]["error"]
 
 
@@ -197,7 +198,8 @@ def test_only_the_band_in_use_raises_a_doubt(save):
     far = comtl.Limits(masks=(comtl.Mask.from_points("m", "il", "max", [(1, 99), (27, 99)]),))
     assert comtl.ild(path).warnings == comtl.ild(comtl.read_channel(path)).warnings == ()
     assert comtl.pcb_path(path).warnings == ()
-    assert ["26.6 GHz" in warning for warning in comtl.ild(path, limits=far).warnings] == [True] * 2
+    warnings = comtl.ild(path, limits=far).warnings
+    assert ["26.6 GHz" in warning for warning in warnings] == [True] * 2, warnings
 
 
 @pytest.mark.parametrize("dc", [0, 1e-5])

@@ -128,7 +128,8 @@ def test_package_overrides(run):
 
 def test_written_lines_load_in_scikit_rf(run):
     for suffix in ("s2p", "s4p", "csv"):
-        assert run(f"tline --length 151mm --fmax 20GHz --fstep 10MHz -o line.{suffix}").status == 0
+        done = run(f"tline --length 151mm --fmax 20GHz --fstep 10MHz -o line.{suffix}")
+        assert done.status == 0, done.err
     two, four = (skrf.io.Touchstone(f"line.{suffix}") for suffix in ("s2p", "s4p"))
     assert (len(two.f), two.f[1289], two.z0[0, 0], four.z0[0, 0]) == (2001, 12.89e9, 100, 50)
     assert "bj-host" in two.comments

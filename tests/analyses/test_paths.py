@@ -91,7 +91,8 @@ def test_an_aggressors_order_is_never_guessed(run, save):
     save("b.s4p", renumbered(lane(), (1, 3, 2, 4)))
     for throughs in ("", "a.s4p b.s4p"):
         result = run(f"pcb-path {throughs} --fext f.s4p -j1")
-        assert (result.status, "cannot be detected" in result.err) == (2, True)
+        assert result.status == 2, result.err
+        assert "cannot be detected" in result.err
     assert "too strong for crosstalk" in run("pcb-path b.s4p --fext f.s4p").err
     assert run("pcb-path b.s4p --fext f.s4p --aggressor-ports 1,3,2,4").err == ""
 
@@ -108,7 +109,8 @@ def test_a_model_replaces_the_line_alone(run, save):
 def test_each_lane_gets_its_own_file(run, save, tmp_path):
     save("a.s8p", side_by_side(lane(), lane()))
     assert "Give --ports once" in run("pcb-path a.s8p -o b.s4p").err
-    assert run("pcb-path a.s8p --out-dir out").status == 0
+    done = run("pcb-path a.s8p --out-dir out")
+    assert done.status == 0, done.err
     names = sorted(path.name for path in (tmp_path / "out").iterdir())
     assert names == ["a_ports_1-3-2-4.s4p", "a_ports_5-7-6-8.s4p"]
     assert "Give --force" in run("pcb-path a.s8p --out-dir out").err

@@ -91,14 +91,14 @@ def test_every_reference_row(shared, run):
         (row,) = (row for row in result.rows if ports in (None, row["ports"]))
         assert {key: row[key] for key in expected} == pytest.approx(expected, abs=1e-6), file
         doubts = [w for w in row["warnings"] if not w.startswith(("clipped", "uneven"))]
-        assert ["noise floor" in w for w in doubts] == [True] * (file == "cable1_tx.s4p")
+        assert ["noise floor" in w for w in doubts] == [True] * (file == "cable1_tx.s4p"), doubts
 
 
 def test_files_that_are_no_channel(shared, run):
     names = ["pna_balbal.s4p", "e5071b.s4p", "siwave_pdn.ts", "q2d.s4p"]
     names += [f"{stem}.s4p" for stems in AGGRESSORS.values() for stem in stems]
     result = run("ild --format json -j1", *(shared / "channels" / name for name in names))
-    assert result.status == 2
+    assert result.status == 2, result.err
     for name, row in zip(names, result.rows, strict=True):
         assert ("two-port data" if name == "q2d.s4p" else "no through") in row["error"]
 
@@ -131,7 +131,8 @@ def test_every_form(shared, run):
             assert {key: row[key] for key in clean} == pytest.approx(clean, abs=1e-6), name
             assert row["warnings"] or outcome == "same"
         else:
-            assert (result.status, result.err) == (2, f"error: {row['error']}\n")
+            assert result.status == 2, result.err
+            assert result.err == f"error: {row['error']}\n"
             assert causes.get(name, outcome.removeprefix("error: ")) in row["error"]
 
 

@@ -45,19 +45,22 @@ def test_a_coupon_is_judged_up_to_its_open_or_shorted_end(ns, far_end):
     got = profile(two_port(coupon(ns, far_end), 0, 0 * F, 0), end=1)
     assert 2 * ns - 0.1 < got.tmax_ns < 2 * ns - 4 * EDGE_NS
     assert (got.z11_min_ohm, got.z11_max_ohm) == pytest.approx((80, 90), abs=1.5)
-    assert (got.z11_ohm is None, got.z22_ohm) == (False, None)
+    assert got.z11_ohm is not None
+    assert got.z22_ohm is None
 
 
 @pytest.mark.parametrize("end", [None, 1, 2])
 def test_an_open_that_is_seen_from_both_ends_is_a_break(end):
     s = coupon(1, 0.99)
     got = profile(two_port(s, 0, 0, s), end=end, limits=comtl.Limits(max_z_ohm=110))
-    assert got.status == "fail" and "(from end" in got.checks[0].detail
+    assert got.status == "fail"
+    assert "(from end" in got.checks[0].detail
 
 
 def test_a_matched_end_is_no_open():
     got = profile(two_port(coupon(1, 0), 0, 0 * F, 0), end=1)
-    assert got.z11_min_ohm == pytest.approx(80, abs=1.5) and got.tmax_ns > 1.95
+    assert got.z11_min_ohm == pytest.approx(80, abs=1.5)
+    assert got.tmax_ns > 1.95
 
 
 def test_a_sweep_that_stops_short_does_not_ring():
@@ -69,7 +72,8 @@ def test_a_sweep_that_stops_short_does_not_ring():
 
 def test_a_window_beyond_the_record_asks_for_a_step_that_holds_it():
     got = profile(stepped_lines(F, (90, 1)), limits=comtl.Limits(min_z_ohm=1, tmax_ns=99))
-    assert (got.status, got.warnings[-1].endswith("10 MHz or less")) == ("fail", True)
+    assert got.status == "fail"
+    assert got.warnings[-1].endswith("10 MHz or less")
 
 
 @pytest.mark.parametrize(("top_ghz", "fb_ghz"), [(60, 53.125), (20, 20)])
