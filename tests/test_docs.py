@@ -69,7 +69,8 @@ def test_the_readme_shows_real_output(shell):
 def test_the_ci_job_fails_the_bad_cable(shell):
     (line,) = re.findall(r"run: (comtl .*)", (ROOT / "examples/ci-job.yml").read_text())
     done = shell(line)
-    assert (done.returncode, "3 lanes: 2 passed, 1 failed" in done.stdout) == (1, True)
+    assert done.returncode == 1, done.stderr
+    assert "3 lanes: 2 passed, 1 failed" in done.stdout
     assert Path("lot.xml").exists()
 
 

@@ -104,7 +104,8 @@ def test_a_lane_with_an_open_leg_is_not_passed_over(run, save):
     broken = lane()
     broken[:, 2, 3] = broken[:, 3, 2] = 0
     result = run("ild --format json", save("a.s8p", side_by_side(lane(), broken)))
-    assert (result.status, [row["status"] for row in result.rows]) == (2, ["ok", "error"])
+    assert result.status == 2, result.err
+    assert [row["status"] for row in result.rows] == ["ok", "error"]
     assert "ports 5,6,7,8, only 5->6" in result.err
 
 
@@ -159,7 +160,7 @@ def test_lanes_of_a_mixed_mode_file(save):
 def test_a_two_ports_low_reference_is_per_leg(save, r, warns):
     channel = comtl.read_channel(save("a.s2p", sdd(), head=f"# GHz S RI R {r}"))
     np.testing.assert_array_equal(channel.sdd, sdd())
-    assert any("per leg" in warning for warning in channel.warnings) == warns
+    assert any("per leg" in warning for warning in channel.warnings) == warns, channel.warnings
 
 
 PORTS = ["d1", "c1", "d2", "c2"]
@@ -204,7 +205,8 @@ def test_portz_gives_the_references(save):
 def test_a_hint_of_mixed_mode_asks_for_modes(run, save, name, head):
     path = save(f"lot/{name}", MIXED, head=head)
     result = run("ild lot")
-    assert (result.status, "Give --modes" in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert "Give --modes" in result.err
     np.testing.assert_allclose(comtl.read_channel(path, modes="D1,D2,C1,C2").sdd, sdd(), atol=1e-12)
 
 

@@ -45,7 +45,7 @@ def test_json_and_csv_share_their_columns_and_precision(run, save, line):
 def test_tables_fit_80_columns(run, save, line):
     save("a.s4p")
     result = run(line)
-    assert result.status == 0
+    assert result.status == 0, result.err
     assert 40 < max(map(len, result.out.splitlines())) <= 80
 
 
@@ -123,7 +123,9 @@ def test_bad_usage_is_one_line_and_writes_nothing(run, save, tmp_path, line, mes
         return {path: path.is_file() and path.read_bytes() for path in tmp_path.rglob("*")}
 
     before, result = everything(), run(line)
-    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert result.status == 2, result.err
+    assert result.out == ""
+    assert result.err.count("\n") == 1
     assert message in result.err
     assert everything() == before
 
@@ -131,7 +133,8 @@ def test_bad_usage_is_one_line_and_writes_nothing(run, save, tmp_path, line, mes
 def test_force_replaces_an_output_but_no_link_to_an_input(run, save, tmp_path):
     (tmp_path / "old.csv").write_text("old")
     os.link(save("a.s4p"), tmp_path / "link.s4p")
-    assert run("pcb-path a.s4p -o old.csv --force").status == 0
+    done = run("pcb-path a.s4p -o old.csv --force")
+    assert done.status == 0, done.err
     assert (tmp_path / "old.csv").read_text().startswith("f_ghz,il_db")
     assert "this is an input" in run("pcb-path a.s4p -o link.s4p --force").err
 
@@ -150,7 +153,8 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
 def test_a_fault_of_ours_is_not_taken_for_a_failed_limit(run, monkeypatch):
     monkeypatch.setattr("comtl.analyses.tline.tline", None)
     result = run("tline --length 1")
-    assert (result.status, result.err.startswith("error: unexpected TypeError")) == (2, True)
+    assert result.status == 2, result.err
+    assert result.err.startswith("error: unexpected TypeError")
 
 
 def test_presets_say_what_is_unconfirmed(run):

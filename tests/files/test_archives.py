@@ -49,7 +49,8 @@ def test_an_archive_that_cannot_be_opened_is_not_passed_over(run, save, name):
     save("lot/a.s4p")
     Path("lot", name).write_bytes(b"damaged")
     assert names(run("ild lot -j1 --format json")) == {"lot/a.s4p": "ok", f"lot/{name}": "error"}
-    assert run(f"ild lot --exclude {name}").status == 0
+    done = run(f"ild lot --exclude {name}")
+    assert done.status == 0, done.err
 
 
 def test_an_archive_that_is_replaced_is_read_anew(run):
@@ -81,7 +82,8 @@ def test_data_that_expands_beyond_reason_is_refused(run, name):
     bomb = b" " * (70 << 20)
     Path(name).write_bytes(gzip.compress(bomb, 1) if "gz" in name else packed({"a.s4p": bomb}))
     result = run(f"ild {name}")
-    assert (result.status, "over the limit of 64 MiB" in result.err) == (2, True)
+    assert result.status == 2, result.err
+    assert "over the limit of 64 MiB" in result.err
 
 
 @pytest.mark.parametrize(("sheet", "status"), [("COM_Settings", 2), ("notes", 0)])
@@ -94,8 +96,6 @@ def test_a_stray_cell_at_the_far_corner_of_a_sheet(run, save, sheet, status):
     book[sheet]["XFD1048576"] = "x"
     book.save("com.xlsx")
     result = run("ild --config com.xlsx", save("a.s4p"))
-    assert (result.status, "com.xlsx" in result.err, "XFD1048576" in result.err) == (
-        status,
-        bool(status),
-        bool(status),
-    )
+    assert result.status == status, result.err
+    assert ("com.xlsx" in result.err) == bool(status), result.err
+    assert ("XFD1048576" in result.err) == bool(status), result.err

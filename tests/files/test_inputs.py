@@ -54,7 +54,9 @@ def test_a_damaged_archive_is_one_clear_error(run, save, name):
     for damaged in (whole[:-900], whole[:900] + bytes(40) + whole[940:]):
         Path(name).write_bytes(damaged)
         result = run(f"ild {name}")
-        assert (result.status, name in result.err, "pack it again" in result.err) == (2, True, True)
+        assert result.status == 2, result.err
+        assert name in result.err
+        assert "pack it again" in result.err
 
 
 def test_an_archive_is_never_overwritten(run, save):
@@ -78,10 +80,8 @@ def test_commands_form_a_pipeline(save, tmp_path, name):
     expected = comtl.ild(comtl.pcb_path(save(name, sdd() if "2" in name else None)).channel)
     line = f"{COMTL} pcb-path {name} -o - | {COMTL} ild - --format csv"
     done = subprocess.run(line, shell=True, cwd=tmp_path, capture_output=True, text=True)
-    assert (f",{expected.il_nyquist_db:.6f}"[:-1] in done.stdout, "IL out" in done.stderr) == (
-        True,
-        True,
-    )
+    assert f",{expected.il_nyquist_db:.6f}"[:-1] in done.stdout
+    assert "IL out" in done.stderr
     assert os.listdir(tmp_path) == [name]
 
 
@@ -97,11 +97,9 @@ def test_commands_form_a_pipeline(save, tmp_path, name):
 def test_every_output_can_go_to_stdout(run, save, line, start):
     save("a.s4p")
     result = run(f"{line} -o - --format json")
-    assert (result.status, result.out.startswith(start), '"results"' in result.err) == (
-        0,
-        True,
-        True,
-    )
+    assert result.status == 0, result.err
+    assert result.out.startswith(start)
+    assert '"results"' in result.err
 
 
 @pytest.mark.skipif(not Path("/bin/bash").exists(), reason="needs bash's process substitution")
@@ -110,4 +108,5 @@ def test_process_substitution(save, tmp_path):
     line = f"{COMTL} ild <(sleep 0.2; cat a.s4p) <(gzip -c a.s4p)"
     line += " --config <(echo 'limits.max_fom = 9') -j2"
     done = subprocess.run(["/bin/bash", "-c", line], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.returncode, done.stdout.count(f" {FOM:.6f}  pass")) == (0, 2)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.count(f" {FOM:.6f}  pass") == 2

@@ -43,7 +43,8 @@ def test_a_list_on_stdin_keeps_its_order(run, lot, monkeypatch, encoding):
 def test_one_bad_file_spoils_no_other_row_and_outranks_a_failure(run, lot):
     result = run(f"ild lot/a.s4p gone.s4p none*.s4p lot/b.S4P --max-fom {FOMS[2]} --format json")
     assert [row["status"] for row in result.rows] == ["pass", "error", "error", "fail"]
-    assert (result.status, len(result.err.splitlines())) == (2, 2)
+    assert result.status == 2, result.err
+    assert len(result.err.splitlines()) == 2
 
 
 def test_sort_puts_the_worst_first(run, lot):
@@ -64,7 +65,8 @@ def test_nothing_is_skipped_in_silence(run, lot, save, tmp_path):
     assert "1 file left out for having no Touchstone suffix" in result.err
     assert "5 channels: 3 ok, 2 not processed" in result.out
     result = run("ild lot --exclude *fext* --exclude *next* --exclude deep --format json")
-    assert (result.status, foms(result)) == (0, pytest.approx(FOMS[:2]))
+    assert result.status == 0, result.err
+    assert foms(result) == pytest.approx(FOMS[:2])
     assert "3 files left out by --exclude" in result.err
 
 
@@ -92,7 +94,9 @@ def test_the_commands_work_with_spawn(lot, tmp_path):
     for command in ("ild --report r.html", "pcb-path --out-dir out"):
         line = [sys.executable, "-c", script, *command.split(), "lot", "-j2", "--format", "csv"]
         done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
-        assert (done.returncode, done.stderr, done.stdout.count(",ok,")) == (0, "", 3)
+        assert done.returncode == 0, done.stderr
+        assert done.stderr == ""
+        assert done.stdout.count(",ok,") == 3
 
 
 def square_or_die(number):
@@ -163,7 +167,8 @@ def test_ctrl_c_ends_cleanly_and_leaves_whole_files(save, tmp_path):
         child.stderr.readline()
         os.killpg(child.pid, signal.SIGINT)
         rest = child.stderr.read()
-    assert (child.returncode, rest.splitlines()[-1]) == (130, b"note: interrupted")
+    assert child.returncode == 130, rest
+    assert rest.splitlines()[-1] == b"note: interrupted"
     assert b"Traceback" not in rest
     written = {(path.suffix, path.read_text().count("\n")) for path in (tmp_path / "out").iterdir()}
     assert [suffix for suffix, _ in written] == [".s4p"]

@@ -58,7 +58,8 @@ def test_real_names_find_their_sets_in_one_delivery():
 def test_a_crosstalk_file_without_one_place_is_an_error(names, why, spoilt):
     files = [name if "." in name else f"{name}.s4p" for name in names.split()]
     delivery = by_name(files)
-    assert (why in delivery.unplaced[files[-1]], len(delivery.unplaced)) == (True, 1)
+    assert why in delivery.unplaced[files[-1]]
+    assert len(delivery.unplaced) == 1
     assert len(delivery.spoilt) == spoilt
     assert spoilt or files[-1] in delivery.sets[0].doubts[0]
 

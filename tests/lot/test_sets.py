@@ -60,8 +60,10 @@ def test_a_set_that_may_be_incomplete_gives_no_figure(run, lot, save, name, make
     save(f"lot/{name}", make())
     result = run("icn lot -j1 --max-icn 99 --format json")
     rows = {Path(row["file"]).name: row for row in result.rows}
-    assert (result.status, rows["b_thru.s4p"]["status"]) == (2, "pass")
-    assert (rows["a_thru.s4p"]["icn_mv"], message in rows["a_thru.s4p"]["error"]) == (None, True)
+    assert result.status == 2, result.err
+    assert rows["b_thru.s4p"]["status"] == "pass"
+    assert rows["a_thru.s4p"]["icn_mv"] is None
+    assert message in rows["a_thru.s4p"]["error"]
     assert message in result.err
     statuses = {
         Path(r.file).name: r.status for r in comtl.check("lot", phy="100gbase-kr4", only="icn")
@@ -72,11 +74,14 @@ def test_a_set_that_may_be_incomplete_gives_no_figure(run, lot, save, name, make
 def test_an_unplaced_file_stays_an_error_until_the_manifest_is_corrected(run, lot, save):
     save("lot/c_fext1.s4p", crosstalk())
     listed = run("icn lot --list")
-    assert (listed.status, tomllib.loads(listed.out)["unplaced"]) == (2, ["lot/c_fext1.s4p"])
+    assert listed.status == 2, listed.err
+    assert tomllib.loads(listed.out)["unplaced"] == ["lot/c_fext1.s4p"]
     Path("sets.toml").write_text(listed.out)
-    assert run("icn sets.toml").status == 2
+    done = run("icn sets.toml")
+    assert done.status == 2, done.err
     Path("sets.toml").write_text('[[sets]]\nthrough = "lot/a_thru.s4p"\nfext = "lot/c_fext1.s4p"')
-    assert run("icn sets.toml").status == 0
+    done = run("icn sets.toml")
+    assert done.status == 0, done.err
     Path("sets.toml").write_text('[[sets]]\nthrough = "lot/a_thru.s4p"\nfxet = []')
     assert 'Did you mean "fext"' in run("icn sets.toml").err
     Path("sets.toml").write_text('[[sets]]\nthrough = ""')
@@ -172,9 +177,12 @@ def test_doubts_about_a_set(run, lot, save, change, flags, cause, says):
     change(save)
     line = f"icn lot -j1 --max-icn 99 --format json {flags}"
     row = run(line).rows[0]
-    assert (row["status"], [says in warning for warning in row["warnings"]]) == ("pass", [True])
+    assert row["status"] == "pass"
+    assert [says in warning for warning in row["warnings"]] == [True], row["warnings"]
     strict = run(f"{line} --strict")
-    assert (strict.status, strict.rows[0]["status"], says in strict.err) == (2, "error", True)
+    assert strict.status == 2, strict.err
+    assert strict.rows[0]["status"] == "error"
+    assert says in strict.err
     assert run(f"{line} --strict --accept {cause}").rows[0]["accepted"] == cause
     if not flags:
         first = comtl.check("lot", phy="100gbase-kr4", only="icn", strict=True)[0]

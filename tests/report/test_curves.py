@@ -37,8 +37,12 @@ def column(path, name):
 def test_every_figure_writes_its_curves(run, lot, command, plot):
     files = "lot/one" if command in ("check", "com", "icn") else "lot/one/a_thru.s4p"
     line = f"{command} {files} --config link.toml --curves out"
-    assert run(line).status < 2 and f"a_thru.{plot}.csv" in os.listdir("out")
-    assert "Give --force" in run(line).err and run(f"{line} --force").status < 2
+    done = run(line)
+    assert done.status < 2, done.err
+    assert f"a_thru.{plot}.csv" in os.listdir("out")
+    assert "Give --force" in run(line).err
+    done = run(f"{line} --force")
+    assert done.status < 2, done.err
 
 
 def test_the_whole_pulse_is_saved_for_each_set_and_each_value_of_a_sweep(run, lot):
@@ -46,7 +50,8 @@ def test_the_whole_pulse_is_saved_for_each_set_and_each_value_of_a_sweep(run, lo
     names = [f"out/{one}_a_thru.N_b={n}.pulse.csv" for one in ("one", "two") for n in (2, 4)]
     for row, name in zip(rows, names, strict=True):
         ui, equalised = column(name, "time_from_the_cursor_ui"), column(name, "equalised_mv")
-        assert set(np.diff(ui)) == {1 / 32} and ui[0] < -40
+        assert set(np.diff(ui)) == {1 / 32}
+        assert ui[0] < -40
         assert equalised[ui == 0] * 0.95 / 3 == pytest.approx(row["a_s_mv"])
         assert column(name, "unequalised_mv").max() == pytest.approx(row["v_peak_mv"])
 
@@ -65,7 +70,8 @@ def test_a_curve_has_every_point_of_the_file(run, lot):
 def test_the_verdict_fits_a_screen(run, lot, monkeypatch, source, most_lines):
     monkeypatch.setenv("COLUMNS", "80")
     lines = run(f"check {source} --config link.toml -j1").out.splitlines()
-    assert len(lines) <= most_lines and max(map(len, lines)) <= 80
+    assert len(lines) <= most_lines
+    assert max(map(len, lines)) <= 80
 
 
 def test_a_terminal_says_once_what_long_names_share(run, save, monkeypatch):
@@ -73,8 +79,10 @@ def test_a_terminal_says_once_what_long_names_share(run, save, monkeypatch):
         save(f"lot/C2M_PCB_85ohms_{n}p5in_20230620_v3_thru1.s4p", lane(ripple=n / 20))
     monkeypatch.setenv("COLUMNS", "80")
     shown = run("ild lot --max-il 1 -j1").out
-    assert shown.count("85ohms") == 1 and "C2M_PCB_85ohms_*_20230620_v3_thru1.s4p" in shown
-    assert "\n8p5in " in shown and "4 more fail" in shown
+    assert shown.count("85ohms") == 1
+    assert "C2M_PCB_85ohms_*_20230620_v3_thru1.s4p" in shown
+    assert "\n8p5in " in shown
+    assert "4 more fail" in shown
 
 
 def test_the_help_of_check_is_in_groups(run):

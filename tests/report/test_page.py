@@ -76,7 +76,8 @@ def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
         for word in ("Insertion loss", "Return loss", "Impedance", "Pulse", "noise power")
     )
     page.click("#close")
-    assert (page.locator("dialog").is_visible(), page.title() != "1") == (False, True)
+    assert not page.locator("dialog").is_visible()
+    assert page.title() != "1"
 
 
 def test_the_reason_is_in_view_and_no_button_uploads_data(open_page):
@@ -86,14 +87,17 @@ def test_the_reason_is_in_view_and_no_button_uploads_data(open_page):
     buttons = page.locator("#overlay .js-plotly-plot").first.locator(".modebar-btn")
     buttons.first.wait_for(state="attached")
     titles = buttons.evaluate_all("all => all.map(one => one.dataset.title)")
-    assert "Zoom" in titles and not any("Share" in title for title in titles)
+    assert "Zoom" in titles
+    assert not any("Share" in title for title in titles)
 
 
 def test_the_table_reads_without_scripts_and_in_print(open_page):
     page = open_page(java_script_enabled=False)
-    assert (len(names(page)), page.locator("#filter").is_visible()) == (3, False)
+    assert len(names(page)) == 3
+    assert not page.locator("#filter").is_visible()
     assert hashlib.sha256(Path("lot/good.s4p").read_bytes()).hexdigest() in page.inner_text("body")
     page = open_page()
     page.fill("#filter", "good")
     page.emulate_media(media="print")
-    assert (len(names(page)), "must be at most 0.1" in page.inner_text("body")) == (3, True)
+    assert len(names(page)) == 3
+    assert "must be at most 0.1" in page.inner_text("body")

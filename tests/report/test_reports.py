@@ -86,7 +86,8 @@ def test_the_plot_marks_failures(ild):
 def test_plots_are_written(run, save, line, name, start):
     save("a.s4p")
     save("x.s4p", crosstalk())
-    assert run(f"{line} --plot {name}").status == 0
+    done = run(f"{line} --plot {name}")
+    assert done.status == 0, done.err
     assert Path(name).read_bytes().startswith(start)
 
 
@@ -96,7 +97,8 @@ def test_plots_are_written(run, save, line, name, start):
 def test_without_a_library_the_error_says_how_to_install_it(ild, monkeypatch, flag, library):
     monkeypatch.setattr(plot, "find_spec", lambda _: None)
     result = ild(flag)
-    assert (result.status, result.out) == (2, "")
+    assert result.status == 2, result.err
+    assert result.out == ""
     assert f"pip install {library}" in result.err
 
 
@@ -115,4 +117,5 @@ def test_a_plot_names_the_channels_that_fail(run, save, count):
         save(f"lot/cable{i}.s4p", lane(ripple=0.3 if i == 7 else 0.01))
     run("ild lot -j1 --max-fom 0.05 --plot p.svg")
     picture = Path("p.svg").read_text("utf-8")
-    assert ("cable7.s4p (fails)" in picture, "cable3.s4p" in picture) == (True, count == 12)
+    assert "cable7.s4p (fails)" in picture
+    assert ("cable3.s4p" in picture) == (count == 12)

@@ -43,12 +43,15 @@ def workbook(sheet):
 def test_a_keyword_in_the_wrong_table(run, phy, table, says):
     Path("lab.toml").write_text(f'phy = "{phy}"\n{table}')
     done = run("com a.s2p --config lab.toml")
-    assert (done.status, says in done.err, "lab.toml" in done.err) == (2, True, True)
+    assert done.status == 2, done.err
+    assert says in done.err
+    assert "lab.toml" in done.err
 
 
 def test_a_block_that_is_not_in_use_cannot_be_set(run):
     done = run("com a.s2p --phy 200gbase-kr1 --set PKG_HiR_CLASSB.C_p=1e-4")
-    assert (done.status, "PKG_NAME selects PKG_LowR_CLASSA" in done.err) == (2, True)
+    assert done.status == 2, done.err
+    assert "PKG_NAME selects PKG_LowR_CLASSA" in done.err
 
 
 def test_set_brings_back_the_board_that_include_pcb_2_leaves_out(run, workbook):
@@ -63,8 +66,10 @@ def test_erl_0_turns_erl_off(run, workbook):
     workbook({"ERL": 0})
     assert "ERL = 0" in run("erl a.s2p --config com.xlsx").err
     row = run("check a.s2p --config com.xlsx --format json").rows[0]
-    assert (row["erl_db"], "ERL = 0" in row["absent"]) == (None, True)
-    assert run("check a.s2p --config com.xlsx --min-erl 5").status == 2
+    assert row["erl_db"] is None
+    assert "ERL = 0" in row["absent"]
+    done = run("check a.s2p --config com.xlsx --min-erl 5")
+    assert done.status == 2, done.err
 
 
 @pytest.mark.parametrize(
@@ -91,7 +96,7 @@ def test_cells_that_the_script_reads_differently(run, workbook, command, changes
         for line in run(f"{command} a.s2p --config com.xlsx").err.splitlines()
         if "COM script" in line
     ]
-    assert [says in line for line in told] == [True] * bool(says)
+    assert [says in line for line in told] == [True] * bool(says), told
 
 
 def test_rows_say_that_local_search_was_ignored(run):
@@ -120,4 +125,5 @@ def test_a_sweep_of_n_b_cuts_or_extends_the_tap_limits(run):
 
 def test_a_boards_keyword_does_not_trouble_erl(run, workbook):
     workbook({})
-    assert run("erl a.s2p --config com.xlsx --set board_Z_c=95").status == 0
+    done = run("erl a.s2p --config com.xlsx --set board_Z_c=95")
+    assert done.status == 0, done.err

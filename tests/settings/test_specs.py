@@ -55,7 +55,8 @@ def test_each_spec_grades_its_limits_and_means_the_same_as_a_file(run, save, nam
     as_flag, as_file = (
         run(f"ild a.s4p {how} --format json") for how in (f"--spec {name}", "--config mine.toml")
     )
-    assert as_flag.rows == as_file.rows and as_flag.status < 2
+    assert as_flag.rows == as_file.rows
+    assert as_flag.status < 2, as_flag.err
     assert as_flag.json["settings"]["spec"] == as_file.json["settings"]["spec"]
 
 
@@ -78,17 +79,16 @@ def test_an_advisory_limit_has_a_margin_and_changes_no_status(run, save):
     save("a.s4p", lane(F, loss=(0.3, 5, 1.4, 0)), F)
     done = run("check a.s4p --spec caui-4-c2c --strict --junit a.xml --format json")
     (row,) = done.rows
-    assert (done.status, row["status"], row["failed"], row["il_max_margin_db"] < 0) == (
-        0,
-        "ok",
-        None,
-        True,
-    )
+    assert done.status == 0, done.err
+    assert row["status"] == "ok"
+    assert row["failed"] is None
+    assert row["il_max_margin_db"] < 0
     assert ElementTree.parse("a.xml").find(".//failure") is None
     assert "not met" in run("check a.s4p --spec caui-4-c2c").out
     Path("lab.toml").write_text('[limits]\nmax_il = 1\nmax_fom = 9\nadvisory = ["max_il"]')
     assert run("ild a.s4p --config lab.toml --format json").rows[0]["status"] == "pass"
-    assert run("ild a.s4p --config lab.toml --max-fom 0").status == 1
+    again = run("ild a.s4p --config lab.toml --max-fom 0")
+    assert again.status == 1, again.err
 
 
 @pytest.mark.parametrize(("edges", "limit_db", "at_ghz"), [(True, 20, 5.05), (False, 20, 5)])
@@ -129,7 +129,8 @@ def test_every_output_says_what_the_clause_requires_beyond_it(run, save):
         case.get("name") for case in ElementTree.parse("a.xml").iterfind(".//skipped/..")
     ] == beyond
     for text in (run(line).out, Path("a.html").read_text("utf-8")):
-        assert "Not judged: COM, the minimum-loss mask." in text and "second hand" in text
+        assert "Not judged: COM, the minimum-loss mask." in text
+        assert "second hand" in text
 
 
 def test_phy_points_to_spec_and_the_two_exclude_each_other(run, save):

@@ -61,14 +61,16 @@ def test_a_keyword_troubles_only_the_commands_that_use_it(run, save, sheet, cell
     for command in ("ild", "icn --fext x.s4p", "pcb-path"):
         result = run(f"{command} a.s4p --config com.xlsx")
         refused = command.split()[0] in refusing
-        assert (result.status, cell[0] in result.err) == (2 * refused, refused)
+        assert result.status == 2 * refused, result.err
+        assert (cell[0] in result.err) == refused, result.err
 
 
 def test_include_pcb_2_is_the_receivers_board_alone(run, save, sheet):
     sheet(*BASE, ("Include PCB", 2), ("C_0", 2e-5))
     result = run("pcb-path --config com.xlsx --format json", save("a.s4p"))
     got = [result.json["settings"][key] for key in ("tx_length_mm", "rx_length_mm", "c0_ff")]
-    assert (got, "Include PCB" in result.err) == ([0, 151, [0, 20]], True)
+    assert got == [0, 151, [0, 20]]
+    assert "Include PCB" in result.err
 
 
 @pytest.mark.parametrize("form", ["comma", "semicolon", "mat"])

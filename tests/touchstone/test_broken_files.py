@@ -89,7 +89,8 @@ def test_broken_files(run, tmp_path, kind):
     with pytest.raises(comtl.InputError, match=rf"^a\.s4p\b.*{cause}") as caught:
         comtl.ild("a.s4p")
     result = run("ild a.s4p --format json")
-    assert (result.status, result.err) == (2, f"error: {caught.value}\n")
+    assert result.status == 2, result.err
+    assert result.err == f"error: {caught.value}\n"
     assert (result.rows[0]["status"], result.rows[0]["fom_ild_db"]) == ("error", None)
 
 
@@ -112,7 +113,8 @@ class MakesAFolder:
 @pytest.mark.parametrize("protocol", [0, 4])
 def test_a_pickle_is_never_loaded(run, tmp_path, protocol):
     (tmp_path / "a.s4p").write_bytes(pickle.dumps(MakesAFolder(), protocol))
-    assert run("ild a.s4p").status == 2
+    done = run("ild a.s4p")
+    assert done.status == 2, done.err
     assert not (tmp_path / "unpickled").exists()
 
 

@@ -18,7 +18,8 @@ from comtl.analyses.ild import Ild
 def test_a_limit_that_an_analysis_passes_over_fails(save, monkeypatch):
     monkeypatch.setattr(Ild, "_checks", lambda *_: ())
     result = comtl.ild(save("a.s4p"), limits=comtl.Limits(max_fom_db=9))
-    assert (result.status, "not worked out" in result.checks[0].detail) == ("fail", True)
+    assert result.status == "fail"
+    assert "not worked out" in result.checks[0].detail
 
 
 def test_the_outputs_name_what_was_judged_and_what_was_not(run, save):
@@ -27,7 +28,8 @@ def test_the_outputs_name_what_was_judged_and_what_was_not(run, save):
     flags = "--config lab.toml --config more.toml --junit lot.xml --format json"
     done = run(f"ild {flags}", save("a.s4p"))
     scope = [done.json["settings"][key] for key in ("judged", "unjudged")]
-    assert (done.status, scope) == (0, [["max_fom"], ["min_com"]])
+    assert done.status == 0, done.err
+    assert scope == [["max_fom"], ["min_com"]]
     counts = ElementTree.parse("lot.xml").getroot().attrib
     assert [counts[key] for key in ("tests", "skipped", "failures", "errors")] == list("2100")
 
@@ -49,7 +51,8 @@ def test_a_mask_on_ild_must_lie_within_the_fit(save, low, high, passes):
     phy = replace(comtl.PHYS["100gbase-cr4"], fmin=2, fmax=20)
     mask = comtl.Mask.from_points("m", "ild", "abs", [(low, 9), (high, 9)])
     (check,) = comtl.ild(save("a.s4p"), phy=phy, limits=comtl.Limits(masks=(mask,))).checks
-    assert (check.passed, "only in the fitted band" in check.detail) == (passes, not passes)
+    assert check.passed == passes
+    assert ("only in the fitted band" in check.detail) == (not passes)
 
 
 def test_the_limits_that_ild_checks():
@@ -63,7 +66,8 @@ def test_icn_is_absent_only_where_the_phy_has_no_amplitude_at_all(save, amplitud
     files = [save("a_thru.s4p", lane(F_GHZ)), save("a_fext1.s4p", crosstalk())]
     (result,) = comtl.check(files[0].parent, phy=phy, only="icn")
     absent = not any(amplitudes)
-    assert ("icn" in result.absent, result.status == "error") == (absent, amplitudes == (None, 0.6))
+    assert ("icn" in result.absent) == absent
+    assert (result.status == "error") == (amplitudes == (None, 0.6))
 
 
 def test_only_a_chip_to_module_phy_brings_limits_on_the_eye():

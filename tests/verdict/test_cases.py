@@ -38,7 +38,9 @@ def test_each_figure_takes_its_own_worst_case(order):
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_case_without_a_setting_fails_the_channel(order):
     checks = judged([case(1, 6, 30, 8), case(2, None, None, None)][::order], **ALL).values()
-    assert [(check.passed, "no " in check.detail) for check in checks] == [(False, True)] * 4
+    assert [check.passed for check in checks] == [False] * 4
+    for check in checks:
+        assert "no " in check.detail
 
 
 @pytest.mark.parametrize(
@@ -47,4 +49,5 @@ def test_a_case_without_a_setting_fails_the_channel(order):
 )
 def test_a_shut_eye_passes_no_limit(eh_mv, least_mv, margin):
     check = judged([case(1, 0, eh_mv, None)], min_eh_mv=least_mv)["min_eh"]
-    assert (check.margin, "the eye is shut" in check.detail) == (margin, margin is None)
+    assert check.margin == margin
+    assert ("the eye is shut" in check.detail) == (margin is None)

@@ -35,7 +35,9 @@ def judge(run):
 def test_the_lanes_are_fit_for_the_test(judge, figure):
     BAD.write(Path("lot"))
     passed, row = judge(figure, "--strict")
-    assert (passed, row["warnings"], "not covered" in row["failed"]) == (set(), [], False)
+    assert passed == set()
+    assert row["warnings"] == []
+    assert "not covered" not in row["failed"]
     sound().write(Path("lot"))
     passed, row = judge(figure, "--strict")
     assert (passed, row["warnings"]) == (set(LIMITS[figure]), [])

@@ -36,9 +36,11 @@ def test_one_cause_gets_one_warning_and_can_be_accepted(check, damage, cause):
     (row,) = check(files).rows
     assert (row["status"], len(row["warnings"]), row["min_com_margin_db"]) == ("fail", 1, None)
     assert row["com_db"] > 3  # the figure is still shown
-    assert check(files, "--accept band").status == 1
+    again = check(files, "--accept band")
+    assert again.status == 1, again.err
     done = check(files, f"--accept {cause} --strict --junit lot.xml --report lot.html")
-    assert (done.status, done.rows[0]["accepted"]) == (0, cause)
+    assert done.status == 0, done.err
+    assert done.rows[0]["accepted"] == cause
     assert done.json["settings"]["accept"] == [cause]
     for output in ("lot.xml", "lot.html"):
         assert f"accepted ({cause})" in Path(output).read_text("utf-8")
@@ -47,16 +49,19 @@ def test_one_cause_gets_one_warning_and_can_be_accepted(check, damage, cause):
 def test_accept_in_toml_and_a_misspelt_cause(run, check):
     files = faulty.zero_reflections(sound(), np.random.default_rng(3))
     Path("lab.toml").write_text('accept = ["Reflections"]')
-    assert check(files, "--config lab.toml").status == 0
+    done = check(files, "--config lab.toml")
+    assert done.status == 0, done.err
     assert 'Did you mean "reflections"' in check(files, "--accept reflexions").err
 
 
 def test_a_sweep_that_ends_early_gets_one_warning_with_a_remedy_that_works(check):
     (row,) = check(sound().at(F < 20)).rows
     (warning,) = row["warnings"]
-    assert row["status"] == "fail" and "Sweep to 53.13 GHz" in warning
+    assert row["status"] == "fail"
+    assert "Sweep to 53.13 GHz" in warning
     assert row["erl_db"] is None or row["erl_db"] > 0
-    assert check(sound().at(F < 53.15), "--strict").status == 0
+    done = check(sound().at(F < 53.15), "--strict")
+    assert done.status == 0, done.err
 
 
 def test_echoes_before_time_zero_do_not_pass(save):
@@ -65,20 +70,23 @@ def test_echoes_before_time_zero_do_not_pass(save):
     line[:, [0, 1], [0, 1]] *= np.exp(2j * np.pi * F * 0.4)[:, None]
     limits = comtl.Limits(min_z_ohm=10, tmin_ns=0.1, tmax_ns=0.5)
     got = comtl.tdr(save("a.s2p", line, F), limits=limits)
-    assert got.status == "fail" and "before time zero" in got.warnings[0]
+    assert got.status == "fail"
+    assert "before time zero" in got.warnings[0]
 
 
 @pytest.mark.parametrize("reflection", [1, -1])
 def test_an_open_or_a_short_on_the_fixture_does_not_pass(save, reflection):
     s = 0.95 * reflection * np.exp(-2j * np.pi * F * 0.1)
     got = comtl.erl(save("a.s2p", two_port(s, 0, 0, s), F), phy="100gaui-1-host", end=1)
-    assert got.status == "fail" and sum("open or a short" in w for w in got.warnings) == 1
+    assert got.status == "fail"
+    assert sum("open or a short" in w for w in got.warnings) == 1, got.warnings
 
 
 def test_span_shortens_the_profile_and_not_the_window(save):
     path = save("a.s2p", stepped_lines(F, (100, 1.5), (80, 0.2), (100, 0.3)), F)
     got = comtl.tdr(path, span_ns=1, end=1, limits=comtl.Limits(min_z_ohm=90))
-    assert (got.status, got.t_ns[-1] <= 1) == ("fail", True)
+    assert got.status == "fail"
+    assert got.t_ns[-1] <= 1
     assert got.z11_min_ohm == pytest.approx(80, abs=2)
 
 
@@ -88,7 +96,8 @@ def test_a_coupon_with_an_open_end_is_judged_up_to_it(run):
     lines = (f"{f:.6g} {one.real:.9g} {one.imag:.9g}" for f, one in zip(F, s, strict=True))
     Path("a.s1p").write_text("\n".join(["# GHz S RI R 100", *lines, ""]))
     done = run("tdr a.s1p --min-z 85 --max-z 95 --format json")
-    assert (done.status, done.rows[0]["z11_mean_ohm"]) == (0, pytest.approx(90, abs=0.3))
+    assert done.status == 0, done.err
+    assert done.rows[0]["z11_mean_ohm"] == pytest.approx(90, abs=0.3)
 
 
 def test_a_logarithmic_start_and_an_aggressor_with_more_points(save, tmp_path):

@@ -67,7 +67,8 @@ def test_a_failure_reaches_every_output(run, lots, figure, name, text, in_check)
     files = folder if in_check or figure in ("icn", "com") else folder / "*thru*"
     flags = "--config limit.toml --junit lot.xml --report lot.html --format json -j 1"
     done = run(f"{command} --config", lots / "link.toml", *flags.split(), files)
-    assert (done.status, done.err) == (1, "")
+    assert done.status == 1, done.err
+    assert done.err == ""
     for output, statuses in outputs(done).items():
         assert statuses == ["fail", "pass", "fail"], output
     (margin,) = (key for key in done.rows[0] if key.startswith(f"{name}_margin"))
@@ -86,7 +87,7 @@ def test_any_lane_of_a_file_decides_the_exit_status(run, command, bad_lane):
     Path("a.s8p").write_text(touchstone(f, whole, number="{:.6g}".format))
     flags = "--ports 1,3,2,4 --ports 5,7,6,8 --max-il 8 --junit lot.xml --report lot.html"
     done = run(f"{command} a.s8p --phy 100gbase-kr1 {flags} --format json")
-    assert done.status == 1
+    assert done.status == 1, done.err
     for output, statuses in outputs(done).items():
         assert statuses == ["pass", "fail"][:: 1 if bad_lane else -1], output
 
@@ -97,18 +98,23 @@ def test_a_limit_that_is_not_covered_fails_in_every_output(run, lots, figure, na
     sound().at((F < 10) | (F > 29)).write(Path("lot"))
     flags = "--config limit.toml --junit lot.xml --report lot.html --format json"
     done = run(f"check lot --only {figure} --config", lots / "link.toml", *flags.split())
-    assert done.status == 1 and set(map(tuple, outputs(done).values())) == {("fail",)}
+    assert done.status == 1, done.err
+    assert set(map(tuple, outputs(done).values())) == {("fail",)}
     message = next(ElementTree.parse("lot.xml").iter("failure")).get("message")
-    assert f"{name}: not covered" in message and message == done.rows[0]["failed"]
+    assert f"{name}: not covered" in message
+    assert message == done.rows[0]["failed"]
 
 
 def test_a_limit_that_is_left_out_shows_as_unjudged(run, lots):
     line = "check --only ild --max-il 30 --min-com 3 --junit lot.xml --report lot.html --force"
     words = ("--config", lots / "link.toml", lots / "faulty" / "a_*")
     done = run(f"{line} --format json", *words)
-    assert (done.status, done.rows[0]["unjudged"]) == (0, "min_com")
+    assert done.status == 0, done.err
+    assert done.rows[0]["unjudged"] == "min_com"
     skipped = [case.get("name") for case in ElementTree.parse("lot.xml").iterfind(".//skipped/..")]
     assert skipped == ["min_com"]
     assert "Not judged: min_com" in Path("lot.html").read_text("utf-8")
-    assert run(f"{line} --strict", *words).status == 2
-    assert run(f"{line} --strict --accept unjudged", *words).status == 0
+    again = run(f"{line} --strict", *words)
+    assert again.status == 2, again.err
+    again = run(f"{line} --strict --accept unjudged", *words)
+    assert again.status == 0, again.err

@@ -24,7 +24,8 @@ IL = np.interp(12.890625, F_GHZ, loss_db(F_GHZ, 0.2))
 def test_margins_and_exit_status(run, save, flag, column, margin):
     result = run(f"ild {flag} --format json", save("a.s4p"))
     assert result.rows[0][column] == pytest.approx(margin)
-    assert (result.status, result.rows[0]["status"]) == ((0, "pass") if margin > 0 else (1, "fail"))
+    assert result.status == (0 if margin > 0 else 1), result.err
+    assert result.rows[0]["status"] == ("pass" if margin > 0 else "fail")
 
 
 @pytest.mark.parametrize("db", [3, -3])
@@ -102,14 +103,16 @@ def test_a_step_is_judged_by_its_share_of_the_band(save, limits, f):
 def test_the_widest_step_is_two_percent_unless_the_lab_says_otherwise(run, save):
     for step, flag, status in ((0.51, "", 0), (0.52, "", 1), (0.52, "--max-step 2.1%", 0)):
         f = np.arange(0, 60) * step + 0.05
-        assert run(f"ild --max-fom 9 {flag}", save("a.s2p", sdd(f), f)).status == status
+        done = run(f"ild --max-fom 9 {flag}", save("a.s2p", sdd(f), f))
+        assert done.status == status, done.err
 
 
 @pytest.mark.parametrize(("first", "covered"), [(0.15, True), (0.16, False)])
 def test_the_lower_edge_may_be_one_step_short(save, first, covered):
     f = first + F_GHZ - 0.1
     got = comtl.ild(save("a.s4p", f=f), limits=Limits(max_fom_db=9), convention="com-band")
-    assert (got.status == "pass", got.clipped) == (covered, not covered)
+    assert (got.status == "pass") == covered
+    assert got.clipped == (not covered)
 
 
 def test_an_edge_is_no_excuse_for_a_wide_step(save):
@@ -140,7 +143,8 @@ def test_an_ild_mask_bounds_both_signs(save, db):
     s[149] *= 10 ** (-db / 20)
     check = outcome(save("a.s2p", s), Mask.from_points("m", "ild", "abs", [(1, 1), (20, 1)]))
     assert (check.margin, check.worst_ghz) == pytest.approx((-2, 15), abs=0.1)
-    assert check.detail.startswith("m: |ILD| is 2.9") and check.detail.endswith("at most 1")
+    assert check.detail.startswith("m: |ILD| is 2.9")
+    assert check.detail.endswith("at most 1")
 
 
 RETURN_LOSS = Mask.from_points("m", "rl", "min", [(1, 15), (20, 15)])
@@ -160,7 +164,8 @@ def test_a_reflection_that_was_not_measured_covers_no_mask(save, filler, ohms, w
     s = sdd()
     s[where] = filler
     check = outcome(save("a.s2p", s, head=f"# GHz S RI R {ohms}"), RETURN_LOSS)
-    assert (check.margin, "not measured" in check.detail) == (None, True)
+    assert check.margin is None
+    assert "not measured" in check.detail
 
 
 def test_one_leg_is_half_a_measurement(save):

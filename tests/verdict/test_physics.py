@@ -230,5 +230,6 @@ def test_a_file_that_is_only_read_is_examined_too(save):
     sdd = made()
     sdd[5] *= 2
     lane = comtl.read_channel(save("a.s2p", sdd, F))
-    assert (lane.r0_ohm, "not passive" in lane.warnings[0]) == (50, True)
+    assert lane.r0_ohm == 50
+    assert "not passive" in lane.warnings[0]
     assert comtl.read_channel(lane).warnings == lane.warnings
