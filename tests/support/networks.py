@@ -1,5 +1,7 @@
 """Test networks and their Touchstone text, made without comtl."""
 
+from functools import lru_cache
+
 import numpy as np
 
 F_GHZ = np.arange(1, 271) * 0.1
@@ -95,6 +97,17 @@ def records(f, entries, form="RI", per_line=8, number=repr):
 
 
 def touchstone(f, s, head=None, form="RI", number=repr):
+    return _text(_frozen(f), _frozen(s), head, form, number)
+
+
+def _frozen(array):
+    return array.shape, array.dtype, array.tobytes()
+
+
+@lru_cache(maxsize=32)
+def _text(f, s, head, form, number):
+    """Cached: the cases of a test write the same files, which takes longer than judging them."""
+    f, s = (np.frombuffer(data, dtype).reshape(shape) for shape, dtype, data in (f, s))
     is_two_port = s.shape[-1] == 2
     head = head or f"# GHz S {form} R {100 if is_two_port else 50}"
     entries = (s.mT if is_two_port else s).reshape(len(f), -1)
