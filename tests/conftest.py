@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import openpyxl
 import pytest
+import scipy.linalg  # noqa: F401  (loads its own BLAS, for the limit below to reach)
 from hypothesis import HealthCheck, settings
 from support.folders import SHARED
 from support.networks import F_GHZ, lane, touchstone
@@ -21,7 +22,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-threadpool_limits(1)  # as the command does: its matrices are tiny
+threadpool_limits(1)  # as the command does: its matrices are tiny, and xdist fills the cores
 
 
 @dataclass

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from support.networks import F_GHZ, crosstalk, expected_fom, lane, loss_db
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import comtl
 from comtl import workers as parallel
@@ -147,8 +147,9 @@ def blas_threads(_):
 
 
 def test_workers_hold_blas_to_one_thread():
-    for threads in parallel.map_in_order(blas_threads, range(2), pytest.fail, jobs=2):
-        assert threads <= {1}
+    with threadpool_limits(2):  # or a forked worker would inherit the suite's own limit
+        for threads in parallel.map_in_order(blas_threads, range(2), pytest.fail, jobs=2):
+            assert threads <= {1}
 
 
 @posix
