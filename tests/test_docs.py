@@ -46,6 +46,7 @@ def shell(tmp_path, monkeypatch):
     return lambda line: subprocess.run(line, shell=True, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @needs_shell
 @pages_with("sh")
 def test_shell_examples(shell, page):
@@ -56,6 +57,7 @@ def test_shell_examples(shell, page):
             assert done.stdout
 
 
+@pytest.mark.slow
 @needs_shell
 def test_the_readme_shows_real_output(shell):
     command = blocks(PAGES[0], "sh")[0].rpartition("&& ")[2]
@@ -65,6 +67,7 @@ def test_the_readme_shows_real_output(shell):
     assert [part for part in shown.split("...\n") if part not in printed] == []
 
 
+@pytest.mark.slow
 @needs_shell
 def test_the_ci_job_fails_the_bad_cable(shell):
     (line,) = re.findall(r"run: (comtl .*)", (ROOT / "examples/ci-job.yml").read_text())
@@ -93,6 +96,7 @@ def test_toml_examples(tmp_path, page):
             assert replace(comtl.load_config(tmp_path / "a.toml"), files=()) != comtl.load_config()
 
 
+@pytest.mark.slow
 def test_the_example_channels_are_what_their_script_makes(tmp_path):
     subprocess.run(
         [sys.executable, ROOT / "examples/make_channels.py", tmp_path / "channels"], check=True

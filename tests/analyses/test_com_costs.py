@@ -66,6 +66,7 @@ def test_a_cost_is_what_removing_its_cause_by_keyword_gains(tmp_path, phy, more)
     assert max(gains.values()) > 2 * within
 
 
+@pytest.mark.slow
 def test_the_reason_for_the_example_cable(run):
     done = run(
         "check --phy 100gbase-cr1 --junit a.xml --format json", ROOT / "examples/lot.zip/cable_c*"

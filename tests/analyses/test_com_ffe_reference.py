@@ -1,7 +1,6 @@
 """COM with a receiver FFE against the reconstruction of COM 4.18, whose runs live in ../shared."""
 
 import json
-import os
 
 import numpy as np
 import pytest
@@ -23,10 +22,9 @@ def source(shared, name):
     return skrf.Network(frequency=skrf.Frequency.from_f(f, "GHz"), s=s, z0=100, name=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS or ["absent"])
 def test_every_stage(shared, name):
-    if name == "whole_long" and not os.environ.get("COMTL_SLOW_TESTS"):
-        pytest.skip("takes minutes; set COMTL_SLOW_TESTS=1")
     run = json.loads((shared / f"reference/dj/{name}.json").read_text())
     phy, settings = comtl.load_config(shared / "workbooks" / run["workbook"]).phy, run["overrides"]
     if name == "preset_long":

@@ -69,6 +69,7 @@ def test_options(shared, name):
         assert result.status == "pass"
 
 
+@pytest.mark.slow
 @runs("c2m")
 def test_chip_to_module(shared, name):
     run = Run(shared, f"c2m/{name}")
@@ -132,6 +133,7 @@ def test_the_eye_with_a_tail_limit_and_banks(shared, settings, estimate_mv, eh_m
     assert found == pytest.approx((estimate_mv, eh_mv, eh_mv), abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "workbook", ["ck_c2c", "ck_cr", "ck_c2m", "ck_tp0v", "df_cakr", "df_fr55_c2m", "df_txpre_c2m"]
 )

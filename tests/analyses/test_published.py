@@ -24,7 +24,9 @@ MATLAB = {
 }
 
 
-@pytest.mark.parametrize("phy", MATLAB)
+@pytest.mark.parametrize(
+    "phy", [pytest.param(phy, marks=[pytest.mark.slow] * phy.endswith("c2m")) for phy in MATLAB]
+)
 def test_com_agrees_with_matlab(phy):
     through, aggressors = one_pole()
     result = comtl.com(through, **aggressors, phy=phy)

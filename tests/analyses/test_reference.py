@@ -136,6 +136,7 @@ def test_every_form(shared, run):
             assert causes.get(name, outcome.removeprefix("error: ")) in row["error"]
 
 
+@pytest.mark.slow
 def test_bulk_reading_equals_scikit_rf_on_every_file(shared):
     def outcome(path, bulk):
         try:

@@ -75,6 +75,7 @@ def test_crosstalk_is_never_guessed(save):
     assert "looks like crosstalk" in comtl.ild(path, ports="1,3,2,4").warnings[0]
 
 
+@pytest.mark.slow
 @given(st.permutations(range(1, 13)))
 def test_every_lane_of_a_large_file_is_found(save, old):
     lanes = [lane(), lane(**OTHER), lane(ripple=0.1)]

@@ -113,6 +113,7 @@ def every_bound(monkeypatch):
     monkeypatch.setattr(bounds, "_FEW_SETTINGS", 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(st.integers(0, 9999), receivers(), st.sampled_from([131, 403]), st.sampled_from([9, 70]))
 def test_the_fast_search_picks_what_trying_everything_does(seed, receiver, length, delay):

@@ -84,6 +84,7 @@ def test_the_banks_are_those_of_solving_every_start(seed, most, floating_most, l
     assert (got.used.tolist(), [got.error, got.feedback]) == (used, pytest.approx([error, b]))
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     st.integers(0, 9999),

@@ -88,6 +88,7 @@ def test_any_executor_serves_and_is_left_running(lot, make):
     assert bad.error.startswith("gone.s4p: no such file")
 
 
+@pytest.mark.slow
 def test_the_commands_work_with_spawn(lot, tmp_path):
     script = "import multiprocessing; multiprocessing.set_start_method('spawn')\n"
     script += "from comtl.cli.main import run; run()"

@@ -166,6 +166,7 @@ def outcome(data, name, bulk):
     return sweep.f_ghz.tolist(), sweep.s.tolist(), sweep.warnings
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.sampled_from(SAMPLES), st.data())
 def test_damage_gives_a_result_or_our_error_and_the_same_by_both_paths(tmp_path, sample, data):

@@ -123,6 +123,7 @@ def saved(draw, lines):
     return recased.encode(pick(*ENCODINGS))
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.data())
 def test_any_network_in_any_form(data):
