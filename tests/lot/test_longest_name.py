@@ -10,8 +10,11 @@ from support.networks import crosstalk
         (("cable_thru", "cable_fext1"), ("cable_hot_thru", "cable_hot_fext1")),
         (("cable_thru", "cable_fext1"), ("cable_thru_hot", "cable_fext1_hot")),
         (("thru_cable", "fext1_cable"), ("thru_cable_hot", "fext1_cable_hot")),
+        # With a word that neither through has, no name fits exactly, and cable_thru fits both.
+        (("cable_thru", "cable_fext1_left"), ("cable_hot_thru", "cable_hot_fext1_left")),
+        (("thru_cable", "fext1_cable_left"), ("thru_cable_hot", "fext1_cable_hot_left")),
     ],
-    ids=["role last", "role inside", "role first"],
+    ids=["role last", "role inside", "role first", "a word more", "role first and a word more"],
 )
 def test_each_through_gets_its_own_aggressor(run, save, short, long):
     for (through, aggressor), level in ((short, 0.002), (long, 0.006)):
