@@ -35,6 +35,7 @@ def flipped(s):
     return renumbered(s, (2, 1, 4, 3))
 
 
+@pytest.mark.slow
 def test_files_in_other_orders_and_references_join_as_in_scikit_rf(run, save):
     a, b, c = part(FIXTURE), part(CHAIN, 3), part([("line", 108, 60), ("cap", 40)])
     save("a.s4p", a, F)
@@ -81,6 +82,7 @@ def cable(f, zc=105):
     return comtl.tline(line, 5000, f).channel().sdd
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start_ghz", [0, 0.01, 0.0125, 0.05])
 @pytest.mark.parametrize("zc", [100, 110])
 def test_a_25_ns_cable_is_resampled_from_12_5_mhz(save, start_ghz, zc):

@@ -33,6 +33,7 @@ def test_isi_is_parted_at_the_cursor_and_at_the_dfes_reach(save):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("phy", "more"),
     [

@@ -34,6 +34,7 @@ def command(run, save):
     return lambda line, *words: run(line, *FEW, *words)
 
 
+@pytest.mark.slow
 def test_every_output_says_that_it_is_provisional(command):
     for name in ("com", "check"):
         assert LABEL in command(f"{name} a.s2p --report {name}.html").out
@@ -67,6 +68,7 @@ def test_the_other_package_class(command):
     assert other["il_die_to_die_db"] > usual["il_die_to_die_db"]
 
 
+@pytest.mark.slow
 def test_a_full_search_says_how_long_it_is_and_shares_the_work(command):
     results = [command("com a.s2p --format json", "--set=Local Search=0", f"-j{n}") for n in (1, 2)]
     assert results[0].err.startswith("note: a full search makes 72 trials")

@@ -67,6 +67,7 @@ def test_every_stage(shared, name):
         assert rms == pytest.approx([path["binned_rms_v"] for path in want["paths"]], rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("phy", "name"),
     [

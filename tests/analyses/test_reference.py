@@ -103,6 +103,7 @@ def test_files_that_are_no_channel(shared, run):
         assert ("two-port data" if name == "q2d.s4p" else "no through") in row["error"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cable1_tx.s4p", "fci_demo_thru.s4p", "p370_dut.s4p"])
 def test_real_channels_in_every_port_order(shared, save, name):
     read, first = Touchstone(shared / "channels" / name), comtl.ild(shared / "channels" / name)
@@ -186,6 +187,7 @@ def assert_matches_com(case, through, aggressors, conventions=("com-band", "com-
         assert {key: got[key] for key in expected} == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_conventions_on_measured_channels(shared):
     folder = shared / "channels"
     aggressors = {path: [folder / f"{s}.s4p" for s in stems] for path, stems in AGGRESSORS.items()}
@@ -196,6 +198,7 @@ def test_conventions_on_measured_channels(shared):
         assert_matches_com(case, through, aggressors)
 
 
+@pytest.mark.slow
 def test_conventions_on_synthetic_channels(shared, tmp_path):
     for case in com(shared, "ild_icn_synthetic")["cases"]:
         if case["grid"].startswith("two_step"):

@@ -75,6 +75,7 @@ def test_touchstone_data_on_stdin(run, save, monkeypatch, name, pack):
     assert (row["file"], row["fom_ild_db"]) == ("stdin", pytest.approx(FOM))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.s4p", "a.s2p"])
 def test_commands_form_a_pipeline(save, tmp_path, name):
     expected = comtl.ild(comtl.pcb_path(save(name, sdd() if "2" in name else None)).channel)

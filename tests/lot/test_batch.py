@@ -114,6 +114,7 @@ def test_a_dead_worker_spoils_no_other_item(theirs):
     assert got == ["died" if n in (3, 10, 17) else n * n for n in range(20)]
 
 
+@pytest.mark.slow
 @posix
 @pytest.mark.parametrize("victim", ["worker", "parent"])
 def test_a_killed_process_leaves_no_row_spoilt_and_none_running(save, tmp_path, victim):
@@ -185,6 +186,7 @@ def test_a_closed_pipe_ends_quietly():
         assert (child.stderr.read(), child.wait()) == (b"", 141)
 
 
+@pytest.mark.slow
 @posix
 def test_the_progress_bar_is_for_terminals_only(lot):
     line, environment = [*COMTL, "ild", *lot], os.environ | {"TERM": "xterm"}

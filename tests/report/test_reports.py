@@ -111,6 +111,7 @@ def test_thinning_keeps_a_one_point_notch():
     assert (kept_f[kept_db.argmax()], kept_f[0], kept_f[-1]) == (54_321, 0, 100_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [12, 30])
 def test_a_plot_names_the_channels_that_fail(run, save, count):
     for i in range(count):

@@ -125,6 +125,7 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
         comtl.ild(tmp_path / "a.s4p")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
 def test_a_pipe_does_not_hang(tmp_path):
     os.mkfifo(tmp_path / "a.s4p")

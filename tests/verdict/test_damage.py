@@ -57,6 +57,7 @@ def test_each_damage(judge, damage):
     assert_no_quiet_pass(judge, damage(BAD, np.random.default_rng(1)))
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @example([floor_for_reflections, segmented], False, 1)  # it misleads the detection of ports
 @given(
