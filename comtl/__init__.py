@@ -33,6 +33,7 @@ _MODULES = {
     "analyses.package": ("package",),
     "figure.response": ("Response",),
     "units": ("TimesFb",),
+    "notices": ("Notice",),
 }
 __all__ = [
     "MODELS",
@@ -58,6 +59,7 @@ __all__ = [
     "LineModel",
     "Mask",
     "MaskSegment",
+    "Notice",
     "OutputError",
     "PackageModel",
     "PathResult",
@@ -101,6 +103,7 @@ if TYPE_CHECKING:
     from comtl.figure.response import Response
     from comtl.lot.batches import check, ild_batch
     from comtl.lot.run import Failure
+    from comtl.notices import Notice
     from comtl.phy.catalogue import MODELS, PACKAGES
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time

@@ -4,11 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+from comtl.phrases import Phrase, Text, joined, worded
+
 T = TypeVar("T")
 
 
 class ComtlError(Exception):
-    """Base of every expected failure."""
+    """Base of every failure that comtl expects. Its text names the cause and the remedy."""
+
+    def __str__(self) -> str:
+        return worded(message_of(self), "python")
 
 
 class SettingError(ComtlError, ValueError):
@@ -18,8 +23,9 @@ class SettingError(ComtlError, ValueError):
 class NotDefinedError(SettingError):
     """The PHY has no settings for the figure that is asked for."""
 
-    def __str__(self) -> str:
-        return f"{self.args[0]}. Give another --phy, or a workbook that has them"
+    def __init__(self, finding: str) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
 class OutputError(ComtlError):
@@ -27,22 +33,46 @@ class OutputError(ComtlError):
 
 
 class InputError(ComtlError):
-    """A file or network cannot be processed."""
+    """A file or network cannot be processed.
 
-    def __init__(self, cause: str, line: int | None = None, file: str | None = None) -> None:
+    Attributes
+    ----------
+    cause : str
+        What is wrong, and what to do about it.
+    line : int or None
+        The line of the file at fault, counted from 1, if one is.
+    file : str or None
+        The file's name.
+    """
+
+    def __init__(self, cause: Text, line: int | None = None, file: str | None = None) -> None:
         super().__init__(cause)
-        self.cause = cause
+        self.cause = worded(cause, "python")
         self.line = line
         self.file = file
 
-    def __str__(self) -> str:
-        place = [self.file, f"line {self.line}" if self.line else None]
-        where = ", ".join(part for part in place if part)
-        return f"{where}: {self.cause}" if where else self.cause
+    def in_file(self, file: str) -> "InputError":
+        """The same cause, as an error of this file."""
+        return InputError(_own_text(self), file=file)
 
 
 class NoThroughPathError(InputError):
     """The data holds no through channel: it is crosstalk, a load, or another kind of device."""
+
+
+def message_of(error: ComtlError) -> Text:
+    """The error as one line that is not yet worded for its reader: where, what, and what to do."""
+    if isinstance(error, InputError):
+        where = joined(", ", [error.file or "", f"line {error.line}" if error.line else ""])
+        return joined(": ", [where, _own_text(error)])
+    if isinstance(error, NotDefinedError):
+        return Phrase("{}. Give another {--phy}, or a workbook that has them", error.finding)
+    return _own_text(error)
+
+
+def _own_text(error: ComtlError) -> Text:
+    first = error.args[0] if error.args else ""
+    return first if isinstance(first, Phrase) else str(first)
 
 
 @contextmanager
@@ -56,12 +86,12 @@ def naming_file(file: str) -> Iterator[None]:
 
 
 @contextmanager
-def naming_setting(where: str) -> Iterator[None]:
+def naming_setting(where: Text) -> Iterator[None]:
     """Put `where` (a flag, key or cell) in front of any SettingError raised inside."""
     try:
         yield
     except SettingError as error:
-        raise SettingError(f"{where}: {error}") from None
+        raise SettingError(joined(": ", [where, message_of(error)])) from None
 
 
 def unknown(
@@ -81,15 +111,15 @@ class Obstacles:
     """Gathers the faults in some settings, so that one error can name them all."""
 
     def __init__(self) -> None:
-        self._found: list[str] = []
+        self._found: list[Text] = []
 
     def attempt(self, make: Callable[[], T]) -> T | None:
         try:
             return make()
         except SettingError as error:
-            self._found.append(str(error))
+            self._found.append(message_of(error))
             return None
 
     def raise_any(self) -> None:
         if self._found:
-            raise SettingError(". Also, ".join(dict.fromkeys(self._found)))
+            raise SettingError(joined(". Also, ", dict.fromkeys(self._found)))

@@ -8,15 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from comtl.causes import Accept
 from comtl.channels.ends import R0_OHM, read_ends
 from comtl.channels.reading import Source
-from comtl.channels.reflections import (
-    Reflections,
-    ends_of,
-    probe_text,
-    reflections,
-)
+from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
@@ -30,12 +24,14 @@ from comtl.figure.drawing import Drawing
 from comtl.figure.judging import judge_only_lane
 from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
+from comtl.notices import Accept, doubt
+from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
 from comtl.phy.keywords import filled, refuse, unsupported
-from comtl.phy.limits import Check, Limits
+from comtl.phy.limits import Check, Limits, detail_of, with_detail
 from comtl.phy.misread import misread_in
 from comtl.phy.models import Phy
 from comtl.settings.config import from_arguments
@@ -123,8 +119,12 @@ class Erl(Figure[ErlResult]):
             return None
         sheet = Sheet(self.config.phy.keywords)
         if self.end == 1 or not sheet.find("C_d"):
-            remedy = "Leave out --end 1" if self.end == 1 else "Give the package's keywords"
-            raise SettingError(f"TDR_W_TXPKG judges end 2, with a package behind it. {remedy}")
+            remedy = (
+                Phrase("Leave out {--end:1}") if self.end == 1 else "Give the package's keywords"
+            )
+            raise SettingError(
+                Phrase("TDR_W_TXPKG judges end 2, with a package behind it. {}", remedy)
+            )
         return read_cases(sheet, R0_OHM)[0]
 
     def _judged_ends(self, victim: Victim) -> tuple[int, ...]:
@@ -177,14 +177,12 @@ class Erl(Figure[ErlResult]):
         ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
-        data, warnings = reflections(victim, self.probe.zt_ohm, self.end, self.behind), list[str]()
-        warnings += misread_in(Sheet(self.config.phy.keywords), Gate, Probe)
+        data = reflections(victim, self.probe.zt_ohm, self.end, self.behind)
+        notices = list(misread_in(Sheet(self.config.phy.keywords), Gate, Probe))
         for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
-            warnings.append(
-                "there is no through path, and this PHY's ERL is that of a channel. For a host, "
-                "give --end"
-            )
+            finding = "there is no through path, and this PHY's ERL is that of a channel"
+            notices.append(doubt("reading", finding, Phrase("For a host, give {--end}")))
         echoes, plain_db, judged = {}, {}, self._judged_ends(victim)
         for end in data.ends:
             echoes[end], plain_db[end] = self._both_forms(
@@ -213,7 +211,7 @@ class Erl(Figure[ErlResult]):
             z22_avg_ohm=two[1],
             echo11_ns=one[2],
             echo22_ns=two[2],
-            warnings=tuple(warnings),
+            notices=tuple(notices),
             checks=tuple(c.because(why) for c in self._checks(erl_db, plain_erl_db, evidence)),
             _echoes=echoes,
         )
@@ -241,7 +239,7 @@ class Erl(Figure[ErlResult]):
         known = any(evidence.lacks("min_erl", cause) for cause in ("reflections", "termination"))
         if script.erl_db == math.inf and not known:
             finding = f"no reflection was measured at end {end} beyond the fixture: ERL is null"
-            remedy = "Check the device; for an ideal model, give --accept reflections"
+            remedy = Phrase("Check the device; for an ideal model, give {--accept:reflections}")
             evidence.add("min_erl", Shortfall("reflections", finding, remedy))
         elif not known and plain_db != script.erl_db:
             if abs(plain_db - script.erl_db) <= _FORMS_DIFFER_DB:
@@ -273,7 +271,7 @@ class Erl(Figure[ErlResult]):
             for db in (erl_db, plain_db)
         )
         if script and script[0].passed and not plain[0].passed:
-            return (replace(plain[0], detail=f"{plain[0].detail}, in the plain form"),)
+            return (with_detail(plain[0], Phrase("{}, in the plain form", detail_of(plain[0]))),)
         return tuple(script)
 
     @property

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from comtl import units
-from comtl.causes import Accept, about, parse_causes, settled
 from comtl.channels.channel import Channel
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
@@ -18,6 +17,8 @@ from comtl.core.band import MIN_POINTS, require_points
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.figure.curves import Panel, Trace
 from comtl.figure.display import Block, Column, Row, Table
+from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_causes, texts
+from comtl.phrases import Phrase
 from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import write_model
 from comtl.text import counted
@@ -44,6 +45,7 @@ class Extraction:
     f_ghz: Floats = field(repr=False)
     measured: Complexes = field(repr=False)
     modelled: Complexes = field(repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
 
     def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the model as the TOML file that `tline` and `--model` accept."""
@@ -70,7 +72,9 @@ def extract(
     With a `second` coupon of another length the launches cancel, and Zc is only an estimate.
     """
     if (second is None) != (second_length_mm is None):
-        raise SettingError("each coupon needs its length. Give one --length for each file")
+        raise SettingError(
+            Phrase("each coupon needs its length. Give one {--length} for each file")
+        )
     given = [(source, length_mm)]
     if second is not None and second_length_mm is not None:
         given.append((second, second_length_mm))
@@ -85,7 +89,7 @@ def extract(
     data = data if lengths[0] <= lengths[-1] else data[::-1]
     with naming_file(files[0]):
         signal = coupon.has_signal(band, data)
-        warnings = _left_out(band, signal)
+        notices = _left_out(band, signal)
         f, data = band[signal], [sdd[signal] for sdd in data]
         if len(data) == 1:
             fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
@@ -93,11 +97,11 @@ def extract(
             fit = linefit.fit_pair(
                 f, data[0], data[1], min(lengths), max(lengths), r0_ohm, fit_gamma0
             )
-    warnings += [*fit.warnings, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
+    notices += [*fit.notices, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
     for channel in channels[::-1]:
-        own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).warnings
-        warnings[:0] = about(channel.name, own) if len(channels) > 1 else own
-    told, _ = settled(files[0], warnings, parse_causes(accept), strict=strict)
+        own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
+        notices[:0] = about(channel.name, own) if len(channels) > 1 else own
+    settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
     return Extraction(
         model=LineModel(
             **fit.values,
@@ -112,7 +116,8 @@ def extract(
         files=files,
         ports=tuple(channel.ports for channel in channels),
         lengths_mm=lengths,
-        warnings=told,
+        warnings=texts(settled),
+        notices=settled,
         f_ghz=f,
         measured=fit.measured,
         modelled=fit.modelled,
@@ -129,7 +134,10 @@ COLUMNS = (
 
 def row(result: Extraction) -> Row:
     f = result.f_ghz
-    values: Row = dict.fromkeys(COLUMNS) | {"status": "ok", "warnings": list(result.warnings)}
+    values: Row = dict.fromkeys(COLUMNS) | {
+        "status": "ok",
+        "warnings": list(texts(result.notices, "command")),
+    }
     values |= {"points": len(f), "fmin_ghz": float(f[0]), "fmax_ghz": float(f[-1])}
     values |= {"rms_error_db": result.rms_error_db, "rms_error_deg": result.rms_error_deg}
     for name, deviation in result.uncertainty.items():
@@ -200,7 +208,7 @@ def _shared_points(
     return f, [channel.sdd[_places(channel.f_ghz, f)] for channel in channels]
 
 
-def _left_out(f_ghz: Floats, signal: Flags) -> list[str]:
+def _left_out(f_ghz: Floats, signal: Flags) -> list[Notice]:
     if signal.sum() < MIN_POINTS:
         raise InputError(
             f"no transmission: only {signal.sum()} of {len(signal)} points have signal enough to "
@@ -210,7 +218,8 @@ def _left_out(f_ghz: Floats, signal: Flags) -> list[str]:
     spans = [f"{f_ghz[start]:.5g} to {f_ghz[stop - 1]:.5g}" for start, stop in edges]
     listed = ", ".join(spans[:4]) + ", ..." * (len(spans) > 4)
     count = counted(int(np.sum(~signal)), "point")
-    return [f"left out {count} in a stop band or in noise: {listed} GHz"] if spans else []
+    finding = f"left out {count} in a stop band or in noise: {listed} GHz"
+    return [doubt("reading", finding)] if spans else []
 
 
 def _places(own_ghz: Floats, f_ghz: Floats) -> Integers:

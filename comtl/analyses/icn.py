@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
-from comtl.causes import Accept, about, doubt
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
 from comtl.channels.reading import Source
@@ -35,6 +34,8 @@ from comtl.figure.judging import judge_only_lane
 from comtl.figure.mask_traces import mask_traces
 from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
+from comtl.notices import Accept, Notice, about, doubt
+from comtl.phrases import Phrase, joined
 from comtl.phy import describe
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import Limits
@@ -48,8 +49,8 @@ from comtl.verdict.mask_needs import mask_needs
 from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
-_NO_AGGRESSOR = (
-    "ICN needs at least one aggressor. Give --fext or --next, or the folder that holds the set"
+_NO_AGGRESSOR = Phrase(
+    "ICN needs at least one aggressor. Give {--fext} or {--next}, or the folder that holds the set"
 )
 _OF_AGGRESSOR = {"file": "file", "ports": "ports", "mv": "noise_mv", "share_pct": "share_pct"}
 
@@ -138,7 +139,7 @@ class Icn(Figure[IcnResult]):
 
     def analyse(self, victim: Victim, evidence: Evidence) -> IcnResult:
         if not victim.aggressors:
-            raise SettingError(f"{victim.through.name}: {_NO_AGGRESSOR}")
+            raise SettingError(joined(": ", [victim.through.name, _NO_AGGRESSOR]))
         phy, convention = self.config.phy, CONVENTIONS[self.config.convention]
         through = victim.through
         kinds, channels = zip(*victim.aggressors, strict=True)
@@ -150,7 +151,7 @@ class Icn(Figure[IcnResult]):
             [_noise_mv(k, band, m, phy, convention) for k, m in zip(kinds, magnitudes, strict=True)]
         )
         total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
-        warnings = [w for one in channels for w in about(one.name, _grid_warning(one, band))]
+        notices = [n for one in channels for n in about(one.name, _grid_doubt(one, band))]
         icr = self.icr(victim) if self.masks else None
         return IcnResult(
             file=through.name,
@@ -175,7 +176,7 @@ class Icn(Figure[IcnResult]):
                 )
                 for (kind, channel), mv in zip(victim.aggressors, noise_mv.tolist(), strict=True)
             ),
-            warnings=tuple(warnings),
+            notices=tuple(notices),
             checks=(
                 *evidence.judge(self.limits, "max_icn", total_mv),
                 *(evidence.judge_mask(mask, icr) for mask in self.masks if icr),
@@ -306,15 +307,19 @@ def _noise_mv(kind: Kind, band: Band, magnitude: Floats, phy: Phy, convention: C
     if amplitude_v is None:
         keywords = "A_ft or A_fe" if kind == "fext" else "A_nt or A_ne"
         raise SettingError(
-            f"the settings give no {kind.upper()} amplitude ({keywords} in a workbook). "
-            f"Give --a-{kind}"
+            Phrase(
+                "the settings give no {} amplitude ({} in a workbook). Give {}",
+                kind.upper(),
+                keywords,
+                Phrase("{--a-fext}" if kind == "fext" else "{--a-next}"),
+            )
         )
     weight = weighting(band.f_ghz, phy.fb_gbd, phy.ghz(ft), phy.ghz(phy.fr))
     volts = crosstalk_noise_v(band, magnitude, weight, amplitude_v, phy.fb_gbd, convention)
     return 1e3 * float(volts)
 
 
-def _grid_warning(channel: Channel, band: Band) -> tuple[str, ...]:
+def _grid_doubt(channel: Channel, band: Band) -> tuple[Notice, ...]:
     own = channel.f_ghz[points_inside(channel.f_ghz, band.f_ghz[0], band.f_ghz[-1])]
     if places_in(channel.f_ghz, band.f_ghz) is not None:
         return ()

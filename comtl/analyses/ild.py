@@ -5,18 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from comtl.causes import Accept
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
-from comtl.core.band import (
-    points_inside,
-    require_transmission,
-    select_band,
-    short_edges,
-)
+from comtl.core.band import points_inside, require_transmission, select_band, short_edges
 from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
 from comtl.figure.base import Figure, Share
 from comtl.figure.curves import Panel, Rule, Trace
@@ -28,6 +22,8 @@ from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
+from comtl.notices import Accept
+from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
@@ -206,7 +202,7 @@ class Ild(Figure[IldResult]):
         beyond_fit = mask.quantity == "ild" and (low < fit_low or high > fit_high)
         if beyond_fit and any(short_edges(result.f_ghz, low, high)):
             reason = f"ILD exists only in the fitted band, {fit_low:.7g} to {fit_high:.7g} GHz"
-            return not_covered(mask.name, "dB", f"{reason}. Change --fmin or --fmax")
+            return not_covered(mask.name, "dB", Phrase("{}. Change {--fmin} or {--fmax}", reason))
         return evidence.judge_mask(mask, _curve(mask.quantity, result, channel))
 
     @property

@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 
 from comtl import units
-from comtl.causes import Accept
 from comtl.channels.boards import Boards, boards_for
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import as_read
@@ -23,13 +22,15 @@ from comtl.figure.judging import judge_only_lane
 from comtl.figure.results import Examined
 from comtl.figure.wording import Wording
 from comtl.files.output import with_port_count
+from comtl.notices import Accept, Notice, doubt, texts
+from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.catalogue import package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
-from comtl.verdict.evidence import Evidence, lasting
+from comtl.verdict.evidence import Evidence, lack_reflections
 from comtl.verdict.needs import Needs
 
 
@@ -106,30 +107,30 @@ class PcbPath(Figure[PathResult]):
         cable, boards, f = victim.through, self.boards, victim.through.f_ghz
         tx, rx = boards.side(0, f), boards.side(1, f)
         tx_mm, rx_mm = boards.lengths_mm
-        added: list[str] = []
+        added: list[Notice] = []
         for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
-            added += describe.range_warnings(line, float(f[-1]))
+            added += describe.range_notes(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
-        found = evidence.warnings
+        found = evidence.notices
         channel = replace(
             cable,
             sdd=parts.embed_two_port(tx, cable.sdd, rx),
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
-            warnings=(*found, *added),
+            notices=(*found, *added),
+            warnings=texts((*found, *added)),
+            _false_reflections=lack_reflections(found),
             _as_read=as_read(cable),
             provenance=(
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
                 *boards.story,
                 "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
-                *lasting(found),
             ),
         )
         il_in_db = value_at(f, cable.il_db, self.f_ghz)
         if il_in_db is None:
-            added.append(
-                f"the data gives no loss at {self.f_ghz:.7g} GHz. Choose another with --at"
-            )
+            finding = f"the data gives no loss at {self.f_ghz:.7g} GHz"
+            added.append(doubt("reading", finding, Phrase("Choose another with {--at}")))
         return PathResult(
             file=cable.name,
             path=self.path,
@@ -139,7 +140,7 @@ class PcbPath(Figure[PathResult]):
             f_ghz=self.f_ghz,
             il_in_db=il_in_db,
             il_out_db=value_at(f, channel.il_db, self.f_ghz),
-            warnings=tuple(added),
+            notices=tuple(added),
             channel=channel,
         )
 

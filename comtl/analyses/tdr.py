@@ -10,16 +10,10 @@ from typing import Any, Literal
 import numpy as np
 
 from comtl import units
-from comtl.causes import Accept
 from comtl.channels.ends import read_ends
 from comtl.channels.fillers import unmeasured
 from comtl.channels.reading import Source
-from comtl.channels.reflections import (
-    Reflections,
-    ends_of,
-    probe_text,
-    reflections,
-)
+from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import timedomain
@@ -35,10 +29,12 @@ from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
+from comtl.notices import Accept
+from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import Probe, defines_erl
 from comtl.phy.keywords import filled
-from comtl.phy.limits import Check, Limits
+from comtl.phy.limits import Check, Limits, detail_of, with_detail
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
@@ -182,8 +178,13 @@ class Tdr(Figure[TdrResult]):
         window = (t_ns >= tmin_ns) & (t_ns <= tmax_ns)
         if not window.any():
             raise InputError(
-                f"no sample lies from {tmin_ns:.4g} to {tmax_ns:.4g} ns, in a record of "
-                f"{t_ns[-1]:.4g} ns. Check --tmin and --tmax"
+                Phrase(
+                    "no sample lies from {:.4g} to {:.4g} ns, in a record of {:.4g} ns. Check "
+                    "{--tmin} and {--tmax}",
+                    tmin_ns,
+                    tmax_ns,
+                    t_ns[-1],
+                )
             )
         profiles = {end: one.impedance_ohm(_OPEN) for end, one in records.items()}
         if tmax_ns > t_ns[-1]:
@@ -217,9 +218,8 @@ class Tdr(Figure[TdrResult]):
             row, i = divmod(int(place), len(t_ns))
             where = f" (from end {list(profiles)[row]}, at {t_ns[i]:.4g} ns)"
             for check in evidence.judge(self.limits, name, float(z[row, i])):
-                checks.append(
-                    replace(check, detail=check.detail + where * (check.margin is not None))
-                )
+                located = with_detail(check, Phrase("{}{}", detail_of(check), where))
+                checks.append(check if check.margin is None else located)
         return tuple(checks)
 
     @property

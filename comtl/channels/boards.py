@@ -6,6 +6,7 @@ from comtl.core import parts
 from comtl.core.arrays import Floats
 from comtl.core.line import check_length
 from comtl.errors import SettingError, unknown
+from comtl.phrases import Phrase, joined
 from comtl.phy import describe
 from comtl.phy.cases import named_case
 from comtl.phy.models import Host, Line, LineModel, PackageModel, PathKind, Phy
@@ -56,10 +57,10 @@ def boards_for(phy: Phy, path: PathKind, package: PackageModel | str | None) -> 
         raise unknown("path", path, tx_lengths)
     tx_mm, rx_mm = tx_lengths[path], host.rx_length_mm
     if host.line is None or tx_mm is None or rx_mm is None:
-        tx_flag = "--tx-length" if path == "signal" else "--aggressor-length"
-        needs = {"--model": host.line, tx_flag: tx_mm, "--rx-length": rx_mm}
-        missing = ", ".join(flag for flag, value in needs.items() if value is None)
-        raise SettingError(f"the PHY {phy.name} has no host board. Give {missing}")
+        tx_flag = Phrase("{--tx-length}") if path == "signal" else Phrase("{--aggressor-length}")
+        needs = {Phrase("{--model}"): host.line, tx_flag: tx_mm, Phrase("{--rx-length}"): rx_mm}
+        missing = joined(", ", (flag for flag, value in needs.items() if value is None))
+        raise SettingError(Phrase("the PHY {} has no host board. Give {}", phy.name, missing))
     tx_line = rx_line = replace(host.line, r0=phy.r0_ohm)
     if host.rx_zc is not None and isinstance(tx_line, LineModel):
         rx_line = replace(tx_line, zc=host.rx_zc)

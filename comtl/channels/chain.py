@@ -13,6 +13,7 @@ from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
 from comtl.core.band import MIN_POINTS, places_in, points_inside
 from comtl.core.signs import mean_delay_ns
 from comtl.errors import InputError
+from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.models import Line
 
@@ -104,8 +105,12 @@ def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> F
     if max(map(len, grids)) < MIN_POINTS:
         spans = ", ".join(f"{c.name} {c.f_ghz[0]:.7g} to {c.f_ghz[-1]:.7g}" for c in files)
         raise InputError(
-            f"the parts share under {MIN_POINTS} frequencies: {spans} GHz. Check "
-            "their units, --fmin and --fmax"
+            Phrase(
+                "the parts share under {} frequencies: {} GHz. Check their units, {--fmin} and "
+                "{--fmax}",
+                MIN_POINTS,
+                spans,
+            )
         )
     return max(grids, key=len)
 

@@ -1,9 +1,10 @@
 """One differential lane over frequency: what every calculation starts from."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from comtl.core.arrays import Complexes, Flags, Floats, loss_db
 from comtl.errors import OutputError
 from comtl.files.csv_file import number_lines
 from comtl.files.output import require_suffix, write_text
-from comtl.touchstone.write import touchstone_lines
+from comtl.notices import Notice, doubt, texts
+from comtl.touchstone.write import NO_REFLECTIONS, touchstone_lines
 
 OUTPUT_SUFFIXES = (".s2p", ".s4p", ".csv")
 
@@ -33,6 +35,15 @@ class Channel:
     _unmeasured: Flags | None = field(default=None, repr=False)
     # The source's own values: its legs, or else its Sdd.
     _as_read: Complexes | None = field(default=None, repr=False)
+    # It was built from a file whose reflections were not measured, so its own are not real.
+    _false_reflections: bool = field(default=False, repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if self.warnings != texts(self.notices):  # the caller gave warnings of their own
+            known = {str(notice): notice for notice in self.notices}
+            notices = (known.get(text) or doubt("reading", text) for text in self.warnings)
+            object.__setattr__(self, "notices", tuple(notices))
 
     @property
     def il_db(self) -> Floats:
@@ -60,8 +71,19 @@ class Channel:
                 f"{path}: {self.name} has no common mode, so it cannot be a four-port. "
                 "Write .s2p or .csv"
             )
-        comments = (f"Written by comtl {__version__}", *self.provenance)
+        comments = [f"Written by comtl {__version__}", *self.provenance]
+        if self._false_reflections:
+            comments.append(NO_REFLECTIONS)
         return touchstone_lines(self.f_ghz, s, self.r0_ohm, comments)
+
+
+AnyChannel = TypeVar("AnyChannel", bound=Channel)
+
+
+def with_notices(channel: AnyChannel, notices: Iterable[Notice]) -> AnyChannel:
+    """The same channel with these notices, and their warnings, in place of its own."""
+    given = tuple(notices)
+    return replace(channel, notices=given, warnings=texts(given))
 
 
 def sdd_columns(sdd: Complexes) -> Mapping[str, Floats]:

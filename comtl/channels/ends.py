@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from comtl.causes import Remark
 from comtl.channels import roles, selection
 from comtl.channels.channel import Channel
-from comtl.channels.matrix import Matrix, at_reference
+from comtl.channels.matrix import Matrix, at_reference, repairs
 from comtl.channels.reading import Source, as_channel, read_sweep, renormalised, source_name
 from comtl.channels.sets import Victim
 from comtl.core import lanes
@@ -16,6 +15,8 @@ from comtl.core.arrays import Complexes, Flags
 from comtl.core.modes import renormalise
 from comtl.core.signs import is_filler
 from comtl.errors import InputError, NoThroughPathError, naming_file
+from comtl.notices import doubt, note
+from comtl.phrases import Phrase
 from comtl.touchstone.ports import Mode, PortOrder
 from comtl.touchstone.sweep import Sweep
 
@@ -34,7 +35,7 @@ def read_ends(
         is_pair = sweep is not None and sweep.ports == 2 and not sweep.modes
         if (legs and not is_pair) or sweep is None:
             raise InputError(
-                "--legs is for a single-ended two-port, which this is not. Leave it out"
+                Phrase("{--legs} is for a single-ended two-port, which this is not. Leave it out")
             )
         if is_pair and legs is not False:
             return [_of_legs(name, sweep)]
@@ -44,9 +45,9 @@ def read_ends(
             as_read = sweep.s[entry]
             return [_one_end(name, matrix, "1", matrix.s[entry], as_read, is_filler(as_read))]
         if is_pair and _may_be_legs(sweep):
-            matrix = replace(matrix, warnings=_with_legs_hint(matrix.warnings))
+            matrix = _with_legs_hint(matrix)
         return [
-            InputError(lane.cause, file=name)
+            lane.in_file(name)
             if isinstance(lane, InputError)
             else Victim(_checked(name, matrix, lane, modes))
             for lane in _lanes(matrix, orders)
@@ -58,12 +59,13 @@ def _may_be_legs(sweep: Sweep) -> bool:
     return bool(sweep.z0.real.max() < 70 or roles.weak_through(sweep.f_ghz, sweep.s))
 
 
-def _with_legs_hint(warnings: tuple[str, ...]) -> tuple[str, ...]:
-    """It joins the warning about the file's reference, if there is one."""
-    hint = "If its ports are the two legs of one differential port, give --legs"
-    if warnings and "taken as Sdd" in warnings[-1]:
-        return (*warnings[:-1], f"{warnings[-1]}. {hint}")
-    return (*warnings, Remark(f"it was read as a differential two-port. {hint}"))
+def _with_legs_hint(matrix: Matrix) -> Matrix:
+    """Suggest reading the file as legs: in the doubt about its reference, if it has one."""
+    hint = Phrase("If its ports are the two legs of one differential port, give {--legs}")
+    if matrix.reference_doubt:
+        return replace(matrix, reference_doubt=replace(matrix.reference_doubt, _remedy=hint))
+    how_read = note("reading", "it was read as a differential two-port", hint)
+    return replace(matrix, notices=(*matrix.notices, how_read))
 
 
 def _lanes(
@@ -87,14 +89,12 @@ def _lanes(
     first = pairs[0] if pairs else (0, 2)
     ends = sorted([first, tuple(port for port in range(4) if port not in first)])
     order = PortOrder(tuple(port + 1 for end in ends for port in end))
-    note = f"there is no through path, so the port order {order} was"
+    finding = f"there is no through path, so the port order {order} was"
     if pairs:
-        return [
-            selection.take(
-                matrix, order, Remark(f"{note} found from the legs that were measured or couple")
-            )
-        ]
-    return [selection.take(matrix, order, f"{note} only assumed. Give --ports")]
+        notice = note("reading", f"{finding} found from the legs that were measured or couple")
+    else:
+        notice = doubt("reading", f"{finding} only assumed", Phrase("Give {--ports}"))
+    return [selection.take(matrix, order, notice)]
 
 
 def _checked(name: str, matrix: Matrix, lane: selection.Selected, modes: object) -> Channel:
@@ -104,14 +104,12 @@ def _checked(name: str, matrix: Matrix, lane: selection.Selected, modes: object)
 
 def _of_legs(name: str, sweep: Sweep) -> Victim:
     s = renormalise(sweep.s, sweep.z0, R0_OHM, sweep.waves)
-    ohms, warnings = float(sweep.z0.real.max()), sweep.warnings
+    ohms, notices = float(sweep.z0.real.max()), repairs(sweep)
     if ohms >= 80:
-        warnings += (
-            f"read as two legs, though a reference of {ohms:g} ohm suggests a differential "
-            "two-port",
-        )
+        finding = f"read as two legs, though a reference of {ohms:g} ohm suggests a differential"
+        notices += (doubt("reading", f"{finding} two-port"),)
     missing = is_filler(sweep.s)
-    matrix = Matrix(sweep.f_ghz, s, None, R0_OHM, warnings, sweep)
+    matrix = Matrix(sweep.f_ghz, s, None, R0_OHM, notices, sweep)
     either_leg = missing[:, 0, 0] | missing[:, 1, 1]
     return _one_end(name, matrix, "1,2", _between_legs(s), _between_legs(sweep.s), either_leg)
 

@@ -7,6 +7,8 @@ import numpy as np
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import renormalise
 from comtl.errors import InputError
+from comtl.notices import Notice, doubt
+from comtl.phrases import Phrase
 from comtl.touchstone.ports import Mode, modes_text
 from comtl.touchstone.sweep import Sweep
 
@@ -24,8 +26,9 @@ class Matrix:
     s: Complexes
     modes: tuple[Mode, ...] | None  # None: single-ended
     r0_ohm: float
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     sweep: Sweep  # as it was read
+    reference_doubt: Notice | None = None  # that the file's R was taken per leg
 
     def places(self, kind: str) -> dict[int, int]:
         """For each pair that has a port of this kind, in order, that port's place in `s`."""
@@ -34,21 +37,21 @@ class Matrix:
 
 
 def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: float) -> Matrix:
-    modes, mode_warnings = _settle_modes(sweep, given_modes)
+    modes, mode_doubts = _settle_modes(sweep, given_modes)
     factors = np.array([mode.reference_factor for mode in modes] if modes else 1.0)
-    z0, warnings = sweep.z0, [*sweep.warnings, *mode_warnings]
+    z0, per_leg = sweep.z0, None
     if modes and not sweep.literal:
         r = float(z0.real.max())
         looks_differential = r >= _LOWEST_DIFFERENTIAL_OHM
         if any(mode.kind != "D" for mode in modes) and sweep.ports > 2:
             z0 = z0 * factors
             if looks_differential:
-                warnings.append(
+                per_leg = (
                     f"mixed-mode data with R {r:g}: taken per leg, so as {2 * r:g} ohm differential"
                 )
         elif not looks_differential:
             z0 = z0 * factors
-            warnings.append(
+            per_leg = (
                 f"differential data with R {r:g}: taken as Sdd with R per leg, so as {2 * r:g} "
                 "ohm differential"
             )
@@ -59,36 +62,54 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
             f"the data has no S matrix at {r0_ohm:g} ohm, so it is no passive channel. "
             "Check the file's reference impedance"
         ) from None
-    return Matrix(sweep.f_ghz, s, modes, r0_ohm, tuple(warnings), sweep)
+    reference_doubt = doubt("reading", per_leg) if per_leg else None
+    notices = (*repairs(sweep), *mode_doubts)
+    return Matrix(sweep.f_ghz, s, modes, r0_ohm, notices, sweep, reference_doubt)
+
+
+def repairs(sweep: Sweep) -> tuple[Notice, ...]:
+    """A doubt for each thing that had to be repaired or assumed to read the file."""
+    return tuple(doubt("reading", repair) for repair in sweep.warnings)
 
 
 def _settle_modes(
     sweep: Sweep, given: tuple[Mode, ...] | None
-) -> tuple[tuple[Mode, ...] | None, list[str]]:
+) -> tuple[tuple[Mode, ...] | None, list[Notice]]:
     """What the file declares, or else what the user gave. A two-port is differential."""
     stale = _contradicted(sweep)
     if sweep.modes and not stale:
         differs = given and modes_text(given) != modes_text(sweep.modes)
-        warning = f"--modes is not used: the file itself declares {modes_text(sweep.modes)}"
-        return sweep.modes, [warning] if differs else []
+        finding = Phrase(
+            "{--modes} is not used: the file itself declares {}", modes_text(sweep.modes)
+        )
+        return sweep.modes, [doubt("reading", finding)] if differs else []
     if given and len(given) == sweep.ports:
         single_ended = sweep.ports > 2 and all(mode.kind == "S" for mode in given)
         return None if single_ended else given, []
     if given and sweep.ports > 2:
-        raise InputError(f"--modes names {len(given)} ports of {sweep.ports}. Name each of them")
+        raise InputError(
+            Phrase("{--modes} names {} ports of {}. Name each of them", len(given), sweep.ports)
+        )
     if hint := stale or sweep.mixed_mode_hint or _modal_references(sweep):
         raise InputError(
-            f"{hint}, but nothing settles which port is which. Give --modes, such as "
-            "D1,D2,C1,C2, or S1,S2,S3,S4 for single-ended data"
+            Phrase(
+                "{}, but nothing settles which port is which. Give {--modes}, such as "
+                "D1,D2,C1,C2, or S1,S2,S3,S4 for single-ended data",
+                hint,
+            )
         )
     if sweep.ports <= 2:
         return _TWO_PORT[: sweep.ports], []
     lowest_ohm = sweep.z0[-1].real.min()
-    doubt = (
+    if lowest_ohm < _LIKELY_DIFFERENTIAL_OHM:
+        return None, []
+    guess = doubt(
+        "reading",
         f"read as single-ended, though a reference of {lowest_ohm:.4g} ohm suggests differential "
-        "ports. Give --modes, such as D1,D2,D3,D4, or S1,S2,S3,S4 if it is single-ended"
+        "ports",
+        Phrase("Give {--modes}, such as D1,D2,D3,D4, or S1,S2,S3,S4 if it is single-ended"),
     )
-    return None, [doubt] if lowest_ohm >= _LIKELY_DIFFERENTIAL_OHM else []
+    return None, [guess]
 
 
 def _contradicted(sweep: Sweep) -> str | None:

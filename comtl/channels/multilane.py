@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from comtl.causes import Remark, doubt
 from comtl.channels import selection
 from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference
@@ -20,6 +19,8 @@ from comtl.channels.reading import (
 )
 from comtl.channels.sets import ChannelSet, Kind, Victim, early_fext, with_aggressors
 from comtl.errors import InputError, naming_file
+from comtl.notices import Notice, doubt, note
+from comtl.phrases import Phrase
 from comtl.text import listed
 from comtl.touchstone.ports import Mode, PortOrder, parse_ports
 
@@ -62,7 +63,9 @@ def _own_victims(
         lanes, lost = _all_lanes(matrix, chosen)
         if len(lanes) > 1 and max(reverse, default=0) > len(lanes):
             raise InputError(
-                f"--reverse names lane {max(reverse)} of {len(lanes)}. Count them from 1"
+                Phrase(
+                    "{--reverse} names lane {} of {}. Count them from 1", max(reverse), len(lanes)
+                )
             )
     turned = {order: len(lanes) > 1 and n in reverse for n, order in enumerate(lanes, 1)}
 
@@ -70,7 +73,7 @@ def _own_victims(
         order = parse_ports(lane.ports)
         sending, receiving = _ends(order, turned[order])
         if turned[order]:
-            lane = selection.take(matrix, PortOrder(sending + receiving), *lane.warnings)
+            lane = selection.take(matrix, PortOrder(sending + receiving), *lane.notices)
         through = as_through(name, matrix, lane, modes)
         aggressors: list[tuple[Kind, Channel]] = []
         for other in lanes:
@@ -82,25 +85,25 @@ def _own_victims(
                         as_aggressor(name, matrix, path),
                     )
                 )
-        warnings = [
+        notices = [
             *lost,
-            *early_fext(through, aggressors, "Give --ports for each lane, from its transmitter"),
+            *early_fext(
+                through, aggressors, Phrase("Give {--ports} for each lane, from its transmitter")
+            ),
         ]
         if aggressors and not reverse:
             others = [other for other in lanes if not set(other.numbers) & set(order.numbers)]
-            warnings.append(_assumed_direction(matrix, receiving, others, lanes))
+            notices.append(_assumed_direction(matrix, receiving, others, lanes))
         return Victim(
-            through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(warnings)
+            through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(notices)
         ).at(r0_ohm)
 
-    return [
-        InputError(x.cause, file=name) if isinstance(x, InputError) else victim(x) for x in chosen
-    ]
+    return [x.in_file(name) if isinstance(x, InputError) else victim(x) for x in chosen]
 
 
 def _assumed_direction(
     matrix: Matrix, receiving: tuple[int, ...], others: list[PortOrder], lanes: list[PortOrder]
-) -> str:
+) -> Notice:
     """A doubt if another lane would do more harm running the other way; otherwise a remark."""
 
     def coupling(lane: PortOrder, turned: bool) -> float:
@@ -109,19 +112,20 @@ def _assumed_direction(
 
     assumed = "the file's other lanes are all taken as FEXT"
     worse = [o for o in others if _NEXT_OVER_FEXT * coupling(o, True) > coupling(o, False)]
+    remedy = Phrase("Name those that run the other way with {--reverse}")
     if not worse:
-        return Remark(f"{assumed}. Name those that run the other way with --reverse")
+        return note("direction", assumed, remedy)
+    numbers = listed(str(lanes.index(lane) + 1) for lane in worse)
     return doubt(
         "direction",
-        f"{assumed}, and lane {listed(str(lanes.index(lane) + 1) for lane in worse)} would be "
-        "worse as NEXT. Name those that run the other way with --reverse; if none does, give "
-        "--accept direction",
+        f"{assumed}, and lane {numbers} would be worse as NEXT",
+        Phrase("{}; if none does, give {--accept:direction}", remedy),
     )
 
 
 def _all_lanes(
     matrix: Matrix, chosen: Sequence[selection.Selected | InputError]
-) -> tuple[list[PortOrder], list[str]]:
+) -> tuple[list[PortOrder], list[Notice]]:
     """The lanes chosen and any others, by their lowest ports; a doubt if more might lie hidden."""
     lanes = list(
         dict.fromkeys(parse_ports(x.ports) for x in chosen if not isinstance(x, InputError))
@@ -137,8 +141,9 @@ def _all_lanes(
             )
             lanes += [order for order in found if not used & set(order.numbers)]
     left = count - len({port for order in lanes for port in order.numbers})
-    lost = f"{left} ports form no lane, so their crosstalk is missing. Give --ports for each lane"
-    return sorted(lanes, key=lambda order: min(order.numbers)), [lost] * (left >= each)
+    finding = f"{left} ports form no lane, so their crosstalk is missing"
+    lost = doubt("reading", finding, Phrase("Give {--ports} for each lane"))
+    return sorted(lanes, key=lambda order: min(order.numbers)), [lost] if left >= each else []
 
 
 def _ends(order: PortOrder, turned: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:

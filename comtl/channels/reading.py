@@ -13,10 +13,11 @@ from comtl.channels.matrix import Matrix, at_reference
 from comtl.core.arrays import Floats
 from comtl.core.modes import differential, renormalise
 from comtl.errors import InputError, SettingError, naming_file
+from comtl.notices import Notice, texts
+from comtl.phrases import Phrase, joined
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.touchstone.read import from_network, read_touchstone
 from comtl.touchstone.sweep import Sweep
-from comtl.touchstone.write import NO_REFLECTIONS
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -31,9 +32,9 @@ def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
             raise lane
         channels.append(lane)
     if len(channels) > 1:
-        choices = " or ".join(channel.ports for channel in channels)
+        choices = joined(" or ", (Phrase("{--ports:{}}", one.ports) for one in channels))
         raise InputError(
-            f"there are {len(channels)} lanes and one is needed. Give --ports {choices}",
+            Phrase("there are {} lanes and one is needed. Give {}", len(channels), choices),
             file=channels[0].name,
         )
     return channels[0]
@@ -51,7 +52,7 @@ def read_lanes(
         selection.require_transmission(matrix)
         found = selection.pick(matrix, orders) if orders else selection.detect(matrix)
     return [
-        InputError(lane.cause, file=name)
+        lane.in_file(name)
         if isinstance(lane, InputError)
         else as_through(name, matrix, lane, modes)
         for lane in found
@@ -78,7 +79,7 @@ def read_aggressors(
         try:
             paths.append(as_aggressor(name, matrix, selection.pick_aggressor(matrix, order)))
         except InputError as error:
-            paths.append(InputError(error.cause, file=name))
+            paths.append(error.in_file(name))
     return paths
 
 
@@ -126,7 +127,11 @@ def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: fl
     return at_reference(read_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
 
 
-def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str | None) -> Channel:
+def as_channel(
+    name: str, matrix: Matrix, lane: selection.Selected, *doubts: Notice | None
+) -> Channel:
+    found = (*matrix.notices, matrix.reference_doubt, *lane.notices, *doubts)
+    notices = tuple(notice for notice in found if notice)
     return Channel(
         name=name,
         f_ghz=matrix.f_ghz,
@@ -134,25 +139,26 @@ def as_channel(name: str, matrix: Matrix, lane: selection.Selected, *doubts: str
         single_ended=lane.single_ended,
         r0_ohm=matrix.r0_ohm,
         ports=lane.ports,
-        warnings=(*matrix.warnings, *lane.warnings, *filter(None, doubts)),
-        provenance=(NO_REFLECTIONS,) if matrix.sweep.false_reflections else (),
+        notices=notices,
+        warnings=texts(notices),
+        _false_reflections=matrix.sweep.false_reflections,
         _unmeasured=lane.unmeasured,
         _as_read=lane.as_read,
     )
 
 
 def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
-    doubt = roles.weak_through(matrix.f_ghz, lane.sdd)
-    if not (doubt or matrix.modes or modes) and lane.single_ended is not None:
-        doubt = roles.looks_mixed_mode(lane.single_ended)
-    return as_channel(name, matrix, lane, doubt)
+    sign = roles.weak_through(matrix.f_ghz, lane.sdd)
+    if not (sign or matrix.modes or modes) and lane.single_ended is not None:
+        sign = roles.looks_mixed_mode(lane.single_ended)
+    return as_channel(name, matrix, lane, sign)
 
 
 def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
-    doubt = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
-    if not (doubt or matrix.modes) and lane.single_ended is not None:
-        doubt = roles.paired_otherwise(lane.single_ended)
-    return as_channel(name, matrix, lane, doubt)
+    sign = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
+    if not (sign or matrix.modes) and lane.single_ended is not None:
+        sign = roles.paired_otherwise(lane.single_ended)
+    return as_channel(name, matrix, lane, sign)
 
 
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:

@@ -13,6 +13,7 @@ from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import renormalise
 from comtl.core.twoport import cascade, symmetric
 from comtl.errors import InputError
+from comtl.phrases import Phrase
 from comtl.phy.cases import Case
 from comtl.phy.erl import Probe
 
@@ -35,7 +36,9 @@ class Reflections:
 def ends_of(victim: Victim, end: int | None) -> tuple[int, ...]:
     """Those that are looked into, where `end` is the only one that was asked for."""
     if victim.one_end and end == 2:
-        raise InputError(f"it was read as {victim.one_end}, which has no end 2. Leave out --end")
+        raise InputError(
+            Phrase("it was read as {}, which has no end 2. Leave out {--end}", victim.one_end)
+        )
     return (end,) if end else (1,) if victim.one_end else (1, 2)
 
 

@@ -1,17 +1,19 @@
-"""Signs that a file is not what it was read as. Each function gives a warning, or None."""
+"""Signs that a file is not what it was read as. Each function gives a doubt, or None."""
 
 import numpy as np
 
 from comtl.core.arrays import Complexes, Floats, power
 from comtl.core.lanes import THROUGH_PEAK, low_peak
 from comtl.core.modes import differential
+from comtl.notices import Notice, doubt
+from comtl.phrases import Phrase
 
 _MAX_CROSSTALK = 0.1
 _MIXED_MODE_RATIO = 3.0  # real single-ended pairs reach 0.52, and mixed-mode files start at 16
 _CLEAR_PAIRING = 10.0
 
 
-def looks_mixed_mode(lane: Complexes) -> str | None:
+def looks_mixed_mode(lane: Complexes) -> Notice | None:
     """Converting modes swaps the difference between two legs with the coupling between them."""
     first, second = lane[:, 2, 0], lane[:, 3, 1]
     differences = (first - second, lane[:, 0, 0] - lane[:, 1, 1], lane[:, 2, 2] - lane[:, 3, 3])
@@ -26,9 +28,11 @@ def looks_mixed_mode(lane: Complexes) -> str | None:
     readings_differ = max(_mismatch(as_legs, np.abs(leg)) for leg in (first, second)) > 0.005
     if not readings_differ or _mismatch(np.abs(first), np.abs(second)) < 0.005:
         return None
-    return (
+    return doubt(
+        "reading",
         "the data looks mixed-mode: its two legs differ far more than they couple, and it was "
-        "read as single-ended. If it is mixed-mode, give --modes, such as D1,D2,C1,C2"
+        "read as single-ended",
+        Phrase("If it is mixed-mode, give {--modes}, such as D1,D2,C1,C2"),
     )
 
 
@@ -39,7 +43,7 @@ def _mismatch(one: Floats, other: Floats) -> float:
     return float(np.linalg.norm(difference) / (np.linalg.norm(level) + 1e-300))
 
 
-def paired_otherwise(lane: Complexes) -> str | None:
+def paired_otherwise(lane: Complexes) -> Notice | None:
     """In a crosstalk file, the legs of each pair couple far more than any others do."""
     energy = power(lane).mean(axis=0)
     energy = energy + energy.T
@@ -47,27 +51,31 @@ def paired_otherwise(lane: Complexes) -> str | None:
     rivals = sorted([(energy[0, 2], energy[1, 3]), (energy[0, 3], energy[1, 2])], key=min)
     if max(taken) < 1e-13 or min(rivals[1]) < _CLEAR_PAIRING * max(*taken, *rivals[0]):
         return None  # the first is two separate cables
-    return (
+    return doubt(
+        "reading",
         "its ports pair up otherwise than in the port order used, so it may be in another order "
-        "than the through file. Check that, and give --aggressor-ports"
+        "than the through file",
+        Phrase("Check that, and give {--aggressor-ports}"),
     )
 
 
-def weak_through(f_ghz: Floats, sdd: Complexes) -> str | None:
+def weak_through(f_ghz: Floats, sdd: Complexes) -> Notice | None:
     peak = float(low_peak(f_ghz, sdd[:, 1, 0]))
     if peak > THROUGH_PEAK:
         return None
-    return (
-        f"the through path looks like crosstalk: |Sdd21| peaks at {peak:.2g} at low "
-        "frequencies. Check the file and the port order"
+    return doubt(
+        "reading",
+        f"the through path looks like crosstalk: |Sdd21| peaks at {peak:.2g} at low frequencies",
+        "Check the file and the port order",
     )
 
 
-def strong_crosstalk(f_ghz: Floats, sdd: Complexes) -> str | None:
+def strong_crosstalk(f_ghz: Floats, sdd: Complexes) -> Notice | None:
     peak = float(low_peak(f_ghz, sdd[:, 1, 0]))
     if peak <= _MAX_CROSSTALK:
         return None
-    return (
-        f"too strong for crosstalk: |Sdd21| peaks at {peak:.2g} at low frequencies. "
-        "Check that this is no through file, and that it has the through file's port order"
+    return doubt(
+        "reading",
+        f"too strong for crosstalk: |Sdd21| peaks at {peak:.2g} at low frequencies",
+        "Check that this is no through file, and that it has the through file's port order",
     )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from comtl.causes import Remark
 from comtl.channels.fillers import unmeasured_lane
 from comtl.channels.matrix import Matrix
 from comtl.core import lanes
@@ -10,6 +9,8 @@ from comtl.core.arrays import Complexes, Flags, Floats
 from comtl.core.modes import differential, to_single_ended
 from comtl.core.signs import is_filler
 from comtl.errors import InputError, NoThroughPathError
+from comtl.notices import Notice, doubt, note
+from comtl.phrases import Phrase
 from comtl.touchstone.ports import PortOrder, modes_text
 
 
@@ -20,7 +21,7 @@ class Selected:
     single_ended: Complexes | None
     unmeasured: Flags
     as_read: Complexes
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def detect(matrix: Matrix) -> list[Selected | InputError]:
@@ -34,7 +35,7 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
         raise _too_few_ports(matrix)
     s = lanes.submatrix(matrix.s, tuple(pairs.values())) if matrix.modes else matrix.s
     paths = lanes.through_paths(matrix.f_ghz, s)
-    found: dict[PortOrder, tuple[str, ...]]
+    found: dict[PortOrder, tuple[Notice, ...]]
     if matrix.modes:
         found = {PortOrder((numbers[a], numbers[b])): () for a, b in paths}
     else:
@@ -43,7 +44,9 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
     rest = sorted(set(numbers).difference(*(order.numbers for order in found)))
     if len(rest) < per_lane:
         unused = (
-            (Remark(f"ports {_listed(rest)} belong to no lane and are not used"),) if rest else ()
+            (note("reading", f"ports {_listed(rest)} belong to no lane and are not used"),)
+            if rest
+            else ()
         )
         return [take(matrix, order, *notes, *unused) for order, notes in found.items()]
     unpaired = [(numbers[a], numbers[b]) for a, b in paths if numbers[a] in rest]
@@ -57,12 +60,13 @@ def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | Input
     """The through lanes that the user names, each with a warning if the data disagrees."""
     count = len(matrix.modes or ()) or matrix.s.shape[-1]
     if len(orders) == 1 and orders[0].usual and max(orders[0].numbers) <= 4 < count:
-        note = Remark(
-            f"the settings' port order {orders[0]} is for four-ports, so lanes were detected"
+        detected = note(
+            "reading",
+            f"the settings' port order {orders[0]} is for four-ports, so lanes were detected",
         )
         found = detect(matrix)
         return [
-            x if isinstance(x, InputError) else replace(x, warnings=(*x.warnings, note))
+            x if isinstance(x, InputError) else replace(x, notices=(*x.notices, detected))
             for x in found
         ]
     picked: list[Selected | InputError] = []
@@ -72,7 +76,9 @@ def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | Input
             if usable is None and len(orders) > 1:
                 raise _does_not_fit(matrix, order)
             if usable is None:
-                unused = Remark(f"port order {order} is not used: the data is already differential")
+                unused = note(
+                    "reading", f"port order {order} is not used: the data is already differential"
+                )
                 picked.append(take(matrix, _only_lane(matrix, order), unused))
             else:
                 picked.append(take(matrix, usable, *_disagreement(matrix, usable)))
@@ -85,22 +91,27 @@ def pick_aggressor(matrix: Matrix, order: PortOrder | None) -> Selected:
     """A crosstalk path. Its order is never detected: its strongest path lies inside a pair."""
     if not matrix.modes and (order is None or order.differential):
         raise InputError(
-            "the port order of a crosstalk file cannot be detected. "
-            "Give --ports, or a single-ended through file with the same order"
+            Phrase(
+                "the port order of a crosstalk file cannot be detected. Give {--ports}, or a "
+                "single-ended through file with the same order"
+            )
         )
     try:
         usable = applicable(matrix, order) if order else None
         return take(matrix, usable or _only_lane(matrix, order))
     except InputError:
-        raise _does_not_fit(matrix, order, "--aggressor-ports") from None
+        raise _does_not_fit(matrix, order, of_aggressor=True) from None
 
 
 def require_one_path(matrix: Matrix) -> None:
     pairs = len(matrix.places("D")) if matrix.modes else matrix.s.shape[-1] // 2
     if pairs > 2:
         raise InputError(
-            f"this aggressor is {_described(matrix)}, and its other paths would be lost. Name it "
-            "once for each path, with --aggressor-ports or in a manifest"
+            Phrase(
+                "this aggressor is {}, and its other paths would be lost. Name it once for each "
+                "path, with {--aggressor-ports} or in a manifest",
+                _described(matrix),
+            )
         )
 
 
@@ -119,21 +130,21 @@ def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
     return PortOrder(tuple(by_legs[end] for end in ends)) if set(ends) <= set(by_legs) else None
 
 
-def take(matrix: Matrix, order: PortOrder, *warnings: str) -> Selected:
+def take(matrix: Matrix, order: PortOrder, *notices: Notice) -> Selected:
     """The lane with these ports. Mixed-mode data is used as it is, never converted twice."""
     if not matrix.modes:
         legs = tuple(port - 1 for port in order.numbers)
         lane = lanes.submatrix(matrix.s, legs)
         as_read = lane if matrix.s is matrix.sweep.s else lanes.submatrix(matrix.sweep.s, legs)
         unmeasured = unmeasured_lane(as_read)
-        return Selected(str(order), differential(lane), lane, unmeasured, as_read, warnings)
+        return Selected(str(order), differential(lane), lane, unmeasured, as_read, notices)
     d, c = (tuple(map(matrix.places(kind).get, order.numbers)) for kind in "DC")
     places = tuple(place for place in d + c if place is not None)
     mixed = lanes.submatrix(matrix.s, places)
     text = str(order) if len(matrix.modes) == 2 else ",".join(f"D{n}" for n in order.numbers)
     single_ended = to_single_ended(mixed) if len(places) == 4 else None
     as_read = lanes.submatrix(matrix.sweep.s, places[:2])
-    return Selected(text, mixed[:, :2, :2], single_ended, is_filler(as_read), as_read, warnings)
+    return Selected(text, mixed[:, :2, :2], single_ended, is_filler(as_read), as_read, notices)
 
 
 def _order(places: tuple[int, ...]) -> PortOrder:
@@ -151,16 +162,17 @@ def _only_lane(matrix: Matrix, order: PortOrder | None) -> PortOrder:
     return PortOrder(tuple(pairs))
 
 
-def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[str, ...]:
+def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[Notice, ...]:
     if lane.timed or not lanes.ends_matter(s, lane):
         return ()
-    return (
+    finding = (
         f"timing does not show which ports share an end: {_order(lane.ports)} was taken, and "
-        f"{_order(lane.other_ends)} would give another result. Give --ports to settle it",
+        f"{_order(lane.other_ends)} would give another result"
     )
+    return (doubt("reading", finding, Phrase("Give {--ports} to settle it")),)
 
 
-def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[str, ...]:
+def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[Notice, ...]:
     """A warning if these four ports clearly form a lane in another way."""
     if matrix.modes:
         return ()
@@ -171,7 +183,8 @@ def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[str, ...]:
         orders = [_order(tuple(ports[i] for i in reading)) for reading in readings]
         ends = [set(o.numbers[half : half + 2]) for o in orders for half in (0, 2)]
         if set(order.numbers[:2]) not in ends:
-            return (f"port order {order} was given, but the data looks like {orders[0]}",)
+            finding = f"port order {order} was given, but the data looks like {orders[0]}"
+            return (doubt("reading", finding),)
     return ()
 
 
@@ -196,12 +209,15 @@ def _too_few_ports(matrix: Matrix) -> InputError:
     )
 
 
-def _does_not_fit(matrix: Matrix, order: PortOrder | None, flag: str = "--ports") -> InputError:
+def _does_not_fit(
+    matrix: Matrix, order: PortOrder | None, *, of_aggressor: bool = False
+) -> InputError:
     example = (
         "two of its differential ports, such as D1,D2" if matrix.modes else "four of its ports"
     )
     given = f"port order {order} does not fit" if order else "a port order is needed for"
-    return InputError(f"{given} {_described(matrix)}. Give {flag} with {example}")
+    flag = Phrase("{--aggressor-ports}" if of_aggressor else "{--ports}")
+    return InputError(Phrase("{} {}. Give {} with {}", given, _described(matrix), flag, example))
 
 
 def _no_lane(
@@ -211,19 +227,32 @@ def _no_lane(
     paths = ", ".join(f"{a}->{b}" for a, b in unpaired)
     if len(unpaired) > 1:
         return InputError(
-            f"the pairing is ambiguous: coupling does not show which of the through paths {paths} "
-            "form pairs. Give --ports for each lane"
+            Phrase(
+                "the pairing is ambiguous: coupling does not show which of the through paths {} "
+                "form pairs. Give {--ports} for each lane",
+                paths,
+            )
         )
     if unpaired:
         return InputError(
-            f"no through path found for both legs{where}, only {paths}. "
-            "Check for an open leg; if this is a channel, give --ports"
+            Phrase(
+                "no through path found for both legs{}, only {}. Check for an open leg; if this "
+                "is a channel, give {--ports}",
+                where,
+                paths,
+            )
         )
     if not whole_file:
-        return InputError(f"no through path found{where}. Give --ports for the lanes that you want")
+        return InputError(
+            Phrase("no through path found{}. Give {--ports} for the lanes that you want", where)
+        )
     if lanes.path_peaks(f_ghz, s).max() > lanes.THROUGH_PEAK:
         return InputError(
-            "the through paths are ambiguous: several are equally strong. "
-            "Check the option line's format, or give --ports"
+            Phrase(
+                "the through paths are ambiguous: several are equally strong. Check the option "
+                "line's format, or give {--ports}"
+            )
         )
-    return NoThroughPathError("no through path found. If this is a crosstalk file, give --ports")
+    return NoThroughPathError(
+        Phrase("no through path found. If this is a crosstalk file, give {--ports}")
+    )

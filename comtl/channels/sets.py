@@ -7,18 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from comtl.causes import Remark, doubt
 from comtl.channels.channel import Channel
-from comtl.channels.reading import (
-    Source,
-    as_sources,
-    read_aggressor,
-    renormalised,
-    source_name,
-)
+from comtl.channels.reading import Source, as_sources, read_aggressor, renormalised, source_name
 from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early
 from comtl.errors import InputError, NoThroughPathError, SettingError
+from comtl.notices import Notice, doubt, note
+from comtl.phrases import Phrase, Text
 from comtl.text import numbered
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
 
@@ -41,7 +36,7 @@ class ChannelSet:
     ports: tuple[PortOrder, ...] = ()  # if not the run's
     reverse: tuple[int, ...] = ()  # the lanes of a multi-lane file that run the other way
     by_name: bool = False  # its roles were read from the files' names, and must fit the data
-    doubts: tuple[str, ...] = ()  # about its completeness
+    doubts: tuple[Notice, ...] = ()  # about its completeness
 
     @property
     def sources(self) -> list[Source]:
@@ -54,7 +49,7 @@ class Victim:
 
     through: Channel
     aggressors: tuple[tuple[Kind, Channel], ...] = ()
-    warnings: tuple[str, ...] = ()  # about the choice of aggressors
+    notices: tuple[Notice, ...] = ()  # about the choice of aggressors
     one_end: str | None = None  # what its file was read as, if that has only one end
     noise_path: Channel | None = None  # by which a tolerance test injects its noise
 
@@ -75,7 +70,7 @@ class Victim:
         if item.by_name and weak_through(self.through.f_ghz, self.through.sdd):
             cause = "no through path found. If this is a crosstalk file, name it as FEXT or NEXT"
             return NoThroughPathError(cause, file=self.through.name)
-        return replace(self, warnings=(*self.warnings, *item.doubts))
+        return replace(self, notices=(*self.notices, *item.doubts))
 
     def at(self, r0_ohm: float) -> "Victim":
         aggressors = tuple((kind, renormalised(c, r0_ohm)) for kind, c in self.aggressors)
@@ -102,7 +97,7 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
     through = own.through
     usual = one_order(ports) or one_order(through.ports or None)
     paths: dict[object, tuple[Kind, Channel]] = {}
-    warnings: list[str] = []
+    notices: list[Notice] = []
     for one in item.aggressors:
         order, name = one.ports or usual, source_name(one.source)
         identity = (_identity(one.source), order)
@@ -110,17 +105,17 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
             path = read_aggressor(one.source, order, modes, through.r0_ohm, whole=not one.ports)
             paths[identity] = (one.kind, path)
         elif paths[identity][0] == one.kind:
-            warnings.append(Remark(f"{name} is named twice, and counts once"))
+            notices.append(note("aggressors", f"{name} is named twice, and counts once"))
         else:
             raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
     given = list(paths.values())
     if item.by_name:
-        warnings += [*_fits_names(through, given), *_copies(given)]
+        notices += [*_fits_names(through, given), *_copies(given)]
     if any(_identity(one.source) == _identity(item.through) for one in item.aggressors):
-        return Victim(through, tuple(given), tuple(warnings))  # its paths were picked by hand
+        return Victim(through, tuple(given), tuple(notices))  # its paths were picked by hand
     inner = [(k, c) for k, c in own.aggressors if not any(_is_same(c, other) for _, other in given)]
     aggressors = sorted([*inner, *given], key=lambda one: one[0])
-    return Victim(through, tuple(aggressors), (*(own.warnings if inner else ()), *warnings))
+    return Victim(through, tuple(aggressors), (*(own.notices if inner else ()), *notices))
 
 
 def _is_same(one: Channel, other: Channel) -> bool:
@@ -131,14 +126,15 @@ def _is_same(one: Channel, other: Channel) -> bool:
     )
 
 
-def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[str]:
+def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[Notice]:
     seen: dict[str, str] = {}
     pairs = ((path.name, seen.setdefault(fingerprint(path), path.name)) for _, path in aggressors)
     if copies := [(name, first) for name, first in pairs if name != first]:
         yield doubt(
             "copies",
             f"{copies[0][0]} has data identical to that of {copies[0][1]}{_and_others(copies)}, "
-            "so one of them was not measured. Ask for each aggressor's own file",
+            "so one of them was not measured",
+            "Ask for each aggressor's own file",
         )
 
 
@@ -153,19 +149,20 @@ def fingerprint(channel: Channel) -> str:
     return blake2b(channel.sdd[:, 1, 0].tobytes(), digest_size=16).hexdigest()
 
 
-def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[str]:
-    remedy = "Rename it, or correct the manifest that --list prints"
+def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[Notice]:
+    remedy = Phrase("Rename it, or correct the manifest that {--list} prints")
     for kind, path in aggressors:
         if not weak_through(path.f_ghz, path.sdd):
             raise InputError(
-                f"it is named as {kind.upper()}, but has a through path. {remedy}", file=path.name
+                Phrase("it is named as {}, but has a through path. {}", kind.upper(), remedy),
+                file=path.name,
             )
     return early_fext(through, aggressors, remedy)
 
 
 def early_fext(
-    through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: str
-) -> list[str]:
+    through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: Text
+) -> list[Notice]:
     """A doubt about the paths that are taken as FEXT and arrive as NEXT does."""
     early = [
         f"{path.name} [{path.ports}]"
@@ -175,7 +172,7 @@ def early_fext(
         and arrives_early(through.f_ghz, through.sdd[:, 1, 0], path.sdd[:, 1, 0])
     ]
     finding = "is taken as FEXT, but arrives long before the through signal, as NEXT does"
-    return [f"{name} {finding}{_and_others(early)}. {remedy}" for name in early[:1]]
+    return [doubt("reading", f"{name} {finding}{_and_others(early)}", remedy) for name in early[:1]]
 
 
 def _identity(source: Source) -> object:

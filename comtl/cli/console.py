@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from itertools import islice
 
+from comtl.phrases import Text, worded
 from comtl.text import printable
 
 LIMIT_FAILED = 1
@@ -14,8 +15,8 @@ def _say(kind: str, message: str) -> None:
     sys.stderr.write(f"{kind}: {printable(message)}\n")
 
 
-def error(message: str) -> None:
-    _say("error", message)
+def error(message: Text) -> None:
+    _say("error", worded(message, "command"))
 
 
 def note(message: str) -> None:

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from comtl import progress
-from comtl.causes import OfRun, cause_of
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
-from comtl.errors import InputError, SettingError
+from comtl.errors import InputError, SettingError, message_of
 from comtl.figure.base import Figure
 from comtl.figure.display import Block, Row
 from comtl.files.output import make_folder, write_text
@@ -22,6 +21,8 @@ from comtl.lot.curve_files import CurveFiles
 from comtl.lot.destination import Destination
 from comtl.lot.outcomes import Keep, Lot, Outcome
 from comtl.lot.run import Item, Job, run
+from comtl.notices import Notice, texts
+from comtl.phrases import joined, worded
 from comtl.report import plot
 from comtl.report.summary import labels
 from comtl.settings.config import Config
@@ -62,9 +63,12 @@ def _with_incomplete_sets_refused(outcomes: list[Outcome], items: list[Item]) ->
 
     errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
     for error in errors.values():
-        console.error(str(error))
+        console.error(message_of(error))
     return [
-        o.as_error(str(errors[o.row["file"]])) if o.row["file"] in errors else o for o in outcomes
+        o.as_error(worded(message_of(errors[o.row["file"]]), "command"))
+        if o.row["file"] in errors
+        else o
+        for o in outcomes
     ]
 
 
@@ -93,7 +97,7 @@ def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     gather.require_files(found)
     delivery = gather.delivery(selection, found, config)
     for file, why in delivery.unplaced.items():
-        console.error(f"{file}: {why}")
+        console.error(joined(": ", [file, why]))
     if out.output_format == "table":
         console.write(manifest_lines(delivery))
     else:
@@ -170,27 +174,21 @@ def _collect(
         console.note(forewarning)
         figure = replace(figure, jobs=jobs if len(items) == 1 else 1)
     results = run(Job(figure, Keep(buckets, to, curves), bool(out.report)), items, jobs)
-    outcomes, said = [], set[str]()
+    outcomes, said = [], set[Notice]()
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
             several_lanes = len({lane.row["ports"] for lane in lanes}) > 1
-            told = {(o.row["ports"], o.row["error"], *o.row["warnings"]): o.row for o in lanes}
-            for row in told.values():  # a sweep would say the same for each value
-                showing.tell(row | {"warnings": _fresh(row["warnings"], said)}, several_lanes)
+            told = {(o.row["ports"], o.row["error"], *o.row["warnings"]): o for o in lanes}
+            for one in told.values():  # a sweep would say the same for each value
+                console.warn(
+                    texts((n for n in one.notices if n.of_run and n not in said), "command")
+                )
+                said.update(one.notices)
+                own = texts((notice for notice in one.notices if not notice.of_run), "command")
+                showing.tell(one.row | {"warnings": own}, several_lanes)
             outcomes += lanes
             advance(1)
     return outcomes
-
-
-def _fresh(warnings: list[str], said: set[str]) -> list[str]:
-    """What concerns the whole run is in every row, and is said once."""
-    fresh = [warning for warning in warnings if warning not in said]
-    said.update(
-        warning
-        for warning in warnings
-        if isinstance(warning, OfRun) or cause_of(warning) == "unjudged"
-    )
-    return fresh
 
 
 def _present(

@@ -15,7 +15,7 @@ from click.shell_completion import shell_complete
 
 from comtl import __version__
 from comtl.cli import console, options
-from comtl.errors import ComtlError, unknown
+from comtl.errors import ComtlError, message_of, unknown
 
 _COMMANDS: tuple[str, ...] = ("check", "tline", "ild", "pcb-path", "icn", "com", "erl", "tdr")
 _COMMANDS += ("cascade", "package", "extract", "presets")
@@ -72,7 +72,7 @@ def main(arguments: Sequence[str]) -> int:
         command = error.ctx.command_path if error.ctx else "comtl"
         console.error(f"{' '.join(error.format_message().split())} (see {command} --help)")
     except ComtlError as error:
-        console.error(str(error))
+        console.error(message_of(error))
     except MemoryError:
         console.error("out of memory. Ask for fewer points, or use fewer jobs")
     except OSError:

@@ -13,6 +13,7 @@ from comtl.cli import console
 from comtl.cli.requests import Frequencies, Outputs, Selection
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
+from comtl.notices import texts
 from comtl.settings import keys, specs
 from comtl.settings.config import Config, combine, file_layer, spec_layers
 from comtl.settings.overrides import parse_assignment, with_keywords
@@ -133,7 +134,7 @@ def settings(
         layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
         config = combine(layers, DEFAULT_PHY if listing else default)
-        console.warn(config.warnings)
+        console.warn(texts(config.notices, "command"))
         changed = (
             with_keywords(config, dict(assignments), used=(*flags, *unflagged))
             if assignments

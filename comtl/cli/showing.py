@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from comtl.causes import OfRun
 from comtl.cli import console
 from comtl.cli.requests import Outputs
 from comtl.figure.curves import Panel
@@ -47,8 +46,7 @@ def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
 def tell(row: Row, several_lanes: bool = False) -> None:
     """A row's warnings and its error."""
     name = f"{row['file']} [{row['ports']}]" if several_lanes else row["file"]
-    for warning in row["warnings"]:
-        console.warn([warning], "" if isinstance(warning, OfRun) else name)
+    console.warn(row["warnings"], name)
     if row["error"]:
         console.error(row["error"])
 

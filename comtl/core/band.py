@@ -6,6 +6,7 @@ import numpy as np
 
 from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats, Integers
 from comtl.errors import InputError
+from comtl.phrases import Phrase
 from comtl.text import counted
 
 MIN_POINTS = 8
@@ -57,9 +58,17 @@ def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     count = points.stop - points.start
     if count < MIN_POINTS:
         raise InputError(
-            f"the band {fmin_ghz:.7g} to {fmax_ghz:.7g} GHz holds {counted(count, 'point')} and "
-            f"at least {MIN_POINTS} are needed; the data runs from {f_ghz[0]:.7g} to "
-            f"{f_ghz[-1]:.7g} GHz. Check the option line's frequency unit, --fmin and --fmax"
+            Phrase(
+                "the band {:.7g} to {:.7g} GHz holds {} and at least {} are needed; the data "
+                "runs from {:.7g} to {:.7g} GHz. Check the option line's frequency unit, "
+                "{--fmin} and {--fmax}",
+                fmin_ghz,
+                fmax_ghz,
+                counted(count, "point"),
+                MIN_POINTS,
+                f_ghz[0],
+                f_ghz[-1],
+            )
         )
     return points
 
@@ -67,9 +76,14 @@ def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
 def require_transmission(f_ghz: Floats, unmeasured: Flags) -> None:
     if unmeasured.any():
         raise InputError(
-            f"no transmission: Sdd21 is zero at {f_ghz[unmeasured][0]:.7g} GHz, or was not "
-            f"measured ({unmeasured.sum()} of the band's {len(f_ghz)} points). Check the port "
-            "order, or leave them out with --fmin or --fmax"
+            Phrase(
+                "no transmission: Sdd21 is zero at {:.7g} GHz, or was not measured ({} of the "
+                "band's {} points). Check the port order, or leave them out with {--fmin} or "
+                "{--fmax}",
+                f_ghz[unmeasured][0],
+                unmeasured.sum(),
+                len(f_ghz),
+            )
         )
 
 

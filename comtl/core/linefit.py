@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from comtl.causes import Remark
 from comtl.core import coupon
 from comtl.core.arrays import Complexes, Floats, loss_db, power
 from comtl.core.line import gamma, rho, uniform_line
 from comtl.errors import InputError
+from comtl.notices import Notice, doubt, note
+from comtl.phrases import Phrase, Text
 from comtl.units import LINE_PARAMETERS
 
 Parameters = dict[str, float]
@@ -32,7 +33,7 @@ class Fit:
     modelled: Complexes
     error_db: float
     error_deg: float
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def fit_coupon(f: Floats, sdd: Complexes, length_mm: float, r0: float, fit_gamma0: bool) -> Fit:
@@ -45,10 +46,12 @@ def fit_coupon(f: Floats, sdd: Complexes, length_mm: float, r0: float, fit_gamma
     start = _start(f, through, np.ones_like(f), length_mm, fit_gamma0)
     values, deviations = _search(residual, start | {"zc": coupon.start_zc(sdd, r0)})
     modelled = _line(f, values, length_mm, r0)[:, 1, 0]
-    remedy = "Launches are the usual cause: give a second coupon of another length, or lower --fmax"
+    remedy = Phrase(
+        "Launches are the usual cause: give a second coupon of another length, or lower {--fmax}"
+    )
     errors = _errors(modelled, through, through)
-    warnings = _misfit(residual(values), *errors, remedy)
-    return Fit(values, deviations, through, modelled, *errors, warnings)
+    notices = _misfit(residual(values), *errors, remedy)
+    return Fit(values, deviations, through, modelled, *errors, notices)
 
 
 def fit_pair(
@@ -78,12 +81,15 @@ def fit_pair(
     zc, _ = _search(reflections, {"zc": coupon.start_zc(long[low], r0)})
     modelled = np.exp(-_gamma(f, values) * span_mm)
     errors = _errors(modelled, measured, long[:, 1, 0])
-    remedy = "Check that the coupons share their launches, or lower --fmax"
-    warnings = (
-        Remark("Zc is only an estimate: two coupons cancel the launches for gamma, not for Zc"),
+    remedy = Phrase("Check that the coupons share their launches, or lower {--fmax}")
+    notices = (
+        note(
+            "method",
+            "Zc is only an estimate: two coupons cancel the launches for gamma, not for Zc",
+        ),
         *_misfit(residual(values), *errors, remedy),
     )
-    return Fit(values | zc, deviations, measured, modelled, *errors, warnings)
+    return Fit(values | zc, deviations, measured, modelled, *errors, notices)
 
 
 def _gamma(f: Floats, values: Parameters) -> Complexes:
@@ -139,33 +145,42 @@ def _errors(modelled: Complexes, measured: Complexes, through: Complexes) -> tup
     return float(rms_db), float(rms_deg)
 
 
-def _misfit(residual: Complexes, error_db: float, error_deg: float, remedy: str) -> tuple[str, ...]:
+def _misfit(
+    residual: Complexes, error_db: float, error_deg: float, remedy: Text
+) -> tuple[Notice, ...]:
     """Noise differs from one point to the next; a wrong model leaves a smooth residual."""
     if error_deg > _WILD_DEG:
         raise InputError(
-            f"no line fits the data: the best is off by {error_deg:.0f} degrees RMS. Check "
-            "--length, or narrow the fit with --fmin and --fmax"
+            Phrase(
+                "no line fits the data: the best is off by {:.0f} degrees RMS. Check {--length}, "
+                "or narrow the fit with {--fmin} and {--fmax}",
+                error_deg,
+            )
         )
     total = float(np.sqrt(power(residual).mean()))
     noise = float(np.sqrt(power(np.diff(residual, axis=0)).mean() / 2))
     harmless = error_db <= _CLOSE_DB and error_deg <= _CLOSE_DEG
     if total <= _POOR_FIT and (harmless or total <= max(2 * noise, _SYSTEMATIC_FLOOR)):
         return ()
-    return (
+    finding = (
         f"the model does not describe the data: the RMS error in S is {total:.2g}, so the "
-        f"uncertainties are too small. {remedy}. A loss at DC needs --gamma0",
+        "uncertainties are too small"
     )
+    return (doubt("reading", finding, Phrase("{}. A loss at DC needs {--gamma0}", remedy)),)
 
 
-def delay_doubts(f: Floats, tau: float, length_mm: float) -> tuple[str, ...]:
+def delay_doubts(f: Floats, tau: float, length_mm: float) -> tuple[Notice, ...]:
+    """Doubts about a fitted delay `tau` in ns/mm: the step is too coarse, or no line has it."""
     doubts = []
     step_ghz, delay_ns = float(np.diff(f).max()), max(tau, coupon.TYPICAL_TAU) * length_mm
     if step_ghz * delay_ns >= 0.5:
-        doubts.append(
+        finding = (
             f"the step of {step_ghz * 1e3:.4g} MHz is too coarse to unwrap phase over "
-            f"{length_mm:g} mm, so tau may be off by whole turns. Measure with a step below "
-            f"{500 / delay_ns:.3g} MHz"
+            f"{length_mm:g} mm, so tau may be off by whole turns"
         )
+        remedy = f"Measure with a step below {500 / delay_ns:.3g} MHz"
+        doubts.append(doubt("reading", finding, remedy))
     if not _PLAUSIBLE_TAU[0] <= tau <= _PLAUSIBLE_TAU[1]:
-        doubts.append(f"no real line has tau = {tau:.3g} ns/mm. Check --length and its unit")
+        finding = f"no real line has tau = {tau:.3g} ns/mm"
+        doubts.append(doubt("reading", finding, Phrase("Check {--length} and its unit")))
     return tuple(doubts)

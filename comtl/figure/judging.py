@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from comtl.causes import doubt, settled
 from comtl.channels.multilane import only_victim
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.errors import InputError, naming_file
 from comtl.figure.base import Figure, R
 from comtl.figure.display import Column
 from comtl.figure.results import Judged
+from comtl.notices import apply_accept, doubt
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
@@ -26,14 +26,24 @@ class Margin:
     name: str
     unit: str
     label: str  # what it bounds
-    bound: str  # such as ">= 3", or "mask"
+    limit: float | None  # None for a mask
+    is_max: bool
     located: bool  # it has a worst frequency
     advisory: bool
 
     @property
+    def sign(self) -> str:
+        return "<=" if self.is_max else ">="
+
+    @property
+    def bound(self) -> str:
+        """Such as ">= 3", or "mask"."""
+        return "mask" if self.limit is None else f"{self.sign} {self.limit:g}"
+
+    @property
     def text(self) -> str:
-        value = "" if self.bound == "mask" else f" {self.bound[3:]} {self.unit}"
-        return f"{self.name}{value}{' (advisory)' * self.advisory}"
+        value = "" if self.limit is None else f" {self.limit:g} {self.unit}"
+        return f"{self.name}{value}{' (advisory)' if self.advisory else ''}"
 
     @property
     def columns(self) -> list[Column]:
@@ -48,11 +58,11 @@ def margins(figure: Figure[Any]) -> list[Margin]:
     for name in figure.scalar_names:
         if (value := limits.scalar(name)) is not None:
             scalar = SCALAR_LIMITS[name]
-            bound = f"{'<=' if scalar.is_max else '>='} {value:g}"
-            about = (scalar.quantity.unit, limits.label(name), bound, scalar.located)
-            found.append(Margin(name, *about, limits.is_advisory(name)))
+            described = (scalar.quantity.unit, limits.label(name), value, scalar.is_max)
+            found.append(Margin(name, *described, scalar.located, limits.is_advisory(name)))
     for mask in figure.masks:
-        found.append(Margin(mask.name, "dB", LABELS[mask.quantity], "mask", True, mask.advisory))
+        label, is_max = LABELS[mask.quantity], mask.bound != "min"
+        found.append(Margin(mask.name, "dB", label, None, is_max, True, mask.advisory))
     return found
 
 
@@ -88,14 +98,15 @@ def judge(figure: Figure[R], victim: Victim) -> R:
     with naming_file(file):
         evidence = Evidence(victim, figure.needs(victim), config.accept)
         result = figure.analyse(victim, evidence)
-    found, more = [*evidence.warnings, *result.warnings], dict[str, Any]()
+    found, more = [*evidence.notices, *result.notices], dict[str, Any]()
     if isinstance(result, Judged):
         more = {"checks": _every_check(figure, result), "unjudged": tuple(unjudged(figure))}
         if required := [name for name in _left_out(figure) if not config.limits.is_advisory(name)]:
             text = f"this run does not judge {', '.join(required)}"
-            found.append(doubt("unjudged", f"{text}. comtl check, with no figure left out, does"))
-    warnings, accepted = settled(file, found, config.accept, strict=config.strict)
-    return replace(result, warnings=warnings, accepted=accepted, **more)
+            left_out = doubt("unjudged", text, "comtl check, with no figure left out, does")
+            found.append(replace(left_out, of_run=True))
+    notices = apply_accept(file, found, config.accept, strict=config.strict)
+    return replace(result, notices=notices, **more)
 
 
 def judge_only_lane(figure: Figure[R], item: ChannelSet) -> R:
@@ -108,8 +119,6 @@ def _every_check(figure: Figure[Any], result: Judged) -> tuple[Check, ...]:
     lost = [] if result.status == "error" else [m for m in margins(figure) if m.name not in judged]
     reason = "its figure was not worked out"
     checks = (*result.checks, *(not_covered(one.name, one.unit, reason) for one in lost))
-    return tuple(_as_advice(c) if figure.limits.is_advisory(c.name) else c for c in checks)
-
-
-def _as_advice(check: Check) -> Check:
-    return replace(check, advisory=True, detail=check.detail.replace("must be", "should be", 1))
+    return tuple(
+        replace(c, advisory=True) if figure.limits.is_advisory(c.name) else c for c in checks
+    )

@@ -19,6 +19,7 @@ from comtl.figure.curves import Panel, Trace
 from comtl.figure.display import Column, Row
 from comtl.files.csv_file import row_lines
 from comtl.files.output import write_text
+from comtl.notices import Notice, texts
 from comtl.phy import describe
 from comtl.phy.models import Line, check_band
 
@@ -46,6 +47,7 @@ class Response:
     r0_ohm: float
     warnings: tuple[str, ...]
     provenance: tuple[str, ...]
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
     _build: Builder = field(repr=False)
 
     @cached_property
@@ -93,6 +95,7 @@ class Response:
             r0_ohm=self.r0_ohm,
             ports="1,3,2,4",
             warnings=self.warnings,
+            notices=self.notices,
             provenance=(*self.provenance, f"Length {self.length_mm.item():.15g} mm"),
         )
 
@@ -151,12 +154,14 @@ def respond(
     name: str, model: Line, length_mm: ArrayLike, f_ghz: ArrayLike, build: Builder, *story: str
 ) -> Response:
     lengths, f = _checked(length_mm, f_ghz)
+    notices = describe.range_notes(model, float(f.max()))
     return Response(
         name=name,
         length_mm=lengths,
         f_ghz=f,
         r0_ohm=model.r0,
-        warnings=describe.range_warnings(model, float(f.max())),
+        warnings=texts(notices),
+        notices=notices,
         provenance=(
             "Synthetic: computed from a model, not measured",
             describe.line_text(model),

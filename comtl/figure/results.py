@@ -1,7 +1,8 @@
 """What every figure's result has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from comtl.notices import Notice, accepted_causes, texts
 from comtl.phy.limits import Check, status
 
 
@@ -13,6 +14,12 @@ class Examined:
     ports: str
     warnings: tuple[str, ...] = ()
     accepted: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if self.notices:
+            object.__setattr__(self, "warnings", texts(self.notices))
+            object.__setattr__(self, "accepted", accepted_causes(self.notices))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

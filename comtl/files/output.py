@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from comtl.errors import OutputError
 from comtl.files import archives
+from comtl.phrases import Phrase
 
 STDOUT = "<stdout>"  # as a path's stem; its suffix still chooses the format
 
@@ -46,7 +47,7 @@ def _check_replaceable(path: Path, force: bool) -> None:
     if os.path.exists(path) and not os.path.isfile(path):
         raise OutputError(f"{path}: this is a folder or a device. Name a file")
     if os.path.lexists(path) and not force:
-        raise OutputError(f"{path}: the file exists. Give --force to replace it")
+        raise OutputError(Phrase("{}: the file exists. Give {--force} to replace it", path))
 
 
 def check_outputs(

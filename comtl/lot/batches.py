@@ -8,7 +8,6 @@ from operator import attrgetter
 
 from comtl.analyses.check import Checklist, CheckResult, chosen
 from comtl.analyses.ild import Ild, IldResult
-from comtl.causes import Accept, settled
 from comtl.channels.reading import Source, as_sources
 from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.errors import InputError
@@ -18,6 +17,7 @@ from comtl.lot.inputs import find_inputs
 from comtl.lot.probing import Prober
 from comtl.lot.run import Failure, Item, Job, Lane, failure, run
 from comtl.lot.sorting import spoilt_by
+from comtl.notices import Accept, Notice, apply_accept
 from comtl.phy.catalogue import DEFAULT_CONVENTION
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy
@@ -108,12 +108,12 @@ def _without_curves(lane: Lane) -> tuple[CheckResult | Failure, str | None]:
 
 
 def _doubted(
-    one: CheckResult | Failure, warning: str | None, config: Config
+    one: CheckResult | Failure, notice: Notice | None, config: Config
 ) -> CheckResult | Failure:
-    if warning is None or isinstance(one, Failure):
+    if notice is None or isinstance(one, Failure):
         return one
     try:
-        told, accepted = settled(one.file, [warning], config.accept, strict=config.strict)
+        added = apply_accept(one.file, [notice], config.accept, strict=config.strict)
     except InputError as error:
         return failure(one.file, error, one.ports)
-    return replace(one, warnings=(*one.warnings, *told), accepted=(*one.accepted, *accepted))
+    return replace(one, notices=(*one.notices, *added))

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
-from comtl.causes import doubt
+from comtl.notices import Notice, doubt
 
 
-def copied(lanes: Iterable[tuple[str, str | None]]) -> dict[tuple[str, str | None], str]:
+def copied(lanes: Iterable[tuple[str, str | None]]) -> dict[tuple[str, str | None], Notice]:
     """For each (file, fingerprint) whose data another file has too, a doubt."""
     files: dict[str, dict[str, None]] = {}
     for file, fingerprint in lanes:
         if fingerprint:
             files.setdefault(fingerprint, {})[file] = None
-    doubts: dict[tuple[str, str | None], str] = {}
+    doubts: dict[tuple[str, str | None], Notice] = {}
     for fingerprint, same in files.items():
         first, second, *_ = *same, "", ""
         for file in same if second else ():
@@ -19,6 +19,7 @@ def copied(lanes: Iterable[tuple[str, str | None]]) -> dict[tuple[str, str | Non
             doubts[file, fingerprint] = doubt(
                 "copies",
                 f"its data is identical to that of {second if file == first else first}{more}, so "
-                "one of them was not measured. Ask for each lane's own file",
+                "one of them was not measured",
+                "Ask for each lane's own file",
             )
     return doubts

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from comtl.causes import doubt
 from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.errors import SettingError
 from comtl.lot.inputs import Inputs
 from comtl.lot.manifest import is_manifest, read_manifest
 from comtl.lot.probing import Prober
 from comtl.lot.sorting import Delivery, by_name
+from comtl.notices import doubt
+from comtl.phrases import Phrase
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder
 
@@ -27,7 +28,9 @@ def deliver(
     manifests = [file for file in found.files if is_manifest(file)]
     files = [file for file in found.files if not is_manifest(file)]
     if aggressors and manifests:
-        raise SettingError("--fext and --next exclude a manifest. Give one or the other")
+        raise SettingError(
+            Phrase("{--fext} and {--next} exclude a manifest. Give one or the other")
+        )
     if aggressors or (len(files) == 1 and not (found.searched or found.left_out)):
         given = {Path(str(one.source)) for one in aggressors} if found.searched else set()
         delivery = Delivery(
@@ -41,7 +44,9 @@ def deliver(
         delivery.sets += listed.sets
         delivery.unplaced |= listed.unplaced
     if not (delivery.sets or delivery.unplaced) and found.files:
-        raise SettingError("no through file: all are named as aggressors. Narrow --fext and --next")
+        raise SettingError(
+            Phrase("no through file: all are named as aggressors. Narrow {--fext} and {--next}")
+        )
     delivery.sets = [
         replace(
             one,
@@ -60,13 +65,17 @@ def _mind_excluded(delivery: Delivery, whole: Delivery, excluded: Sequence[str])
     bereft = {file: through for through in gone for file in members.get(through, ())}
     for i, one in enumerate(delivery.sets):
         for file in (str(a.source) for a in one.aggressors if a.source in bereft):
-            delivery.unplaced[file] = f"it belongs to {bereft[file]}, which --exclude leaves out"
+            delivery.unplaced[file] = Phrase(
+                "it belongs to {}, which {--exclude} leaves out", bereft[file]
+            )
         kept = tuple(a for a in one.aggressors if a.source not in bereft)
         delivery.sets[i] = replace(one, aggressors=kept)
         if lost := [file for file in members.get(str(one.through), ()) if file in gone]:
-            text = (
-                f"--exclude leaves out {counted(len(lost), 'aggressor')} of it, such as {lost[0]}"
+            text = Phrase(
+                "{--exclude} leaves out {} of it, such as {}",
+                counted(len(lost), "aggressor"),
+                lost[0],
             )
-            remedy = "Narrow the pattern, or give --accept aggressors"
-            doubts = (doubt("aggressors", f"{text}. {remedy}"),)
+            remedy = Phrase("Narrow the pattern, or give {--accept:aggressors}")
+            doubts = (doubt("aggressors", text, remedy),)
             delivery.sets[i] = replace(one, aggressors=kept, doubts=doubts)

@@ -14,6 +14,7 @@ from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import Held, hold, is_pipe
 from comtl.files.decode import narrow, to_text
+from comtl.phrases import Phrase
 
 # Those of Windows programs and of its console, then their usual values elsewhere.
 _CODE_PAGES = ("mbcs", "oem", "cp1252", "cp850")
@@ -118,7 +119,9 @@ class Inputs:
             elif archives.has_suffix(name):
                 self._add_members(Path(found), "")
             else:
-                cause = "it may hold channels, and only .zip is opened. Unpack or --exclude it"
+                cause = Phrase(
+                    "it may hold channels, and only .zip is opened. Unpack or {--exclude} it"
+                )
                 self.items.append(InputError(cause, file=found))
 
     def _is_excluded(self, path: str) -> bool:

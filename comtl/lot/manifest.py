@@ -9,6 +9,7 @@ from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.files import archives
 from comtl.lot.sorting import Delivery
+from comtl.phrases import Phrase, worded
 from comtl.settings.toml_file import read_toml, toml_line, toml_lines
 from comtl.text import printable, quoted
 from comtl.touchstone.ports import parse_lanes
@@ -27,7 +28,7 @@ def manifest_lines(delivery: Delivery) -> Iterator[str]:
     if delivery.unplaced:
         yield "\n# Move each of these into a set, or delete it.\nunplaced = [\n"
         for file, why in delivery.unplaced.items():
-            yield f"    {_path(file)},  # {printable(why)}\n"
+            yield f"    {_path(file)},  # {printable(worded(why, 'command'))}\n"
         yield "]\n"
     for one in delivery.sets:
         yield f"\n[[sets]]\nthrough = {_path(source_name(one.through))}\n"
@@ -54,7 +55,7 @@ def read_manifest(path: Path) -> Delivery:
         tables, unplaced = content.pop("sets", []), content.pop("unplaced", [])
         if content or not (isinstance(tables, list) and tables):
             raise SettingError(
-                "this is no manifest of [[sets]]. Settings and limits go after --config"
+                Phrase("this is no manifest of [[sets]]. Settings and limits go after {--config}")
             )
         folder = _folder(path, tables)
         delivery = Delivery(

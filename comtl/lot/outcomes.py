@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from comtl.causes import settled
 from comtl.channels.roles import weak_through
-from comtl.errors import InputError
+from comtl.errors import InputError, message_of
 from comtl.figure import judging
 from comtl.figure.base import Figure
 from comtl.figure.curves import Panel
@@ -16,7 +15,9 @@ from comtl.files.output import STDOUT
 from comtl.lot.curve_files import CurveFiles
 from comtl.lot.destination import Destination
 from comtl.lot.run import Failure, Lane
-from comtl.phy.limits import Check
+from comtl.notices import Notice, accepted_causes, apply_accept, texts
+from comtl.phrases import joined, worded
+from comtl.phy.limits import Check, detail_of, reason_of
 from comtl.settings.config import Config
 
 
@@ -32,6 +33,7 @@ class Outcome:
     crosstalk: bool = False  # it was taken for a through channel, and is none
     digests: Mapping[str, str] = field(default_factory=dict)
     fingerprint: str | None = None
+    notices: Sequence[Notice] = ()
 
     @property
     def status(self) -> str:
@@ -45,18 +47,18 @@ class Outcome:
             digests=self.digests,
         )
 
-    def doubted(self, warning: str, config: Config) -> "Outcome":
+    def doubted(self, notice: Notice, config: Config) -> "Outcome":
         """With a doubt that shows only once the whole lot is in."""
         try:
-            told, accepted = settled(
-                self.row["file"], [warning], config.accept, strict=config.strict
-            )
+            added = apply_accept(self.row["file"], [notice], config.accept, strict=config.strict)
         except InputError as error:
-            return self.as_error(str(error))
-        causes = ", ".join(filter(None, [self.row["accepted"], *accepted])) or None
-        return replace(
-            self, row=self.row | {"warnings": [*self.row["warnings"], *told], "accepted": causes}
-        )
+            return self.as_error(worded(message_of(error), "command"))
+        notices = (*self.notices, *added)
+        cells = {
+            "warnings": list(texts(notices, "command")),
+            "accepted": ", ".join(accepted_causes(notices)) or None,
+        }
+        return replace(self, row=self.row | cells, notices=notices)
 
     @property
     def failures(self) -> list[Check]:
@@ -84,15 +86,18 @@ class Keep:
         figure, result, victim = lane.figure, lane.result, lane.victim
         row = {column.key: getattr(result, column.key, None) for column in figure.wording.columns()}
         row |= {"status": getattr(result, "status", "ok")}
-        row |= {"warnings": list(getattr(result, "warnings", ()))}
+        row |= {"warnings": list(texts(getattr(result, "notices", ()), "command"))}
+        row["error"] = worded(getattr(result, "_error", ""), "command") or None
         checks = {check.name: check for check in getattr(result, "checks", ())}
         for margin in judging.margins(figure):
             check = checks.get(margin.name)
             found = (check.margin, check.worst_ghz) if check else (None, None)
             row |= zip((column.key for column in margin.columns), found, strict=False)
         if judging.margins(figure) or "failed" in row:
-            row["failed"] = "; ".join(c.detail for c in checks.values() if c.fails) or None
-            row["reason"] = getattr(result, "reason", None)
+            failed = [check for check in checks.values() if check.fails]
+            reasons = dict.fromkeys(map(reason_of, failed))
+            row["failed"] = worded(joined("; ", map(detail_of, failed)), "command") or None
+            row["reason"] = worded(joined("; ", reasons), "command") or None
         if figure.scalar_names:
             row["unjudged"] = ", ".join(judging.unjudged(figure)) or None
         row["accepted"] = ", ".join(getattr(result, "accepted", ())) or None
@@ -119,6 +124,7 @@ class Keep:
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
             lane.digests,
             lane.fingerprint,
+            result.notices,
         )
 
 

@@ -9,10 +9,18 @@ from typing import Any, Generic, TypeVar
 from comtl import progress
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim, fingerprint
-from comtl.errors import ComtlError, InputError, NoThroughPathError, SettingError, naming_file
+from comtl.errors import (
+    ComtlError,
+    InputError,
+    NoThroughPathError,
+    SettingError,
+    message_of,
+    naming_file,
+)
 from comtl.figure import judging
 from comtl.figure.base import Figure
 from comtl.files.content import Held, digest, hold
+from comtl.phrases import Phrase, Text, worded
 from comtl.workers import map_in_order
 
 T = TypeVar("T")
@@ -27,6 +35,7 @@ class Failure:
     error: str  # one line, with the file's name
     ports: str | None = None
     crosstalk: bool = False  # the cause is that it has no through path
+    _error: Text = field(default="", repr=False, compare=False)
 
     @property
     def status(self) -> str:
@@ -35,13 +44,17 @@ class Failure:
 
 def failure(name: str, error: BaseException, ports: str | None = None) -> Failure:
     if isinstance(error, ComtlError):
-        message = str(error)
+        message = message_of(error)
     elif isinstance(error, BrokenExecutor | MemoryError):
-        message = f"{name}: its worker died or ran out of memory. Try it alone, with --jobs 1"
+        message = Phrase(
+            "{}: its worker died or ran out of memory. Try it alone, with {--jobs:1}", name
+        )
     else:
         message = f"{name}: unexpected {type(error).__name__}: {error}. Please report this file"
     crosstalk = isinstance(error, NoThroughPathError)
-    return Failure(file=name, error=message, ports=ports, crosstalk=crosstalk)
+    return Failure(
+        file=name, error=worded(message, "python"), _error=message, ports=ports, crosstalk=crosstalk
+    )
 
 
 @dataclass(frozen=True)

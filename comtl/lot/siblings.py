@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePath
 
-from comtl.causes import doubt
 from comtl.lot.matching import is_within, names_other_receiver
 from comtl.lot.names import Name, Words
+from comtl.notices import Notice, doubt
+from comtl.phrases import Phrase
 
 Members = dict[Name, list[Name]]  # each through's aggressors
 
@@ -18,7 +19,7 @@ def _kinds(aggressors: Iterable[Name]) -> Counter[str]:
 
 def beside_orphans(
     orphans: Sequence[Name], members: Members
-) -> tuple[dict[str, str], dict[Name, list[str]]]:
+) -> tuple[dict[str, str], dict[Name, list[Notice]]]:
     """Each through that may own crosstalk which fits no set, with one such file; and doubts.
 
     Files that state another receiver are not its own. If they are as complete a set as its own,
@@ -27,7 +28,7 @@ def beside_orphans(
     groups: dict[tuple[str, Words], list[Name]] = {}
     for orphan in orphans:
         groups.setdefault((orphan.home, orphan.key), []).append(orphan)
-    spoilt, doubts = {}, dict[Name, list[str]]()
+    spoilt, doubts = {}, dict[Name, list[Notice]]()
     for group in groups.values():
         orphan = group[0]
         for through in _nearest(orphan, list(members)):
@@ -38,7 +39,9 @@ def beside_orphans(
                 spoilt[through.file] = orphan.file
             elif through.home == orphan.home:
                 text = f"{orphan.file} lies beside it and fits no set"
-                doubts[through] = [doubt("aggressors", f"{text}. Add its through, or --exclude it")]
+                doubts[through] = [
+                    doubt("aggressors", text, Phrase("Add its through, or {--exclude} it"))
+                ]
     return spoilt, doubts
 
 
@@ -54,7 +57,7 @@ def _nearest(orphan: Name, throughs: Sequence[Name]) -> list[Name]:
     )
 
 
-def fewer_aggressors(members: Members) -> dict[Name, list[str]]:
+def fewer_aggressors(members: Members) -> dict[Name, list[Notice]]:
     """Siblings have names of as many words, and lie in one folder or each in its own."""
     sets_in = Counter(through.home for through in members)
     families: dict[tuple[str, int], list[Name]] = {}
@@ -72,12 +75,13 @@ def fewer_aggressors(members: Members) -> dict[Name, list[str]]:
 
 def _fewer(
     through: Name, fullest: Mapping[str, Name], kinds: Mapping[Name, Counter[str]]
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     for kind, sibling in fullest.items():
         own, most = kinds[through][kind], kinds[sibling][kind]
         if own < most:
             yield doubt(
                 "aggressors",
                 f"it has {own} {kind.upper()} and {sibling.file} has {most}, so an aggressor may "
-                "be missing. Ask for it, or give --accept aggressors",
+                "be missing",
+                Phrase("Ask for it, or give {--accept:aggressors}"),
             )

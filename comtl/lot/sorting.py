@@ -13,14 +13,15 @@ from comtl.lot.matching import is_anothers, matching
 from comtl.lot.names import THROUGH, UNCLEAR, Name, Words, read_names
 from comtl.lot.probing import Prober
 from comtl.lot.siblings import Members
+from comtl.phrases import Phrase, Text, joined
 
-_REMEDY = "Rename or --exclude it, or correct the manifest that --list prints"
+_REMEDY = Phrase("Rename or {--exclude} it, or correct the manifest that {--list} prints")
 
 
 @dataclass
 class Delivery:
     sets: list[ChannelSet] = field(default_factory=list)
-    unplaced: dict[str, str] = field(default_factory=dict)  # each such file, and why
+    unplaced: dict[str, Text] = field(default_factory=dict)  # each such file, and why
     spoilt: dict[str, str] = field(default_factory=dict)  # a through, and a file that it may lack
 
     def items(self) -> list[ChannelSet | InputError]:
@@ -31,13 +32,17 @@ class Delivery:
                 incomplete(name, self.spoilt[name]) if name in self.spoilt else one
                 for name, one in zip(names, self.sets, strict=True)
             ),
-            *(InputError(f"{why}. {_REMEDY}", file=file) for file, why in self.unplaced.items()),
+            *(
+                InputError(joined(". ", [why, _REMEDY]), file=file)
+                for file, why in self.unplaced.items()
+            ),
         ]
 
 
 def incomplete(through: str, lost: str) -> InputError:
     return InputError(
-        f"{lost} may be one of its aggressors, and could not be placed. {_REMEDY}", file=through
+        Phrase("{} may be one of its aggressors, and could not be placed. {}", lost, _REMEDY),
+        file=through,
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from comtl.errors import SettingError
+from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet, normal
 from comtl.phy.com import Numbers, one_for_each
 from comtl.phy.keywords import filled, keyword, keywords_of, matrix, number, numbers
@@ -86,7 +87,9 @@ def named_case(name: str, phy: Phy) -> Case:
     """The case that a package's name such as case2 stands for; `config` is the last selected."""
     sheet = Sheet(phy.keywords)
     if not any(cell.keyword == "C_d" for cell in sheet):
-        raise SettingError(f"the PHY {phy.name} has no packages. Give --config with a COM workbook")
+        raise SettingError(
+            Phrase("the PHY {} has no packages. Give {--config} with a COM workbook", phy.name)
+        )
     return read_cases(sheet, phy.r0_ohm, () if name == "config" else (int(name[4:]),))[-1]
 
 

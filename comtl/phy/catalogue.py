@@ -6,13 +6,7 @@ from types import MappingProxyType
 from typing import TypeVar
 
 from comtl.errors import unknown
-from comtl.phy.models import (
-    Convention,
-    Line,
-    LineModel,
-    PackageModel,
-    SectionModel,
-)
+from comtl.phy.models import Convention, Line, LineModel, PackageModel, SectionModel
 
 T = TypeVar("T", bound=Line | PackageModel | Convention)
 

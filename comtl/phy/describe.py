@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from comtl.causes import Remark
+from comtl.notices import Notice, note
 from comtl.phy.catalogue import CONVENTIONS
 from comtl.phy.models import Host, Line, LineModel, PackageModel, Phy
 from comtl.units import LINE_PARAMETERS
@@ -140,9 +140,9 @@ def convention_text(name: str) -> str:
     return f"Convention: {name} ({CONVENTIONS[name].matches})."
 
 
-def range_warnings(model: Line, highest_ghz: float) -> tuple[str, ...]:
-    """A warning if `model` is used above the frequencies that it was fitted to."""
+def range_notes(model: Line, highest_ghz: float) -> tuple[Notice, ...]:
+    """A note if `model` is used above the frequencies that it was fitted to."""
     if highest_ghz <= model.fitted_to_ghz * (1 + 1e-9):
         return ()
     fitted = f"the {model.name} line descends from fits up to {model.fitted_to_ghz:g} GHz"
-    return (Remark(f"{fitted}, and is extrapolated here to {highest_ghz:.7g} GHz"),)
+    return (note("method", f"{fitted}, and is extrapolated here to {highest_ghz:.7g} GHz"),)

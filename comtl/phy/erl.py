@@ -5,16 +5,7 @@ from dataclasses import dataclass
 from comtl.errors import SettingError
 from comtl.phy.cells import Sheet
 from comtl.phy.com import Numbers, Signal, defines_com
-from comtl.phy.keywords import (
-    Harmless,
-    at,
-    keyword,
-    number,
-    numbers,
-    switch,
-    unsupported,
-    whole,
-)
+from comtl.phy.keywords import Harmless, at, keyword, number, numbers, switch, unsupported, whole
 
 UNSUPPORTED: Harmless = {
     **at("SHOW_BRD, Enforce Causality, TDMODE", 0),

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from comtl.errors import Obstacles, SettingError
+from comtl.phrases import Phrase
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.matlab import Rows, parse_rows
 
@@ -120,8 +121,12 @@ def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object
 def _require(missing: list[str], needed_by: str) -> None:
     if missing:
         raise SettingError(
-            f"{needed_by} needs {', '.join(missing)}, which the settings lack. "
-            "Add what is missing to the workbook, or give it with --set"
+            Phrase(
+                "{} needs {}, which the settings lack. Add what is missing to the workbook, or "
+                "give it with {--set}",
+                needed_by,
+                ", ".join(missing),
+            )
         )
 
 

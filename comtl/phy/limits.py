@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 from comtl import units
 from comtl.errors import SettingError, naming_setting, unknown
+from comtl.phrases import Text, joined, worded
 from comtl.phy.models import check_band
 from comtl.text import quoted
 
@@ -207,20 +208,44 @@ ILD_LIMITS = ("max_fom", "max_il", "min_il", "max_ild")
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """One limit's outcome. The margin is positive inside the limit, None if it cannot be judged."""
+    """The outcome of holding one lane against one limit or mask.
+
+    Attributes
+    ----------
+    name : str
+        The limit's name, such as "min_com", or the mask's.
+    unit : str
+        The unit of `margin`, `value` and `limit`.
+    margin : float or None
+        Positive inside the limit and negative outside; None if the data does not cover the limit.
+    worst_ghz : float or None
+        The frequency of the least margin in GHz, for a mask or a limit on ILD.
+    detail : str
+        The outcome as a sentence.
+    value, limit : float or None
+        The figure and its limit; for a mask, at the worst frequency.
+    advisory : bool
+        Whether the limit is only advice, and so changes no status.
+    reason : str or None
+        Why the lane fails it, where that is known.
+    """
 
     name: str
     unit: str
     margin: float | None
     worst_ghz: float | None = None
     detail: str
-    value: float | None = None  # of a mask, these two are at the worst frequency
+    value: float | None = None
     limit: float | None = None
     advisory: bool = False
-    reason: str | None = None  # why it fails, where that is known
+    reason: str | None = None
+    # `detail` and `reason` before they were worded for Python.
+    _detail: Text = field(default="", repr=False, compare=False)
+    _reason: Text = field(default="", repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
+        """Whether the data covers the limit and meets it."""
         return self.margin is not None and self.margin >= 0
 
     @property
@@ -228,11 +253,27 @@ class Check:
         """Whether it makes its lane fail."""
         return not (self.passed or self.advisory)
 
-    def because(self, reason: str | None) -> "Check":
-        """With this reason, if it is outside its limit."""
+    def because(self, reason: Text | None) -> "Check":
+        """This outcome with `reason` added, if the figure lies outside its limit."""
         if reason is None or self.value is None or self.passed:
             return self
-        return replace(self, reason=reason, detail=f"{self.detail}: {reason}")
+        explained = with_detail(self, joined(": ", [detail_of(self), reason]))
+        return replace(explained, reason=worded(reason, "python"), _reason=reason)
+
+
+def detail_of(check: Check) -> Text:
+    """The check's sentence, not yet worded for a reader."""
+    return check._detail or check.detail
+
+
+def reason_of(check: Check) -> Text:
+    """Why the lane fails the check, not yet worded for a reader; empty if that is not known."""
+    return check._reason or check.reason or ""
+
+
+def with_detail(check: Check, detail: Text) -> Check:
+    """The same outcome with another sentence."""
+    return replace(check, detail=worded(detail, "python"), _detail=detail)
 
 
 def status(checks: Sequence[Check]) -> Status:

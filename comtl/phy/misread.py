@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import MISSING, fields
 from typing import Any
 
-from comtl.causes import OfRun
+from comtl.notices import Notice, settings_note
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.keywords import switch
 from comtl.phy.matlab import has_sum
@@ -19,27 +19,30 @@ _NEVER_EVALUATED = """
 _NEEDS_A_NUMBER = set(map(normal, _NEVER_EVALUATED.split(",")))
 
 
-def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[OfRun]:
+def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[Notice]:
     """`is_default`: the script would take this value anyway. `is_on`: it is a switch at 1."""
     if has_sum(cell.value):
         taken = " ".join(f"{number:g}" for number in cell.numbers())
-        yield OfRun(
+        yield settings_note(
             f"{cell.place}: {cell.shown} is read as {taken}, as the COM script reads it: a sign "
-            "with a space on both sides is arithmetic. For a list, remove the space after each sign"
+            "with a space on both sides is arithmetic",
+            "For a list, remove the space after each sign",
         )
     if cell.stray_space and not is_default:
-        yield OfRun(
+        yield settings_note(
             f"{cell.place}: the keyword has a stray space. comtl reads it, but the COM script "
-            "does not see it, so its result would differ. Correct the keyword"
+            "does not see it, so its result would differ",
+            "Correct the keyword",
         )
     elif cell.stored_as_text and normal(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
-        yield OfRun(
+        yield settings_note(
             f"{cell.place}: the number is stored as text. comtl reads {cell.shown}, but the COM "
-            "script takes the characters' codes, so its result would differ. Store a number"
+            "script takes the characters' codes, so its result would differ",
+            "Store a number",
         )
 
 
-def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[OfRun]:
+def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:
     """Among the keywords of these dataclasses."""
     for own in (own for cls in declared for own in fields(cls) if own.metadata):
         cell = sheet.find(*own.metadata["keywords"], block=block)

@@ -19,7 +19,15 @@ from comtl.files.csv_file import finite
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.plot import COLOURS
 from comtl.report.requirements import requirements
-from comtl.report.summary import FEW_LANES, labels, marked_status, short_names, summary
+from comtl.report.summary import (
+    FEW_LANES,
+    detail,
+    labels,
+    marked_status,
+    reason,
+    short_names,
+    summary,
+)
 from comtl.text import printable
 
 # Nothing may be fetched, whatever the plotting library would like.
@@ -142,7 +150,7 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
     for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
         reasons = ["see its error"] * bool(outcome.row["error"])
         for check in outcome.failures:
-            reasons.append(_text(f"{check.name}: {check.reason}" if check.reason else check.name))
+            reasons.append(_text(f"{check.name}: {reason(check)}" if reason(check) else check.name))
         yield (
             f'<tr data-lane="{i}"><td class="live"><input type="checkbox" title="Overlay"></td>'
             f'<td>{_verdict(outcome.row)}</td><td class="name"><a href="#lane{i}">{_text(name)}</a>'
@@ -157,7 +165,7 @@ def _lane(lot: Lot, outcome: Outcome) -> Iterator[str]:
     if outcome.checks:
         yield _block(requirements(lot.margins, [("", outcome)]))
     notes = [("error", outcome.row["error"])] if outcome.row["error"] else []
-    notes += [("fail" if c.fails else "note", c.detail) for c in outcome.checks if not c.passed]
+    notes += [("fail" if c.fails else "note", detail(c)) for c in outcome.checks if not c.passed]
     notes += [("note", f"Not judged: {', '.join(lot.unjudged)}")] if lot.unjudged else []
     notes += [("note", f"Warning: {warning}") for warning in outcome.row["warnings"]]
     yield f"<ul>{''.join(f'<li class={style}>{_text(note)}</li>' for style, note in notes)}</ul>"

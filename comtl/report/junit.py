@@ -4,6 +4,7 @@ from collections import Counter
 from xml.etree import ElementTree
 
 from comtl.lot.outcomes import Lot
+from comtl.report.summary import detail
 from comtl.text import printable
 
 
@@ -31,7 +32,7 @@ def junit_text(lot: Lot) -> str:
         name += f" (set {seen[name]})" * (seen[name] > 1)  # a server may keep one case of a name
         attributes = {"classname": f"comtl.{command}", "name": printable(name)}
         case = ElementTree.SubElement(suite, "testcase", attributes, time=f"{outcome.seconds:.3f}")
-        reasons = [row["error"], *(check.detail for check in outcome.failures)]
+        reasons = [row["error"], *(detail(check) for check in outcome.failures)]
         if reason := printable("; ".join(filter(None, reasons))):
             tag = "error" if row["error"] else "failure"
             ElementTree.SubElement(case, tag, message=reason).text = reason

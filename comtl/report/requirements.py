@@ -46,11 +46,10 @@ def _row(margin: Margin, check: Check) -> Row:
     if check.value is None or check.limit is None or check.margin is None:
         return row | {"bound": margin.bound, "status": status}
     value, limit = told_apart(check.value, check.limit)
-    is_max = (check.margin >= 0) == (check.value <= check.limit)
     places = len(value.partition(".")[2])
     return row | {
         "value": value,
-        "bound": f"{'<=' if is_max else '>='} {limit}" if margin.bound == "mask" else margin.bound,
+        "bound": f"{margin.sign} {limit}" if margin.limit is None else margin.bound,
         "margin": f"{check.margin:+.{places}f}",
         "ghz": check.worst_ghz,
         "status": status,

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from comtl.core.arrays import median
 from comtl.figure.display import Row
 from comtl.lot.outcomes import Lot
+from comtl.phrases import worded
+from comtl.phy.limits import Check, detail_of, reason_of
 from comtl.text import counted
 
 FEW_LANES = 3  # of so few, the table itself shows each figure's range
@@ -31,6 +33,16 @@ def labels(lot: Lot) -> list[str]:
         + lot.variant(row)
         for name, row in zip(names, rows, strict=True)
     ]
+
+
+def detail(check: Check) -> str:
+    """A limit's outcome as a sentence, for the command's user."""
+    return worded(detail_of(check), "command")
+
+
+def reason(check: Check) -> str:
+    """Why a lane fails this limit, for the command's user; empty if that is not known."""
+    return worded(reason_of(check), "command")
 
 
 def marked_status(row: Row) -> str:

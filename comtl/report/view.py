@@ -9,7 +9,7 @@ from itertools import takewhile
 from comtl.figure.display import FILE, STATUS, Block, Column, Table
 from comtl.lot.outcomes import Lot, Outcome
 from comtl.report.requirements import requirements
-from comtl.report.summary import FEW_LANES, labels, marked_status, short_names, summary
+from comtl.report.summary import FEW_LANES, detail, labels, marked_status, short_names, summary
 from comtl.report.table import is_bounded
 from comtl.text import counted
 
@@ -88,7 +88,7 @@ def _failures(named: Named) -> Iterator[Block]:
     failing = [(name, outcome) for name, outcome in named if outcome.failures]
     count = _MOST_FAILURES if is_bounded() else len(failing)
     for name, outcome in failing[:count]:
-        yield from (f"{name} fails:", *(f"  {check.detail}" for check in outcome.failures))
+        yield from (f"{name} fails:", *(f"  {detail(check)}" for check in outcome.failures))
     if len(failing) > count:
         yield f"{len(failing) - count} more fail. --report or --format csv gives each reason."
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from comtl.causes import Accept, Remark, parse_causes
 from comtl.errors import SettingError
+from comtl.notices import Accept, Notice, parse_causes, settings_note, texts
+from comtl.phrases import Phrase
 from comtl.phy.catalogue import DEFAULT_CONVENTION, find_convention
 from comtl.phy.cells import REMOVED, Cell, Sheet
 from comtl.phy.limits import Limits
@@ -45,6 +46,7 @@ class Config:
     strict: bool = False
     accept: tuple[str, ...] = ()  # the causes in spite of which lanes are judged
     scope: Scope | None = None  # of a clause's limits
+    notices: tuple[Notice, ...] = ()
 
 
 def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Config:
@@ -89,7 +91,7 @@ def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:
 def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Config:
     """`base` is the PHY if no layer names one."""
     values, cells = Values(), list[Cell]()
-    warnings: list[str] = []
+    notices: list[Notice] = []
     source = ""  # the layer that defined a custom PHY
     after_boards = Values()  # what was given after the last Include PCB, and so outranks it
     for layer in layers:
@@ -99,12 +101,13 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
             if custom:  # a custom PHY stands or falls whole
                 place = next(e.place for e in layer.entries if e.setting is keys.PHY)
                 if values.drop(Phy, Host, LineModel) or cells:
-                    warnings.append(f"{place} replaces the PHY's values given before")
+                    notices.append(settings_note(f"{place} replaces the PHY's values given before"))
                 cells = []
             elif kept := [
                 s.key for s in replace(values).drop(Phy, Host, LineModel) if s not in new.known
             ]:
-                warnings.append(f"the configuration still overrides the PHY's {', '.join(kept)}")
+                finding = f"the configuration still overrides the PHY's {', '.join(kept)}"
+                notices.append(settings_note(finding))
             source = layer.name
         if new.get(keys.MODEL):
             values.drop(LineModel)
@@ -116,10 +119,13 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
         sets_boards = Sheet(layer.cells).find("Include PCB")
         after_boards.known = {} if sets_boards else after_boards.known | new.known
         cells += layer.cells
-        warnings += layer.warnings
+        notices += layer.notices
     if keys.PHY not in values.known and base is None:
         raise SettingError(
-            "there is no default PHY here. Give --spec, --phy, or --config with a workbook"
+            Phrase(
+                "there is no default PHY here. Give {--spec}, {--phy}, or {--config} with a "
+                "workbook"
+            )
         )
     named = values.known.get(keys.PHY, base)
     phy = _phy(None if named is None else find_phy(named), values, cells, source)
@@ -128,7 +134,9 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
     boards = Sheet(phy.keywords).find("Include PCB")
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
         phy = replace(phy, host=_receivers_board_alone(phy.host, after_boards))
-        warnings.append(Remark(f"{boards.place} is 2, so there is the receiver's board alone"))
+        notices.append(
+            settings_note(f"{boards.place} is 2, so there is the receiver's board alone")
+        )
     return Config(
         phy=phy,
         limits=Limits(**values.of(Limits), masks=values.get(keys.MASKS) or ()),
@@ -137,7 +145,8 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
         modes=values.get(keys.MODES),
         package=_package(values),
         files=tuple(file for layer in layers for file in _files(layer)),
-        warnings=tuple(warnings),
+        warnings=texts(notices),
+        notices=tuple(notices),
         scope=values.get(keys.SCOPE),
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
@@ -205,7 +214,9 @@ def _package(values: Values) -> PackageModel | str | None:
     if length_mm is None:
         return package
     if not isinstance(package, PackageModel):
-        raise SettingError("a package length needs a preset package. Give --package, such as ck")
+        raise SettingError(
+            Phrase("a package length needs a preset package. Give {--package}, such as ck")
+        )
     return replace(package, length_mm=length_mm)
 
 
@@ -216,5 +227,5 @@ def reading_values(config: Config) -> dict[str, object]:
         "config": list(config.files),
         "strict": config.strict,
         "accept": list(config.accept),
-        "warnings": list(config.warnings),
+        "warnings": list(texts(config.notices, "command")),
     }

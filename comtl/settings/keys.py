@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from comtl import units
-from comtl.causes import CAUSES, parse_causes
 from comtl.errors import SettingError
+from comtl.notices import CAUSES, parse_causes
 from comtl.phy import catalogue
 from comtl.phy.cells import Cell
 from comtl.phy.limits import SCALAR_LIMITS, Limits

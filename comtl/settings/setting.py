@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
 from comtl.errors import SettingError, naming_setting
+from comtl.notices import Notice
 from comtl.phy.cells import Cell
 from comtl.text import quoted
 
@@ -53,7 +54,7 @@ class Layer:
     name: str
     entries: Sequence[Entry]
     cells: Sequence[Cell] = ()  # keywords that no Setting takes
-    warnings: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
     about: Mapping[str, Any] = field(default_factory=dict)  # notes, which set nothing
 
 

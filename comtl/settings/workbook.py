@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import InputError
+from comtl.notices import Notice
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.misread import misread
 from comtl.settings import keys
@@ -22,9 +23,9 @@ def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
     ends = [entries[s].raw for s in (keys.FMAX, keys.ICN_FMAX) if s in entries]
     if len(ends) == 2 and ends[0] == ends[1]:
         del entries[keys.ICN_FMAX]  # so that it follows fmax
-    warnings = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
+    notices = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
     cells = [_as_known(c, name) for c in sheet if (name := figure_keyword(c.keyword))]
-    return Layer(str(path), list(entries.values()), cells, list(dict.fromkeys(warnings)))
+    return Layer(str(path), list(entries.values()), cells, list(dict.fromkeys(notices)))
 
 
 def _as_known(cell: Cell, keyword: str) -> Cell:
@@ -33,7 +34,7 @@ def _as_known(cell: Cell, keyword: str) -> Cell:
     return replace(cell, keyword=keyword, stray_space=cell.stray_space or inner_space)
 
 
-def _misread(sheet: Sheet, entry: Entry) -> Iterator[str]:
+def _misread(sheet: Sheet, entry: Entry) -> Iterator[Notice]:
     for keyword in entry.setting.keywords:
         if cell := sheet.find(keyword):
             return misread(_as_known(cell, keyword), is_default=entry.raw == entry.setting.absent)

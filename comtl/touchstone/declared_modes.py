@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from comtl.errors import InputError, SettingError
+from comtl.phrases import Phrase
 from comtl.text import quoted
 from comtl.touchstone.ports import Mode, parse_modes
 
@@ -21,7 +22,10 @@ _BARE_MODE_NAME = re.compile(
     r"(?:diff(?:erential)?|comm(?:on)?)[\s_-]*(?:pair)?[\s_-]*[0-9]+", re.I
 )
 _MODE_NAME = re.compile(r"(?:(diff)(?:erential)?|comm(?:on)?)[\s_-]*(.*)", re.I)
-_REMEDY = "Correct it, or remove it and give --modes"
+
+
+def _misdeclared(finding: str) -> InputError:
+    return InputError(Phrase("{}. Correct it, or remove it and give {--modes}", finding))
 
 
 def from_keyword(entries: Sequence[str], ports: int) -> Modes:
@@ -33,9 +37,9 @@ def from_keyword(entries: Sequence[str], ports: int) -> Modes:
     differential, common = ({m.pair for m in modes if m.kind == kind} for kind in "DC")
     each_once = len(entries) == len(set(map(str, modes))) == ports
     if not each_once or differential != common or legs_named != list(range(1, ports + 1)):
-        raise InputError(
+        raise _misdeclared(
             f"[Mixed-Mode Order] {quoted(' '.join(entries))} does not give each of the {ports} "
-            f"ports once, as in D1,3 D2,4 C1,3 C2,4. {_REMEDY}"
+            f"ports once, as in D1,3 D2,4 C1,3 C2,4"
         )
     return modes
 
@@ -51,7 +55,7 @@ def from_comments(comments: Sequence[str], names: Sequence[str]) -> Modes | None
         or _from_port_names(names)
     )
     if modes and len(modes) != ports:
-        raise InputError(f"a comment gives {len(modes)} modes for {ports} ports. {_REMEDY}")
+        raise _misdeclared(f"a comment gives {len(modes)} modes for {ports} ports")
     return modes
 
 
@@ -78,7 +82,7 @@ def _assignments(comments: Sequence[str], ports: int) -> Modes | None:
     parts = [(e[0], tuple(map(int, re.findall("[0-9]+", e)))) for e in entries]
     modes = _numbered([(kind if kind in "DC" else "S", legs) for kind, legs in parts])
     if len(set(map(str, modes))) != ports:
-        raise InputError(f"the port assignments do not give each of {ports} ports once. {_REMEDY}")
+        raise _misdeclared(f"the port assignments do not give each of {ports} ports once")
     return modes
 
 
@@ -97,7 +101,7 @@ def _lecroy(comments: Sequence[str]) -> Modes | None:
             try:
                 return parse_modes(match[1])
             except SettingError:
-                raise InputError(f"cannot read the comment {quoted(match[0])}. {_REMEDY}") from None
+                raise _misdeclared(f"cannot read the comment {quoted(match[0])}") from None
     return None
 
 
@@ -119,9 +123,7 @@ def _matrix_of(traces: Sequence[tuple[str, str, str, str]], ports: int) -> Modes
     if ports == 2:
         by_rows = [(row, column) for column, row in by_rows]
     if cells != by_rows or len(set(modes)) != ports:
-        raise InputError(
-            f"the measurements listed in the comments are not one mixed-mode matrix. {_REMEDY}"
-        )
+        raise _misdeclared("the measurements listed in the comments are not one mixed-mode matrix")
     return modes
 
 

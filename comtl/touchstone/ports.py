@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from comtl.errors import SettingError
+from comtl.phrases import Phrase
 from comtl.text import quoted
 
 
@@ -63,7 +64,7 @@ def one_order(ports: Lanes) -> PortOrder | None:
     """The order given, if any, where only one lane can be used."""
     orders = parse_lanes(ports)
     if len(orders) > 1:
-        raise SettingError("only one lane can be used here. Give --ports once")
+        raise SettingError(Phrase("only one lane can be used here. Give {--ports} once"))
     return orders[0] if orders else None
 
 

@@ -1,18 +1,30 @@
 """Whether a sweep's measured points cover a band."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from comtl.core.arrays import ONE_HERTZ_GHZ, Flags, Floats
 from comtl.core.band import points_around, points_inside, short_edges
+from comtl.phrases import Phrase, Text
 from comtl.verdict.needs import Needs, Shortfall, Span
 
 MEASURE_ALL = "Measure all the S-parameters"
 
 
-def coverage(f_ghz: Floats, missing: Flags, entry: str, needs: Needs) -> Iterator[Shortfall]:
+@dataclass(frozen=True)
+class Entry:
+    """The S-parameter, or the curve made from some, whose points are to cover a band."""
+
+    name: str
+    is_reflection: bool = False
+
+
+SDD21 = Entry("Sdd21")
+
+
+def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Iterator[Shortfall]:
     """`missing` marks the points at which `entry`, such as Sdd21, holds no measurement."""
     if needs.band_ghz is None:
         return
@@ -38,11 +50,10 @@ def coverage(f_ghz: Floats, missing: Flags, entry: str, needs: Needs) -> Iterato
         yield replace(unmeasured_points(f_ghz[within], entry), bars=False)
 
 
-def unmeasured_points(f_ghz: Floats, entry: str) -> Shortfall:
-    is_reflection = entry.startswith("the reflection")
+def unmeasured_points(f_ghz: Floats, entry: Entry) -> Shortfall:
     return Shortfall(
-        "reflections" if is_reflection else "unmeasured",
-        f"{entry} was not measured: it holds zeros, -200 dB or one repeated value at "
+        "reflections" if entry.is_reflection else "unmeasured",
+        f"{entry.name} was not measured: it holds zeros, -200 dB or one repeated value at "
         f"{len(f_ghz)} points from {f_ghz[0]:.7g} to {f_ghz[-1]:.7g} GHz",
         MEASURE_ALL,
     )
@@ -61,7 +72,7 @@ def ends_early(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
     )
 
 
-def too_coarse(finding: str, step_ghz: float, *, bars: bool = True) -> Shortfall:
+def too_coarse(finding: Text, step_ghz: float, *, bars: bool = True) -> Shortfall:
     """`step_ghz` would serve."""
     digits = 2 - int(np.floor(np.log10(step_ghz * 1e3)))
     step_mhz = np.floor(step_ghz * 1e3 * 10**digits + 1e-6) / 10**digits
@@ -96,9 +107,11 @@ def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
     widest = int(np.diff(edges).argmax())
     before, after = edges[widest : widest + 2]
     if after - before > needs.step_ghz + ONE_HERTZ_GHZ:
-        finding = (
-            f"the data has no points between {before:.7g} and {after:.7g} GHz, which is more "
-            "than --max-step allows"
+        finding = Phrase(
+            "the data has no points between {:.7g} and {:.7g} GHz, which is more than "
+            "{--max-step} allows",
+            before,
+            after,
         )
         yield too_coarse(finding, needs.step_ghz)
 

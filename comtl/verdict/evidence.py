@@ -11,8 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from comtl.causes import Remark, about, cause_of, doubt
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, with_notices
 from comtl.channels.fillers import sdd_as_read, unmeasured
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.roles import weak_through
@@ -20,11 +19,12 @@ from comtl.channels.sets import Victim
 from comtl.core import signs
 from comtl.core.arrays import Flags, is_even
 from comtl.core.band import points_inside
+from comtl.notices import Notice, about, note
+from comtl.phrases import Phrase, Text, joined
 from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask
-from comtl.text import listed
 from comtl.touchstone.ports import Lanes, Modes, one_order
-from comtl.touchstone.write import NO_REFLECTIONS
 from comtl.verdict import coverage, margins, physics
+from comtl.verdict.coverage import SDD21, Entry
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve
 
@@ -73,7 +73,7 @@ class Evidence:
         if obstacle or value is None:
             reason = obstacle or f"the data gives no {scalar.label}"
             return [margins.not_covered(name, scalar.quantity.unit, reason)]
-        return [margins.of_scalar(scalar, limits.label(name), value, limit, worst_ghz)]
+        return [margins.of_scalar(limits, name, value, limit, worst_ghz)]
 
     def judge_mask(self, mask: Mask, curve: Curve) -> Check:
         if obstacle := self._obstacle(mask.name):
@@ -81,7 +81,7 @@ class Evidence:
         return margins.of_mask(mask, curve, partly=any(self._barring(mask.name)))
 
     @property
-    def warnings(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         """Those of reading the files, then one for each thing that is lacking."""
         victim, groups = self._victim, dict[tuple[str, str], list[tuple[Needs, Shortfall]]]()
         for needs, shortfall in self._found:
@@ -89,7 +89,7 @@ class Evidence:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
         told = [*_of_reading(victim.through), *map(self._one, groups.values())]
         if any(needs.aggressors for needs in self._needs):
-            told += victim.warnings
+            told += victim.notices
             for _, aggressor in victim.aggressors:
                 told += about(aggressor.name, _of_reading(aggressor))
         return told if ("step", "") in groups else [*told, *self._uneven()]
@@ -103,30 +103,31 @@ class Evidence:
         own = self._needs_of(limit)
         return (shortfall for needs, shortfall in self._found if needs in own and shortfall.bars)
 
-    def _obstacle(self, limit: str) -> str | None:
+    def _obstacle(self, limit: str) -> Text | None:
         """Why this limit cannot pass, whatever its figure is."""
         barring = (s for s in self._barring(limit) if s.cause not in self._accept)
-        return next((f"{s.finding}. {s.remedy}" for s in barring), None)
+        return next(
+            (joined(". ", [joined(": ", [s.about, s.finding]), s.remedy]) for s in barring), None
+        )
 
-    def _one(self, group: list[tuple[Needs, Shortfall]]) -> str:
-        """The gravest finding, the figures that suffer, and a remedy that serves them all."""
+    def _one(self, group: list[tuple[Needs, Shortfall]]) -> Notice:
+        """One notice: the gravest finding, the figures that suffer, and a remedy for them all."""
         shortfalls = [shortfall for _, shortfall in group]
         gravest = max(shortfalls, key=lambda s: s.bars)
-        if gravest.cause in self._accept:
-            return doubt(gravest.cause, gravest.finding)
-        barred = dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits)
-        others = dict.fromkeys(needs.of for needs, _ in group if needs.of not in barred)
-        effects = [f"{listed(barred)} cannot pass"] if barred else []
-        effects += [f"{listed(others)} may be off"] if others else []
+        barred = tuple(dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits))
         clipped = gravest.cause == "band" and any(needs.clips and s.bars for needs, s in group)
-        sentences = [
-            f"{'clipped: ' * clipped}{gravest.finding}, so {' and '.join(effects)}",
-            *dict.fromkeys(s.aside for s in shortfalls if s.aside),
-            max(shortfalls, key=lambda s: s.demand).remedy,
-        ]
-        return doubt(gravest.cause, ". ".join(sentences))
+        asides = dict.fromkeys(shortfall.aside for shortfall in shortfalls)
+        return Notice(
+            cause=gravest.cause,
+            effect="bar" if barred else "doubt",
+            figures=tuple(dict.fromkeys(needs.of for needs, _ in group)),
+            barred=barred,
+            about=gravest.about,
+            _finding=joined(": ", ["clipped" if clipped else "", gravest.finding]),
+            _remedy=joined(". ", [*asides, max(shortfalls, key=lambda s: s.demand).remedy]),
+        )
 
-    def _uneven(self) -> list[str]:
+    def _uneven(self) -> list[Notice]:
         f = self._victim.through.f_ghz
         summed = (needs for needs in self._needs if needs.band_ghz and not needs.quiet)
         for needs in summed:
@@ -137,17 +138,17 @@ class Evidence:
                 method = "each point is weighted by its share of the band"
                 if needs.round_trip_ns is not None:
                     method = "it is interpolated onto an even one"
-                return [Remark(f"{grid}: {method}")]
+                return [note("method", f"{grid}: {method}")]
         return []
 
 
-def lasting(warnings: Iterable[str]) -> tuple[str, ...]:
-    """What the provenance must say of a channel that is built from files with these warnings."""
-    return (NO_REFLECTIONS,) if "reflections" in map(cause_of, warnings) else ()
+def lack_reflections(notices: Iterable[Notice]) -> bool:
+    """Whether a channel that is built from files with these notices has false reflections."""
+    return any(notice.cause == "reflections" for notice in notices)
 
 
-def _of_reading(channel: Channel) -> list[str]:
-    return [w for w in channel.warnings if cause_of(w) not in _EXAMINED_HERE]
+def _of_reading(channel: Channel) -> list[Notice]:
+    return [notice for notice in channel.notices if notice.cause not in _EXAMINED_HERE]
 
 
 class _Examination:
@@ -179,20 +180,20 @@ class _Examination:
 
     def _coverage(self, needs: Needs, measured_ends: tuple[int, ...]) -> Iterator[Shortfall]:
         lane, quantity = self._victim.through, needs.quantity
-        entries: dict[str, Flags] = {}
+        entries: dict[Entry, Flags] = {}
         for end in measured_ends:
-            entries[f"the reflection Sdd{end}{end}"] = self._holes(end)
+            entries[Entry(f"the reflection Sdd{end}{end}", is_reflection=True)] = self._holes(end)
         if quantity == "il":
-            entries["Sdd21"] = unmeasured(lane)[:, 1, 0]
+            entries[SDD21] = unmeasured(lane)[:, 1, 0]
         elif quantity not in (None, "rl") and lane.single_ended is None:
             yield Shortfall("unmeasured", "the file has no common mode", "Give a four-port")
         elif quantity and quantity != "rl" and measured_ends == needs.ends:
             is_reflected = quantity in REFLECTED
-            entry = f"the reflection for {quantity}" if is_reflected else LABELS[quantity].lower()
-            entries[entry] = whole_curve(lane, quantity)[1]
-        for entry, missing in (entries or {"": np.zeros(len(lane.f_ghz), dtype=bool)}).items():
+            name = f"the reflection for {quantity}" if is_reflected else LABELS[quantity].lower()
+            entries[Entry(name, is_reflected)] = whole_curve(lane, quantity)[1]
+        for entry, missing in (entries or {SDD21: np.zeros(len(lane.f_ghz), dtype=bool)}).items():
             yield from coverage.coverage(lane.f_ghz, missing, entry, needs)
-            if needs.band_ghz is None and entry.startswith("the") and missing[1:].any():
+            if needs.band_ghz is None and entry.is_reflection and missing[1:].any():
                 yield coverage.unmeasured_points(lane.f_ghz[missing], entry)
 
     def _holes(self, end: int) -> Flags:
@@ -206,22 +207,23 @@ class _Examination:
         elif not paths:
             finding = "there are no aggressors"
             yield Shortfall(
-                "aggressors", finding, "It is optimistic: give --fext and --next", bars=False
+                "aggressors",
+                finding,
+                Phrase("It is optimistic: give {--fext} and {--next}"),
+                bars=False,
             )
         elif all(physics.is_noise(path.f_ghz, path.sdd[:, 1, 0]) for path in paths):
             remedy = "Check that the cables were connected to them, and lower the noise floor"
             yield Shortfall("noise", "every aggressor is noise", remedy, False, "aggressors")
-        told = {shortfall.finding for shortfall in of_through}
         for path in paths:
             missing = unmeasured(path)[:, 1, 0]
             found = [
-                *coverage.coverage(path.f_ghz, missing, "Sdd21", needs),
+                *coverage.coverage(path.f_ghz, missing, SDD21, needs),
                 *physics.passive_and_reciprocal(path, needs.used_ghz),
             ]
             for shortfall in found:
-                if shortfall.finding not in told:  # as when all the files share a short sweep
-                    finding = f"{path.name}: {shortfall.finding}"
-                    yield replace(shortfall, finding=finding, topic=shortfall.topic + path.name)
+                if shortfall not in of_through:  # as when all the files share a short sweep
+                    yield replace(shortfall, about=path.name, topic=shortfall.topic + path.name)
 
 
 def read_channel(
@@ -236,4 +238,4 @@ def read_channel(
     if isinstance(source, Channel):
         return lane
     evidence = Evidence(Victim(lane), [Needs(of="its figures", used_ghz=(0, math.inf))])
-    return replace(lane, warnings=tuple(evidence.warnings))
+    return with_notices(lane, evidence.notices)

@@ -7,16 +7,25 @@ import numpy as np
 from comtl.core import band
 from comtl.core.arrays import Floats, reaches
 from comtl.core.ild import fitted_loss_db
-from comtl.phy.limits import Check, Mask, MaskSegment, Scalar
+from comtl.phrases import Phrase, Text
+from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask, MaskSegment, with_detail
 from comtl.text import told_apart
 from comtl.verdict.quantities import Curve
 
 
-def of_scalar(
-    scalar: Scalar, label: str, value: float, limit: float, at_ghz: float | None
-) -> Check:
-    unit = scalar.quantity.unit
-    return _judged(scalar.name, label, unit, value, limit, is_max=scalar.is_max, at_ghz=at_ghz)
+def of_scalar(limits: Limits, name: str, value: float, limit: float, at_ghz: float | None) -> Check:
+    """How `value` stands against `limit`, which is the one called `name` in `limits`."""
+    scalar = SCALAR_LIMITS[name]
+    return _judged(
+        name,
+        limits.label(name),
+        scalar.quantity.unit,
+        value,
+        limit,
+        is_max=scalar.is_max,
+        advisory=limits.is_advisory(name),
+        at_ghz=at_ghz,
+    )
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
@@ -73,7 +82,9 @@ def of_mask(mask: Mask, curve: Curve, *, partly: bool = False) -> Check:
     i = int(margin.argmin())
     label = f"|{mask.quantity.upper()}|" if mask.bound == "abs" else mask.quantity.upper()
     worst, is_max = (float(value[i]), float(limit[i])), mask.bound != "min"
-    return _judged(mask.name, label, "dB", *worst, is_max=is_max, at_ghz=float(f[i]))
+    return _judged(
+        mask.name, label, "dB", *worst, is_max=is_max, advisory=mask.advisory, at_ghz=float(f[i])
+    )
 
 
 def _overlaps(segment: MaskSegment, f_ghz: Floats) -> bool:
@@ -99,20 +110,24 @@ def _judged(
     limit: float,
     *,
     is_max: bool,
+    advisory: bool,
     at_ghz: float | None = None,
 ) -> Check:
     where = "" if at_ghz is None else f" at {at_ghz:.7g} GHz"
     bound, (shown, allowed) = "at most" if is_max else "at least", told_apart(value, limit)
+    verb = "should" if advisory else "must"
     return Check(
         name=name,
         unit=unit,
         margin=limit - value if is_max else value - limit,
         worst_ghz=at_ghz,
-        detail=f"{name}: {label} is {shown} {unit}{where}, and must be {bound} {allowed}",
+        detail=f"{name}: {label} is {shown} {unit}{where}, and {verb} be {bound} {allowed}",
         value=value,
         limit=limit,
     )
 
 
-def not_covered(name: str, unit: str, reason: str) -> Check:
-    return Check(name=name, unit=unit, margin=None, detail=f"{name}: not covered: {reason}")
+def not_covered(name: str, unit: str, reason: Text) -> Check:
+    """The outcome of a limit that the data cannot be judged by. It does not pass."""
+    blank = Check(name=name, unit=unit, margin=None, detail="")
+    return with_detail(blank, Phrase("{}: not covered: {}", name, reason))

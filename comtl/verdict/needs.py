@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from comtl.phrases import Text
+
 Span = tuple[float, float]
 
 
@@ -35,9 +37,10 @@ class Shortfall:
     """One way in which a lane fails one Needs."""
 
     cause: str  # one of CAUSES
-    finding: str
-    remedy: str
+    finding: Text
+    remedy: Text
     bars: bool = True  # no limit passes; otherwise it is only a doubt
     topic: str = ""  # those of one cause and topic make one warning...
     demand: float = 0.0  # ...with the remedy that demands the most
     aside: str = ""  # a sentence that this warning keeps in any case
+    about: str = ""  # the aggressor's file, if it is not the through that falls short

@@ -13,7 +13,7 @@ from comtl.channels.fillers import as_read, sdd_as_read
 from comtl.core import signs
 from comtl.core.arrays import Complexes, Floats, is_even, power
 from comtl.core.band import points_inside
-from comtl.touchstone.write import NO_REFLECTIONS
+from comtl.phrases import Phrase
 from comtl.verdict.coverage import MEASURE_ALL, too_coarse
 from comtl.verdict.needs import Needs, Shortfall, Span
 
@@ -79,8 +79,8 @@ def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
 
 def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int, Shortfall]:
     """Judged as the file has them, since a change of reference gives even zeros a shape."""
-    remedy = f"{MEASURE_ALL}; for an ideal model, give --accept reflections"
-    if NO_REFLECTIONS in channel.provenance:
+    remedy = Phrase("{}; for an ideal model, give {--accept:reflections}", MEASURE_ALL)
+    if channel._false_reflections:
         finding = "it was built from a file whose reflection was not measured"
         return dict.fromkeys(ends, Shortfall("reflections", finding, remedy, demand=1))
     f, s, sdd = channel.f_ghz, as_read(channel), sdd_as_read(channel)
@@ -207,6 +207,6 @@ def noise_floor(channel: Channel, span: Span) -> Iterator[Shortfall]:
         yield Shortfall(
             "noise",
             f"the band sinks into the noise floor from about {start_ghz:.3g} GHz",
-            "Lower --fmax, or measure with a narrower IF bandwidth",
+            Phrase("Lower {--fmax}, or measure with a narrower IF bandwidth"),
             bars=False,
         )

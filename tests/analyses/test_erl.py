@@ -247,5 +247,5 @@ def test_where_the_two_forms_differ_the_remedy_is_the_missing_data(save, s, kept
 
 def test_a_channels_erl_of_two_loose_ends_is_a_doubt(save):
     path = save("a.s2p", two_port(echo(0.1, 1), 0, 0, echo(0.1, 1)), F)
-    assert any("For a host, give --end" in w for w in comtl.erl(path, **C2C).warnings)
-    assert not any("give --end" in w for w in comtl.erl(path, end=1, **C2C).warnings)
+    assert any("For a host, give end=" in w for w in comtl.erl(path, **C2C).warnings)
+    assert not any("give end=" in w for w in comtl.erl(path, end=1, **C2C).warnings)

@@ -57,9 +57,9 @@ def test_the_uncertainty_is_the_scatter_of_repeated_measurements():
     ("source", "length_mm", "warning"),
     [
         (coupon("pcb", 100, launch_ff=100), 100, "does not describe the data"),
-        (coupon("dj-package-a", 100), 100, "--gamma0"),
+        (coupon("dj-package-a", 100), 100, "fit_gamma0=True"),
         (coupon("pcb", 300, F[::50]), 300, "too coarse to unwrap"),
-        (coupon("pcb", 100), 10, "Check --length"),
+        (coupon("pcb", 100), 10, "Check length_mm="),
     ],
     ids=["launches", "gamma0", "coarse", "length"],
 )

@@ -151,5 +151,5 @@ def test_the_function_follows_each_of_its_arguments(save):
     assert (got.ports, got.status, got.fmin_ghz, got.fmax_ghz) == ("D2,D1", "fail", 0.1, 10)
     assert got.icn_mv == pytest.approx(expected_mv(0.004, top=10, divisor=9.95))
     assert comtl.icn(mixed[0], fext=mixed[1], **how).points == 98
-    with pytest.raises(comtl.InputError, match="--strict"):
+    with pytest.raises(comtl.InputError, match="strict=True"):
         comtl.icn(mixed[0], fext=save("x.s4p", crosstalk()), strict=True)

@@ -233,5 +233,5 @@ def test_only_a_clipped_lower_edge_moves_coms_divisor(save, first, divisor):
 
 
 def test_the_function_takes_strict(save):
-    with pytest.raises(comtl.InputError, match="--strict: not passive"):
+    with pytest.raises(comtl.InputError, match="strict=True: not passive"):
         comtl.ild(save("a.s2p", 1.2 * sdd()), strict=True)

@@ -91,13 +91,13 @@ def test_ports_pick_lanes_in_the_order_given(run, save):
     rows = run("ild --ports 5,7,6,8 --ports 1,3,2,4 --ports 1,3,2,9 --format json", path).rows
     assert [row["fom_ild_db"] for row in rows] == pytest.approx([0, FOM, None], abs=1e-9)
     assert "does not fit 8-port" in rows[2]["error"]
-    with pytest.raises(comtl.InputError, match=r"2 lanes .* 1,3,2,4 or 5,7,6,8"):
+    with pytest.raises(comtl.InputError, match=r"2 lanes .* 1,3,2,4.* or .*5,7,6,8"):
         comtl.ild(path)
 
 
 def test_uncoupled_paths_cannot_be_paired(save):
     path = save("a.s8p", side_by_side(lane(coupled=False), lane(coupled=False)))
-    with pytest.raises(comtl.InputError, match=r"pairing is ambiguous.*--ports"):
+    with pytest.raises(comtl.InputError, match=r"pairing is ambiguous.*ports="):
         comtl.ild(path)
 
 
@@ -147,7 +147,7 @@ def test_single_ended_ports_named_after_a_pair_stay_single_ended(save):
 
 
 def test_mixed_mode_in_no_stated_order_asks_for_modes(save):
-    with pytest.raises(comtl.InputError, match="Give --modes"):
+    with pytest.raises(comtl.InputError, match="Give modes="):
         comtl.ild(save("a.s4p", MIXED, head="!MixedMode\n# GHz S RI R 50"))
 
 
@@ -239,14 +239,14 @@ def test_a_network_that_lost_its_modes_asks_for_them(change, modes):
     s = renumbered(lane(), (1, 3, 2, 4))
     network = skrf.Network(frequency=skrf.Frequency.from_f(F_GHZ, "GHz"), s=s, z0=50)
     network.se2gmm(2)
-    with pytest.raises(comtl.InputError, match="Give --modes"):
+    with pytest.raises(comtl.InputError, match="Give modes="):
         comtl.ild(change(network))
     assert comtl.ild(change(network), modes=modes).fom_ild_db == pytest.approx(FOM)
 
 
 @pytest.mark.parametrize("order", [(1, 2, 3, 4), (1, 3, 2, 4), (3, 4, 1, 2)])
 def test_undeclared_mixed_mode_shows_in_the_data(save, order):
-    assert "give --modes" in comtl.ild(save("a.s4p", renumbered(MIXED, order))).warnings[0]
+    assert "give modes=" in comtl.ild(save("a.s4p", renumbered(MIXED, order))).warnings[0]
 
 
 def test_separate_cables_with_skew_stay_quiet(save):

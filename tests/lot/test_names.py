@@ -161,5 +161,5 @@ def test_a_file_that_proves_to_be_crosstalk_spoils_the_sets_that_it_may_belong_t
 def test_copies_are_doubted_in_every_file_that_has_them():
     doubts = copied([("a", "1"), ("b", "1"), ("c", "1"), ("d", "2"), ("d", "2"), ("e", None)])
     assert [file for file, _ in doubts] == ["a", "b", "c"]
-    assert "that of b and 1 more, so" in doubts["a", "1"]
-    assert "that of a, so" in copied([("a", "1"), ("b", "1")])["b", "1"]
+    assert "that of b and 1 more, so" in doubts["a", "1"].finding
+    assert "that of a, so" in copied([("a", "1"), ("b", "1")])["b", "1"].finding

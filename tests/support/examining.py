@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 import comtl
-from comtl.causes import cause_of
 from comtl.channels.sets import Victim
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
@@ -53,11 +52,11 @@ def evidence(f=F, sdd=None, *, others=(), legs=None, one_end=None, accept=(), **
 def outcome(*lane, **asked):
     """Such as "pass", "pass band" for a doubt, or "barred step"."""
     found = evidence(*lane, **asked)
-    causes = sorted(filter(None, map(cause_of, found.warnings)))
+    causes = sorted(notice.cause for notice in found.notices if notice.is_doubt)
     (check,) = found.judge(LIMITS, "max_fom", 0.5)
     return " ".join(["pass" if check.passed else "barred", *causes])
 
 
 def said(*lane, **asked):
-    (warning,) = filter(cause_of, evidence(*lane, **asked).warnings)
-    return warning
+    (doubt,) = (notice for notice in evidence(*lane, **asked).notices if notice.is_doubt)
+    return str(doubt)

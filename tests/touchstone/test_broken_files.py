@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from support.networks import F_GHZ, lane, sdd, touchstone
 
 import comtl
+from comtl.errors import message_of
+from comtl.phrases import worded
 from comtl.touchstone.read import parse_touchstone
 
 CLEAN = touchstone(F_GHZ, lane())
@@ -90,7 +92,7 @@ def test_broken_files(run, tmp_path, kind):
         comtl.ild("a.s4p")
     result = run("ild a.s4p --format json")
     assert result.status == 2, result.err
-    assert result.err == f"error: {caught.value}\n"
+    assert result.err == f"error: {worded(message_of(caught.value), 'command')}\n"
     assert (result.rows[0]["status"], result.rows[0]["fom_ild_db"]) == ("error", None)
 
 

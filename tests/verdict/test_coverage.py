@@ -203,8 +203,8 @@ def test_a_figure_in_time_needs_its_whole_band_too(f):
 )
 def test_an_uneven_grid_is_a_remark(asked, method):
     f = without(F, 5, 5.04)
-    (remark,) = evidence(f, **BAND, **asked).warnings
+    (remark,) = map(str, evidence(f, **BAND, **asked).notices)
     assert outcome(f, **BAND, **asked) == SOUND
     assert "20 to 40 MHz" in remark
     assert method in remark
-    assert evidence(f, **BAND, **asked, quiet=True).warnings == []
+    assert evidence(f, **BAND, **asked, quiet=True).notices == []

@@ -96,7 +96,7 @@ def only(limits, path, **more):
 def test_a_step_is_judged_by_its_share_of_the_band(save, limits, f):
     path = save("a.s2p", sdd(f), f)
     assert only(limits, path).margin is None
-    assert "--max-step" in comtl.ild(path).warnings[0]
+    assert "max_step_pct=" in comtl.ild(path).warnings[0]
     assert only(replace(limits, max_step_pct=40), path).passed
 
 

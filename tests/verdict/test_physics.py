@@ -158,7 +158,7 @@ def test_magnitudes_without_phase(entry):
     sdd[:, *entry] = np.abs(sdd[:, *entry])
     name = f"no phase in Sdd{entry[0] + 1}{entry[1] + 1},"
     assert outcome(F, sdd, **IN_TIME).startswith("barred causality")
-    assert any(name in warning for warning in evidence(F, sdd, **IN_TIME).warnings)
+    assert any(name in str(notice) for notice in evidence(F, sdd, **IN_TIME).notices)
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from comtl import units
 from comtl.analyses.cascade.doubts import of_parts, of_result
-from comtl.causes import Accept, cause_of, parse_causes, settled
 from comtl.channels.chain import Measured, Modelled, Part, shared_grid
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, with_notices
 from comtl.channels.reading import Source, as_sources, only_lane, read_lanes
 from comtl.core import joining
 from comtl.core.arrays import Complexes, Floats
@@ -20,10 +19,12 @@ from comtl.core.line import check_length
 from comtl.core.modes import differential
 from comtl.errors import InputError, SettingError, naming_setting
 from comtl.figure.response import frequency_grid
+from comtl.notices import Accept, accepted_causes, apply_accept, parse_causes, texts
+from comtl.phrases import Either, Phrase, Text
 from comtl.phy.models import check_band
 from comtl.settings.model_file import resolve_model
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes
-from comtl.verdict.evidence import lasting
+from comtl.verdict.evidence import lack_reflections
 
 _LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
 
@@ -57,14 +58,19 @@ def cascade(
     """
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     sources = _read(list(as_sources(parts)), ports, modes, units.IMPEDANCE.check(r0_ohm))
-    flipped = _numbers(flip, "--flip", len(sources))
-    removed = _numbers(remove, "--remove", len(sources))
+    flipped = _numbers(flip, Phrase("{--flip}"), len(sources))
+    removed = _numbers(remove, Phrase("{--remove}"), len(sources))
     chain = [Part(n, one, n in flipped, n in removed) for n, one in enumerate(sources, 1)]
     if all(part.removed for part in chain):
         raise SettingError("no part is left to join. Give one that is not removed")
     files = [one.channel for one in sources if isinstance(one, Measured)]
     if files and f_ghz is not None:
-        raise SettingError("the files set the frequencies. Leave out --fstep and --like")
+        raise SettingError(
+            Phrase(
+                "the files set the frequencies. Leave out {}",
+                Either("--fstep and --like", "f_ghz="),
+            )
+        )
     f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _own_grid(f_ghz)
     legs = all(one.has_legs for one in sources)
     matrices = [part.source.matrix(f, legs=legs) for part in chain]
@@ -79,13 +85,15 @@ def cascade(
         r0_ohm=r0_ohm,
         ports="1,3,2,4" if legs else "1,2",
         _parts=tuple(chain),
-        provenance=("A cascade", *(part.story for part in chain), *lasting(found)),
+        provenance=("A cascade", *(part.story for part in chain)),
+        _false_reflections=lack_reflections(found),
     )
     found += of_result(result, chain)
-    warnings, accepted = settled(result.name, found, parse_causes(accept), strict=strict)
-    doubts = (f"Warning: {warning}" for warning in warnings if cause_of(warning) or accepted)
-    provenance = (*result.provenance, *doubts)
-    return replace(result, warnings=warnings, accepted=accepted, provenance=provenance)
+    notices = apply_accept(result.name, found, parse_causes(accept), strict=strict)
+    doubts = texts((notice for notice in notices if notice.effect != "note"), "command")
+    provenance = (*result.provenance, *(f"Warning: {text}" for text in doubts))
+    result = replace(result, accepted=accepted_causes(notices), provenance=provenance)
+    return with_notices(result, notices)
 
 
 def is_line(part: object) -> bool:
@@ -106,8 +114,11 @@ def _read(
     count, orders = sum(not is_line(part) for part in given), parse_lanes(ports)
     if len(orders) not in (0, 1, count) or (orders and not count):
         raise SettingError(
-            f"--ports is given {len(orders)} times for {count} files. Give it once for all, or "
-            "once for each"
+            Phrase(
+                "{--ports} is given {} times for {} files. Give it once for all, or once for each",
+                len(orders),
+                count,
+            )
         )
     each = iter(orders if len(orders) > 1 else [orders or None] * count)
     sources: list[Measured | Modelled] = []
@@ -130,11 +141,13 @@ def _line(text: str, r0_ohm: float) -> Modelled:
     return line
 
 
-def _numbers(given: Iterable[int], flag: str, count: int) -> set[int]:
+def _numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
     numbers: list[int] = [given] if isinstance(given, int) else list(given)
     for number in numbers:
         if number not in range(1, count + 1) or numbers.count(number) > 1:
-            raise SettingError(f"{flag} {number}: name each part once, from 1 to {count}")
+            raise SettingError(
+                Phrase("{} {}: name each part once, from 1 to {}", flag, number, count)
+            )
     return set(numbers)
 
 
@@ -158,7 +171,9 @@ def _product(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
             s = joining.without_last(s, own) if part.removed else joining.joined(s, own)
     except np.linalg.LinAlgError:
         raise InputError(
-            "two parts reflect all that meets them at some frequency, as coupling capacitors do at "
-            "DC. Leave that out with --fmin"
+            Phrase(
+                "two parts reflect all that meets them at some frequency, as coupling capacitors "
+                "do at DC. Leave that out with {--fmin}"
+            )
         ) from None
     return s

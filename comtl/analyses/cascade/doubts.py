@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from comtl.causes import Remark, about, cause_of, doubt
 from comtl.channels.chain import Modelled, Part
 from comtl.channels.channel import Channel
 from comtl.channels.sets import Victim
@@ -11,6 +10,8 @@ from comtl.core import joining
 from comtl.core.arrays import Complexes, Floats, loss_db
 from comtl.core.signs import usual_step_ghz
 from comtl.errors import InputError
+from comtl.notices import Notice, about, doubt, note
+from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
@@ -20,35 +21,40 @@ _DOUBTFUL_FIXTURE_DB, _HOPELESS_FIXTURE_DB = 20.0, 60.0
 _WHOLE = (0, math.inf)
 
 
-def of_parts(chain: Sequence[Part], matrices: Sequence[Complexes], f_ghz: Floats) -> Iterator[str]:
+def of_parts(
+    chain: Sequence[Part], matrices: Sequence[Complexes], f_ghz: Floats
+) -> Iterator[Notice]:
     used = (float(f_ghz[0]), float(f_ghz[-1]))
     for part, s in zip(chain, matrices, strict=True):
         one = part.source
         if isinstance(one, Modelled):
-            yield from describe.range_warnings(one.model, used[1])
+            yield from describe.range_notes(one.model, used[1])
         else:
             needs = Needs(of="the result", used_ghz=used, ends=(1, 2))
-            yield from about(one.name, Evidence(Victim(one.channel), [needs]).warnings)
+            yield from about(one.name, Evidence(Victim(one.channel), [needs]).notices)
             if one.has_legs and s.shape[-1] == 2:
-                yield Remark(
-                    f"{one.name}: its common mode is left out, since another part has none"
+                yield note(
+                    "method",
+                    f"{one.name}: its common mode is left out, since another part has none",
                 )
         if part.removed:
             yield from _of_fixture(one.name, s, f_ghz)
 
 
-def _of_fixture(name: str, s: Complexes, f_ghz: Floats) -> Iterator[str]:
+def _of_fixture(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
     db = loss_db(joining.least_transmission(s))
     for most_db in (_HOPELESS_FIXTURE_DB, _DOUBTFUL_FIXTURE_DB):
         if len(dark := f_ghz[db > most_db]):
             finding = f"it loses over {most_db:g} dB from {dark[0]:.6g} to {dark[-1]:.6g} GHz"
-            remedy = "Leave those points out with --fmin or --fmax"
+            remedy = Phrase("Leave those points out with {--fmin} or {--fmax}")
             if most_db == _HOPELESS_FIXTURE_DB:
-                raise InputError(f"{finding}, which is too much to undo. {remedy}", file=name)
-            yield doubt("noise", f"{name}: {finding}, so undoing it magnifies the noise. {remedy}")
+                raise InputError(
+                    Phrase("{}, which is too much to undo. {}", finding, remedy), file=name
+                )
+            yield doubt("noise", f"{name}: {finding}, so undoing it magnifies the noise", remedy)
 
 
-def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[str]:
+def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
     if len(result.f_ghz) < 2:
         return
     delay_ns = sum(
@@ -59,16 +65,17 @@ def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[str]:
         yield doubt(
             "step",
             f"the result's delay of {delay_ns:.3g} ns is beyond 1/step, so in time it would seem "
-            f"shorter. For COM, ERL or impedance, use a step below {500 / delay_ns:.3g} MHz",
+            "shorter",
+            f"For COM, ERL or impedance, use a step below {500 / delay_ns:.3g} MHz",
         )
     if not any(part.removed for part in chain):
         return
     needs = Needs(of="it", used_ghz=_WHOLE, ends=(1, 2), round_trip_ns=math.inf)
-    found = Evidence(Victim(result), [needs]).warnings
-    yield from about("the result", (w for w in found if cause_of(w) in ("passivity", "causality")))
+    found = Evidence(Victim(result), [needs]).notices
+    yield from about("the result", (n for n in found if n.cause in ("passivity", "causality")))
     if -record_ns / 2 < delay_ns < -0.005:
         yield doubt(
             "causality",
-            f"the result is not causal: {-delay_ns:.3g} ns more delay was removed than there is. "
+            f"the result is not causal: {-delay_ns:.3g} ns more delay was removed than there is",
             "Check that these are the fixtures in the measurement",
         )

@@ -10,6 +10,7 @@ from comtl.core.arrays import loss_db, value_at
 from comtl.core.signs import usual_step_ghz
 from comtl.figure.curves import Panel, Trace
 from comtl.figure.display import Block, Column, Row, Table
+from comtl.notices import texts
 
 _USUAL_GHZ = 12.89
 _LONGEST_CABLE_NS = 60.0
@@ -33,7 +34,7 @@ def rows(result: Cascade, at_ghz: Sequence[float]) -> list[Row]:
     f, found = result.f_ghz, []
     rl_db = loss_db(result.sdd[:, 0, 0])
     for ghz in at_ghz or [float(np.clip(_USUAL_GHZ, f[0], f[-1]))]:
-        il_db, warnings = value_at(f, result.il_db, ghz), list(result.warnings)
+        il_db, warnings = value_at(f, result.il_db, ghz), list(texts(result.notices, "command"))
         if il_db is None:
             warnings.append(f"the result gives no loss at {ghz:.7g} GHz. Choose another with --at")
         row = {"f_ghz": ghz, "il_db": il_db, "rl_db": value_at(f, rl_db, ghz), "points": len(f)}

@@ -13,13 +13,14 @@ from comtl.analyses.icn import Icn
 from comtl.analyses.ild import Ild
 from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, unknown
+from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, message_of, unknown
 from comtl.figure.base import Figure, R
 from comtl.figure.curves import Panel
 from comtl.figure.display import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
 from comtl.figure.drawing import Drawing
 from comtl.figure.results import Judged
 from comtl.figure.wording import Wording
+from comtl.phrases import Phrase, Text, joined, worded
 from comtl.phy import describe
 from comtl.phy import limits as limits_of
 from comtl.phy.cells import Sheet
@@ -64,6 +65,7 @@ class CheckResult(Judged):
     aggressors: Mapping[str, str]  # the file of "fext1", ...
     absent: Mapping[str, str]  # for each figure that is not defined here, the reason
     error: str | None  # of the figures that could not be computed
+    _error: Text = field(default="", repr=False)
     _parts: tuple[Part[Judged], ...] = field(default=(), repr=False)
 
     @property
@@ -76,7 +78,7 @@ def chosen(only: Iterable[str], skip: Iterable[str]) -> tuple[str, ...]:
     """The figures' names; each entry may hold several, parted by commas."""
     kept = (_names(only) or set(_FIGURES)) - _names(skip)
     if not kept:
-        raise SettingError("--only and --skip leave no figure. Keep one at least")
+        raise SettingError(Phrase("{--only} and {--skip} leave no figure. Keep one at least"))
     return tuple(name for name in _FIGURES if name in kept)
 
 
@@ -164,7 +166,7 @@ class Checklist(Figure[CheckResult]):
         """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
         part = self._built[name]
         if isinstance(part, NotDefinedError):
-            return str(part.args[0])
+            return part.finding
         return part.lacks(victim) if isinstance(part, Figure) else None
 
     def _computed(self, victim: Victim) -> Iterator[Figure[Judged]]:
@@ -177,7 +179,7 @@ class Checklist(Figure[CheckResult]):
         return [needs for part in self._computed(victim) for needs in part.needs(victim)]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> CheckResult:
-        absent, errors = {}, []
+        absent, errors = {}, list[Text]()
         for name, built in self._built.items():
             reason = self._absence(name, victim)
             if reason and self._is_limited(name):
@@ -185,15 +187,16 @@ class Checklist(Figure[CheckResult]):
             elif reason:
                 absent[name] = reason
             elif isinstance(built, SettingError):
-                errors.append(f"{name}: {built}")
+                errors.append(joined(": ", [name, message_of(built)]))
         parts, fields = [], Row()
         for figure in self._computed(victim):
             try:
                 parts.append(Part(figure, figure.analyse(victim, evidence)))
                 fields |= parts[-1].fields()
             except ComtlError as error:
-                errors.append(f"{figure.name}: {error}")
+                errors.append(joined(": ", [figure.name, message_of(error)]))
         lane = victim.through
+        problem = joined(": ", [lane.name, joined("; ", errors)]) if errors else ""
         return CheckResult(
             file=lane.name,
             ports=lane.ports,
@@ -202,8 +205,9 @@ class Checklist(Figure[CheckResult]):
             next_count=victim.kinds.count("next"),
             aggressors=victim.aggressor_files,
             absent=absent,
-            error=f"{lane.name}: {'; '.join(errors)}" if errors else None,
-            warnings=tuple(warning for part in parts for warning in part.result.warnings),
+            error=worded(problem, "python") or None,
+            _error=problem,
+            notices=tuple(notice for part in parts for notice in part.result.notices),
             checks=tuple(check for part in parts for check in part.result.checks),
             _parts=tuple(parts),
         )
@@ -272,7 +276,7 @@ class ChecklistWording(Wording[Checklist, CheckResult]):
             )
         for name, error in self.figure.unavailable.items():
             if isinstance(error, NotDefinedError):
-                lines.append(f"No {name}: {error.args[0]}.")
+                lines.append(f"No {name}: {error.finding}.")
         return lines
 
 

@@ -6,17 +6,11 @@ from functools import cached_property
 
 from comtl.analyses.com import per_case
 from comtl.analyses.com.model import Model
-from comtl.analyses.com.one_grid import (
-    com_needs,
-    on_grid,
-    on_one_grid,
-    packaged_shortfalls,
-)
+from comtl.analyses.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
 from comtl.analyses.com.reason import reason
 from comtl.analyses.com.result import ComCase, ComResult
 from comtl.analyses.com.settings import read_model
 from comtl.analyses.com.tolerance import calibrate
-from comtl.causes import Accept
 from comtl.channels.reading import Source, read_aggressor
 from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
 from comtl.core.arrays import value_at
@@ -27,6 +21,8 @@ from comtl.figure.display import Row
 from comtl.figure.drawing import Drawing
 from comtl.figure.judging import judge_only_lane
 from comtl.figure.wording import Wording
+from comtl.notices import Accept
+from comtl.phrases import Phrase
 from comtl.phy.keywords import SKEWS
 from comtl.phy.limits import COM_LIMITS, Limits
 from comtl.phy.models import Phy
@@ -94,8 +90,11 @@ class Com(Figure[ComResult]):
             and self.sweep[0].lower() not in map(str.lower, SKEWS)
         ):
             raise SettingError(
-                f"--sweep: {self.sweep[0]} has no effect on COM with these settings. "
-                "Sweep another keyword; a board's need Include PCB = 1"
+                Phrase(
+                    "{--sweep}: {} has no effect on COM with these settings. Sweep another "
+                    "keyword; a board's need Include PCB = 1",
+                    self.sweep[0],
+                )
             )
 
     @cached_property
@@ -116,15 +115,23 @@ class Com(Figure[ComResult]):
         if self.noise_path is None:
             if model.calibration.asked:
                 raise SettingError(
-                    "RX_CALIBRATION = 1 needs comtl com --noise-path. Give that, or set it to 0"
+                    Phrase(
+                        "RX_CALIBRATION = 1 needs {--noise-path} of com. Give that, or set it to 0"
+                    )
                 )
         elif model.has_ffe or model.eye_limits.are_judged:
             raise SettingError(
-                "--noise-path serves neither a receiver FFE nor a limit on the eye. Leave it out"
+                Phrase(
+                    "{--noise-path} serves neither a receiver FFE nor a limit on the eye. Leave "
+                    "it out"
+                )
             )
         elif self.limits.min_com_db is None:
             raise SettingError(
-                "--noise-path needs the COM to aim for. Give --min-com, or COM Pass threshold"
+                Phrase(
+                    "{--noise-path} needs the COM to aim for. Give {--min-com}, or COM Pass "
+                    "threshold"
+                )
             )
 
     @cached_property
@@ -152,7 +159,7 @@ class Com(Figure[ComResult]):
             return victim
         if victim.aggressors:
             raise SettingError(
-                "--noise-path stands in for all aggressors. Give the through file alone"
+                Phrase("{--noise-path} stands in for all aggressors. Give the through file alone")
             )
         lane = victim.through
         path = read_aggressor(
@@ -183,15 +190,15 @@ class Com(Figure[ComResult]):
             for shortfall in packaged_shortfalls(paths, channels):
                 evidence.add("min_com", shortfall)
             cases.append(solved(case.number, paths))
-        judged_db, warnings, injected = (
+        judged_db, notices, injected = (
             per_case.lowest(cases, "com_db").com_db,
-            model.remarks,
+            model.notices,
             Row(),
         )
         if victim.noise_path and self.limits.min_com_db is not None:
             noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
             test = calibrate(model, cases, noise_path, self.limits.min_com_db, solved)
-            cases, warnings = test.cases, warnings + test.remarks
+            cases, notices = test.cases, notices + test.notices
             injected = {"sigma_bn_mv": 1e3 * test.source_v, "sigma_hp_mv": 1e3 * test.high_passed_v}
         result = ComResult(
             **per_case.worst_figures(cases),
@@ -213,8 +220,8 @@ class Com(Figure[ComResult]):
         )
         checks = [check.because(why) if check is first else check for check in checks]
         for_vec_alone = bool(model.window and model.window.leads_search)
-        remarks = per_case.remarks(result, checks, for_vec_alone=for_vec_alone)
-        return replace(result, checks=tuple(checks), warnings=(*warnings, *remarks))
+        notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
+        return replace(result, checks=tuple(checks), notices=(*notices, *notes))
 
     def forewarning(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())

@@ -17,6 +17,7 @@ from comtl.core.com.filters import path_filters
 from comtl.core.com.search import best_setting
 from comtl.core.com.solution import Solution, solve
 from comtl.core.twoport import cascade, flipped
+from comtl.notices import Notice
 from comtl.phy.cases import Case
 from comtl.phy.com import Calibration, Dfe, Link
 from comtl.phy.eye import EyeLimits, Window
@@ -36,7 +37,7 @@ class Model:
     eye_limits: EyeLimits
     window: Window | None  # that of a chip-to-module channel
     calibration: Calibration
-    remarks: tuple[str, ...] = field(default=(), compare=False)  # on the settings
+    notices: tuple[Notice, ...] = field(default=(), compare=False)  # on the settings
 
     @property
     def has_ffe(self) -> bool:

@@ -13,6 +13,7 @@ from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, Integers
 from comtl.core.band import places_in
 from comtl.core.com.paths import Paths
 from comtl.errors import InputError
+from comtl.phrases import Phrase
 from comtl.phy.com import Link
 from comtl.phy.limits import Limits
 from comtl.phy.models import PathKind
@@ -98,10 +99,13 @@ def packaged_shortfalls(paths: Paths, channels: Channels) -> list[Shortfall]:
         raise InputError(f"{_COARSE}. {_FINER}")
     if -paths.pulse.min() > paths.pulse.max():
         raise InputError(
-            "the pulse is upside down, so the pair is crossed. Exchange the last two of --ports"
+            Phrase(
+                "the pulse is upside down, so the pair is crossed. Exchange the last two of "
+                "{--ports}"
+            )
         )
     return [
-        Shortfall("step", f"{channel.name}: {_COARSE}", _FINER, bars=False)
+        Shortfall("step", _COARSE, _FINER, bars=False, about=channel.name)
         for path, (_, channel) in zip(paths.aggressors, channels[1:], strict=True)
         if timedomain.phase_rises(path.response)
         and not is_noise(channel.f_ghz, channel.sdd[:, 1, 0])

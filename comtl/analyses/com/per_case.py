@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from comtl.analyses.com.result import ComCase, ComResult
-from comtl.causes import Remark, about
 from comtl.core.com.costs import costs
 from comtl.core.com.paths import Paths
 from comtl.core.com.solution import Solution, closure_db
+from comtl.notices import Notice, about, note
 from comtl.phy.limits import Check, Limits
 from comtl.verdict.evidence import Evidence
 
@@ -102,19 +102,21 @@ def checks(
     ]
 
 
-def remarks(result: ComResult, judged: Sequence[Check], *, for_vec_alone: bool) -> Iterator[str]:
+def notes(result: ComResult, judged: Sequence[Check], *, for_vec_alone: bool) -> Iterator[Notice]:
     for case in result.cases:
         if case._solution:
-            yield from about(f"case {case.case}", case._solution.remarks)
+            yield from about(f"case {case.case}", case._solution.notices)
     if shut := [str(case.case) for case in result.cases if case._solution is None]:
         loss = f", at a loss of {result.il_nyquist_db:.1f} dB" if result.il_nyquist_db else ""
-        yield Remark(
-            f"case {' and '.join(shut)}: {_NO_SETTING}{loss}. Check that this is a host's "
-            "channel, and no backplane or cable"
+        yield note(
+            "method",
+            f"case {' and '.join(shut)}: {_NO_SETTING}{loss}",
+            "Check that this is a host's channel, and no backplane or cable",
         )
     margins = {check.name: check.margin or 0.0 for check in judged}
     if for_vec_alone and margins.get("min_eh", 0) < 0 < margins.get("max_vec", 0):
-        yield Remark(
+        yield note(
+            "method",
             "VEC passes and EH is too low. The search chose for VEC alone: a Min_VEO_Test of "
-            "EH_min or more may find a setting that meets both"
+            "EH_min or more may find a setting that meets both",
         )

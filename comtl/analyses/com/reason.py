@@ -4,6 +4,7 @@ import os
 import re
 
 from comtl.analyses.com.result import ComResult
+from comtl.phrases import Either, Phrase, Text, joined
 
 NAMES = {
     "precursor": "ISI before the cursor",
@@ -18,11 +19,14 @@ NAMES = {
     "injected": "injected noise",
 }
 _LOSSY_CABLE_DB = 20.0  # about the most that a cable assembly alone may lose
-_BOARDS_TWICE = 'Host boards were added: if the file has its hosts, give --set "Include PCB=0"'
+_BOARDS_TWICE = Phrase(
+    "Host boards were added: if the file has its hosts, give {}",
+    Either('--set "Include PCB=0"', 'settings={"Include PCB": 0}'),
+)
 _WITH_HOSTS = re.compile(r"host|tp0", re.I)
 
 
-def reason(result: ComResult, *, adds_boards: bool) -> str | None:
+def reason(result: ComResult, *, adds_boards: bool) -> Text | None:
     known = {cause: db for cause, db in result.cost_db.items() if db is not None}
     if not known:
         return None
@@ -40,5 +44,5 @@ def reason(result: ComResult, *, adds_boards: bool) -> str | None:
         text += f", since {loss} leaves a signal of {result.a_s_mv:.2g} mV"
     is_lossy = (result.il_nyquist_db or 0) > _LOSSY_CABLE_DB
     if adds_boards and (is_lossy or _WITH_HOSTS.search(os.path.basename(result.file))):
-        text += f". {_BOARDS_TWICE}"
+        return joined(". ", [text, _BOARDS_TWICE])
     return text

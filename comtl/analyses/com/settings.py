@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from comtl.analyses.com.model import Model
-from comtl.causes import OfRun
 from comtl.channels.boards import Boards, boards_for
 from comtl.core.com.equalisers import Grid
 from comtl.errors import NotDefinedError, Obstacles, SettingError
+from comtl.notices import Notice, settings_note
 from comtl.phy.cases import Block, Dies, read_cases
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.com import TX_TAP, Calibration, Dfe, Equalisers, Link, defines_com, tx_lists
@@ -45,7 +45,7 @@ def read_model(phy: Phy) -> Model:
     obstacles.raise_any()
     assert link and grid and receiver and cases and boards is not None and eye and calibration
     model = Model(link, grid, receiver, cases, boards, phy.r0_ohm, eye, window, calibration)
-    return replace(model, remarks=tuple(_remarks(sheet, model)))
+    return replace(model, notices=tuple(_notes(sheet, model)))
 
 
 def _receiver(sheet: Sheet, link: Link | None, grid: Grid | None) -> Dfe | Ffe:
@@ -63,7 +63,7 @@ def _window(sheet: Sheet) -> Window:
     return window
 
 
-def _remarks(sheet: Sheet, model: Model) -> Iterator[str]:
+def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
     """Where the script's result would differ, or the settings may not do what they seem to."""
     declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
     yield from misread_in(sheet, *declared, *[Window] * bool(model.window))
@@ -73,17 +73,18 @@ def _remarks(sheet: Sheet, model: Model) -> Iterator[str]:
         if TX_TAP.fullmatch(cell.keyword):
             yield from misread(cell, is_default=not any(cell.numbers()))
     if unsupported(sheet, at("Display frequency domain", 1)):
-        yield OfRun(
+        yield settings_note(
             "with Display frequency domain = 0 the COM script loses the receiver's filter, and "
-            "comtl does not, so the script's result would differ. Set it to 1"
+            "comtl does not, so the script's result would differ",
+            "Set it to 1",
         )
     if model.window and sheet.find("T_r") and model.link.rise_ns and not model.link.has_rise_time:
-        yield OfRun(
-            "T_r is given and not applied, as in the COM script. FORCE_TR = 1 would apply it"
+        yield settings_note(
+            "T_r is given and not applied, as in the COM script", "FORCE_TR = 1 would apply it"
         )
     if model.link.boards == 2 and not any(model.boards["next"].lengths_mm[1:]):
-        yield OfRun(
-            "z_bp (NEXT) is 0, so NEXT has no board. If a TOML file lost it, export that again"
+        yield settings_note(
+            "z_bp (NEXT) is 0, so NEXT has no board", "If a TOML file lost it, export that again"
         )
 
 

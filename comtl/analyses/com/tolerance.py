@@ -7,7 +7,6 @@ import numpy as np
 
 from comtl.analyses.com.model import Model
 from comtl.analyses.com.result import ComCase
-from comtl.causes import Remark
 from comtl.channels.channel import Channel
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, power
 from comtl.core.com.paths import Injected, Paths
@@ -15,6 +14,7 @@ from comtl.core.distribution import gaussian_reach
 from comtl.core.timedomain import butterworth
 from comtl.core.twoport import cascade, flipped
 from comtl.errors import InputError
+from comtl.notices import Notice, note
 
 _NEAR_DB = 0.1
 _MOST_PASSES = 60
@@ -26,7 +26,7 @@ class Calibrated:
     source_v: float  # RMS
     high_passed_v: float
     passes: list[tuple[float, float]]  # each one's source and COM
-    remarks: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def calibrate(
@@ -46,8 +46,8 @@ def calibrate(
         com_db = min(case.com_db or 0.0 for case in cases)
         passes.append((source_v, com_db))
         if abs(com_db - target_db) < _NEAR_DB or (source_v == 0 and com_db < target_db):
-            remarks = _if_last_is_not_worst(first) * (len(passes) > 1)
-            return Calibrated(cases, source_v, source_v * mean_weight, passes, remarks)
+            notices = _if_last_is_not_worst(first) if len(passes) > 1 else ()
+            return Calibrated(cases, source_v, source_v * mean_weight, passes, notices)
         has_crossed |= com_db <= target_db
         step_v /= 2 if has_crossed else 1
         source_v += step_v if com_db > target_db else -step_v
@@ -77,10 +77,11 @@ def _powers(model: Model, noise_path: Channel) -> tuple[Floats, float]:
     )
 
 
-def _if_last_is_not_worst(first: Sequence[ComCase]) -> tuple[str, ...]:
+def _if_last_is_not_worst(first: Sequence[ComCase]) -> tuple[Notice, ...]:
     worst = min(reversed(first), key=lambda case: case.com_db or 0.0)
     text = (
         f"case {worst.case} is the worst, but the noise is found with the pulse of case "
-        f"{first[-1].case}, as in the COM script. Put {worst.case} last in z_p select"
+        f"{first[-1].case}, as in the COM script"
     )
-    return (Remark(text),) * (worst is not first[-1])
+    remedy = f"Put {worst.case} last in z_p select"
+    return () if worst is first[-1] else (note("method", text, remedy),)

@@ -8,7 +8,8 @@ import click
 from comtl import units
 from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
-from comtl.errors import InputError, SettingError
+from comtl.errors import InputError, SettingError, message_of
+from comtl.phrases import worded
 from comtl.settings import keys
 from comtl.settings.config import Config, reading_values
 
@@ -75,7 +76,8 @@ def command(
             **{name: value for name, value in fit.items() if value is not None},
         )
     except InputError as error:
-        failed = {"file": coupons[0], "status": "error", "warnings": [], "error": str(error)}
+        message = worded(message_of(error), "command")
+        failed = {"file": coupons[0], "status": "error", "warnings": [], "error": message}
         row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed
     else:
         if output:

@@ -7,6 +7,7 @@ import click
 from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
 from comtl.errors import SettingError
+from comtl.notices import texts
 from comtl.phy import describe
 from comtl.phy.models import Phy
 from comtl.settings import keys, sheets
@@ -68,7 +69,9 @@ def command(workbook: Path | None, phy: Phy | None, spec: Path | None, output_fo
         suffixes = ", ".join(sheets.SUFFIXES)
         raise SettingError(f"{workbook}: presets --config converts a COM workbook. Give {suffixes}")
     layer = file_layer(workbook)
-    console.warn(combine([layer]).warnings)  # refuses what the other commands would
+    console.warn(
+        texts(combine([layer]).notices, "command")
+    )  # refuses what the other commands would
     return _show(layer, f"Read from {workbook.name}.", output_format)
 
 

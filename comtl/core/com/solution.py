@@ -12,6 +12,7 @@ from comtl.core.com.equalisers import Ctle, Grid, through_taps
 from comtl.core.com.merit import Merit
 from comtl.core.com.noise import Noise, Total, level_v
 from comtl.core.com.paths import Path, Paths
+from comtl.notices import Notice
 from comtl.phy.com import Dfe, Link
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Solution:
     mlsd_gain_db: float | None = None
     trials: int | None = None
     eye: "Eye | None" = None  # that of a chip-to-module channel
-    remarks: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     stages: dict[str, object] = field(
         default_factory=dict
     )  # on the way, to hold against the script's

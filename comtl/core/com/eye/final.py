@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from comtl.causes import Remark
 from comtl.core.arrays import Floats, Integers
 from comtl.core.com import solution
 from comtl.core.com.equalisers import Grid
@@ -15,10 +14,13 @@ from comtl.core.com.eye.search import best_eye
 from comtl.core.com.paths import Paths
 from comtl.core.com.search import best_setting
 from comtl.core.com.solution import Solution
+from comtl.notices import note
 from comtl.phy.com import Dfe
 from comtl.phy.eye import Window
 
-_SECOND_PASS = Remark("no setting has an eye above Min_VEO_Test, so the best open one was taken")
+_SECOND_PASS = note(
+    "method", "no setting has an eye above Min_VEO_Test, so the best open one was taken"
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None
         found = replace(
             found,
             fom_db=-20 * math.log10(1 - opening),
-            remarks=(_SECOND_PASS,) * (winner.search_pass == 2),
+            notices=(_SECOND_PASS,) if winner.search_pass == 2 else (),
             stages=found.stages | {"winner": winner},
         )
     else:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from comtl.causes import Remark
 from comtl.core import distribution
 from comtl.core.arrays import Floats, power
 from comtl.core.com.equalisers import Grid, through_taps
@@ -19,6 +18,7 @@ from comtl.core.com.paths import Paths
 from comtl.core.com.solution import Solution, bin_size_v, by_phase, variances
 from comtl.core.distribution import Distribution
 from comtl.errors import InputError
+from comtl.notices import note
 from comtl.phy.com import Link
 from comtl.phy.ffe import Ffe
 
@@ -142,7 +142,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         com_dfe_db=com_dfe_db,
         mlsd_gain_db=gain_db,
         trials=count,
-        remarks=(Remark(f"the MLSD gain is withheld: {withheld}"),) if withheld else (),
+        notices=(note("method", f"the MLSD gain is withheld: {withheld}"),) if withheld else (),
         stages={"offset": best.offset, "sigma_g_v": sigma_v, "phases": worst_phases},
     )
 
