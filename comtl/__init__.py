@@ -10,28 +10,28 @@ from typing import TYPE_CHECKING
 __version__ = "0.3.0"
 
 _MODULES = {
-    "lot.run": ("Failure",),
-    "lot.batches": ("check", "ild_batch"),
+    "run.run": ("Failure",),
+    "run.batches": ("check", "ild_batch"),
     "channels.channel": ("Channel",),
     "settings.config": ("Config", "load_config"),
     "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
     "phy.catalogue": ("MODELS", "PACKAGES"),
     "settings.phys": ("PHYS",),
-    "analyses.com": ("ComCase", "ComResult", "com"),
-    "analyses.cascade": ("Cascade", "cascade"),
-    "analyses.erl": ("ErlResult", "erl"),
-    "analyses.tdr": ("TdrResult", "tdr"),
-    "analyses.check": ("CheckResult",),
-    "analyses.icn": ("Aggressor", "IcnResult", "icn"),
-    "analyses.ild": ("IldResult", "ild"),
+    "metrics.com": ("ComCase", "ComResult", "com"),
+    "building.cascade": ("Cascade", "cascade"),
+    "metrics.erl": ("ErlResult", "erl"),
+    "metrics.tdr": ("TdrResult", "tdr"),
+    "metrics.check": ("CheckResult",),
+    "metrics.icn": ("Aggressor", "IcnResult", "icn"),
+    "metrics.ild": ("IldResult", "ild"),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
-    "analyses.extract": ("Extraction", "extract"),
-    "analyses.pcb_path": ("PathResult", "pcb_path"),
+    "building.extract": ("Extraction", "extract"),
+    "building.pcb_path": ("PathResult", "pcb_path"),
     "verdict.evidence": ("read_channel",),
-    "analyses.tline": ("lengths_for_loss", "tline"),
-    "analyses.package": ("package",),
-    "figure.response": ("Response",),
+    "building.tline": ("lengths_for_loss", "tline"),
+    "building.package": ("package",),
+    "building.response": ("Response",),
     "units": ("TimesFb",),
     "notices": ("Notice",),
 }
@@ -87,26 +87,26 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from comtl.analyses.cascade import Cascade, cascade
-    from comtl.analyses.check import CheckResult
-    from comtl.analyses.com import ComCase, ComResult, com
-    from comtl.analyses.erl import ErlResult, erl
-    from comtl.analyses.extract import Extraction, extract
-    from comtl.analyses.icn import Aggressor, IcnResult, icn
-    from comtl.analyses.ild import IldResult, ild
-    from comtl.analyses.package import package
-    from comtl.analyses.pcb_path import PathResult, pcb_path
-    from comtl.analyses.tdr import TdrResult, tdr
-    from comtl.analyses.tline import lengths_for_loss, tline
+    from comtl.building.cascade import Cascade, cascade
+    from comtl.building.extract import Extraction, extract
+    from comtl.building.package import package
+    from comtl.building.pcb_path import PathResult, pcb_path
+    from comtl.building.response import Response
+    from comtl.building.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
-    from comtl.figure.response import Response
-    from comtl.lot.batches import check, ild_batch
-    from comtl.lot.run import Failure
+    from comtl.metrics.check import CheckResult
+    from comtl.metrics.com import ComCase, ComResult, com
+    from comtl.metrics.erl import ErlResult, erl
+    from comtl.metrics.icn import Aggressor, IcnResult, icn
+    from comtl.metrics.ild import IldResult, ild
+    from comtl.metrics.tdr import TdrResult, tdr
     from comtl.notices import Notice
     from comtl.phy.catalogue import MODELS, PACKAGES
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
+    from comtl.run.batches import check, ild_batch
+    from comtl.run.run import Failure
     from comtl.settings.config import Config, load_config
     from comtl.settings.phys import PHYS
     from comtl.units import TimesFb

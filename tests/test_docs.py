@@ -16,8 +16,8 @@ from support.folders import ROOT
 
 import comtl
 from comtl.cli.main import cli
+from comtl.delivery.manifest import read_manifest
 from comtl.files.content import read_bytes
-from comtl.lot.manifest import read_manifest
 from comtl.settings import keys
 from comtl.settings.known import figure_keywords
 from comtl.settings.model_file import read_model

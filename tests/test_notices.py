@@ -58,7 +58,7 @@ def test_a_remedy_names_a_flag_to_the_command_and_an_argument_to_python(run, sav
     save("x.s4p", crosstalk())
     save("slow.s4p", lane(delay=10))
     assert "give --ports" in run("ild x.s4p").err
-    with pytest.raises(comtl.InputError, match="give ports=$"):
+    with pytest.raises(comtl.InputError, match=r"give ports=$"):
         comtl.ild("x.s4p")
     assert "Give --ports to settle it" in run("ild slow.s4p").err
     assert "Give ports= to settle it" in comtl.ild("slow.s4p").warnings[0]

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli import console
 from comtl.cli.requests import Selection
+from comtl.delivery.inputs import Inputs, find_inputs, from_stdin
 from comtl.errors import SettingError, naming_file
 from comtl.files.content import hold, read_stream
-from comtl.lot.inputs import Inputs, find_inputs, from_stdin
-from comtl.lot.outcomes import Outcome
+from comtl.run.outcomes import Outcome
 from comtl.settings.config import Config
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder
 from comtl.workers import usable_cores
 
 if TYPE_CHECKING:
-    from comtl.lot.sorting import Delivery
+    from comtl.delivery.sorting import Delivery
 
 
 def inputs(arguments: Sequence[str], exclude: Sequence[str] = ()) -> Inputs:
@@ -37,8 +37,8 @@ def one_file(argument: str) -> str:
 
 
 def delivery(selection: Selection, found: Inputs, config: Config) -> "Delivery":
-    from comtl.lot.deliveries import deliver  # late, since ild sorts nothing
-    from comtl.lot.probing import Prober
+    from comtl.delivery.deliveries import deliver  # late, since ild sorts nothing
+    from comtl.delivery.probing import Prober
 
     given = aggressors(selection)
     orders = () if given else selection.aggressor_ports

@@ -3,30 +3,25 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-_IN_CLI = ("gather", "lots", "responses", "showing")
+_PACKAGES = {
+    "building": ("cascade", "extract", "package", "pcb_path", "tline"),
+    "cli": ("gather", "lots", "responses", "showing"),
+    "metrics": ("check", "com", "erl", "icn", "ild", "tdr"),
+    "report": ("presets",),
+}
 
 if TYPE_CHECKING:
-    from comtl.analyses import (
-        cascade,
-        check,
-        com,
-        erl,
-        extract,
-        icn,
-        ild,
-        package,
-        pcb_path,
-        presets,
-        tdr,
-        tline,
-    )
+    from comtl.building import cascade, extract, package, pcb_path, tline
     from comtl.cli import gather, lots, responses, showing
+    from comtl.metrics import check, com, erl, icn, ild, tdr
+    from comtl.report import presets
 
     __all__ = ["check", "com", "erl", "extract", "icn", "ild", "package", "pcb_path"]
     __all__ += ["cascade", "gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
 else:
 
     def __getattr__(name: str) -> object:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return import_module(f"comtl.{'cli' if name in _IN_CLI else 'analyses'}.{name}")
+        for package, modules in _PACKAGES.items():
+            if name in modules:
+                return import_module(f"comtl.{package}.{name}")
+        raise AttributeError(name)

@@ -12,26 +12,26 @@ from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Outputs, Selection
+from comtl.display import picture
+from comtl.display.tables import Block, Row
 from comtl.errors import InputError, SettingError, message_of
-from comtl.figure.base import Figure
-from comtl.figure.display import Block, Row
 from comtl.files.output import make_folder, write_text
-from comtl.lot.copies import copied
-from comtl.lot.curve_files import CurveFiles
-from comtl.lot.destination import Destination
-from comtl.lot.outcomes import Keep, Lot, Outcome
-from comtl.lot.run import Item, Job, run
+from comtl.metrics.base import Figure
 from comtl.notices import Notice, texts
 from comtl.phrases import joined, worded
-from comtl.report import plot
 from comtl.report.summary import labels
+from comtl.run.copies import copied
+from comtl.run.curve_files import CurveFiles
+from comtl.run.destination import Destination
+from comtl.run.outcomes import Keep, Lot, Outcome
+from comtl.run.run import Item, Job, run
 from comtl.settings.config import Config
 from comtl.touchstone.ports import parse_ports
 from comtl.touchstone.read import load_reader
 from comtl.workers import usable_cores
 
 if TYPE_CHECKING:
-    from comtl.analyses.pcb_path import PcbPath
+    from comtl.building.pcb_path import PcbPath
 
 _POINTS_DRAWN = 150_000  # for each curve, over all lanes
 
@@ -59,7 +59,7 @@ def figure_of_lot(
 
 def _with_incomplete_sets_refused(outcomes: list[Outcome], items: list[Item]) -> list[Outcome]:
     """A file that was taken for a through and proved to be crosstalk may be another set's."""
-    from comtl.lot.sorting import spoilt_by
+    from comtl.delivery.sorting import spoilt_by
 
     errors = spoilt_by((outcome.row["file"] for outcome in outcomes if outcome.crosstalk), items)
     for error in errors.values():
@@ -88,7 +88,7 @@ def _with_copies_doubted(outcomes: list[Outcome], config: Config) -> Iterator[Ou
 
 def list_sets(selection: Selection, config: Config, out: Outputs) -> int:
     """The whole of --list."""
-    from comtl.lot.manifest import manifest_lines
+    from comtl.delivery.manifest import manifest_lines
 
     if flags := [flag for _, flag in out.files] + ["--curves"] * bool(out.curves):
         raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
@@ -241,12 +241,12 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
         write_text(out.report, html_text(lot), force=out.force)
     if out.plot:
         named = zip(labels(lot), lot.outcomes, strict=True)
-        lanes = [plot.Drawn(o.panels, name, bool(o.failures)) for name, o in named if o.panels]
+        lanes = [picture.Drawn(o.panels, name, bool(o.failures)) for name, o in named if o.panels]
         if not lanes:
             console.warn(["not written, because no file could be processed"], str(out.plot))
             return
         overview = lot.figure.drawing.overview(lot.rows)
-        lanes = [plot.Drawn(overview)] if overview else lanes
+        lanes = [picture.Drawn(overview)] if overview else lanes
         accepted = ", ".join(lot.figure.config.accept)
         title = lot.figure.drawing.caption() + f"; accepted: {accepted}" * bool(accepted)
-        plot.save_plot(title, lanes, out.plot, force=out.force)
+        picture.save_plot(title, lanes, out.plot, force=out.force)

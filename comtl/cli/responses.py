@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from comtl.building import response
+from comtl.building.response import Response, frequency_grid
 from comtl.channels.channel import OUTPUT_SUFFIXES
 from comtl.channels.reading import read_grid
 from comtl.cli import console, gather, showing
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.core.arrays import Floats
+from comtl.display.tables import Block, Table
 from comtl.errors import SettingError
-from comtl.figure import response
-from comtl.figure.display import Block, Table
-from comtl.figure.response import Response, frequency_grid
 
 _DEFAULT_GRID = {"fmin": 0.0, "fmax": 40.0, "fstep": 0.01}
 _NYQUIST_GHZ = {"ck": 26.56, "dj": 53.125}

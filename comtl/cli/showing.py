@@ -7,11 +7,11 @@ from pathlib import Path
 
 from comtl.cli import console
 from comtl.cli.requests import Outputs
-from comtl.figure.curves import Panel
-from comtl.figure.display import Block, Row
+from comtl.display import picture
+from comtl.display.plots import Panel
+from comtl.display.tables import Block, Row
 from comtl.files.csv_file import row_lines
 from comtl.files.output import check_outputs, require_suffix
-from comtl.report import plot
 from comtl.report.formats import json_text
 
 
@@ -23,10 +23,10 @@ def guard(
 ) -> None:
     """Refuse a run whose outputs, those of `out` and `planned`, cannot all be written."""
     if out.plot:
-        plot.require_library("matplotlib", "--plot")
-        require_suffix(out.plot, plot.SUFFIXES)
+        picture.require_library("matplotlib", "--plot")
+        require_suffix(out.plot, picture.SUFFIXES)
     if out.report:
-        plot.require_library("plotly", "--report")
+        picture.require_library("plotly", "--report")
     check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
 
 
@@ -40,7 +40,7 @@ def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixe
 def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
     if out.plot:
         thinned = [panel.thinned(2000) for panel in panels]
-        plot.save_plot(title, [plot.Drawn(thinned)], out.plot, force=out.force)
+        picture.save_plot(title, [picture.Drawn(thinned)], out.plot, force=out.force)
 
 
 def tell(row: Row, several_lanes: bool = False) -> None:

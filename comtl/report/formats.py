@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 
 from comtl import __version__
-from comtl.figure.display import Row
+from comtl.display.tables import Row
 from comtl.files.csv_file import finite
 
 SCHEMA = 1

@@ -12,12 +12,11 @@ from pathlib import Path
 
 from comtl import __version__
 from comtl.core.arrays import Floats
-from comtl.figure.curves import Panel
-from comtl.figure.display import HEAD, STATUS, Block, Column, Row
+from comtl.display.picture import COLOURS
+from comtl.display.plots import Panel
+from comtl.display.tables import HEAD, STATUS, Block, Column, Row
 from comtl.files.content import digest
 from comtl.files.csv_file import finite
-from comtl.lot.outcomes import Lot, Outcome
-from comtl.report.plot import COLOURS
 from comtl.report.requirements import requirements
 from comtl.report.summary import (
     FEW_LANES,
@@ -28,6 +27,7 @@ from comtl.report.summary import (
     short_names,
     summary,
 )
+from comtl.run.outcomes import Lot, Outcome
 from comtl.text import printable
 
 # Nothing may be fetched, whatever the plotting library would like.

@@ -3,8 +3,8 @@
 from collections import Counter
 from xml.etree import ElementTree
 
-from comtl.lot.outcomes import Lot
 from comtl.report.summary import detail
+from comtl.run.outcomes import Lot
 from comtl.text import printable
 
 

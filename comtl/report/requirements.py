@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from comtl.figure.display import STATUS, Column, Row, Table
-from comtl.figure.judging import Margin
-from comtl.lot.outcomes import Outcome
+from comtl.display.tables import STATUS, Column, Row, Table
+from comtl.metrics.judging import Margin
 from comtl.phy.limits import Check
+from comtl.run.outcomes import Outcome
 from comtl.text import told_apart
 
 

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from comtl.core.arrays import median
-from comtl.figure.display import Row
-from comtl.lot.outcomes import Lot
+from comtl.display.tables import Row
 from comtl.phrases import worded
 from comtl.phy.limits import Check, detail_of, reason_of
+from comtl.run.outcomes import Lot
 from comtl.text import counted
 
 FEW_LANES = 3  # of so few, the table itself shows each figure's range

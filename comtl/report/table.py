@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from comtl.figure.display import Block, Column, Row, Table
+from comtl.display.tables import Block, Column, Row, Table
 from comtl.text import printable
 
 # The spaces between a number and its name or its unit.

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from comtl.figure.display import FILE, STATUS, Block, Column, Table
-from comtl.lot.outcomes import Lot, Outcome
+from comtl.display.tables import FILE, STATUS, Block, Column, Table
 from comtl.report.requirements import requirements
 from comtl.report.summary import FEW_LANES, detail, labels, marked_status, short_names, summary
 from comtl.report.table import is_bounded
+from comtl.run.outcomes import Lot, Outcome
 from comtl.text import counted
 
 _LONGEST_NAME = 24  # beyond it, a terminal leaves out what all the names share

@@ -151,7 +151,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
 
 
 def test_a_fault_of_ours_is_not_taken_for_a_failed_limit(run, monkeypatch):
-    monkeypatch.setattr("comtl.analyses.tline.tline", None)
+    monkeypatch.setattr("comtl.building.tline.tline", None)
     result = run("tline --length 1")
     assert result.status == 2, result.err
     assert result.err.startswith("error: unexpected TypeError")
@@ -175,7 +175,7 @@ def test_each_help_shows_an_example(run, command):
         ("ild --help", {"numpy", "skrf", "rich"}),
         ("tline --length 1 -o a.s4p", {"skrf", "scipy", "matplotlib"}),
         ("ild a.s4p --junit a.xml", {"matplotlib", "python_calamine", "scipy.optimize"}),
-        ("ild a.s4p", {"comtl.lot.sorting", "comtl.settings.workbook"}),
+        ("ild a.s4p", {"comtl.delivery.sorting", "comtl.settings.workbook"}),
     ],
 )
 def test_heavy_modules_are_imported_late(save, tmp_path, line, absent):

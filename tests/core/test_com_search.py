@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy.signal import bilinear, lfilter
 
 import comtl
-from comtl.analyses.com.settings import read_model
 from comtl.core.com import bounds
 from comtl.core.com.dfe import place_banks
 from comtl.core.com.paths import Path, Paths
 from comtl.core.com.search import best_setting
+from comtl.metrics.com.settings import read_model
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 

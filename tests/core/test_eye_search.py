@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from comtl.analyses.com.settings import read_model
 from comtl.core import distribution
 from comtl.core.com.basis import Basis
 from comtl.core.com.bounds import Stage
 from comtl.core.com.eye.search import best_eye
 from comtl.core.com.merit import spectra
 from comtl.core.com.paths import Path, Paths
+from comtl.metrics.com.settings import read_model
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
-from comtl.analyses.com.settings import read_model
 from comtl.core.com.ffe.mmse import Solver
 from comtl.core.com.ffe.quantiser import clip_level_v
 from comtl.core.com.ffe.screen import _Forms, search_all
 from comtl.core.com.ffe.trials import Bench, Setting, Stage
 from comtl.core.com.paths import Path, Paths
+from comtl.metrics.com.settings import read_model
 from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 

@@ -8,8 +8,8 @@ import pytest
 from support.networks import crosstalk, lane
 from support.odd_names import ODD, SHOWN
 
-from comtl.figure.curves import Trace
-from comtl.report import plot
+from comtl.display import picture
+from comtl.display.plots import Trace
 
 
 @pytest.fixture
@@ -95,7 +95,7 @@ def test_plots_are_written(run, save, line, name, start):
     ("flag", "library"), [("--plot p.png", "matplotlib"), ("--report r.html", "plotly")]
 )
 def test_without_a_library_the_error_says_how_to_install_it(ild, monkeypatch, flag, library):
-    monkeypatch.setattr(plot, "find_spec", lambda _: None)
+    monkeypatch.setattr(picture, "find_spec", lambda _: None)
     result = ild(flag)
     assert result.status == 2, result.err
     assert result.out == ""

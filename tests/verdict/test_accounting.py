@@ -11,8 +11,8 @@ from support.faulty import CHAIN, SETTINGS, F, made, sound
 from support.networks import F_GHZ, crosstalk, lane, made_channel, sdd, two_port
 
 import comtl
-from comtl.analyses.com import Com
-from comtl.analyses.ild import Ild
+from comtl.metrics.com import Com
+from comtl.metrics.ild import Ild
 
 
 def test_a_limit_that_an_analysis_passes_over_fails(save, monkeypatch):

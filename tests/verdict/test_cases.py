@@ -7,7 +7,7 @@ import pytest
 from support.examining import evidence
 
 import comtl
-from comtl.analyses.com import per_case
+from comtl.metrics.com import per_case
 from comtl.phy.limits import COM_LIMITS
 
 

@@ -7,13 +7,13 @@ import pytest
 from support.examining import F, channel, made
 
 import comtl
-from comtl.analyses.check.skew import Skew
-from comtl.analyses.com import Com
-from comtl.analyses.erl import Erl
-from comtl.analyses.icn import Icn
-from comtl.analyses.ild import Ild
-from comtl.analyses.tdr import Tdr
 from comtl.channels.sets import Victim
+from comtl.metrics.com import Com
+from comtl.metrics.erl import Erl
+from comtl.metrics.icn import Icn
+from comtl.metrics.ild import Ild
+from comtl.metrics.skew import Skew
+from comtl.metrics.tdr import Tdr
 from comtl.settings.overrides import with_keywords
 
 FB, FR = 53.125, 0.75 * 53.125  # of 100gbase-cr1, whose band is 0.05 to 40 GHz

@@ -7,8 +7,8 @@ import click
 from comtl.cli import late, options
 from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
-from comtl.lot.destination import Destination
 from comtl.phy.limits import ILD_LIMITS
+from comtl.run.destination import Destination
 from comtl.settings import keys
 from comtl.settings.config import Config
 

@@ -10,8 +10,8 @@ from comtl.cli import late, options
 from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.files.output import require_suffix
-from comtl.lot.destination import Destination
 from comtl.phy.models import PathKind
+from comtl.run.destination import Destination
 from comtl.settings import keys
 from comtl.settings.config import Config
 

@@ -9,7 +9,7 @@ from comtl.cli import late, options
 from comtl.cli.help import GroupedCommand
 from comtl.cli.requests import Outputs, Selection
 from comtl.files.output import require_suffix
-from comtl.lot.destination import Destination
+from comtl.run.destination import Destination
 from comtl.settings import keys
 from comtl.settings.config import Config
 

@@ -1,1 +1,0 @@
-"""A module for each command: channels in, a result out."""

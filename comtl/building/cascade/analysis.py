@@ -1,0 +1,179 @@
+"""A channel from its parts: files and lines joined end to end, and known fixtures taken off."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from comtl import units
+from comtl.building.cascade.doubts import of_parts, of_result
+from comtl.building.response import frequency_grid
+from comtl.channels.chain import Measured, Modelled, Part, shared_grid
+from comtl.channels.channel import Channel, with_notices
+from comtl.channels.reading import Source, as_sources, only_lane, read_lanes
+from comtl.core import joining
+from comtl.core.arrays import Complexes, Floats
+from comtl.core.line import check_length
+from comtl.core.modes import differential
+from comtl.errors import InputError, SettingError, naming_setting
+from comtl.notices import Accept, accepted_causes, apply_accept, parse_causes, texts
+from comtl.phrases import Either, Phrase, Text
+from comtl.phy.models import check_band
+from comtl.settings.model_file import resolve_model
+from comtl.touchstone.ports import Lanes, Modes, parse_lanes
+from comtl.verdict.evidence import lack_reflections
+
+_LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Cascade(Channel):
+    """The channel that results. `accepted` holds the causes in spite of which it was made."""
+
+    accepted: tuple[str, ...] = ()
+    _parts: tuple[Part, ...] = field(default=(), repr=False)
+
+
+def cascade(
+    parts: Iterable[Source],
+    *,
+    flip: Iterable[int] = (),
+    remove: Iterable[int] = (),
+    r0_ohm: float = 50.0,
+    ports: Lanes = None,
+    modes: Modes = None,
+    fmin_ghz: float = 0.0,
+    fmax_ghz: float = units.FREQUENCY.high,
+    f_ghz: ArrayLike | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> Cascade:
+    """Join files, networks, channels and lines such as "pcb@72mm", the transmitter's end first.
+
+    `flip` and `remove` count the parts from 1. `ports` is one order for all the files, or one for
+    each. The frequencies are the finest file's; `f_ghz` gives them where all parts are lines.
+    """
+    check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
+    sources = _read(list(as_sources(parts)), ports, modes, units.IMPEDANCE.check(r0_ohm))
+    flipped = _numbers(flip, Phrase("{--flip}"), len(sources))
+    removed = _numbers(remove, Phrase("{--remove}"), len(sources))
+    chain = [Part(n, one, n in flipped, n in removed) for n, one in enumerate(sources, 1)]
+    if all(part.removed for part in chain):
+        raise SettingError("no part is left to join. Give one that is not removed")
+    files = [one.channel for one in sources if isinstance(one, Measured)]
+    if files and f_ghz is not None:
+        raise SettingError(
+            Phrase(
+                "the files set the frequencies. Leave out {}",
+                Either("--fstep and --like", "f_ghz="),
+            )
+        )
+    f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _own_grid(f_ghz)
+    legs = all(one.has_legs for one in sources)
+    matrices = [part.source.matrix(f, legs=legs) for part in chain]
+    matrices = [joining.turned(s) if p.flipped else s for p, s in zip(chain, matrices, strict=True)]
+    found = list(of_parts(chain, matrices, f))
+    s = _product(chain, matrices)
+    result = Cascade(
+        name="cascade",
+        f_ghz=f,
+        sdd=differential(s) if legs else s,
+        single_ended=s if legs else None,
+        r0_ohm=r0_ohm,
+        ports="1,3,2,4" if legs else "1,2",
+        _parts=tuple(chain),
+        provenance=("A cascade", *(part.story for part in chain)),
+        _false_reflections=lack_reflections(found),
+    )
+    found += of_result(result, chain)
+    notices = apply_accept(result.name, found, parse_causes(accept), strict=strict)
+    doubts = texts((notice for notice in notices if notice.effect != "note"), "command")
+    provenance = (*result.provenance, *(f"Warning: {text}" for text in doubts))
+    result = replace(result, accepted=accepted_causes(notices), provenance=provenance)
+    return with_notices(result, notices)
+
+
+def is_line(part: object) -> bool:
+    """MODEL@LENGTH, unless it names a file."""
+    return isinstance(part, str) and bool(_LINE.fullmatch(part)) and not os.path.lexists(part)
+
+
+def _is_mistyped_line(part: object) -> bool:
+    """Typed text, such as pcb:72mm, that is no file and does not look like one."""
+    return type(part) is str and not (re.search(r"[/\\]|\.[a-zA-Z]", part) or os.path.lexists(part))
+
+
+def _read(
+    given: Sequence[Source], ports: Lanes, modes: Modes, r0_ohm: float
+) -> list[Measured | Modelled]:
+    if not given:
+        raise SettingError("there are no parts. Give files, or lines such as pcb@72mm")
+    count, orders = sum(not is_line(part) for part in given), parse_lanes(ports)
+    if len(orders) not in (0, 1, count) or (orders and not count):
+        raise SettingError(
+            Phrase(
+                "{--ports} is given {} times for {} files. Give it once for all, or once for each",
+                len(orders),
+                count,
+            )
+        )
+    each = iter(orders if len(orders) > 1 else [orders or None] * count)
+    sources: list[Measured | Modelled] = []
+    for part in given:
+        if is_line(part):
+            sources.append(_line(str(part), r0_ohm))
+        elif _is_mistyped_line(part):
+            cause = "no such file. Check the path, or write a line as MODEL@LENGTH, as in pcb@72mm"
+            raise InputError(cause, file=str(part))
+        else:
+            sources.append(Measured(only_lane(read_lanes(part, next(each), modes, r0_ohm))))
+    return sources
+
+
+def _line(text: str, r0_ohm: float) -> Modelled:
+    name, _, length = text.rpartition("@")
+    with naming_setting(text):
+        line = Modelled(replace(resolve_model(name), r0=r0_ohm), units.LENGTH.parse(length))
+        check_length(line.model, line.length_mm)
+    return line
+
+
+def _numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
+    numbers: list[int] = [given] if isinstance(given, int) else list(given)
+    for number in numbers:
+        if number not in range(1, count + 1) or numbers.count(number) > 1:
+            raise SettingError(
+                Phrase("{} {}: name each part once, from 1 to {}", flag, number, count)
+            )
+    return set(numbers)
+
+
+def _own_grid(f_ghz: ArrayLike | None) -> Floats:
+    f = frequency_grid(0, 40, 0.01) if f_ghz is None else np.unique(np.asarray(f_ghz, dtype=float))
+    if not len(f):
+        raise SettingError("there are no frequencies. Give at least one")
+    for end in (f[0], f[-1]):
+        units.FREQUENCY.check(float(end))
+    return f
+
+
+def _product(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
+    """A removed part comes off the side on which it stands, the nearest first."""
+    first = next(i for i, part in enumerate(chain) if not part.removed)
+    s = matrices[first]
+    try:
+        for fixture in reversed(matrices[:first]):
+            s = joining.without_first(fixture, s)
+        for part, own in zip(chain[first + 1 :], matrices[first + 1 :], strict=True):
+            s = joining.without_last(s, own) if part.removed else joining.joined(s, own)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            Phrase(
+                "two parts reflect all that meets them at some frequency, as coupling capacitors "
+                "do at DC. Leave that out with {--fmin}"
+            )
+        ) from None
+    return s

@@ -1,0 +1,226 @@
+"""The inverse of `tline`: a line model fitted to one measured coupon, or to a pair."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from comtl import units
+from comtl.channels.channel import Channel
+from comtl.channels.reading import Source, only_lane, read_lanes
+from comtl.channels.sets import Victim
+from comtl.core import coupon, linefit
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
+from comtl.core.band import MIN_POINTS, require_points
+from comtl.display.plots import Panel, Trace
+from comtl.display.tables import Block, Column, Row, Table
+from comtl.errors import InputError, SettingError, naming_file
+from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_causes, texts
+from comtl.phrases import Phrase
+from comtl.phy.models import LineModel, check_band
+from comtl.settings.model_file import write_model
+from comtl.text import counted
+from comtl.touchstone.ports import Lanes, Modes, one_order
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Extraction:
+    """A fitted model, and how well it describes `measured`.
+
+    For one coupon `measured` is its Sdd21; for two, exp(-gamma*z) of their difference in length.
+    """
+
+    model: LineModel
+    uncertainty: Mapping[str, float | None]  # one standard deviation; None if fixed or estimated
+    rms_error_db: float
+    rms_error_deg: float
+    files: tuple[str, ...]
+    ports: tuple[str, ...]
+    lengths_mm: tuple[float, ...]
+    warnings: tuple[str, ...]
+    f_ghz: Floats = field(repr=False)
+    measured: Complexes = field(repr=False)
+    modelled: Complexes = field(repr=False)
+    notices: tuple[Notice, ...] = field(default=(), repr=False)
+
+    def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the model as the TOML file that `tline` and `--model` accept."""
+        write_model(Path(path), self.model, force=force)
+
+
+def extract(
+    source: Source,
+    length_mm: float,
+    *,
+    second: Source | None = None,
+    second_length_mm: float | None = None,
+    fit_gamma0: bool = False,
+    fmin_ghz: float = 0.0,
+    fmax_ghz: float = units.FREQUENCY.high,
+    r0_ohm: float = 50.0,
+    ports: Lanes = None,
+    modes: Modes = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> Extraction:
+    """Fit a1, a2, tau and Zc, and gamma0 if asked, to a coupon of known length.
+
+    With a `second` coupon of another length the launches cancel, and Zc is only an estimate.
+    """
+    if (second is None) != (second_length_mm is None):
+        raise SettingError(
+            Phrase("each coupon needs its length. Give one {--length} for each file")
+        )
+    given = [(source, length_mm)]
+    if second is not None and second_length_mm is not None:
+        given.append((second, second_length_mm))
+    lengths = tuple(units.LENGTH.check(mm) for _, mm in given)
+    span_mm = abs(lengths[0] - sum(lengths[1:]))
+    if span_mm < 1e-3:
+        raise SettingError("give a coupon longer than zero, or two coupons that differ in length")
+    check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
+    channels = [only_lane(read_lanes(s, one_order(ports), modes, r0_ohm)) for s, _ in given]
+    files = tuple(channel.name for channel in channels)
+    band, data = _shared_points(channels, fmin_ghz, fmax_ghz)
+    data = data if lengths[0] <= lengths[-1] else data[::-1]
+    with naming_file(files[0]):
+        signal = coupon.has_signal(band, data)
+        notices = _left_out(band, signal)
+        f, data = band[signal], [sdd[signal] for sdd in data]
+        if len(data) == 1:
+            fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
+        else:
+            fit = linefit.fit_pair(
+                f, data[0], data[1], min(lengths), max(lengths), r0_ohm, fit_gamma0
+            )
+    notices += [*fit.notices, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
+    for channel in channels[::-1]:
+        own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
+        notices[:0] = about(channel.name, own) if len(channels) > 1 else own
+    settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
+    return Extraction(
+        model=LineModel(
+            **fit.values,
+            r0=r0_ohm,
+            name="extracted",
+            origin=f"fitted by comtl extract to {' and '.join(map(os.path.basename, files))}",
+            fitted_to_ghz=float(f[-1]),
+        ),
+        uncertainty={name: fit.deviations.get(name) for name in units.LINE_PARAMETERS},
+        rms_error_db=fit.error_db,
+        rms_error_deg=fit.error_deg,
+        files=files,
+        ports=tuple(channel.ports for channel in channels),
+        lengths_mm=lengths,
+        warnings=texts(settled),
+        notices=settled,
+        f_ghz=f,
+        measured=fit.measured,
+        modelled=fit.modelled,
+    )
+
+
+COLUMNS = (
+    *("file", "ports", "status", "length_mm", "second_file", "second_ports", "second_length_mm"),
+    *("points", "fmin_ghz", "fmax_ghz", *units.LINE_PARAMETERS, "rms_error_db", "rms_error_deg"),
+    *(f"{name}_std" for name in units.LINE_PARAMETERS),
+    *("warnings", "error"),
+)
+
+
+def row(result: Extraction) -> Row:
+    f = result.f_ghz
+    values: Row = dict.fromkeys(COLUMNS) | {
+        "status": "ok",
+        "warnings": list(texts(result.notices, "command")),
+    }
+    values |= {"points": len(f), "fmin_ghz": float(f[0]), "fmax_ghz": float(f[-1])}
+    values |= {"rms_error_db": result.rms_error_db, "rms_error_deg": result.rms_error_deg}
+    for name, deviation in result.uncertainty.items():
+        values |= {name: getattr(result.model, name), f"{name}_std": deviation}
+    coupons = zip(("", "second_"), result.files, result.ports, result.lengths_mm, strict=False)
+    for prefix, file, ports, length_mm in coupons:
+        values |= {f"{prefix}file": file, f"{prefix}ports": ports, f"{prefix}length_mm": length_mm}
+    return values
+
+
+def blocks(result: Extraction) -> list[Block]:
+    coupons = zip(result.files, result.lengths_mm, result.ports, strict=True)
+    remarks = {"gamma0": "held at 0; --gamma0 fits it", "zc": "only an estimate"}
+    parameters = [
+        {"name": name, "value": getattr(result.model, name), "std": deviation}
+        | {
+            "unit": units.LINE_PARAMETERS[name].unit,
+            "note": remarks[name] if deviation is None else "",
+        }
+        for name, deviation in result.uncertainty.items()
+    ]
+    columns = [
+        Column("name", "Parameter"),
+        Column("value", "Value", spec=".6g"),
+        Column("std", "Uncertainty", "(1 sigma)", ".2g"),
+        Column("unit", "Unit"),
+        Column("note", " "),
+    ]
+    return [
+        *(
+            f"Coupon {f}: {mm:.7g} mm, ports {p}, R0 {result.model.r0:g} ohm"
+            for f, mm, p in coupons
+        ),
+        Table(columns, parameters),
+        f"RMS error {result.rms_error_db:.4f} dB and {result.rms_error_deg:.3f} degrees, over "
+        f"{len(result.f_ghz)} points from {result.f_ghz[0]:.7g} to {result.f_ghz[-1]:.7g} GHz.",
+    ]
+
+
+def curves(result: Extraction) -> list[Panel]:
+    f, measured_db, model_db = result.f_ghz, loss_db(result.measured), loss_db(result.modelled)
+    label = "measured" if len(result.files) == 1 else "the coupons' difference"
+    losses = [Trace(f, measured_db, label), Trace(f, model_db, "model")]
+    degrees = np.angle(result.measured * result.modelled.conj(), deg=True)
+    return [
+        Panel("Insertion loss (dB)", losses, downward=True),
+        Panel("Measured - model (dB)", [Trace(f, measured_db - model_db)]),
+        Panel("Measured - model (degrees)", [Trace(f, degrees)]),
+    ]
+
+
+def _shared_points(
+    channels: list[Channel], fmin_ghz: float, fmax_ghz: float
+) -> tuple[Floats, list[Complexes]]:
+    """The band's frequencies above DC that all the coupons have, and each one's Sdd there."""
+    f = channels[0].f_ghz
+    with naming_file(channels[0].name):
+        f = f[require_points(f, max(fmin_ghz, 2 * ONE_HERTZ_GHZ), fmax_ghz)]
+    for channel in channels[1:]:
+        nearest = channel.f_ghz[_places(channel.f_ghz, f)]
+        f = f[np.abs(nearest - f) <= ONE_HERTZ_GHZ]
+        if len(f) < MIN_POINTS:
+            raise InputError(
+                f"its grid shares {len(f)} frequencies with {channels[0].name}, and phase cannot "
+                "be interpolated safely. Measure both coupons on one grid",
+                file=channel.name,
+            )
+    return f, [channel.sdd[_places(channel.f_ghz, f)] for channel in channels]
+
+
+def _left_out(f_ghz: Floats, signal: Flags) -> list[Notice]:
+    if signal.sum() < MIN_POINTS:
+        raise InputError(
+            f"no transmission: only {signal.sum()} of {len(signal)} points have signal enough to "
+            "fit. Check the port order, and that both directions were measured"
+        )
+    edges = np.flatnonzero(np.diff(np.concatenate([[True], signal, [True]]))).reshape(-1, 2)
+    spans = [f"{f_ghz[start]:.5g} to {f_ghz[stop - 1]:.5g}" for start, stop in edges]
+    listed = ", ".join(spans[:4]) + ", ..." * (len(spans) > 4)
+    count = counted(int(np.sum(~signal)), "point")
+    finding = f"left out {count} in a stop band or in noise: {listed} GHz"
+    return [doubt("reading", finding)] if spans else []
+
+
+def _places(own_ghz: Floats, f_ghz: Floats) -> Integers:
+    return np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)

@@ -1,0 +1,43 @@
+"""Device packages, made from their models."""
+
+from functools import partial
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from comtl.building.response import Response, respond
+from comtl.core import parts
+from comtl.core.arrays import Floats
+from comtl.errors import unknown
+from comtl.phy import describe
+from comtl.phy.catalogue import find_package
+from comtl.phy.models import PackageModel
+
+
+def package(
+    model: str | PackageModel,
+    f_ghz: ArrayLike,
+    *,
+    length_mm: ArrayLike | None = None,
+    direction: Literal["tx", "rx"] = "tx",
+) -> Response:
+    """A device package: port 1 is the die for "tx" and the board for "rx".
+
+    `length_mm` sets the first line segment; by default it is the model's longer case.
+    """
+    chosen = find_package(model)
+    if direction not in ("tx", "rx"):
+        raise unknown("direction", direction, ("tx", "rx"))
+    lengths = chosen.length_mm if length_mm is None else length_mm
+    story = (
+        describe.package_text(chosen),
+        f"From {'die to board' if direction == 'tx' else 'board to die'}",
+    )
+    return respond(
+        chosen.name, chosen.line, lengths, f_ghz, partial(_package, chosen, direction), *story
+    )
+
+
+def _package(model: PackageModel, direction: str, f_ghz: Floats, length_mm: Floats) -> parts.Part:
+    part = parts.package(model, f_ghz, length_mm)
+    return part if direction == "tx" else part.reversed()

@@ -1,0 +1,206 @@
+"""A cable assembly between its host boards (92.10.7.1.1), and between packages if asked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from comtl import units
+from comtl.channels.boards import Boards, boards_for
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import as_read
+from comtl.channels.reading import Source, read_aggressors
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core import parts
+from comtl.core.arrays import value_at
+from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.tables import FILE, PORTS, STATUS, TAIL, Column, Row
+from comtl.errors import InputError
+from comtl.files.output import with_port_count
+from comtl.metrics.base import Figure
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.results import Examined
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept, Notice, doubt, texts
+from comtl.phrases import Phrase
+from comtl.phy import describe
+from comtl.phy.catalogue import package_or_case
+from comtl.phy.models import PackageModel, PathKind, Phy
+from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
+from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict.evidence import Evidence, lack_reflections
+from comtl.verdict.needs import Needs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PathResult(Examined):
+    """One path's figures, named as the command's columns, and the channel with its boards."""
+
+    path: PathKind
+    tx_length_mm: float
+    rx_length_mm: float
+    f_ghz: float
+    il_in_db: float | None
+    il_out_db: float | None
+    channel: Channel = field(repr=False)
+
+
+def pcb_path(
+    source: Source,
+    *,
+    path: PathKind = "signal",
+    phy: str | Phy = DEFAULT_PHY,
+    package: str | PackageModel | None = None,
+    ports: Lanes = None,
+    modes: Modes = None,
+    at_ghz: float | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> PathResult:
+    """Add the PHY's host boards to a cable assembly, on the cable's own frequencies.
+
+    A "fext" or "next" path in single-ended data needs `ports`: take the through result's.
+    `package` adds a device package at both ends, or those of the PHY's COM settings: "config",
+    "case1", "case2", ... Losses are read at `at_ghz`, or at Nyquist.
+    """
+    config = from_arguments(phy, ports, modes, None, strict, accept)
+    config = replace(config, package=None if package is None else package_or_case(package))
+    return judge_only_lane(PcbPath(config, path, at_ghz), ChannelSet(source))
+
+
+@dataclass(frozen=True)
+class PcbPath(Figure[PathResult]):
+    name, title, noun = "pcb-path", "Paths with host boards", "path"
+
+    path: PathKind
+    at_ghz: float | None
+    four_port: bool = True  # its cascade costs several times Sdd's
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self.boards, self.f_ghz
+
+    @cached_property
+    def boards(self) -> Boards:
+        return boards_for(self.config.phy, self.path, self.config.package)
+
+    @property
+    def f_ghz(self) -> float:
+        """Where the losses are read."""
+        nyquist_ghz = self.config.phy.nyquist_ghz
+        return units.FREQUENCY.check(nyquist_ghz if self.at_ghz is None else self.at_ghz)
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        if self.path == "signal":
+            return super().read(item)
+        orders = item.ports or self.config.ports or (None,)
+        paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
+        return [path if isinstance(path, InputError) else Victim(path) for path in paths]
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        edges, ends = (*self.config.phy.band_ghz, self.f_ghz), (1, 2) * (self.path == "signal")
+        return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=ends)]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> PathResult:
+        cable, boards, f = victim.through, self.boards, victim.through.f_ghz
+        tx, rx = boards.side(0, f), boards.side(1, f)
+        tx_mm, rx_mm = boards.lengths_mm
+        added: list[Notice] = []
+        for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
+            added += describe.range_notes(line, float(f[-1]))
+        lane = cable.single_ended if self.four_port else None
+        found = evidence.notices
+        channel = replace(
+            cable,
+            sdd=parts.embed_two_port(tx, cable.sdd, rx),
+            single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
+            notices=(*found, *added),
+            warnings=texts((*found, *added)),
+            _false_reflections=lack_reflections(found),
+            _as_read=as_read(cable),
+            provenance=(
+                f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
+                f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
+                *boards.story,
+                "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
+            ),
+        )
+        il_in_db = value_at(f, cable.il_db, self.f_ghz)
+        if il_in_db is None:
+            finding = f"the data gives no loss at {self.f_ghz:.7g} GHz"
+            added.append(doubt("reading", finding, Phrase("Choose another with {--at}")))
+        return PathResult(
+            file=cable.name,
+            path=self.path,
+            ports=cable.ports,
+            tx_length_mm=tx_mm,
+            rx_length_mm=rx_mm,
+            f_ghz=self.f_ghz,
+            il_in_db=il_in_db,
+            il_out_db=value_at(f, channel.il_db, self.f_ghz),
+            notices=tuple(added),
+            channel=channel,
+        )
+
+    @property
+    def wording(self) -> "PcbPathWording":
+        return PcbPathWording(self)
+
+    @property
+    def drawing(self) -> "PcbPathDrawing":
+        return PcbPathDrawing(self)
+
+
+class PcbPathWording(Wording[PcbPath, PathResult]):
+    def columns(self) -> list[Column]:
+        return [
+            *(FILE, Column("path", "Path"), PORTS, STATUS),
+            Column("tx_length_mm", "TX", "mm", ".7g"),
+            Column("rx_length_mm", "RX", "mm", ".7g"),
+            Column("f_ghz"),
+            Column("il_in_db", "IL in", "dB", ".4f"),
+            Column("il_out_db", "IL out", "dB", ".4f"),
+            Column("output"),
+            *TAIL,
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        return {"path": self.figure.path}
+
+    def values(self) -> Row:
+        phy, packages = (
+            self.figure.config.phy,
+            list(map(describe.package_values, self.figure.boards.packages)),
+        )
+        return {
+            "phy": phy.name,
+            "phy_origin": phy.origin,
+            **describe.host_values(phy.host),
+            "r0_ohm": phy.r0_ohm,
+            "package": packages[0] if packages else None,
+            "rx_package": packages[1] if packages else None,
+            "f_ghz": self.figure.f_ghz,
+        }
+
+    def heading(self) -> list[str]:
+        phy = self.figure.config.phy
+        at = f"Losses are read at {self.figure.f_ghz:.10g} GHz."
+        first = f"PHY {phy.name}, host {phy.host.name}. {at}"
+        return [first, *self.figure.boards.story]
+
+
+class PcbPathDrawing(Drawing[PcbPath, PathResult]):
+    def save(self, result: PathResult, path: Path) -> None:
+        has_legs = result.channel.single_ended is not None
+        result.channel.write(with_port_count(path, has_legs), force=True)
+
+    def curves(self, result: PathResult, victim: Victim) -> list[Panel]:
+        f = victim.through.f_ghz
+        traces = [
+            Trace(f, result.channel.il_db, "with the hosts"),
+            Trace(f, victim.through.il_db, "as read", "dashed"),
+        ]
+        rule = Rule(f"{self.figure.f_ghz:.7g} GHz", x=self.figure.f_ghz)
+        return [Panel("Insertion loss (dB)", traces, [rule], downward=True)]

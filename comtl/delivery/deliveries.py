@@ -1,0 +1,81 @@
+"""From what the user names to the channel sets of a lot."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from comtl.channels.sets import AggressorSource, ChannelSet
+from comtl.delivery.inputs import Inputs
+from comtl.delivery.manifest import is_manifest, read_manifest
+from comtl.delivery.probing import Prober
+from comtl.delivery.sorting import Delivery, by_name
+from comtl.errors import SettingError
+from comtl.notices import doubt
+from comtl.phrases import Phrase
+from comtl.text import counted
+from comtl.touchstone.ports import PortOrder
+
+
+def deliver(
+    found: Inputs,
+    aggressors: tuple[AggressorSource, ...] = (),
+    ports: PortOrder | None = None,
+    reverse: Sequence[int] = (),
+    prober: Prober | None = None,
+) -> Delivery:
+    """Aggressors that are given serve every file. Otherwise several files are sorted by name,
+    with `ports` for their aggressors, and a file named alone is a set of its own."""
+    manifests = [file for file in found.files if is_manifest(file)]
+    files = [file for file in found.files if not is_manifest(file)]
+    if aggressors and manifests:
+        raise SettingError(
+            Phrase("{--fext} and {--next} exclude a manifest. Give one or the other")
+        )
+    if aggressors or (len(files) == 1 and not (found.searched or found.left_out)):
+        given = {Path(str(one.source)) for one in aggressors} if found.searched else set()
+        delivery = Delivery(
+            [ChannelSet(file, aggressors) for file in files if Path(file) not in given]
+        )
+    else:
+        delivery = by_name(files, prober)
+        if found.left_out:
+            _mind_excluded(delivery, by_name([*files, *found.left_out], prober), found.left_out)
+    for listed in map(read_manifest, map(Path, manifests)):
+        delivery.sets += listed.sets
+        delivery.unplaced |= listed.unplaced
+    if not (delivery.sets or delivery.unplaced) and found.files:
+        raise SettingError(
+            Phrase("no through file: all are named as aggressors. Narrow {--fext} and {--next}")
+        )
+    delivery.sets = [
+        replace(
+            one,
+            aggressors=tuple(replace(a, ports=a.ports or ports) for a in one.aggressors),
+            reverse=one.reverse or tuple(reverse),
+        )
+        for one in delivery.sets
+    ]
+    return delivery
+
+
+def _mind_excluded(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
+    """`whole` is the same delivery with the files that --exclude leaves out."""
+    gone = set(excluded)
+    members = {str(one.through): [str(a.source) for a in one.aggressors] for one in whole.sets}
+    bereft = {file: through for through in gone for file in members.get(through, ())}
+    for i, one in enumerate(delivery.sets):
+        for file in (str(a.source) for a in one.aggressors if a.source in bereft):
+            delivery.unplaced[file] = Phrase(
+                "it belongs to {}, which {--exclude} leaves out", bereft[file]
+            )
+        kept = tuple(a for a in one.aggressors if a.source not in bereft)
+        delivery.sets[i] = replace(one, aggressors=kept)
+        if lost := [file for file in members.get(str(one.through), ()) if file in gone]:
+            text = Phrase(
+                "{--exclude} leaves out {} of it, such as {}",
+                counted(len(lost), "aggressor"),
+                lost[0],
+            )
+            remedy = Phrase("Narrow the pattern, or give {--accept:aggressors}")
+            doubts = (doubt("aggressors", text, remedy),)
+            delivery.sets[i] = replace(one, aggressors=kept, doubts=doubts)

@@ -1,0 +1,120 @@
+"""From a delivery's files to its channel sets. No crosstalk file is ever passed over."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+from comtl.channels.reading import source_name
+from comtl.channels.sets import AggressorSource, ChannelSet, Kind
+from comtl.delivery import siblings
+from comtl.delivery.matching import is_anothers, matching
+from comtl.delivery.names import THROUGH, UNCLEAR, Name, Words, read_names
+from comtl.delivery.probing import Prober
+from comtl.delivery.siblings import Members
+from comtl.errors import InputError
+from comtl.phrases import Phrase, Text, joined
+
+_REMEDY = Phrase("Rename or {--exclude} it, or correct the manifest that {--list} prints")
+
+
+@dataclass
+class Delivery:
+    sets: list[ChannelSet] = field(default_factory=list)
+    unplaced: dict[str, Text] = field(default_factory=dict)  # each such file, and why
+    spoilt: dict[str, str] = field(default_factory=dict)  # a through, and a file that it may lack
+
+    def items(self) -> list[ChannelSet | InputError]:
+        """A set that may lack an aggressor is an error, and so is each file that has no set."""
+        names = (source_name(one.through) for one in self.sets)
+        return [
+            *(
+                incomplete(name, self.spoilt[name]) if name in self.spoilt else one
+                for name, one in zip(names, self.sets, strict=True)
+            ),
+            *(
+                InputError(joined(". ", [why, _REMEDY]), file=file)
+                for file, why in self.unplaced.items()
+            ),
+        ]
+
+
+def incomplete(through: str, lost: str) -> InputError:
+    return InputError(
+        Phrase("{} may be one of its aggressors, and could not be placed. {}", lost, _REMEDY),
+        file=through,
+    )
+
+
+def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
+    """Within each folder, every crosstalk file goes to the one through whose name it fits."""
+    names, delivery = read_names(list(dict.fromkeys(files))), Delivery()
+    names = prober.with_roles(names) if prober else names
+    members: Members = {name: [] for name in names if name.role in (THROUGH, None)}
+    homes: dict[str, list[Name]] = {}
+    for name in names:
+        homes.setdefault(name.home, []).append(name)
+    orphans = []
+    for neighbours in homes.values():
+        for aggressor, fits in _fits(neighbours):
+            if prober and aggressor.role == UNCLEAR and aggressor.sender and len(fits) == 1:
+                aggressor = replace(aggressor, role=prober.kind(aggressor, fits[0]))
+            if why := _obstacle(aggressor, fits, members):
+                delivery.unplaced[aggressor.file] = why
+                delivery.spoilt |= {through.file: aggressor.file for through in fits}
+                orphans += [] if fits else [aggressor]
+            else:
+                members[fits[0]].append(aggressor)
+    spoilt, doubts = siblings.beside_orphans(orphans, members)
+    delivery.spoilt |= spoilt
+    fewer = siblings.fewer_aggressors(members)
+    for through, found in members.items():
+        sources = (AggressorSource(cast("Kind", name.role), name.file) for name in found)
+        aggressors = tuple(sorted(sources, key=lambda one: one.kind))
+        own = (*doubts.get(through, ()), *fewer.get(through, ()))
+        delivery.sets.append(ChannelSet(through.file, aggressors, by_name=True, doubts=own))
+    return delivery
+
+
+def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
+    """Where no name fits at all, a folder's only through takes every aggressor."""
+    throughs = [name for name in neighbours if name.role in (THROUGH, None)]
+    aggressors = [name for name in neighbours if name.role not in (THROUGH, None)]
+    by_key: dict[Words, list[Name]] = {}  # most fit exactly, which spares a large lot the search
+    for through in throughs:
+        by_key.setdefault(through.key, []).append(through)
+    fits = [(name, matching(name, by_key.get(name.key, throughs))) for name in aggressors]
+    candidates = [name for name in throughs if not name.is_calibration]
+    if len(candidates) != 1 or any(found for _, found in fits):
+        return fits
+    return [(name, [] if is_anothers(name, candidates[0]) else candidates) for name in aggressors]
+
+
+def _obstacle(aggressor: Name, fits: list[Name], members: Members) -> str | None:
+    if not fits:
+        return "it is crosstalk, but its name fits no through file's"
+    if len(fits) > 1:
+        sets = ", ".join(os.path.basename(through.file) for through in fits[:4])
+        return f"its name fits several sets: {sets}"
+    if aggressor.role == UNCLEAR:
+        return "it is crosstalk, but its name does not say whether FEXT or NEXT"
+    for other in members[fits[0]]:
+        if replace(other, file="", dates=()) == replace(aggressor, file="", dates=()):
+            twin = os.path.basename(other.file)
+            return f"it looks like {twin} in another form or of another date, and would count twice"
+    return None
+
+
+def spoilt_by(
+    lost: Iterable[str], items: Iterable[ChannelSet | InputError]
+) -> dict[str, InputError]:
+    """The errors of the sets that may lack one of `lost`, which proved to be crosstalk."""
+    found = [
+        source_name(one.through) for one in items if isinstance(one, ChannelSet) and one.by_name
+    ]
+    lost, names, errors = set(lost), read_names(found), {}
+    for name in (name for name in names if name.file in lost):
+        throughs = [other for other in names if other.home == name.home and other.file not in lost]
+        for through in matching(name, throughs) or throughs:
+            errors[through.file] = incomplete(through.file, name.file)
+    return errors

@@ -1,0 +1,148 @@
+"""Panels as a matplotlib picture. matplotlib is imported only when one is asked for."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
+from itertools import cycle
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from comtl.display.plots import Panel
+from comtl.errors import SettingError
+from comtl.files.output import open_output, require_suffix
+from comtl.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SUFFIXES = (".png", ".svg", ".pdf")
+# Red is kept for failures.
+COLOURS = (
+    *("#1f77b4", "#2ca02c", "#ff7f0e", "#9467bd", "#17becf", "#8c564b", "#bcbd22", "#e377c2"),
+    *("#393b79", "#637939", "#8c6d31", "#7b4173", "#9ecae1", "#a1d99b", "#fdae6b", "#bcbddc"),
+)
+_MOST_STACKED = 5  # more plots stand in two columns
+_RED, _CROWD = "#d62728", "#9aa7b4"
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"linewidth": 1.0},
+    "dashed": {"linewidth": 0.8, "linestyle": "--"},
+    "marks": {"linestyle": "", "marker": "o", "markersize": 3.5},
+    "limit": {"color": "black", "linewidth": 1.3, "zorder": 3},
+    "failure": {"color": _RED, "linestyle": "", "marker": "x", "markersize": 4, "zorder": 4},
+}
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """One lane's panels."""
+
+    panels: Sequence[Panel]
+    name: str = ""
+    failed: bool = False
+
+
+def require_library(module: str, flag: str) -> None:
+    if find_spec(module) is None:
+        raise SettingError(
+            f"{flag} needs {module}. Install it with: pip install {module} "
+            '(or, in comtl\'s folder, pip install ".[plot]")'
+        )
+
+
+def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) -> None:
+    """One lane has a colour for each curve. Several have one each, and are named."""
+    from matplotlib.figure import Figure
+
+    several = len(lanes) > 1
+    shapes = {p.y_label: p for lane in lanes for p in lane.panels if not (several and p.bars)}
+    columns = 1 if len(shapes) <= _MOST_STACKED else 2
+    rows = -(-len(shapes) // columns)
+    figure = Figure(figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained")
+    if not several and lanes[0].name:
+        title += f"\n{lanes[0].name}{' (fails)' * lanes[0].failed}"
+    figure.suptitle("\n".join(map(_literal, title.split("\n"))), fontsize=11)
+    one_axis = len({panel.x_label for panel in shapes.values()}) == 1
+    grid = figure.subplots(rows, columns, sharex=one_axis and columns == 1, squeeze=False).ravel()
+    for spare in grid[len(shapes) :]:
+        spare.remove()
+    grid = grid[: len(shapes)]
+    axes = dict(zip(shapes, grid, strict=True))
+    for colour, label in _colours(lanes) if several else ():
+        grid[0].plot([], [], color=colour, label=_literal(label))
+    for lane, (colour, _) in zip(lanes, _colours(lanes), strict=True):
+        for panel in lane.panels:
+            if panel.y_label in axes:
+                _draw(axes[panel.y_label], panel, colour if several else None)
+    for panel in shapes.values():
+        _dress(
+            axes[panel.y_label],
+            panel,
+            not one_axis or columns > 1 or axes[panel.y_label] is grid[-1],
+        )
+    kind = require_suffix(path, SUFFIXES)[1:]
+    with open_output(path, force=force, binary=True) as stream, warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # such as a name's glyph missing from the font
+        figure.savefig(stream, format=kind, dpi=130)
+
+
+def _literal(text: str) -> str:
+    """`text` as matplotlib will draw it unchanged: no math mode, and no hiding from a legend."""
+    escaped = printable(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def _colours(lanes: Sequence[Drawn]) -> list[tuple[str, str]]:
+    """Each lane's colour and entry in the legend. Where colours run short, failures get them."""
+    named = [i for i, lane in enumerate(lanes) if lane.failed or len(lanes) <= len(COLOURS)]
+    own = dict(zip(named, COLOURS, strict=False))
+    entries = {i: (own[i], lanes[i].name + " (fails)" * lanes[i].failed) for i in own}
+    for failed, colour, word in ((True, _RED, "more that fail"), (False, _CROWD, "others")):
+        rest = [i for i, lane in enumerate(lanes) if i not in own and lane.failed == failed]
+        entries |= {i: (colour, f"{len(rest)} {word}" if i == rest[0] else "") for i in rest}
+    return [entries[i] for i in range(len(lanes))]
+
+
+def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
+    if panel.bars:
+        names, values = zip(*panel.bars, strict=True)
+        bars = axes.barh(range(len(names)), values, tick_label=list(map(_literal, names)))
+        axes.bar_label(bars, fmt="%.2f", fontsize=8, padding=2)
+    colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
+    for trace in panel.traces:
+        colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
+        style: dict[str, Any] = {"color": colour, "zorder": 1 if colour == _CROWD else 2}
+        style |= _STYLES[trace.style]
+        if lane_colour and trace.style == "line":
+            style["linestyle"] = next(dashes)
+        if len(trace.x) == 1 and trace.style != "failure":
+            style["marker"] = "D" if trace.style == "limit" else "o"
+        axes.plot(trace.x, trace.y, **style)
+        if trace.label:  # the legend's sample belongs to no one lane
+            if lane_colour and "color" not in _STYLES[trace.style]:
+                style["color"] = "grey"
+            axes.plot([], [], **style, label=_literal(trace.label))
+
+
+def _dress(axes: "Axes", panel: Panel, name_x: bool) -> None:
+    for rule in panel.rules:
+        style: dict[str, Any] = {"color": "grey", "linewidth": 0.7, "label": _literal(rule.label)}
+        style |= {"color": "black", "linestyle": ":", "linewidth": 1.3} if rule.limit else {}
+        if rule.x is not None:
+            axes.axvline(rule.x, **style)
+        else:
+            axes.axhline(rule.y or 0, **style)
+    axes.set_title(_literal(panel.title), loc="left", fontsize=10)
+    axes.set_ylabel(_literal(panel.y_label.removeprefix(panel.title).strip(" ()")))
+    axes.set_xlabel(_literal(panel.x_label) if name_x else "")
+    axes.grid(alpha=0.3, axis="x" if panel.bars else "both")
+    axes.margins(x=0.08 if panel.bars else 0.01)
+    if panel.logarithmic:
+        axes.set_yscale("log")
+    if panel.downward or panel.bars:
+        axes.invert_yaxis()
+    handles, labels = axes.get_legend_handles_labels()
+    if entries := dict(zip(labels, handles, strict=True)):
+        shown = list(entries)[:24]
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+        axes.legend([entries[label] for label in shown], shown, fontsize=8, frameon=False, **place)

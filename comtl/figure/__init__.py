@@ -1,1 +1,0 @@
-"""What analyses share: how each declares its needs, limits, result, columns and curves."""

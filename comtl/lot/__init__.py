@@ -1,1 +1,0 @@
-"""Many inputs: finding them, and running a figure over them."""

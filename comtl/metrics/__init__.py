@@ -1,0 +1,1 @@
+"""The metrics: a lane in, a typed result out."""

@@ -1,0 +1,243 @@
+"""COM as a figure, and as a function."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from comtl.channels.reading import Source, read_aggressor
+from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
+from comtl.core.arrays import value_at
+from comtl.core.com.paths import Paths
+from comtl.display.tables import Row
+from comtl.errors import InputError, SettingError
+from comtl.metrics.base import Figure, Share
+from comtl.metrics.com import per_case
+from comtl.metrics.com.model import Model
+from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
+from comtl.metrics.com.reason import reason
+from comtl.metrics.com.result import ComCase, ComResult
+from comtl.metrics.com.settings import read_model
+from comtl.metrics.com.tolerance import calibrate
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept
+from comtl.phrases import Phrase
+from comtl.phy.keywords import SKEWS
+from comtl.phy.limits import COM_LIMITS, Limits
+from comtl.phy.models import Phy
+from comtl.settings.config import from_arguments
+from comtl.settings.overrides import Keywords, with_keywords
+from comtl.touchstone.ports import Lanes, Modes, one_order
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
+
+_SLOW_TRIALS = 1_000_000
+
+
+def com(
+    through: Source,
+    *,
+    phy: str | Phy,
+    fext: Iterable[Source] = (),
+    next: Iterable[Source] = (),
+    settings: Keywords | None = None,
+    ports: Lanes = None,
+    aggressor_ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+    jobs: int = 1,
+    noise_path: Source | None = None,
+) -> ComResult:
+    """Channel Operating Margin, judged against `limits.min_com_db` or else the PHY's threshold.
+
+    `phy` is a preset, or `load_config(workbook).phy`. `settings` overrides workbook keywords.
+    `jobs` processes share a full search with a receiver FFE. With a `noise_path`, it finds the
+    noise for a receiver's tolerance test.
+    """
+    config = with_keywords(
+        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
+    )
+    return judge_only_lane(
+        Com(config, noise_path=noise_path, jobs=max(jobs, 1)),
+        ChannelSet(through, aggressor_sources(fext, next, aggressor_ports)),
+    )
+
+
+@dataclass(frozen=True)
+class Com(Figure[ComResult]):
+    name, title, scalars = "com", "Channel Operating Margin", COM_LIMITS
+    takes_aggressors = True
+    share = Share(
+        {"com_db": ".2f", "eh_mv": ".1f", "vec_db": ".2f"},
+        {"com_method": "method", "com_search": "search"},
+    )
+
+    sweep: tuple[str, tuple[float, ...]] | None = None  # a keyword, and its values
+    swept: float | None = None  # in a variant, which of them
+    noise_path: Source | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_tolerance_test()
+        models = [variant.model for variant in self.variants()]
+        if (
+            self.sweep
+            and len(set(self.sweep[1])) > 1
+            and all(m == models[0] for m in models)
+            and self.sweep[0].lower() not in map(str.lower, SKEWS)
+        ):
+            raise SettingError(
+                Phrase(
+                    "{--sweep}: {} has no effect on COM with these settings. Sweep another "
+                    "keyword; a board's need Include PCB = 1",
+                    self.sweep[0],
+                )
+            )
+
+    @cached_property
+    def model(self) -> Model:
+        return read_model(self.config.phy)
+
+    @cached_property
+    def limits(self) -> Limits:
+        limits, eye = self.config.limits, self.model.eye_limits
+        if eye.are_judged:
+            limits = limits.over(
+                min_eh_mv=eye.least_mv, max_eh_mv=eye.most_mv, max_vec_db=eye.most_vec_db
+            )
+        return limits if eye.to_module else limits.over(min_com_db=self.model.link.threshold_db)
+
+    def _check_tolerance_test(self) -> None:
+        model = self.model
+        if self.noise_path is None:
+            if model.calibration.asked:
+                raise SettingError(
+                    Phrase(
+                        "RX_CALIBRATION = 1 needs {--noise-path} of com. Give that, or set it to 0"
+                    )
+                )
+        elif model.has_ffe or model.eye_limits.are_judged:
+            raise SettingError(
+                Phrase(
+                    "{--noise-path} serves neither a receiver FFE nor a limit on the eye. Leave "
+                    "it out"
+                )
+            )
+        elif self.limits.min_com_db is None:
+            raise SettingError(
+                Phrase(
+                    "{--noise-path} needs the COM to aim for. Give {--min-com}, or COM Pass "
+                    "threshold"
+                )
+            )
+
+    @cached_property
+    def _variants(self) -> Sequence["Com"]:
+        if self.sweep is None or self.swept is not None:
+            return [self]
+        keyword, values = self.sweep
+        configs = (with_keywords(self.config, {keyword: value}, "--sweep") for value in values)
+        return [
+            Com(c, (keyword, (v,)), v, self.noise_path, jobs=self.jobs)
+            for c, v in zip(configs, values, strict=True)
+        ]
+
+    def variants(self) -> Sequence["Com"]:
+        return self._variants
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        victims = super().read(item)
+        return [
+            one if isinstance(one, InputError) else self._with_noise_path(one) for one in victims
+        ]
+
+    def _with_noise_path(self, victim: Victim) -> Victim:
+        if self.noise_path is None:
+            return victim
+        if victim.aggressors:
+            raise SettingError(
+                Phrase("{--noise-path} stands in for all aggressors. Give the through file alone")
+            )
+        lane = victim.through
+        path = read_aggressor(
+            self.noise_path,
+            one_order(lane.ports or None),
+            self.config.modes,
+            lane.r0_ohm,
+            whole=True,
+        )
+        return replace(victim, noise_path=path)
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        return [com_needs(self.model.link, self.limits, self.scalars, has_ffe=self.model.has_ffe)]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> ComResult:
+        model = self.model
+        channels = on_one_grid(victim.at(model.r0_ohm), model.link, has_ffe=model.has_ffe)
+        through = channels[0][1]
+        losses_db = {case.number: model.die_to_die_db(case, through) for case in model.cases}
+
+        def solved(number: int, paths: Paths) -> ComCase:
+            found = model.solve(paths, self.jobs)
+            return per_case.case_of(number, paths, losses_db[number], found, model.receiver.fixed)
+
+        cases = []
+        for case in model.cases:
+            paths = model.paths(case, channels)
+            for shortfall in packaged_shortfalls(paths, channels):
+                evidence.add("min_com", shortfall)
+            cases.append(solved(case.number, paths))
+        judged_db, notices, injected = (
+            per_case.lowest(cases, "com_db").com_db,
+            model.notices,
+            Row(),
+        )
+        if victim.noise_path and self.limits.min_com_db is not None:
+            noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
+            test = calibrate(model, cases, noise_path, self.limits.min_com_db, solved)
+            cases, notices = test.cases, notices + test.notices
+            injected = {"sigma_bn_mv": 1e3 * test.source_v, "sigma_hp_mv": 1e3 * test.high_passed_v}
+        result = ComResult(
+            **per_case.worst_figures(cases),
+            **injected,
+            file=through.name,
+            ports=through.ports,
+            method=model.method,
+            search=model.search,
+            il_nyquist_db=value_at(through.f_ghz, through.il_db, self.config.phy.nyquist_ghz),
+            fext_count=victim.kinds.count("fext"),
+            next_count=victim.kinds.count("next"),
+            aggressors=victim.aggressor_files,
+            cases=tuple(cases),
+        )
+        checks = per_case.checks(result, judged_db, self.limits, evidence)
+        why = reason(result, adds_boards=bool(model.boards))
+        first = next(
+            (check for check in checks if not check.passed and check.name != "max_eh"), None
+        )
+        checks = [check.because(why) if check is first else check for check in checks]
+        for_vec_alone = bool(model.window and model.window.leads_search)
+        notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
+        return replace(result, checks=tuple(checks), notices=(*notices, *notes))
+
+    def forewarning(self) -> str | None:
+        trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
+        if not trials:
+            return None
+        hint = ", which may take hours. Local Search = 2 takes seconds" * (trials > _SLOW_TRIALS)
+        return f"a full search makes {trials:,} trials for each lane{hint}"
+
+    @property
+    def wording(self) -> Wording["Com", ComResult]:
+        from comtl.metrics.com.wording import ComWording
+
+        return ComWording(self)
+
+    @property
+    def drawing(self) -> Drawing["Com", ComResult]:
+        from comtl.metrics.com.drawing import ComDrawing
+
+        return ComDrawing(self)

@@ -1,0 +1,154 @@
+"""COM's plots."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from comtl.channels.sets import Victim
+from comtl.core.arrays import Floats
+from comtl.core.com.solution import Solution
+from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.tables import Row
+from comtl.metrics.com import explain
+from comtl.metrics.com.analysis import Com
+from comtl.metrics.com.reason import NAMES
+from comtl.metrics.com.result import ComCase, ComResult
+from comtl.metrics.drawing import Drawing
+
+if TYPE_CHECKING:
+    from comtl.core.com.eye.final import Eye
+
+_UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
+_MOST_AGGRESSORS = 5  # with a bar of their own
+_GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
+
+
+class ComDrawing(Drawing[Com, ComResult]):
+    def caption(self) -> str:
+        return f"{super().caption()} ({self.figure.model.method})"
+
+    def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
+        if (solution := result._solution) is None:
+            return []
+        costs = [(NAMES[cause], db) for cause, db in result.cost_db.items() if db is not None]
+        panels = [
+            _pulse(result, solution),
+            Panel("Cost of each cause", x_label="COM gained without it (dB)", bars=costs),
+            _shares(result),
+            _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
+        ]
+        return [replace(panel, group="COM") for panel in panels]
+
+    def overview(self, rows: Sequence[Row]) -> list[Panel]:
+        if not self.figure.sweep:
+            return []
+        lanes: dict[tuple[str, str], list[Row]] = {}
+        for row in sorted(rows, key=lambda row: row["sweep_value"] or 0):
+            if row["com_db"] is not None:
+                lanes.setdefault((row["file"], row["ports"]), []).append(row)
+        cases = {f"case {c.number}": f"case{c.number}_com_db" for c in self.figure.model.cases}
+        traces = []
+        for (file, ports), own in lanes.items():
+            swept = np.array([row["sweep_value"] for row in own])
+            drawn = cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
+            for label, key in drawn.items():
+                traces.append(Trace(swept, np.array([row.get(key) for row in own], float), label))
+        limit = self.figure.limits.min_com_db
+        rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
+        return [Panel("COM (dB)", traces, rules, x_label=self.figure.sweep[0])]
+
+
+def _shares(case: ComCase) -> Panel:
+    """The weaker aggressors share one bar, so that the labels stay apart."""
+    shares = {explain.SOURCES.get(name, name): share for name, share in case.share_pct.items()}
+    aggressors = sorted(
+        (name for name in shares if name[1:4] == "ext"), key=lambda name: -shares[name]
+    )
+    weak = aggressors[_MOST_AGGRESSORS - 1 :] if len(aggressors) > _MOST_AGGRESSORS else []
+    bars = [(name, share) for name, share in shares.items() if name not in weak]
+    bars += [(f"{len(weak)} other aggressors", sum(map(shares.__getitem__, weak)))] if weak else []
+    every = Panel("Noise source", x_label="Share of the noise power (%)", bars=list(shares.items()))
+    return replace(every, bars=bars, whole=every)
+
+
+def _pulse(case: ComCase, solution: Solution) -> Panel:
+    m = case._paths.link.samples_per_ui
+    last_ui = max([10, *case.dfe_taps, *solution.floating]) + _UI_AFTER
+
+    def trace(
+        p: Floats, ui: Floats, label: str, style: Literal["line", "dashed", "marks"]
+    ) -> Trace:
+        at = solution.cursor + np.round(ui * m).astype(int)
+        inside = (at >= 0) & (at < len(p))
+        return Trace(ui[inside], 1e3 * p[at[inside]], label, style)
+
+    ui, taps = np.arange(-_UI_BEFORE * m, last_ui * m) / m, np.array([*case.dfe_taps], dtype=float)
+    cancelled_mv = 1e3 * solution.pulse[solution.cursor] * np.array([*case.dfe_taps.values()])
+    traces = [
+        trace(solution.pulse, ui, "equalised", "line"),
+        trace(case._paths.pulse, ui, "unequalised", "dashed"),
+        trace(solution.pulse, np.zeros(1), "cursor", "marks"),
+        *([Trace(taps, cancelled_mv, "cancelled by the DFE", "marks")] if len(taps) else []),
+    ]
+    if case.ffe_taps:
+        traces.append(
+            trace(
+                solution.pulse,
+                np.array([*case.ffe_taps.keys() - {0, 1}], dtype=float),
+                "at the FFE's taps",
+                "marks",
+            )
+        )
+    shown = Panel("Pulse (mV)", traces, x_label="Time from the cursor (UI)")
+    every_ui = (np.arange(len(solution.pulse)) - solution.cursor) / m
+    unequalised = np.pad(case._paths.pulse, (0, len(every_ui) - len(case._paths.pulse)))
+    whole = [
+        Trace(every_ui, 1e3 * solution.pulse, "equalised"),
+        Trace(every_ui, 1e3 * unequalised, "unequalised"),
+    ]
+    return replace(shown, whole=replace(shown, traces=whole))
+
+
+def _distribution(solution: Solution) -> Panel:
+    """The chance that the noise exceeds a level, from zero to a little beyond the signal."""
+    der = solution.noise.link.der
+    total = solution.total
+    bins = (
+        np.linspace(0, total.first_bin(max(der * 1e-6, min(der, 1e-12))), 300).round().astype(int)
+    )
+    chance = np.array([total.total_to(place) for place in bins.tolist()])
+    level = -bins * solution.bin_v / solution.signal_v
+    point = Trace(
+        np.array([solution.noise_v / solution.signal_v]), np.array([der]), "A_ni", "marks"
+    )
+    return Panel(
+        "Chance of more noise",
+        [Trace(level, chance), point],
+        [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
+        x_label="Noise and interference over A_s",
+        logarithmic=True,
+    )
+
+
+def _contours(eye: "Eye", bin_v: float) -> Panel:
+    """Each eye where it is open at DER_0, and the height that the window leaves of it."""
+    count, reach = len(eye.contours), eye.window.reach
+    t_ui = (np.arange(count) - count // 2) / count
+    lows, highs = 1e3 * bin_v * eye.contours, -1e3 * bin_v * eye.contours[:, ::-1]
+    lines, boxes = [], []
+    for upper in range(1, lows.shape[1]):
+        top, bottom = lows[:, upper], highs[:, upper - 1]
+        shown = (top >= bottom) | (np.abs(t_ui) <= max(reach / count, 0.1))
+        x = np.r_[t_ui[shown], t_ui[shown][::-1], t_ui[shown][0]]
+        lines.append(np.r_[np.c_[x, np.r_[top[shown], bottom[shown][::-1], top[shown][0]]], _GAP])
+        high, low = 1e3 * bin_v * eye.lows[upper], -1e3 * bin_v * eye.lows[::-1][upper - 1]
+        x = np.array([-1, 1, 1, -1, -1]) * reach / count
+        boxes.append(np.r_[np.c_[x, [high, high, low, low, high]], _GAP])
+    contour, box = np.concatenate(lines), np.concatenate(boxes)
+    traces = [
+        Trace(contour[:, 0], contour[:, 1], "contour at DER_0"),
+        Trace(box[:, 0], box[:, 1], "window and height", "dashed"),
+    ]
+    return Panel("Eye (mV)", traces, x_label="Offset from the cursor (UI)")

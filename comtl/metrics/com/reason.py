@@ -1,0 +1,48 @@
+"""Why COM, or the eye, fails: the costliest cause, in one sentence."""
+
+import os
+import re
+
+from comtl.metrics.com.result import ComResult
+from comtl.phrases import Either, Phrase, Text, joined
+
+NAMES = {
+    "precursor": "ISI before the cursor",
+    "in_reach": "ISI within the taps' reach",
+    "late_isi": "late echoes",
+    "fext": "FEXT",
+    "next": "NEXT",
+    "jitter": "jitter",
+    "transmitter": "transmitter noise",
+    "receiver": "receiver noise",
+    "quantiser": "the quantiser",
+    "injected": "injected noise",
+}
+_LOSSY_CABLE_DB = 20.0  # about the most that a cable assembly alone may lose
+_BOARDS_TWICE = Phrase(
+    "Host boards were added: if the file has its hosts, give {}",
+    Either('--set "Include PCB=0"', 'settings={"Include PCB": 0}'),
+)
+_WITH_HOSTS = re.compile(r"host|tp0", re.I)
+
+
+def reason(result: ComResult, *, adds_boards: bool) -> Text | None:
+    known = {cause: db for cause, db in result.cost_db.items() if db is not None}
+    if not known:
+        return None
+    cause = max(known, key=known.__getitem__)
+    text = f"{NAMES[cause]} cost{'' if cause == 'late_isi' else 's'} {known[cause]:.1f} dB"
+    if cause == "late_isi" and result.largest_late_pct is not None:
+        size, time = f"{result.largest_late_pct:.1f}%", f"{result.largest_late_ns:.2f} ns"
+        text += f", the largest {size} of the cursor at {time}"
+    elif cause in ("fext", "next") and result.aggressors:
+        of_kind = [name for name in result.aggressors if name.startswith(cause)]
+        worst = max(of_kind, key=result.noise_mv.__getitem__, default=next(iter(result.aggressors)))
+        text += f", and the worst aggressor is {os.path.basename(result.aggressors[worst])}"
+    elif cause == "receiver" and result.il_die_to_die_db is not None:
+        loss = f"a loss of {result.il_die_to_die_db:.1f} dB from die to die"
+        text += f", since {loss} leaves a signal of {result.a_s_mv:.2g} mV"
+    is_lossy = (result.il_nyquist_db or 0) > _LOSSY_CABLE_DB
+    if adds_boards and (is_lossy or _WITH_HOSTS.search(os.path.basename(result.file))):
+        return joined(". ", [text, _BOARDS_TWICE])
+    return text

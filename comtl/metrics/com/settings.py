@@ -1,0 +1,102 @@
+"""From a PHY's keywords to COM's model, or to one error that names every obstacle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from comtl.channels.boards import Boards, boards_for
+from comtl.core.com.equalisers import Grid
+from comtl.errors import NotDefinedError, Obstacles, SettingError
+from comtl.metrics.com.model import Model
+from comtl.notices import Notice, settings_note
+from comtl.phy.cases import Block, Dies, read_cases
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.com import TX_TAP, Calibration, Dfe, Equalisers, Link, defines_com, tx_lists
+from comtl.phy.eye import EyeLimits, Window
+from comtl.phy.ffe import Ffe, has_ffe
+from comtl.phy.keywords import at, filled, refuse, unsupported
+from comtl.phy.misread import misread, misread_in
+from comtl.phy.models import PathKind, Phy
+from comtl.phy.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
+
+_KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")
+
+
+def read_model(phy: Phy) -> Model:
+    sheet = Sheet([*phy.keywords, Cell("R_0", phy.r0_ohm)])
+    if not defines_com(sheet):
+        raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no COM settings")
+    harmless = WITH_FFE if has_ffe(sheet) else WITH_DFE
+    refused = unsupported_cells(sheet, harmless)
+    if [cell.keyword for cell in refused] == ["ERL_ONLY"]:
+        raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has ERL_ONLY set, and so no COM")
+    signal = {"fb_gbd": phy.fb_gbd, "fr_ghz": phy.ghz(phy.fr)}
+    obstacles = Obstacles()
+    obstacles.attempt(lambda: refuse(refused, harmless, "com"))
+    link = obstacles.attempt(lambda: filled(Link, sheet, "COM", **signal))
+    grid = obstacles.attempt(
+        lambda: Grid(filled(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
+    )
+    receiver = obstacles.attempt(lambda: _receiver(sheet, link, grid))
+    cases = obstacles.attempt(lambda: read_cases(sheet, phy.r0_ohm))
+    boards = obstacles.attempt(lambda: _boards(phy)) if link and link.boards else {}
+    eye = obstacles.attempt(lambda: filled(EyeLimits, sheet, "COM"))
+    window = obstacles.attempt(lambda: _window(sheet)) if eye and eye.to_module else None
+    calibration = obstacles.attempt(lambda: filled(Calibration, sheet, "COM"))
+    obstacles.raise_any()
+    assert link and grid and receiver and cases and boards is not None and eye and calibration
+    model = Model(link, grid, receiver, cases, boards, phy.r0_ohm, eye, window, calibration)
+    return replace(model, notices=tuple(_notes(sheet, model)))
+
+
+def _receiver(sheet: Sheet, link: Link | None, grid: Grid | None) -> Dfe | Ffe:
+    if not has_ffe(sheet):
+        return filled(Dfe, sheet, "COM")
+    ffe = filled(Ffe, sheet, "COM")
+    if link and grid:
+        ffe.check(link, grid.lists)
+    return ffe
+
+
+def _window(sheet: Sheet) -> Window:
+    window = filled(Window, sheet, "the eye")
+    _ = window.weights  # which may be all zero
+    return window
+
+
+def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
+    """Where the script's result would differ, or the settings may not do what they seem to."""
+    declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
+    yield from misread_in(sheet, *declared, *[Window] * bool(model.window))
+    for block in dict.fromkeys(sheet.package_blocks() or [""]):
+        yield from misread_in(sheet, Block, block=block)
+    for cell in sheet:
+        if TX_TAP.fullmatch(cell.keyword):
+            yield from misread(cell, is_default=not any(cell.numbers()))
+    if unsupported(sheet, at("Display frequency domain", 1)):
+        yield settings_note(
+            "with Display frequency domain = 0 the COM script loses the receiver's filter, and "
+            "comtl does not, so the script's result would differ",
+            "Set it to 1",
+        )
+    if model.window and sheet.find("T_r") and model.link.rise_ns and not model.link.has_rise_time:
+        yield settings_note(
+            "T_r is given and not applied, as in the COM script", "FORCE_TR = 1 would apply it"
+        )
+    if model.link.boards == 2 and not any(model.boards["next"].lengths_mm[1:]):
+        yield settings_note(
+            "z_bp (NEXT) is 0, so NEXT has no board", "If a TOML file lost it, export that again"
+        )
+
+
+def _boards(phy: Phy) -> dict[PathKind, Boards]:
+    phy = replace(phy, host=phy.host._as_written or phy.host)
+    try:
+        boards = {kind: boards_for(phy, kind, None) for kind in _KINDS}
+    except SettingError:
+        raise SettingError(
+            f"Include PCB is on, but the PHY {phy.name} has no whole host board. Take a cable's "
+            "PHY or a workbook, or give [host] a model and its lengths"
+        ) from None
+    # The script has NEXT's lengths the other way round from Clause 92.
+    aggressor_mm, victim_mm = boards["next"].lengths_mm
+    return boards | {"next": replace(boards["next"], lengths_mm=(victim_mm, aggressor_mm))}

@@ -1,0 +1,369 @@
+"""Effective return loss at each end of a lane."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from comtl.channels.ends import R0_OHM, read_ends
+from comtl.channels.reading import Source
+from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
+from comtl.channels.roles import weak_through
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
+from comtl.core.erl.echo import Echo, echo, filtered, record, round_trip_s
+from comtl.core.signs import mean_delay_ns
+from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.tables import HEAD, TAIL, Column, Row, plain
+from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
+from comtl.metrics.base import Figure, Share
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.results import Judged
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept, doubt
+from comtl.phrases import Phrase
+from comtl.phy import describe
+from comtl.phy.cases import Case, read_cases
+from comtl.phy.cells import Sheet
+from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
+from comtl.phy.keywords import filled, refuse, unsupported
+from comtl.phy.limits import Check, Limits, detail_of, with_detail
+from comtl.phy.misread import misread_in
+from comtl.phy.models import Phy
+from comtl.settings.config import from_arguments
+from comtl.settings.overrides import Keywords, with_keywords
+from comtl.text import listed
+from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict import coverage
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs, Shortfall
+
+_FORMS_DIFFER_DB = 0.1
+_FALSE_ECHO = -math.inf  # the ERL of an echo that extrapolation made larger than the signal
+_HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ErlResult(Judged):
+    """The figures, named as the command's columns. An ERL is None where no echo exceeds a bin
+    or a short sweep makes it negative, and an end's figures if it was not judged."""
+
+    read_as: str
+    erl_db: float | None
+    erl11_db: float | None
+    erl22_db: float | None
+    plain_erl_db: float | None
+    z11_avg_ohm: float | None
+    z22_avg_ohm: float | None
+    echo11_ns: float | None  # the round trip of the largest echo within the gate
+    echo22_ns: float | None
+    _echoes: Mapping[int, Echo] = field(repr=False)
+
+
+def erl(
+    source: Source,
+    *,
+    phy: str | Phy,
+    settings: Keywords | None = None,
+    end: Literal[1, 2] | None = None,
+    legs: bool = False,
+    ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> ErlResult:
+    """Effective return loss (93A.5), judged against `limits.min_erl_db` or the PHY's threshold.
+
+    `end` judges one end alone. `legs` reads a two-port as the two legs of one port.
+    """
+    config = with_keywords(
+        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
+    )
+    return judge_only_lane(Erl(config, end, legs), ChannelSet(source))
+
+
+@dataclass(frozen=True)
+class Erl(Figure[ErlResult]):
+    name, title, scalars = "erl", "Effective return loss", ("min_erl",)
+    share = Share({"erl_db": ".2f"}, of_a_port=True)
+
+    end: int | None = None
+    legs: bool = False
+
+    def __post_init__(self) -> None:
+        phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
+        if self.end not in (None, 1, 2):
+            raise unknown("end", self.end, ("1", "2"))
+        if not defines_erl(sheet):
+            raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no ERL settings")
+        if (mode := sheet.find("ERL")) and mode.text() and mode.number() == 0:
+            raise NotDefinedError(
+                f"the PHY {phy.name} ({phy.origin}) has ERL = 0, which turns it off"
+            )
+        harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
+        obstacles = Obstacles()
+        obstacles.attempt(lambda: refuse(unsupported(sheet, harmless), harmless, "erl"))
+        obstacles.attempt(lambda: (self.probe, self.behind))
+        obstacles.attempt(super().__post_init__)
+        obstacles.raise_any()
+
+    @cached_property
+    def behind(self) -> Case | None:
+        """The package case whose transmitter stands behind the channel, if the settings ask."""
+        if not self.gate.with_package:
+            return None
+        sheet = Sheet(self.config.phy.keywords)
+        if self.end == 1 or not sheet.find("C_d"):
+            remedy = (
+                Phrase("Leave out {--end:1}") if self.end == 1 else "Give the package's keywords"
+            )
+            raise SettingError(
+                Phrase("TDR_W_TXPKG judges end 2, with a package behind it. {}", remedy)
+            )
+        return read_cases(sheet, R0_OHM)[0]
+
+    def _judged_ends(self, victim: Victim) -> tuple[int, ...]:
+        gate, lane = self.gate, victim.through
+        asked = {"TDR_W_TXPKG": gate.with_package, "AUTO_TFX": gate.auto_fixture}
+        if any(asked.values()) and (victim.one_end or weak_through(lane.f_ghz, lane.sdd)):
+            keywords = listed(keyword for keyword, is_on in asked.items() if is_on)
+            raise InputError(
+                f"there is no through path for {keywords}. Give a whole lane, or set that to 0"
+            )
+        return (2,) if gate.with_package else ends_of(victim, self.end)
+
+    @cached_property
+    def gate(self) -> Gate:
+        phy = self.config.phy
+        return filled(Gate, Sheet(phy.keywords), "ERL", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
+
+    @cached_property
+    def probe(self) -> Probe:
+        shared = {name: getattr(self.gate, name) for name in ("fb_gbd", "fr_ghz", "samples_per_ui")}
+        return filled(Probe, Sheet(self.config.phy.keywords), "ERL", **shared)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return self.config.limits.over(min_erl_db=self.gate.threshold_db)
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        legs = self.legs or (None if self.gate.mode == 2 else False)
+        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        gate = self.gate
+        length_ns = gate.length_ui / gate.fb_gbd + max(gate.fixture_s) * 1e9
+        if gate.auto_fixture:
+            length_ns += 2 * mean_delay_ns(victim.through.f_ghz, victim.through.sdd[:, 0, 1])
+        return [
+            Needs(
+                of="ERL",
+                limits=self.scalars,
+                used_ghz=(0, gate.fb_gbd if self.probe.tukey else math.inf),
+                band_ghz=(2 * _HIGHEST_START_GHZ, gate.fb_gbd / 2),
+                step_ghz=self.limits.step_ghz(0, gate.fb_gbd),
+                wanted_ghz=(_HIGHEST_START_GHZ, min(gate.fr_ghz, gate.fb_gbd)),
+                quantity=None,
+                ends=self._judged_ends(victim),
+                round_trip_ns=length_ns,
+                wanted_step_ghz=1 / (length_ns + 0.5),
+                terminated=True,
+            )
+        ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
+        data = reflections(victim, self.probe.zt_ohm, self.end, self.behind)
+        notices = list(misread_in(Sheet(self.config.phy.keywords), Gate, Probe))
+        for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
+        if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
+            finding = "there is no through path, and this PHY's ERL is that of a channel"
+            notices.append(doubt("reading", finding, Phrase("For a host, give {--end}")))
+        echoes, plain_db, judged = {}, {}, self._judged_ends(victim)
+        for end in data.ends:
+            echoes[end], plain_db[end] = self._both_forms(
+                data, end, evidence if end in judged else None
+            )
+        erl_db = min(echoes[end].erl_db for end in judged)
+        plain_erl_db = min(plain_db[end] for end in judged)
+        one, two = (_figures(echoes.get(end)) for end in (1, 2))
+        worst = min(judged, key=lambda end: echoes[end].erl_db)
+        echo_ns = (one, two)[worst - 1][2]
+        why = (
+            None
+            if echo_ns is None
+            else f"the largest echo is at end {worst}, after {max(echo_ns, 0):.2f} ns"
+        )
+        differential = "differential two-port" if victim.through.ports == "1,2" else "lane"
+        return ErlResult(
+            file=data.channel.name,
+            ports=data.channel.ports,
+            read_as=victim.one_end or differential,
+            erl_db=_finite(erl_db),
+            erl11_db=one[0],
+            erl22_db=two[0],
+            plain_erl_db=_finite(plain_erl_db),
+            z11_avg_ohm=one[1],
+            z22_avg_ohm=two[1],
+            echo11_ns=one[2],
+            echo22_ns=two[2],
+            notices=tuple(notices),
+            checks=tuple(c.because(why) for c in self._checks(erl_db, plain_erl_db, evidence)),
+            _echoes=echoes,
+        )
+
+    def _fixture_s(self, data: Reflections, end: int) -> float:
+        if end == 2 and self.gate.auto_fixture:
+            return round_trip_s(data.f_ghz, data.channel.sdd[:, 0, 1], self.probe, data.step_hz)
+        return self.gate.fixture_s[0 if end == 1 else -1]
+
+    def _both_forms(
+        self, data: Reflections, end: int, evidence: Evidence | None
+    ) -> tuple[Echo, float]:
+        """The script's echo, and the plain form's ERL. An end without `evidence` is not judged."""
+        f, probe, fixture_s = data.f_ghz, self.probe, self._fixture_s(data, end)
+        response = filtered(f, data.at(end), probe)
+        script = echo(record(f, response, probe, data.step_hz, plain=False), self.gate, fixture_s)
+        alike = f[0] == 0 and probe.tukey and f[-1] >= probe.fb_gbd - ONE_HERTZ_GHZ
+        plain_db = script.erl_db
+        if evidence is None:
+            return script, plain_db
+        if not alike:
+            plain_db = echo(
+                record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
+            ).erl_db
+        known = any(evidence.lacks("min_erl", cause) for cause in ("reflections", "termination"))
+        if script.erl_db == math.inf and not known:
+            finding = f"no reflection was measured at end {end} beyond the fixture: ERL is null"
+            remedy = Phrase("Check the device; for an ideal model, give {--accept:reflections}")
+            evidence.add("min_erl", Shortfall("reflections", finding, remedy))
+        elif not known and plain_db != script.erl_db:
+            if abs(plain_db - script.erl_db) <= _FORMS_DIFFER_DB:
+                return script, plain_db
+            evidence.add("min_erl", self._extrapolated(f, end, script.erl_db, plain_db))
+            if script.erl_db < min(plain_db, 0):  # more comes back than went in
+                script = replace(script, erl_db=_FALSE_ECHO)
+        return script, plain_db
+
+    def _extrapolated(self, f: Floats, end: int, script_db: float, plain_db: float) -> Shortfall:
+        """The two forms differ by what the script makes up where the sweep has nothing."""
+        if f[-1] < self.probe.fb_gbd - ONE_HERTZ_GHZ:
+            shortfall = coverage.ends_early(f, self.probe.fb_gbd, bars=False)
+        elif f[0] > 0:
+            shortfall = coverage.starts_late(f, 0, bars=False)
+        else:
+            finding = f"no window ends the data at {f[-1]:.7g} GHz"
+            shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")
+        figure = "no figure" if script_db < min(plain_db, 0) else f"{script_db:.2f} dB"
+        aside = (
+            f"At end {end} the script's extrapolation gives {figure}, and the plain form, which "
+            f"has none, {plain_db:.2f} dB"
+        )
+        return replace(shortfall, aside=aside)
+
+    def _checks(self, erl_db: float, plain_db: float, evidence: Evidence) -> tuple[Check, ...]:
+        script, plain = (
+            evidence.judge(self.limits, "min_erl", None if db == _FALSE_ECHO else db)
+            for db in (erl_db, plain_db)
+        )
+        if script and script[0].passed and not plain[0].passed:
+            return (with_detail(plain[0], Phrase("{}, in the plain form", detail_of(plain[0]))),)
+        return tuple(script)
+
+    @property
+    def wording(self) -> "ErlWording":
+        return ErlWording(self)
+
+    @property
+    def drawing(self) -> "ErlDrawing":
+        return ErlDrawing(self)
+
+
+class ErlWording(Wording[Erl, ErlResult]):
+    def columns(self) -> list[Column]:
+        return [
+            *HEAD,
+            Column(
+                "erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.figure.limits.min_erl_db,)
+            ),
+            *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
+            *(
+                Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", optional=True)
+                for ends in (11, 22)
+            ),
+            *TAIL,
+            *(Column(f"echo{ends}_ns", f"Echo{ends}", "ns", "z.3f") for ends in (11, 22)),
+            *plain("plain_erl_db"),
+            Column("read_as", "Read as"),
+        ]
+
+    def values(self) -> Row:
+        return describe.keyword_values(self.figure.config.phy) | {
+            "end": self.figure.end,
+            "legs": self.figure.legs,
+        }
+
+    def _ends_text(self) -> str:
+        erl = self.figure
+        text = f" End {erl.end} alone is judged." if erl.end else ""
+        if erl.behind:
+            text = f" End 2 alone is judged, with case {erl.behind.number}'s package behind end 1."
+        return (
+            text
+            + " The fixture delay at end 2 is the channel's round trip." * erl.gate.auto_fixture
+        )
+
+    def heading(self) -> list[str]:
+        phy, gate = self.figure.config.phy, self.figure.gate
+        fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
+        return [
+            f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, N {gate.length_ui:g} UI, "
+            f"N_bx {gate.reach_ui:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
+            f"{probe_text(self.figure.probe)}.",
+            "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
+            "the gate." + self._ends_text(),
+        ]
+
+
+class ErlDrawing(Drawing[Erl, ErlResult]):
+    def curves(self, result: ErlResult, victim: Victim) -> list[Panel]:
+        panels = []
+        for end, one in result._echoes.items():
+            sizes = np.abs(one.pulse)
+            last = int(np.flatnonzero(sizes >= 0.03 * sizes.max())[-1])
+            shown = slice(int(1.2 * max(last, 2 * one.widens)))
+            t_ns, worst = one.delay_ns(shown), int(np.abs(one.gated).argmax())
+            traces = [
+                Trace(t_ns, one.gated[shown], "gated"),
+                Trace(t_ns, one.pulse[shown], "before the gate", "dashed"),
+                Trace(
+                    one.delay_ns(slice(worst, worst + 1)), one.gated[[worst]], "worst echo", "marks"
+                ),
+            ]
+            rules = [Rule("the gate opens", x=float(one.delay_ns(min(one.opens, one.widens))))]
+            panels.append(
+                Panel(
+                    f"Reflected pulse at end {end}",
+                    traces,
+                    rules,
+                    x_label="Round trip (ns)",
+                    group="Reflections",
+                )
+            )
+        return panels
+
+
+def _finite(db: float) -> float | None:
+    return db if math.isfinite(db) else None
+
+
+def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None]:
+    """ERL, the average impedance and the worst echo's time."""
+    if one is None:
+        return None, None, None
+    worst_ns = float(one.delay_ns(int(np.abs(one.gated).argmax())))
+    return _finite(one.erl_db), one.z_average_ohm, worst_ns if math.isfinite(one.erl_db) else None

@@ -1,0 +1,330 @@
+"""Integrated crosstalk noise of a through channel's aggressors."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import require_crosstalk
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
+from comtl.core.arrays import Floats, loss_db
+from comtl.core.band import Band, places_in, points_inside, require_points, select_band
+from comtl.core.icn import crosstalk_noise_v
+from comtl.core.ild import weighting
+from comtl.display.plots import Panel, Trace
+from comtl.display.tables import (
+    AGGRESSORS,
+    FILE,
+    HEAD,
+    PORTS,
+    TAIL,
+    Block,
+    Column,
+    Row,
+    Table,
+    plain,
+)
+from comtl.errors import SettingError, naming_file
+from comtl.metrics.base import Figure, Share
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.mask_traces import mask_traces
+from comtl.metrics.results import Judged
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept, Notice, about, doubt
+from comtl.phrases import Phrase, joined
+from comtl.phy import describe
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
+from comtl.phy.limits import Limits
+from comtl.phy.models import Convention, Phy
+from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
+from comtl.text import numbered
+from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.mask_needs import mask_needs
+from comtl.verdict.needs import Needs
+from comtl.verdict.quantities import LABELS, Curve, measured_curve
+
+_NO_AGGRESSOR = Phrase(
+    "ICN needs at least one aggressor. Give {--fext} or {--next}, or the folder that holds the set"
+)
+_OF_AGGRESSOR = {"file": "file", "ports": "ports", "mv": "noise_mv", "share_pct": "share_pct"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aggressor:
+    """One aggressor's own noise, and its share of the total noise power."""
+
+    file: str
+    path: Kind
+    ports: str
+    noise_mv: float
+    share_pct: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class IcnResult(Judged):
+    """The figures, named as the command's columns, and the losses over the band."""
+
+    convention: str
+    points: int
+    fmin_ghz: float
+    fmax_ghz: float
+    clipped: bool
+    icn_mv: float
+    fext_mv: float
+    next_mv: float
+    fext_count: int
+    next_count: int
+    aggressors: tuple[Aggressor, ...]
+    f_ghz: Floats = field(repr=False)
+    il_db: Floats = field(repr=False)
+    fext_loss_db: Floats = field(repr=False)  # of the power sum; infinite with no aggressor
+    next_loss_db: Floats = field(repr=False)
+
+
+def icn(
+    through: Source,
+    *,
+    fext: Iterable[Source] = (),
+    next: Iterable[Source] = (),
+    phy: str | Phy = DEFAULT_PHY,
+    ports: Lanes = None,
+    aggressor_ports: Lanes = None,
+    modes: Modes = None,
+    convention: str = DEFAULT_CONVENTION,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> IcnResult:
+    """The integrated crosstalk noise in mV, on the through channel's frequencies.
+
+    The aggressors take the through channel's port order, unless `aggressor_ports` is given:
+    one order for all, or one for each, FEXT first.
+    """
+    aggressors = aggressor_sources(fext, next, aggressor_ports)
+    figure = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
+    return judge_only_lane(figure, ChannelSet(through, aggressors))
+
+
+class Icn(Figure[IcnResult]):
+    name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
+    takes_aggressors, quantities, share = True, ("icr",), Share({"icn_mv": ".2f"})
+
+    def lacks(self, victim: Victim) -> str | None:
+        phy = self.config.phy
+        if phy.a_fext_v is None and phy.a_next_v is None:
+            return "the PHY has no aggressor amplitudes"
+        return None if victim.aggressors else "there are no aggressors"
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        phy, band = self.config.phy, self.config.phy.icn_band_ghz
+        noise = Needs(
+            of="ICN",
+            limits=self.scalars,
+            used_ghz=band,
+            band_ghz=band,
+            step_ghz=self.limits.step_ghz(*band),
+            aggressors=True,
+            clips=True,
+        )
+        return [
+            noise,
+            *(n for mask in self.masks for n in mask_needs(mask, phy, self.limits, band)),
+        ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> IcnResult:
+        if not victim.aggressors:
+            raise SettingError(joined(": ", [victim.through.name, _NO_AGGRESSOR]))
+        phy, convention = self.config.phy, CONVENTIONS[self.config.convention]
+        through = victim.through
+        kinds, channels = zip(*victim.aggressors, strict=True)
+        band, il_db = _common_band(through, list(channels), phy, convention)
+        magnitudes = np.array(
+            [np.interp(band.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for c in channels]
+        )
+        noise_mv = np.array(
+            [_noise_mv(k, band, m, phy, convention) for k, m in zip(kinds, magnitudes, strict=True)]
+        )
+        total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
+        notices = [n for one in channels for n in about(one.name, _grid_doubt(one, band))]
+        icr = self.icr(victim) if self.masks else None
+        return IcnResult(
+            file=through.name,
+            ports=through.ports,
+            convention=convention.name,
+            points=len(band.f_ghz),
+            fmin_ghz=float(band.f_ghz[0]),
+            fmax_ghz=float(band.f_ghz[-1]),
+            clipped=band.clipped,
+            icn_mv=total_mv,
+            fext_mv=math.hypot(*noise_mv[is_fext]),
+            next_mv=math.hypot(*noise_mv[~is_fext]),
+            fext_count=kinds.count("fext"),
+            next_count=kinds.count("next"),
+            aggressors=tuple(
+                Aggressor(
+                    file=channel.name,
+                    path=kind,
+                    ports=channel.ports,
+                    noise_mv=mv,
+                    share_pct=100 * (mv / total_mv) ** 2 if total_mv else 0.0,
+                )
+                for (kind, channel), mv in zip(victim.aggressors, noise_mv.tolist(), strict=True)
+            ),
+            notices=tuple(notices),
+            checks=(
+                *evidence.judge(self.limits, "max_icn", total_mv),
+                *(evidence.judge_mask(mask, icr) for mask in self.masks if icr),
+            ),
+            f_ghz=band.f_ghz,
+            il_db=il_db,
+            fext_loss_db=loss_db(np.linalg.norm(magnitudes[is_fext], axis=0)),
+            next_loss_db=loss_db(np.linalg.norm(magnitudes[~is_fext], axis=0)),
+        )
+
+    def icr(self, victim: Victim) -> Curve:
+        """The crosstalk's power-sum loss less the through's loss, over the through's points."""
+        il = measured_curve(victim.through, "il")
+        paths = [np.interp(il.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for _, c in victim.aggressors]
+        return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
+
+    @property
+    def wording(self) -> "IcnWording":
+        return IcnWording(self)
+
+    @property
+    def drawing(self) -> "IcnDrawing":
+        return IcnDrawing(self)
+
+
+class IcnWording(Wording[Icn, IcnResult]):
+    def columns(self) -> list[Column]:
+        return [
+            *HEAD,
+            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
+            Column(
+                "icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.figure.limits.max_icn_mv,)
+            ),
+            Column("fext_mv", "FEXT", "mV", ".5f"),
+            Column("next_mv", "NEXT", "mV", ".5f"),
+            *TAIL,
+            Column("convention"),
+            *AGGRESSORS,
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        names = numbered(one.kind for one in item.aggressors)
+        blank = dict.fromkeys(f"{name}_{key}" for name in names for key in _OF_AGGRESSOR)
+        return {"convention": self.figure.config.convention, **blank}
+
+    def cells(self, result: IcnResult) -> Row:
+        names = numbered(one.path for one in result.aggressors)
+        return {
+            f"{name}_{key}": getattr(one, attribute)
+            for name, one in zip(names, result.aggressors, strict=True)
+            for key, attribute in _OF_AGGRESSOR.items()
+        }
+
+    def values(self) -> Row:
+        return describe.icn_values(self.figure.config.phy) | {
+            "convention": self.figure.config.convention
+        }
+
+    def heading(self) -> list[str]:
+        return [
+            describe.icn_text(self.figure.config.phy),
+            describe.convention_text(self.figure.config.convention),
+        ]
+
+    def details(self, result: IcnResult) -> list[Block]:
+        columns = [
+            replace(FILE, title="Aggressor"),
+            Column("path", "Path"),
+            PORTS,
+            Column("noise_mv", "Noise", "mV", ".5f"),
+            Column("share_pct", "Share of", "power %", ".1f"),
+        ]
+        return [Table(columns, [asdict(one) for one in result.aggressors])]
+
+
+class IcnDrawing(Drawing[Icn, IcnResult]):
+    def curves(self, result: IcnResult, victim: Victim) -> list[Panel]:
+        losses = {
+            "through": result.il_db,
+            "FEXT power sum": result.fext_loss_db,
+            "NEXT power sum": result.next_loss_db,
+            "all crosstalk": crosstalk_loss_db(result),
+        }
+        traces = [
+            Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
+        ]
+        panels = [
+            Panel("Through and crosstalk loss (dB)", traces, downward=True, group="Crosstalk")
+        ]
+        if self.figure.masks:
+            icr = self.figure.icr(victim)
+            panels.append(
+                Panel(
+                    f"{LABELS['icr']} (dB)",
+                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.figure.masks, icr)],
+                    group="Crosstalk",
+                )
+            )
+        return panels
+
+
+def crosstalk_loss_db(result: IcnResult) -> Floats:
+    """Of the power sum of all the aggressors."""
+    return loss_db(np.hypot(10 ** (-result.fext_loss_db / 20), 10 ** (-result.next_loss_db / 20)))
+
+
+def _common_band(
+    victim: Channel, aggressors: list[Channel], phy: Phy, convention: Convention
+) -> tuple[Band, Floats]:
+    """The band among the victim's points that every file reaches, and the victim's loss there."""
+    everything = [victim, *aggressors]
+    for channel in everything:
+        with naming_file(channel.name):
+            require_points(channel.f_ghz, *phy.icn_band_ghz)
+    for aggressor in aggressors:
+        require_crosstalk(aggressor)
+    low, high = max(c.f_ghz[0] for c in everything), min(c.f_ghz[-1] for c in everything)
+    with naming_file(victim.name):
+        shared = require_points(victim.f_ghz, low, high)
+        f = victim.f_ghz[shared]
+        widen_to = np.ones(len(f), dtype=bool) if convention.like_com else None
+        band = select_band(f, *phy.icn_band_ghz, widen_to)
+    return band, victim.il_db[shared][band.points]
+
+
+def _noise_mv(kind: Kind, band: Band, magnitude: Floats, phy: Phy, convention: Convention) -> float:
+    ft, amplitude_v = (phy.ft_fext, phy.a_fext_v) if kind == "fext" else (phy.ft_next, phy.a_next_v)
+    if amplitude_v is None:
+        keywords = "A_ft or A_fe" if kind == "fext" else "A_nt or A_ne"
+        raise SettingError(
+            Phrase(
+                "the settings give no {} amplitude ({} in a workbook). Give {}",
+                kind.upper(),
+                keywords,
+                Phrase("{--a-fext}" if kind == "fext" else "{--a-next}"),
+            )
+        )
+    weight = weighting(band.f_ghz, phy.fb_gbd, phy.ghz(ft), phy.ghz(phy.fr))
+    volts = crosstalk_noise_v(band, magnitude, weight, amplitude_v, phy.fb_gbd, convention)
+    return 1e3 * float(volts)
+
+
+def _grid_doubt(channel: Channel, band: Band) -> tuple[Notice, ...]:
+    own = channel.f_ghz[points_inside(channel.f_ghz, band.f_ghz[0], band.f_ghz[-1])]
+    if places_in(channel.f_ghz, band.f_ghz) is not None:
+        return ()
+    text = (
+        f"its frequency grid differs from the through file's ({len(own)} points in the band "
+        f"against {len(band.f_ghz)}), so its magnitude was interpolated"
+    )
+    return (doubt("step", text),)

@@ -1,0 +1,343 @@
+"""Fitted insertion loss, ILD and FOM_ILD of one channel, held against any limits."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from comtl.channels.channel import Channel
+from comtl.channels.fillers import unmeasured
+from comtl.channels.reading import Source
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
+from comtl.core.band import points_inside, require_transmission, select_band, short_edges
+from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
+from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.tables import HEAD, TAIL, Block, Column, Row, plain
+from comtl.files.csv_file import number_lines
+from comtl.files.output import write_text
+from comtl.metrics.base import Figure, Share
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane, margins
+from comtl.metrics.mask_traces import failure_marks, mask_traces
+from comtl.metrics.results import Judged
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept
+from comtl.phrases import Phrase
+from comtl.phy import describe
+from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
+from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
+from comtl.phy.models import Phy
+from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
+from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.margins import not_covered
+from comtl.verdict.mask_needs import mask_needs
+from comtl.verdict.needs import Needs
+from comtl.verdict.quantities import LABELS, Curve, measured_curve
+
+_DEEPEST_DB = 80.0
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class IldResult(Judged):
+    """One lane's figures, named as the command's columns, and its curves over the band."""
+
+    convention: str
+    points: int
+    fmin_ghz: float
+    fmax_ghz: float
+    clipped: bool
+    il_nyquist_db: float | None
+    fitted_il_nyquist_db: float | None
+    a0: float
+    a1: float
+    a2: float
+    a4: float
+    ild_min_db: float
+    ild_max_db: float
+    fom_ild_db: float
+    ild_rms: float  # the superseded figure
+    f_ghz: Floats = field(repr=False)
+    il_db: Floats = field(repr=False)
+    fitted_il_db: Floats = field(repr=False)
+    ild_db: Floats = field(repr=False)
+    weight: Floats = field(repr=False)
+
+
+def ild(
+    source: Source,
+    *,
+    phy: str | Phy = DEFAULT_PHY,
+    ports: Lanes = None,
+    modes: Modes = None,
+    convention: str = DEFAULT_CONVENTION,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> IldResult:
+    """Fitted loss, ILD and FOM_ILD (93A-53 to 93A-55) of a path, a `skrf.Network` or a Channel.
+
+    For a file with several lanes give `ports`, or use `ild_batch`.
+    """
+    return judge_only_lane(
+        Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention)),
+        ChannelSet(source),
+    )
+
+
+@dataclass(frozen=True)
+class Ild(Figure[IldResult]):
+    name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
+
+    quantities = ("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il")
+    share = Share(
+        {"il_nyquist_db": ".2f", "fom_ild_db": ".3f"}, aliases=("il", "loss", "fom", "fom_ild")
+    )
+
+    superseded: bool = False
+
+    @property
+    def loss_at_ghz(self) -> float:
+        """Where the limits on IL apply."""
+        stated_ghz = self.limits.il_at_ghz
+        return self.config.phy.nyquist_ghz if stated_ghz is None else stated_ghz
+
+    @property
+    def used_ghz(self) -> tuple[float, float]:
+        """The span of the band, Nyquist and the masks."""
+        phy = self.config.phy
+        edges = [
+            *phy.band_ghz,
+            phy.nyquist_ghz,
+            self.loss_at_ghz,
+            *(f for m in self.masks for f in m.band_ghz),
+        ]
+        return min(edges), max(edges)
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        phy, used = self.config.phy, self.used_ghz
+        fit = Needs(
+            of="FOM_ILD",
+            limits=("max_fom", "max_ild"),
+            used_ghz=used,
+            band_ghz=phy.band_ghz,
+            step_ghz=self.limits.step_ghz(*phy.band_ghz),
+            above_noise=True,
+            clips=True,
+        )
+        loss = Needs(
+            of=self.limits.label("max_il"),
+            limits=("max_il", "min_il"),
+            used_ghz=used,
+            band_ghz=(self.loss_at_ghz, self.loss_at_ghz),
+            step_ghz=fit.step_ghz,
+            quiet=True,
+        )
+        masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
+        return [fit, *([loss] if margins(self) else []), *masks]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
+        channel, phy = victim.through, self.config.phy
+        convention = CONVENTIONS[self.config.convention]
+        magnitude = np.abs(channel.sdd[:, 1, 0])
+        widen_to = _transmits(channel, magnitude) if convention.like_com else None
+        band = select_band(channel.f_ghz, *phy.band_ghz, widen_to)
+        require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
+        f, whole_il_db = band.f_ghz, loss_db(magnitude)
+        il_db = whole_il_db[band.points]
+        coefficients = fit_loss(f, magnitude[band.points], band.share_ghz)
+        fitted_db = fitted_loss_db(coefficients, f)
+        ild_db = il_db - fitted_db
+        weight = weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))
+        fitted_nyquist_db = None
+        if convention.like_com:
+            fitted_nyquist_db = _second_fit_db(channel.f_ghz, magnitude, phy.nyquist_ghz)
+        elif reaches(f, phy.nyquist_ghz):
+            fitted_nyquist_db = float(fitted_loss_db(coefficients, np.array(phy.nyquist_ghz)))
+        a0, a1, a2, a4 = coefficients.tolist()
+        result = IldResult(
+            file=channel.name,
+            ports=channel.ports,
+            convention=convention.name,
+            points=len(f),
+            fmin_ghz=float(f[0]),
+            fmax_ghz=float(f[-1]),
+            clipped=band.clipped,
+            il_nyquist_db=value_at(channel.f_ghz, whole_il_db, phy.nyquist_ghz),
+            fitted_il_nyquist_db=fitted_nyquist_db,
+            a0=a0,
+            a1=a1,
+            a2=a2,
+            a4=a4,
+            ild_min_db=float(ild_db.min()),
+            ild_max_db=float(ild_db.max()),
+            fom_ild_db=float(fom_ild_db(band, ild_db, weight, phy.fb_gbd, convention)),
+            ild_rms=float(superseded_ild_rms(band, ild_db, weight)),
+            f_ghz=f,
+            il_db=il_db,
+            fitted_il_db=fitted_db,
+            ild_db=ild_db,
+            weight=weight,
+        )
+        return replace(result, checks=self._checks(result, channel, evidence))
+
+    def _checks(self, result: IldResult, channel: Channel, evidence: Evidence) -> tuple[Check, ...]:
+        limits, worst = self.limits, int(np.abs(result.ild_db).argmax())
+        peak_db, peak_ghz = abs(float(result.ild_db[worst])), float(result.f_ghz[worst])
+        il_db = value_at(channel.f_ghz, channel.il_db, self.loss_at_ghz)
+        return (
+            *evidence.judge(limits, "max_fom", result.fom_ild_db),
+            *evidence.judge(limits, "max_il", il_db),
+            *evidence.judge(limits, "min_il", il_db),
+            *evidence.judge(limits, "max_ild", peak_db, peak_ghz),
+            *(self._check_mask(mask, result, channel, evidence) for mask in self.masks),
+        )
+
+    def _check_mask(
+        self, mask: Mask, result: IldResult, channel: Channel, evidence: Evidence
+    ) -> Check:
+        (low, high), (fit_low, fit_high) = mask.band_ghz, self.config.phy.band_ghz
+        beyond_fit = mask.quantity == "ild" and (low < fit_low or high > fit_high)
+        if beyond_fit and any(short_edges(result.f_ghz, low, high)):
+            reason = f"ILD exists only in the fitted band, {fit_low:.7g} to {fit_high:.7g} GHz"
+            return not_covered(mask.name, "dB", Phrase("{}. Change {--fmin} or {--fmax}", reason))
+        return evidence.judge_mask(mask, _curve(mask.quantity, result, channel))
+
+    @property
+    def wording(self) -> "IldWording":
+        return IldWording(self)
+
+    @property
+    def drawing(self) -> "IldDrawing":
+        return IldDrawing(self)
+
+
+class IldWording(Wording[Ild, IldResult]):
+    def columns(self) -> list[Column]:
+        limits = self.figure.limits
+        superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f")
+        return [
+            *HEAD,
+            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
+            Column(
+                "il_nyquist_db", "IL Nyq", "dB", ".4f", limits=(limits.min_il_db, limits.max_il_db)
+            ),
+            Column("fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f"),
+            *plain("a0", "a1", "a2", "a4"),
+            Column("ild_min_db", "ILD min", "dB", "z.2f"),
+            Column("ild_max_db", "ILD max", "dB", "z.2f"),
+            Column("fom_ild_db", "FOM_ILD", "dB", ".6f", worst="high", limits=(limits.max_fom_db,)),
+            *TAIL,
+            Column("convention"),
+            *([superseded] if self.figure.superseded else []),
+        ]
+
+    def known(self, item: ChannelSet) -> Row:
+        return {"convention": self.figure.config.convention}
+
+    def values(self) -> Row:
+        return describe.ild_values(self.figure.config.phy) | {
+            "convention": self.figure.config.convention
+        }
+
+    def heading(self) -> list[str]:
+        phy, convention = (
+            self.figure.config.phy,
+            describe.convention_text(self.figure.config.convention),
+        )
+        return [describe.ild_text(phy), f"{convention} Nyquist: {phy.nyquist_ghz:.10g} GHz."]
+
+    def brief(self) -> list[str]:
+        (low, high), convention = self.figure.config.phy.band_ghz, self.figure.config.convention
+        return [f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}."]
+
+    def details(self, result: IldResult) -> list[Block]:
+        used = f"{result.fmin_ghz:.7g} to {result.fmax_ghz:.7g} GHz"
+        return [f"The band is clipped to {used}."] if result.clipped else []
+
+
+class IldDrawing(Drawing[Ild, IldResult]):
+    def save(self, result: IldResult, path: Path) -> None:
+        names = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
+        write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
+
+    def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
+        lane, masks = victim.through, self.figure.masks
+        usual = ["il", "ild", "rl", *(["cl", "rlcd"] if lane.single_ended is not None else [])]
+        panels = []
+        for quantity in dict.fromkeys([*usual, *(mask.quantity for mask in masks)]):
+            curve = _curve(quantity, result, lane)
+            own, rules = self._scalars_drawn(quantity, result, curve)
+            drawn = mask_traces((mask for mask in masks if mask.quantity == quantity), curve)
+            shown = points_inside(curve.f_ghz, *self.figure.used_ghz)
+            lines = [Trace(curve.f_ghz[shown], curve.db[shown])]
+            if quantity == "rl":
+                lines = _each_end(lane, curve.f_ghz[shown])
+            if len(lines[0].x) or drawn:
+                panel = Panel(f"{LABELS[quantity]} (dB)", [*lines, *own, *drawn], rules)
+                group = (
+                    "Loss"
+                    if quantity in ("il", "ild")
+                    else "Reflections"
+                    if quantity == "rl"
+                    else "Mode conversion"
+                )
+                panels.append(
+                    replace(panel, group=group, downward=quantity not in ("ild", "cl_il"))
+                )
+        return panels
+
+    def _scalars_drawn(
+        self, quantity: str, result: IldResult, curve: Curve
+    ) -> tuple[list[Trace], list[Rule]]:
+        """The fit, the limits that are no masks, and the points that break those."""
+        most_db, at_ghz = (
+            self.figure.limits.max_ild_db,
+            np.array([self.figure.loss_at_ghz]),
+        )
+        if quantity == "ild" and most_db is not None:
+            rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
+            return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > most_db]), rules
+        if quantity != "il":
+            return [], []
+        traces = [Trace(result.f_ghz, result.fitted_il_db, "fitted loss", "dashed")]
+        for check in result.checks:
+            if check.name in ("max_il", "min_il"):
+                traces.append(
+                    Trace(
+                        at_ghz,
+                        np.array([self.figure.limits.scalar(check.name)]),
+                        check.name,
+                        "limit",
+                    )
+                )
+                traces += failure_marks(curve, at_ghz) if (check.margin or 0) < 0 else []
+        return traces, [Rule("Nyquist", x=self.figure.config.phy.nyquist_ghz)]
+
+
+def _each_end(lane: Channel, f_ghz: Floats) -> list[Trace]:
+    """Return loss, without its deepest nulls."""
+    losses = (np.minimum(loss_db(lane.sdd[:, end, end]), _DEEPEST_DB) for end in (0, 1))
+    return [
+        Trace(f_ghz, np.interp(f_ghz, lane.f_ghz, db), f"end {n}") for n, db in enumerate(losses, 1)
+    ]
+
+
+def _curve(quantity: str, result: IldResult, channel: Channel) -> Curve:
+    if quantity == "ild":
+        return Curve(result.f_ghz, result.ild_db)
+    return measured_curve(channel, quantity)
+
+
+def _transmits(channel: Channel, magnitude: Floats) -> Flags:
+    """All but the points that were not measured, and the DC point of an AC-coupled lane."""
+    blocked = (channel.f_ghz == 0) & (magnitude < 0.1 * magnitude[:2].max())
+    return np.asarray(~(unmeasured(channel)[:, 1, 0] | blocked))
+
+
+def _second_fit_db(f_ghz: Floats, magnitude: Floats, at_ghz: float) -> float | None:
+    """COM's fitted loss: from another fit, over the whole file, interpolated on the grid."""
+    coefficients = fit_loss(f_ghz, magnitude, np.gradient(f_ghz))
+    return value_at(f_ghz, fitted_loss_db(coefficients, f_ghz), at_ghz)

@@ -1,0 +1,347 @@
+"""Differential impedance against time from each end, as a reflectometer would show it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from comtl import units
+from comtl.channels.ends import read_ends
+from comtl.channels.fillers import unmeasured
+from comtl.channels.reading import Source
+from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
+from comtl.channels.roles import weak_through
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.core import timedomain
+from comtl.core.arrays import Floats
+from comtl.core.erl.echo import Record, filtered, record
+from comtl.display.plots import Panel, Trace
+from comtl.display.tables import HEAD, TAIL, Column, Row
+from comtl.errors import InputError, unknown
+from comtl.files.csv_file import number_lines
+from comtl.files.output import write_text
+from comtl.metrics.base import Figure, Share
+from comtl.metrics.drawing import Drawing
+from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.results import Judged
+from comtl.metrics.wording import Wording
+from comtl.notices import Accept
+from comtl.phrases import Phrase
+from comtl.phy.cells import Sheet
+from comtl.phy.erl import Probe, defines_erl
+from comtl.phy.keywords import filled
+from comtl.phy.limits import Check, Limits, detail_of, with_detail
+from comtl.settings.config import from_arguments
+from comtl.settings.phys import DEFAULT_PHY
+from comtl.touchstone.ports import Lanes, Modes
+from comtl.verdict.coverage import too_coarse
+from comtl.verdict.evidence import Evidence
+from comtl.verdict.needs import Needs
+from comtl.verdict.physics import reflects_all
+
+# That of 802.3ck's ERL
+_USUAL = Probe(
+    fb_gbd=53.125,
+    fr_ghz=39.84375,
+    samples_per_ui=32,
+    rise_ns=0.01,
+    tukey=True,
+    butterworth=True,
+    zt_ohm=50.0,
+)
+_HIGHEST_START_GHZ = 0.01  # above it a warning; above ten times that, no pass
+_OPEN = 0.9999  # the step's reflection is held to this, so that an open reads 2 Mohm
+_STATISTICS = ("min", "max", "mean")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TdrResult(Judged):
+    """Each end's impedance within the window, named as the command's columns, and its profile.
+
+    Times are round trips from the port, but for `delay_ns`. An end that is not there is None.
+    """
+
+    delay_ns: float | None  # one way; None without a through path
+    tmin_ns: float
+    tmax_ns: float
+    z11_min_ohm: float | None = None
+    z11_max_ohm: float | None = None
+    z11_mean_ohm: float | None = None
+    z22_min_ohm: float | None = None
+    z22_max_ohm: float | None = None
+    z22_mean_ohm: float | None = None
+    t_ns: Floats = field(repr=False)
+    z11_ohm: Floats | None = field(repr=False)
+    z22_ohm: Floats | None = field(repr=False)
+
+
+def tdr(
+    source: Source,
+    *,
+    rise_time_ps: float | None = None,
+    span_ns: float | None = None,
+    end: Literal[1, 2] | None = None,
+    legs: bool = False,
+    ports: Lanes = None,
+    modes: Modes = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+) -> TdrResult:
+    """The impedance profile, with a 10 ps edge and a span that fits the channel by default.
+
+    `limits` may hold `min_z_ohm` and `max_z_ohm`, and the window `tmin_ns` to `tmax_ns`.
+    """
+    config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict, accept)
+    return judge_only_lane(Tdr(config, rise_time_ps, span_ns, end, legs), ChannelSet(source))
+
+
+@dataclass(frozen=True)
+class Tdr(Figure[TdrResult]):
+    name, title, scalars = "tdr", "Impedance profile", ("min_z", "max_z")
+    share = Share(of_a_port=True)
+
+    rise_time_ps: float | None = None
+    span_ns: float | None = None
+    end: int | None = None
+    legs: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.end not in (None, 1, 2):
+            raise unknown("end", self.end, ("1", "2"))
+        _ = self.probe, units.TIME.check(self.span_ns or 0)
+
+    @cached_property
+    def _base(self) -> Probe:
+        """That of the PHY's ERL, if it has one."""
+        phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
+        if not defines_erl(sheet):
+            return _USUAL
+        return filled(
+            Probe, sheet, "tdr", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr), samples_per_ui=32
+        )
+
+    @cached_property
+    def probe(self) -> Probe:
+        """For a faster edge, the filters move up with it."""
+        if self.rise_time_ps is None:
+            return self._base
+        rise_ns = units.RISE_TIME.check(self.rise_time_ps) / 1e3
+        return replace(_scaled(self._base, max(self._base.rise_ns / rise_ns, 1)), rise_ns=rise_ns)
+
+    def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        mode = Sheet(self.config.phy.keywords).find("ERL")
+        legs = self.legs or (None if mode and mode.value == 2 else False)
+        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+
+    def needs(self, victim: Victim) -> list[Needs]:
+        base = self._base
+        edge_ghz = min(base.fr_ghz, base.fb_gbd) * base.rise_ns / self.probe.rise_ns
+        return [
+            Needs(
+                of="impedance",
+                limits=self.scalars,
+                used_ghz=(0, edge_ghz),
+                band_ghz=(10 * _HIGHEST_START_GHZ,) * 2,
+                step_ghz=self.limits.step_ghz(0, edge_ghz),
+                wanted_ghz=(_HIGHEST_START_GHZ, edge_ghz),
+                quantity=None,
+                ends=ends_of(victim, self.end),
+                round_trip_ns=math.inf,
+            )
+        ]
+
+    def analyse(self, victim: Victim, evidence: Evidence) -> TdrResult:
+        probe = self.probe
+        data = reflections(victim, probe.zt_ohm, self.end)
+        f = data.f_ghz
+        if f[-1] < min(probe.fr_ghz, probe.fb_gbd):  # a sweep that just stops would ring
+            probe = replace(probe, fb_gbd=float(f[-1]), fr_ghz=0.75 * float(f[-1]), tukey=True)
+        edge_ns = max(probe.rise_ns, 0.4 / probe.fr_ghz)
+        records = {end: _record(data, probe, end, end) for end in data.ends}
+        t_ns = records[data.ends[0]].round_trip_ns
+        delay_ns = None if victim.one_end or weak_through(f, data.sdd) else _delay_ns(data, probe)
+        if delay_ns is not None:
+            length_ns = 2 * delay_ns
+        elif _is_open_coupon(data):
+            length_ns = _open_end_ns(records[data.ends[0]], edge_ns)
+        else:
+            length_ns = max(map(_last_echo_ns, records.values()))
+        inset_ns = 2 * edge_ns if length_ns > 8 * edge_ns else 0
+        tmin_ns = inset_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
+        tmax_ns = self.limits.tmax_ns or min(max(length_ns - inset_ns, edge_ns), t_ns[-1])
+        window = (t_ns >= tmin_ns) & (t_ns <= tmax_ns)
+        if not window.any():
+            raise InputError(
+                Phrase(
+                    "no sample lies from {:.4g} to {:.4g} ns, in a record of {:.4g} ns. Check "
+                    "{--tmin} and {--tmax}",
+                    tmin_ns,
+                    tmax_ns,
+                    t_ns[-1],
+                )
+            )
+        profiles = {end: one.impedance_ohm(_OPEN) for end, one in records.items()}
+        if tmax_ns > t_ns[-1]:
+            finding = f"the record ends at {t_ns[-1]:.4g} ns, inside the window"
+            evidence.add("min_z", too_coarse(finding, 1 / (tmax_ns + 1)))
+        shown = t_ns <= (self.span_ns or max(1.1 * length_ns + 10 * edge_ns, tmax_ns))
+        statistics: dict[str, Any] = {
+            f"z{e}{e}_{name}_ohm": float(getattr(z[window], name)())
+            for e, z in profiles.items()
+            for name in _STATISTICS
+        }
+        inside = {end: z[window] for end, z in profiles.items()}
+        return TdrResult(
+            file=data.channel.name,
+            ports=data.channel.ports,
+            delay_ns=delay_ns,
+            tmin_ns=float(tmin_ns),
+            tmax_ns=float(tmax_ns),
+            **statistics,
+            checks=self._checks(t_ns[window], inside, evidence),
+            t_ns=t_ns[shown],
+            z11_ohm=profiles[1][shown] if 1 in profiles else None,
+            z22_ohm=profiles[2][shown] if 2 in profiles else None,
+        )
+
+    def _checks(
+        self, t_ns: Floats, profiles: dict[int, Floats], evidence: Evidence
+    ) -> tuple[Check, ...]:
+        checks, z = [], np.array(list(profiles.values()))
+        for name, place in (("min_z", z.argmin()), ("max_z", z.argmax())):
+            row, i = divmod(int(place), len(t_ns))
+            where = f" (from end {list(profiles)[row]}, at {t_ns[i]:.4g} ns)"
+            for check in evidence.judge(self.limits, name, float(z[row, i])):
+                located = with_detail(check, Phrase("{}{}", detail_of(check), where))
+                checks.append(check if check.margin is None else located)
+        return tuple(checks)
+
+    @property
+    def wording(self) -> "TdrWording":
+        return TdrWording(self)
+
+    @property
+    def drawing(self) -> "TdrDrawing":
+        return TdrDrawing(self)
+
+
+class TdrWording(Wording[Tdr, TdrResult]):
+    def columns(self) -> list[Column]:
+        limits = {
+            "min": (self.figure.limits.min_z_ohm,),
+            "max": (self.figure.limits.max_z_ohm,),
+            "mean": (),
+        }
+        return [
+            *HEAD,
+            *(
+                Column(f"z{ends}_{name}_ohm", f"Z{ends}", name, ".2f", limits=limits[name])
+                for ends in (11, 22)
+                for name in _STATISTICS
+            ),
+            Column("delay_ns", "Delay", "ns", ".4f", optional=True),
+            Column("tmin_ns", "From", "ns", ".3f", optional=True),
+            Column("tmax_ns", "To", "ns", ".3f", optional=True),
+            *TAIL,
+        ]
+
+    def values(self) -> Row:
+        window = {"tmin_ns": self.figure.limits.tmin_ns, "tmax_ns": self.figure.limits.tmax_ns}
+        return {
+            **vars(self.figure.probe),
+            "span_ns": self.figure.span_ns,
+            **window,
+            "end": self.figure.end,
+            "legs": self.figure.legs,
+        }
+
+    def heading(self) -> list[str]:
+        return [
+            f"Differential impedance in ohm, within the window: {probe_text(self.figure.probe)}.",
+            "The window is in round trips, and the delay is one way.",
+        ]
+
+
+class TdrDrawing(Drawing[Tdr, TdrResult]):
+    def caption(self) -> str:
+        return f"{self.figure.title}, rise time {self.figure.probe.rise_ns * 1e3:g} ps"
+
+    def save(self, result: TdrResult, path: Path) -> None:
+        columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
+        absent = np.full(len(result.t_ns), np.nan)
+        write_text(
+            path,
+            number_lines({k: absent if v is None else v for k, v in columns.items()}),
+            force=True,
+        )
+
+    def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:
+        window = np.array([result.tmin_ns, result.tmax_ns])
+        given = ((name, self.figure.limits.scalar(name)) for name in self.figure.scalars)
+        limits = [
+            Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
+        ]
+        return [
+            Panel(
+                f"Impedance from end {end} (ohm)",
+                [Trace(result.t_ns, np.minimum(z, 400)), *limits],
+                x_label="Round trip (ns)",
+                group="Reflections",
+            )
+            for end, z in ((1, result.z11_ohm), (2, result.z22_ohm))
+            if z is not None
+        ]
+
+
+def _scaled(probe: Probe, factor: float) -> Probe:
+    return replace(probe, fb_gbd=probe.fb_gbd * factor, fr_ghz=probe.fr_ghz * factor)
+
+
+def _record(data: Reflections, probe: Probe, to_end: int, from_end: int) -> Record:
+    response = filtered(data.f_ghz, data.sdd[:, to_end - 1, from_end - 1], probe)
+    whole = record(data.f_ghz, response, probe, data.step_hz, plain=True, cut=-1)
+    if len(whole.h) < 2:
+        raise InputError(
+            "the step is so coarse that the record ends before the edge. Measure with a finer one"
+        )
+    return whole
+
+
+def _delay_ns(data: Reflections, probe: Probe) -> float:
+    """The peak of the through's impulse response, with no filter that would skew it."""
+    through = _record(data, replace(probe, butterworth=False), 2, 1)
+    return max(float(through.round_trip_ns[np.abs(through.h).argmax()]), 0)
+
+
+def _last_echo_ns(reflection: Record) -> float:
+    """Of those above a tenth of the largest, in the record's first half."""
+    sizes = np.abs(timedomain.pulse(reflection.h, reflection.probe.samples_per_ui))[
+        : len(reflection.h) // 2
+    ]
+    return float(reflection.round_trip_ns[np.flatnonzero(sizes >= 0.1 * sizes.max())[-1]])
+
+
+def _is_open_coupon(data: Reflections) -> bool:
+    """A line that was probed at one end alone, and ends in an open or a short.
+
+    Where both ends were measured, such a reflection is a break.
+    """
+    end = data.ends[0]
+    other_end = unmeasured(data.channel)[:, 2 - end, 2 - end]
+    return bool(len(data.ends) == 1 and other_end.all() and reflects_all(data.f_ghz, data.at(end)))
+
+
+def _open_end_ns(reflection: Record, edge_ns: float) -> float:
+    """When the far end starts to show: the edge's ringing runs ahead of its largest echo."""
+    largest = int(np.abs(reflection.h[: len(reflection.h) // 2]).argmax())
+    step = np.abs(np.cumsum(reflection.h[: largest + 1]))
+    slopes = np.abs(reflection.h[: largest + 1])
+    quiet = np.flatnonzero((slopes < 0.02 * slopes[-1]) & (step < 0.5))
+    start = int(quiet[-1]) if len(quiet) else 0
+    return max(float(reflection.round_trip_ns[start]) - 2 * edge_ns, 0)

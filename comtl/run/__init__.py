@@ -1,0 +1,1 @@
+"""A metric over many channel sets, and what is checked across them."""

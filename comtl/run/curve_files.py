@@ -1,0 +1,85 @@
+"""--curves: a CSV file for each lane and plot, at full resolution."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from comtl.core.arrays import Floats
+from comtl.display.plots import Panel
+from comtl.files.content import plain_name
+from comtl.files.csv_file import number_lines, row_lines
+from comtl.files.output import make_folder, write_text
+
+
+@dataclass(frozen=True)
+class CurveFiles:
+    """Their names are STEM.PLOT.csv. Where stems repeat, each has its folders below `top` too."""
+
+    folder: Path
+    top: str | None = None
+
+    @classmethod
+    def of(cls, folder: Path, sources: Sequence[str]) -> "CurveFiles":
+        stems = Counter(plain_name(source).stem.casefold() for source in sources)
+        if max(stems.values(), default=1) == 1:
+            return cls(folder)
+        shared = os.path.commonprefix(list(sources))  # noqa: RUF071  (cut back to a folder here)
+        return cls(folder, shared[: max(shared.rfind("/"), shared.rfind(os.sep)) + 1])
+
+    def _stem(self, source: str) -> str:
+        if self.top is None:
+            return plain_name(source).stem
+        return re.sub(
+            r"[/\\:]+", "_", str(plain_name(source.removeprefix(self.top)).with_suffix(""))
+        )
+
+    def planned(self, sources: Sequence[str]) -> list[tuple[Path, str]]:
+        """A name for each source, to show a clash; and each file there that one might replace."""
+        writers = [(self._stem(source), source) for source in sources]
+        planned = [(self.folder / f"{stem}.PLOT.csv", source) for stem, source in writers]
+        owners = {stem.casefold(): source for stem, source in writers}
+        for name in os.listdir(self.folder) if os.path.isdir(self.folder) else []:
+            parts = name.casefold().split(".")
+            starts = (".".join(parts[:count]) for count in range(1, len(parts) - 1))
+            if parts[-1] == "csv" and (owner := next(filter(None, map(owners.get, starts)), None)):
+                planned.append((self.folder / name, owner))
+        return planned
+
+    def write(self, panels: Sequence[Panel], source: str, ports: str, variant: str) -> None:
+        """`ports` and `variant` tell apart the rows of one file."""
+        make_folder(self.folder)
+        marks = [
+            f"ports_{ports.replace(',', '-')}" * bool(ports),
+            re.sub(r"[^-\w.=]+", "_", variant),
+        ]
+        for panel in panels:
+            name = ".".join([self._stem(source), *filter(None, marks), _slug(panel.title), "csv"])
+            write_text(self.folder / name, _lines(panel.whole or panel), force=True)
+
+
+def _slug(label: str) -> str:
+    return "_".join(re.findall(r"\w+", label.lower().replace("%", "pct")))
+
+
+def _lines(panel: Panel) -> Iterator[str]:
+    """A curve has a column for its x only where that differs from the first curve's."""
+    x_name, y_name = _slug(panel.x_label), _slug(panel.y_label)
+    if panel.bars:
+        return row_lines([y_name, x_name], ({y_name: name, x_name: x} for name, x in panel.bars))
+    unit = _slug(panel.y_label.partition(" (")[2])
+    first, *_ = curves = [trace for trace in panel.traces if trace.style in ("line", "dashed")]
+    columns: dict[str, Floats] = {x_name: first.x}
+    for trace in curves:
+        label = _slug(trace.label)
+        if not np.array_equal(trace.x, first.x, equal_nan=True):
+            columns[f"{label}_{x_name}"] = trace.x
+        columns[_slug(f"{label} {unit}") if label else y_name] = trace.y
+    rows = max(map(len, columns.values()))
+    return number_lines(
+        {name: np.r_[x, np.full(rows - len(x), np.nan)] for name, x in columns.items()}
+    )

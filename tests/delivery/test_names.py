@@ -1,0 +1,165 @@
+"""Sorting files into sets by their names alone."""
+
+from pathlib import Path
+
+import pytest
+
+from comtl.delivery.sorting import by_name, spoilt_by
+from comtl.run.copies import copied
+
+REAL = [
+    ("CA_19p75dB_thru", ["CA_19p75dB_fext1", "CA_19p75dB_fext7"], ["CA_19p75dB_next8"]),
+    ("CA_10dB_thru", ["CA_10dB_fext1"], []),
+    ("C2M__Z100_IL14_THRU", ["C2M__Z100_IL14_FEXT1"], ["C2M__Z100_IL14_NEXT4"]),
+    ("C2M__Z100_IL1_THRU", [], ["C2M__Z100_IL1_NEXT4"]),
+    ("TEC_W27in_THRU_G14G15_07202016", ["TEC_W27in_FEXT_G17G18_to_G14G15_07212016"], []),
+    ("TEC_W27in_THRU_G17G18_07212016", ["TEC_W27in_FEXT_G14G15_to_G17G18_07202016"], []),
+    ("KR_400mm_thru1", ["KR_400mm_xtalk1_Fext"], ["KR_400mm_xtalk4_Next"]),
+    ("pcb_hst_S4_20_t", ["pcb_hst_S4_20_f1"], ["pcb_hst_S4_20_n1"]),
+    ("DPO_4in_Meg7_THRU", ["DPO_4in_Meg7_FENG1415"], ["DPO_4in_Meg7_NENF89"]),
+    ("nextgen_thru", ["nextgenFext1"], []),
+    ("cable9", [], ["cable9 NEXT 2"]),
+    ("coupon_n1", [], []),
+    ("one/victim_thru", ["one/fext_2"], ["one/next_1"]),
+    ("two/SerDes_Demo_02_Thru", ["two/FCI_CC_Long_Link_Pair_2_to_Pair_9_FEXT"], []),
+    ("three/lane", ["three/FEXT/a"], ["three/NEXT/a"]),
+]
+
+
+def test_real_names_find_their_sets_in_one_delivery():
+    delivery = by_name(sorted(f"{n}.s4p" for t, fext, near in REAL for n in (t, *fext, *near)))
+    found = {
+        one.through[:-4]: [
+            [a.source[:-4] for a in one.aggressors if a.kind == k] for k in ("fext", "next")
+        ]
+        for one in delivery.sets
+    }
+    assert (found, delivery.unplaced) == ({t: [fext, near] for t, fext, near in REAL}, {})
+
+
+@pytest.mark.parametrize(
+    ("names", "why", "spoilt"),
+    [
+        ("a_thru a_fext1 b_fext1", "fits no", 0),
+        ("a_thru b_thru fext1", "several", 2),
+        ("a_thru1 a_thru2 a_fext1", "several", 2),
+        ("a_thru b_thru a_xtalk1", "whether FEXT or NEXT", 1),
+        ("a_thru a_fext_next", "whether FEXT or NEXT", 1),
+        ("a_thru a_fext1 aa_next1", "fits no", 1),
+        ("lane1_thru lane2_fext1", "fits no", 1),
+        ("L2_thru L2_L1_next", "fits no", 1),
+        ("L1_thru L2_thru L2_L1_next", "several", 2),
+        ("c1/a_thru c1/other/a_fext1", "fits no", 1),
+        ("cable_1_thru cable_1_fext_1 cable_2_next_1", "fits no", 1),
+        ("sn_100001_thru sn_100001_fext1 sn_100002_fext1", "twice", 1),
+        ("a_thru a_fext1 a_fext1.s4p.gz", "twice", 1),
+    ],
+)
+def test_a_crosstalk_file_without_one_place_is_an_error(names, why, spoilt):
+    files = [name if "." in name else f"{name}.s4p" for name in names.split()]
+    delivery = by_name(files)
+    assert why in delivery.unplaced[files[-1]]
+    assert len(delivery.unplaced) == 1
+    assert len(delivery.spoilt) == spoilt
+    assert spoilt or files[-1] in delivery.sets[0].doubts[0]
+
+
+@pytest.mark.parametrize(
+    "sets",  # each is a through, then its aggressors
+    [
+        "K_wXTALK_10_thru K_wXTALK_10_fext1; K_wXTALK_11_thru K_wXTALK_11_fext1",
+        "C_withXtalk_1 C_withXtalk_1_next1; C_thru_withXtalk_2 C_next1_withXtalk_2",
+        "NextGen_4in_THRU NextGen_4in_FEXT1; Next_Gen_8in Next_Gen_8in_NEXT1",
+        "Pair_9_Thru Pair_2_to_Pair_9_FEXT; Pair_2_Thru Pair_9_to_Pair_2_FEXT; Pair_5_Thru",
+        "L1_thru L2_NEXT_to_L1; L2_thru L1_NEXT_to_L2",
+        "L1_thru L1_fext_from_L2; L2_thru L2_fext_from_L1",
+        "lane1_thru lane1_fext_lane2; lane2_thru lane2_fext_lane1",
+        "P1TX1_P2RX1_THRU P1TX2_P2RX1_FEXT P2TX2_P2RX1_NEXT; P1TX2_P2RX2_THRU P1TX1_P2RX2_FEXT",
+        "P1_TX1_P2_RX1_thru P2_TX2_P2_RX1_next; P2_TX1_P1_RX1_thru P1_TX2_P1_RX1_next",
+        "thru_TX1RX1 fext_TX2RX1; thru_TX2RX2 fext_TX1RX2",
+        "RX1_TX1_thru RX1_TX2_fext; RX2_TX2_thru RX2_TX1_fext",
+        "A2B2_C2D2_THRU_1in A1B1_C2D2_FEXT_1in; A2B2_C2D2_THRU_12in A1B1_C2D2_FEXT_12in",
+        "New_THRU/B2_A2B2_C2D2_THRU New_FEXT/B2_RC5_A1B1_C2D2_FEXT",
+        "c1/c1_thru c1/xtalk/FEXT/c1_1 c1/xtalk/NEXT/c1_1",
+        "cable_IL pair2_FEXT pair3_NEXT; diff_2xthru",
+        "Thru_0.5m FEXT1_0.5m; Thru_1.5m FEXT1_1.5m",
+        "Thru_12 FEXT1_12; Thru_20 FEXT1_20",
+        "link_thru1 link_fext1_1 link_fext1_2; link_thru2 link_fext2_1 link_fext2_2",
+        "Case4_20_T_D13 Case4_20_F_D13 Case4_20_N1_D13",
+        "sn_100001_thru sn_100001_fext1; sn_100002_thru sn_100002_fext1",
+        "cable cable_fext1; cable_long cable_long_fext1",
+        "a_thru.s4p.zip/a_thru a_fext1.s4p.zip/a_fext1",
+    ],
+)
+def test_an_aggressor_joins_the_through_with_its_receiver(sets):
+    wanted = {own[0]: sorted(own[1:]) for own in map(str.split, sets.split(";"))}
+    delivery = by_name(sorted(f"{name}.s4p" for name in sets.replace(";", "").split()))
+    found = {s.through[:-4]: sorted(a.source[:-4] for a in s.aggressors) for s in delivery.sets}
+    assert (found, delivery.unplaced) == (wanted, {})
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "a_thru_A1 a_fext_B1_to_A1 a_fext_A1_to_B1",
+        "thru_Tx7_to_Rx7 fext_Tx6_to_Rx7 fext_Tx7_to_Rx6",
+        "Pair_2_Thru Pair_2_to_Pair_9_FEXT",
+        "P1TX2_P2RX2_thru P1TX2_P2RX1_fext",
+    ],
+)
+def test_crosstalk_into_a_missing_victim_joins_no_neighbour(names):
+    files = [f"{name}.s4p" for name in names.split()]
+    delivery = by_name(files)
+    assert (list(delivery.unplaced), delivery.spoilt) == (files[-1:], {})
+
+
+@pytest.mark.parametrize(
+    ("names", "spoilt"),  # the last is crosstalk that has no through in its folder
+    [
+        ("x/a_thru x/b_thru y/c_thru x/c_fext1", "x/a_thru x/b_thru"),  # those beside it
+        ("x/a_thru y/z/c_thru w/v/c_fext1", "y/z/c_thru"),  # else those that its name fits
+        ("x/a_thru y/b_thru x/z/c_fext1", "x/a_thru"),  # else those above
+        ("x/z/a_thru y/b_thru x/c_fext1", "x/z/a_thru"),  # or below
+        ("x/y/a_thru w/v/b_thru x/z/c_fext1", "x/y/a_thru"),  # else in the folders beside it
+        ("x/y/a_thru w/v/c_fext1", ""),
+        ("Pair_2_Thru other_thru Pair_2_to_Pair_9_FEXT", "other_thru"),
+    ],
+)
+def test_the_sets_that_may_own_a_stray_aggressor(names, spoilt):
+    delivery = by_name([str(Path(f"{name}.s4p")) for name in names.split()])
+    assert sorted(delivery.spoilt) == [str(Path(f"{name}.s4p")) for name in spoilt.split()]
+
+
+@pytest.mark.parametrize(
+    ("folders", "doubted"),
+    [
+        (("x", "x", "x"), "a"),
+        (("x/1", "x/2", "x/3"), "a"),
+        (("x/1", "y/2", "y/3"), ""),
+        (("x/1", "x/1", "x/2"), ""),  # c is of another lot
+    ],
+)
+def test_a_set_is_held_against_its_siblings(folders, doubted):
+    a, b, c = (Path(folder, name) for folder, name in zip(folders, "abc", strict=True))
+    files = [f"{one}_{role}.s4p" for one in (a, b, c) for role in ("thru", "fext1")]
+    more = (
+        f"{one}_{role}.s4p" for one in (b, c)[folders[1] == "x/1" :] for role in ("fext2", "next1")
+    )
+    sets = by_name([*files, *more]).sets
+    assert "".join(Path(s.through).name[0] * len(s.doubts) for s in sets) == doubted
+
+
+@pytest.mark.parametrize(("lost", "spoilt"), [("x/a_extra", "x/a"), ("x/odd", "x/a x/b")])
+def test_a_file_that_proves_to_be_crosstalk_spoils_the_sets_that_it_may_belong_to(lost, spoilt):
+    def path(name):
+        return str(Path(f"{name}.s4p"))
+
+    sets = by_name([path(name) for name in ("x/a", "x/b", "y/a", lost)]).sets
+    assert sorted(spoilt_by([path(lost)], sets)) == list(map(path, spoilt.split()))
+
+
+def test_copies_are_doubted_in_every_file_that_has_them():
+    doubts = copied([("a", "1"), ("b", "1"), ("c", "1"), ("d", "2"), ("d", "2"), ("e", None)])
+    assert [file for file, _ in doubts] == ["a", "b", "c"]
+    assert "that of b and 1 more, so" in doubts["a", "1"].finding
+    assert "that of a, so" in copied([("a", "1"), ("b", "1")])["b", "1"].finding
