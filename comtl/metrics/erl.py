@@ -322,7 +322,7 @@ class ErlWording(Wording[Erl, ErlResult]):
         fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, N {gate.length_ui:g} UI, "
-            f"N_bx {gate.reach_ui:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
+            f"N_bx {gate.n_bx:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
             f"{probe_text(self.figure.probe)}.",
             "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
             "the gate." + self._ends_text(),

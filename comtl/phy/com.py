@@ -53,7 +53,7 @@ class Link(Signal):
     """All but the packages, the equalisers and the receiver."""
 
     threshold_db: float | None = keyword("COM Pass threshold", number(-1e4, 1e4, "dB"), None)
-    level_mismatch: float = keyword("R_LM", number(0.1, 1))
+    r_lm: float = keyword("R_LM", number(0.1, 1))
     f_min_ghz: float = keyword("f_min", number(0, 100, "GHz"))
     step_ghz: float = keyword("Delta_f", number(0, 100, "GHz"))
     f_limit: float | None = keyword("flim", number(1e-3, 1e15, "Hz, or GHz below 1000"), None)
@@ -73,8 +73,8 @@ class Link(Signal):
     raised_cosine: bool = keyword("Raised_Cosine", switch, False)
     cosine_start_hz: float | None = keyword("RC_Start", number(0, 1e13, "Hz"), None)
     cosine_end_hz: float | None = keyword("RC_end", number(0, 1e13, "Hz"), None)
-    steady_before_ui: int = keyword("D_p", whole(0, 10_000), 4)  # the span of v_f
-    steady_after_ui: int = keyword("N_v", whole(0, 100_000), 0, also="N_b")
+    d_p: int = keyword("D_p", whole(0, 10_000), 4)  # the span of v_f
+    n_v: int = keyword("N_v", whole(0, 100_000), 0, also="N_b")
 
     def __post_init__(self) -> None:
         if not self.raised_cosine:
@@ -105,9 +105,9 @@ class Link(Signal):
         return limit if limit < 1000 else limit / 1e9
 
     @property
-    def signal_share(self) -> float:
+    def a_s_per_cursor(self) -> float:
         """A_s over the cursor's value."""
-        return self.level_mismatch / (self.levels - 1)
+        return self.r_lm / (self.levels - 1)
 
     @property
     def jitter_variance(self) -> float:
@@ -119,20 +119,20 @@ class Equalisers:
     """The lists that the search goes through."""
 
     tx_lists: tuple[tuple[int, Numbers], ...]  # each tap but c(0), the earliest first
-    main_floor: float = keyword("c(0)", number(0, 1))
+    c0_min: float = keyword("c(0)", number(0, 1))
     g_db: Numbers = keyword("g_DC", _GAINS)
     zero_ghz: Numbers = keyword("f_z", _CORNERS)
     pole1_ghz: Numbers = keyword("f_p1", _CORNERS)
     pole2_ghz: Numbers = keyword("f_p2", _CORNERS)
     g2_db: Numbers = keyword("g_DC_HP", _GAINS, ())
-    low_ghz: Numbers = keyword("f_HP_PZ", _CORNERS, ())
+    f_hp_pz_ghz: Numbers = keyword("f_HP_PZ", _CORNERS, ())
     gain_ranges_db: Rows = keyword("G_Qual", matrix(-100, 40, "dB"), ())
     thresholds_db: Numbers = keyword("G2_Qual", _GAINS, ())
-    most_total_db: float = keyword("GDC_MIN", number(-200, 80, "dB"), 0.0)  # 0: no limit
+    g_dc_sum_max_db: float = keyword("GDC_MIN", number(-200, 80, "dB"), 0.0)  # 0: no limit
 
     def __post_init__(self) -> None:
         ranges, thresholds = self.gain_ranges_db, self.thresholds_db
-        if (ranges or thresholds or self.most_total_db) and not self.g2_db:
+        if (ranges or thresholds or self.g_dc_sum_max_db) and not self.g2_db:
             raise SettingError("G_Qual, G2_Qual and GDC_MIN need a second stage. Give g_DC_HP")
         are_pairs = all(len(row) == 2 for row in ranges)
         if not (are_pairs and len(ranges) == len(thresholds) == len(set(thresholds))):
@@ -145,7 +145,7 @@ class Equalisers:
         """Whether this pair of the CTLE's gains is searched."""
         if g2_db is None:
             return True
-        if self.most_total_db and g_db + g2_db > self.most_total_db + 1e-9:
+        if self.g_dc_sum_max_db and g_db + g2_db > self.g_dc_sum_max_db + 1e-9:
             return False
         if not self.thresholds_db:
             return True
@@ -175,20 +175,20 @@ def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
 class Taps:
     """What both receivers have: a DFE, and floating banks."""
 
-    fixed: int = keyword("N_b", whole(0, 1000))
-    first_most: float = keyword("b_max(1)", number(*_TAP_LIMIT))
-    first_least: float | None = keyword("b_min(1)", number(*_TAP_LIMIT), None)
+    n_b: int = keyword("N_b", whole(0, 1000))
+    b_max_1: float = keyword("b_max(1)", number(*_TAP_LIMIT))
+    b_min_1: float | None = keyword("b_min(1)", number(*_TAP_LIMIT), None)
     banks: int = keyword("N_bg", whole(0, 50), 0)
     bank_taps: int = keyword("N_bf", whole(0, 100), 6)
     floating_span: int | None = keyword("N_f", whole(0, 2000), None)
-    floating_most: float = keyword("bmaxg", number(0, 100), 0.2)
+    bmaxg: float = keyword("bmaxg", number(0, 100), 0.2)
 
     @property
-    def first_limits(self) -> tuple[float, float]:
-        return -self.first_most if self.first_least is None else self.first_least, self.first_most
+    def b_1_limits(self) -> tuple[float, float]:
+        return -self.b_max_1 if self.b_min_1 is None else self.b_min_1, self.b_max_1
 
-    def require_room(self, fixed: int, needed: int) -> None:
-        room = (self.floating_span or self.fixed) - fixed
+    def require_banks_fit(self, fixed: int, needed: int) -> None:
+        room = (self.floating_span or self.n_b) - fixed
         if self.banks and not (self.bank_taps and room >= needed):
             raise SettingError(
                 f"{self.banks} banks (N_bg) of {self.bank_taps} taps (N_bf) do not fit. "
@@ -200,38 +200,38 @@ class Taps:
 class Dfe(Taps):
     """The receiver of Annex 93A."""
 
-    later_most: Numbers = keyword("b_max(2..N_b)", numbers(*_TAP_LIMIT), (0.2,))
-    later_least: Numbers = keyword("b_min(2..N_b)", numbers(*_TAP_LIMIT), ())
+    b_max_2_on: Numbers = keyword("b_max(2..N_b)", numbers(*_TAP_LIMIT), (0.2,))
+    b_min_2_on: Numbers = keyword("b_min(2..N_b)", numbers(*_TAP_LIMIT), ())
     tail_start: int = keyword("N_tail_start", whole(0, 2000), 0)
-    tail_most: float = keyword("B_float_RSS_MAX", number(0, 100), 0.0)
-    crosstalk_ghz: float | None = keyword("f_2", number(0.01, 2000, "GHz"), None)
+    tail_rss_max: float = keyword("B_float_RSS_MAX", number(0, 100), 0.0)
+    f_2_ghz: float | None = keyword("f_2", number(0.01, 2000, "GHz"), None)
 
     def __post_init__(self) -> None:
-        self.require_room(self.fixed, self.banks * self.bank_taps)
+        self.require_banks_fit(self.n_b, self.banks * self.bank_taps)
         if any(least > most for least, most in zip(*self.limits, strict=True)):
             raise SettingError("a DFE tap's b_min is above its b_max. Exchange them")
 
     @property
     def span(self) -> int:
-        return (self.floating_span or self.fixed) if self.banks else self.fixed
+        return (self.floating_span or self.n_b) if self.banks else self.n_b
 
     @cached_property
     def limits(self) -> tuple[Numbers, Numbers]:
         """The lower and the upper limits of the fixed taps."""
-        count, each = max(self.fixed - 1, 0), "each tap from the second to N_b"
-        most = one_for_each("b_max(2..N_b)", self.later_most, count, each)
+        count, each = max(self.n_b - 1, 0), "each tap from the second to N_b"
+        most = one_for_each("b_max(2..N_b)", self.b_max_2_on, count, each)
         least = one_for_each(
-            "b_min(2..N_b)", self.later_least or tuple(-b for b in most), count, each
+            "b_min(2..N_b)", self.b_min_2_on or tuple(-b for b in most), count, each
         )
-        first = self.first_limits
-        return (first[0], *least)[: self.fixed], (first[1], *most)[: self.fixed]
+        first = self.b_1_limits
+        return (first[0], *least)[: self.n_b], (first[1], *most)[: self.n_b]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
     """The search for the noise that a receiver's tolerance test injects."""
 
-    asked: bool = keyword("RX_CALIBRATION", switch, False)
+    enabled: bool = keyword("RX_CALIBRATION", switch, False)
     step_v: float = keyword("Sigma BBN step", number(1e-7, 1, "V"), 0.005)
     high_pass_hz: float = keyword("f_hp", number(0, 1e13, "Hz"), 0.0)
     force_q: bool = keyword("Force BBN Q factor", switch, False)

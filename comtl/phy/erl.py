@@ -40,7 +40,7 @@ class Gate(Signal):
     threshold_db: float | None = keyword("ERL Pass threshold", number(-1e4, 1e4, "dB"), None)
     mode: int = keyword("ERL", whole(0, 2), 0)  # 2: a two-port file holds the legs of one port
     length_ui: float = keyword("N", number(1, 1e6, "UI"))
-    reach_ui: float = keyword("N_bx", number(0, 1e4, "UI"), also="N_b")
+    n_bx: float = keyword("N_bx", number(0, 1e4, "UI"), also="N_b")
     fixture_s: Numbers = keyword("fixture delay time", numbers(0, 1e-6, "seconds", (1, 2)))
     rho_x: float = keyword("rho_x", number(0, 1), 0.618)
     beta_hz: float = keyword("beta_x", number(0, 1e12, "Hz"), 0.0)

@@ -13,50 +13,51 @@ _MILLIVOLTS = number(-1e4, 1e4, "mV")
 
 @dataclass(frozen=True, kw_only=True)
 class EyeLimits:
-    to_module: bool = keyword("PHY", choice({"C2C": False, "C2M": True}), False, also="PMD_type")
-    least_mv: float = keyword("EH_min", _MILLIVOLTS, 0.0)
-    most_mv: float | None = keyword("EH_max", _MILLIVOLTS, None)
-    most_vec_db: float | None = keyword("VEC Pass threshold", number(-1e4, 1e4, "dB"), None)
+    is_c2m: bool = keyword("PHY", choice({"C2C": False, "C2M": True}), False, also="PMD_type")
+    eh_min_mv: float = keyword("EH_min", _MILLIVOLTS, 0.0)
+    eh_max_mv: float | None = keyword("EH_max", _MILLIVOLTS, None)
+    vec_max_db: float | None = keyword("VEC Pass threshold", number(-1e4, 1e4, "dB"), None)
 
     @property
     def are_judged(self) -> bool:
-        return self.to_module or self.least_mv != 0
+        return self.is_c2m or self.eh_min_mv != 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
     """The offsets from the cursor over which the eye's histograms are taken."""
 
-    half_mui: float = keyword("T_h", number(0, 500, "mUI"), 0.0, also="T_O")
-    test_mv: float = keyword("Min_VEO_Test", number(0, 1e4, "mV"), 0.0, also="EH_min_test")
+    half_width_mui: float = keyword("T_h", number(0, 500, "mUI"), 0.0, also="T_O")
+    eh_min_test_mv: float = keyword("Min_VEO_Test", number(0, 1e4, "mV"), 0.0, also="EH_min_test")
     samples_per_ui: int = keyword("samples_for_C2M", even(2, 1000), 100)
     weighting: str = keyword("Histogram_Window_Weight", choice(_WEIGHTS), "rectangle")
     sigma_ui: float = keyword("Qr", number(1e-6, 10, "UI"), 0.02, also="sigma_r")
-    sigmas: float | None = keyword("QL", number(1e-6, 1000), None)  # in its half width
+    ql: float | None = keyword("QL", number(1e-6, 1000), None)  # in its half width
 
     def __post_init__(self) -> None:
-        if self.half_mui and not 0 < self.reach < self.samples_per_ui / 2:
+        if self.half_width_mui and not 0 < self.half_width_samples < self.samples_per_ui / 2:
             raise SettingError(
-                f"T_O of {self.half_mui:g} mUI is {self.reach} of the {self.samples_per_ui} "
-                "samples in a UI (samples_for_C2M). Give one sample or more, and under half a UI"
+                f"T_O of {self.half_width_mui:g} mUI is {self.half_width_samples} of the "
+                f"{self.samples_per_ui} samples in a UI (samples_for_C2M). Give one sample or "
+                "more, and under half a UI"
             )
 
     @property
-    def reach(self) -> int:
+    def half_width_samples(self) -> int:
         """W, in samples."""
-        return math.floor(self.half_mui / 1000 * self.samples_per_ui)
+        return math.floor(self.half_width_mui / 1000 * self.samples_per_ui)
 
     @property
-    def leads_search(self) -> bool:
+    def optimises_eye(self) -> bool:
         """Whether the search is for the best eye, and not for the figure of merit of 93A."""
-        return self.half_mui > 0 and self.test_mv > 0
+        return self.half_width_mui > 0 and self.eh_min_test_mv > 0
 
     @property
     def weights(self) -> dict[int, float]:
         """For each offset; they sum to 1."""
-        if not (reach := self.reach):
+        if not (reach := self.half_width_samples):
             return {0: 1.0}
-        sigma = reach / (self.sigmas or self.half_mui / (1000 * self.sigma_ui))
+        sigma = reach / (self.ql or self.half_width_mui / (1000 * self.sigma_ui))
 
         def bell(x: float) -> float:
             return math.exp(-(x**2) / (2 * sigma**2))

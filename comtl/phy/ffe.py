@@ -26,31 +26,31 @@ def _offsets(cell: Cell) -> range:
 class Ffe(Taps):
     """The floating banks are the FFE's here, and the DFE has one tap."""
 
-    before: int = keyword("ffe_pre_tap_len", whole(1, 100))
-    after: int = keyword("ffe_post_tap_len", whole(1, 200))
-    before_most: float = keyword("ffe_pre_tap1_max", _LIMIT, 0.7)
-    after_most: float = keyword("ffe_post_tap1_max", _LIMIT, 0.7)
-    others_most: float = keyword("ffe_tapn_max", _LIMIT, 0.7)
-    anchor: int = keyword("ts_anchor", whole(1, 1))
+    pre_taps: int = keyword("ffe_pre_tap_len", whole(1, 100))
+    post_taps: int = keyword("ffe_post_tap_len", whole(1, 200))
+    pre_tap1_max: float = keyword("ffe_pre_tap1_max", _LIMIT, 0.7)
+    post_tap1_max: float = keyword("ffe_post_tap1_max", _LIMIT, 0.7)
+    tapn_max: float = keyword("ffe_tapn_max", _LIMIT, 0.7)
+    ts_anchor: int = keyword("ts_anchor", whole(1, 1))
     offsets: range = keyword("sample_adjustment", _offsets, range(1))
     window_ui: int = keyword("num_ui_RXFF_noise", even(16, 65536), 2048)
-    bits: int = keyword("N_qb", whole(0, 32), 0)
-    clip_chance: float | None = keyword("P_qc", number(1e-30, 0.2), None)
+    n_qb: int = keyword("N_qb", whole(0, 32), 0)
+    p_qc: float | None = keyword("P_qc", number(1e-30, 0.2), None)
     mlsd: bool = keyword("MLSE", switch, False, also="MLSD")
     added_noise_db: float | None = keyword("add_rx_noise", number(0, 20, "dB"), None)
     cdr_error_ratio: float = keyword("DER_CDR", number(1e-30, 1), 0.01)
-    by_distance: bool = keyword("Non-zero Local Search Method", switch, False)
+    nonzero_local_search: bool = keyword("Non-zero Local Search Method", switch, False)
 
     @property
     def span(self) -> int:
         """The latest tap's place."""
-        return (self.floating_span or self.fixed) if self.banks else self.after
+        return (self.floating_span or self.n_b) if self.banks else self.post_taps
 
     def check(self, link: Link, lists: Equalisers) -> None:
         """Refuse what does not fit together."""
-        self.require_room(self.after, self.banks * (2 * self.bank_taps - 1))
-        least, most = self.first_limits
-        corners = (lists.zero_ghz, lists.pole1_ghz, lists.pole2_ghz, lists.low_ghz)
+        self.require_banks_fit(self.post_taps, self.banks * (2 * self.bank_taps - 1))
+        least, most = self.b_1_limits
+        corners = (lists.zero_ghz, lists.pole1_ghz, lists.pole2_ghz, lists.f_hp_pz_ghz)
         faults = {
             "g_DC_HP is missing. Add it": not lists.g2_db,
             "f_z, f_p1, f_p2 and f_HP_PZ take one value each. Give that": max(map(len, corners))

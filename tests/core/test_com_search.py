@@ -37,18 +37,18 @@ def plain_cursor(p, start, most):
 
 
 def plain_taps(y, dfe):
-    low, high = (np.pad(np.array(limits), (0, dfe.span - dfe.fixed)) for limits in dfe.limits)
+    low, high = (np.pad(np.array(limits), (0, dfe.span - dfe.n_b)) for limits in dfe.limits)
     if dfe.banks:
-        gain = y**2 - np.maximum(abs(y) - dfe.floating_most, 0) ** 2
+        gain = y**2 - np.maximum(abs(y) - dfe.bmaxg, 0) ** 2
         width = dfe.bank_taps
-        gains = [gain[s : s + width].sum() for s in range(dfe.fixed, dfe.span - width + 1)]
+        gains = [gain[s : s + width].sum() for s in range(dfe.n_b, dfe.span - width + 1)]
         for start in place_banks(gains, dfe.banks, width):
-            bank = slice(dfe.fixed + start, dfe.fixed + start + width)
-            low[bank], high[bank] = -dfe.floating_most, dfe.floating_most
+            bank = slice(dfe.n_b + start, dfe.n_b + start + width)
+            low[bank], high[bank] = -dfe.bmaxg, dfe.bmaxg
     b = np.clip(y, low, high)
     tail = slice(dfe.tail_start - 1, None)
-    if dfe.tail_start and (rss := np.linalg.norm(b[tail])) > dfe.tail_most:
-        limit = abs(b[tail]) * dfe.tail_most / rss
+    if dfe.tail_start and (rss := np.linalg.norm(b[tail])) > dfe.tail_rss_max:
+        limit = abs(b[tail]) * dfe.tail_rss_max / rss
         b[tail] = np.clip(y[tail], -limit, limit)
     return b
 
@@ -69,7 +69,7 @@ def plain_search(paths, dfe):
         for values in product(*TAPS.values()):
             c = dict(zip(TAPS, values, strict=True)) | {0: 1 - np.abs(values).sum()}
             p = sum(tap * np.roll(q, k * M) for k, tap in c.items())
-            ts = plain_cursor(p, start, dfe.first_most if dfe.fixed else 0)
+            ts = plain_cursor(p, start, dfe.b_max_1 if dfe.n_b else 0)
             if c[0] < 0.6 - 1e-9 or ts is None:
                 continue
             p = np.pad(p, (0, max(ts + (dfe.span + 1) * M + 1 - len(p), 0)))

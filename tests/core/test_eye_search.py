@@ -45,7 +45,7 @@ def plain_height(p, merit, link, window, fed_back):
         samples = np.r_[left[at], link.dual_dirac_ui * slopes]
         noise = noise.plus(distribution.of_samples(samples, link.levels, dy))
         for histogram, x in zip(histograms, np.linspace(-1, 1, link.levels), strict=True):
-            move = round(link.level_mismatch * u[i0 + t] * x / dy)
+            move = round(link.r_lm * u[i0 + t] * x / dy)
             histogram[half + move + noise.bins] += weight * noise.masses
     lows = (histograms.cumsum(axis=1) > link.der).argmax(axis=1) - half
     highs = half - (histograms[:, ::-1].cumsum(axis=1) > link.der).argmax(axis=1)

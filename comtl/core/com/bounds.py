@@ -108,7 +108,7 @@ class Stage:
     def hopeful(self, batch: "Batch", ratio: float) -> Integers:
         """The settings that might reach `ratio` at some cursor: steps 1 and 2."""
         link, m = self.paths.link, self.paths.link.samples_per_ui
-        net = link.signal_share**2 / ratio - self.paths.tx_noise_ratio
+        net = link.a_s_per_cursor**2 / ratio - self.paths.tx_noise_ratio
         least_noise = self.steady + max(float((self.far @ batch.columns).min()), 0)
         last_cursor = self._window.shape[1] - self.dfe.span * m
         at = np.flatnonzero(net * self._envelope[:last_cursor] ** 2 >= least_noise)
@@ -155,9 +155,9 @@ class Stage:
         y = np.einsum("tc,tcu->cu", typical, samples)
         ratios = y[:, 1:] / np.maximum(np.abs(y[:, :1]), 1e-30) * np.sign(y[:, :1])
         k = ratios - _freest_taps(ratios, dfe)
-        pull = np.abs(k[:, dfe.fixed :])
-        most = np.maximum(*(k[:, : dfe.fixed] * limit for limit in _widest_limits(dfe))).sum(axis=1)
-        most += dfe.floating_most * (pull * _largest(pull, dfe.banks * dfe.bank_taps)).sum(axis=1)
+        pull = np.abs(k[:, dfe.n_b :])
+        most = np.maximum(*(k[:, : dfe.n_b] * limit for limit in _widest_limits(dfe))).sum(axis=1)
+        most += dfe.bmaxg * (pull * _largest(pull, dfe.banks * dfe.bank_taps)).sum(axis=1)
         main, pulled = samples[..., 0], np.einsum("tcu,cu->tc", samples[..., 1:], k)
         form = crossed(main, 2 * pulled - (2 * most + (k**2).sum(axis=1)) * main)
         form[:, np.abs(ratios).max(axis=1) > 100] = 0  # there, rounding would show
@@ -202,13 +202,13 @@ class Stage:
             left -= 1e-12 * energy  # for rounding
             noise = link.symbol_variance * left + main * self.paths.tx_noise_ratio
             noise += self.steady + np.maximum(tx_taps @ self.far, 0)
-            return np.where(main > 0, link.signal_share**2 * main / np.maximum(noise, 1e-300), 0)
+            return np.where(main > 0, link.a_s_per_cursor**2 * main / np.maximum(noise, 1e-300), 0)
 
 
 def _most_cancelled(ratios: Floats, dfe: Dfe) -> Floats:
     """No less than the ISI power that the DFE takes away, over the cursor's."""
-    fixed = ratios[:, : dfe.fixed]
-    left = fixed - np.clip(fixed, *dfe.limits) if dfe.fixed else fixed
+    fixed = ratios[:, : dfe.n_b]
+    left = fixed - np.clip(fixed, *dfe.limits) if dfe.n_b else fixed
     if dfe.tail_start:
         left[:, dfe.tail_start - 1 :] = 0  # the tail limit can release a forced tap
     cancelled = (fixed**2 - left**2).sum(axis=1)
@@ -223,7 +223,7 @@ def _most_cancelled(ratios: Floats, dfe: Dfe) -> Floats:
 
 def _widest_limits(dfe: Dfe) -> tuple[Floats, Floats]:
     """Of the fixed taps. The tail limit keeps a tap's size, but may change its sign."""
-    least, most = np.array(dfe.limits).reshape(2, dfe.fixed)
+    least, most = np.array(dfe.limits).reshape(2, dfe.n_b)
     if dfe.tail_start:
         tail = slice(dfe.tail_start - 1, None)
         most[tail] = np.maximum(np.abs(least[tail]), np.abs(most[tail]))
@@ -240,8 +240,8 @@ def _largest(sizes: Floats, count: int) -> Flags:
 
 def _freest_taps(ratios: Floats, dfe: Dfe) -> Floats:
     """The DFE if its floating taps could each go anywhere in the span."""
-    fixed, beyond = ratios[:, : dfe.fixed], ratios[:, dfe.fixed :]
-    floating = np.clip(beyond, -dfe.floating_most, dfe.floating_most)
+    fixed, beyond = ratios[:, : dfe.n_b], ratios[:, dfe.n_b :]
+    floating = np.clip(beyond, -dfe.bmaxg, dfe.bmaxg)
     floating *= _largest(np.abs(beyond), dfe.banks * dfe.bank_taps)
     return np.hstack([np.clip(fixed, *_widest_limits(dfe)), floating])
 

@@ -42,7 +42,7 @@ def costs(found: Solution) -> Costs:
     by_cause = replace(noise, samples=samples | {"jitter": noise.samples["jitter"]})
     levels = (
         _in_window(found, by_cause)
-        if found.eye and found.eye.window.reach
+        if found.eye and found.eye.window.half_width_samples
         else _at_cursor(by_cause)
     )
     db: dict[str, float | None] = {}

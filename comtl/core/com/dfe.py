@@ -33,7 +33,7 @@ def cursors(p: Floats, start: int, peaks: slice, dfe: Dfe, m: int) -> Integers:
     crossing = (peak - 1 - back)[rising]
     around = runs[rising, crossing - m]
     early, now, late = around[:, : 2 * m + 1], around[:, m : 3 * m + 1], around[:, 2 * m :]
-    uncancelled = np.maximum(late - (dfe.first_most if dfe.fixed else 0.0) * now, 0)
+    uncancelled = np.maximum(late - (dfe.b_max_1 if dfe.n_b else 0.0) * now, 0)
     found = np.full(len(p), NO_CURSOR)
     found[rising] = start + crossing + np.abs(early - uncancelled).argmin(axis=1)
     return found
@@ -52,18 +52,18 @@ class Feedback:
 def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
     """The DFE for the post-cursors y(1) to y(span), given over y(0) (93A-26)."""
     least, most = np.zeros((2, dfe.span))
-    least[: dfe.fixed], most[: dfe.fixed] = dfe.limits
+    least[: dfe.n_b], most[: dfe.n_b] = dfe.limits
     floating: list[int] = []
     if dfe.banks:
         starts = place_banks(bank_gains(ratios, dfe).tolist(), dfe.banks, dfe.bank_taps)
-        floating = sorted(dfe.fixed + start + i for start in starts for i in range(dfe.bank_taps))
-        least[floating], most[floating] = -dfe.floating_most, dfe.floating_most
+        floating = sorted(dfe.n_b + start + i for start in starts for i in range(dfe.bank_taps))
+        least[floating], most[floating] = -dfe.bmaxg, dfe.bmaxg
     taps, numbers = np.clip(ratios, least, most), tuple(place + 1 for place in floating)
     tail = slice(dfe.tail_start - 1 if dfe.tail_start else dfe.span, None)
     rss = float(np.sqrt(taps[tail] @ taps[tail]))
-    if rss == 0 or rss < dfe.tail_most:
+    if rss == 0 or rss < dfe.tail_rss_max:
         return Feedback(taps, least, most, numbers)
-    bound = np.abs(taps[tail]) * dfe.tail_most / rss
+    bound = np.abs(taps[tail]) * dfe.tail_rss_max / rss
     taps[tail] = np.clip(ratios[tail], -bound, bound)
     if dfe.banks:  # otherwise the script goes on with the limits from before
         least[tail], most[tail] = -bound, bound
@@ -72,8 +72,8 @@ def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
 
 def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:
     """The ISI power that a bank would cancel, for each start after the fixed taps."""
-    beyond = ratios[..., dfe.fixed :]
-    gains = beyond**2 - np.maximum(np.abs(beyond) - dfe.floating_most, 0) ** 2
+    beyond = ratios[..., dfe.n_b :]
+    gains = beyond**2 - np.maximum(np.abs(beyond) - dfe.bmaxg, 0) ** 2
     starts = gains.shape[-1] - dfe.bank_taps + 1
     return np.asarray(sum(gains[..., i : i + starts] for i in range(dfe.bank_taps)))
 

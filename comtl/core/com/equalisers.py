@@ -110,9 +110,9 @@ class Grid:
         lists = self.lists
         named = {"f_z": lists.zero_ghz, "f_p1": lists.pole1_ghz, "f_p2": lists.pole2_ghz}
         corners = [one_for_each(k, v, len(lists.g_db), "each g_DC") for k, v in named.items()]
-        if lists.g2_db and not lists.low_ghz:
+        if lists.g2_db and not lists.f_hp_pz_ghz:
             raise SettingError("g_DC_HP needs its corner. Give f_HP_PZ")
-        lows = one_for_each("f_HP_PZ", lists.low_ghz, len(lists.g2_db), "each g_DC_HP")
+        lows = one_for_each("f_HP_PZ", lists.f_hp_pz_ghz, len(lists.g2_db), "each g_DC_HP")
         second: list[tuple[float | None, float | None]] = list(zip(lists.g2_db, lows, strict=True))
         ctles = []
         for i, (g, zero, pole1, pole2) in enumerate(zip(lists.g_db, *corners, strict=True)):
@@ -131,7 +131,7 @@ class Grid:
         repeated once for each value of the next tap that fits into that.
         """
         sizes = [np.abs(values) for _, values in self.lists.tx_lists]
-        spare = np.array([1 - self.lists.main_floor + 1e-9 - sum(size.min() for size in sizes)])
+        spare = np.array([1 - self.lists.c0_min + 1e-9 - sum(size.min() for size in sizes)])
         indices = np.zeros((1, 0), dtype=np.intp)[: int(spare[0] >= 0)]
         spare = spare[: len(indices)]
         for size in sizes:

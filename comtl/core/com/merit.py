@@ -29,7 +29,7 @@ def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
     receiver = link.eta_0 * power(receiver_filter(f, link)) * np.diff(f, prepend=f[0])
     count = int(np.searchsorted(f, link.fb_gbd, "right")) + 1
     step = np.gradient(f) if has_fine_start(f, link.sampling_ghz / 2) else f[10] - f[9]
-    scale = link.symbol_variance * 2 * step / (dfe.crosstalk_ghz or link.fb_gbd)
+    scale = link.symbol_variance * 2 * step / (dfe.f_2_ghz or link.fb_gbd)
     weight = scale * np.sinc(f / link.fb_gbd) ** 2 * (np.arange(len(f)) < count)
     powers = {"fext": np.zeros(len(f)), "next": np.zeros(len(f))}
     for path in paths.aggressors:
@@ -101,7 +101,7 @@ def merit(
         tx_taps=tx_taps,
         cursor=cursor,
         length=len(p),
-        signal_v=link.signal_share * main,
+        signal_v=link.a_s_per_cursor * main,
         feedback=cancelling,
         slopes=slope,
         transmitter=main**2 * paths.tx_noise_ratio,  # 93A-30

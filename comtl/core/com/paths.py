@@ -79,8 +79,8 @@ class Paths:
     def steady_v(self) -> float:
         """v_f: the unequalised pulse's area round its peak, in UI."""
         link, m, peak = self.link, self.link.samples_per_ui, int(np.argmax(self.pulse))
-        first = peak - link.steady_before_ui * m - m // 2
-        last = peak + link.steady_after_ui * m - m // 2
+        first = peak - link.d_p * m - m // 2
+        last = peak + link.n_v * m - m // 2
         return float(self.pulse[max(first, 0) : max(last + 1, 0)].sum() / m)
 
     @property

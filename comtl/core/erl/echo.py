@@ -111,13 +111,13 @@ def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:
     used = Record(probe, whole.first, whole.t_s[:stop], whole.h[:stop])
     opens = used.index(fixture_s + 3 * rise_s)
     widens = min(
-        used.index((gate.reach_ui + 1) * ui_s + fixture_s + 3 * rise_s, after=True), len(used.h) - 1
+        used.index((gate.n_bx + 1) * ui_s + fixture_s + 3 * rise_s, after=True), len(used.h) - 1
     )
 
     pulse = timedomain.pulse(used.h, m)  # 93A-59
     gated = pulse.copy()
     gated[:opens] = 0
-    x = (used.t_s[opens : widens + 1] - fixture_s - 3 * rise_s) / ui_s - (gate.reach_ui + 1)
+    x = (used.t_s[opens : widens + 1] - fixture_s - 3 * rise_s) / ui_s - (gate.n_bx + 1)
     gated[opens : widens + 1] *= _gate(x, gate, ui_s)  # 93A-60
     by_phase = np.pad(gated, (0, -len(gated) % m)).reshape(-1, m)
     phase = int(np.einsum("ij,ij->j", by_phase, by_phase).argmax())  # 93A-63, 93A-64
@@ -131,12 +131,10 @@ def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:
 
 def _gate(x: Floats, gate: Gate, ui_s: float) -> Floats:
     """Grr times Gloss (93A-61, 93A-62)."""
-    loss = 10 ** (gate.beta_hz * ui_s * x / 20) if gate.reach_ui else np.ones_like(x)
+    loss = 10 ** (gate.beta_hz * ui_s * x / 20) if gate.n_bx else np.ones_like(x)
     if gate.gx or gate.form == 2:
         return np.asarray(gate.rho_x * loss)
-    return np.asarray(
-        gate.rho_x * (1 + gate.rho_x) * np.exp(-(x**2) / (gate.reach_ui + 1) ** 2) * loss
-    )
+    return np.asarray(gate.rho_x * (1 + gate.rho_x) * np.exp(-(x**2) / (gate.n_bx + 1) ** 2) * loss)
 
 
 def _average_ohm(used: Record, gate: Gate) -> float | None:

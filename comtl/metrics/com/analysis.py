@@ -106,14 +106,14 @@ class Com(Figure[ComResult]):
         limits, eye = self.config.limits, self.model.eye_limits
         if eye.are_judged:
             limits = limits.over(
-                min_eh_mv=eye.least_mv, max_eh_mv=eye.most_mv, max_vec_db=eye.most_vec_db
+                min_eh_mv=eye.eh_min_mv, max_eh_mv=eye.eh_max_mv, max_vec_db=eye.vec_max_db
             )
-        return limits if eye.to_module else limits.over(min_com_db=self.model.link.threshold_db)
+        return limits if eye.is_c2m else limits.over(min_com_db=self.model.link.threshold_db)
 
     def _check_tolerance_test(self) -> None:
         model = self.model
         if self.noise_path is None:
-            if model.calibration.asked:
+            if model.calibration.enabled:
                 raise SettingError(
                     Phrase(
                         "RX_CALIBRATION = 1 needs {--noise-path} of com. Give that, or set it to 0"
@@ -182,7 +182,7 @@ class Com(Figure[ComResult]):
 
         def solved(number: int, paths: Paths) -> ComCase:
             found = model.solve(paths, self.jobs)
-            return per_case.case_of(number, paths, losses_db[number], found, model.receiver.fixed)
+            return per_case.case_of(number, paths, losses_db[number], found, model.receiver.n_b)
 
         cases = []
         for case in model.cases:
@@ -219,7 +219,7 @@ class Com(Figure[ComResult]):
             (check for check in checks if not check.passed and check.name != "max_eh"), None
         )
         checks = [check.because(why) if check is first else check for check in checks]
-        for_vec_alone = bool(model.window and model.window.leads_search)
+        for_vec_alone = bool(model.window and model.window.optimises_eye)
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), notices=(*notices, *notes))
 

@@ -134,7 +134,7 @@ def _distribution(solution: Solution) -> Panel:
 
 def _contours(eye: "Eye", bin_v: float) -> Panel:
     """Each eye where it is open at DER_0, and the height that the window leaves of it."""
-    count, reach = len(eye.contours), eye.window.reach
+    count, reach = len(eye.contours), eye.window.half_width_samples
     t_ui = (np.arange(count) - count // 2) / count
     lows, highs = 1e3 * bin_v * eye.contours, -1e3 * bin_v * eye.contours[:, ::-1]
     lines, boxes = [], []

@@ -71,7 +71,7 @@ class Model:
         receiver = f"The receiver has an FFE{' and MLSD' * self.receiver.mlsd}, as in a draft."
         if self.full_trials:
             return f"{receiver} The full search covers {self.full_trials:,} trials in each case."
-        method = int(self.receiver.by_distance)
+        method = int(self.receiver.nonzero_local_search)
         return f"{receiver} The local search, method {method}, can miss the optimum."
 
     def solve(self, seen: paths.Paths, jobs: int) -> Solution | None:

@@ -40,7 +40,7 @@ def read_model(phy: Phy) -> Model:
     cases = obstacles.attempt(lambda: read_cases(sheet, phy.r0_ohm))
     boards = obstacles.attempt(lambda: _boards(phy)) if link and link.boards else {}
     eye = obstacles.attempt(lambda: filled(EyeLimits, sheet, "COM"))
-    window = obstacles.attempt(lambda: _window(sheet)) if eye and eye.to_module else None
+    window = obstacles.attempt(lambda: _window(sheet)) if eye and eye.is_c2m else None
     calibration = obstacles.attempt(lambda: filled(Calibration, sheet, "COM"))
     obstacles.raise_any()
     assert link and grid and receiver and cases and boards is not None and eye and calibration

@@ -60,7 +60,7 @@ def window_lows(noise: Offsets, window: Window) -> Integers:
 
 def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None:
     """None if no setting opens the eye."""
-    if window.leads_search:
+    if window.optimises_eye:
         if (winner := best_eye(paths, dfe, grid, window)) is None:
             return None
         found = solution.solve(paths, dfe, grid, winner.merit)
@@ -74,7 +74,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None
     else:
         found = solution.solve(paths, dfe, grid, best_setting(paths, dfe, grid))
     eye = _eye(paths, found, window)
-    if not window.reach:
+    if not window.half_width_samples:
         return replace(found, eye=eye)
     noise_v = found.signal_v - float(height_bins(eye.lows)) * found.bin_v / 2
     com_db = 20 * math.log10(found.signal_v / noise_v)

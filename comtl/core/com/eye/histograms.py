@@ -30,7 +30,7 @@ class Histograms:
     def __init__(self, offsets: Offsets) -> None:
         self._link = link = offsets.link
         self._samples, self._sigma = offsets.samples_bins(), offsets.sigma_bins()
-        cursor_bins = link.level_mismatch * offsets.cursor_v / offsets.bin_v[:, None]
+        cursor_bins = link.r_lm * offsets.cursor_v / offsets.bin_v[:, None]
         # k_l(t), as (settings, offsets, symbols)
         self.moves = rounded(cursor_bins[..., None] * distribution.symbol_levels(link.levels))
         self._error = transform_error(link.der)

@@ -55,7 +55,7 @@ class _Group:
 
 def best_eye(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Winner | None:
     """If no setting is left, the script searches once more with V = 0."""
-    for search_pass, test_v in enumerate((window.test_mv / 1e3, 0.0), 1):
+    for search_pass, test_v in enumerate((window.eh_min_test_mv / 1e3, 0.0), 1):
         if winner := _Search(paths, dfe, grid, window, test_v, search_pass).run():
             return winner
     return None
@@ -72,7 +72,7 @@ class _Search:
             search_pass,
         )
         self.q = gaussian_reach(self.link.der) / 2
-        self.early = math.floor(window.half_mui / 1000 * self.link.samples_per_ui)  # E
+        self.early = math.floor(window.half_width_mui / 1000 * self.link.samples_per_ui)  # E
         self.weights = window.weights
         sums, basis = (
             spectra(paths, dfe, grid.tx_places),
@@ -123,7 +123,7 @@ class _Search:
         jitter = (pulses[:, at + 1] - pulses[:, at - 1]) * m / 2 * math.sqrt(link.jitter_variance)
         beyond_dfe = np.hstack([pulses[:, cursor % m : cursor : m], after[:, dfe.span :], jitter])
         energy = np.einsum("sk,sk->s", taps @ (beyond_dfe @ beyond_dfe.T), taps)
-        known = min(dfe.fixed, dfe.tail_start - 1) if dfe.tail_start else dfe.fixed
+        known = min(dfe.n_b, dfe.tail_start - 1) if dfe.tail_start else dfe.n_b
         y = taps @ pulses[:, cursor : cursor + (known + 1) * m : m]
         least, most = (np.array(limits[:known]) * y[:, :1] for limits in dfe.limits)
         left = taps @ after[:, :known] - np.clip(y[:, 1:], least, most)
@@ -131,7 +131,7 @@ class _Search:
         variance += (
             y[:, 0] ** 2 * self.tx_noise_ratio + stage.steady + np.maximum(taps @ stage.far, 0)
         )
-        signal_v = link.signal_share * y[:, 0]
+        signal_v = link.a_s_per_cursor * y[:, 0]
         return signal_v, 2 * (signal_v - self.q * np.sqrt(np.maximum(variance, 0)))
 
     def _offsets(self, group: _Group, settings: Integers, offsets: list[int]) -> Offsets:
@@ -144,7 +144,7 @@ class _Search:
             feedback_taps = np.array([feedback(row, dfe).taps for row in ratios])
         else:  # the script takes them from before the tail limit
             feedback_taps = np.clip(ratios, *np.array(dfe.limits).reshape(2, -1))
-        bin_v = np.minimum(link.signal_share * y[:, 0] / 1000, link.bin_v)
+        bin_v = np.minimum(link.a_s_per_cursor * y[:, 0] / 1000, link.bin_v)
         steady = y[:, 0] ** 2 * self.tx_noise_ratio + stage.sums.receiver @ stage.gain
         resampled = Resampled(pulses, group.cursor, m, self.window.samples_per_ui)
         return Offsets.of(resampled, offsets, link, taps, feedback_taps * y[:, :1], bin_v, steady)
@@ -152,7 +152,7 @@ class _Search:
     def _signal_bins(self, group: _Group, settings: Integers) -> Floats:
         """A_s in bins; exactly 1000 where that sets their size, so that equal eyes are equal."""
         main = self.grid.tx_taps[settings] @ self.stage(group.ctle).delayed[:, group.cursor]
-        return np.maximum(self.link.signal_share * main / self.link.bin_v, 1000)
+        return np.maximum(self.link.a_s_per_cursor * main / self.link.bin_v, 1000)
 
     def _settle(self, group: _Group) -> None:
         if self.best is None:  # for an eye to beat

@@ -42,7 +42,9 @@ def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
     bench = Bench(paths, ffe, grid)
     try:
         best, count = (
-            walk(bench, ffe.by_distance) if paths.link.local_search else search_all(bench, mapper)
+            walk(bench, ffe.nonzero_local_search)
+            if paths.link.local_search
+            else search_all(bench, mapper)
         )
     except np.linalg.LinAlgError:
         raise InputError("no FFE can be solved for this pulse. Check the file, and eta_0") from None
@@ -55,18 +57,18 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
     stage, used = Stage(bench, best.ctle), np.sort(best.filter.used)
     p, weights = (
         Setting(stage, best.tx_index).pulse,
-        best.filter.weights / best.filter.weights[ffe.before],
+        best.filter.weights / best.filter.weights[ffe.pre_taps],
     )
-    places, taps = used - ffe.before, weights[used]
+    places, taps = used - ffe.pre_taps, weights[used]
     z = through_taps(p, places, taps, m)
     if not z[cursor] > 0:
         raise InputError("the equalised pulse has no cursor. Check that this is a through channel")
-    signal_v = link.signal_share * float(z[cursor])
+    signal_v = link.a_s_per_cursor * float(z[cursor])
     bin_v = bin_size_v(link, signal_v)
 
     residual = z.copy()
     residual[cursor] = 0
-    residual[cursor + m] -= z[cursor] * np.clip(z[cursor + m] / z[cursor], *ffe.first_limits)
+    residual[cursor + m] -= z[cursor] * np.clip(z[cursor + m] / z[cursor], *ffe.b_1_limits)
     lists = {
         "isi": by_phase(residual, m)[:, phase],
         "jitter": link.dual_dirac_ui * slopes(z, phase, m),
@@ -100,7 +102,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         {"jitter": random_jitter, "transmitter": transmitter, "receiver": receiver},
     )
     total, sigma_v = noise.convolved(), noise.sigma_v
-    if ffe.bits:
+    if ffe.n_qb:
         steps = _quantiser_noise(total, p[phase::m], taps[places != 0], link, ffe, bin_v)
         total, noise = total.plus(steps), replace(noise, others={"quantiser": steps})
     noise_v = level_v(total, link.der, bin_v)
@@ -108,7 +110,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
     if ffe.mlsd:
         others = link.symbol_variance * _spectrum(residual[phase::m], ffe)
         others += spectra.transmitter + spectra.crosstalk + link.jitter_variance * spectra.jitter
-        if ffe.bits:
+        if ffe.n_qb:
             gaussian = sigma_v**2 + float(spectra.crosstalk.mean())
             clip_v = quantiser.clip_level_v(p[phase::m][: ffe.window_ui], gaussian, link, ffe)
             others += quantiser.step_v(clip_v, ffe) ** 2 / 12
@@ -117,7 +119,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         )
     return Solution(
         com_db=com_dfe_db + gain_db,
-        fom_db=10 * math.log10(link.signal_share**2 / (link.symbol_variance * best.filter.error)),
+        fom_db=10 * math.log10(link.a_s_per_cursor**2 / (link.symbol_variance * best.filter.error)),
         ctle=best.ctle,
         tx_taps=dict(
             zip(
@@ -129,7 +131,7 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         dfe_taps=np.array([best.filter.feedback]),
         cancelled_v=z[cursor + m : cursor + m + 1] - residual[cursor + m],
         reach_ui=ffe.span,
-        floating=tuple(places[places > ffe.after].tolist()),
+        floating=tuple(places[places > ffe.post_taps].tolist()),
         pulse=z,
         cursor=cursor,
         signal_v=signal_v,

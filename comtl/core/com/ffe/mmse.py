@@ -19,7 +19,7 @@ class Filter:
 
 def least_error(a: Floats, b: Floats, c: Floats, ffe: Ffe) -> tuple[Floats, Floats, Floats]:
     """From a'R^-1 a, a'R^-1 e and e'R^-1 e: the DFE tap, the multiplier of a, and the error."""
-    feedback = np.clip(b / (a * (1 - c) + b**2), *ffe.first_limits)
+    feedback = np.clip(b / (a * (1 - c) + b**2), *ffe.b_1_limits)
     multiplier = (1 - feedback * b) / a
     return feedback, multiplier, multiplier**2 * a + feedback**2 * (1 - c) - 1
 
@@ -32,20 +32,20 @@ class Solver:
 
     @cached_property
     def _lags(self) -> Integers:
-        places = np.arange(self.ffe.before + self.ffe.span + 1)
+        places = np.arange(self.ffe.pre_taps + self.ffe.span + 1)
         return np.asarray(np.abs(places[:, None] - places))
 
     @cached_property
     def _limits(self) -> Floats:
-        ffe, limits = self.ffe, np.full(len(self._lags), self.ffe.floating_most)
-        limits[: ffe.before + ffe.after + 1] = ffe.others_most
-        limits[ffe.before - 1 : ffe.before + 2] = ffe.before_most, 1, ffe.after_most
+        ffe, limits = self.ffe, np.full(len(self._lags), self.ffe.bmaxg)
+        limits[: ffe.pre_taps + ffe.post_taps + 1] = ffe.tapn_max
+        limits[ffe.pre_taps - 1 : ffe.pre_taps + 2] = ffe.pre_tap1_max, 1, ffe.post_tap1_max
         return limits
 
     def solve(self, correlation: Floats, targets: Floats) -> Filter:
         """`correlation` is R's first row. `targets` has the columns a and e."""
         ffe, r = self.ffe, correlation[self._lags]
-        used = np.arange(ffe.before + ffe.after + 1)
+        used = np.arange(ffe.pre_taps + ffe.post_taps + 1)
         if not ffe.banks:
             return self._best(r, targets, used, np.zeros((1, 0), dtype=np.intp))
         banks = np.arange(len(used), len(r) - ffe.bank_taps + 1)[:, None] + np.arange(ffe.bank_taps)
@@ -76,12 +76,12 @@ class Solver:
         weights[tried, banks] = (added @ mix[:, :, None])[..., 0]
         weights[:, used] = mix @ own.T - weights @ spread.T
 
-        most = np.abs(weights[:, self.ffe.before, None]) * self._limits
+        most = np.abs(weights[:, self.ffe.pre_taps, None]) * self._limits
         if len(over := np.flatnonzero((np.abs(weights) > most).any(axis=1))):
             w = np.clip(weights[over], -most[over], most[over])
             weights[over] = w = w / (w @ targets[:, :1])
             post_cursor = w @ targets[:, 1]
-            feedback[over] = b = np.clip(post_cursor, *self.ffe.first_limits)
+            feedback[over] = b = np.clip(post_cursor, *self.ffe.b_1_limits)
             error[over] = np.einsum("ij,ij->i", w @ r, w) - 1 + b**2 - 2 * b * post_cursor
         i = int(error.argmin())
         return Filter(

@@ -13,11 +13,11 @@ from comtl.phy.ffe import Ffe
 
 
 def clip_chance(link: Link, ffe: Ffe) -> float:
-    return ffe.clip_chance or 2 * link.der
+    return ffe.p_qc or 2 * link.der
 
 
 def step_v(clip_v: float, ffe: Ffe) -> float:
-    return float(2 * clip_v / (2**ffe.bits - 1))
+    return float(2 * clip_v / (2**ffe.n_qb - 1))
 
 
 def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:

@@ -101,13 +101,13 @@ class _Forms:
         for lags in self.far:
             worst_phase = (pairs @ lags[:, :, 0]).argmax(axis=1)
             far += _at_phases(pairs, lags, worst_phase)
-        padded = np.pad(self.samples, ((0, 0), (ffe.span, ffe.before + 1), (0, 0)))
+        padded = np.pad(self.samples, ((0, 0), (ffe.span, ffe.pre_taps + 1), (0, 0)))
         errors = []
         for offset in ffe.offsets:
             seen = self._seen(taps, padded, peaks + offset)
             phase = (peaks + offset) % link.samples_per_ui
             noise = _at_phases(pairs, self.jitter, phase) + far + self.steady[phase]
-            if ffe.bits:
+            if ffe.n_qb:
                 noise[:, 0] += self._least_quantiser(seen, noise[:, 0]) / link.symbol_variance
             forms = _levinson(noise + _at_phases(pairs, self.signal, phase), seen)
             errors.append(np.nan_to_num(least_error(*forms, ffe)[2], nan=-np.inf))

@@ -55,7 +55,7 @@ class Bench:
 
     @property
     def lag_count(self) -> int:
-        return self.ffe.before + self.ffe.span + 1
+        return self.ffe.pre_taps + self.ffe.span + 1
 
     @cached_property
     def tx(self) -> tuple[Integers, Floats]:
@@ -175,12 +175,12 @@ class Setting:
         jitter = link.symbol_variance * bench.lags(slopes(self.pulse, phase, link.samples_per_ui))
         others = self._lags + self.stage.transmitter_lags(phase)
         noise = others + link.jitter_variance * jitter
-        if ffe.bits:
+        if ffe.n_qb:
             gaussian = others[0] + link.random_jitter_ui**2 * jitter[0]
             noise[0] += (
                 quantiser.step_v(quantiser.clip_level_v(y, gaussian, link, ffe), ffe) ** 2 / 12
             )
-        padded = np.concatenate([np.zeros(ffe.span), y, np.zeros(ffe.before + 1)])
+        padded = np.concatenate([np.zeros(ffe.span), y, np.zeros(ffe.pre_taps + 1)])
         seen = padded[place : place + bench.lag_count + 1][::-1]  # y[n0 + 1 - i], for each tap i
         correlation = bench.lags(y, circular=False) + noise / link.symbol_variance
         best = bench.solver.solve(correlation, np.stack([seen[1:], seen[:-1]], axis=1))
