@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from comtl.channels.channel import Channel
 from comtl.channels.ends import R0_OHM
 from comtl.channels.reading import renormalised
 from comtl.channels.sets import Victim
-from comtl.core import parts, timedomain
+from comtl.core import timedomain
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.modes import renormalise
-from comtl.core.twoport import cascade, symmetric
+from comtl.core.reflection import record_step_hz, with_transmitter
 from comtl.errors import InputError
 from comtl.phrases import Phrase
 from comtl.phy.cases import Case
@@ -53,24 +51,11 @@ def reflections(
             f"there are {len(f)} points, and {timedomain.POINTS_WITHOUT_DC} are needed. Measure "
             "with a finer step"
         )
-    step_hz, median_hz = timedomain.second_step_hz(f), timedomain.median_step_hz(f)
-    if abs(step_hz - median_hz) > 0.01 * median_hz:  # the script takes the second in any case
-        step_hz = median_hz
-    sdd = _with_transmitter(channel, behind) if behind else channel.sdd
+    sdd = channel.sdd
+    if behind:
+        sdd = with_transmitter(f, sdd, behind.transmitters["signal"], behind.rd_ohm[0], R0_OHM)
     sdd = renormalise(sdd, 2 * R0_OHM, 2 * zt_ohm)
-    return Reflections(channel, sdd, ends_of(victim, end), step_hz)
-
-
-def _with_transmitter(channel: Channel, case: Case) -> Complexes:
-    """The die's termination is the resistor that makes the port's own look like it."""
-    package, rd_ohm = case.transmitters["signal"], case.rd_ohm[0]
-    g = np.array([(rd_ohm - R0_OHM) / (rd_ohm + R0_OHM)], dtype=complex)
-    resistor = symmetric(g, 1 - np.abs(g) + 0j)
-    whole = cascade(
-        resistor, parts.package(package, channel.f_ghz, package.length_mm).sdd, channel.sdd
-    )
-    whole[:, 0, 0] = channel.sdd[:, 0, 0]
-    return whole
+    return Reflections(channel, sdd, ends_of(victim, end), record_step_hz(f))
 
 
 def probe_text(probe: Probe) -> str:

@@ -14,7 +14,7 @@ from comtl.channels.reflections import Reflections, ends_of, probe_text, reflect
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
-from comtl.core.erl.echo import Echo, echo, filtered, record, round_trip_s
+from comtl.core.erl import Echo, both_forms, is_false_echo, round_trip_s
 from comtl.core.signs import mean_delay_ns
 from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import HEAD, TAIL, Column, Row, plain
@@ -225,17 +225,12 @@ class Erl(Figure[ErlResult]):
         self, data: Reflections, end: int, evidence: Evidence | None
     ) -> tuple[Echo, float]:
         """The script's echo, and the plain form's ERL. An end without `evidence` is not judged."""
-        f, probe, fixture_s = data.f_ghz, self.probe, self._fixture_s(data, end)
-        response = filtered(f, data.at(end), probe)
-        script = echo(record(f, response, probe, data.step_hz, plain=False), self.gate, fixture_s)
-        alike = f[0] == 0 and probe.tukey and f[-1] >= probe.fb_gbd - ONE_HERTZ_GHZ
-        plain_db = script.erl_db
+        f, fixture_s, is_judged = data.f_ghz, self._fixture_s(data, end), evidence is not None
+        script, plain_db = both_forms(
+            f, data.at(end), self.probe, self.gate, data.step_hz, fixture_s, with_plain=is_judged
+        )
         if evidence is None:
             return script, plain_db
-        if not alike:
-            plain_db = echo(
-                record(f, response, probe, data.step_hz, plain=True), self.gate, fixture_s
-            ).erl_db
         known = any(evidence.lacks("min_erl", cause) for cause in ("reflections", "termination"))
         if script.erl_db == math.inf and not known:
             finding = f"no reflection was measured at end {end} beyond the fixture: ERL is null"
@@ -245,7 +240,7 @@ class Erl(Figure[ErlResult]):
             if abs(plain_db - script.erl_db) <= _FORMS_DIFFER_DB:
                 return script, plain_db
             evidence.add("min_erl", self._extrapolated(f, end, script.erl_db, plain_db))
-            if script.erl_db < min(plain_db, 0):  # more comes back than went in
+            if is_false_echo(script.erl_db, plain_db):
                 script = replace(script, erl_db=_FALSE_ECHO)
         return script, plain_db
 
@@ -258,7 +253,7 @@ class Erl(Figure[ErlResult]):
         else:
             finding = f"no window ends the data at {f[-1]:.7g} GHz"
             shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")
-        figure = "no figure" if script_db < min(plain_db, 0) else f"{script_db:.2f} dB"
+        figure = "no figure" if is_false_echo(script_db, plain_db) else f"{script_db:.2f} dB"
         aside = (
             f"At end {end} the script's extrapolation gives {figure}, and the plain form, which "
             f"has none, {plain_db:.2f} dB"
@@ -365,5 +360,5 @@ def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None
     """ERL, the average impedance and the worst echo's time."""
     if one is None:
         return None, None, None
-    worst_ns = float(one.delay_ns(int(np.abs(one.gated).argmax())))
+    worst_ns = one.largest_ns
     return _finite(one.erl_db), one.z_average_ohm, worst_ns if math.isfinite(one.erl_db) else None

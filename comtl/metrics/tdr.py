@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -16,9 +16,8 @@ from comtl.channels.reading import Source
 from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.core import timedomain
+from comtl.core import tdr as physics
 from comtl.core.arrays import Floats
-from comtl.core.erl.echo import Record, filtered, record
 from comtl.display.plots import Panel, Trace
 from comtl.display.tables import HEAD, TAIL, Column, Row
 from comtl.errors import InputError, unknown
@@ -54,7 +53,6 @@ _USUAL = Probe(
     zt_ohm=50.0,
 )
 _HIGHEST_START_GHZ = 0.01  # above it a warning; above ten times that, no pass
-_OPEN = 0.9999  # the step's reflection is held to this, so that an open reads 2 Mohm
 _STATISTICS = ("min", "max", "mean")
 
 
@@ -132,7 +130,7 @@ class Tdr(Figure[TdrResult]):
         if self.rise_time_ps is None:
             return self._base
         rise_ns = units.RISE_TIME.check(self.rise_time_ps) / 1e3
-        return replace(_scaled(self._base, max(self._base.rise_ns / rise_ns, 1)), rise_ns=rise_ns)
+        return physics.with_rise_time(self._base, rise_ns)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         mode = Sheet(self.config.phy.keywords).find("ERL")
@@ -157,24 +155,22 @@ class Tdr(Figure[TdrResult]):
         ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> TdrResult:
-        probe = self.probe
-        data = reflections(victim, probe.zt_ohm, self.end)
-        f = data.f_ghz
-        if f[-1] < min(probe.fr_ghz, probe.fb_gbd):  # a sweep that just stops would ring
-            probe = replace(probe, fb_gbd=float(f[-1]), fr_ghz=0.75 * float(f[-1]), tukey=True)
-        edge_ns = max(probe.rise_ns, 0.4 / probe.fr_ghz)
-        records = {end: _record(data, probe, end, end) for end in data.ends}
+        data = reflections(victim, self.probe.zt_ohm, self.end)
+        f, step_hz = data.f_ghz, data.step_hz
+        probe = physics.within_sweep(self.probe, float(f[-1]))
+        records = {e: physics.impulse_response(f, data.at(e), probe, step_hz) for e in data.ends}
         t_ns = records[data.ends[0]].round_trip_ns
-        delay_ns = None if victim.one_end or weak_through(f, data.sdd) else _delay_ns(data, probe)
-        if delay_ns is not None:
+        delay_ns = None
+        if not (victim.one_end or weak_through(f, data.sdd)):
+            delay_ns = physics.through_delay_ns(f, data.sdd[:, 1, 0], probe, step_hz)
             length_ns = 2 * delay_ns
         elif _is_open_coupon(data):
-            length_ns = _open_end_ns(records[data.ends[0]], edge_ns)
+            length_ns = physics.open_end_ns(records[data.ends[0]])
         else:
-            length_ns = max(map(_last_echo_ns, records.values()))
-        inset_ns = 2 * edge_ns if length_ns > 8 * edge_ns else 0
-        tmin_ns = inset_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
-        tmax_ns = self.limits.tmax_ns or min(max(length_ns - inset_ns, edge_ns), t_ns[-1])
+            length_ns = max(map(physics.last_echo_ns, records.values()))
+        start_ns, end_ns = physics.default_window_ns(probe, length_ns, t_ns[-1])
+        tmin_ns = start_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
+        tmax_ns = self.limits.tmax_ns or end_ns
         window = (t_ns >= tmin_ns) & (t_ns <= tmax_ns)
         if not window.any():
             raise InputError(
@@ -186,11 +182,11 @@ class Tdr(Figure[TdrResult]):
                     t_ns[-1],
                 )
             )
-        profiles = {end: one.impedance_ohm(_OPEN) for end, one in records.items()}
+        profiles = {end: physics.impedance_ohm(one) for end, one in records.items()}
         if tmax_ns > t_ns[-1]:
             finding = f"the record ends at {t_ns[-1]:.4g} ns, inside the window"
             evidence.add("min_z", too_coarse(finding, 1 / (tmax_ns + 1)))
-        shown = t_ns <= (self.span_ns or max(1.1 * length_ns + 10 * edge_ns, tmax_ns))
+        shown = t_ns <= (self.span_ns or physics.default_span_ns(probe, length_ns, tmax_ns))
         statistics: dict[str, Any] = {
             f"z{e}{e}_{name}_ohm": float(getattr(z[window], name)())
             for e, z in profiles.items()
@@ -299,34 +295,6 @@ class TdrDrawing(Drawing[Tdr, TdrResult]):
         ]
 
 
-def _scaled(probe: Probe, factor: float) -> Probe:
-    return replace(probe, fb_gbd=probe.fb_gbd * factor, fr_ghz=probe.fr_ghz * factor)
-
-
-def _record(data: Reflections, probe: Probe, to_end: int, from_end: int) -> Record:
-    response = filtered(data.f_ghz, data.sdd[:, to_end - 1, from_end - 1], probe)
-    whole = record(data.f_ghz, response, probe, data.step_hz, plain=True, cut=-1)
-    if len(whole.h) < 2:
-        raise InputError(
-            "the step is so coarse that the record ends before the edge. Measure with a finer one"
-        )
-    return whole
-
-
-def _delay_ns(data: Reflections, probe: Probe) -> float:
-    """The peak of the through's impulse response, with no filter that would skew it."""
-    through = _record(data, replace(probe, butterworth=False), 2, 1)
-    return max(float(through.round_trip_ns[np.abs(through.h).argmax()]), 0)
-
-
-def _last_echo_ns(reflection: Record) -> float:
-    """Of those above a tenth of the largest, in the record's first half."""
-    sizes = np.abs(timedomain.pulse(reflection.h, reflection.probe.samples_per_ui))[
-        : len(reflection.h) // 2
-    ]
-    return float(reflection.round_trip_ns[np.flatnonzero(sizes >= 0.1 * sizes.max())[-1]])
-
-
 def _is_open_coupon(data: Reflections) -> bool:
     """A line that was probed at one end alone, and ends in an open or a short.
 
@@ -335,13 +303,3 @@ def _is_open_coupon(data: Reflections) -> bool:
     end = data.ends[0]
     other_end = unmeasured(data.channel)[:, 2 - end, 2 - end]
     return bool(len(data.ends) == 1 and other_end.all() and reflects_all(data.f_ghz, data.at(end)))
-
-
-def _open_end_ns(reflection: Record, edge_ns: float) -> float:
-    """When the far end starts to show: the edge's ringing runs ahead of its largest echo."""
-    largest = int(np.abs(reflection.h[: len(reflection.h) // 2]).argmax())
-    step = np.abs(np.cumsum(reflection.h[: largest + 1]))
-    slopes = np.abs(reflection.h[: largest + 1])
-    quiet = np.flatnonzero((slopes < 0.02 * slopes[-1]) & (step < 0.5))
-    start = int(quiet[-1]) if len(quiet) else 0
-    return max(float(reflection.round_trip_ns[start]) - 2 * edge_ns, 0)

@@ -1,4 +1,4 @@
-"""One end's reflection in time: its impedance profile, its gate and its ERL (93A.5).
+"""One end's reflection in time: its gate and its effective return loss (93A.5).
 
 Times are in seconds here, and are worked out just as the script does it: with the presets' values
 every index is a tie, which rounding decides.
@@ -10,69 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from comtl.core import distribution, timedomain
-from comtl.core.arrays import Complexes, Floats
+from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
+from comtl.core.reflection import Record, filtered, record
 from comtl.errors import InputError
 from comtl.phy.erl import Gate, Probe
-
-_LEAD_S = 500e-12  # the record starts so long before the edge
-
-
-def filtered(f_ghz: Floats, s: Complexes, probe: Probe) -> Complexes:
-    """93A-58."""
-    lead = np.exp(-2j * np.pi * f_ghz * (_LEAD_S * 1e9))
-    h = s * timedomain.gaussian_filter(f_ghz, probe.rise_ns) * lead
-    if probe.butterworth:
-        h *= timedomain.butterworth(f_ghz, probe.fr_ghz)
-    if probe.tukey:
-        h *= timedomain.raised_cosine(f_ghz, probe.fr_ghz, probe.fb_gbd)
-    return np.asarray(h)
-
-
-def lag_ns(probe: Probe) -> float:
-    """By how much the filters delay the edge."""
-    return 3 * probe.rise_ns + probe.butterworth * 2.613126 / (2 * np.pi * probe.fr_ghz)
-
-
-@dataclass(frozen=True)
-class Record:
-    """An impulse response, from the sample n0 at which the edge starts to rise."""
-
-    probe: Probe
-    first: int  # n0
-    t_s: Floats
-    h: Floats
-
-    def index(self, t_s: float, *, after: bool = False) -> int:
-        """Of the first sample at or after this time; past the end if there is none."""
-        return int(np.searchsorted(self.t_s, t_s, "right" if after else "left"))
-
-    @property
-    def round_trip_ns(self) -> Floats:
-        return self.t_s * 1e9 - lag_ns(self.probe)
-
-    def impedance_ohm(self, most: float = math.inf) -> Floats:
-        """With the step's reflection held to `most`."""
-        step = np.clip(np.cumsum(self.h), -most, most)
-        with np.errstate(divide="ignore"):
-            return np.asarray(2 * self.probe.zt_ohm * (1 + step) / (1 - step))
-
-
-def record(
-    f_ghz: Floats,
-    response: Complexes,
-    probe: Probe,
-    step_hz: float,
-    *,
-    plain: bool,
-    cut: float = 1e-5,
-) -> Record:
-    """`plain` leaves the measured phase alone, and puts nothing beyond the data."""
-    grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
-    values = timedomain.spectrum(f_ghz, response, grid, trends=not plain, zero_beyond=plain)
-    h, rate_hz = timedomain.impulse(values, cut), 2 * (len(grid) - 1) * step_hz
-    t_s = np.arange(len(h)) / rate_hz - _LEAD_S
-    first = int(np.searchsorted(t_s, probe.rise_ns * 1e-9))
-    return Record(probe, first, t_s[first:], h[first:])
 
 
 def round_trip_s(f_ghz: Floats, through: Complexes, probe: Probe, step_hz: float) -> float:
@@ -97,6 +38,41 @@ class Echo:
     def delay_ns(self, index: int | slice) -> Floats:
         """The round trip of what the pulse shows there; a pulse's middle is half a UI late."""
         return np.asarray(self.record.round_trip_ns[index] - 0.5 / self.record.probe.fb_gbd)
+
+    @property
+    def largest_ns(self) -> float:
+        """The round-trip time of the largest reflection within the gate, in ns."""
+        return float(self.delay_ns(int(np.abs(self.gated).argmax())))
+
+
+def both_forms(
+    f_ghz: Floats,
+    reflection: Complexes,
+    probe: Probe,
+    gate: Gate,
+    step_hz: float,
+    fixture_s: float,
+    *,
+    with_plain: bool = True,
+) -> tuple[Echo, float]:
+    """One end's gated reflection as the COM script computes it, and the plain form's ERL in dB.
+
+    The script extrapolates `reflection`, (n,), to DC and beyond the sweep; the plain form does
+    not. The script's ERL is returned for both where the sweep leaves nothing to extrapolate, or
+    `with_plain` is False.
+    """
+    response = filtered(f_ghz, reflection, probe)
+    script = echo(record(f_ghz, response, probe, step_hz, plain=False), gate, fixture_s)
+    covers_band = f_ghz[0] == 0 and probe.tukey and f_ghz[-1] >= probe.fb_gbd - ONE_HERTZ_GHZ
+    if covers_band or not with_plain:
+        return script, script.erl_db
+    plain = echo(record(f_ghz, response, probe, step_hz, plain=True), gate, fixture_s)
+    return script, plain.erl_db
+
+
+def is_false_echo(script_db: float, plain_db: float) -> bool:
+    """Whether the script's extrapolation made more come back than went in: a negative ERL."""
+    return script_db < min(plain_db, 0)
 
 
 def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:

@@ -1,1 +1,0 @@
-"""Effective return loss and the impedance profile. docs/erl.md gives the method."""
