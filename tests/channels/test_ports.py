@@ -91,7 +91,7 @@ def test_ports_pick_lanes_in_the_order_given(run, save):
     rows = run("ild --ports 5,7,6,8 --ports 1,3,2,4 --ports 1,3,2,9 --format json", path).rows
     assert [row["fom_ild_db"] for row in rows] == pytest.approx([0, FOM, None], abs=1e-9)
     assert "does not fit 8-port" in rows[2]["error"]
-    with pytest.raises(comtl.InputError, match=r"2 lanes .* 1,3,2,4.* or .*5,7,6,8"):
+    with pytest.raises(comtl.InputError, match=r"2 lanes .*1,3,2,4.* or .*5,7,6,8"):
         comtl.ild(path)
 
 
