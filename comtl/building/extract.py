@@ -183,9 +183,9 @@ def curves(result: Extraction) -> list[Panel]:
     losses = [Trace(f, measured_db, label), Trace(f, model_db, "model")]
     degrees = np.angle(result.measured * result.modelled.conj(), deg=True)
     return [
-        Panel("Insertion loss (dB)", losses, downward=True),
-        Panel("Measured - model (dB)", [Trace(f, measured_db - model_db)]),
-        Panel("Measured - model (degrees)", [Trace(f, degrees)]),
+        Panel("insertion_loss", "Insertion loss", "dB", losses, downward=True),
+        Panel("loss_error", "Measured - model", "dB", [Trace(f, measured_db - model_db)]),
+        Panel("phase_error", "Measured - model", "degrees", [Trace(f, degrees)]),
     ]
 
 

@@ -199,8 +199,8 @@ class PcbPathDrawing(Drawing[PcbPath, PathResult]):
     def curves(self, result: PathResult, victim: Victim) -> list[Panel]:
         f = victim.through.f_ghz
         traces = [
-            Trace(f, result.channel.il_db, "with the hosts"),
-            Trace(f, victim.through.il_db, "as read", "dashed"),
+            Trace(f, result.channel.il_db, "with the hosts", key="with_the_hosts"),
+            Trace(f, victim.through.il_db, "as read", "dashed", key="as_read"),
         ]
         rule = Rule(f"{self.figure.f_ghz:.7g} GHz", x=self.figure.f_ghz)
-        return [Panel("Insertion loss (dB)", traces, [rule], downward=True)]
+        return [Panel("insertion_loss", "Insertion loss", "dB", traces, [rule], downward=True)]

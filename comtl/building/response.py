@@ -129,16 +129,20 @@ def rows(response: Response) -> Iterator[Row]:
 
 def curves(response: Response) -> list[Panel]:
     losses = {
-        "Insertion loss (dB)": response.il_db,
-        f"Return loss, up to {_DEEPEST_DB:g} (dB)": np.minimum(response.rl_db, _DEEPEST_DB),
+        ("insertion_loss", "Insertion loss"): response.il_db,
+        ("return_loss", f"Return loss, up to {_DEEPEST_DB:g}"): np.minimum(
+            response.rl_db, _DEEPEST_DB
+        ),
     }
     return [
         Panel(
-            label,
+            key,
+            title,
+            "dB",
             [Trace(response.f_ghz, db, f"{mm:.6g} mm") for mm, db in _by_length(response, curve)],
             downward=True,
         )
-        for label, curve in losses.items()
+        for (key, title), curve in losses.items()
     ]
 
 

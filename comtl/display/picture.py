@@ -1,12 +1,14 @@
 """Panels as a matplotlib picture. matplotlib is imported only when one is asked for."""
 
+import io
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from comtl.display.plots import Panel
 from comtl.errors import SettingError
@@ -15,6 +17,11 @@ from comtl.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+else:
+    Figure = Any  # so that typing.get_type_hints needs no matplotlib
+
+__all__ = ["COLOURS", "SUFFIXES", "Drawn", "Figure", "draw", "require_library", "save_plot"]
 
 SUFFIXES = (".png", ".svg", ".pdf")
 # Red is kept for failures.
@@ -42,27 +49,34 @@ class Drawn:
     failed: bool = False
 
 
-def require_library(module: str, flag: str) -> None:
+def require_library(module: str, wanted_for: str) -> None:
+    """Refuse, with the way to install it, where the optional library `module` is missing."""
     if find_spec(module) is None:
         raise SettingError(
-            f"{flag} needs {module}. Install it with: pip install {module} "
+            f"{wanted_for} needs {module}. Install it with: pip install {module} "
             '(or, in comtl\'s folder, pip install ".[plot]")'
         )
 
 
-def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) -> None:
-    """One lane has a colour for each curve. Several have one each, and are named."""
-    from matplotlib.figure import Figure
+def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
+    """The lanes' plots as one matplotlib figure.
+
+    A single lane has a colour for each curve. Several lanes have a colour each, and are named.
+    """
+    require_library("matplotlib", "plot()")
+    import matplotlib.figure
 
     several = len(lanes) > 1
-    shapes = {p.y_label: p for lane in lanes for p in lane.panels if not (several and p.bars)}
+    shapes = {p.key: p for lane in lanes for p in lane.panels if not (several and p.bars)}
     columns = 1 if len(shapes) <= _MOST_STACKED else 2
     rows = -(-len(shapes) // columns)
-    figure = Figure(figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained")
+    figure = matplotlib.figure.Figure(
+        figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained"
+    )
     if not several and lanes[0].name:
         title += f"\n{lanes[0].name}{' (fails)' * lanes[0].failed}"
     figure.suptitle("\n".join(map(_literal, title.split("\n"))), fontsize=11)
-    one_axis = len({panel.x_label for panel in shapes.values()}) == 1
+    one_axis = len({panel.x.label for panel in shapes.values()}) == 1
     grid = figure.subplots(rows, columns, sharex=one_axis and columns == 1, squeeze=False).ravel()
     for spare in grid[len(shapes) :]:
         spare.remove()
@@ -72,16 +86,34 @@ def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) ->
         grid[0].plot([], [], color=colour, label=_literal(label))
     for lane, (colour, _) in zip(lanes, _colours(lanes), strict=True):
         for panel in lane.panels:
-            if panel.y_label in axes:
-                _draw(axes[panel.y_label], panel, colour if several else None)
+            if panel.key in axes:
+                _draw(axes[panel.key], panel, colour if several else None)
     for panel in shapes.values():
         _dress(
-            axes[panel.y_label],
+            axes[panel.key],
             panel,
-            not one_axis or columns > 1 or axes[panel.y_label] is grid[-1],
+            not one_axis or columns > 1 or axes[panel.key] is grid[-1],
         )
-    kind = require_suffix(path, SUFFIXES)[1:]
-    with open_output(path, force=force, binary=True) as stream, warnings.catch_warnings():
+    # A notebook shows a figure that pyplot does not manage only if it has this method.
+    figure._repr_png_ = partial(_png, figure)  # type: ignore[attr-defined]
+    return figure
+
+
+def save_plot(title: str, lanes: Sequence[Drawn], path: Path, *, force: bool) -> None:
+    """Draw the lanes to a .png, .svg or .pdf file."""
+    kind, figure = require_suffix(path, SUFFIXES)[1:], draw(title, lanes)
+    with open_output(path, force=force, binary=True) as stream:
+        _save(figure, stream, kind)
+
+
+def _png(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    _save(figure, stream, "png")
+    return stream.getvalue()
+
+
+def _save(figure: Figure, stream: IO[bytes], kind: str) -> None:
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a name's glyph missing from the font
         figure.savefig(stream, format=kind, dpi=130)
 
@@ -133,8 +165,8 @@ def _dress(axes: "Axes", panel: Panel, name_x: bool) -> None:
         else:
             axes.axhline(rule.y or 0, **style)
     axes.set_title(_literal(panel.title), loc="left", fontsize=10)
-    axes.set_ylabel(_literal(panel.y_label.removeprefix(panel.title).strip(" ()")))
-    axes.set_xlabel(_literal(panel.x_label) if name_x else "")
+    axes.set_ylabel(_literal(panel.unit))
+    axes.set_xlabel(_literal(panel.x.label) if name_x else "")
     axes.grid(alpha=0.3, axis="x" if panel.bars else "both")
     axes.margins(x=0.08 if panel.bars else 0.01)
     if panel.logarithmic:

@@ -1,4 +1,8 @@
-"""How a figure describes its plots, for matplotlib and for the HTML page alike."""
+"""Plots as values, for matplotlib, the HTML page and the files of --curves alike.
+
+A plot, an axis and a curve each have a `key` beside their label. Keys name the files and columns
+of --curves, on which scripts rely, so a label can be reworded and a key cannot.
+"""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -8,17 +12,28 @@ import numpy as np
 
 from comtl.core.arrays import Floats, distinct
 
-FREQUENCY = "Frequency (GHz)"
+
+@dataclass(frozen=True)
+class Axis:
+    """The horizontal axis of a plot. Both its key and its label end in the unit."""
+
+    key: str
+    label: str
+
+
+FREQUENCY = Axis("frequency_ghz", "Frequency (GHz)")
+ROUND_TRIP = Axis("round_trip_ns", "Round trip (ns)")
 
 
 @dataclass(frozen=True)
 class Trace:
-    """`dashed` accompanies the line before it. A `limit` is the same for every lane."""
+    """One curve. A `dashed` one accompanies the line before it; a `limit` serves every lane."""
 
     x: Floats
     y: Floats
     label: str = ""
     style: Literal["line", "dashed", "marks", "limit", "failure"] = "line"
+    key: str = ""  # needed where a plot has several lines
 
     def thinned(self, buckets: int) -> "Trace":
         """The lowest and highest point of each of `buckets` runs: peaks and notches survive."""
@@ -50,13 +65,15 @@ class Rule:
 
 @dataclass(frozen=True)
 class Panel:
-    """Curves over one axis, or else `bars`."""
+    """One plot: curves over the axis `x`, or else `bars`."""
 
-    y_label: str
+    key: str
+    title: str
+    unit: str = ""
     traces: Sequence[Trace] = ()
     rules: Sequence[Rule] = ()
     _: KW_ONLY
-    x_label: str = FREQUENCY
+    x: Axis = FREQUENCY
     bars: Sequence[tuple[str, float]] = ()
     downward: bool = False  # losses grow downward, as on a network analyser
     logarithmic: bool = False
@@ -64,11 +81,12 @@ class Panel:
     whole: "Panel | None" = None  # what is saved, where the plot shows only a part
 
     @property
-    def title(self) -> str:
-        """The label without its unit."""
-        return self.y_label.partition(" (")[0]
+    def y_label(self) -> str:
+        """The title with its unit."""
+        return f"{self.title} ({self.unit})" if self.unit else self.title
 
     def thinned(self, buckets: int) -> "Panel":
+        """The same plot with at most about 2 * `buckets` points in each curve."""
         fewer = {"failure": 40, "dashed": buckets // 2}
         traces = [trace.thinned(fewer.get(trace.style, buckets)) for trace in self.traces]
         return replace(self, traces=traces, whole=None)

@@ -16,7 +16,7 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.erl import Echo, both_forms, is_false_echo, round_trip_s
 from comtl.core.signs import mean_delay_ns
-from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.plots import ROUND_TRIP, Panel, Rule, Trace
 from comtl.display.tables import HEAD, TAIL, Column, Row, plain
 from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
 from comtl.metrics.base import Figure, Share
@@ -333,8 +333,8 @@ class ErlDrawing(Drawing[Erl, ErlResult]):
             shown = slice(int(1.2 * max(last, 2 * one.widens)))
             t_ns, worst = one.delay_ns(shown), int(np.abs(one.gated).argmax())
             traces = [
-                Trace(t_ns, one.gated[shown], "gated"),
-                Trace(t_ns, one.pulse[shown], "before the gate", "dashed"),
+                Trace(t_ns, one.gated[shown], "gated", key="gated"),
+                Trace(t_ns, one.pulse[shown], "before the gate", "dashed", key="before_the_gate"),
                 Trace(
                     one.delay_ns(slice(worst, worst + 1)), one.gated[[worst]], "worst echo", "marks"
                 ),
@@ -342,10 +342,12 @@ class ErlDrawing(Drawing[Erl, ErlResult]):
             rules = [Rule("the gate opens", x=float(one.delay_ns(min(one.opens, one.widens))))]
             panels.append(
                 Panel(
+                    f"reflected_pulse_at_end_{end}",
                     f"Reflected pulse at end {end}",
+                    "",
                     traces,
                     rules,
-                    x_label="Round trip (ns)",
+                    x=ROUND_TRIP,
                     group="Reflections",
                 )
             )

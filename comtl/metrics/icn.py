@@ -255,22 +255,25 @@ class IcnWording(Wording[Icn, IcnResult]):
 class IcnDrawing(Drawing[Icn, IcnResult]):
     def curves(self, result: IcnResult, victim: Victim) -> list[Panel]:
         losses = {
-            "through": result.il_db,
-            "FEXT power sum": result.fext_loss_db,
-            "NEXT power sum": result.next_loss_db,
-            "all crosstalk": crosstalk_loss_db(result),
+            ("through", "through"): result.il_db,
+            ("fext_power_sum", "FEXT power sum"): result.fext_loss_db,
+            ("next_power_sum", "NEXT power sum"): result.next_loss_db,
+            ("all_crosstalk", "all crosstalk"): crosstalk_loss_db(result),
         }
         traces = [
-            Trace(result.f_ghz, db, name) for name, db in losses.items() if np.isfinite(db).any()
+            Trace(result.f_ghz, db, label, key=key)
+            for (key, label), db in losses.items()
+            if np.isfinite(db).any()
         ]
-        panels = [
-            Panel("Through and crosstalk loss (dB)", traces, downward=True, group="Crosstalk")
-        ]
+        key, title = "through_and_crosstalk_loss", "Through and crosstalk loss"
+        panels = [Panel(key, title, "dB", traces, downward=True, group="Crosstalk")]
         if self.figure.masks:
             icr = self.figure.icr(victim)
             panels.append(
                 Panel(
-                    f"{LABELS['icr']} (dB)",
+                    "icr",
+                    LABELS["icr"],
+                    "dB",
                     [Trace(icr.f_ghz, icr.db), *mask_traces(self.figure.masks, icr)],
                     group="Crosstalk",
                 )

@@ -38,6 +38,17 @@ from comtl.verdict.needs import Needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 _DEEPEST_DB = 80.0
+# For each quantity that a mask can bound: its plot's key, and that plot's group on the page.
+_PLOTS = {
+    "il": ("insertion_loss", "Loss"),
+    "ild": ("ild", "Loss"),
+    "rl": ("return_loss", "Reflections"),
+    "rlcd": ("differential_to_common_return_loss", "Mode conversion"),
+    "rldc": ("common_to_differential_return_loss", "Mode conversion"),
+    "rlcc": ("common_mode_return_loss", "Mode conversion"),
+    "cl": ("conversion_loss", "Mode conversion"),
+    "cl_il": ("conversion_loss_less_il", "Mode conversion"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -276,17 +287,10 @@ class IldDrawing(Drawing[Ild, IldResult]):
             if quantity == "rl":
                 lines = _each_end(lane, curve.f_ghz[shown])
             if len(lines[0].x) or drawn:
-                panel = Panel(f"{LABELS[quantity]} (dB)", [*lines, *own, *drawn], rules)
-                group = (
-                    "Loss"
-                    if quantity in ("il", "ild")
-                    else "Reflections"
-                    if quantity == "rl"
-                    else "Mode conversion"
-                )
-                panels.append(
-                    replace(panel, group=group, downward=quantity not in ("ild", "cl_il"))
-                )
+                key, group = _PLOTS[quantity]
+                panel = Panel(key, LABELS[quantity], "dB", [*lines, *own, *drawn], rules)
+                is_loss = quantity not in ("ild", "cl_il")
+                panels.append(replace(panel, group=group, downward=is_loss))
         return panels
 
     def _scalars_drawn(
@@ -302,7 +306,9 @@ class IldDrawing(Drawing[Ild, IldResult]):
             return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > most_db]), rules
         if quantity != "il":
             return [], []
-        traces = [Trace(result.f_ghz, result.fitted_il_db, "fitted loss", "dashed")]
+        traces = [
+            Trace(result.f_ghz, result.fitted_il_db, "fitted loss", "dashed", key="fitted_loss")
+        ]
         for check in result.checks:
             if check.name in ("max_il", "min_il"):
                 traces.append(
@@ -321,7 +327,8 @@ def _each_end(lane: Channel, f_ghz: Floats) -> list[Trace]:
     """Return loss, without its deepest nulls."""
     losses = (np.minimum(loss_db(lane.sdd[:, end, end]), _DEEPEST_DB) for end in (0, 1))
     return [
-        Trace(f_ghz, np.interp(f_ghz, lane.f_ghz, db), f"end {n}") for n, db in enumerate(losses, 1)
+        Trace(f_ghz, np.interp(f_ghz, lane.f_ghz, db), f"end {n}", key=f"end_{n}")
+        for n, db in enumerate(losses, 1)
     ]
 
 

@@ -18,7 +18,7 @@ from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import tdr as physics
 from comtl.core.arrays import Floats
-from comtl.display.plots import Panel, Trace
+from comtl.display.plots import ROUND_TRIP, Panel, Trace
 from comtl.display.tables import HEAD, TAIL, Column, Row
 from comtl.errors import InputError, unknown
 from comtl.files.csv_file import number_lines
@@ -285,9 +285,11 @@ class TdrDrawing(Drawing[Tdr, TdrResult]):
         ]
         return [
             Panel(
-                f"Impedance from end {end} (ohm)",
+                f"impedance_from_end_{end}",
+                f"Impedance from end {end}",
+                "ohm",
                 [Trace(result.t_ns, np.minimum(z, 400)), *limits],
-                x_label="Round trip (ns)",
+                x=ROUND_TRIP,
                 group="Reflections",
             )
             for end, z in ((1, result.z11_ohm), (2, result.z22_ohm))

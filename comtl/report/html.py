@@ -193,7 +193,8 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     def described(panel: Panel) -> dict[str, object]:
         traces = [[stored(t.x), stored(t.y), printable(t.label), t.style] for t in panel.traces]
         rules = [vars(rule) for rule in panel.rules]
-        return vars(panel) | {"traces": traces, "rules": rules, "title": panel.title}
+        labels = {"x": None, "x_label": panel.x.label, "y_label": panel.y_label}
+        return vars(panel) | labels | {"traces": traces, "rules": rules}
 
     figures = [column for column in lot.figure.wording.columns() if column.worst or column.limits]
     lanes = [

@@ -58,27 +58,24 @@ class CurveFiles:
             re.sub(r"[^-\w.=]+", "_", variant),
         ]
         for panel in panels:
-            name = ".".join([self._stem(source), *filter(None, marks), _slug(panel.title), "csv"])
+            name = ".".join([self._stem(source), *filter(None, marks), panel.key, "csv"])
             write_text(self.folder / name, _lines(panel.whole or panel), force=True)
 
 
-def _slug(label: str) -> str:
-    return "_".join(re.findall(r"\w+", label.lower().replace("%", "pct")))
-
-
 def _lines(panel: Panel) -> Iterator[str]:
-    """A curve has a column for its x only where that differs from the first curve's."""
-    x_name, y_name = _slug(panel.x_label), _slug(panel.y_label)
+    """The plot as CSV. A curve has a column for its x only where that differs from the first curve's."""
+    x_key = panel.x.key
     if panel.bars:
-        return row_lines([y_name, x_name], ({y_name: name, x_name: x} for name, x in panel.bars))
-    unit = _slug(panel.y_label.partition(" (")[2])
+        return row_lines(
+            [panel.key, x_key], ({panel.key: name, x_key: x} for name, x in panel.bars)
+        )
     first, *_ = curves = [trace for trace in panel.traces if trace.style in ("line", "dashed")]
-    columns: dict[str, Floats] = {x_name: first.x}
+    columns: dict[str, Floats] = {x_key: first.x}
     for trace in curves:
-        label = _slug(trace.label)
+        key = trace.key or panel.key
         if not np.array_equal(trace.x, first.x, equal_nan=True):
-            columns[f"{label}_{x_name}"] = trace.x
-        columns[_slug(f"{label} {unit}") if label else y_name] = trace.y
+            columns[f"{key}_{x_key}"] = trace.x
+        columns[f"{key}_{panel.unit.lower()}" if panel.unit else key] = trace.y
     rows = max(map(len, columns.values()))
     return number_lines(
         {name: np.r_[x, np.full(rows - len(x), np.nan)] for name, x in columns.items()}

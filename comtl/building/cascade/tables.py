@@ -89,6 +89,6 @@ def curves(result: Cascade) -> list[Panel]:
     f = result.f_ghz
     ends = [Trace(f, np.minimum(loss_db(result.sdd[:, i, i]), 80), f"end {i + 1}") for i in (0, 1)]
     return [
-        Panel("Insertion loss (dB)", [Trace(f, result.il_db)], downward=True),
-        Panel("Return loss (dB)", ends, downward=True),
+        Panel("insertion_loss", "Insertion loss", "dB", [Trace(f, result.il_db)], downward=True),
+        Panel("return_loss", "Return loss", "dB", ends, downward=True),
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from comtl.channels.sets import Victim
 from comtl.core.arrays import Floats
 from comtl.core.com.solution import Solution
-from comtl.display.plots import Panel, Rule, Trace
+from comtl.display.plots import Axis, Panel, Rule, Trace
 from comtl.display.tables import Row
 from comtl.metrics.com import explain
 from comtl.metrics.com.analysis import Com
@@ -20,6 +20,11 @@ from comtl.metrics.drawing import Drawing
 if TYPE_CHECKING:
     from comtl.core.com.eye.final import Eye
 
+_COST = Axis("com_gained_without_it_db", "COM gained without it (dB)")
+_SHARE = Axis("share_of_the_noise_power_pct", "Share of the noise power (%)")
+_TIME = Axis("time_from_the_cursor_ui", "Time from the cursor (UI)")
+_LEVEL = Axis("noise_and_interference_over_a_s", "Noise and interference over A_s")
+_OFFSET = Axis("offset_from_the_cursor_ui", "Offset from the cursor (UI)")
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
 _MOST_AGGRESSORS = 5  # with a bar of their own
 _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
@@ -35,7 +40,7 @@ class ComDrawing(Drawing[Com, ComResult]):
         costs = [(NAMES[cause], db) for cause, db in result.cost_db.items() if db is not None]
         panels = [
             _pulse(result, solution),
-            Panel("Cost of each cause", x_label="COM gained without it (dB)", bars=costs),
+            Panel("cost_of_each_cause", "Cost of each cause", x=_COST, bars=costs),
             _shares(result),
             _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
         ]
@@ -57,7 +62,9 @@ class ComDrawing(Drawing[Com, ComResult]):
                 traces.append(Trace(swept, np.array([row.get(key) for row in own], float), label))
         limit = self.figure.limits.min_com_db
         rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
-        return [Panel("COM (dB)", traces, rules, x_label=self.figure.sweep[0])]
+        return [
+            Panel("com", "COM", "dB", traces, rules, x=Axis("sweep_value", self.figure.sweep[0]))
+        ]
 
 
 def _shares(case: ComCase) -> Panel:
@@ -69,7 +76,7 @@ def _shares(case: ComCase) -> Panel:
     weak = aggressors[_MOST_AGGRESSORS - 1 :] if len(aggressors) > _MOST_AGGRESSORS else []
     bars = [(name, share) for name, share in shares.items() if name not in weak]
     bars += [(f"{len(weak)} other aggressors", sum(map(shares.__getitem__, weak)))] if weak else []
-    every = Panel("Noise source", x_label="Share of the noise power (%)", bars=list(shares.items()))
+    every = Panel("noise_source", "Noise source", x=_SHARE, bars=list(shares.items()))
     return replace(every, bars=bars, whole=every)
 
 
@@ -101,12 +108,12 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
                 "marks",
             )
         )
-    shown = Panel("Pulse (mV)", traces, x_label="Time from the cursor (UI)")
+    shown = Panel("pulse", "Pulse", "mV", traces, x=_TIME)
     every_ui = (np.arange(len(solution.pulse)) - solution.cursor) / m
     unequalised = np.pad(case._paths.pulse, (0, len(every_ui) - len(case._paths.pulse)))
     whole = [
-        Trace(every_ui, 1e3 * solution.pulse, "equalised"),
-        Trace(every_ui, 1e3 * unequalised, "unequalised"),
+        Trace(every_ui, 1e3 * solution.pulse, "equalised", key="equalised"),
+        Trace(every_ui, 1e3 * unequalised, "unequalised", key="unequalised"),
     ]
     return replace(shown, whole=replace(shown, traces=whole))
 
@@ -124,10 +131,12 @@ def _distribution(solution: Solution) -> Panel:
         np.array([solution.noise_v / solution.signal_v]), np.array([der]), "A_ni", "marks"
     )
     return Panel(
+        "chance_of_more_noise",
         "Chance of more noise",
+        "",
         [Trace(level, chance), point],
         [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
-        x_label="Noise and interference over A_s",
+        x=_LEVEL,
         logarithmic=True,
     )
 
@@ -148,7 +157,7 @@ def _contours(eye: "Eye", bin_v: float) -> Panel:
         boxes.append(np.r_[np.c_[x, [high, high, low, low, high]], _GAP])
     contour, box = np.concatenate(lines), np.concatenate(boxes)
     traces = [
-        Trace(contour[:, 0], contour[:, 1], "contour at DER_0"),
-        Trace(box[:, 0], box[:, 1], "window and height", "dashed"),
+        Trace(contour[:, 0], contour[:, 1], "contour at DER_0", key="contour_at_der_0"),
+        Trace(box[:, 0], box[:, 1], "window and height", "dashed", key="window_and_height"),
     ]
-    return Panel("Eye (mV)", traces, x_label="Offset from the cursor (UI)")
+    return Panel("eye", "Eye", "mV", traces, x=_OFFSET)
