@@ -10,7 +10,7 @@ from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
 from comtl.core import parts, resampling
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
-from comtl.core.band import MIN_POINTS, places_in, points_inside
+from comtl.core.band import MIN_POINTS, indices_in, points_inside
 from comtl.core.signs import mean_delay_ns
 from comtl.errors import InputError
 from comtl.phrases import Phrase
@@ -39,12 +39,12 @@ class Measured:
         return mean_delay_ns(self.channel.f_ghz, self.channel.sdd[:, 1, 0])
 
     def has_all(self, f_ghz: Floats) -> bool:
-        return places_in(self.channel.f_ghz, f_ghz) is not None
+        return indices_in(self.channel.f_ghz, f_ghz) is not None
 
     def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
         lane = self.channel
         s = lane.single_ended if legs and lane.single_ended is not None else lane.sdd
-        if (places := places_in(lane.f_ghz, f_ghz)) is not None:
+        if (places := indices_in(lane.f_ghz, f_ghz)) is not None:
             return s[places]
         return resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
 
@@ -58,7 +58,7 @@ class Measured:
         between = np.minimum(own[after] - f_ghz, f_ghz - own[after - 1]) > ONE_HERTZ_GHZ
         step_ghz = float((own[after] - own[after - 1])[between].max(initial=ONE_HERTZ_GHZ))
         folded = resampling.has_folded(own, self.channel.sdd[:, 1, 0])
-        if folded or step_ghz * round_trip_ns > resampling.MOST_OF_RECORD:
+        if folded or step_ghz * round_trip_ns > resampling.MAX_RECORD_FRACTION:
             least_ns = 1 / step_ghz if folded else self.delay_ns
             raise InputError(
                 f"its step of {1e3 * step_ghz:.4g} MHz is too coarse for its delay, "

@@ -18,7 +18,7 @@ class Band:
 
     points: slice
     f_ghz: Floats
-    share_ghz: Floats  # each point's share of the band
+    delta_f_ghz: Floats  # each point's share of the band
     fmin_ghz: float
     fmax_ghz: float
     clipped: bool
@@ -38,7 +38,7 @@ def points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     return slice(max(int(start), 0), int(stop))
 
 
-def places_in(own_ghz: Floats, f_ghz: Floats) -> Integers | None:
+def indices_in(own_ghz: Floats, f_ghz: Floats) -> Integers | None:
     """Where each of `f_ghz` lies among `own_ghz`, to within 1 Hz; None if any is not there."""
     places = np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)
     return places if np.abs(own_ghz[places] - f_ghz).max() <= ONE_HERTZ_GHZ else None
@@ -106,7 +106,7 @@ def select_band(
     return Band(
         points=points,
         f_ghz=used,
-        share_ghz=np.gradient(used),
+        delta_f_ghz=np.gradient(used),
         fmin_ghz=float(f_ghz[0]) if low_short else fmin_ghz,
         fmax_ghz=float(f_ghz[-1]) if high_short else fmax_ghz,
         clipped=low_short or high_short,

@@ -109,13 +109,13 @@ class Circle:
     def totals(
         self, values: Floats | Complexes, last_bins: Integers, mean_bins: Floats | float = 0.0
     ) -> Floats:
-        """`Transform.total_to` for many at once, which may be moved off zero by `mean_bins`."""
+        """`Transform.cdf` for many at once, which may be moved off zero by `mean_bins`."""
         last_bins = np.clip(last_bins, -self.period // 2, self.period // 2)
         waves = (values * self.turns(2 * last_bins + 1)).imag
         slope = (last_bins + 0.5 - mean_bins) / self.period
         return np.asarray(0.5 + slope + waves @ (1 / (self.period * np.sin(self.angles / 2))))
 
-    def first_bins(
+    def quantile_bins(
         self, values: Floats | Complexes, mean_bins: Floats | float, chance: float, error: float
     ) -> tuple[Integers, Flags]:
         """Where each total first exceeds `chance`, and whether that stands despite `error`."""
@@ -154,12 +154,12 @@ class Transform:
     def _weights(self) -> Floats:
         return np.asarray(self.values / (self.circle.period * np.sin(self.circle.angles / 2)))
 
-    def total_to(self, last_bin: int) -> float:
+    def cdf(self, last_bin: int) -> float:
         edge = max(last_bin + 0.5, -self.circle.period / 2)
         waves = float(self._weights @ np.sin(self.circle.angles * edge))
         return 0.5 + edge / self.circle.period + waves
 
-    def first_bin(self, probability: float, *, exceeded: bool = False) -> int:
+    def quantile_bin(self, probability: float, *, exceeded: bool = False) -> int:
         bins = range(-self.circle.period // 2, 1)
         find = bisect_right if exceeded else bisect_left
-        return bins[find(bins, probability, key=self.total_to)]
+        return bins[find(bins, probability, key=self.cdf)]

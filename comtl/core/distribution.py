@@ -38,14 +38,14 @@ class Distribution:
         """Of the sum of the two, which are independent."""
         return trimmed(np.convolve(self.masses, other.masses), self.reach + other.reach)
 
-    def first_bin(self, probability: float, *, exceeded: bool = False) -> int:
+    def quantile_bin(self, probability: float, *, exceeded: bool = False) -> int:
         """From the negative end, the bin at which the total reaches or exceeds `probability`."""
         place = np.searchsorted(
             np.cumsum(self.masses), probability, "right" if exceeded else "left"
         )
         return int(place) - len(self.masses) // 2
 
-    def total_to(self, last_bin: int) -> float:
+    def cdf(self, last_bin: int) -> float:
         """From the negative end, this bin included."""
         return float(self.masses[: max(last_bin + len(self.masses) // 2 + 1, 0)].sum())
 

@@ -99,7 +99,7 @@ def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:
     phase = int(np.einsum("ij,ij->j", by_phase, by_phase).argmax())  # 93A-63, 93A-64
     bin_size = 10 * gate.bin_v
     bins = abs(
-        distribution.of_samples(by_phase[:, phase], gate.levels, bin_size).first_bin(gate.der)
+        distribution.of_samples(by_phase[:, phase], gate.levels, bin_size).quantile_bin(gate.der)
     )
     erl_db = -20 * math.log10(bins * bin_size) if bins else math.inf
     return Echo(erl_db, _average_ohm(used, gate), used, pulse, gated, opens, widens, phase)

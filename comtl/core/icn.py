@@ -17,5 +17,5 @@ def crosstalk_noise_v(
 ) -> Floats:
     """The RMS noise from an aggressor with this |Sdd21|. Several add as a root sum of squares."""
     divisor_ghz = band.fmax_ghz if convention.divisor == "band" else fb_gbd
-    total = np.sum(band.share_ghz * weight * magnitude**2, axis=-1)
+    total = np.sum(band.delta_f_ghz * weight * magnitude**2, axis=-1)
     return np.asarray(amplitude_v * np.sqrt(2 * total / divisor_ghz))

@@ -11,9 +11,9 @@ def _basis(f_ghz: Floats) -> Floats:
     return np.stack([np.ones_like(f_ghz), np.sqrt(f_ghz), f_ghz, f_ghz**2], axis=-1)
 
 
-def fit_loss(f_ghz: Floats, magnitude: Floats, share_ghz: Floats) -> Floats:
+def fit_loss(f_ghz: Floats, magnitude: Floats, delta_f_ghz: Floats) -> Floats:
     """a0, a1, a2, a4 that minimise sum(share * m^2 * (IL - fitted IL)^2), with m = |Sdd21|."""
-    weight = magnitude * np.sqrt(share_ghz)
+    weight = magnitude * np.sqrt(delta_f_ghz)
     il_db = loss_db(np.where(magnitude > 0, magnitude, 1.0))  # a zero has no weight
     system = np.concatenate([_basis(f_ghz) * weight[..., None], (il_db * weight)[..., None]], -1)
     r = np.asarray(np.linalg.qr(system, mode="r"))
@@ -37,15 +37,15 @@ def fom_ild_db(
 ) -> Floats:
     """The weighted RMS of ILD (93A-54), over the convention's divisor."""
     span_ghz = {
-        "points": band.share_ghz.sum(),
+        "points": band.delta_f_ghz.sum(),
         "band": band.fmax_ghz - band.fmin_ghz,
         "baud": fb_gbd,
     }[convention.divisor]
-    return np.asarray(np.sqrt(np.sum(band.share_ghz * weight * ild_db**2, axis=-1) / span_ghz))
+    return np.asarray(np.sqrt(np.sum(band.delta_f_ghz * weight * ild_db**2, axis=-1) / span_ghz))
 
 
 def superseded_ild_rms(band: Band, ild_db: Floats, weight: Floats) -> Floats:
     """The figure that FOM_ILD replaced. It is a plain sum, so it grows with the point count."""
-    share = band.share_ghz / band.share_ghz.mean()
+    share = band.delta_f_ghz / band.delta_f_ghz.mean()
     with np.errstate(over="ignore"):
         return np.asarray(np.sqrt(np.sum(share * weight * 10 ** (ild_db / 10), axis=-1)))

@@ -26,7 +26,7 @@ def _blocks(s: Complexes) -> Blocks:
     return s[:, :n, :n], s[:, :n, n:], s[:, n:, :n], s[:, n:, n:]
 
 
-def turned(s: Complexes) -> Complexes:
+def flipped(s: Complexes) -> Complexes:
     """With its input and its output exchanged."""
     return np.roll(s, s.shape[-1] // 2, axis=(1, 2))
 
@@ -52,7 +52,7 @@ def without_first(first: Complexes, whole: Complexes) -> Complexes:
 
 
 def without_last(whole: Complexes, last: Complexes) -> Complexes:
-    return turned(without_first(turned(last), turned(whole)))
+    return flipped(without_first(flipped(last), flipped(whole)))
 
 
 def least_transmission(s: Complexes) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from comtl.core.arrays import DB_PER_NEPER, ONE_HERTZ_GHZ, Complexes, Floats
 from comtl.core.ild import fit_loss
 
-MOST_OF_RECORD = 0.9  # a round trip may fill so much of 1/step
+MAX_RECORD_FRACTION = 0.9  # a round trip may fill so much of 1/step
 _NEIGHBOURS = 16
 _LOWEST = 4  # the points that lead back to DC
 _MOST_FOLDS = 8

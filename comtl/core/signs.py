@@ -36,7 +36,7 @@ def coarse_step_ghz(f_ghz: Floats, share: float) -> float:
     return float(steps[np.searchsorted(covered, (1 - share) * covered[-1])])
 
 
-def stuck(s: Complexes) -> Flags:
+def in_constant_run(s: Complexes) -> Flags:
     """The points inside a run of one repeated value, as where a floor was written for the data."""
     repeats = np.concatenate([[False], s[1:] == s[:-1]])
     run_of_point = np.cumsum(~repeats)

@@ -11,7 +11,7 @@ from comtl.channels.fillers import require_crosstalk
 from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
 from comtl.core.arrays import Floats, loss_db
-from comtl.core.band import Band, places_in, points_inside, require_points, select_band
+from comtl.core.band import Band, indices_in, points_inside, require_points, select_band
 from comtl.core.icn import crosstalk_noise_v
 from comtl.core.ild import weighting
 from comtl.display.plots import Panel, Trace
@@ -324,7 +324,7 @@ def _noise_mv(kind: Kind, band: Band, magnitude: Floats, phy: Phy, convention: C
 
 def _grid_doubt(channel: Channel, band: Band) -> tuple[Notice, ...]:
     own = channel.f_ghz[points_inside(channel.f_ghz, band.f_ghz[0], band.f_ghz[-1])]
-    if places_in(channel.f_ghz, band.f_ghz) is not None:
+    if indices_in(channel.f_ghz, band.f_ghz) is not None:
         return ()
     text = (
         f"its frequency grid differs from the through file's ({len(own)} points in the band "

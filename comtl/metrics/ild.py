@@ -158,7 +158,7 @@ class Ild(Figure[IldResult]):
         require_transmission(band.f_ghz, unmeasured(channel)[band.points, 1, 0])
         f, whole_il_db = band.f_ghz, loss_db(magnitude)
         il_db = whole_il_db[band.points]
-        coefficients = fit_loss(f, magnitude[band.points], band.share_ghz)
+        coefficients = fit_loss(f, magnitude[band.points], band.delta_f_ghz)
         fitted_db = fitted_loss_db(coefficients, f)
         ild_db = il_db - fitted_db
         weight = weighting(f, phy.fb_gbd, phy.ghz(phy.ft), phy.ghz(phy.fr))

@@ -46,7 +46,7 @@ class Skew(Figure[SkewResult]):
             )
         band = select_band(lane.f_ghz, *self.band_ghz)
         require_transmission(band.f_ghz, unmeasured(lane)[band.points, 1, 0])
-        skew_ps = abs(skew.skew_ps(band.f_ghz, lane.single_ended[band.points], band.share_ghz))
+        skew_ps = abs(skew.skew_ps(band.f_ghz, lane.single_ended[band.points], band.delta_f_ghz))
         checks = tuple(evidence.judge(self.limits, "max_skew", skew_ps))
         return SkewResult(file=lane.name, ports=lane.ports, skew_ps=skew_ps, checks=checks)
 

@@ -198,7 +198,7 @@ class _Examination:
 
     def _holes(self, end: int) -> Flags:
         lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
-        return np.asarray(unmeasured(lane)[entry] | signs.stuck(sdd_as_read(lane)[entry]))
+        return np.asarray(unmeasured(lane)[entry] | signs.in_constant_run(sdd_as_read(lane)[entry]))
 
     def _aggressors(self, needs: Needs, of_through: list[Shortfall]) -> Iterator[Shortfall]:
         paths = [path for _, path in self._victim.aggressors]

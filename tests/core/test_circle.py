@@ -23,8 +23,8 @@ def test_the_level_is_that_of_the_convolution(seed, levels, der, sigma):
     samples = {name: rng.laplace(size=rng.integers(1, 90)) * rng.uniform(1, 30) for name in "ab"}
     noise = Noise(SimpleNamespace(levels=levels, der=der), 1.0, samples, {"c": sigma**2})
     total, convolved = noise.total(), noise.convolved()
-    assert total.first_bin(der, exceeded=True) == convolved.first_bin(der, exceeded=True)
-    assert total.total_to(-20) == pytest.approx(convolved.total_to(-20), abs=1e-5)
+    assert total.quantile_bin(der, exceeded=True) == convolved.quantile_bin(der, exceeded=True)
+    assert total.cdf(-20) == pytest.approx(convolved.cdf(-20), abs=1e-5)
 
 
 def test_noise_of_millions_of_bins_needs_no_convolution():
@@ -32,4 +32,4 @@ def test_noise_of_millions_of_bins_needs_no_convolution():
     total = Noise(SimpleNamespace(levels=2, der=1e-4), 1.0, samples, {"b": 1e10}).total()
     assert isinstance(total, Transform)
     expected = NormalDist(0, (5000 * 1e8 + 1e10) ** 0.5).inv_cdf(1e-4)
-    assert total.first_bin(1e-4) == pytest.approx(expected, rel=1e-3)
+    assert total.quantile_bin(1e-4) == pytest.approx(expected, rel=1e-3)

@@ -25,7 +25,7 @@ def test_the_usual_step(steps, usual):
 @pytest.mark.parametrize(("length", "marked"), [(7, []), (8, range(4, 10))])
 def test_a_run_of_one_value(length, marked):
     s = np.r_[1, 2, 3, [9] * length, 4, 5]
-    assert np.flatnonzero(signs.stuck(s)).tolist() == list(marked)
+    assert np.flatnonzero(signs.in_constant_run(s)).tolist() == list(marked)
 
 
 def test_no_phase_needs_real_values_that_vary():

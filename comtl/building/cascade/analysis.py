@@ -74,7 +74,9 @@ def cascade(
     f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _own_grid(f_ghz)
     legs = all(one.has_legs for one in sources)
     matrices = [part.source.matrix(f, legs=legs) for part in chain]
-    matrices = [joining.turned(s) if p.flipped else s for p, s in zip(chain, matrices, strict=True)]
+    matrices = [
+        joining.flipped(s) if p.flipped else s for p, s in zip(chain, matrices, strict=True)
+    ]
     found = list(of_parts(chain, matrices, f))
     s = _product(chain, matrices)
     result = Cascade(

@@ -20,7 +20,7 @@ CAUSES = ("precursor", "in_reach", "late_isi", "fext", "next", "jitter", "transm
 class Costs:
     db: dict[str, float | None]  # None where no noise at all would be left
     late_ui: int | None  # the largest sample beyond the equalisers' reach...
-    late_share: float | None  # ...and its size over the cursor's
+    late_ratio: float | None  # ...and its size over the cursor's
 
 
 def _isi_parts(delay_ui: Integers, reach_ui: int) -> dict[str, Flags]:
@@ -78,10 +78,10 @@ def _at_cursor(noise: Noise) -> Iterator[tuple[str, float]]:
             ]
             total = Transform(circle, np.prod(terms, axis=0))
             if is_decided(total, noise.link.der):
-                yield cause, -total.first_bin(noise.link.der, exceeded=True) * noise.bin_v
+                yield cause, -total.quantile_bin(noise.link.der, exceeded=True) * noise.bin_v
                 continue
         try:
-            yield cause, -rest.total().first_bin(noise.link.der, exceeded=True) * noise.bin_v
+            yield cause, -rest.total().quantile_bin(noise.link.der, exceeded=True) * noise.bin_v
         except InputError:  # too wide to convolve
             yield cause, 0.0
 

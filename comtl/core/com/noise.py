@@ -92,12 +92,12 @@ def is_decided(total: Transform, der: float) -> bool:
     error = transform_error(der)
     if der <= 2 * error:
         return False
-    place = total.first_bin(der, exceeded=True)
-    return total.total_to(place - 1) + error < der < total.total_to(place) - error
+    place = total.quantile_bin(der, exceeded=True)
+    return total.cdf(place - 1) + error < der < total.cdf(place) - error
 
 
 def level_v(total: Total, der: float, bin_v: float) -> float:
     """A_ni (93A-37)."""
-    if not (bins := abs(total.first_bin(der, exceeded=True))):
+    if not (bins := abs(total.quantile_bin(der, exceeded=True))):
         raise InputError("there is no noise at all, so COM has no value. Check eta_0 and SNR_TX")
     return bins * bin_v

@@ -42,7 +42,7 @@ def make_path(
 
 
 @dataclass(frozen=True)
-class Injected:
+class InjectedNoise:
     """Broadband noise, as a receiver's tolerance test adds it."""
 
     powers: Floats  # its variance at each of the file's frequencies, before the CTLE
@@ -58,7 +58,7 @@ class Paths:
     through: Path
     aggressors: list[Path]
     snr_tx_db: float
-    injected: Injected | None = None
+    injected: InjectedNoise | None = None
 
     @property
     def aggressor_names(self) -> list[str]:
@@ -76,7 +76,7 @@ class Paths:
         return max(peak - reach, 0), min(peak + reach, len(self.pulse) - 1)
 
     @property
-    def steady_v(self) -> float:
+    def v_f(self) -> float:
         """v_f: the unequalised pulse's area round its peak, in UI."""
         link, m, peak = self.link, self.link.samples_per_ui, int(np.argmax(self.pulse))
         first = peak - link.d_p * m - m // 2

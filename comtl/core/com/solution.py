@@ -50,7 +50,7 @@ class Solution:
     )  # on the way, to hold against the script's
 
 
-def closure_db(signal_v: float, height_v: float) -> float | None:
+def vec_db(signal_v: float, height_v: float) -> float | None:
     """VEC; None for a shut eye."""
     return 20 * math.log10(2 * signal_v / height_v) if height_v > 0 else None
 

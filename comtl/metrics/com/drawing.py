@@ -123,9 +123,11 @@ def _distribution(solution: Solution) -> Panel:
     der = solution.noise.link.der
     total = solution.total
     bins = (
-        np.linspace(0, total.first_bin(max(der * 1e-6, min(der, 1e-12))), 300).round().astype(int)
+        np.linspace(0, total.quantile_bin(max(der * 1e-6, min(der, 1e-12))), 300)
+        .round()
+        .astype(int)
     )
-    chance = np.array([total.total_to(place) for place in bins.tolist()])
+    chance = np.array([total.cdf(place) for place in bins.tolist()])
     level = -bins * solution.bin_v / solution.signal_v
     point = Trace(
         np.array([solution.noise_v / solution.signal_v]), np.array([der]), "A_ni", "marks"

@@ -10,7 +10,7 @@ from comtl.channels.fillers import require_crosstalk, unmeasured
 from comtl.channels.sets import Victim
 from comtl.core import timedomain
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, Integers
-from comtl.core.band import places_in
+from comtl.core.band import indices_in
 from comtl.core.com.paths import Paths
 from comtl.errors import InputError
 from comtl.phrases import Phrase
@@ -67,7 +67,7 @@ def on_one_grid(victim: Victim, link: Link, *, has_ffe: bool) -> Channels:
 
 
 def on_grid(path: Channel, f_ghz: Floats, through_name: str) -> Channel:
-    if (places := places_in(path.f_ghz, f_ghz)) is None:
+    if (places := indices_in(path.f_ghz, f_ghz)) is None:
         raise InputError(
             f"its frequencies ({_span(path.f_ghz)}) do not include those of {through_name} "
             f"({_span(f_ghz)}), as COM needs. Measure all the files on one grid",

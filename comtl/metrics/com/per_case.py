@@ -7,7 +7,7 @@ from typing import Any
 
 from comtl.core.com.costs import costs
 from comtl.core.com.paths import Paths
-from comtl.core.com.solution import Solution, closure_db
+from comtl.core.com.solution import Solution, vec_db
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.notices import Notice, about, note
 from comtl.phy.limits import Check, Limits
@@ -24,7 +24,7 @@ def case_of(
         case=number,
         il_die_to_die_db=die_to_die_db,
         v_peak_mv=1e3 * float(paths.pulse.max()),
-        v_f_mv=1e3 * paths.steady_v,
+        v_f_mv=1e3 * paths.v_f,
         _paths=paths,
     )
     if found is None:
@@ -40,7 +40,7 @@ def case_of(
         a_s_mv=1e3 * found.signal_v,
         a_ni_mv=1e3 * found.noise_v,
         eh_mv=height_mv + 0.0,
-        vec_db=closure_db(found.signal_v, height_mv / 1e3),
+        vec_db=vec_db(found.signal_v, height_mv / 1e3),
         ew_ui=min(found.eye.widths_ui) if found.eye else None,
         tx_taps={place: round(tap, 12) for place, tap in found.tx_taps.items()},
         dfe_taps={n: tap for n, tap in enumerate(found.dfe_taps.tolist(), 1) if n in in_use},
@@ -79,9 +79,9 @@ def _costs(case: ComCase) -> dict[str, Any]:
     if case._solution is None:
         return {}
     found = costs(case._solution)
-    if found.late_ui is None or found.late_share is None:
+    if found.late_ui is None or found.late_ratio is None:
         return {"cost_db": found.db}
-    late_ns, late_pct = found.late_ui / case._paths.link.fb_gbd, 100 * found.late_share
+    late_ns, late_pct = found.late_ui / case._paths.link.fb_gbd, 100 * found.late_ratio
     return {"cost_db": found.db, "largest_late_ns": late_ns, "largest_late_pct": late_pct}
 
 

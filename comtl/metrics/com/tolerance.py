@@ -7,7 +7,7 @@ import numpy as np
 
 from comtl.channels.channel import Channel
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats, power
-from comtl.core.com.paths import Injected, Paths
+from comtl.core.com.paths import InjectedNoise, Paths
 from comtl.core.distribution import gaussian_reach
 from comtl.core.timedomain import butterworth
 from comtl.core.twoport import cascade, flipped
@@ -52,7 +52,7 @@ def calibrate(
         step_v /= 2 if has_crossed else 1
         source_v += step_v if com_db > target_db else -step_v
         # From here on the script gives every case the last one's pulse.
-        noisy = replace(first[-1]._paths, injected=Injected(source_v**2 * powers, reach))
+        noisy = replace(first[-1]._paths, injected=InjectedNoise(source_v**2 * powers, reach))
         by_snr = {c._paths.snr_tx_db: c.case for c in first}
         found = {snr: solved(n, replace(noisy, snr_tx_db=snr)) for snr, n in by_snr.items()}
         cases = [replace(found[one._paths.snr_tx_db], case=one.case) for one in first]

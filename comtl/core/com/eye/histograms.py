@@ -68,9 +68,11 @@ class Histograms:
         shape, der = self._sigma.shape, self._link.der
         bins, decided = np.zeros(shape, dtype=np.intp), np.zeros(shape, dtype=bool)
         if circle := self._circle:
-            bins, decided = circle.first_bins(self._transforms(circle), 0.0, der, self._error)
+            bins, decided = circle.quantile_bins(self._transforms(circle), 0.0, der, self._error)
         for setting, offset in np.argwhere(~decided).tolist():
-            bins[setting, offset] = self._convolved(setting, offset).first_bin(der, exceeded=True)
+            bins[setting, offset] = self._convolved(setting, offset).quantile_bin(
+                der, exceeded=True
+            )
         return self.moves + bins[..., None]
 
     def lows(self, weights: Floats) -> Integers:
@@ -82,7 +84,7 @@ class Histograms:
             weighted = self._transforms(circle) * weights[:, None]
             whole = np.einsum("sta,stla->sla", weighted, circle.turns(-2 * moves))
             mean_move = np.einsum("t,stl->sl", weights, moves)
-            bins, decided = circle.first_bins(whole, mean_move, self._link.der, self._error)
+            bins, decided = circle.quantile_bins(whole, mean_move, self._link.der, self._error)
         for setting in np.flatnonzero(~decided.all(axis=1)).tolist():
             bins[setting] = self._lows_by_convolution(setting, weights, moves[setting])
         return np.asarray(middle + bins)

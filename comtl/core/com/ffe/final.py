@@ -154,7 +154,7 @@ def _quantiser_noise(
 ) -> Distribution:
     """Uniform noise of one step, through each of `taps`. The script leaves the main tap out."""
     received = noise.plus(distribution.of_samples(y, link.levels, bin_v))
-    clip_bins = abs(received.first_bin(quantiser.clip_chance(link, ffe)))
+    clip_bins = abs(received.quantile_bin(quantiser.clip_chance(link, ffe)))
     half = min(
         math.floor(quantiser.step_v(clip_bins * bin_v, ffe) / (2 * bin_v) + 0.5), noise.reach
     )
@@ -183,4 +183,4 @@ def _mlsd_gain_db(
     ratio = mlsd.error_ratio(noisier, signal_bins, best.filter.feedback, rho / rho[0], link.levels)
     if ratio < mlsd.LEAST_ERROR_RATIO:
         return 0.0, "the error ratio behind it is too small to compute"
-    return 20 * math.log10(max(-noisier.first_bin(ratio) / signal_bins, 1)), None
+    return 20 * math.log10(max(-noisier.quantile_bin(ratio) / signal_bins, 1)), None

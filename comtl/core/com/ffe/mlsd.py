@@ -14,7 +14,7 @@ _LONGEST_EVENT = 128
 
 def tail(noise: Distribution, level_bins: float) -> float:
     """The total up to the first bin at or above minus this level."""
-    return noise.total_to(math.ceil(-level_bins - 1e-9))
+    return noise.cdf(math.ceil(-level_bins - 1e-9))
 
 
 def error_ratio(

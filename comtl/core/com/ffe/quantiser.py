@@ -40,11 +40,11 @@ def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
     transform = np.exp(-0.5 * (sigma * angle) ** 2) * _product(each, counts)
     weights = transform / (period * np.sin(angle / 2))
 
-    def total_to(last_bin: int) -> float:
+    def cdf(last_bin: int) -> float:
         return 0.5 + (last_bin + 0.5) / period + float(weights @ np.sin(angle * (last_bin + 0.5)))
 
     bins = range(-period // 2, 1)
-    return abs(bins[bisect_left(bins, chance, key=total_to)]) * link.bin_v
+    return abs(bins[bisect_left(bins, chance, key=cdf)]) * link.bin_v
 
 
 def _product(rows: Floats, counts: Integers) -> Floats:
@@ -64,9 +64,9 @@ def _cosines(period: int) -> Floats:
 def _by_convolution(y: Floats, sigma: float, chance: float, link: Link) -> int:
     signal = distribution.of_samples(y, link.levels, link.bin_v)
     if sigma == 0:
-        return signal.first_bin(chance)
+        return signal.quantile_bin(chance)
     half = min(signal.reach, math.ceil(25 * sigma))
     masses = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma) ** 2) / (
         sigma * math.sqrt(2 * np.pi)
     )
-    return signal.plus(distribution.Distribution(masses, signal.reach)).first_bin(chance)
+    return signal.plus(distribution.Distribution(masses, signal.reach)).quantile_bin(chance)
