@@ -17,11 +17,9 @@ from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import FILE, PORTS, STATUS, TAIL, Column, Row
 from comtl.errors import InputError
 from comtl.files.output import with_port_count
-from comtl.metrics.base import Figure
-from comtl.metrics.drawing import Drawing
+from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.judging import judge_only_lane
 from comtl.metrics.results import Examined
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept, Notice, doubt, texts
 from comtl.phrases import Phrase
 from comtl.phy import describe
@@ -71,7 +69,7 @@ def pcb_path(
 
 
 @dataclass(frozen=True)
-class PcbPath(Figure[PathResult]):
+class PcbPath(Metric[PathResult]):
     name, title, noun = "pcb-path", "Paths with host boards", "path"
 
     path: PathKind
@@ -145,15 +143,15 @@ class PcbPath(Figure[PathResult]):
         )
 
     @property
-    def wording(self) -> "PcbPathWording":
-        return PcbPathWording(self)
+    def tables(self) -> "PcbPathTables":
+        return PcbPathTables(self)
 
     @property
-    def drawing(self) -> "PcbPathDrawing":
-        return PcbPathDrawing(self)
+    def plots(self) -> "PcbPathPlots":
+        return PcbPathPlots(self)
 
 
-class PcbPathWording(Wording[PcbPath, PathResult]):
+class PcbPathTables(Tables[PcbPath, PathResult]):
     def columns(self) -> list[Column]:
         return [
             *(FILE, Column("path", "Path"), PORTS, STATUS),
@@ -167,12 +165,12 @@ class PcbPathWording(Wording[PcbPath, PathResult]):
         ]
 
     def known(self, item: ChannelSet) -> Row:
-        return {"path": self.figure.path}
+        return {"path": self.metric.path}
 
     def values(self) -> Row:
         phy, packages = (
-            self.figure.config.phy,
-            list(map(describe.package_values, self.figure.boards.packages)),
+            self.metric.config.phy,
+            list(map(describe.package_values, self.metric.boards.packages)),
         )
         return {
             "phy": phy.name,
@@ -181,17 +179,17 @@ class PcbPathWording(Wording[PcbPath, PathResult]):
             "r0_ohm": phy.r0_ohm,
             "package": packages[0] if packages else None,
             "rx_package": packages[1] if packages else None,
-            "f_ghz": self.figure.f_ghz,
+            "f_ghz": self.metric.f_ghz,
         }
 
     def heading(self) -> list[str]:
-        phy = self.figure.config.phy
-        at = f"Losses are read at {self.figure.f_ghz:.10g} GHz."
+        phy = self.metric.config.phy
+        at = f"Losses are read at {self.metric.f_ghz:.10g} GHz."
         first = f"PHY {phy.name}, host {phy.host.name}. {at}"
-        return [first, *self.figure.boards.story]
+        return [first, *self.metric.boards.story]
 
 
-class PcbPathDrawing(Drawing[PcbPath, PathResult]):
+class PcbPathPlots(Plots[PcbPath, PathResult]):
     def save(self, result: PathResult, path: Path) -> None:
         has_legs = result.channel.single_ended is not None
         result.channel.write(with_port_count(path, has_legs), force=True)
@@ -202,5 +200,5 @@ class PcbPathDrawing(Drawing[PcbPath, PathResult]):
             Trace(f, result.channel.il_db, "with the hosts", key="with_the_hosts"),
             Trace(f, victim.through.il_db, "as read", "dashed", key="as_read"),
         ]
-        rule = Rule(f"{self.figure.f_ghz:.7g} GHz", x=self.figure.f_ghz)
+        rule = Rule(f"{self.metric.f_ghz:.7g} GHz", x=self.metric.f_ghz)
         return [Panel("insertion_loss", "Insertion loss", "dB", traces, [rule], downward=True)]

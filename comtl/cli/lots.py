@@ -16,7 +16,7 @@ from comtl.display import picture
 from comtl.display.tables import Block, Row
 from comtl.errors import InputError, SettingError, message_of
 from comtl.files.output import make_folder, write_text
-from comtl.metrics.base import Figure
+from comtl.metrics.base import Metric
 from comtl.notices import Notice, texts
 from comtl.phrases import joined, worded
 from comtl.report.summary import labels
@@ -36,25 +36,25 @@ if TYPE_CHECKING:
 _POINTS_DRAWN = 150_000  # for each curve, over all lanes
 
 
-def figure_of_lot(
-    figure: Figure[Any], selection: Selection, out: Outputs, to: Destination | None = None
+def metric_of_lot(
+    metric: Metric[Any], selection: Selection, out: Outputs, to: Destination | None = None
 ) -> int:
     """The whole of a command that gives a row for each lane."""
     to, found = to or Destination(), gather.inputs(selection.files, selection.exclude)
     items: list[Item] = [i if isinstance(i, InputError) else ChannelSet(i) for i in found.items]
-    if figure.takes_aggressors:
-        items = [*gather.delivery(selection, found, figure.config).items(), *found.errors]
+    if metric.takes_aggressors:
+        items = [*gather.delivery(selection, found, metric.config).items(), *found.errors]
     read = (source_name(s) for item in items if isinstance(item, ChannelSet) for s in item.sources)
     throughs = [source_name(item.through) for item in items if isinstance(item, ChannelSet)]
-    inputs = {*found.files, *read, *figure.config.files}
+    inputs = {*found.files, *read, *metric.config.files}
     curves = _guard(out, inputs, to.planned(found.files), to, throughs)
     gather.require_files(found)
-    outcomes = _collect(figure, items, selection, out, to, curves)
-    if figure.takes_aggressors:
+    outcomes = _collect(metric, items, selection, out, to, curves)
+    if metric.takes_aggressors:
         outcomes = _with_incomplete_sets_refused(outcomes, items)
-    outcomes = list(_with_copies_doubted(outcomes, figure.config))
-    gather.note_crosstalk(found, [] if figure.takes_aggressors else outcomes)
-    return _present(figure, outcomes, selection, out, to)
+    outcomes = list(_with_copies_doubted(outcomes, metric.config))
+    gather.note_crosstalk(found, [] if metric.takes_aggressors else outcomes)
+    return _present(metric, outcomes, selection, out, to)
 
 
 def _with_incomplete_sets_refused(outcomes: list[Outcome], items: list[Item]) -> list[Outcome]:
@@ -128,14 +128,14 @@ def paths_of_lot(signal: "PcbPath", selection: Selection, out: Outputs, to: Dest
     gather.note_crosstalk(found, outcomes)
     detected = {outcome.row["ports"] for outcome in outcomes} - {None}
     usual = signal.config.ports or ((parse_ports(*detected),) if len(detected) == 1 else ())
-    for kind, figure in figures.items():
+    for kind, metric in figures.items():
         items = [
             i if isinstance(i, InputError) else ChannelSet(i, ports=(order,) if order else usual)
             for own_kind, group, order in groups
             if own_kind == kind
             for i in group.items
         ]
-        outcomes += _collect(figure, items, selection, out, to, curves)
+        outcomes += _collect(metric, items, selection, out, to, curves)
     return _present(signal, outcomes, selection, out, to)
 
 
@@ -154,7 +154,7 @@ def _guard(
 
 
 def _collect(
-    figure: Figure[Any],
+    metric: Metric[Any],
     items: Sequence[Item],
     selection: Selection,
     out: Outputs,
@@ -170,10 +170,10 @@ def _collect(
         min(max(_POINTS_DRAWN // (len(items) or 1), 300), 2000) if out.plot or out.report else 0
     )
     jobs = selection.jobs or usable_cores()
-    if forewarning := figure.forewarning():
+    if forewarning := metric.forewarning():
         console.note(forewarning)
-        figure = replace(figure, jobs=jobs if len(items) == 1 else 1)
-    results = run(Job(figure, Keep(buckets, to, curves), bool(out.report)), items, jobs)
+        metric = replace(metric, jobs=jobs if len(items) == 1 else 1)
+    results = run(Job(metric, Keep(buckets, to, curves), bool(out.report)), items, jobs)
     outcomes, said = [], set[Notice]()
     with closing(results), progress.task("", len(items)) as advance:
         for lanes in results:
@@ -192,7 +192,7 @@ def _collect(
 
 
 def _present(
-    figure: Figure[Any],
+    metric: Metric[Any],
     outcomes: list[Outcome],
     selection: Selection,
     out: Outputs,
@@ -201,9 +201,9 @@ def _present(
     typed = {
         "aggressor_ports": " ".join(map(str, selection.aggressor_ports)) or None,
         "exclude": list(selection.exclude),
-        **({"reverse": list(selection.reverse)} if figure.takes_aggressors else {}),
+        **({"reverse": list(selection.reverse)} if metric.takes_aggressors else {}),
     }
-    lot = Lot(figure, outcomes, figure.wording.settings() | typed)
+    lot = Lot(metric, outcomes, metric.tables.settings() | typed)
     lot = replace(lot, settings=lot.settings | lot.scope)
     lot = lot.worst_first() if out.sort else lot
     lone_error = [bool(o.row["error"] and not o.seconds) for o in outcomes] == [True]
@@ -245,8 +245,8 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
         if not lanes:
             console.warn(["not written, because no file could be processed"], str(out.plot))
             return
-        overview = lot.figure.drawing.overview(lot.rows)
+        overview = lot.metric.plots.overview(lot.rows)
         lanes = [picture.Drawn(overview)] if overview else lanes
-        accepted = ", ".join(lot.figure.config.accept)
-        title = lot.figure.drawing.caption() + f"; accepted: {accepted}" * bool(accepted)
+        accepted = ", ".join(lot.metric.config.accept)
+        title = lot.metric.plots.caption() + f"; accepted: {accepted}" * bool(accepted)
         picture.save_plot(title, lanes, out.plot, force=out.force)

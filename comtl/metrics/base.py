@@ -2,24 +2,24 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
 
 from comtl.channels.multilane import read_victims
 from comtl.channels.reading import read_lanes
 from comtl.channels.sets import ChannelSet, Victim
+from comtl.display.plots import Panel
+from comtl.display.tables import Block, Column, Row
 from comtl.errors import InputError
 from comtl.metrics.results import Examined
 from comtl.phy.cells import Sheet
-from comtl.phy.keywords import skews_ps
-from comtl.phy.limits import Limits, Mask
-from comtl.settings.config import Config
+from comtl.phy.keywords import SKEWS, skews_ps
+from comtl.phy.limits import SCALAR_LIMITS, Limits, Mask
+from comtl.phy.models import CUSTOM
+from comtl.settings.config import Config, reading_values
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
-
-if TYPE_CHECKING:
-    from comtl.metrics.drawing import Drawing
-    from comtl.metrics.wording import Wording
 
 R = TypeVar("R", bound=Examined)
 
@@ -36,7 +36,7 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Figure(ABC, Generic[R]):
+class Metric(ABC, Generic[R]):
     """A figure with its settings: the request that a command or a function makes."""
 
     name: ClassVar[str]  # the command's
@@ -64,13 +64,11 @@ class Figure(ABC, Generic[R]):
 
     @property
     @abstractmethod
-    def wording(self) -> "Wording[Any, R]": ...
+    def tables(self) -> "Tables[Any, R]": ...
 
     @property
-    def drawing(self) -> "Drawing[Any, R]":
-        from comtl.metrics.drawing import Drawing
-
-        return Drawing(self)
+    def plots(self) -> "Plots[Any, R]":
+        return Plots(self)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         config = self.config
@@ -106,3 +104,78 @@ class Figure(ABC, Generic[R]):
     @property
     def scalar_names(self) -> Sequence[str]:
         return self.scalars
+
+
+F = TypeVar("F", bound=Metric[Any])
+
+
+@dataclass(frozen=True)
+class Tables(ABC, Generic[F, R]):
+    most_explained: ClassVar[int] = 3  # in a larger lot, a terminal omits each lane's own tables
+
+    metric: F
+
+    @abstractmethod
+    def columns(self) -> list[Column]:
+        """Each takes the result's attribute of its name, unless `cells` gives it."""
+
+    @abstractmethod
+    def values(self) -> Row:
+        """The figure's own settings, for JSON."""
+
+    @abstractmethod
+    def heading(self) -> list[str]:
+        """The same in words."""
+
+    def brief(self) -> list[str]:
+        """What the heading of `check` says of it."""
+        return []
+
+    def cells(self, result: R) -> Row:
+        """Values that are no attributes of the result. A new key makes a further column."""
+        return {}
+
+    def known(self, item: ChannelSet) -> Row:
+        """What a row says even if there is no result."""
+        return {}
+
+    def details(self, result: R) -> list[Block]:
+        """What explains one result, below the table."""
+        return []
+
+    def settings(self) -> Row:
+        """Every value that shapes a result."""
+        metric, limits = self.metric, self.metric.limits
+        skews = skews_ps(Sheet(metric.config.phy.keywords))
+        return {
+            **self.values(),
+            **reading_values(metric.config),
+            **({"skews_ps": dict(zip(SKEWS, skews, strict=True))} if any(skews) else {}),
+            **{SCALAR_LIMITS[name].field: limits.scalar(name) for name in metric.scalar_names},
+            "il_at_ghz": limits.il_at_ghz,
+            "advisory": list(limits.advisory),
+            "max_step_pct": limits.max_step_pct,
+            "masks": [asdict(mask) for mask in metric.masks],
+        }
+
+
+@dataclass(frozen=True)
+class Plots(Generic[F, R]):
+    metric: F
+
+    def curves(self, result: R, victim: Victim) -> list[Panel]:
+        return []
+
+    def overview(self, rows: Sequence[Row]) -> list[Panel]:
+        """A plot of a whole lot's rows, to stand in for that of its lanes' curves."""
+        return []
+
+    def caption(self) -> str:
+        """A plot's title."""
+        values, phy = self.metric.tables.values(), self.metric.config.phy
+        convention = f", convention {values['convention']}" if "convention" in values else ""
+        return f"{self.metric.title}: {phy.origin if phy.name == CUSTOM else phy.name}{convention}"
+
+    def save(self, result: R, path: Path) -> None:
+        """Write one lane's own file, over any that is there."""
+        raise NotImplementedError

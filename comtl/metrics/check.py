@@ -10,16 +10,14 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.display.plots import Panel
 from comtl.display.tables import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, message_of, unknown
-from comtl.metrics.base import Figure, R
+from comtl.metrics.base import Metric, Plots, R, Tables
 from comtl.metrics.com import Com
-from comtl.metrics.drawing import Drawing
 from comtl.metrics.erl import Erl
 from comtl.metrics.icn import Icn
 from comtl.metrics.ild import Ild
 from comtl.metrics.results import Judged
 from comtl.metrics.skew import Skew
 from comtl.metrics.tdr import Tdr
-from comtl.metrics.wording import Wording
 from comtl.phrases import Phrase, Text, joined, worded
 from comtl.phy import describe
 from comtl.phy import limits as limits_of
@@ -30,18 +28,18 @@ from comtl.settings import specs
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
-_FIGURES: dict[str, type[Figure[Any]]] = {one.name: one for one in (Ild, Icn, Erl, Com, Skew, Tdr)}
+_FIGURES: dict[str, type[Metric[Any]]] = {one.name: one for one in (Ild, Icn, Erl, Com, Skew, Tdr)}
 
 
 @dataclass(frozen=True)
 class Part(Generic[R]):
     """One figure of a lane, with its result."""
 
-    figure: Figure[R]
+    metric: Metric[R]
     result: R
 
     def fields(self) -> Row:
-        share = self.figure.share
+        share = self.metric.share
         names = {key: key for key in share.columns} | dict(share.fields)
         return {key: getattr(self.result, name) for key, name in names.items()}
 
@@ -94,7 +92,7 @@ def _names(entries: Iterable[str]) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Checklist(Figure[CheckResult]):
+class Checklist(Metric[CheckResult]):
     name, title, noun, takes_aggressors = "check", "Channel check", "lane", True
 
     figures: tuple[str, ...] = tuple(_FIGURES)
@@ -103,7 +101,7 @@ class Checklist(Figure[CheckResult]):
         if self.unavailable and not any(part.share.columns for part in self.parts.values()):
             raise next(iter(self.unavailable.values()))
 
-    def _build(self, name: str) -> Figure[Judged] | SettingError:
+    def _build(self, name: str) -> Metric[Judged] | SettingError:
         try:
             part = _FIGURES[name](self.config, jobs=self.jobs)
         except SettingError as error:
@@ -114,12 +112,12 @@ class Checklist(Figure[CheckResult]):
         return part
 
     @cached_property
-    def _built(self) -> dict[str, Figure[Judged] | SettingError]:
+    def _built(self) -> dict[str, Metric[Judged] | SettingError]:
         return {name: self._build(name) for name in self.figures}
 
     @cached_property
-    def parts(self) -> dict[str, Figure[Judged]]:
-        return {name: one for name, one in self._built.items() if isinstance(one, Figure)}
+    def parts(self) -> dict[str, Metric[Judged]]:
+        return {name: one for name, one in self._built.items() if isinstance(one, Metric)}
 
     @cached_property
     def unavailable(self) -> dict[str, SettingError]:
@@ -142,12 +140,12 @@ class Checklist(Figure[CheckResult]):
         return [mask for mask in self.limits.masks if mask.quantity in quantities]
 
     @property
-    def wording(self) -> "ChecklistWording":
-        return ChecklistWording(self)
+    def tables(self) -> "ChecklistTables":
+        return ChecklistTables(self)
 
     @property
-    def drawing(self) -> "ChecklistDrawing":
-        return ChecklistDrawing(self)
+    def plots(self) -> "ChecklistPlots":
+        return ChecklistPlots(self)
 
     def forewarning(self) -> str | None:
         return next(filter(None, (part.forewarning() for part in self.parts.values())), None)
@@ -158,18 +156,18 @@ class Checklist(Figure[CheckResult]):
         return super().read(item)
 
     def _is_limited(self, name: str) -> bool:
-        figure = _FIGURES[name]
-        masked = any(mask.quantity in figure.quantities for mask in self.masks)
-        return masked or any(self.limits.scalar(scalar) is not None for scalar in figure.scalars)
+        metric = _FIGURES[name]
+        masked = any(mask.quantity in metric.quantities for mask in self.masks)
+        return masked or any(self.limits.scalar(scalar) is not None for scalar in metric.scalars)
 
     def _absence(self, name: str, victim: Victim) -> str | None:
         """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
         part = self._built[name]
         if isinstance(part, NotDefinedError):
             return part.finding
-        return part.lacks(victim) if isinstance(part, Figure) else None
+        return part.lacks(victim) if isinstance(part, Metric) else None
 
-    def _computed(self, victim: Victim) -> Iterator[Figure[Judged]]:
+    def _computed(self, victim: Victim) -> Iterator[Metric[Judged]]:
         for name, part in self.parts.items():
             wanted = part.share.columns or self._is_limited(name) or self.figures == (name,)
             if wanted and not self._absence(name, victim):
@@ -189,12 +187,12 @@ class Checklist(Figure[CheckResult]):
             elif isinstance(built, SettingError):
                 errors.append(joined(": ", [name, message_of(built)]))
         parts, fields = [], Row()
-        for figure in self._computed(victim):
+        for metric in self._computed(victim):
             try:
-                parts.append(Part(figure, figure.analyse(victim, evidence)))
+                parts.append(Part(metric, metric.analyse(victim, evidence)))
                 fields |= parts[-1].fields()
             except ComtlError as error:
-                errors.append(joined(": ", [figure.name, message_of(error)]))
+                errors.append(joined(": ", [metric.name, message_of(error)]))
         lane = victim.through
         problem = joined(": ", [lane.name, joined("; ", errors)]) if errors else ""
         return CheckResult(
@@ -213,28 +211,28 @@ class Checklist(Figure[CheckResult]):
         )
 
 
-class ChecklistWording(Wording[Checklist, CheckResult]):
+class ChecklistTables(Tables[Checklist, CheckResult]):
     most_explained = 0  # each figure's own command explains it, and so does the page
 
     def columns(self) -> list[Column]:
         taken, further = [], []
-        for name, figure in _FIGURES.items():
-            part = self.figure.parts.get(name)
-            own = {column.key: column for column in part.wording.columns()} if part else {}
-            for key, spec in figure.share.columns.items():
+        for name, metric in _FIGURES.items():
+            part = self.metric.parts.get(name)
+            own = {column.key: column for column in part.tables.columns()} if part else {}
+            for key, spec in metric.share.columns.items():
                 column = own.get(key, Column(key))
                 taken.append(
                     replace(column, spec=spec, worst=column.worst or "high")
                     if column.title
                     else column
                 )
-            further += plain(*figure.share.fields)
+            further += plain(*metric.share.fields)
         return [*HEAD, *taken, *AGGRESSORS, Column("failed"), *TAIL, Column("absent"), *further]
 
     def known(self, item: ChannelSet) -> Row:
         row: Row = {}
-        for part in self.figure.parts.values():
-            own = part.wording.known(item)
+        for part in self.metric.parts.values():
+            own = part.tables.known(item)
             row |= {key: own[name] for key, name in part.share.fields.items() if name in own}
         return row
 
@@ -244,48 +242,48 @@ class ChecklistWording(Wording[Checklist, CheckResult]):
         return {"absent": absent or None, **files}
 
     def details(self, result: CheckResult) -> list[Block]:
-        of_lane = (name for name in result.absent if name not in self.figure.unavailable)
+        of_lane = (name for name in result.absent if name not in self.metric.unavailable)
         blocks: list[Block] = [f"No {name}: {result.absent[name]}." for name in of_lane]
         for part in sorted(result._parts, key=lambda part: not part.result.checks):
-            blocks += part.figure.wording.details(part.result)
+            blocks += part.metric.tables.details(part.result)
         return blocks
 
     def values(self) -> Row:
-        phy = self.figure.config.phy
+        phy = self.metric.config.phy
         shared: Row = {
             "phy": phy.name,
             "phy_origin": phy.origin,
-            "figures": list(self.figure.figures),
+            "figures": list(self.metric.figures),
         }
         shared["keywords"] = describe.keyword_values(phy)["keywords"]
         own = {}
-        for name, part in self.figure.parts.items():
+        for name, part in self.metric.parts.items():
             own[name] = {
-                key: value for key, value in part.wording.values().items() if key not in shared
+                key: value for key, value in part.tables.values().items() if key not in shared
             }
         return shared | own
 
     def heading(self) -> list[str]:
-        phy = self.figure.config.phy
+        phy = self.metric.config.phy
         lines = [f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd."]
-        for part in self.figure.parts.values():
-            lines += part.wording.brief()
-        if self.figure.config.scope is None and phy.name in specs.names():
+        for part in self.metric.parts.values():
+            lines += part.tables.brief()
+        if self.metric.config.scope is None and phy.name in specs.names():
             lines.append(
                 f"--spec {phy.name} judges by more of the clause, and says what is left out."
             )
-        for name, error in self.figure.unavailable.items():
+        for name, error in self.metric.unavailable.items():
             if isinstance(error, NotDefinedError):
                 lines.append(f"No {name}: {error.finding}.")
         return lines
 
 
-class ChecklistDrawing(Drawing[Checklist, CheckResult]):
+class ChecklistPlots(Plots[Checklist, CheckResult]):
     def curves(self, result: CheckResult, victim: Victim) -> list[Panel]:
-        parts, computed = list(result._parts), {part.figure.name for part in result._parts}
-        for figure in self.figure.parts.values():
-            if not figure.share.columns and figure.name not in computed:
+        parts, computed = list(result._parts), {part.metric.name for part in result._parts}
+        for metric in self.metric.parts.values():
+            if not metric.share.columns and metric.name not in computed:
                 with suppress(InputError):  # it has no limit, so its absence costs only a picture
-                    evidence = Evidence(victim, figure.needs(victim))
-                    parts.append(Part(figure, figure.analyse(victim, evidence)))
-        return [panel for p in parts for panel in p.figure.drawing.curves(p.result, victim)]
+                    evidence = Evidence(victim, metric.needs(victim))
+                    parts.append(Part(metric, metric.analyse(victim, evidence)))
+        return [panel for p in parts for panel in p.metric.plots.curves(p.result, victim)]

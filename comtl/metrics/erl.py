@@ -19,11 +19,9 @@ from comtl.core.signs import mean_delay_ns
 from comtl.display.plots import ROUND_TRIP, Panel, Rule, Trace
 from comtl.display.tables import HEAD, TAIL, Column, Row, plain
 from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
-from comtl.metrics.base import Figure, Share
-from comtl.metrics.drawing import Drawing
+from comtl.metrics.base import Metric, Plots, Share, Tables
 from comtl.metrics.judging import judge_only_lane
 from comtl.metrics.results import Judged
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept, doubt
 from comtl.phrases import Phrase
 from comtl.phy import describe
@@ -88,7 +86,7 @@ def erl(
 
 
 @dataclass(frozen=True)
-class Erl(Figure[ErlResult]):
+class Erl(Metric[ErlResult]):
     name, title, scalars = "erl", "Effective return loss", ("min_erl",)
     share = Share({"erl_db": ".2f"}, of_a_port=True)
 
@@ -253,9 +251,9 @@ class Erl(Figure[ErlResult]):
         else:
             finding = f"no window ends the data at {f[-1]:.7g} GHz"
             shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")
-        figure = "no figure" if is_false_echo(script_db, plain_db) else f"{script_db:.2f} dB"
+        metric = "no figure" if is_false_echo(script_db, plain_db) else f"{script_db:.2f} dB"
         aside = (
-            f"At end {end} the script's extrapolation gives {figure}, and the plain form, which "
+            f"At end {end} the script's extrapolation gives {metric}, and the plain form, which "
             f"has none, {plain_db:.2f} dB"
         )
         return replace(shortfall, aside=aside)
@@ -270,20 +268,20 @@ class Erl(Figure[ErlResult]):
         return tuple(script)
 
     @property
-    def wording(self) -> "ErlWording":
-        return ErlWording(self)
+    def tables(self) -> "ErlTables":
+        return ErlTables(self)
 
     @property
-    def drawing(self) -> "ErlDrawing":
-        return ErlDrawing(self)
+    def plots(self) -> "ErlPlots":
+        return ErlPlots(self)
 
 
-class ErlWording(Wording[Erl, ErlResult]):
+class ErlTables(Tables[Erl, ErlResult]):
     def columns(self) -> list[Column]:
         return [
             *HEAD,
             Column(
-                "erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.figure.limits.min_erl_db,)
+                "erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.metric.limits.min_erl_db,)
             ),
             *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
             *(
@@ -297,13 +295,13 @@ class ErlWording(Wording[Erl, ErlResult]):
         ]
 
     def values(self) -> Row:
-        return describe.keyword_values(self.figure.config.phy) | {
-            "end": self.figure.end,
-            "legs": self.figure.legs,
+        return describe.keyword_values(self.metric.config.phy) | {
+            "end": self.metric.end,
+            "legs": self.metric.legs,
         }
 
     def _ends_text(self) -> str:
-        erl = self.figure
+        erl = self.metric
         text = f" End {erl.end} alone is judged." if erl.end else ""
         if erl.behind:
             text = f" End 2 alone is judged, with case {erl.behind.number}'s package behind end 1."
@@ -313,18 +311,18 @@ class ErlWording(Wording[Erl, ErlResult]):
         )
 
     def heading(self) -> list[str]:
-        phy, gate = self.figure.config.phy, self.figure.gate
+        phy, gate = self.metric.config.phy, self.metric.gate
         fixture = describe.numbers_text(1e9 * seconds for seconds in gate.fixture_s)
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, N {gate.length_ui:g} UI, "
             f"N_bx {gate.n_bx:g} UI, fixture {fixture} ns, DER_0 {gate.der:g}, "
-            f"{probe_text(self.figure.probe)}.",
+            f"{probe_text(self.metric.probe)}.",
             "Method: 93A.5, as COM 4.50. An echo's time is the round trip to the largest one in "
             "the gate." + self._ends_text(),
         ]
 
 
-class ErlDrawing(Drawing[Erl, ErlResult]):
+class ErlPlots(Plots[Erl, ErlResult]):
     def curves(self, result: ErlResult, victim: Victim) -> list[Panel]:
         panels = []
         for end, one in result._echoes.items():

@@ -28,12 +28,10 @@ from comtl.display.tables import (
     plain,
 )
 from comtl.errors import SettingError, naming_file
-from comtl.metrics.base import Figure, Share
-from comtl.metrics.drawing import Drawing
+from comtl.metrics.base import Metric, Plots, Share, Tables
 from comtl.metrics.judging import judge_only_lane
 from comtl.metrics.mask_traces import mask_traces
 from comtl.metrics.results import Judged
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept, Notice, about, doubt
 from comtl.phrases import Phrase, joined
 from comtl.phy import describe
@@ -107,11 +105,11 @@ def icn(
     one order for all, or one for each, FEXT first.
     """
     aggressors = aggressor_sources(fext, next, aggressor_ports)
-    figure = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
-    return judge_only_lane(figure, ChannelSet(through, aggressors))
+    metric = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
+    return judge_only_lane(metric, ChannelSet(through, aggressors))
 
 
-class Icn(Figure[IcnResult]):
+class Icn(Metric[IcnResult]):
     name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
     takes_aggressors, quantities, share = True, ("icr",), Share({"icn_mv": ".2f"})
 
@@ -194,21 +192,21 @@ class Icn(Figure[IcnResult]):
         return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
 
     @property
-    def wording(self) -> "IcnWording":
-        return IcnWording(self)
+    def tables(self) -> "IcnTables":
+        return IcnTables(self)
 
     @property
-    def drawing(self) -> "IcnDrawing":
-        return IcnDrawing(self)
+    def plots(self) -> "IcnPlots":
+        return IcnPlots(self)
 
 
-class IcnWording(Wording[Icn, IcnResult]):
+class IcnTables(Tables[Icn, IcnResult]):
     def columns(self) -> list[Column]:
         return [
             *HEAD,
             *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
             Column(
-                "icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.figure.limits.max_icn_mv,)
+                "icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.metric.limits.max_icn_mv,)
             ),
             Column("fext_mv", "FEXT", "mV", ".5f"),
             Column("next_mv", "NEXT", "mV", ".5f"),
@@ -220,7 +218,7 @@ class IcnWording(Wording[Icn, IcnResult]):
     def known(self, item: ChannelSet) -> Row:
         names = numbered(one.kind for one in item.aggressors)
         blank = dict.fromkeys(f"{name}_{key}" for name in names for key in _OF_AGGRESSOR)
-        return {"convention": self.figure.config.convention, **blank}
+        return {"convention": self.metric.config.convention, **blank}
 
     def cells(self, result: IcnResult) -> Row:
         names = numbered(one.path for one in result.aggressors)
@@ -231,14 +229,14 @@ class IcnWording(Wording[Icn, IcnResult]):
         }
 
     def values(self) -> Row:
-        return describe.icn_values(self.figure.config.phy) | {
-            "convention": self.figure.config.convention
+        return describe.icn_values(self.metric.config.phy) | {
+            "convention": self.metric.config.convention
         }
 
     def heading(self) -> list[str]:
         return [
-            describe.icn_text(self.figure.config.phy),
-            describe.convention_text(self.figure.config.convention),
+            describe.icn_text(self.metric.config.phy),
+            describe.convention_text(self.metric.config.convention),
         ]
 
     def details(self, result: IcnResult) -> list[Block]:
@@ -252,7 +250,7 @@ class IcnWording(Wording[Icn, IcnResult]):
         return [Table(columns, [asdict(one) for one in result.aggressors])]
 
 
-class IcnDrawing(Drawing[Icn, IcnResult]):
+class IcnPlots(Plots[Icn, IcnResult]):
     def curves(self, result: IcnResult, victim: Victim) -> list[Panel]:
         losses = {
             ("through", "through"): result.il_db,
@@ -267,14 +265,14 @@ class IcnDrawing(Drawing[Icn, IcnResult]):
         ]
         key, title = "through_and_crosstalk_loss", "Through and crosstalk loss"
         panels = [Panel(key, title, "dB", traces, downward=True, group="Crosstalk")]
-        if self.figure.masks:
-            icr = self.figure.icr(victim)
+        if self.metric.masks:
+            icr = self.metric.icr(victim)
             panels.append(
                 Panel(
                     "icr",
                     LABELS["icr"],
                     "dB",
-                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.figure.masks, icr)],
+                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.metric.masks, icr)],
                     group="Crosstalk",
                 )
             )

@@ -16,12 +16,10 @@ from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import HEAD, TAIL, Block, Column, Row, plain
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
-from comtl.metrics.base import Figure, Share
-from comtl.metrics.drawing import Drawing
+from comtl.metrics.base import Metric, Plots, Share, Tables
 from comtl.metrics.judging import judge_only_lane, margins
 from comtl.metrics.mask_traces import failure_marks, mask_traces
 from comtl.metrics.results import Judged
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept
 from comtl.phrases import Phrase
 from comtl.phy import describe
@@ -99,7 +97,7 @@ def ild(
 
 
 @dataclass(frozen=True)
-class Ild(Figure[IldResult]):
+class Ild(Metric[IldResult]):
     name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
 
     quantities = ("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il")
@@ -217,17 +215,17 @@ class Ild(Figure[IldResult]):
         return evidence.judge_mask(mask, _curve(mask.quantity, result, channel))
 
     @property
-    def wording(self) -> "IldWording":
-        return IldWording(self)
+    def tables(self) -> "IldTables":
+        return IldTables(self)
 
     @property
-    def drawing(self) -> "IldDrawing":
-        return IldDrawing(self)
+    def plots(self) -> "IldPlots":
+        return IldPlots(self)
 
 
-class IldWording(Wording[Ild, IldResult]):
+class IldTables(Tables[Ild, IldResult]):
     def columns(self) -> list[Column]:
-        limits = self.figure.limits
+        limits = self.metric.limits
         superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f")
         return [
             *HEAD,
@@ -242,26 +240,26 @@ class IldWording(Wording[Ild, IldResult]):
             Column("fom_ild_db", "FOM_ILD", "dB", ".6f", worst="high", limits=(limits.max_fom_db,)),
             *TAIL,
             Column("convention"),
-            *([superseded] if self.figure.superseded else []),
+            *([superseded] if self.metric.superseded else []),
         ]
 
     def known(self, item: ChannelSet) -> Row:
-        return {"convention": self.figure.config.convention}
+        return {"convention": self.metric.config.convention}
 
     def values(self) -> Row:
-        return describe.ild_values(self.figure.config.phy) | {
-            "convention": self.figure.config.convention
+        return describe.ild_values(self.metric.config.phy) | {
+            "convention": self.metric.config.convention
         }
 
     def heading(self) -> list[str]:
         phy, convention = (
-            self.figure.config.phy,
-            describe.convention_text(self.figure.config.convention),
+            self.metric.config.phy,
+            describe.convention_text(self.metric.config.convention),
         )
         return [describe.ild_text(phy), f"{convention} Nyquist: {phy.nyquist_ghz:.10g} GHz."]
 
     def brief(self) -> list[str]:
-        (low, high), convention = self.figure.config.phy.band_ghz, self.figure.config.convention
+        (low, high), convention = self.metric.config.phy.band_ghz, self.metric.config.convention
         return [f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}."]
 
     def details(self, result: IldResult) -> list[Block]:
@@ -269,20 +267,20 @@ class IldWording(Wording[Ild, IldResult]):
         return [f"The band is clipped to {used}."] if result.clipped else []
 
 
-class IldDrawing(Drawing[Ild, IldResult]):
+class IldPlots(Plots[Ild, IldResult]):
     def save(self, result: IldResult, path: Path) -> None:
         names = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
         write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
 
     def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
-        lane, masks = victim.through, self.figure.masks
+        lane, masks = victim.through, self.metric.masks
         usual = ["il", "ild", "rl", *(["cl", "rlcd"] if lane.single_ended is not None else [])]
         panels = []
         for quantity in dict.fromkeys([*usual, *(mask.quantity for mask in masks)]):
             curve = _curve(quantity, result, lane)
             own, rules = self._scalars_drawn(quantity, result, curve)
             drawn = mask_traces((mask for mask in masks if mask.quantity == quantity), curve)
-            shown = points_inside(curve.f_ghz, *self.figure.used_ghz)
+            shown = points_inside(curve.f_ghz, *self.metric.used_ghz)
             lines = [Trace(curve.f_ghz[shown], curve.db[shown])]
             if quantity == "rl":
                 lines = _each_end(lane, curve.f_ghz[shown])
@@ -298,8 +296,8 @@ class IldDrawing(Drawing[Ild, IldResult]):
     ) -> tuple[list[Trace], list[Rule]]:
         """The fit, the limits that are no masks, and the points that break those."""
         most_db, at_ghz = (
-            self.figure.limits.max_ild_db,
-            np.array([self.figure.loss_at_ghz]),
+            self.metric.limits.max_ild_db,
+            np.array([self.metric.loss_at_ghz]),
         )
         if quantity == "ild" and most_db is not None:
             rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
@@ -314,13 +312,13 @@ class IldDrawing(Drawing[Ild, IldResult]):
                 traces.append(
                     Trace(
                         at_ghz,
-                        np.array([self.figure.limits.scalar(check.name)]),
+                        np.array([self.metric.limits.scalar(check.name)]),
                         check.name,
                         "limit",
                     )
                 )
                 traces += failure_marks(curve, at_ghz) if (check.margin or 0) < 0 else []
-        return traces, [Rule("Nyquist", x=self.figure.config.phy.nyquist_ghz)]
+        return traces, [Rule("Nyquist", x=self.metric.config.phy.nyquist_ghz)]
 
 
 def _each_end(lane: Channel, f_ghz: Floats) -> list[Trace]:

@@ -8,9 +8,8 @@ from comtl.core import skew
 from comtl.core.band import require_transmission, select_band
 from comtl.display.tables import HEAD, TAIL, Column, Row
 from comtl.errors import InputError
-from comtl.metrics.base import Figure, Share
+from comtl.metrics.base import Metric, Share, Tables
 from comtl.metrics.results import Judged
-from comtl.metrics.wording import Wording
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
@@ -20,7 +19,7 @@ class SkewResult(Judged):
     skew_ps: float
 
 
-class Skew(Figure[SkewResult]):
+class Skew(Metric[SkewResult]):
     name, title, scalars = "skew", "P/N skew", ("max_skew",)
     share = Share({"skew_ps": ".2f"})
 
@@ -51,19 +50,19 @@ class Skew(Figure[SkewResult]):
         return SkewResult(file=lane.name, ports=lane.ports, skew_ps=skew_ps, checks=checks)
 
     @property
-    def wording(self) -> "SkewWording":
-        return SkewWording(self)
+    def tables(self) -> "SkewTables":
+        return SkewTables(self)
 
 
-class SkewWording(Wording[Skew, SkewResult]):
+class SkewTables(Tables[Skew, SkewResult]):
     def columns(self) -> list[Column]:
         skew = Column(
-            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.figure.limits.max_skew_ps,)
+            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.metric.limits.max_skew_ps,)
         )
         return [*HEAD, skew, *TAIL]
 
     def values(self) -> Row:
-        return dict(zip(("fmin_ghz", "fmax_ghz"), self.figure.band_ghz, strict=True))
+        return dict(zip(("fmin_ghz", "fmax_ghz"), self.metric.band_ghz, strict=True))
 
     def heading(self) -> list[str]:
         return ["Skew is the delay between the legs that best fits their phase, up to Nyquist."]

@@ -23,11 +23,9 @@ from comtl.display.tables import HEAD, TAIL, Column, Row
 from comtl.errors import InputError, unknown
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
-from comtl.metrics.base import Figure, Share
-from comtl.metrics.drawing import Drawing
+from comtl.metrics.base import Metric, Plots, Share, Tables
 from comtl.metrics.judging import judge_only_lane
 from comtl.metrics.results import Judged
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
@@ -99,7 +97,7 @@ def tdr(
 
 
 @dataclass(frozen=True)
-class Tdr(Figure[TdrResult]):
+class Tdr(Metric[TdrResult]):
     name, title, scalars = "tdr", "Impedance profile", ("min_z", "max_z")
     share = Share(of_a_port=True)
 
@@ -219,19 +217,19 @@ class Tdr(Figure[TdrResult]):
         return tuple(checks)
 
     @property
-    def wording(self) -> "TdrWording":
-        return TdrWording(self)
+    def tables(self) -> "TdrTables":
+        return TdrTables(self)
 
     @property
-    def drawing(self) -> "TdrDrawing":
-        return TdrDrawing(self)
+    def plots(self) -> "TdrPlots":
+        return TdrPlots(self)
 
 
-class TdrWording(Wording[Tdr, TdrResult]):
+class TdrTables(Tables[Tdr, TdrResult]):
     def columns(self) -> list[Column]:
         limits = {
-            "min": (self.figure.limits.min_z_ohm,),
-            "max": (self.figure.limits.max_z_ohm,),
+            "min": (self.metric.limits.min_z_ohm,),
+            "max": (self.metric.limits.max_z_ohm,),
             "mean": (),
         }
         return [
@@ -248,25 +246,25 @@ class TdrWording(Wording[Tdr, TdrResult]):
         ]
 
     def values(self) -> Row:
-        window = {"tmin_ns": self.figure.limits.tmin_ns, "tmax_ns": self.figure.limits.tmax_ns}
+        window = {"tmin_ns": self.metric.limits.tmin_ns, "tmax_ns": self.metric.limits.tmax_ns}
         return {
-            **vars(self.figure.probe),
-            "span_ns": self.figure.span_ns,
+            **vars(self.metric.probe),
+            "span_ns": self.metric.span_ns,
             **window,
-            "end": self.figure.end,
-            "legs": self.figure.legs,
+            "end": self.metric.end,
+            "legs": self.metric.legs,
         }
 
     def heading(self) -> list[str]:
         return [
-            f"Differential impedance in ohm, within the window: {probe_text(self.figure.probe)}.",
+            f"Differential impedance in ohm, within the window: {probe_text(self.metric.probe)}.",
             "The window is in round trips, and the delay is one way.",
         ]
 
 
-class TdrDrawing(Drawing[Tdr, TdrResult]):
+class TdrPlots(Plots[Tdr, TdrResult]):
     def caption(self) -> str:
-        return f"{self.figure.title}, rise time {self.figure.probe.rise_ns * 1e3:g} ps"
+        return f"{self.metric.title}, rise time {self.metric.probe.rise_ns * 1e3:g} ps"
 
     def save(self, result: TdrResult, path: Path) -> None:
         columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
@@ -279,7 +277,7 @@ class TdrDrawing(Drawing[Tdr, TdrResult]):
 
     def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:
         window = np.array([result.tmin_ns, result.tmax_ns])
-        given = ((name, self.figure.limits.scalar(name)) for name in self.figure.scalars)
+        given = ((name, self.metric.limits.scalar(name)) for name in self.metric.scalars)
         limits = [
             Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
         ]

@@ -54,7 +54,7 @@ def _plotly() -> str:
 def html_text(lot: Lot) -> Iterator[str]:
     lot = lot.worst_first()
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
-    title = _text(f"{lot.figure.title}: {folder}" if folder else lot.figure.title)
+    title = _text(f"{lot.metric.title}: {folder}" if folder else lot.metric.title)
     tally, *ranges = summary(lot, names)
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -87,7 +87,7 @@ def html_text(lot: Lot) -> Iterator[str]:
             yield f"<tr><th>{name}</th><td>{_text(_in_words(value))}</td></tr>\n"
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
-    digests = {file: digest(file) for file in lot.figure.config.files if os.path.isfile(file)}
+    digests = {file: digest(file) for file in lot.metric.config.files if os.path.isfile(file)}
     for outcome in lot.outcomes:
         digests |= outcome.digests
     for file, value in digests.items():
@@ -133,7 +133,7 @@ def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
     columns = [
-        c for c in lot.figure.wording.columns() if c.title and c not in HEAD and not c.optional
+        c for c in lot.metric.tables.columns() if c.title and c not in HEAD and not c.optional
     ]
     columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.margins)]
     yield (
@@ -196,7 +196,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
         labels = {"x": None, "x_label": panel.x.label, "y_label": panel.y_label}
         return vars(panel) | labels | {"traces": traces, "rules": rules}
 
-    figures = [column for column in lot.figure.wording.columns() if column.worst or column.limits]
+    figures = [column for column in lot.metric.tables.columns() if column.worst or column.limits]
     lanes = [
         {
             "name": printable(name),
@@ -208,7 +208,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     ]
     content = {
         "lanes": lanes,
-        "overview": list(map(described, lot.figure.drawing.overview(lot.rows))),
+        "overview": list(map(described, lot.metric.plots.overview(lot.rows))),
         "figures": list(map(asdict, figures)),
         "colours": COLOURS,
         "arrays": [b64encode(array).decode() for array in arrays],

@@ -18,7 +18,7 @@ def junit_text(lot: Lot) -> str:
         "time": f"{sum(outcome.seconds for outcome in lot.outcomes):.3f}",
     }
     root = ElementTree.Element("testsuites", counts)
-    command = lot.figure.name
+    command = lot.metric.name
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}")
     properties = ElementTree.SubElement(suite, "properties")
     for name, value in lot.settings.items():

@@ -59,7 +59,7 @@ def summary(lot: Lot, names: Sequence[str]) -> list[str]:
     if warned := sum(bool(row["warnings"]) for row in rows):
         parts.append(f"{warned} with warnings (*)")
     lines = [
-        f"{counted(len(rows), 'run' if len(lot.figure.variants()) > 1 else lot.figure.noun)}: "
+        f"{counted(len(rows), 'run' if len(lot.metric.variants()) > 1 else lot.metric.noun)}: "
         f"{', '.join(parts)}."
     ]
     for column in lot.ranked:

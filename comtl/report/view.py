@@ -24,7 +24,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     folder, names = short_names([row["file"] for row in rows])
     start, end = _shared_ends(names) if is_bounded() else ("", "")
     short = {name: name[len(start) : len(name) - len(end)] for name in names}
-    titled = [c for c in lot.figure.wording.columns() if c.title and c != STATUS]
+    titled = [c for c in lot.metric.tables.columns() if c.title and c != STATUS]
     alike = _alike(titled, lot)
     where = [f"Files {folder}{start}*{end}" if start or end else f"In {folder}" * bool(folder)]
     where = [f"{folder}{names[0]}"] if FILE in alike else where
@@ -39,7 +39,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     for name, label, outcome in zip(names, labels(lot), lot.outcomes, strict=True):
         label = short[name] + label.removeprefix(name)
         named.append((label.removeprefix(f"{name} at ") if FILE in alike else label, outcome))
-    yield from _details(named, folder, len(rows) <= lot.figure.wording.most_explained)
+    yield from _details(named, folder, len(rows) <= lot.metric.tables.most_explained)
     yield requirements(lot.margins, named)
     yield from _failures(named)
     yield ""

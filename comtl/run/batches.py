@@ -44,10 +44,10 @@ def ild_batch(
 
     `jobs` starts that many processes. Any `executor` serves instead, and is left running.
     """
-    figure = Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention))
+    metric = Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention))
     items = map(ChannelSet, as_sources(sources))
     return (
-        one for own in run(Job(figure, attrgetter("result")), items, jobs, executor) for one in own
+        one for own in run(Job(metric, attrgetter("result")), items, jobs, executor) for one in own
     )
 
 
@@ -79,7 +79,7 @@ def check(
     config = with_keywords(
         from_arguments(phy, ports, modes, limits, strict, accept, convention), settings, "settings"
     )
-    figure, given = Checklist(config, chosen(only, skip)), list(as_sources(sources))
+    metric, given = Checklist(config, chosen(only, skip)), list(as_sources(sources))
     aggressors = aggressor_sources(fext, next, aggressor_ports)
     paths = [os.fspath(one) for one in given if isinstance(one, str | os.PathLike)]
     found, prober = find_inputs(paths), Prober(config.ports, config.modes, max(jobs, 1))
@@ -89,7 +89,7 @@ def check(
     ]
     others = (one for one in given if not isinstance(one, str | os.PathLike))
     items += [ChannelSet(one, aggressors, reverse=tuple(reverse)) for one in others]
-    job = Job(figure, _without_curves)
+    job = Job(metric, _without_curves)
     lanes = [lane for own in run(job, items, jobs, executor) for lane in own]
     doubts = copied((one.file, fingerprint) for one, fingerprint in lanes)
     results = [_doubted(one, doubts.get((one.file, mark)), config) for one, mark in lanes]

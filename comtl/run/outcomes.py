@@ -11,7 +11,7 @@ from comtl.display.tables import Block, Column, Row
 from comtl.errors import InputError, message_of
 from comtl.files.output import STDOUT
 from comtl.metrics import judging
-from comtl.metrics.base import Figure
+from comtl.metrics.base import Metric
 from comtl.notices import Notice, accepted_causes, apply_accept, texts
 from comtl.phrases import joined, worded
 from comtl.phy.limits import Check, detail_of, reason_of
@@ -83,42 +83,42 @@ class Keep:
     curves: CurveFiles | None = None
 
     def __call__(self, lane: Lane) -> Outcome:
-        figure, result, victim = lane.figure, lane.result, lane.victim
-        row = {column.key: getattr(result, column.key, None) for column in figure.wording.columns()}
+        metric, result, victim = lane.metric, lane.result, lane.victim
+        row = {column.key: getattr(result, column.key, None) for column in metric.tables.columns()}
         row |= {"status": getattr(result, "status", "ok")}
         row |= {"warnings": list(texts(getattr(result, "notices", ()), "command"))}
         row["error"] = worded(getattr(result, "_error", ""), "command") or None
         checks = {check.name: check for check in getattr(result, "checks", ())}
-        for margin in judging.margins(figure):
+        for margin in judging.margins(metric):
             check = checks.get(margin.name)
             found = (check.margin, check.worst_ghz) if check else (None, None)
             row |= zip((column.key for column in margin.columns), found, strict=False)
-        if judging.margins(figure) or "failed" in row:
+        if judging.margins(metric) or "failed" in row:
             failed = [check for check in checks.values() if check.fails]
             reasons = dict.fromkeys(map(reason_of, failed))
             row["failed"] = worded(joined("; ", map(detail_of, failed)), "command") or None
             row["reason"] = worded(joined("; ", reasons), "command") or None
-        if figure.scalar_names:
-            row["unjudged"] = ", ".join(judging.unjudged(figure)) or None
+        if metric.scalar_names:
+            row["unjudged"] = ", ".join(judging.unjudged(metric)) or None
         row["accepted"] = ", ".join(getattr(result, "accepted", ())) or None
-        row |= figure.wording.known(lane.item)
+        row |= metric.tables.known(lane.item)
         if isinstance(result, Failure) or victim is None:
             return Outcome(row, crosstalk=result.crosstalk, digests=lane.digests)
         if path := self.destination.prepare(result.file, result.ports, lane.lanes):
-            figure.drawing.save(result, path)
+            metric.plots.save(result, path)
             row |= (
                 {"output": STDOUT if path.stem == STDOUT else str(path)} if "output" in row else {}
             )
-        panels = figure.drawing.curves(result, victim) if self.buckets or self.curves else []
+        panels = metric.plots.curves(result, victim) if self.buckets or self.curves else []
         if self.curves:
             variant = "".join(
-                f"{c.title}={c.text(row)}" for c in figure.wording.columns() if c.names_row
+                f"{c.title}={c.text(row)}" for c in metric.tables.columns() if c.names_row
             )
             self.curves.write(panels, result.file, result.ports if lane.lanes > 1 else "", variant)
         return Outcome(
-            row | figure.wording.cells(result),
+            row | metric.tables.cells(result),
             list(checks.values()),
-            [b if isinstance(b, str) else b.trimmed() for b in figure.wording.details(result)],
+            [b if isinstance(b, str) else b.trimmed() for b in metric.tables.details(result)],
             [panel.thinned(self.buckets) for panel in panels if self.buckets],
             lane.seconds,
             bool(result.warnings and weak_through(victim.through.f_ghz, victim.through.sdd)),
@@ -130,7 +130,7 @@ class Keep:
 
 @dataclass(frozen=True)
 class Lot:
-    figure: Figure[Any]
+    metric: Metric[Any]
     outcomes: list[Outcome]
     settings: Row
 
@@ -145,14 +145,14 @@ class Lot:
 
     @cached_property
     def margins(self) -> list[judging.Margin]:
-        return judging.margins(self.figure)
+        return judging.margins(self.metric)
 
     @property
     def heading(self) -> list[str]:
         """The settings, and what the verdict does and does not say."""
-        config, skews = self.figure.config, self.settings.get("skews_ps", {})
-        lines = self.figure.wording.heading()
-        if (scope := config.scope) and self.figure.scalar_names:
+        config, skews = self.metric.config, self.settings.get("skews_ps", {})
+        lines = self.metric.tables.heading()
+        if (scope := config.scope) and self.metric.scalar_names:
             trust = f" Its list of limits is {scope.source}." if scope.source else ""
             lines.append(f"Spec {scope.name}{f' ({scope.clause})' if scope.clause else ''}.{trust}")
         lists = {
@@ -166,24 +166,24 @@ class Lot:
     @property
     def scope(self) -> Row:
         """The same for JSON and JUnit."""
-        if not self.figure.scalar_names:
+        if not self.metric.scalar_names:
             return {}
-        scope = self.figure.config.scope
+        scope = self.metric.config.scope
         judged = [margin.name for margin in self.margins if not margin.advisory]
         return {"spec": scope and asdict(scope), "judged": judged, "unjudged": self.unjudged}
 
     @property
     def unjudged(self) -> list[str]:
-        return judging.unjudged(self.figure)
+        return judging.unjudged(self.metric)
 
     @cached_property
     def ranked(self) -> list[Column]:
         """The columns that say how good a channel is."""
-        return [column for column in self.figure.wording.columns() if column.worst]
+        return [column for column in self.metric.tables.columns() if column.worst]
 
     @cached_property
     def _telling(self) -> list[Column]:
-        return [column for column in self.figure.wording.columns() if column.names_row]
+        return [column for column in self.metric.tables.columns() if column.names_row]
 
     def variant(self, row: Row) -> str:
         """What follows a lane's name to tell its rows apart, as in a sweep."""
@@ -200,4 +200,4 @@ class Lot:
             verdict = {"error": 0, "fail": 1}.get(outcome.status, 2)
             return [verdict, outcome.worst_margin or 0.0, *figures]
 
-        return Lot(self.figure, sorted(self.outcomes, key=rank), self.settings)
+        return Lot(self.metric, sorted(self.outcomes, key=rank), self.settings)

@@ -19,7 +19,7 @@ from comtl.errors import (
 )
 from comtl.files.content import Held, digest, hold
 from comtl.metrics import judging
-from comtl.metrics.base import Figure
+from comtl.metrics.base import Metric
 from comtl.phrases import Phrase, Text, worded
 from comtl.workers import map_in_order
 
@@ -61,7 +61,7 @@ def failure(name: str, error: BaseException, ports: str | None = None) -> Failur
 class Lane:
     """What a worker has for one row, before it is reduced to what is to be sent back."""
 
-    figure: Figure[Any]
+    metric: Metric[Any]
     item: ChannelSet
     result: Any  # the figure's, or a Failure
     victim: Victim | None = None
@@ -79,30 +79,30 @@ class Lane:
 class Job(Generic[T]):
     """The work for each item. `finish` reduces each lane, in the worker."""
 
-    figure: Figure[Any]
+    metric: Metric[Any]
     finish: Callable[[Lane], T]
     digests: bool = False
 
     def __call__(self, item: Item) -> list[T]:
         if isinstance(item, InputError):
             return self.failed(item, item)
-        start, finished, blank = perf_counter(), [], Lane(self.figure, item, None)
+        start, finished, blank = perf_counter(), [], Lane(self.metric, item, None)
         try:
             if self.digests:
                 item = _held(item)
                 held = (source for source in item.sources if isinstance(source, Held))
                 blank = replace(blank, digests={source[:]: digest(source) for source in held})
-            victims = judging.victims(self.figure, item)
+            victims = judging.victims(self.metric, item)
         except ComtlError as error:  # a cluster would log it as a failed task
             return [self._failure(blank, error)]
         for victim in victims:
             if isinstance(victim, InputError):
                 finished.append(self._failure(blank, victim))
                 continue
-            with progress.task("Sweep", len(self.figure.variants())) as advance:
-                for figure in self.figure.variants():
+            with progress.task("Sweep", len(self.metric.variants())) as advance:
+                for metric in self.metric.variants():
                     finished.append(
-                        self._lane(replace(blank, figure=figure, lanes=len(victims)), victim, start)
+                        self._lane(replace(blank, metric=metric, lanes=len(victims)), victim, start)
                     )
                     start = perf_counter()
                     advance(1)
@@ -110,7 +110,7 @@ class Job(Generic[T]):
 
     def _lane(self, blank: Lane, victim: Victim, start: float) -> T:
         try:
-            result = judging.judge(blank.figure, victim)
+            result = judging.judge(blank.metric, victim)
             return self.finish(
                 replace(blank, result=result, victim=victim, seconds=perf_counter() - start)
             )
@@ -124,7 +124,7 @@ class Job(Generic[T]):
 
     def failed(self, item: Item, error: BaseException) -> list[T]:
         named = ChannelSet(item.file or "") if isinstance(item, InputError) else item
-        return [self._failure(Lane(self.figure, named, None), error)]
+        return [self._failure(Lane(self.metric, named, None), error)]
 
 
 def _held(item: ChannelSet) -> ChannelSet:

@@ -10,7 +10,7 @@ import pytest
 # Each worker starts its output, says so, and would then take far longer than the test waits.
 PROGRAM = """
 import os, time
-from comtl.metrics.ild import IldDrawing
+from comtl.metrics.ild import IldPlots
 from comtl.cli.main import run
 from comtl.files.output import open_output
 
@@ -19,7 +19,7 @@ def save(self, result, path):
         os.write(1, b"%d " % os.getpid() + os.linesep.encode())
         time.sleep(40)
 
-IldDrawing.save = save
+IldPlots.save = save
 run()
 """
 

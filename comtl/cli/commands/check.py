@@ -47,5 +47,5 @@ def command(
     """
     if selection.list_sets:
         return late.lots.list_sets(selection, config, out)
-    figure = late.check.Checklist(config, late.check.chosen(only, skip))
-    return late.lots.figure_of_lot(figure, selection, out)
+    metric = late.check.Checklist(config, late.check.chosen(only, skip))
+    return late.lots.metric_of_lot(metric, selection, out)

@@ -66,5 +66,5 @@ def command(
         if selection.kinds:
             raise SettingError("--noise-path excludes --fext and --next. Give one or the other")
         config = replace(config, files=(*config.files, noise_path))  # it is an input too
-    figure = late.com.Com(config, sweep[0] if sweep else None, noise_path=noise_path)
-    return late.lots.figure_of_lot(figure, selection, out)
+    metric = late.com.Com(config, sweep[0] if sweep else None, noise_path=noise_path)
+    return late.lots.metric_of_lot(metric, selection, out)

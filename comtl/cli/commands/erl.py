@@ -34,4 +34,4 @@ def command(config: Config, end: int | None, legs: bool, selection: Selection, o
       comtl erl lot17/ --phy 100gbase-cr1
       comtl erl host.s2p --phy 100gaui-1-host --legs
     """
-    return late.lots.figure_of_lot(late.erl.Erl(config, end, legs), selection, out)
+    return late.lots.metric_of_lot(late.erl.Erl(config, end, legs), selection, out)

@@ -25,4 +25,4 @@ def command(selection: Selection, config: Config, out: Outputs) -> int:
     """
     if selection.list_sets:
         return late.lots.list_sets(selection, config, out)
-    return late.lots.figure_of_lot(late.icn.Icn(config), selection, out)
+    return late.lots.metric_of_lot(late.icn.Icn(config), selection, out)

@@ -33,4 +33,4 @@ def command(config: Config, selection: Selection, superseded: bool, out: Outputs
     """
     to = Destination(folder=out.curves, kind="csv")
     out = replace(out, curves=None)  # its curves are one file for each lane
-    return late.lots.figure_of_lot(late.ild.Ild(config, superseded), selection, out, to)
+    return late.lots.metric_of_lot(late.ild.Ild(config, superseded), selection, out, to)

@@ -53,5 +53,5 @@ def command(
     written = to.of("any.s4p")
     four_port = written is not None and written.suffix.lower() in (".s4p", ".snp")
     first = selection.kinds[0] if selection.kinds and not selection.files else "signal"
-    figure = late.pcb_path.PcbPath(config, cast("PathKind", first), at, four_port)
-    return late.lots.paths_of_lot(figure, selection, out, to)
+    metric = late.pcb_path.PcbPath(config, cast("PathKind", first), at, four_port)
+    return late.lots.paths_of_lot(metric, selection, out, to)

@@ -59,5 +59,5 @@ def command(
     """
     if output := options.target(output, None, "csv"):
         require_suffix(output, (".csv",))
-    figure = late.tdr.Tdr(config, rise_time, span, end, legs)
-    return late.lots.figure_of_lot(figure, selection, out, Destination(output, out_dir, "csv"))
+    metric = late.tdr.Tdr(config, rise_time, span, end, legs)
+    return late.lots.metric_of_lot(metric, selection, out, Destination(output, out_dir, "csv"))

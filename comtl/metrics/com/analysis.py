@@ -10,17 +10,17 @@ from comtl.core.arrays import value_at
 from comtl.core.com.paths import Paths
 from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
-from comtl.metrics.base import Figure, Share
+from comtl.metrics.base import Metric, Plots, Share, Tables
 from comtl.metrics.com import per_case
 from comtl.metrics.com.model import Model
 from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
+from comtl.metrics.com.plots import ComPlots
 from comtl.metrics.com.reason import reason
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
+from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
-from comtl.metrics.drawing import Drawing
 from comtl.metrics.judging import judge_only_lane
-from comtl.metrics.wording import Wording
 from comtl.notices import Accept
 from comtl.phrases import Phrase
 from comtl.phy.keywords import SKEWS
@@ -67,7 +67,7 @@ def com(
 
 
 @dataclass(frozen=True)
-class Com(Figure[ComResult]):
+class Com(Metric[ComResult]):
     name, title, scalars = "com", "Channel Operating Margin", COM_LIMITS
     takes_aggressors = True
     share = Share(
@@ -231,13 +231,9 @@ class Com(Figure[ComResult]):
         return f"a full search makes {trials:,} trials for each lane{hint}"
 
     @property
-    def wording(self) -> Wording["Com", ComResult]:
-        from comtl.metrics.com.wording import ComWording
-
-        return ComWording(self)
+    def tables(self) -> Tables["Com", ComResult]:
+        return ComTables(self)
 
     @property
-    def drawing(self) -> Drawing["Com", ComResult]:
-        from comtl.metrics.com.drawing import ComDrawing
-
-        return ComDrawing(self)
+    def plots(self) -> Plots["Com", ComResult]:
+        return ComPlots(self)

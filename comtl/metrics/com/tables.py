@@ -1,17 +1,20 @@
 """COM's columns, and its settings in words."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.core.com.costs import CAUSES
 from comtl.display.tables import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
+from comtl.metrics.base import Tables
 from comtl.metrics.com import explain
-from comtl.metrics.com.analysis import Com
 from comtl.metrics.com.result import ComResult
-from comtl.metrics.wording import Wording
 from comtl.phy import describe
 from comtl.phy.limits import COM_LIMITS
+
+if TYPE_CHECKING:
+    from comtl.metrics.com.analysis import Com  # noqa: F401
 
 _GAINS = {"g_dc_db": "g_DC", "g_dc2_db": "g_DC2"}
 
@@ -22,10 +25,10 @@ _INJECTED = (
 )
 
 
-class ComWording(Wording[Com, ComResult]):
+class ComTables(Tables["Com", ComResult]):
     def _eye_columns(self) -> list[Column]:
         """A table has them only where the eye is judged."""
-        limits, model = self.figure.limits, self.figure.model
+        limits, model = self.metric.limits, self.metric.model
         if all(limits.scalar(name) is None for name in COM_LIMITS[1:]):
             return plain("eh_mv", "vec_db")
         of_cases = (f"case{c.number}_{key}" for c in model.cases for key in ("eh_mv", "vec_db"))
@@ -37,19 +40,19 @@ class ComWording(Wording[Com, ComResult]):
         ]
 
     def columns(self) -> list[Column]:
-        busy = bool(self.figure.model.eye_limits.are_judged or self.figure.noise_path is not None)
+        busy = bool(self.metric.model.eye_limits.are_judged or self.metric.noise_path is not None)
         return [
             *HEAD,
             *(
                 [
                     Column("sweep_keyword"),
-                    Column("sweep_value", self.figure.sweep[0], spec="g", names_row=True),
+                    Column("sweep_value", self.metric.sweep[0], spec="g", names_row=True),
                 ]
-                if self.figure.sweep
+                if self.metric.sweep
                 else []
             ),
             Column(
-                "com_db", "COM", "dB", ".5f", worst="low", limits=(self.figure.limits.min_com_db,)
+                "com_db", "COM", "dB", ".5f", worst="low", limits=(self.metric.limits.min_com_db,)
             ),
             *self._eye_columns(),
             Column("case", "Case", spec="d"),
@@ -65,39 +68,39 @@ class ComWording(Wording[Com, ComResult]):
             *plain(
                 *(f"{cause}_cost_db" for cause in CAUSES), "largest_late_ns", "largest_late_pct"
             ),
-            *(_INJECTED if self.figure.noise_path is not None else ()),
+            *(_INJECTED if self.metric.noise_path is not None else ()),
             *(
                 Column(f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", optional=True)
-                for c in self.figure.model.cases
+                for c in self.metric.model.cases
             ),
             *(
                 Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", optional=True)
-                for k in self.figure.model.grid.tx_places[
-                    self.figure.model.grid.tx_taps.any(axis=0)
+                for k in self.metric.model.grid.tx_places[
+                    self.metric.model.grid.tx_taps.any(axis=0)
                 ].tolist()
             ),
             *(
                 replace(column, optional=True)
                 for column in explain.FFE_COLUMNS
-                if self.figure.model.has_ffe
+                if self.metric.model.has_ffe
             ),
         ]
 
     def known(self, item: ChannelSet) -> Row:
         swept = (
-            {"sweep_keyword": self.figure.sweep[0], "sweep_value": self.figure.swept}
-            if self.figure.sweep
+            {"sweep_keyword": self.metric.sweep[0], "sweep_value": self.metric.swept}
+            if self.metric.sweep
             else {}
         )
-        return {"method": self.figure.model.method, "search": self.figure.model.search, **swept}
+        return {"method": self.metric.model.method, "search": self.metric.model.search, **swept}
 
     def brief(self) -> list[str]:
-        model = self.figure.model
+        model = self.metric.model
         boards = f" It adds {self._boards_text()} to each file." if model.boards else ""
         return [f"COM: {model.method}. Search: {model.search}.{boards}"]
 
     def _boards_text(self) -> str:
-        model = self.figure.model
+        model = self.metric.model
         if not model.boards:
             return "no host boards"
         tx_mm, rx_mm = model.boards["signal"].lengths_mm
@@ -119,20 +122,20 @@ class ComWording(Wording[Com, ComResult]):
         return explain.blocks(result)
 
     def values(self) -> Row:
-        phy = self.figure.config.phy
+        phy = self.metric.config.phy
         return {
             **describe.keyword_values(phy),
-            "method": self.figure.model.method,
+            "method": self.metric.model.method,
             "r0_ohm": phy.r0_ohm,
-            "noise_path": None if (path := self.figure.noise_path) is None else source_name(path),
-            "host": describe.host_values(phy.host) if self.figure.model.boards else None,
-            "sweep": {"keyword": self.figure.sweep[0], "values": self.figure.sweep[1]}
-            if self.figure.sweep
+            "noise_path": None if (path := self.metric.noise_path) is None else source_name(path),
+            "host": describe.host_values(phy.host) if self.metric.model.boards else None,
+            "sweep": {"keyword": self.metric.sweep[0], "values": self.metric.sweep[1]}
+            if self.metric.sweep
             else None,
         }
 
     def heading(self) -> list[str]:
-        phy, model = self.figure.config.phy, self.figure.model
+        phy, model = self.metric.config.phy, self.metric.model
         boards = self._boards_text()
         packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
         cases = (
@@ -143,5 +146,5 @@ class ComWording(Wording[Com, ComResult]):
             f"DER_0 {model.link.der:g}, {boards}. Package case {'; '.join(cases)}.",
             f"Method: {model.method}. {model.search_text}",
             *["COM is that with the noise injected; the limit is on COM without it."]
-            * (self.figure.noise_path is not None),
+            * (self.metric.noise_path is not None),
         ]

@@ -11,14 +11,14 @@ from comtl.core.arrays import Floats
 from comtl.core.com.solution import Solution
 from comtl.display.plots import Axis, Panel, Rule, Trace
 from comtl.display.tables import Row
+from comtl.metrics.base import Plots
 from comtl.metrics.com import explain
-from comtl.metrics.com.analysis import Com
 from comtl.metrics.com.reason import NAMES
 from comtl.metrics.com.result import ComCase, ComResult
-from comtl.metrics.drawing import Drawing
 
 if TYPE_CHECKING:
     from comtl.core.com.eye.final import Eye
+    from comtl.metrics.com.analysis import Com  # noqa: F401
 
 _COST = Axis("com_gained_without_it_db", "COM gained without it (dB)")
 _SHARE = Axis("share_of_the_noise_power_pct", "Share of the noise power (%)")
@@ -30,9 +30,9 @@ _MOST_AGGRESSORS = 5  # with a bar of their own
 _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
 
 
-class ComDrawing(Drawing[Com, ComResult]):
+class ComPlots(Plots["Com", ComResult]):
     def caption(self) -> str:
-        return f"{super().caption()} ({self.figure.model.method})"
+        return f"{super().caption()} ({self.metric.model.method})"
 
     def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
         if (solution := result._solution) is None:
@@ -47,23 +47,23 @@ class ComDrawing(Drawing[Com, ComResult]):
         return [replace(panel, group="COM") for panel in panels]
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
-        if not self.figure.sweep:
+        if not self.metric.sweep:
             return []
         lanes: dict[tuple[str, str], list[Row]] = {}
         for row in sorted(rows, key=lambda row: row["sweep_value"] or 0):
             if row["com_db"] is not None:
                 lanes.setdefault((row["file"], row["ports"]), []).append(row)
-        cases = {f"case {c.number}": f"case{c.number}_com_db" for c in self.figure.model.cases}
+        cases = {f"case {c.number}": f"case{c.number}_com_db" for c in self.metric.model.cases}
         traces = []
         for (file, ports), own in lanes.items():
             swept = np.array([row["sweep_value"] for row in own])
             drawn = cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
             for label, key in drawn.items():
                 traces.append(Trace(swept, np.array([row.get(key) for row in own], float), label))
-        limit = self.figure.limits.min_com_db
+        limit = self.metric.limits.min_com_db
         rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
         return [
-            Panel("com", "COM", "dB", traces, rules, x=Axis("sweep_value", self.figure.sweep[0]))
+            Panel("com", "COM", "dB", traces, rules, x=Axis("sweep_value", self.metric.sweep[0]))
         ]
 
 
