@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from comtl.errors import SettingError
+from comtl.phrases import Text, joined, worded
 from comtl.phy.matlab import Rows, parse_rows
 from comtl.text import quoted
 
@@ -15,6 +16,29 @@ def normal(keyword: str) -> str:
     return "".join(keyword.lower().split())
 
 
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    """Where a setting was written, for messages. A part that does not apply is empty."""
+
+    file: str = ""
+    flag: Text = ""  # the option that gave it, such as --fb or --set
+    key: str = ""  # a TOML key or a workbook keyword
+    cell: str = ""  # in a workbook, such as B7
+
+    @property
+    def without_file(self) -> Text:
+        """For example "f_b (cell B3)" or "--set N_b"."""
+        return joined(" ", [self.flag, self.key, f"(cell {self.cell})" if self.cell else ""])
+
+    @property
+    def text(self) -> Text:
+        """For example "kr4.xlsx: f_b (cell B3)"."""
+        return joined(": ", [self.file, self.without_file])
+
+    def __str__(self) -> str:
+        return worded(self.text, "python")
+
+
 @dataclass(frozen=True)
 class Cell:
     """A keyword and what stands to its right."""
@@ -22,7 +46,7 @@ class Cell:
     keyword: str
     value: float | str
     block: str = ""  # the package block that holds it
-    place: str = field(default="", compare=False)  # for errors: its file and cell, or its flag
+    place: Place = field(default=Place(), compare=False)
     repeated: bool = field(default=False, compare=False)  # then `value` says where
     typed: bool = field(default=False, compare=False)  # in TOML, and not copied from a workbook
     # How the COM script would see a workbook's cell, where that is not how it was meant:
@@ -37,8 +61,13 @@ class Cell:
     def shown(self) -> str:
         return f"{self.value:g}" if isinstance(self.value, float) else self.value
 
+    @property
+    def label(self) -> Text:
+        """What a message calls this cell: its place, or its keyword if it comes from a preset."""
+        return self.place.text or self.keyword
+
     def error(self, cause: str) -> SettingError:
-        return SettingError(f"{self.place or self.keyword} {cause}")
+        return SettingError(joined(" ", [self.label, cause]))
 
     def unreadable(self, wanted: str) -> SettingError:
         if self.repeated:

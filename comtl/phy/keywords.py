@@ -155,7 +155,7 @@ def refuse(cells: list[Cell], harmless: Harmless, figure: str) -> None:
         value = serving.get(normal(cell.keyword))
         remedy = "" if value is None else f" (supported: {value if value != '' else 'empty'})"
         parts.append(f"{cell.keyword} = {cell.shown}{remedy}")
-    files = dict.fromkeys(cell.place.rpartition(": ")[0] for cell in cells if ": " in cell.place)
+    files = dict.fromkeys(cell.place.file for cell in cells if cell.place.file)
     raise SettingError(
         f"{''.join(f'{file}: ' for file in files)}the settings ask for what {figure} does not do: "
         f"{'; '.join(parts)}. Use the COM script for these, or change them if they can be spared"

@@ -5,6 +5,7 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from comtl.notices import Notice, settings_note
+from comtl.phrases import joined
 from comtl.phy.cells import Cell, Sheet, normal
 from comtl.phy.keywords import switch
 from comtl.phy.matlab import has_sum
@@ -23,23 +24,30 @@ def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[No
     """`is_default`: the script would take this value anyway. `is_on`: it is a switch at 1."""
     if has_sum(cell.value):
         taken = " ".join(f"{number:g}" for number in cell.numbers())
-        yield settings_note(
-            f"{cell.place}: {cell.shown} is read as {taken}, as the COM script reads it: a sign "
+        yield _note(
+            cell,
+            f"{cell.shown} is read as {taken}, as the COM script reads it: a sign "
             "with a space on both sides is arithmetic",
             "For a list, remove the space after each sign",
         )
     if cell.stray_space and not is_default:
-        yield settings_note(
-            f"{cell.place}: the keyword has a stray space. comtl reads it, but the COM script "
+        yield _note(
+            cell,
+            "the keyword has a stray space. comtl reads it, but the COM script "
             "does not see it, so its result would differ",
             "Correct the keyword",
         )
     elif cell.stored_as_text and normal(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
-        yield settings_note(
-            f"{cell.place}: the number is stored as text. comtl reads {cell.shown}, but the COM "
+        yield _note(
+            cell,
+            f"the number is stored as text. comtl reads {cell.shown}, but the COM "
             "script takes the characters' codes, so its result would differ",
             "Store a number",
         )
+
+
+def _note(cell: Cell, finding: str, remedy: str) -> Notice:
+    return settings_note(joined(": ", [cell.label, finding]), remedy)
 
 
 def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:

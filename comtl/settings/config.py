@@ -101,7 +101,8 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
             if custom:  # a custom PHY stands or falls whole
                 place = next(e.place for e in layer.entries if e.setting is keys.PHY)
                 if values.drop(Phy, Host, LineModel) or cells:
-                    notices.append(settings_note(f"{place} replaces the PHY's values given before"))
+                    replaces = Phrase("{} replaces the PHY's values given before", place.text)
+                    notices.append(settings_note(replaces))
                 cells = []
             elif kept := [
                 s.key for s in replace(values).drop(Phy, Host, LineModel) if s not in new.known
@@ -135,7 +136,7 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
         phy = replace(phy, host=_receivers_board_alone(phy.host, after_boards))
         notices.append(
-            settings_note(f"{boards.place} is 2, so there is the receiver's board alone")
+            settings_note(Phrase("{} is 2, so there is the receiver's board alone", boards.label))
         )
     return Config(
         phy=phy,
@@ -163,9 +164,13 @@ def _parsed(layer: Layer) -> Values:
     for entry in layer.entries:
         for target in entry.setting.sets or (entry.setting,):
             if (first := setters.setdefault(target, entry)) is not entry:
-                other = first.place.rpartition(": ")[2]
+                other = first.place.without_file or first.place.file
                 raise SettingError(
-                    f"{entry.place}: it sets the same value as {other}. Give one of them"
+                    Phrase(
+                        "{}: it sets the same value as {}. Give one of them",
+                        entry.place.text,
+                        other,
+                    )
                 )
     return Values({target: entry.value() for target, entry in setters.items()})
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from comtl.errors import SettingError, naming_setting, unknown
-from comtl.phy.cells import REMOVED, Cell, Sheet, normal
+from comtl.phrases import Either, Phrase
+from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normal
 from comtl.phy.matlab import parse_rows, spelt
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
@@ -14,6 +15,7 @@ from comtl.settings.setting import Entry, Layer, Setting
 from comtl.text import quoted
 
 MOST_SWEPT = 1000
+_SET = Phrase("{}", Either(command="--set", python="settings"))
 
 Keywords = Mapping[str, object]
 
@@ -46,10 +48,11 @@ def with_keywords(
     As in a workbook, only the settings in `used` are read.
     """
     wanted = keys.read_for(used)
+    option = _SET if flag == "--set" else flag
     entries, cells = [], []
     for name, value in (given or {}).items():
-        with naming_setting(flag):
-            cell = _cell(config, name, spelt(value), f"{flag} {name}")
+        with naming_setting(option):
+            cell = _cell(config, name, spelt(value), Place(flag=option, key=name))
         own = [s for s in keys.ALL if s.keywords and normal(s.keywords[0]) == cell.key[1]]
         own += [keys.FMAX] if keys.ICN_FMAX in own and config.phy.icn_fmax is None else []
         for setting in wanted.intersection(own):
@@ -78,7 +81,7 @@ def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:
     return resized
 
 
-def _cell(config: Config, name: str, value: float | str, place: str) -> Cell:
+def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
     """`name` may be BLOCK.keyword, for a package block."""
     blocks = {cell.key[0]: cell.block for cell in config.phy.keywords if cell.block}
     prefix, _, rest = name.partition(".")

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from comtl.errors import SettingError, naming_setting
 from comtl.notices import Notice
-from comtl.phy.cells import Cell
+from comtl.phy.cells import Cell, Place
 from comtl.text import quoted
 
 T = TypeVar("T")
@@ -36,14 +36,18 @@ class Setting(Generic[T]):
 
 @dataclass(frozen=True)
 class Entry:
-    """A setting as it was written. `place` names its flag, key or cell in an error."""
+    """A setting as it was written. `source` is its place in a file, or its flag, such as "--fb"."""
 
     setting: Setting[Any]
     raw: object
-    place: str
+    source: Place | str
+
+    @property
+    def place(self) -> Place:
+        return self.source if isinstance(self.source, Place) else Place(flag=self.source)
 
     def value(self) -> object:
-        with naming_setting(self.place):
+        with naming_setting(self.place.text):
             return self.setting.parse(self.raw)
 
 

@@ -13,7 +13,7 @@ from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
 from comtl.files.decode import binary_kind, narrow, to_text
-from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.cells import Cell, Place, Sheet, normal
 from comtl.phy.matlab import spelt
 from comtl.text import quoted
 
@@ -36,22 +36,22 @@ def read_sheet(path: Path) -> Sheet:
         for c, text in enumerate(row):
             if isinstance(text, str) and text.strip():
                 value = spelt(row[c + 1]) if c + 1 < len(row) else ""
-                place = f"{path}: {text.strip()} (cell {_cell_name(r, c + 1)})"
+                place = Place(file=str(path), key=text.strip(), cell=_cell_name(r, c + 1))
                 cell = Cell(text.strip(), value, block, place)
                 if load is not _csv:  # which is all text
                     is_text = isinstance(value, str) and len(value) < 30
                     as_text = is_text and _csv_value(str(value), ",") != value
                     cell = replace(cell, stray_space=text != text.strip(), stored_as_text=as_text)
                 found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
-    return Sheet(_one(path, cells) for cells in found.values())
+    return Sheet(_one(cells) for cells in found.values())
 
 
-def _one(path: Path, cells: list[tuple[Cell, str]]) -> Cell:
+def _one(cells: list[tuple[Cell, str]]) -> Cell:
     last = cells[-1][0]
     if len(cells) == 1:
         return last
     where = f"repeated, in cells {' and '.join(name for _, name in cells)}"
-    return replace(last, value=where, place=f"{path}: {last.keyword}", repeated=True)
+    return replace(last, value=where, place=replace(last.place, cell=""), repeated=True)
 
 
 def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:

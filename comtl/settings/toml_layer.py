@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from comtl.errors import SettingError, naming_setting, unknown
-from comtl.phy.cells import Cell, Sheet
+from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.matlab import spelt
 from comtl.settings import keys
 from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
@@ -42,7 +42,9 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
             raise SettingError(
                 f"[about] holds only these notes: {', '.join(_NOTES)}. Move the rest"
             )
-    entries = [Entry(_BY_KEY[key], value, f"{path}: {key}") for key, value in raw.items()]
+    entries = [
+        Entry(_BY_KEY[key], value, Place(file=str(path), key=key)) for key, value in raw.items()
+    ]
     return Layer(str(path), entries, cells, about=about)
 
 
@@ -59,7 +61,7 @@ def _cells(table: object, block: str = "") -> Iterator[Cell]:
 def _known(path: Path, cell: Cell) -> Cell:
     name = cell.keyword
     if keyword := figure_keyword(name):
-        return replace(cell, keyword=keyword, place=f"{path}: {name}")
+        return replace(cell, keyword=keyword, place=Place(file=str(path), key=name))
     if key := next((s.key for s in keys.ALL if name in s.keywords), None):
         raise SettingError(f"{name} has a key of its own. Write it as {key}")
     raise unknown("keyword", name, figure_keywords().values(), listed=False)

@@ -7,7 +7,7 @@ from typing import Any
 
 from comtl.errors import InputError
 from comtl.notices import Notice
-from comtl.phy.cells import Cell, Sheet
+from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.misread import misread
 from comtl.settings import keys
 from comtl.settings.known import figure_keyword
@@ -48,7 +48,9 @@ def _entry(path: Path, sheet: Sheet, setting: Setting[Any]) -> Entry | None:
     if setting.absent is keys.REQUIRED:
         cause = f"the keyword {setting.keywords[-1]} is missing. Add it to the sheet {SHEET}"
         raise InputError(cause, file=str(path))
-    return None if setting.absent is None else Entry(setting, setting.absent, str(path))
+    if setting.absent is None:
+        return None
+    return Entry(setting, setting.absent, Place(file=str(path)))
 
 
 def _in_block(sheet: Sheet, setting: Setting[Any]) -> Cell | None:
