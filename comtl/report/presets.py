@@ -9,7 +9,8 @@ from comtl.phy.limits import SCALAR_LIMITS
 from comtl.phy.models import LineModel
 from comtl.settings import specs
 from comtl.settings.config import load_config
-from comtl.settings.phys import DEFAULT_PHY, PHYS, aliases
+from comtl.settings.phys import DEFAULT_PHY, PHYS
+from comtl.settings.preset_files import phy_aliases
 from comtl.units import LINE_PARAMETERS
 
 _ALIAS_OF = {target: alias for alias, target in MODEL_ALIASES.items()}
@@ -35,7 +36,7 @@ def preset_rows() -> list[Row]:
     rows += [_row("package", n, p.origin, describe.package_values(p)) for n, p in PACKAGES.items()]
     rows += [_row("host", name, h.origin, describe.host_values(h)) for name, h in _HOSTS.items()]
     for name, phy in PHYS.items():
-        others = ", ".join(alias for alias, target in aliases().items() if target == name)
+        others = ", ".join(alias for alias, target in phy_aliases().items() if target == name)
         host = {"host": phy.host.name if phy.host.line else None, "alias": others or None}
         values = describe.ild_values(phy) | describe.icn_values(phy) | host
         rows.append(_row("phy", name, phy.origin, values))

@@ -12,9 +12,9 @@ from comtl.phy import catalogue
 from comtl.phy.cells import Cell
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
-from comtl.settings import phys
 from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import resolve_model
+from comtl.settings.preset_files import every_phy_name, preset_phy_name
 from comtl.settings.setting import Setting, parse_switch
 from comtl.settings.specs import parse_scope
 from comtl.touchstone.ports import parse_lanes, parse_modes
@@ -23,9 +23,9 @@ from comtl.units import parse_cutoff, parse_frequency
 Settings = tuple[Setting[Any], ...]
 
 
-def _phy(value: object) -> Phy | None:
-    """None for a custom PHY."""
-    return None if str(value).lower() == CUSTOM else phys.find_phy(str(value))
+def _phy(value: object) -> str | None:
+    """The name of the preset PHY that `value` means, or None for "custom"."""
+    return None if str(value).lower() == CUSTOM else preset_phy_name(str(value))
 
 
 def _rise_time(value: object) -> float:
@@ -136,7 +136,7 @@ PHY = Setting(
     "NAME",
     "The PHY; comtl presets lists them.",
     absent=CUSTOM,
-    choices=phys.every_name,
+    choices=every_phy_name,
 )
 FB = Setting(
     "fb",

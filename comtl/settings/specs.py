@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from comtl.errors import SettingError, unknown
-from comtl.settings import phys
+from comtl.settings.preset_files import DATA, phy_aliases
 from comtl.text import quoted
 
-FOLDER = Path(__file__).parents[1] / "phy" / "specs"
+FOLDER = DATA / "specs"
 _KEYS = ("name", "clause", "source", "not_judged", "grades")
 
 
@@ -50,6 +50,6 @@ def names() -> list[str]:
 def spec_file(name: str) -> Path:
     """A PHY's other names serve for its spec too."""
     key = name.strip().lower()
-    if key not in names() and (key := phys.aliases().get(key, key)) not in names():
+    if key not in names() and (key := phy_aliases().get(key, key)) not in names():
         raise SettingError(f"unknown spec {quoted(name)}. Choose from: {', '.join(names())}")
     return FOLDER / f"{key}.toml"

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import comtl
-from comtl.settings import phys
+from comtl.settings.preset_files import PHY_FOLDER, every_phy_name
 
 
-@pytest.mark.parametrize("path", sorted(phys.FOLDER.iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(PHY_FOLDER.path.iterdir()), ids=lambda path: path.stem)
 def test_a_presets_file_means_the_same_as_a_configuration(path):
     preset, read = comtl.PHYS[path.stem], comtl.load_config(path).phy
     host = replace(read.host, name=preset.host.name, origin=preset.host.origin)
@@ -16,7 +16,7 @@ def test_a_presets_file_means_the_same_as_a_configuration(path):
 
 
 def test_no_two_presets_share_a_name():
-    assert len(set(phys.every_name())) == len(phys.every_name())
+    assert len(set(every_phy_name())) == len(every_phy_name())
 
 
 def test_a_setting_cannot_hide_among_the_notes(tmp_path):

@@ -1,0 +1,140 @@
+"""How layers of settings outrank one another, and the PHY that results from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from comtl.errors import SettingError
+from comtl.notices import Notice, settings_note
+from comtl.phrases import Phrase
+from comtl.phy.cells import REMOVED, Cell, Sheet
+from comtl.phy.matlab import parse_rows
+from comtl.phy.models import CUSTOM, Host, LineModel, Phy, override_line
+from comtl.settings import keys, mask_tables
+from comtl.settings.setting import Entry, Layer, Setting, Values
+
+
+@dataclass
+class Merged:
+    """The settings that remain once each layer has overridden those before it."""
+
+    values: Values = field(default_factory=Values)
+    cells: list[Cell] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    phy_file: str = ""  # the last file that chose or defined the PHY; empty for flags and specs
+    # What was given after the last Include PCB, and so outranks it.
+    after_include_pcb: Values = field(default_factory=Values)
+
+
+def merge(layers: Sequence[Layer]) -> Merged:
+    """Parse the layers and apply them in order. Masks and accepted causes add up."""
+    merged = Merged()
+    values = merged.values
+    for layer in layers:
+        new = _parsed(layer)
+        if keys.PHY in new.known:
+            _change_phy(merged, layer, new)
+        if new.get(keys.MODEL):
+            values.drop(LineModel)
+        new.known[keys.MASKS] = mask_tables.merged(
+            values.get(keys.MASKS) or (), new.get(keys.MASKS) or ()
+        )
+        new.known[keys.ACCEPT] = (*(values.get(keys.ACCEPT) or ()), *(new.get(keys.ACCEPT) or ()))
+        values.known |= new.known
+        if Sheet(layer.cells).find("Include PCB"):
+            merged.after_include_pcb = Values()
+        else:
+            merged.after_include_pcb.known |= new.known
+        merged.cells += layer.cells
+        merged.notices += layer.notices
+    return merged
+
+
+def _change_phy(merged: Merged, layer: Layer, new: Values) -> None:
+    """Prepare `merged` for a layer that names a PHY, and note what becomes of earlier values.
+
+    A change to or from a custom PHY discards the PHY's earlier values. A change from one preset
+    to another keeps them as overrides.
+    """
+    values = merged.values
+    was_custom = keys.PHY in values.known and values.get(keys.PHY) is None
+    if was_custom or new.get(keys.PHY) is None:
+        if values.drop(Phy, Host, LineModel) or merged.cells:
+            place = next(entry.place for entry in layer.entries if entry.setting is keys.PHY)
+            finding = Phrase("{} replaces the PHY's values given before", place.text)
+            merged.notices.append(settings_note(finding))
+        merged.cells = []
+    elif kept := [s.key for s in replace(values).drop(Phy, Host, LineModel) if s not in new.known]:
+        merged.notices.append(
+            settings_note(f"the configuration still overrides the PHY's {', '.join(kept)}")
+        )
+    merged.phy_file = layer.name
+
+
+def build_phy(base: Phy | None, merged: Merged) -> tuple[Phy, list[Notice]]:
+    """`base` with the merged settings applied, and any notes on it. None makes a custom PHY."""
+    phy = _phy(base, merged.values, merged.cells, merged.phy_file)
+    if (scope := merged.values.get(keys.SCOPE)) and phy.name == CUSTOM and not merged.phy_file:
+        phy = replace(phy, name=scope.name, origin=scope.clause)
+    boards = Sheet(phy.keywords).find("Include PCB")
+    if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
+        host = _receivers_board_alone(phy.host, merged.after_include_pcb)
+        finding = Phrase("{} is 2, so there is the receiver's board alone", boards.label)
+        return replace(phy, host=host), [settings_note(finding)]
+    return phy, []
+
+
+def _parsed(layer: Layer) -> Values:
+    setters: dict[Setting[Any], Entry] = {}
+    for entry in layer.entries:
+        for target in entry.setting.sets or (entry.setting,):
+            if (first := setters.setdefault(target, entry)) is not entry:
+                other = first.place.without_file or first.place.file
+                raise SettingError(
+                    Phrase(
+                        "{}: it sets the same value as {}. Give one of them",
+                        entry.place.text,
+                        other,
+                    )
+                )
+    return Values({target: entry.value() for target, entry in setters.items()})
+
+
+def _phy(base: Phy | None, values: Values, cells: list[Cell], source: str) -> Phy:
+    changes = values.of(Phy)
+    sheet = Sheet([*(base.keywords if base else ()), *cells])
+    keywords = tuple(cell for cell in sheet if cell.value != REMOVED)
+    if base is None:
+        if values.get(keys.FB) is None:
+            raise SettingError("a custom PHY needs its signalling rate. Give fb")
+        origin = f"from {Path(source).name}" if source else "given by the user"
+        return Phy(**changes, host=_host(Host(), values), origin=origin, keywords=keywords)
+    phy = replace(
+        base, **changes, host=_host(base.host._as_written or base.host, values), keywords=keywords
+    )
+    filling = ((s.key, s.fills[1]) for s in keys.ALL if s.fills and s.fills[0] is Phy)
+    changed = [key for key, name in filling if getattr(phy, name) != getattr(base, name)]
+    changed += dict.fromkeys(cell.keyword for cell in cells if cell not in base.keywords)
+    return (
+        replace(phy, origin=f"{base.origin}; overridden: {', '.join(changed)}") if changed else phy
+    )
+
+
+def _host(base: Host, values: Values) -> Host:
+    host, overrides = replace(base, **values.of(Host)), values.of(LineModel)
+    tx_zc, rx_zc = overrides.pop("zc", (None, None if values.get(keys.MODEL) else base.rx_zc))
+    if host.line is not None:
+        line = override_line(host.line, **overrides, zc=tx_zc)
+        host = replace(host, line=line, rx_zc=None if rx_zc == tx_zc else rx_zc)
+    elif overrides or tx_zc:
+        raise SettingError("the host's line values need a model to start from. Give its model")
+    return host if host == base else replace(host, name=CUSTOM, origin="given by the user")
+
+
+def _receivers_board_alone(host: Host, later: Values) -> Host:
+    absent: dict[str, Any] = dict.fromkeys(
+        ("tx_length_mm", "fext_length_mm", "next_length_mm"), 0.0
+    )
+    absent |= {"c0_ff": (0.0, host.c0_ff[1]), "c1_ff": (0.0, host.c1_ff[1])}
+    return replace(host, **absent | later.of(Host), _as_written=host)
