@@ -84,7 +84,7 @@ class Metric(ABC, Generic[R]):
         """Why this lane has no such figure, if it has none by its nature."""
         return None
 
-    def variants(self) -> Sequence["Figure[R]"]:
+    def variants(self) -> Sequence["Metric[R]"]:
         """Each of these gives a row for each lane."""
         return [self]
 
