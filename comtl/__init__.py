@@ -16,7 +16,7 @@ _MODULES = {
     "settings.config": ("Config", "load_config"),
     "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
-    "phy.catalogue": ("MODELS", "PACKAGES"),
+    "settings.model_file": ("MODELS", "PACKAGES"),
     "settings.phys": ("PHYS",),
     "metrics.com": ("ComCase", "ComResult", "com"),
     "building.cascade": ("Cascade", "cascade"),
@@ -102,12 +102,12 @@ if TYPE_CHECKING:
     from comtl.metrics.ild import IldResult, ild
     from comtl.metrics.tdr import TdrResult, tdr
     from comtl.notices import Notice
-    from comtl.phy.catalogue import MODELS, PACKAGES
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.run.batches import check, ild_batch
     from comtl.run.run import Failure
     from comtl.settings.config import Config, load_config
+    from comtl.settings.model_file import MODELS, PACKAGES
     from comtl.settings.phys import PHYS
     from comtl.units import TimesFb
     from comtl.verdict.evidence import read_channel

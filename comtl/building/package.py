@@ -10,8 +10,8 @@ from comtl.core import parts
 from comtl.core.arrays import Floats
 from comtl.errors import unknown
 from comtl.phy import describe
-from comtl.phy.catalogue import find_package
 from comtl.phy.models import PackageModel
+from comtl.settings.model_file import find_package
 
 
 def package(

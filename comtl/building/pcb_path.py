@@ -23,9 +23,9 @@ from comtl.metrics.results import Examined
 from comtl.notices import Accept, Notice, doubt, texts
 from comtl.phrases import Phrase
 from comtl.phy import describe
-from comtl.phy.catalogue import package_or_case
 from comtl.phy.models import PackageModel, PathKind, Phy
 from comtl.settings.config import from_arguments
+from comtl.settings.model_file import package_or_case
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence, lack_reflections

@@ -35,9 +35,8 @@ from comtl.metrics.results import Judged
 from comtl.notices import Accept, Notice, about, doubt
 from comtl.phrases import Phrase, joined
 from comtl.phy import describe
-from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import Limits
-from comtl.phy.models import Convention, Phy
+from comtl.phy.models import CONVENTIONS, DEFAULT_CONVENTION, Convention, Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.text import numbered

@@ -23,9 +23,8 @@ from comtl.metrics.results import Judged
 from comtl.notices import Accept
 from comtl.phrases import Phrase
 from comtl.phy import describe
-from comtl.phy.catalogue import CONVENTIONS, DEFAULT_CONVENTION
 from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
-from comtl.phy.models import Phy
+from comtl.phy.models import CONVENTIONS, DEFAULT_CONVENTION, Phy
 from comtl.settings.config import from_arguments
 from comtl.settings.phys import DEFAULT_PHY
 from comtl.touchstone.ports import Lanes, Modes

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 from comtl.notices import Notice, note
-from comtl.phy.catalogue import CONVENTIONS
-from comtl.phy.models import Host, Line, LineModel, PackageModel, Phy
+from comtl.phy.models import CONVENTIONS, Host, Line, LineModel, PackageModel, Phy
 from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from comtl import units
-from comtl.errors import SettingError, naming_setting
+from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.cells import Cell
 from comtl.units import Frequency, Quantity, TimesFb
 
@@ -204,3 +204,21 @@ class Convention:
     matches: str
     like_com: bool  # widens the band to the next point, and fits again for the Nyquist value
     divisor: Literal["points", "band", "baud"]
+
+
+DEFAULT_CONVENTION = "standard"
+CONVENTIONS = {
+    convention.name: convention
+    for convention in (
+        Convention("standard", "Equation 93A-54", like_com=False, divisor="points"),
+        Convention("com-band", "COM 2.76 to 4.50", like_com=True, divisor="band"),
+        Convention("com-baud", "COM 4.80, 4.14 and 4.18", like_com=True, divisor="baud"),
+    )
+}
+
+
+def find_convention(name: str) -> Convention:
+    """The convention with this name, in any letter case."""
+    if convention := CONVENTIONS.get(name.strip().lower()):
+        return convention
+    raise unknown("convention", name, CONVENTIONS)

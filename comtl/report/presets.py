@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from comtl.display.tables import Block, Column, Row, Table
 from comtl.phy import describe
-from comtl.phy.catalogue import MODEL_ALIASES, MODELS, PACKAGES
 from comtl.phy.limits import SCALAR_LIMITS
 from comtl.phy.models import LineModel
 from comtl.settings import specs
 from comtl.settings.config import load_config
+from comtl.settings.model_file import MODEL_ALIASES, MODELS, PACKAGES
 from comtl.settings.phys import DEFAULT_PHY, PHYS
 from comtl.settings.preset_files import phy_aliases
 from comtl.units import LINE_PARAMETERS

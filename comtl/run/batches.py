@@ -16,9 +16,8 @@ from comtl.errors import InputError
 from comtl.metrics.check import Checklist, CheckResult, chosen
 from comtl.metrics.ild import Ild, IldResult
 from comtl.notices import Accept, Notice, apply_accept
-from comtl.phy.catalogue import DEFAULT_CONVENTION
 from comtl.phy.limits import Limits
-from comtl.phy.models import Phy
+from comtl.phy.models import DEFAULT_CONVENTION, Phy
 from comtl.run.copies import copied
 from comtl.run.run import Failure, Item, Job, Lane, failure, run
 from comtl.settings.config import Config, from_arguments

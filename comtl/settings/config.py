@@ -9,9 +9,8 @@ from typing import Any
 from comtl.errors import SettingError
 from comtl.notices import Accept, Notice, parse_causes, texts
 from comtl.phrases import Phrase
-from comtl.phy.catalogue import DEFAULT_CONVENTION, find_convention
 from comtl.phy.limits import Limits
-from comtl.phy.models import PackageModel, Phy
+from comtl.phy.models import DEFAULT_CONVENTION, PackageModel, Phy, find_convention
 from comtl.settings import keys, sheets
 from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file

@@ -8,12 +8,20 @@ from typing import Any
 from comtl import units
 from comtl.errors import SettingError
 from comtl.notices import CAUSES, parse_causes
-from comtl.phy import catalogue
 from comtl.phy.cells import Cell
 from comtl.phy.limits import SCALAR_LIMITS, Limits
-from comtl.phy.models import CUSTOM, Host, LineModel, Phy, ft_from_rise_time
+from comtl.phy.models import (
+    CONVENTIONS,
+    CUSTOM,
+    DEFAULT_CONVENTION,
+    Host,
+    LineModel,
+    Phy,
+    find_convention,
+    ft_from_rise_time,
+)
 from comtl.settings.mask_tables import parse_masks
-from comtl.settings.model_file import resolve_model
+from comtl.settings.model_file import MODELS, PACKAGES, package_or_case, resolve_model
 from comtl.settings.preset_files import every_phy_name, preset_phy_name
 from comtl.settings.setting import Setting, parse_switch
 from comtl.settings.specs import parse_scope
@@ -201,11 +209,10 @@ ACCEPT = Setting(
 )
 CONVENTION = Setting(
     "convention",
-    lambda value: catalogue.find_convention(str(value)).name,
+    lambda value: find_convention(str(value)).name,
     "NAME",
-    f"{', '.join(catalogue.CONVENTIONS)}: whose arithmetic to follow.  "
-    f"[default: {catalogue.DEFAULT_CONVENTION}]",
-    choices=catalogue.CONVENTIONS,
+    f"{', '.join(CONVENTIONS)}: whose arithmetic to follow.  [default: {DEFAULT_CONVENTION}]",
+    choices=CONVENTIONS,
 )
 
 FT_FEXT = _corner("icn.ft_fext", "ft_fext", "f_f")
@@ -237,7 +244,7 @@ MODEL = Setting(
     "The boards' line: a preset, or a .toml file from extract.",
     fills=(Host, "line"),
     absent="bj-host",
-    choices=catalogue.MODELS,
+    choices=MODELS,
 )
 GAMMA0, A1, A2 = _gamma(0, "gamma0"), _gamma(1, "a1"), _gamma(2, "a2")
 TAU = _line("tau", ("board_tl_tau",))
@@ -263,10 +270,10 @@ AGGRESSOR_LENGTH = Setting(
 C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
 PACKAGE = Setting(
     "host.package",
-    lambda value: catalogue.package_or_case(str(value)),
+    lambda value: package_or_case(str(value)),
     "NAME",
     "Add packages, die to die: a preset, or those of the COM settings as config, case1, case2, ...",
-    choices=(*catalogue.PACKAGES, "config"),
+    choices=lambda: [*PACKAGES, "config"],
 )
 PACKAGE_LENGTH = Setting(
     "host.package_length", units.LENGTH.parse, "mm", "The packages' first segment."

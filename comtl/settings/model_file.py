@@ -1,17 +1,30 @@
-"""A line model in a TOML file: what `extract` writes and `--model` reads."""
+"""Line and package models in TOML: the presets, and the files that `extract` writes."""
 
 import math
 import os
+import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from comtl import units
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.files.output import require_suffix, write_text
-from comtl.phy.catalogue import find_model
-from comtl.phy.models import Line, LineModel
+from comtl.phy.models import Line, LineModel, PackageModel, SectionModel
+from comtl.settings.preset_files import DATA, PresetFolder, Presets
 from comtl.settings.toml_file import read_toml, toml_lines
 
+DEFAULT_MODEL = "bj-host"
+MODEL_ALIASES = {"package": "bj-package", "pcb": "bj-host"}
+
+_LINE_FOLDER = PresetFolder(
+    DATA / "lines",
+    (
+        *("bj-package", "bj-host", "ck-package", "ck-host"),
+        *("dj-package-a", "dj-package-b", "dj-host", "bj-package-sections", "bj-host-sections"),
+    ),
+)
+_PACKAGE_FOLDER = PresetFolder(DATA / "packages", ("bj", "ck", "dj-a", "dj-b"))
 _NUMBERS = {**units.LINE_PARAMETERS, "r0": units.IMPEDANCE, "fitted_to_ghz": units.FREQUENCY}
 _TEXTS = ("name", "origin")
 _REQUIRED = ("a1", "a2", "tau", "zc")
@@ -29,7 +42,11 @@ def resolve_model(model: str | os.PathLike[str] | Line) -> Line:
 
 
 def read_model(path: Path) -> LineModel:
-    content = read_toml(path)
+    """The line model in the table [model] of a TOML file."""
+    return _line_model(path, read_toml(path))
+
+
+def _line_model(path: Path, content: dict[str, Any]) -> LineModel:
     with naming_setting(str(path)):
         table = content.pop("model", None)
         if content or not isinstance(table, dict):
@@ -54,3 +71,57 @@ def write_model(path: Path, model: LineModel, *, force: bool) -> None:
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
     finite = {key: value for key, value in values.items() if value != math.inf}
     write_text(path, toml_lines(comment, {("model",): finite}), force=force)
+
+
+def _read_preset_line(path: Path) -> Line:
+    """Read a preset line: a model file like a user's, or a section model in a table [sections]."""
+    content = read_toml(path)
+    if "sections" not in content:
+        return _line_model(path, content)
+    values = content["sections"]
+    values |= {key: complex(*values[key]) for key in ("g1", "g2", "g4")}
+    values["fitted_to_ghz"] = float(values["fitted_to_ghz"])
+    return SectionModel(name=path.stem, **values)
+
+
+def _read_preset_package(path: Path) -> PackageModel:
+    """Read a preset package, whose key `line` names a preset line."""
+    table = read_toml(path)["package"]
+    return PackageModel(
+        name=path.stem,
+        origin=table["origin"],
+        line=read_model(_LINE_FOLDER.file(table["line"])),
+        length_mm=float(table["length_mm"]),
+        cd_ff=tuple(map(float, table["cd_ff"])),
+        ls_nh=tuple(map(float, table["ls_nh"])),
+        cb_ff=float(table["cb_ff"]),
+        cp_ff=float(table["cp_ff"]),
+        segments=tuple((float(mm), float(ohm)) for mm, ohm in table["segments"]),
+    )
+
+
+MODELS: Mapping[str, Line] = Presets(_LINE_FOLDER, _read_preset_line)
+PACKAGES: Mapping[str, PackageModel] = Presets(_PACKAGE_FOLDER, _read_preset_package)
+
+
+def find_model(name: str) -> Line:
+    """The preset line with this name or alias, in any letter case."""
+    key = name.strip().lower()
+    if model := MODELS.get(MODEL_ALIASES.get(key, key)):
+        return model
+    raise unknown("model", name, [*MODELS, *MODEL_ALIASES])
+
+
+def find_package(package: str | PackageModel) -> PackageModel:
+    """The preset package with this name, in any letter case. A model is returned as it is."""
+    if not isinstance(package, str):
+        return package
+    if preset := PACKAGES.get(package.strip().lower()):
+        return preset
+    raise unknown("package", package, PACKAGES)
+
+
+def package_or_case(package: str | PackageModel) -> PackageModel | str:
+    """The package that is named, or the name itself if it is a COM case: config, case1, ..."""
+    is_case = isinstance(package, str) and re.fullmatch("config|case[1-9][0-9]?", package.lower())
+    return is_case[0] if is_case else find_package(package)

@@ -1,11 +1,14 @@
 """A preset is a TOML file in the format that users write."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
 
 import comtl
-from comtl.settings.preset_files import PHY_FOLDER, every_phy_name
+from comtl.settings.model_file import read_model
+from comtl.settings.preset_files import DATA, PHY_FOLDER, every_phy_name
 
 
 @pytest.mark.parametrize("path", sorted(PHY_FOLDER.path.iterdir()), ids=lambda path: path.stem)
@@ -13,6 +16,25 @@ def test_a_presets_file_means_the_same_as_a_configuration(path):
     preset, read = comtl.PHYS[path.stem], comtl.load_config(path).phy
     host = replace(read.host, name=preset.host.name, origin=preset.host.origin)
     assert replace(read, name=path.stem, origin=preset.origin, host=host) == preset
+
+
+@pytest.mark.parametrize("name", [name for name in comtl.MODELS if "sections" not in name])
+def test_a_preset_lines_file_is_a_model_file(name):
+    assert read_model(DATA / "lines" / f"{name}.toml") == comtl.MODELS[name]
+
+
+def test_the_default_phy_reads_only_its_own_file_and_its_lines():
+    script = """
+import os, sys
+def report(event, args):
+    if event == "open" and str(args[0]).endswith(".toml"):
+        print(os.path.basename(args[0]))
+sys.addaudithook(report)
+import comtl
+comtl.load_config()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert set(done.stdout.split()) == {"100gbase-cr4.toml", "bj-host.toml"}, done.stderr
 
 
 def test_no_two_presets_share_a_name():

@@ -14,10 +14,10 @@ from comtl.cli.requests import Frequencies, Outputs
 from comtl.errors import SettingError
 from comtl.phy import describe
 from comtl.phy.cases import named_case
-from comtl.phy.catalogue import PACKAGES, package_or_case
 from comtl.phy.models import CUSTOM, PackageModel, override_line
 from comtl.settings import keys
 from comtl.settings.config import combine, file_layer
+from comtl.settings.model_file import PACKAGES, package_or_case
 from comtl.text import quoted
 
 

@@ -12,9 +12,8 @@ from comtl.cli import late, options
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.errors import SettingError, naming_setting
 from comtl.phy import describe
-from comtl.phy.catalogue import DEFAULT_MODEL
 from comtl.phy.models import Line, SectionModel, override_line
-from comtl.settings.model_file import is_model_file, resolve_model
+from comtl.settings.model_file import DEFAULT_MODEL, is_model_file, resolve_model
 
 
 @click.command("tline", short_help="A package or PCB transmission line.")
