@@ -20,8 +20,12 @@ from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
 from comtl.touchstone.option_line import Options
-from comtl.touchstone.port_impedance import declared_waves, read_port_impedances, read_port_z
-from comtl.touchstone.port_names import port_names
+from comtl.touchstone.port_comments import (
+    declared_waves,
+    port_names,
+    read_port_impedances,
+    read_port_z,
+)
 from comtl.touchstone.ports import Mode
 from comtl.touchstone.records import Records, read_records
 from comtl.touchstone.sweep import Sweep, check_references, checked

@@ -1,4 +1,4 @@
-"""Comments that give each port's reference: HFSS's `Port Impedance`, and R&S's `PortZ`."""
+"""What comments say of each port: its name, and its reference (`Port Impedance`, `PortZ`)."""
 
 import re
 from collections.abc import Sequence
@@ -18,6 +18,14 @@ _BLOCK = re.compile(
 )
 _PORT_Z = re.compile(rf"Port\s*([0-9]+)\s*:\s*({NUMBER})(?:\s*([-+])\s*j\s*({NUMBER}))?", re.I)
 _SEPARATORS = bytes.maketrans(b'!";', b"   ")
+# Port[1] = NAME, Port 1: NAME, Port_1::NAME, Port1_PART::NAME
+_NAME = re.compile(r"Port[\s_]*\[?\s*([0-9]{1,4})\s*\]?\s*(?:=|:+|_)\s*(.*)", re.I)
+
+
+def port_names(comments: Sequence[str], ports: int) -> tuple[str, ...]:
+    """Each port's name, or empty text."""
+    names = {int(match[1]): match[2].strip() for match in map(_NAME.match, comments) if match}
+    return tuple(names.get(port, "") for port in range(1, ports + 1))
 
 
 def read_port_impedances(data: bytes, ports: int, points: int) -> Complexes | None:
