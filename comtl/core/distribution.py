@@ -14,7 +14,7 @@ from comtl.core.arrays import Floats, Integers, rounded
 from comtl.errors import InputError
 
 _NEGLIGIBLE = 1e-100  # tails below this are not stored; their products would underflow, slowly
-_MOST_BINS = 4_000_000
+_MAX_BINS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Distribution:
     def stretched(self, factor: float) -> "Distribution":
         """Of the value times `factor`, by linear interpolation as the COM script does it."""
         if factor == 0 or self.reach == 0:
-            return CERTAIN
+            return NO_NOISE
         reach = math.ceil(self.reach * factor)
         half = min(reach, math.ceil((len(self.masses) // 2 + 1) * factor) + 1)
         bins, masses = self.bins, self.masses
@@ -64,7 +64,7 @@ class Distribution:
         return trimmed(masses / masses.sum(), reach)
 
 
-CERTAIN = Distribution(np.ones(1), 0)
+NO_NOISE = Distribution(np.ones(1), 0)
 
 
 def trimmed(masses: Floats, reach: int) -> Distribution:
@@ -73,7 +73,7 @@ def trimmed(masses: Floats, reach: int) -> Distribution:
 
 
 def combined(terms: Iterable[Distribution]) -> Distribution:
-    return reduce(Distribution.plus, terms, CERTAIN)
+    return reduce(Distribution.plus, terms, NO_NOISE)
 
 
 def symbol_levels(levels: int) -> Floats:
@@ -112,15 +112,15 @@ def gaussian(sigma_bins: float, reach_sigmas: float) -> Distribution:
     """93A-42."""
     reach = _within_limit(math.floor(reach_sigmas * sigma_bins + 0.5))
     if not reach:
-        return CERTAIN
+        return NO_NOISE
     masses = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_bins) ** 2)
     return Distribution(masses / masses.sum(), reach)
 
 
 def _within_limit(reach: int) -> int:
-    if reach > _MOST_BINS:
+    if reach > _MAX_BINS:
         raise InputError(
             f"the noise spans {reach:,} bins, far more than the signal does, and the limit is "
-            f"{_MOST_BINS:,}. Check the files, the amplitudes and PDF bin size"
+            f"{_MAX_BINS:,}. Check the files, the amplitudes and PDF bin size"
         )
     return reach

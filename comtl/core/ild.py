@@ -46,6 +46,6 @@ def fom_ild_db(
 
 def superseded_ild_rms(band: Band, ild_db: Floats, weight: Floats) -> Floats:
     """The figure that FOM_ILD replaced. It is a plain sum, so it grows with the point count."""
-    share = band.delta_f_ghz / band.delta_f_ghz.mean()
+    relative_step = band.delta_f_ghz / band.delta_f_ghz.mean()
     with np.errstate(over="ignore"):
-        return np.asarray(np.sqrt(np.sum(share * weight * 10 ** (ild_db / 10), axis=-1)))
+        return np.asarray(np.sqrt(np.sum(relative_step * weight * 10 ** (ild_db / 10), axis=-1)))

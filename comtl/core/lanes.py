@@ -138,9 +138,9 @@ def _orient(f_ghz: Floats, s: Complexes, first: Path, second: Path) -> Lane:
     through = s[:, b, a] + s[:, a, b]
     couplings = np.stack([s[:, c, a], s[:, d, b], s[:, d, a], s[:, c, b]])
     early, _ = _early_energy(f_ghz, through / 2, couplings)
-    usual, turned = early[:2].sum(), early[2:].sum()
-    if max(usual, turned) > max(_CLEAR_TIMING * min(usual, turned), _FAINTEST_COUPLING):
-        return Lane((a, c, b, d) if usual > turned else (a, d, b, c), timed=True)
+    usual, swapped = early[:2].sum(), early[2:].sum()
+    if max(usual, swapped) > max(_CLEAR_TIMING * min(usual, swapped), _FAINTEST_COUPLING):
+        return Lane((a, c, b, d) if usual > swapped else (a, d, b, c), timed=True)
     return Lane((a, c, b, d), timed=False)
 
 

@@ -21,7 +21,7 @@ _PLAUSIBLE_TAU = (3.3e-3, 1.3e-2)  # ns/mm: from light in air to a permittivity 
 _POOR_FIT = 0.03  # RMS error in S that is poor whatever its cause
 _SYSTEMATIC_FLOOR = 0.002  # the same for error that stands well above the noise
 _CLOSE_DB, _CLOSE_DEG = 0.02, 0.2  # RMS errors in transmission that no lab could resolve
-_WILD_DEG = 60.0  # a phase that is pure chance is off by 104
+_NO_FIT_DEG = 60.0  # a phase that is pure chance is off by 104
 _LAUNCH_FREE_GHZ = 2.0  # a launch's capacitance hardly shows below this
 
 
@@ -149,7 +149,7 @@ def _misfit(
     residual: Complexes, error_db: float, error_deg: float, remedy: Text
 ) -> tuple[Notice, ...]:
     """Noise differs from one point to the next; a wrong model leaves a smooth residual."""
-    if error_deg > _WILD_DEG:
+    if error_deg > _NO_FIT_DEG:
         raise InputError(
             Phrase(
                 "no line fits the data: the best is off by {:.0f} degrees RMS. Check {--length}, "

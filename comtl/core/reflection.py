@@ -75,9 +75,9 @@ class Record:
     def round_trip_ns(self) -> Floats:
         return self.t_s * 1e9 - lag_ns(self.probe)
 
-    def impedance_ohm(self, most: float = math.inf) -> Floats:
-        """With the step's reflection held to `most`."""
-        step = np.clip(np.cumsum(self.h), -most, most)
+    def impedance_ohm(self, max_reflection: float = math.inf) -> Floats:
+        """With the step's reflection held to `max_reflection`."""
+        step = np.clip(np.cumsum(self.h), -max_reflection, max_reflection)
         with np.errstate(divide="ignore"):
             return np.asarray(2 * self.probe.zt_ohm * (1 + step) / (1 - step))
 

@@ -20,7 +20,7 @@ from comtl.core.ild import fit_loss
 MAX_RECORD_FRACTION = 0.9  # a round trip may fill so much of 1/step
 _NEIGHBOURS = 16
 _LOWEST = 4  # the points that lead back to DC
-_MOST_FOLDS = 8
+_MAX_FOLDS = 8
 _NOISE = 1e-9  # as a share of the power; it keeps the equations well posed
 _TARGETS_AT_ONCE = 4096
 
@@ -66,8 +66,8 @@ def has_folded(f_ghz: Floats, through: Complexes) -> bool:
     if steps_from_dc > 2:  # too far to tell
         return False
     at_dc = np.polyfit(f, np.unwrap(np.angle(through[:_LOWEST])), 1)[1]
-    astray = np.abs(np.sin(at_dc + 2 * np.pi * steps_from_dc * np.arange(_MOST_FOLDS + 1)))
-    return bool(astray[0] > 0.5 and astray[1:].min() < 0.3)
+    phase_error = np.abs(np.sin(at_dc + 2 * np.pi * steps_from_dc * np.arange(_MAX_FOLDS + 1)))
+    return bool(phase_error[0] > 0.5 and phase_error[1:].min() < 0.3)
 
 
 def _skin_loss(f_ghz: Floats, through: Complexes) -> complex:

@@ -8,7 +8,7 @@ import numpy as np
 from comtl.core.arrays import Complexes, Flags, Floats, is_even, median, power
 
 _OVERSAMPLING = 4  # so that a peak is not lost between two samples of time
-_MOST_POINTS = 50_000  # of a resampled sweep
+_MAX_POINTS = 50_000  # of a resampled sweep
 _SHORTEST_RUN = 8
 _FILLER = 3e-9  # -170 dB, which no analyser reaches
 
@@ -27,13 +27,13 @@ def usual_step_ghz(f_ghz: Floats) -> float:
     return float(steps[(len(steps) - 1) // 2])
 
 
-def coarse_step_ghz(f_ghz: Floats, share: float) -> float:
-    """The widest step, once the widest ones that make up `share` of the sweep are set aside."""
+def coarse_step_ghz(f_ghz: Floats, fraction: float) -> float:
+    """The widest step, once the widest ones that make up `fraction` of the sweep are set aside."""
     if is_even(f_ghz):
         return usual_step_ghz(f_ghz)
     steps = np.sort(np.diff(f_ghz))
     covered = np.cumsum(steps)
-    return float(steps[np.searchsorted(covered, (1 - share) * covered[-1])])
+    return float(steps[np.searchsorted(covered, (1 - fraction) * covered[-1])])
 
 
 def in_constant_run(s: Complexes) -> Flags:
@@ -84,7 +84,7 @@ def echoes(f_ghz: Floats, s: Complexes, lead_ns: float) -> tuple[Floats, Floats]
     at its reflection coefficient. It is then 1/f_max wide on either side.
     """
     if not is_even(f_ghz):
-        count = min(round((f_ghz[-1] - f_ghz[0]) / usual_step_ghz(f_ghz)) + 1, _MOST_POINTS)
+        count = min(round((f_ghz[-1] - f_ghz[0]) / usual_step_ghz(f_ghz)) + 1, _MAX_POINTS)
         even = np.linspace(f_ghz[0], f_ghz[-1], count)
         size, phase = np.interp(even, f_ghz, np.abs(s)), np.unwrap(np.angle(s))
         f_ghz, s = even, size * np.exp(1j * np.interp(even, f_ghz, phase))
@@ -107,5 +107,5 @@ def is_filler(s: Complexes) -> Flags:
     faint = squares < _FILLER**2
     if not faint.any():
         return faint
-    on_its_way = (~faint & (squares < (100 * _FILLER) ** 2)).sum(axis=0) > 2
-    return np.asarray((squares == 0) | (faint & ~on_its_way))
+    decays_smoothly = (~faint & (squares < (100 * _FILLER) ** 2)).sum(axis=0) > 2
+    return np.asarray((squares == 0) | (faint & ~decays_smoothly))

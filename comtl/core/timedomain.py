@@ -9,7 +9,7 @@ from comtl.errors import InputError
 
 EPSILON = 2.0**-52
 POINTS_WITHOUT_DC = 52  # the phase's trend is taken over 51 steps
-_MOST_STEPS = 2**22
+_MAX_STEPS = 2**22
 
 
 def gaussian_filter(f_ghz: Floats, rise_ns: float) -> Complexes:
@@ -43,16 +43,16 @@ def median_step_hz(f_ghz: Floats) -> float:
 def has_fine_start(f_ghz: Floats, top_ghz: float) -> bool:
     """Whether the second step is too fine to set a record's length, as in a logarithmic start."""
     second_hz = second_step_hz(f_ghz)
-    return second_hz < median_step_hz(f_ghz) / 2 and top_ghz * 1e9 > _MOST_STEPS / 4 * second_hz
+    return second_hz < median_step_hz(f_ghz) / 2 and top_ghz * 1e9 > _MAX_STEPS / 4 * second_hz
 
 
 def even_grid(top_ghz: float, step_hz: float) -> Floats:
     """K + 1 frequencies from DC to `top_ghz`, half the sampling rate."""
     steps = math.floor(top_ghz * 1e9 / max(step_hz, 1e-3) + 0.5)
-    if not 2 <= steps <= _MOST_STEPS:
+    if not 2 <= steps <= _MAX_STEPS:
         raise InputError(
             f"a frequency step of {step_hz:.6g} Hz would make a record of {2 * steps:,} samples, "
-            f"and the limit is {2 * _MOST_STEPS:,}. Export an even sweep, in steps such as 10 MHz"
+            f"and the limit is {2 * _MAX_STEPS:,}. Export an even sweep, in steps such as 10 MHz"
         )
     return np.asarray(np.arange(steps + 1) * top_ghz / steps)
 

@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from zipfile import ZipFile, ZipInfo
 
 ZIP_MARK, GZIP_MARK = b"PK\x03\x04", b"\x1f\x8b"
-MOST_DEPTH = 3  # a zip in a zip in a zip
-MOST_EXPANDED_BYTES = 1 << 29
+MAX_DEPTH = 3  # a zip in a zip in a zip
+MAX_EXPANDED_BYTES = 1 << 29
 _ALWAYS_EXPANDED_BYTES = 1 << 26  # beyond this, data may expand...
-_MOST_RATIO = 100  # ...so many times. Touchstone text packs 3 to 10 times.
+_MAX_RATIO = 100  # ...so many times. Touchstone text packs 3 to 10 times.
 
 
 def has_suffix(path: str | Path) -> bool:
@@ -44,8 +44,8 @@ def split(path: str | Path) -> tuple[Path, str] | None:
 
 
 def _expanded_limit(packed_bytes: int, limit: int) -> int:
-    plausible = max(_ALWAYS_EXPANDED_BYTES, _MOST_RATIO * packed_bytes)
-    return min(limit, MOST_EXPANDED_BYTES, plausible)
+    plausible = max(_ALWAYS_EXPANDED_BYTES, _MAX_RATIO * packed_bytes)
+    return min(limit, MAX_EXPANDED_BYTES, plausible)
 
 
 def too_large(limit: int, size: int | None = None) -> InputError:
@@ -132,13 +132,11 @@ def _on_disk(path: str, size: int, _version: tuple[int, ...]) -> _Archive:
     return _open(_Reopened(Path(path), size))
 
 
-@lru_cache(MOST_DEPTH - 1)
+@lru_cache(MAX_DEPTH - 1)
 def _inner(outer: _Archive, name: str) -> _Archive:
-    if outer.depth == MOST_DEPTH:
-        raise InputError(
-            f"archives are opened {MOST_DEPTH} deep, and no more. Unpack the outer one"
-        )
-    return _open(io.BytesIO(outer.read(name, MOST_EXPANDED_BYTES)), outer.depth + 1)
+    if outer.depth == MAX_DEPTH:
+        raise InputError(f"archives are opened {MAX_DEPTH} deep, and no more. Unpack the outer one")
+    return _open(io.BytesIO(outer.read(name, MAX_EXPANDED_BYTES)), outer.depth + 1)
 
 
 def _holder(path: Path, name: str) -> tuple[_Archive, str]:

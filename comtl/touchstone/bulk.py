@@ -81,8 +81,8 @@ def _blocks(data: bytes, header: Header) -> Iterator[bytes]:
 def _words_per_line(block: bytes) -> Integers:
     """For each line that is not blank."""
     codes = np.frombuffer(b"".join((b"\n", block, b"\n")), np.uint8)
-    inked = codes > ord(" ")
-    words = np.flatnonzero(inked[1:] > inked[:-1])
+    non_blank = codes > ord(" ")
+    words = np.flatnonzero(non_blank[1:] > non_blank[:-1])
     line_ends = np.flatnonzero((codes == ord("\n")) | (codes == ord("\r")))
     counts = np.diff(np.searchsorted(words, line_ends))
     return counts[counts > 0]
@@ -104,14 +104,14 @@ def _as_json(block: bytes) -> bytearray:
         raise ValueError("JSON would read a list, true or false")
     array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma
     codes = np.frombuffer(array, np.uint8)[1:-2]
-    inked = codes > ord(" ")
+    non_blank = codes > ord(" ")
     allowed = sum(np.count_nonzero(codes == code) for code in b"\t\r\n" if code in block)
     if np.count_nonzero(codes < ord(" ")) != allowed:
         raise ValueError("a control character")
     if b"+" in block:  # JSON has no leading plus
-        leading = (codes[1:-1] == ord("+")) & ~inked[:-2] & (codes[2:] >= ord("0"))
+        leading = (codes[1:-1] == ord("+")) & ~non_blank[:-2] & (codes[2:] >= ord("0"))
         codes[1:-1][leading] = ord(" ")
-    commas = (inked[:-1] > inked[1:]).view(np.uint8) * np.uint8(ord(","))
+    commas = (non_blank[:-1] > non_blank[1:]).view(np.uint8) * np.uint8(ord(","))
     np.maximum(codes[1:], commas, out=codes[1:])  # every kind of space sorts below the comma
     return array
 

@@ -128,9 +128,9 @@ def _check_declarations(records: Records, header: Header, options: Options) -> N
             'outside the band. Add one such as "# Hz S RI R 50"'
         )
     if options.form == "ma" and np.count_nonzero(table[:, 1::2] < 0) > 0.01 * table.size:
-        said = "the option line means" if header.options else "no option line, so the data is"
+        reason = "the option line means" if header.options else "no option line, so the data is"
         raise InputError(
-            f"{said} magnitude and angle (MA), but many magnitudes are negative. "
+            f"{reason} magnitude and angle (MA), but many magnitudes are negative. "
             'Give the right format, as in "# GHz S RI R 50"',
             options.line,
         )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from comtl.core import distribution
 from comtl.core.com.basis import Basis
-from comtl.core.com.bounds import Stage
+from comtl.core.com.bounds import CtleBounds
 from comtl.core.com.eye.search import best_eye
 from comtl.core.com.merit import spectra
 from comtl.core.com.paths import Path, Paths
@@ -57,7 +57,7 @@ def plain_search(paths, model, test_v):
     link, dfe, grid = model.link, model.receiver, model.grid
     for ctle in grid.ctles:
         basis = Basis(paths, dfe, grid, ctle.corners)
-        stage = Stage(paths, dfe, grid, spectra(paths, dfe, grid.tx_places), basis, ctle)
+        stage = CtleBounds(paths, dfe, grid, spectra(paths, dfe, grid.tx_places), basis, ctle)
         for taps, ts in zip(grid.tx_taps, stage.cursors(grid.tx_taps), strict=True):
             merit, p = stage.merit(taps, ts), taps @ stage.delayed
             after = p[ts - 1 + M :: M].copy()  # T_O is one sample of M
@@ -66,7 +66,7 @@ def plain_search(paths, model, test_v):
             sigma = math.sqrt(merit.variance - merit.isi + isi)
             if 2 * (merit.signal_v + NormalDist().inv_cdf(link.der) * sigma) > test_v - 1e-3:
                 ratios = p[ts + M :: M][: dfe.span] / p[ts]
-                fed_back = np.clip(ratios, merit.feedback.least, merit.feedback.most)
+                fed_back = np.clip(ratios, merit.feedback.b_min, merit.feedback.b_max)
                 height = plain_height(p, merit, link, model.window, fed_back)
                 if height > test_v:
                     yield round(height / (2 * merit.signal_v), 12), ctle.g_db, [*taps], height

@@ -11,7 +11,7 @@ from scipy.linalg import toeplitz
 from comtl.core.com.ffe.mmse import Solver
 from comtl.core.com.ffe.quantiser import clip_level_v
 from comtl.core.com.ffe.screen import _Forms, search_all
-from comtl.core.com.ffe.trials import Bench, Setting, Stage
+from comtl.core.com.ffe.trials import CtleStage, SearchSpace, Setting
 from comtl.core.com.paths import Path, Paths
 from comtl.metrics.com.settings import read_model
 from comtl.settings.config import from_arguments
@@ -106,17 +106,17 @@ def test_screening_loses_no_trial(seed, bits, banks, window):
     )
     f = np.arange(70.0)
     aggressors = [Path(kind, 1, f + 0j, rng.normal(0, 1e-4, 333)) for kind in ("fext", "next")]
-    bench = Bench(
+    space = SearchSpace(
         Paths(model.link, f, Path("signal", 1, f + 0j, h), aggressors, 33),
         model.receiver,
         model.grid,
     )
     trials = []
-    for stage in (Stage(bench, ctle) for ctle in model.grid.ctles):
+    for stage in (CtleStage(space, ctle) for ctle in model.grid.ctles):
         own = [Setting(stage, i).trial(u) for i, u in product(range(6), range(-3, 4))]
         assert np.all(
-            _Forms(stage).bounds(bench.tx[1]).ravel() <= [t.filter.error * (1 + 1e-9) for t in own]
+            _Forms(stage).bounds(space.tx[1]).ravel() <= [t.filter.error * (1 + 1e-9) for t in own]
         )
         trials += own
-    best, count = search_all(bench, map)
+    best, count = search_all(space, map)
     assert (best.rank, count) == (min(trial.rank for trial in trials), len(trials))

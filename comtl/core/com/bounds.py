@@ -3,7 +3,7 @@
 Derivation. For one CTLE, let q_k be the pulse through Tx tap k alone. With the taps c the pulse is
 p = sum of c_k*q_k, so for a cursor at sample t each term of 93A-36 is simple in c:
 
-    signal      A_s^2 = share^2 * (m.c)^2        m_k = q_k[t], and share = R_LM/(L - 1)
+    signal      A_s^2 = g^2 * (m.c)^2            m_k = q_k[t], and g = R_LM/(L - 1)
     Tx noise    (m.c)^2 / SNR_TX
     ISI, jitter sigma_X^2 * (c'Ec - what the DFE cancels - (m.c)^2)
     FEXT        at least f.c                     since |C(f)| >= Re C(f)
@@ -12,9 +12,9 @@ p = sum of c_k*q_k, so for a cursor at sample t each term of 93A-36 is simple in
 E is the energy of the pulse's samples at t's phase, and of its slopes times the jitter. Leaving
 noise out can only raise the figure, so each of these bounds is safe. They cost more in turn:
 
-1. `hopeful` lets the DFE cancel its whole span, which leaves a form c'Nc. The figure reaches R if
+1. `candidates` lets the DFE cancel its whole span, which leaves a form c'Nc. The FOM reaches R if
 
-       net*(m.c)^2 - sigma_X^2*c'Nc - f.c - s >= 0,     net = share^2/R - 1/SNR_TX
+       net*(m.c)^2 - sigma_X^2*c'Nc - f.c - s >= 0,     net = g^2/R - 1/SNR_TX
 
    That is linear in the products c_k*c_l, so one matrix product tests every setting at every
    cursor. Before that, a cursor is dropped if no c at all would serve: by Cauchy and Schwarz,
@@ -52,7 +52,7 @@ _FEW_SETTINGS = 60  # for so few, step 2 costs more than it saves
 
 
 @dataclass(frozen=True)
-class Stage:
+class CtleBounds:
     """One CTLE, with every Tx setting still open."""
 
     paths: Paths
@@ -91,25 +91,25 @@ class Stage:
         return mixed.reshape(energy.shape[2:])
 
     @cached_property
-    def steady(self) -> float:
+    def fixed_noise(self) -> float:
         """s: the noise that no Tx tap changes."""
-        return float((self.sums.receiver + self.sums.injected + self.sums.near) @ self.gain)
+        return float((self.sums.receiver + self.sums.injected + self.sums.next) @ self.gain)
 
     @cached_property
-    def far(self) -> Floats:
+    def fext(self) -> Floats:
         """f: FEXT's noise for each tap, with the real part of C in place of its magnitude."""
-        return self.sums.turns.real @ (self.sums.far * self.gain[: len(self.sums.far)])
+        return self.sums.tap_phasors.real @ (self.sums.fext * self.gain[: len(self.sums.fext)])
 
     def merit(self, tx_taps: Floats, cursor: int) -> Merit:
         """Of one setting, in full."""
         p = tx_taps @ self.delayed
         return merit(self.paths, self.dfe, self.sums, self.ctle, self.gain, tx_taps, p, cursor)
 
-    def hopeful(self, batch: "Batch", ratio: float) -> Integers:
+    def candidates(self, batch: "TxBatch", ratio: float) -> Integers:
         """The settings that might reach `ratio` at some cursor: steps 1 and 2."""
         link, m = self.paths.link, self.paths.link.samples_per_ui
         net = link.a_s_per_cursor**2 / ratio - self.paths.tx_noise_ratio
-        least_noise = self.steady + max(float((self.far @ batch.columns).min()), 0)
+        least_noise = self.fixed_noise + max(float((self.fext @ batch.columns).min()), 0)
         last_cursor = self._window.shape[1] - self.dfe.span * m
         at = np.flatnonzero(net * self._envelope[:last_cursor] ** 2 >= least_noise)
         if not len(at):
@@ -117,8 +117,8 @@ class Stage:
         main = self._window[:, at]  # (taps, cursors)
         noise = link.symbol_variance * self._outside(at)  # (pairs, cursors)
         # The least noise as a form in c too, which is never larger since |signs.c| <= 1.
-        steady, floor = least_noise * batch.signs, 1e-10 * np.abs(self._energy).max()
-        possible = net * best_ratio(main, noise, steady, floor) >= 1 - 1e-6
+        fixed_noise, floor = least_noise * batch.signs, 1e-10 * np.abs(self._energy).max()
+        possible = net * best_ratio(main, noise, fixed_noise, floor) >= 1 - 1e-6
         if not possible.any():
             return at[:0]
         at, surplus = at[possible], net * products(main[:, possible]) - noise[:, possible]
@@ -139,8 +139,8 @@ class Stage:
 
     def _reached(self, surplus: Floats, monomials: Floats) -> Flags:
         """Whether c'(surplus)c - f.c - s >= 0, as (cursors, settings)."""
-        taps, cursors = len(self.far), surplus.shape[1]
-        rest = np.append(-self.far, -self.steady)[:, None].repeat(cursors, axis=1)
+        taps, cursors = len(self.fext), surplus.shape[1]
+        rest = np.append(-self.fext, -self.fixed_noise)[:, None].repeat(cursors, axis=1)
         forms = np.concatenate([multiplicity(taps)[:, None] * surplus, rest]).T
         reached = np.empty((cursors, monomials.shape[1]), dtype=bool)
         for start in range(0, monomials.shape[1], at_once := _VALUES_AT_ONCE // cursors + 1):
@@ -154,7 +154,7 @@ class Stage:
         samples = self._window[:, at[:, None] + m * np.arange(dfe.span + 1)]  # (taps, cursors, UI)
         y = np.einsum("tc,tcu->cu", typical, samples)
         ratios = y[:, 1:] / np.maximum(np.abs(y[:, :1]), 1e-30) * np.sign(y[:, :1])
-        k = ratios - _freest_taps(ratios, dfe)
+        k = ratios - _unbanked_taps(ratios, dfe)
         pull = np.abs(k[:, dfe.n_b :])
         most = np.maximum(*(k[:, : dfe.n_b] * limit for limit in _widest_limits(dfe))).sum(axis=1)
         most += dfe.bmaxg * (pull * _largest(pull, dfe.banks * dfe.bank_taps)).sum(axis=1)
@@ -201,7 +201,7 @@ class Stage:
             left = energy - main * (1 + _most_cancelled(y[:, 1:] / y[:, :1], dfe))
             left -= 1e-12 * energy  # for rounding
             noise = link.symbol_variance * left + main * self.paths.tx_noise_ratio
-            noise += self.steady + np.maximum(tx_taps @ self.far, 0)
+            noise += self.fixed_noise + np.maximum(tx_taps @ self.fext, 0)
             return np.where(main > 0, link.a_s_per_cursor**2 * main / np.maximum(noise, 1e-300), 0)
 
 
@@ -238,7 +238,7 @@ def _largest(sizes: Floats, count: int) -> Flags:
     return np.asarray(sizes >= np.sort(sizes, axis=1)[:, -count, None])
 
 
-def _freest_taps(ratios: Floats, dfe: Dfe) -> Floats:
+def _unbanked_taps(ratios: Floats, dfe: Dfe) -> Floats:
     """The DFE if its floating taps could each go anywhere in the span."""
     fixed, beyond = ratios[:, : dfe.n_b], ratios[:, dfe.n_b :]
     floating = np.clip(beyond, -dfe.bmaxg, dfe.bmaxg)
@@ -246,8 +246,8 @@ def _freest_taps(ratios: Floats, dfe: Dfe) -> Floats:
     return np.hstack([np.clip(fixed, *_widest_limits(dfe)), floating])
 
 
-class Batch:
-    """Tx settings, in the shapes that `hopeful` takes."""
+class TxBatch:
+    """Tx settings, in the shapes that `candidates` takes."""
 
     def __init__(self, tx_taps: Floats) -> None:
         self.columns = np.ascontiguousarray(tx_taps.T)  # (taps, settings)

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 from comtl.core.arrays import Flags, Floats, Integers
-from comtl.core.circle import LEAST_SIGMA_BINS, Circle, Transform
-from comtl.core.com.noise import MOST_ANGLES, Noise, is_decided
+from comtl.core.characteristic_function import MIN_SIGMA_BINS, CharacteristicFunction, FourierGrid
+from comtl.core.com.noise import MAX_ANGLES, Noise, is_decided
 from comtl.core.com.solution import Solution
 from comtl.errors import InputError
 
@@ -67,16 +67,16 @@ def _at_cursor(noise: Noise) -> Iterator[tuple[str, float]]:
     """A_ni without each cause. All share one circle, and each term's transform on it."""
     rests = {cause: _without(noise, cause) for cause in (*CAUSES, *noise.others)}
     sigmas = {cause: rest.sigma_v / noise.bin_v for cause, rest in rests.items()}
-    smooth = [sigma for sigma in sigmas.values() if sigma >= LEAST_SIGMA_BINS]
-    circle = Circle.around(noise.spread_bins(), min(smooth, default=LEAST_SIGMA_BINS))
-    transform: Callable[[str], Floats] = cache(lambda name: noise.transform_of(name, circle))
+    smooth = [sigma for sigma in sigmas.values() if sigma >= MIN_SIGMA_BINS]
+    fourier = FourierGrid.around(noise.spread_bins(), min(smooth, default=MIN_SIGMA_BINS))
+    transform: Callable[[str], Floats] = cache(lambda name: noise.transform_of(name, fourier))
     for cause, rest in rests.items():
-        if sigmas[cause] in smooth and circle.count <= MOST_ANGLES:
+        if sigmas[cause] in smooth and fourier.count <= MAX_ANGLES:
             terms = [
-                circle.of_gaussian(sigmas[cause]),
+                fourier.of_gaussian(sigmas[cause]),
                 *map(transform, [*rest.samples, *rest.others]),
             ]
-            total = Transform(circle, np.prod(terms, axis=0))
+            total = CharacteristicFunction(fourier, np.prod(terms, axis=0))
             if is_decided(total, noise.link.der):
                 yield cause, -total.quantile_bin(noise.link.der, exceeded=True) * noise.bin_v
                 continue
@@ -98,7 +98,7 @@ def _in_window(found: Solution, by_cause: Noise) -> Iterator[tuple[str, float]]:
     rests["next"] = replace(whole, crosstalk=by_cause.samples["fext"])
     rests["jitter"] = replace(whole, slopes=0 * whole.slopes)
     for cause, other in (("transmitter", "receiver"), ("receiver", "transmitter")):
-        rests[cause] = replace(whole, steady=np.array([by_cause.gaussian[other]]))
+        rests[cause] = replace(whole, fixed_noise=np.array([by_cause.gaussian[other]]))
     for cause, rest in rests.items():
         height_v = float(height_bins(window_lows(rest, found.eye.window))) * found.bin_v
         yield cause, found.signal_v - height_v / 2

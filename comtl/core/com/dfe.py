@@ -44,30 +44,30 @@ class Feedback:
     """The taps b(1) on, and the limits that they were found within."""
 
     taps: Floats
-    least: Floats
-    most: Floats
+    b_min: Floats
+    b_max: Floats
     floating: tuple[int, ...]  # the taps in the banks, counted from 1
 
 
 def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
     """The DFE for the post-cursors y(1) to y(span), given over y(0) (93A-26)."""
-    least, most = np.zeros((2, dfe.span))
-    least[: dfe.n_b], most[: dfe.n_b] = dfe.limits
+    b_min, b_max = np.zeros((2, dfe.span))
+    b_min[: dfe.n_b], b_max[: dfe.n_b] = dfe.limits
     floating: list[int] = []
     if dfe.banks:
         starts = place_banks(bank_gains(ratios, dfe).tolist(), dfe.banks, dfe.bank_taps)
         floating = sorted(dfe.n_b + start + i for start in starts for i in range(dfe.bank_taps))
-        least[floating], most[floating] = -dfe.bmaxg, dfe.bmaxg
-    taps, numbers = np.clip(ratios, least, most), tuple(place + 1 for place in floating)
+        b_min[floating], b_max[floating] = -dfe.bmaxg, dfe.bmaxg
+    taps, numbers = np.clip(ratios, b_min, b_max), tuple(place + 1 for place in floating)
     tail = slice(dfe.tail_start - 1 if dfe.tail_start else dfe.span, None)
     rss = float(np.sqrt(taps[tail] @ taps[tail]))
     if rss == 0 or rss < dfe.tail_rss_max:
-        return Feedback(taps, least, most, numbers)
+        return Feedback(taps, b_min, b_max, numbers)
     bound = np.abs(taps[tail]) * dfe.tail_rss_max / rss
     taps[tail] = np.clip(ratios[tail], -bound, bound)
     if dfe.banks:  # otherwise the script goes on with the limits from before
-        least[tail], most[tail] = -bound, bound
-    return Feedback(taps, least, most, numbers)
+        b_min[tail], b_max[tail] = -bound, bound
+    return Feedback(taps, b_min, b_max, numbers)
 
 
 def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:

@@ -10,9 +10,9 @@ from comtl.core.timedomain import pulse
 from comtl.errors import SettingError
 from comtl.phy.com import Equalisers, one_for_each
 
-MOST_SETTINGS = 50_000_000
-MOST_TX_SETTINGS = 1_000_000
-MOST_CTLES = 10_000
+MAX_SETTINGS = 50_000_000
+MAX_TX_SETTINGS = 1_000_000
+MAX_CTLES = 10_000
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ class Grid:
 
     def __post_init__(self) -> None:
         _refuse_above(
-            MOST_CTLES, len(self.lists.g_db) * len(self.lists.g2_db or [0]), "CTLE settings"
+            MAX_CTLES, len(self.lists.g_db) * len(self.lists.g2_db or [0]), "CTLE settings"
         )
-        _refuse_above(MOST_SETTINGS, self.size, "settings")
+        _refuse_above(MAX_SETTINGS, self.size, "settings")
         if not self.size:
             raise SettingError("no Tx setting leaves c(0) at or above its floor. Lower c(0)")
 
@@ -137,7 +137,7 @@ class Grid:
         for size in sizes:
             extra = size - size.min()
             counts = np.searchsorted(np.sort(extra), spare, "right")
-            _refuse_above(MOST_TX_SETTINGS, int(counts.sum()), "Tx settings")
+            _refuse_above(MAX_TX_SETTINGS, int(counts.sum()), "Tx settings")
             rows = np.repeat(np.arange(len(spare)), counts)
             ranks = np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts)
             chosen = np.argsort(extra)[ranks]

@@ -32,18 +32,18 @@ def multiplicity(taps: int) -> Floats:
     return np.where(rows == columns, 1.0, 2.0)
 
 
-def best_ratio(main: Floats, noise: Floats, steady: Floats, floor: float) -> Floats:
+def best_ratio(main: Floats, noise: Floats, fixed_noise: Floats, floor: float) -> Floats:
     """For each cursor, the most that (main.c)^2 / c'Nc can be: main' N^-1 main.
 
-    `main` is (taps, cursors). N is `noise`, (pairs, cursors), plus `steady`, (taps, taps). One tap
-    is eliminated at a time, for all cursors at once. Where a pivot is not above `floor`, N is not
-    safely positive and the answer is infinite.
+    `main` is (taps, cursors). N is `noise`, (pairs, cursors), plus `fixed_noise`, (taps, taps).
+    One tap is eliminated at a time, for all cursors at once. Where a pivot is not above `floor`,
+    N is not safely positive and the answer is infinite.
     """
     taps, cursors = main.shape
     rows, columns = pairs(taps)
     matrix = np.empty((taps, taps, cursors))
     matrix[rows, columns] = matrix[columns, rows] = noise
-    matrix += steady[..., None]
+    matrix += fixed_noise[..., None]
     total = np.zeros(cursors)
     for _ in range(taps):
         sound = matrix[0, 0] > floor

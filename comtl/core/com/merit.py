@@ -19,9 +19,9 @@ class Spectra:
 
     receiver: Floats
     injected: Floats
-    near: Floats
-    far: Floats  # up to the first point above fb; to be weighted with |C| too
-    turns: Complexes  # each Tx tap's phase at those points
+    next: Floats
+    fext: Floats  # up to the first point above fb; to be weighted with |C| too
+    tap_phasors: Complexes  # each Tx tap's phase at those points
 
 
 def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
@@ -34,10 +34,10 @@ def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
     powers = {"fext": np.zeros(len(f)), "next": np.zeros(len(f))}
     for path in paths.aggressors:
         powers[path.kind] += weight * power(path.amplitude_v * path.response)
-    far = powers["fext"][: count if powers["fext"].any() else 0]
-    turns = np.exp(-2j * np.pi * tx_places[:, None] * f[: len(far)] / link.fb_gbd)
+    fext = powers["fext"][: count if powers["fext"].any() else 0]
+    tap_phasors = np.exp(-2j * np.pi * tx_places[:, None] * f[: len(fext)] / link.fb_gbd)
     injected = paths.injected.powers if paths.injected else np.zeros(len(f))
-    return Spectra(receiver, injected, powers["next"], far, turns)
+    return Spectra(receiver, injected, powers["next"], fext, tap_phasors)
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,8 @@ class Merit:
 
     @property
     def variance(self) -> float:
-        steady = self.receiver + self.injected
-        return self.transmitter + self.isi + self.jitter + self.crosstalk + steady
+        fixed_noise = self.receiver + self.injected
+        return self.transmitter + self.isi + self.jitter + self.crosstalk + fixed_noise
 
     @property
     def ratio(self) -> float:
@@ -95,7 +95,7 @@ def merit(
     residual[place] = 0
     residual[span] -= main * cancelling.taps  # 93A-27
     slope = slopes(p, cursor % m, m)
-    far = (sums.far * gain[: len(sums.far)]) @ np.abs(tx_taps @ sums.turns)
+    fext = (sums.fext * gain[: len(sums.fext)]) @ np.abs(tx_taps @ sums.tap_phasors)
     return Merit(
         ctle=ctle,
         tx_taps=tx_taps,
@@ -107,7 +107,7 @@ def merit(
         transmitter=main**2 * paths.tx_noise_ratio,  # 93A-30
         isi=link.symbol_variance * float(residual @ residual),  # 93A-31
         jitter=link.jitter_variance * link.symbol_variance * float(slope @ slope),  # 93A-32
-        crosstalk=float(far + sums.near @ gain),  # for 93A-34, but summed over frequency
+        crosstalk=float(fext + sums.next @ gain),  # for 93A-34, but summed over frequency
         receiver=float(sums.receiver @ gain),  # 93A-35
         injected=float(sums.injected @ gain),
     )

@@ -8,16 +8,16 @@ import numpy as np
 
 from comtl.core import distribution
 from comtl.core.arrays import Floats
-from comtl.core.circle import LEAST_SIGMA_BINS, Circle, Transform
+from comtl.core.characteristic_function import MIN_SIGMA_BINS, CharacteristicFunction, FourierGrid
 from comtl.core.distribution import Distribution
 from comtl.errors import InputError
 from comtl.phy.com import Link
 
-Total = Distribution | Transform
+Total = Distribution | CharacteristicFunction
 
 _ROUNDING = 1e-13  # in a total that comes from a transform
-MOST_ANGLES = 20_000
-_MOST_CONVOLVED = 200_000  # bins; beyond, a convolution takes minutes
+MAX_ANGLES = 20_000
+_MAX_CONVOLVED = 200_000  # bins; beyond, a convolution takes minutes
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Noise:
     def convolved(self) -> Distribution:
         """93A-42 to 93A-45, as they are written."""
         reach = round(sum(np.abs(one).sum() for one in self.samples.values()) / self.bin_v)
-        if reach > _MOST_CONVOLVED and self.spread_bins() > _MOST_CONVOLVED / 10:
+        if reach > _MAX_CONVOLVED and self.spread_bins() > _MAX_CONVOLVED / 10:
             raise InputError(
                 f"the noise is {self.spread_bins():,.0f} bins RMS, and the signal has about 1000 "
                 "or more: the eye is shut. Check the files, the PHY and PDF bin size"
@@ -58,22 +58,22 @@ class Noise:
     def total(self) -> Total:
         """By its transform wherever that is sure to give the convolution's bin at DER_0."""
         sigma_bins, der = self.sigma_v / self.bin_v, self.link.der
-        if sigma_bins < LEAST_SIGMA_BINS:
+        if sigma_bins < MIN_SIGMA_BINS:
             return self.convolved()
-        circle = Circle.around(self.spread_bins(), sigma_bins)
-        if circle.count > MOST_ANGLES:
+        fourier = FourierGrid.around(self.spread_bins(), sigma_bins)
+        if fourier.count > MAX_ANGLES:
             return self.convolved()
-        values = circle.of_gaussian(sigma_bins)
+        values = fourier.of_gaussian(sigma_bins)
         for name in (*self.samples, *self.others):
-            values = values * self.transform_of(name, circle)
-        total = Transform(circle, values)
-        too_wide = self.spread_bins() > _MOST_CONVOLVED / 10 and der > 1e3 * _ROUNDING
+            values = values * self.transform_of(name, fourier)
+        total = CharacteristicFunction(fourier, values)
+        too_wide = self.spread_bins() > _MAX_CONVOLVED / 10 and der > 1e3 * _ROUNDING
         return total if too_wide or is_decided(total, der) else self.convolved()
 
-    def transform_of(self, name: str, circle: Circle) -> Floats:
+    def transform_of(self, name: str, fourier: FourierGrid) -> Floats:
         if name in self.others:
-            return circle.of_distribution(self.others[name])
-        return circle.of_samples(self.samples[name], self.link.levels, self.bin_v)
+            return fourier.of_distribution(self.others[name])
+        return fourier.of_samples(self.samples[name], self.link.levels, self.bin_v)
 
     def spread_bins(self) -> float:
         volts_squared = self.sigma_v**2 + sum(map(self.variance, self.samples))
@@ -87,7 +87,7 @@ def transform_error(der: float) -> float:
     return _ROUNDING + math.erfc(distribution.gaussian_reach(der) / math.sqrt(2))
 
 
-def is_decided(total: Transform, der: float) -> bool:
+def is_decided(total: CharacteristicFunction, der: float) -> bool:
     """Whether the bin at `der` stands in spite of that."""
     error = transform_error(der)
     if der <= 2 * error:

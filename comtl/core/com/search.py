@@ -7,7 +7,7 @@ import numpy as np
 from comtl import progress
 from comtl.core.arrays import Integers, distinct
 from comtl.core.com.basis import Basis
-from comtl.core.com.bounds import Batch, Stage
+from comtl.core.com.bounds import CtleBounds, TxBatch
 from comtl.core.com.dfe import NO_CURSOR
 from comtl.core.com.equalisers import Ctle, Grid
 from comtl.core.com.merit import Merit, spectra
@@ -26,16 +26,16 @@ class _Search:
         self.best: Merit | None = None
         self._rank: tuple[float, ...] = (0.0,)
         self._basis = lru_cache(4)(partial(Basis, paths, dfe, grid))
-        self._stage = partial(Stage, paths, dfe, grid, spectra(paths, dfe, grid.tx_places))
+        self._stage = partial(CtleBounds, paths, dfe, grid, spectra(paths, dfe, grid.tx_places))
 
     @property
     def to_beat(self) -> float:
         return self._rank[0] * _SLACK
 
-    def stage(self, ctle: Ctle) -> Stage:
+    def stage(self, ctle: Ctle) -> CtleBounds:
         return self._stage(self._basis(ctle.corners), ctle)
 
-    def settle(self, stage: Stage, settings: Integers, most: int | None = None) -> None:
+    def evaluate(self, stage: CtleBounds, settings: Integers, most: int | None = None) -> None:
         """Work these Tx settings out, in falling order of their bounds, while they could win."""
         if not len(settings):
             return
@@ -69,17 +69,17 @@ def _scattered(count: int, wanted: int) -> Integers:
 def best_setting(paths: Paths, dfe: Dfe, grid: Grid) -> Merit:
     search, tx_count = _Search(paths, dfe, grid), len(grid.tx_taps)
     for i in _scattered(len(grid.ctles), 8):  # for a figure to beat
-        search.settle(search.stage(grid.ctles[i]), _scattered(tx_count, 100), most=1)
+        search.evaluate(search.stage(grid.ctles[i]), _scattered(tx_count, 100), most=1)
     with progress.task("Settings", grid.size) as advance:
         for start in range(0, tx_count, _TX_AT_ONCE):
             taps = grid.tx_taps[start : start + _TX_AT_ONCE]
-            batch, waiting = Batch(taps), list(grid.ctles)
+            batch, waiting = TxBatch(taps), list(grid.ctles)
             while waiting:
                 stage = search.stage(waiting.pop(search.nearest(waiting)))
-                hopeful = np.arange(len(taps))
+                candidates = np.arange(len(taps))
                 if search.best:
-                    hopeful = stage.hopeful(batch, search.to_beat)
-                search.settle(stage, start + hopeful)
+                    candidates = stage.candidates(batch, search.to_beat)
+                search.evaluate(stage, start + candidates)
                 advance(len(taps))
     if search.best is None or search.best.signal_v <= 0:
         raise InputError(

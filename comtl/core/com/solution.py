@@ -92,7 +92,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, best: Merit) -> Solution:
     p = equalised(paths.through, link, best.ctle, grid, best.tx_taps, best.length)
 
     residual, span = p.copy(), cursor + m * np.arange(1, dfe.span + 1)
-    taps = np.clip(p[span] / p[cursor], best.feedback.least, best.feedback.most)
+    taps = np.clip(p[span] / p[cursor], best.feedback.b_min, best.feedback.b_max)
     residual[cursor] = 0
     residual[span] -= taps * p[cursor]
     lists = {

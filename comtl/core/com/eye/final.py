@@ -9,7 +9,7 @@ from comtl.core.arrays import Floats, Integers
 from comtl.core.com import solution
 from comtl.core.com.equalisers import Grid
 from comtl.core.com.eye.histograms import Histograms, height_bins
-from comtl.core.com.eye.offsets import Offsets, Resampled
+from comtl.core.com.eye.offsets import OffsetNoise, Resampled
 from comtl.core.com.eye.search import best_eye
 from comtl.core.com.paths import Paths
 from comtl.core.com.search import best_setting
@@ -26,7 +26,7 @@ _SECOND_PASS = note(
 @dataclass(frozen=True)
 class Eye:
     window: Window
-    noise: Offsets  # at the window's offsets
+    noise: OffsetNoise  # at the window's offsets
     lows: Integers  # each symbol's, over the window
     contours: Integers  # each symbol's low at every offset in the UI, as (offsets, symbols)
 
@@ -53,7 +53,7 @@ def _reach(outward: Floats, if_open: int) -> float:
     return float(first - 1 + outward[first - 1] / (outward[first - 1] - outward[first]))
 
 
-def window_lows(noise: Offsets, window: Window) -> Integers:
+def window_lows(noise: OffsetNoise, window: Window) -> Integers:
     lows: Integers = Histograms(noise).lows(np.array([*window.weights.values()]))[0]
     return lows
 
@@ -84,14 +84,14 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None
 def _eye(paths: Paths, found: Solution, window: Window) -> Eye:
     link, half = paths.link, window.samples_per_ui // 2
     resampled = Resampled(found.pulse[None], found.cursor, link.samples_per_ui, 2 * half)
-    steady = found.noise.gaussian["transmitter"] + found.noise.gaussian["receiver"]
+    fixed_noise = found.noise.gaussian["transmitter"] + found.noise.gaussian["receiver"]
     one_setting = (
         np.ones((1, 1)),
         found.cancelled_v[None],
         np.array([found.bin_v]),
-        np.array([steady]),
+        np.array([fixed_noise]),
     )
-    every = Offsets.of(resampled, range(-half, half), link, *one_setting)
+    every = OffsetNoise.of(resampled, range(-half, half), link, *one_setting)
     crosstalk = np.concatenate([[], *(found.noise.samples[name] for name in paths.aggressor_names)])
     every = replace(every, crosstalk=crosstalk)
     inside = every.at(half + np.array([*window.weights]))

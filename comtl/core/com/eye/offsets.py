@@ -31,9 +31,9 @@ class Resampled:
 
     def _at(self, i: Integers) -> Floats:
         before, rest = np.divmod(self.cursor * self.s + (i - self._on_cursor) * self.m, self.s)
-        share = rest / self.s
+        fraction = rest / self.s
         first, second = (self.pulses.take(j, axis=1, mode="clip") for j in (before, before + 1))
-        return np.asarray(first + (second - first) * share)
+        return np.asarray(first + (second - first) * fraction)
 
     def at_offsets(self, offsets: Integers) -> tuple[Floats, Floats, Floats, Integers]:
         """The samples and the slopes, each (taps, offsets, UI), without the first and the last UI.
@@ -50,7 +50,7 @@ class Resampled:
 
 
 @dataclass(frozen=True)
-class Offsets:
+class OffsetNoise:
     """The noise of some settings at some offsets. Arrays have the axes (settings, offsets, ...)."""
 
     link: Link
@@ -59,7 +59,7 @@ class Offsets:
     isi: Floats
     delay_ui: Integers  # of each sample of ISI, as (offsets, UI)
     slopes: Floats
-    steady: Floats  # (settings,): the variance of the transmitter's and the receiver's noise
+    fixed_noise: Floats  # (settings,): the variance of the transmitter's and the receiver's noise
     crosstalk: Floats = field(default_factory=lambda: np.zeros(0))  # the same at every offset
 
     @classmethod
@@ -71,17 +71,17 @@ class Offsets:
         tx_taps: Floats,
         cancelled_v: Floats,
         bin_v: Floats,
-        steady: Floats,
-    ) -> "Offsets":
+        fixed_noise: Floats,
+    ) -> "OffsetNoise":
         """The DFE takes the same `cancelled_v`, (settings, span), away at every offset."""
         *each_tap, delay_ui = resampled.at_offsets(np.array(offsets))
         isi, slopes, cursor_v = (np.tensordot(tx_taps, one, 1) for one in each_tap)
         isi[:, delay_ui == 0] = 0
         in_span = (delay_ui >= 1) & (delay_ui <= cancelled_v.shape[1])
         isi[:, in_span] -= cancelled_v[:, delay_ui[in_span] - 1]
-        return cls(link, bin_v, cursor_v, isi, delay_ui, slopes, steady)
+        return cls(link, bin_v, cursor_v, isi, delay_ui, slopes, fixed_noise)
 
-    def at(self, offset_places: Integers) -> "Offsets":
+    def at(self, offset_places: Integers) -> "OffsetNoise":
         arrays = {
             name: getattr(self, name)[:, offset_places] for name in ("cursor_v", "isi", "slopes")
         }
@@ -97,7 +97,7 @@ class Offsets:
 
     def sigma_bins(self) -> Floats:
         jitter = self.link.random_jitter_ui**2 * self.link.symbol_variance
-        variance = self.steady[:, None] + jitter * np.einsum(
+        variance = self.fixed_noise[:, None] + jitter * np.einsum(
             "stu,stu->st", self.slopes, self.slopes
         )
         return np.asarray(np.sqrt(variance) / self.bin_v[:, None])

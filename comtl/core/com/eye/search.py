@@ -20,11 +20,11 @@ import numpy as np
 from comtl import progress
 from comtl.core.arrays import Floats, Integers, distinct
 from comtl.core.com.basis import Basis
-from comtl.core.com.bounds import Stage
+from comtl.core.com.bounds import CtleBounds
 from comtl.core.com.dfe import NO_CURSOR, feedback
 from comtl.core.com.equalisers import Ctle, Grid
 from comtl.core.com.eye.histograms import Histograms, height_bins
-from comtl.core.com.eye.offsets import Offsets, Resampled
+from comtl.core.com.eye.offsets import OffsetNoise, Resampled
 from comtl.core.com.merit import Merit, spectra
 from comtl.core.com.paths import Paths
 from comtl.core.distribution import gaussian_reach
@@ -50,7 +50,7 @@ class _Group:
     ctle: Ctle
     cursor: int
     settings: Integers
-    promise: float  # the first one's estimate over its A_s
+    estimated_opening: float  # the first one's estimate over its A_s
 
 
 def best_eye(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Winner | None:
@@ -79,7 +79,7 @@ class _Search:
             lru_cache(4)(partial(Basis, paths, dfe, grid)),
         )
         self.stage = lru_cache(2)(
-            lambda ctle: Stage(paths, dfe, grid, sums, basis(ctle.corners), ctle)
+            lambda ctle: CtleBounds(paths, dfe, grid, sums, basis(ctle.corners), ctle)
         )
         self.best: Winner | None = None
         self.rank: tuple[float, ...] = (0.0,)  # EH over 2*A_s, then the place in the grid
@@ -88,11 +88,15 @@ class _Search:
         with progress.task("CTLE settings", 2 * len(self.grid.ctles)) as advance:
             of_ctles = []
             for ctle in self.grid.ctles:
-                of_ctles.append(sorted(self._groups(ctle), key=lambda group: -group.promise))
+                of_ctles.append(
+                    sorted(self._groups(ctle), key=lambda group: -group.estimated_opening)
+                )
                 advance(1)
-            for groups in sorted(filter(None, of_ctles), key=lambda groups: -groups[0].promise):
+            for groups in sorted(
+                filter(None, of_ctles), key=lambda groups: -groups[0].estimated_opening
+            ):
                 for group in groups:
-                    self._settle(group)
+                    self._search_group(group)
                 advance(1)
         return self.best
 
@@ -111,10 +115,15 @@ class _Search:
             signal_v, estimate_v = self._estimates(stage, cursor, taps[settings])
             may_pass = (signal_v > 0) & (estimate_v > self.test_v - 1e-3 - 1e-9)
             if may_pass.any():
-                promise = estimate_v[may_pass] / signal_v[may_pass]
-                yield _Group(ctle, cursor, settings[may_pass][np.argsort(-promise)], promise.max())
+                estimated_opening = estimate_v[may_pass] / signal_v[may_pass]
+                yield _Group(
+                    ctle,
+                    cursor,
+                    settings[may_pass][np.argsort(-estimated_opening)],
+                    estimated_opening.max(),
+                )
 
-    def _estimates(self, stage: Stage, cursor: int, taps: Floats) -> tuple[Floats, Floats]:
+    def _estimates(self, stage: CtleBounds, cursor: int, taps: Floats) -> tuple[Floats, Floats]:
         """A_s, and no less than the gate's estimate."""
         link, dfe, m = self.link, self.dfe, self.link.samples_per_ui
         pulses = self._pulses(stage.ctle, cursor)
@@ -129,12 +138,14 @@ class _Search:
         left = taps @ after[:, :known] - np.clip(y[:, 1:], least, most)
         variance = link.symbol_variance * (energy + (left**2).sum(axis=1))
         variance += (
-            y[:, 0] ** 2 * self.tx_noise_ratio + stage.steady + np.maximum(taps @ stage.far, 0)
+            y[:, 0] ** 2 * self.tx_noise_ratio
+            + stage.fixed_noise
+            + np.maximum(taps @ stage.fext, 0)
         )
         signal_v = link.a_s_per_cursor * y[:, 0]
         return signal_v, 2 * (signal_v - self.q * np.sqrt(np.maximum(variance, 0)))
 
-    def _offsets(self, group: _Group, settings: Integers, offsets: list[int]) -> Offsets:
+    def _offsets(self, group: _Group, settings: Integers, offsets: list[int]) -> OffsetNoise:
         link, dfe, m = self.link, self.dfe, self.link.samples_per_ui
         stage, taps = self.stage(group.ctle), self.grid.tx_taps[settings]
         pulses = self._pulses(group.ctle, group.cursor)
@@ -145,44 +156,46 @@ class _Search:
         else:  # the script takes them from before the tail limit
             feedback_taps = np.clip(ratios, *np.array(dfe.limits).reshape(2, -1))
         bin_v = np.minimum(link.a_s_per_cursor * y[:, 0] / 1000, link.bin_v)
-        steady = y[:, 0] ** 2 * self.tx_noise_ratio + stage.sums.receiver @ stage.gain
+        fixed_noise = y[:, 0] ** 2 * self.tx_noise_ratio + stage.sums.receiver @ stage.gain
         resampled = Resampled(pulses, group.cursor, m, self.window.samples_per_ui)
-        return Offsets.of(resampled, offsets, link, taps, feedback_taps * y[:, :1], bin_v, steady)
+        return OffsetNoise.of(
+            resampled, offsets, link, taps, feedback_taps * y[:, :1], bin_v, fixed_noise
+        )
 
     def _signal_bins(self, group: _Group, settings: Integers) -> Floats:
         """A_s in bins; exactly 1000 where that sets their size, so that equal eyes are equal."""
         main = self.grid.tx_taps[settings] @ self.stage(group.ctle).delayed[:, group.cursor]
         return np.maximum(self.link.a_s_per_cursor * main / self.link.bin_v, 1000)
 
-    def _settle(self, group: _Group) -> None:
+    def _search_group(self, group: _Group) -> None:
         if self.best is None:  # for an eye to beat
-            self._work_out(group, group.settings[:_EYES_AT_ONCE])
+            self._evaluate(group, group.settings[:_EYES_AT_ONCE])
         left = group.settings
-        for offset in self._telling_offsets():
+        for offset in self._bounding_offsets():
             parts = (left[i : i + _BOUNDS_AT_ONCE] for i in range(0, len(left), _BOUNDS_AT_ONCE))
             left = np.concatenate(
-                [left[:0], *(self._might_win(group, part, offset) for part in parts)]
+                [left[:0], *(self._candidates(group, part, offset) for part in parts)]
             )
         for start in range(0, len(left), _EYES_AT_ONCE):
-            self._work_out(group, left[start : start + _EYES_AT_ONCE])
+            self._evaluate(group, left[start : start + _EYES_AT_ONCE])
 
-    def _telling_offsets(self) -> list[int]:
+    def _bounding_offsets(self) -> list[int]:
         """Those near the window's edges bound best, if they have some weight."""
         floor = max(0.1 * max(self.weights.values()), 2 * self.link.der)
         edge = max((t for t, weight in self.weights.items() if weight > floor), default=0)
         return list(dict.fromkeys([edge, -edge]))
 
-    def _might_win(self, group: _Group, settings: Integers, offset: int) -> Integers:
+    def _candidates(self, group: _Group, settings: Integers, offset: int) -> Integers:
         noise = self._offsets(group, settings, [offset])
         to_beat = 2 * self._signal_bins(group, settings) * self.rank[0]
         needed = np.ceil(np.maximum(to_beat, self.test_v / noise.bin_v) - 1e-6).astype(np.intp)
         histograms = Histograms(noise)
-        gap = np.diff(histograms.moves, axis=-1).min(axis=-1)
+        gap = np.diff(histograms.shifts, axis=-1).min(axis=-1)
         fatal_bins = (gap - needed[:, None]) // 2 + 1  # the least r that leaves too small an eye
-        chance = np.array([self.link.der / self.weights[offset]])
-        return settings[~histograms.surely_exceeds(-fatal_bins, chance)[:, 0]]
+        probability = np.array([self.link.der / self.weights[offset]])
+        return settings[~histograms.surely_exceeds(-fatal_bins, probability)[:, 0]]
 
-    def _work_out(self, group: _Group, settings: Integers) -> None:
+    def _evaluate(self, group: _Group, settings: Integers) -> None:
         noise = self._offsets(group, settings, list(self.weights))
         bins = height_bins(Histograms(noise).lows(np.array([*self.weights.values()])))
         openings = bins / (2 * self._signal_bins(group, settings))

@@ -9,9 +9,9 @@ from comtl.core import distribution
 from comtl.core.arrays import Floats, power
 from comtl.core.com.equalisers import Grid, through_taps
 from comtl.core.com.ffe import mlsd, quantiser
+from comtl.core.com.ffe.local_search import local_search
 from comtl.core.com.ffe.screen import Mapper, search_all
-from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
-from comtl.core.com.ffe.walk import walk
+from comtl.core.com.ffe.trials import CtleStage, SearchSpace, Setting, Trial
 from comtl.core.com.merit import slopes
 from comtl.core.com.noise import Noise, level_v
 from comtl.core.com.paths import Paths
@@ -39,22 +39,22 @@ def _spectrum(samples: Floats, ffe: Ffe) -> Floats:
 
 def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
     """COM with a receiver FFE."""
-    bench = Bench(paths, ffe, grid)
+    space = SearchSpace(paths, ffe, grid)
     try:
         best, count = (
-            walk(bench, ffe.nonzero_local_search)
+            local_search(space, ffe.nonzero_local_search)
             if paths.link.local_search
-            else search_all(bench, mapper)
+            else search_all(space, mapper)
         )
     except np.linalg.LinAlgError:
         raise InputError("no FFE can be solved for this pulse. Check the file, and eta_0") from None
-    return _margin(bench, best, count)
+    return _margin(space, best, count)
 
 
-def _margin(bench: Bench, best: Trial, count: int) -> Solution:
-    paths, ffe, link = bench.paths, bench.ffe, bench.paths.link
+def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
+    paths, ffe, link = space.paths, space.ffe, space.paths.link
     m, cursor, phase = link.samples_per_ui, best.cursor, best.cursor % link.samples_per_ui
-    stage, used = Stage(bench, best.ctle), np.sort(best.filter.used)
+    stage, used = CtleStage(space, best.ctle), np.sort(best.filter.used)
     p, weights = (
         Setting(stage, best.tx_index).pulse,
         best.filter.weights / best.filter.weights[ffe.pre_taps],
@@ -80,9 +80,9 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         own = (
             q
             if path.kind == "next"
-            else through_taps(q, bench.tx[0], bench.tx[1][best.tx_index], m)
+            else through_taps(q, space.tx[0], space.tx[1][best.tx_index], m)
         )
-        worst_phases.append(bench.worst_phase(own))
+        worst_phases.append(space.worst_phase(own))
         crosstalk_spectrum += _spectrum(own[worst_phases[-1] :: m], ffe)
         lists[name] = by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]]
 
@@ -123,8 +123,8 @@ def _margin(bench: Bench, best: Trial, count: int) -> Solution:
         ctle=best.ctle,
         tx_taps=dict(
             zip(
-                bench.grid.tx_places.tolist(),
-                bench.grid.tx_taps[best.tx_index].tolist(),
+                space.grid.tx_places.tolist(),
+                space.grid.tx_taps[best.tx_index].tolist(),
                 strict=True,
             )
         ),
@@ -154,7 +154,7 @@ def _quantiser_noise(
 ) -> Distribution:
     """Uniform noise of one step, through each of `taps`. The script leaves the main tap out."""
     received = noise.plus(distribution.of_samples(y, link.levels, bin_v))
-    clip_bins = abs(received.quantile_bin(quantiser.clip_chance(link, ffe)))
+    clip_bins = abs(received.quantile_bin(quantiser.clip_probability(link, ffe)))
     half = min(
         math.floor(quantiser.step_v(clip_bins * bin_v, ffe) / (2 * bin_v) + 0.5), noise.reach
     )
@@ -181,6 +181,6 @@ def _mlsd_gain_db(
     added = (noisier.variance - total.variance) * bin_v**2 / receiver.mean()
     rho = np.fft.ifft((1 + added) * receiver + others).real
     ratio = mlsd.error_ratio(noisier, signal_bins, best.filter.feedback, rho / rho[0], link.levels)
-    if ratio < mlsd.LEAST_ERROR_RATIO:
+    if ratio < mlsd.MIN_ERROR_RATIO:
         return 0.0, "the error ratio behind it is too small to compute"
     return 20 * math.log10(max(-noisier.quantile_bin(ratio) / signal_bins, 1)), None

@@ -8,7 +8,7 @@ from comtl.core.arrays import Floats
 from comtl.core.distribution import Distribution
 from comtl.errors import InputError
 
-LEAST_ERROR_RATIO = 1e-60  # below it, underflow would decide the gain
+MIN_ERROR_RATIO = 1e-60  # below it, underflow would decide the gain
 _LONGEST_EVENT = 128
 
 

@@ -12,7 +12,7 @@ from comtl.phy.com import Link
 from comtl.phy.ffe import Ffe
 
 
-def clip_chance(link: Link, ffe: Ffe) -> float:
+def clip_probability(link: Link, ffe: Ffe) -> float:
     return ffe.p_qc or 2 * link.der
 
 
@@ -22,13 +22,13 @@ def step_v(clip_v: float, ffe: Ffe) -> float:
 
 def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
     """What the signal with the samples `y`, plus Gaussian noise, exceeds with the chance P_qc."""
-    chance, sigma = clip_chance(link, ffe), math.sqrt(variance) / link.bin_v
+    probability, sigma = clip_probability(link, ffe), math.sqrt(variance) / link.bin_v
     upper = distribution.binned(y[np.abs(y) > link.bin_v], link.levels, link.bin_v)[
         :, link.levels // 2 :
     ]
     reach = int(upper[:, -1].sum())
-    if chance < 1e-10 or sigma < 3 or reach < 10 * sigma:
-        return abs(_by_convolution(y, sigma, chance, link)) * link.bin_v
+    if probability < 1e-10 or sigma < 3 or reach < 10 * sigma:
+        return abs(_by_convolution(y, sigma, probability, link)) * link.bin_v
     # The transform of the convolution is a product of cosines, which the Gaussian soon ends.
     period = 1024 * math.ceil(2 * (reach + 10 * sigma + 1) / 1024)
     k = np.arange(1, min(math.ceil(9 / sigma * period / (2 * np.pi)), period // 2))
@@ -44,7 +44,7 @@ def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
         return 0.5 + (last_bin + 0.5) / period + float(weights @ np.sin(angle * (last_bin + 0.5)))
 
     bins = range(-period // 2, 1)
-    return abs(bins[bisect_left(bins, chance, key=cdf)]) * link.bin_v
+    return abs(bins[bisect_left(bins, probability, key=cdf)]) * link.bin_v
 
 
 def _product(rows: Floats, counts: Integers) -> Floats:
@@ -61,12 +61,12 @@ def _cosines(period: int) -> Floats:
     return np.cos(2 * np.pi * np.arange(period) / period)
 
 
-def _by_convolution(y: Floats, sigma: float, chance: float, link: Link) -> int:
+def _by_convolution(y: Floats, sigma: float, probability: float, link: Link) -> int:
     signal = distribution.of_samples(y, link.levels, link.bin_v)
     if sigma == 0:
-        return signal.quantile_bin(chance)
+        return signal.quantile_bin(probability)
     half = min(signal.reach, math.ceil(25 * sigma))
     masses = np.exp(-0.5 * (np.arange(-half, half + 1) / sigma) ** 2) / (
         sigma * math.sqrt(2 * np.pi)
     )
-    return signal.plus(distribution.Distribution(masses, signal.reach)).quantile_bin(chance)
+    return signal.plus(distribution.Distribution(masses, signal.reach)).quantile_bin(probability)

@@ -42,7 +42,7 @@ def phases(p: Floats, m: int, most_ui: int) -> Floats:
 
 
 @dataclass(frozen=True)
-class Bench:
+class SearchSpace:
     """What all the trials of one package case share."""
 
     paths: Paths
@@ -114,65 +114,65 @@ class Bench:
 
 
 @dataclass(frozen=True)
-class Stage:
+class CtleStage:
     """One CTLE."""
 
-    bench: Bench
+    space: SearchSpace
     ctle: Ctle
     _transmitter: dict[int, Floats] = field(default_factory=dict)
 
     @cached_property
     def pulses(self) -> list[Floats]:
-        return [self.ctle.weights @ parts for parts in self.bench.parts]
+        return [self.ctle.weights @ parts for parts in self.space.parts]
 
     @cached_property
     def delayed(self) -> list[Floats]:
         """The through and each FEXT path, through each Tx tap alone."""
-        paths = self.bench.paths
+        paths = self.space.paths
         kinds = (path.kind for path in (paths.through, *paths.aggressors))
         driven = (q for q, kind in zip(self.pulses, kinds, strict=True) if kind != "next")
-        return [shifted(q, self.bench.tx[0], paths.link.samples_per_ui) for q in driven]
+        return [shifted(q, self.space.tx[0], paths.link.samples_per_ui) for q in driven]
 
     @cached_property
     def receiver_spectrum(self) -> Floats:
-        return self.ctle.weights**2 @ self.bench.receiver_spectra
+        return self.ctle.weights**2 @ self.space.receiver_spectra
 
     @cached_property
-    def steady_lags(self) -> Floats:
+    def fixed_noise_lags(self) -> Floats:
         """Of the receiver's noise and of NEXT."""
-        bench = self.bench
+        space = self.space
         total = np.fft.ifft(self.receiver_spectrum).real.take(
-            np.arange(bench.lag_count), mode="wrap"
+            np.arange(space.lag_count), mode="wrap"
         )
-        for path, q in zip(bench.paths.aggressors, self.pulses[1:], strict=True):
-            total += bench.crosstalk_lags(q) if path.kind == "next" else 0
+        for path, q in zip(space.paths.aggressors, self.pulses[1:], strict=True):
+            total += space.crosstalk_lags(q) if path.kind == "next" else 0
         return np.asarray(total)
 
     def transmitter_lags(self, phase: int) -> Floats:
         if phase not in self._transmitter:
-            samples = self.pulses[0][phase :: self.bench.paths.link.samples_per_ui]
-            self._transmitter[phase] = self.bench.paths.tx_noise_ratio * self.bench.lags(samples)
+            samples = self.pulses[0][phase :: self.space.paths.link.samples_per_ui]
+            self._transmitter[phase] = self.space.paths.tx_noise_ratio * self.space.lags(samples)
         return self._transmitter[phase]
 
 
 class Setting:
     """One CTLE and one set of Tx taps."""
 
-    def __init__(self, stage: Stage, tx_index: int) -> None:
+    def __init__(self, stage: CtleStage, tx_index: int) -> None:
         self.stage, self.tx_index = stage, tx_index
-        bench = stage.bench
-        self.pulse, *far = (bench.tx[1][tx_index] @ delayed for delayed in stage.delayed)
-        first, last = bench.paths.peak_range
+        space = stage.space
+        self.pulse, *fext = (space.tx[1][tx_index] @ delayed for delayed in stage.delayed)
+        first, last = space.paths.peak_range
         self.peak = first + int(self.pulse[first : last + 1].argmax())
-        self._lags = sum(map(bench.crosstalk_lags, far), stage.steady_lags)
+        self._lags = sum(map(space.crosstalk_lags, fext), stage.fixed_noise_lags)
 
     def trial(self, offset: int) -> Trial:
-        bench, cursor = self.stage.bench, self.peak + offset
-        link, ffe = bench.paths.link, bench.ffe
-        bench.require_room(cursor, cursor)
+        space, cursor = self.stage.space, self.peak + offset
+        link, ffe = space.paths.link, space.ffe
+        space.require_room(cursor, cursor)
         place, phase = divmod(cursor, link.samples_per_ui)
         y = self.pulse[phase :: link.samples_per_ui][: ffe.window_ui]
-        jitter = link.symbol_variance * bench.lags(slopes(self.pulse, phase, link.samples_per_ui))
+        jitter = link.symbol_variance * space.lags(slopes(self.pulse, phase, link.samples_per_ui))
         others = self._lags + self.stage.transmitter_lags(phase)
         noise = others + link.jitter_variance * jitter
         if ffe.n_qb:
@@ -181,7 +181,11 @@ class Setting:
                 quantiser.step_v(quantiser.clip_level_v(y, gaussian, link, ffe), ffe) ** 2 / 12
             )
         padded = np.concatenate([np.zeros(ffe.span), y, np.zeros(ffe.pre_taps + 1)])
-        seen = padded[place : place + bench.lag_count + 1][::-1]  # y[n0 + 1 - i], for each tap i
-        correlation = bench.lags(y, circular=False) + noise / link.symbol_variance
-        best = bench.solver.solve(correlation, np.stack([seen[1:], seen[:-1]], axis=1))
+        tap_samples = padded[place : place + space.lag_count + 1][
+            ::-1
+        ]  # y[n0 + 1 - i], for each tap i
+        correlation = space.lags(y, circular=False) + noise / link.symbol_variance
+        best = space.solver.solve(
+            correlation, np.stack([tap_samples[1:], tap_samples[:-1]], axis=1)
+        )
         return Trial(self.stage.ctle, self.tx_index, offset, cursor, best)

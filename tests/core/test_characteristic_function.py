@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comtl.core.circle import Transform
+from comtl.core.characteristic_function import CharacteristicFunction
 from comtl.core.com.noise import Noise
 
 
@@ -30,6 +30,6 @@ def test_the_level_is_that_of_the_convolution(seed, levels, der, sigma):
 def test_noise_of_millions_of_bins_needs_no_convolution():
     samples = {"a": np.full(5000, 1e4)}  # by the central limit theorem, nearly a Gaussian
     total = Noise(SimpleNamespace(levels=2, der=1e-4), 1.0, samples, {"b": 1e10}).total()
-    assert isinstance(total, Transform)
+    assert isinstance(total, CharacteristicFunction)
     expected = NormalDist(0, (5000 * 1e8 + 1e10) ** 0.5).inv_cdf(1e-4)
     assert total.quantile_bin(1e-4) == pytest.approx(expected, rel=1e-3)

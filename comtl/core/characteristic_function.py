@@ -29,24 +29,24 @@ from comtl.core.arrays import Complexes, Flags, Floats, Integers, rounded
 from comtl.core.distribution import Distribution, binned, symbol_levels
 
 SIGMAS = 8.5  # a Gaussian holds less than 1e-16 beyond so many, and so does a sum of samples
-LEAST_SIGMA_BINS = 3.0  # a narrower Gaussian is not smooth on the bins
+MIN_SIGMA_BINS = 3.0  # a narrower Gaussian is not smooth on the bins
 _COSINES_AT_ONCE = 1 << 20
-_MOST_TABLED = 1 << 20  # sizes times angles
+_MAX_TABLED = 1 << 20  # sizes times angles
 
 
 @dataclass(frozen=True)
-class Circle:
+class FourierGrid:
     period: int  # P, in bins
     count: int  # of the angles, from m = 1
 
     @classmethod
-    def around(cls, spread_bins: float, sigma_bins: float, shift_bins: float = 0) -> "Circle":
+    def around(cls, spread_bins: float, sigma_bins: float, shift_bins: float = 0) -> "FourierGrid":
         """For a sum with the standard deviation `spread_bins`, which may be moved by `shift_bins`,
         and holds Gaussian noise of `sigma_bins` or more."""
         period = 2 * math.ceil(SIGMAS * spread_bins + shift_bins) + 2
         return cls(period, math.ceil(SIGMAS / sigma_bins * period / (2 * np.pi)))
 
-    def usual(self) -> "Circle":
+    def rounded_up(self) -> "FourierGrid":
         """A slightly larger one from a short series, so that their tables serve again."""
         period = 2 * math.ceil(2 ** (math.ceil(4 * math.log2(self.period)) / 4) / 2)
         return _shared(period, 16 * math.ceil(self.count * period / self.period / 16))
@@ -75,13 +75,13 @@ class Circle:
         return transform
 
     @cached_property
-    def _half_turns(self) -> Complexes:
+    def _half_bin_phasors(self) -> Complexes:
         return np.exp(1j * np.pi * np.arange(2 * self.period) / self.period)
 
-    def turns(self, half_bins: Integers) -> Complexes:
+    def phasors(self, half_bins: Integers) -> Complexes:
         """exp(j*o*x) for x = `half_bins`/2, with the angles on a further last axis."""
         steps = half_bins[..., None] * np.arange(1, self.count + 1)
-        return self._half_turns[steps % (2 * self.period)]
+        return self._half_bin_phasors[steps % (2 * self.period)]
 
     def of_rows(self, sizes: Floats, levels: int) -> Floats:
         """`of_samples` for each row of `sizes`, which are in bins and not negative.
@@ -90,7 +90,7 @@ class Circle:
         so small that their factor is positive at every angle. They are counted by size, and one
         matrix product sums their logarithms.
         """
-        if levels > 4 or sizes.max() > _MOST_TABLED / self.count:
+        if levels > 4 or sizes.max() > _MAX_TABLED / self.count:
             return np.array([self.of_samples(row, levels, 1.0) for row in sizes])
         bins = (sizes + 0.5).astype(np.intp) * (sizes > 1)
         factors = _factors(self, levels, 1 << int(bins.max()).bit_length())  # (sizes, angles)
@@ -106,60 +106,64 @@ class Circle:
             transforms *= factors[column]
         return np.asarray(transforms)
 
-    def totals(
+    def cdfs(
         self, values: Floats | Complexes, last_bins: Integers, mean_bins: Floats | float = 0.0
     ) -> Floats:
         """`Transform.cdf` for many at once, which may be moved off zero by `mean_bins`."""
         last_bins = np.clip(last_bins, -self.period // 2, self.period // 2)
-        waves = (values * self.turns(2 * last_bins + 1)).imag
+        waves = (values * self.phasors(2 * last_bins + 1)).imag
         slope = (last_bins + 0.5 - mean_bins) / self.period
         return np.asarray(0.5 + slope + waves @ (1 / (self.period * np.sin(self.angles / 2))))
 
     def quantile_bins(
-        self, values: Floats | Complexes, mean_bins: Floats | float, chance: float, error: float
+        self,
+        values: Floats | Complexes,
+        mean_bins: Floats | float,
+        probability: float,
+        error: float,
     ) -> tuple[Integers, Flags]:
-        """Where each total first exceeds `chance`, and whether that stands despite `error`."""
+        """Where each total first exceeds `probability`, and whether that stands despite `error`."""
         below = np.full(values.shape[:-1], -self.period // 2)
         above = -below
         while (above - below).max() > 1:
             middle = (below + above) // 2
-            exceeds = self.totals(values, middle, mean_bins) > chance
+            exceeds = self.cdfs(values, middle, mean_bins) > probability
             below, above = np.where(exceeds, below, middle), np.where(exceeds, middle, above)
-        before, after = (self.totals(values, bins, mean_bins) for bins in (below, above))
-        return above, (before + error < chance) & (chance < after - error)
+        before, after = (self.cdfs(values, bins, mean_bins) for bins in (below, above))
+        return above, (before + error < probability) & (probability < after - error)
 
     def of_distribution(self, term: Distribution) -> Floats:
         wrapped = np.bincount(term.bins % self.period, term.masses, self.period)
         return np.asarray(np.fft.rfft(wrapped).real[1 : self.count + 1])
 
 
-_shared = lru_cache(16)(Circle)
+_shared = lru_cache(16)(FourierGrid)
 
 
 @lru_cache(16)
-def _factors(circle: Circle, levels: int, sizes: int) -> Floats:
+def _factors(fourier: FourierGrid, levels: int, sizes: int) -> Floats:
     """The transform of one sample of each whole size."""
     upper = rounded(np.outer(np.arange(sizes), symbol_levels(levels)[levels // 2 :]))
-    return np.asarray((2 * circle.turns(2 * upper).real.sum(axis=1) - levels % 2) / levels)
+    return np.asarray((2 * fourier.phasors(2 * upper).real.sum(axis=1) - levels % 2) / levels)
 
 
 @dataclass(frozen=True)
-class Transform:
+class CharacteristicFunction:
     """A distribution on a circle, which answers as a `Distribution` does."""
 
-    circle: Circle
+    fourier: FourierGrid
     values: Floats  # T at each angle
 
     @cached_property
     def _weights(self) -> Floats:
-        return np.asarray(self.values / (self.circle.period * np.sin(self.circle.angles / 2)))
+        return np.asarray(self.values / (self.fourier.period * np.sin(self.fourier.angles / 2)))
 
     def cdf(self, last_bin: int) -> float:
-        edge = max(last_bin + 0.5, -self.circle.period / 2)
-        waves = float(self._weights @ np.sin(self.circle.angles * edge))
-        return 0.5 + edge / self.circle.period + waves
+        edge = max(last_bin + 0.5, -self.fourier.period / 2)
+        waves = float(self._weights @ np.sin(self.fourier.angles * edge))
+        return 0.5 + edge / self.fourier.period + waves
 
     def quantile_bin(self, probability: float, *, exceeded: bool = False) -> int:
-        bins = range(-self.circle.period // 2, 1)
+        bins = range(-self.fourier.period // 2, 1)
         find = bisect_right if exceeded else bisect_left
         return bins[find(bins, probability, key=self.cdf)]

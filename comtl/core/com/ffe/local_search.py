@@ -5,21 +5,21 @@ import numpy as np
 from comtl import progress
 from comtl.core.arrays import Flags
 from comtl.core.com.equalisers import Ctle
-from comtl.core.com.ffe.trials import Bench, Setting, Stage, Trial
+from comtl.core.com.ffe.trials import CtleStage, SearchSpace, Setting, Trial
 
 _REACH = 2  # in list places, and in samples of offset
 
 
-def walk(bench: Bench, by_distance: bool) -> tuple[Trial, int]:
+def local_search(space: SearchSpace, by_distance: bool) -> tuple[Trial, int]:
     """The best trial that it meets, and how many it makes."""
     best: Trial | None = None
-    count, indices = 0, bench.grid.tx_indices
-    with progress.task("CTLE settings", len(bench.grid.ctles)) as advance:
-        for ctle in bench.grid.ctles:
-            stage, index = Stage(bench, ctle), 0
+    count, indices = 0, space.grid.tx_indices
+    with progress.task("CTLE settings", len(space.grid.ctles)) as advance:
+        for ctle in space.grid.ctles:
+            stage, index = CtleStage(space, ctle), 0
             while index < len(indices):
                 if best:
-                    near = np.flatnonzero(~_skipped(bench, ctle, best, by_distance)[index:])
+                    near = np.flatnonzero(~_skipped(space, ctle, best, by_distance)[index:])
                     if not len(near):
                         break
                     index += int(near[0])
@@ -27,7 +27,7 @@ def walk(bench: Bench, by_distance: bool) -> tuple[Trial, int]:
                     Setting(stage, index),
                     not (any(ctle.place) or indices[index].any()),
                 )
-                for offset in bench.ffe.offsets:
+                for offset in space.ffe.offsets:
                     if best is None or is_first or abs(offset - best.offset) <= _REACH:
                         trial, count = setting.trial(offset), count + 1
                         best = trial if best is None or trial.rank < best.rank else best
@@ -37,15 +37,15 @@ def walk(bench: Bench, by_distance: bool) -> tuple[Trial, int]:
     return best, count
 
 
-def _skipped(bench: Bench, ctle: Ctle, best: Trial, by_distance: bool) -> Flags:
+def _skipped(space: SearchSpace, ctle: Ctle, best: Trial, by_distance: bool) -> Flags:
     """For each Tx setting with this CTLE, whether it lies too far from the best so far."""
-    indices, (g, g2) = bench.grid.tx_indices, ctle.place
+    indices, (g, g2) = space.grid.tx_indices, ctle.place
     g_off, g2_off = abs(g - best.ctle.place[0]), abs(g2 - best.ctle.place[1])
     if by_distance and g_off > _REACH:
         return np.ones(len(indices), dtype=bool)
     off = np.abs(indices - indices[best.tx_index])
     if by_distance:
-        radius = _REACH if any(len(values) > 1 for _, values in bench.grid.lists.tx_lists) else 1
+        radius = _REACH if any(len(values) > 1 for _, values in space.grid.lists.tx_lists) else 1
         distance = (off**2).sum(axis=1) + (g2_off * (2 + g) / 8) ** 2
         return np.asarray((off.sum(axis=1) > _REACH) | (distance > radius**2))
     outer = np.column_stack([np.full(len(indices), g2), indices])[:, :-1]
