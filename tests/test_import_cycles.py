@@ -8,9 +8,6 @@ from pathlib import Path
 
 import comtl
 
-# Each entry is a set of modules that import one another. Remove it when they no longer do.
-KNOWN_CYCLES: list[set[str]] = []
-
 
 def imported_names(node, package):
     """The dotted name of everything that is imported at run time anywhere under `node`."""
@@ -56,8 +53,7 @@ def cycles(graph):
 
 
 def test_the_package_has_no_import_cycle():
-    found = cycles(import_graph(Path(comtl.__file__).parent))
-    assert [cycle for cycle in found if set(cycle) not in KNOWN_CYCLES] == []
+    assert cycles(import_graph(Path(comtl.__file__).parent)) == []
 
 
 def test_an_import_in_a_function_counts_and_one_for_a_type_does_not(tmp_path):
