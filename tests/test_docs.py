@@ -19,7 +19,7 @@ from comtl.cli.main import cli
 from comtl.delivery.manifest import read_manifest
 from comtl.files.content import read_bytes
 from comtl.settings import keys
-from comtl.settings.known import figure_keywords
+from comtl.settings.keys import figure_keywords
 from comtl.settings.model_file import read_model
 from comtl.touchstone.read import read_touchstone
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from comtl import units
 from comtl.errors import SettingError
 from comtl.notices import CAUSES, parse_causes
-from comtl.phy.cells import Cell
+from comtl.phy.cells import Cell, normal
+from comtl.phy.keywords import keywords_of
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import (
     CONVENTIONS,
@@ -344,3 +346,46 @@ CROSSTALK: Settings = (
     *(A_FEXT, A_NEXT, CONVENTION),
 )
 BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A2, TAU, ZC, C0, C1)
+
+
+# The workbook keywords that COM, ERL and TDR read for themselves, with no Setting. Their
+# declarations are imported on first use, so that a run without COM settings starts sooner.
+
+
+@cache
+def figure_keywords() -> dict[str, str]:
+    """Each keyword's usual spelling, by its normal form."""
+    from comtl.phy import cases, com, erl, eye, unsupported
+    from comtl.phy.ffe import Ffe
+
+    declared: list[type] = [
+        com.Link,
+        com.Equalisers,
+        com.Dfe,
+        com.Calibration,
+        eye.EyeLimits,
+        eye.Window,
+    ]
+    declared += [cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
+    refused = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED}
+    names = (
+        *sorted(refused),
+        "PKG_NAME",
+        ".START",
+        *(name for cls in declared for name in keywords_of(cls)),
+    )
+    return {normal(name): name for name in names}
+
+
+def figure_keyword(text: str) -> str | None:
+    """The keyword's usual spelling, if a figure reads it."""
+    from comtl.phy.com import TX_TAP
+
+    key = normal(text)
+    return key if TX_TAP.fullmatch(key) else figure_keywords().get(key)
+
+
+def belongs_to_blocks(keyword: str) -> bool:
+    from comtl.phy.cases import Block
+
+    return keyword in keywords_of(Block)

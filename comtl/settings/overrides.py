@@ -10,7 +10,7 @@ from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normal
 from comtl.phy.matlab import parse_rows, spelt
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
-from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
+from comtl.settings.keys import belongs_to_blocks, figure_keyword, figure_keywords
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.text import quoted
 

@@ -8,7 +8,7 @@ from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.matlab import spelt
 from comtl.settings import keys
-from comtl.settings.known import belongs_to_blocks, figure_keyword, figure_keywords
+from comtl.settings.keys import belongs_to_blocks, figure_keyword, figure_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import read_toml

@@ -10,7 +10,7 @@ from comtl.notices import Notice
 from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.misread import misread
 from comtl.settings import keys
-from comtl.settings.known import figure_keyword
+from comtl.settings.keys import figure_keyword
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.settings.sheets import SHEET, read_sheet
 
