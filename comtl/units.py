@@ -127,7 +127,13 @@ LINE_PARAMETERS = {
 
 @dataclass(frozen=True)
 class TimesFb:
-    """A frequency given as a multiple of the signalling rate, which it follows."""
+    """A frequency as a multiple of the signalling rate fb, so that it changes with the rate.
+
+    Attributes
+    ----------
+    factor : float
+        The multiple, which has no unit. ``TimesFb(0.75)`` is 19.34 GHz at 25.78125 GBd.
+    """
 
     factor: float
 

@@ -31,7 +31,35 @@ from comtl.touchstone.ports import (
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """What configuration files say, ready for the arguments of the same names."""
+    """The settings of a run, as `load_config` reads them from files and a spec.
+
+    Attributes
+    ----------
+    phy : Phy
+        The PHY, with every override applied.
+    limits : Limits
+        The limits and masks that lanes are judged against.
+    convention : str
+        Whose arithmetic FOM_ILD and ICN follow: "standard", "com-band" or "com-baud".
+    ports : tuple
+        The port order of each lane to read. Empty if the order is to be detected.
+    modes : tuple or None
+        The mode of each port, for mixed-mode data whose file does not say so.
+    package : PackageModel or str or None
+        The package that `pcb_path` adds, or the name of a COM package case, such as "case2".
+    files : tuple of str
+        Every file that was read, model files too.
+    warnings : tuple of str
+        The text of each of `notices`.
+    strict : bool
+        Whether a doubt about a lane's data is an error.
+    accept : tuple of str
+        The causes of doubt, such as "band", in spite of which lanes are judged.
+    scope : Scope or None
+        Under a spec: its name, its clause, and the requirements that its limits leave unjudged.
+    notices : tuple of Notice
+        Notes on the settings, such as a cell that the COM script would read differently.
+    """
 
     phy: Phy
     limits: Limits
@@ -39,16 +67,46 @@ class Config:
     ports: tuple[PortOrder, ...]
     modes: tuple[Mode, ...] | None
     package: PackageModel | str | None = None
-    files: tuple[str, ...] = ()  # every file that was read, model files too
+    files: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     strict: bool = False
-    accept: tuple[str, ...] = ()  # the causes in spite of which lanes are judged
-    scope: Scope | None = None  # of a clause's limits
+    accept: tuple[str, ...] = ()
+    scope: Scope | None = None
     notices: tuple[Notice, ...] = ()
+
+    def __repr__(self) -> str:
+        parts = [f"phy={self.phy.name!r}"]
+        if self.scope:
+            parts.append(f"spec={self.scope.name!r}")
+        if self.files:
+            parts.append(f"files={[Path(file).name for file in self.files]}")
+        return f"Config({', '.join(parts)})"
 
 
 def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Config:
-    """Read TOML files or COM workbooks, over a clause's `spec`. A later one outranks an earlier."""
+    """Read settings from TOML files or COM workbooks.
+
+    Parameters
+    ----------
+    *paths : str or path
+        TOML files, or workbooks (.xlsx, .xlsm, .xls, .csv, .mat). A later file outranks an
+        earlier one.
+    spec : str, optional
+        The name of a clause's PHY and limits to start from, such as "100gbase-cr1". The files
+        outrank it.
+
+    Returns
+    -------
+    Config
+        The settings. The PHY is 100gbase-cr4 if neither a file nor the spec gives one.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read.
+    SettingError
+        If a key, a value or the spec's name cannot be used.
+    """
     return combine([*spec_layers(spec), *(file_layer(Path(path)) for path in paths)])
 
 
