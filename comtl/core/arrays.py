@@ -13,35 +13,38 @@ ONE_HERTZ_GHZ = 1e-9  # frequencies are compared with this tolerance: 2.01 GHz i
 
 
 def loss_db(s: Complexes | Floats) -> Floats:
-    """-20*log10|s|: positive for a loss, and infinite where s is zero."""
+    """The loss in dB, -20*log10|s|: positive for a loss, and infinite where s is zero."""
     with np.errstate(divide="ignore"):
         return np.asarray(0.0 - 20 * np.log10(np.abs(s)))
 
 
 def power(s: Complexes) -> Floats:
-    """|s|^2."""
+    """The squared magnitude |s|^2 of each value."""
     return s.real**2 + s.imag**2
 
 
 def rounded(values: Floats) -> Integers:
-    """To whole numbers, with halves away from zero as in MATLAB."""
+    """The nearest integers, with halves rounded away from zero as in MATLAB."""
     return np.asarray(np.trunc(values + np.copysign(0.5, values)), dtype=np.intp)
 
 
 def median(values: ArrayLike) -> float:
-    """As np.median, whose import of numpy.ma takes longer than most of our analyses."""
+    """The median of all the values.
+
+    np.median is avoided: its import of numpy.ma takes longer than most of our analyses.
+    """
     ordered = np.sort(values, axis=None)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def distinct(values: Integers) -> Integers:
-    """As np.unique, and for the same reason."""
+    """The distinct values, ascending. np.unique is avoided for its slow import of numpy.ma."""
     ordered = np.sort(values, axis=None)
     return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
 
 
 def is_even(f_ghz: Floats) -> bool:
-    """Whether the steps are equal, but for the rounding of printed frequencies."""
+    """Whether the frequency steps are equal to within 2%, which allows for printed rounding."""
     steps = np.diff(f_ghz)
     return bool(steps.max() <= 1.02 * steps.min())
 
@@ -52,7 +55,7 @@ def reaches(f_ghz: Floats, at_ghz: float) -> bool:
 
 
 def value_at(f_ghz: Floats, values: Floats, at_ghz: float) -> float | None:
-    """`values` interpolated linearly, or None where the data does not reach."""
+    """`values` interpolated linearly at `at_ghz`, or None if that lies outside `f_ghz`."""
     if not reaches(f_ghz, at_ghz):
         return None
     value = float(np.interp(at_ghz, f_ghz, values))

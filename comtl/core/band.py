@@ -14,32 +14,35 @@ MIN_POINTS = 8
 
 @dataclass(frozen=True)
 class Band:
-    """The points used. `fmin_ghz` and `fmax_ghz` are as configured, or the data's if clipped."""
+    """The sweep's points that lie in a calculation's frequency band.
+
+    `fmin_ghz` and `fmax_ghz` are as configured, or the data's own ends if `clipped`.
+    """
 
     points: slice
     f_ghz: Floats
-    delta_f_ghz: Floats  # each point's share of the band
+    delta_f_ghz: Floats  # the frequency step at each point
     fmin_ghz: float
     fmax_ghz: float
     clipped: bool
 
 
 def points_inside(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
-    """The points from `fmin_ghz` to `fmax_ghz`, to within 1 Hz."""
+    """The slice of `f_ghz` from `fmin_ghz` to `fmax_ghz`, to within 1 Hz."""
     start = np.searchsorted(f_ghz, fmin_ghz - ONE_HERTZ_GHZ, "left")
     stop = np.searchsorted(f_ghz, fmax_ghz + ONE_HERTZ_GHZ, "right")
     return slice(int(start), int(stop))
 
 
 def points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
-    """The same, widened outward to the next point where an edge falls between two."""
+    """The slice of `f_ghz` that covers a band: an edge between two points takes the outer one."""
     start = np.searchsorted(f_ghz, fmin_ghz + ONE_HERTZ_GHZ, "right") - 1
     stop = np.searchsorted(f_ghz, fmax_ghz - ONE_HERTZ_GHZ, "left") + 1
     return slice(max(int(start), 0), int(stop))
 
 
 def indices_in(own_ghz: Floats, f_ghz: Floats) -> Integers | None:
-    """Where each of `f_ghz` lies among `own_ghz`, to within 1 Hz; None if any is not there."""
+    """The index in `own_ghz` of each of `f_ghz`, to within 1 Hz; None if any is missing."""
     places = np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)
     return places if np.abs(own_ghz[places] - f_ghz).max() <= ONE_HERTZ_GHZ else None
 
@@ -53,7 +56,7 @@ def short_edges(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> tuple[bool, 
 
 
 def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
-    """The points inside a band, or an error if they are too few to fit."""
+    """The slice of `f_ghz` inside a band; InputError if it holds too few points for a fit."""
     points = points_inside(f_ghz, fmin_ghz, fmax_ghz)
     count = points.stop - points.start
     if count < MIN_POINTS:
@@ -74,6 +77,7 @@ def require_points(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
 
 
 def require_transmission(f_ghz: Floats, unmeasured: Flags) -> None:
+    """Raise InputError if Sdd21 is flagged as `unmeasured` at any of the frequencies."""
     if unmeasured.any():
         raise InputError(
             Phrase(

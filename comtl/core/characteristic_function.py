@@ -1,9 +1,9 @@
-"""The distribution of a sum of noise terms, found from its Fourier transform.
+"""The distribution of a sum of noise terms, from their characteristic functions.
 
 It gives the same bins as `distribution` does by convolving, at a cost that does not grow with
 their number.
 
-Derivation. Lay the bins round a circle of P, wide enough that no mass wraps. At the angles
+Derivation. Take the bins as periodic in P, wide enough that no mass wraps. At the angles
 o = 2*pi*m/P, a sum of independent terms has the product of their transforms, and each is real
 because its masses are symmetric:
 
@@ -13,9 +13,9 @@ because its masses are symmetric:
 The Gaussian's factor is under 1e-15 beyond o = 8.5/sigma, so some hundred angles hold all of the
 product T. The inverse transform, summed over the bins from the negative end to bin b, is
 
-    total(b) = 1/2 + (b + 1/2)/P + sum over m >= 1 of T(o) * sin(o*(b + 1/2)) / (P*sin(o/2))
+    CDF(b) = 1/2 + (b + 1/2)/P + sum over m >= 1 of T(o) * sin(o*(b + 1/2)) / (P*sin(o/2))
 
-Rounding leaves about 1e-14 in a total, so this serves only for chances well above that.
+Rounding leaves about 1e-14 in a CDF, so this serves only for probabilities well above that.
 """
 
 import math
@@ -36,18 +36,23 @@ _MAX_TABLED = 1 << 20  # sizes times angles
 
 @dataclass(frozen=True)
 class FourierGrid:
+    """The angles 2*pi*m/P, in radians per bin, at which characteristic functions are sampled."""
+
     period: int  # P, in bins
     count: int  # of the angles, from m = 1
 
     @classmethod
     def around(cls, spread_bins: float, sigma_bins: float, shift_bins: float = 0) -> "FourierGrid":
-        """For a sum with the standard deviation `spread_bins`, which may be moved by `shift_bins`,
-        and holds Gaussian noise of `sigma_bins` or more."""
+        """A grid wide and fine enough for a sum of noise terms. All arguments are in bins.
+
+        The sum has the standard deviation `spread_bins`, holds Gaussian noise of `sigma_bins` or
+        more, and may be shifted by up to `shift_bins`.
+        """
         period = 2 * math.ceil(SIGMAS * spread_bins + shift_bins) + 2
         return cls(period, math.ceil(SIGMAS / sigma_bins * period / (2 * np.pi)))
 
     def rounded_up(self) -> "FourierGrid":
-        """A slightly larger one from a short series, so that their tables serve again."""
+        """A slightly larger grid from a short series of sizes, so that cached tables are reused."""
         period = 2 * math.ceil(2 ** (math.ceil(4 * math.log2(self.period)) / 4) / 2)
         return _shared(period, 16 * math.ceil(self.count * period / self.period / 16))
 
@@ -56,11 +61,14 @@ class FourierGrid:
         return np.asarray(2 * np.pi * np.arange(1, self.count + 1) / self.period)
 
     def of_gaussian(self, sigma_bins: float | Floats) -> Floats:
-        """On a further last axis."""
+        """The characteristic function of Gaussian noise, as (*sigma_bins.shape, angles)."""
         return np.asarray(np.exp(-0.5 * np.multiply.outer(sigma_bins, self.angles) ** 2))
 
     def of_samples(self, samples: Floats, levels: int, bin_v: float) -> Floats:
-        """Of the sum of the samples, each times a random symbol."""
+        """The characteristic function, (angles,), of the sum of `samples` times random symbols.
+
+        `samples` and `bin_v` are in V. `levels` is L, the number of PAM levels.
+        """
         upper = binned(samples[np.abs(samples) > bin_v], levels, bin_v)[:, levels // 2 :]
         # Every bin grows with the sample, so samples whose bins have one sum have the same bins.
         _, first, repeats = np.unique(upper.sum(axis=1), return_index=True, return_counts=True)
@@ -79,12 +87,14 @@ class FourierGrid:
         return np.exp(1j * np.pi * np.arange(2 * self.period) / self.period)
 
     def phasors(self, half_bins: Integers) -> Complexes:
-        """exp(j*o*x) for x = `half_bins`/2, with the angles on a further last axis."""
+        """exp(j*angle*x) for x = `half_bins`/2, as (*half_bins.shape, angles)."""
         steps = half_bins[..., None] * np.arange(1, self.count + 1)
         return self._half_bin_phasors[steps % (2 * self.period)]
 
     def of_rows(self, sizes: Floats, levels: int) -> Floats:
-        """`of_samples` for each row of `sizes`, which are in bins and not negative.
+        """The characteristic function of each row's sum with random symbols, (rows, angles).
+
+        `sizes`, (rows, samples), holds the samples' magnitudes in bins.
 
         With up to four levels, a sample's bins follow from its own rounded size. Most samples are
         so small that their factor is positive at every angle. They are counted by size, and one
@@ -109,7 +119,10 @@ class FourierGrid:
     def cdfs(
         self, values: Floats | Complexes, last_bins: Integers, mean_bins: Floats | float = 0.0
     ) -> Floats:
-        """`Transform.cdf` for many at once, which may be moved off zero by `mean_bins`."""
+        """The CDF at `last_bins` of each characteristic function in `values`, (..., angles).
+
+        `mean_bins` is each distribution's mean, where that is not zero.
+        """
         last_bins = np.clip(last_bins, -self.period // 2, self.period // 2)
         waves = (values * self.phasors(2 * last_bins + 1)).imag
         slope = (last_bins + 0.5 - mean_bins) / self.period
@@ -122,7 +135,11 @@ class FourierGrid:
         probability: float,
         error: float,
     ) -> tuple[Integers, Flags]:
-        """Where each total first exceeds `probability`, and whether that stands despite `error`."""
+        """The bin at which each CDF first exceeds `probability`, and whether it is certain.
+
+        `values` holds characteristic functions, (..., angles). A bin is certain if an `error` in
+        the CDF could not change it.
+        """
         below = np.full(values.shape[:-1], -self.period // 2)
         above = -below
         while (above - below).max() > 1:
@@ -133,6 +150,7 @@ class FourierGrid:
         return above, (before + error < probability) & (probability < after - error)
 
     def of_distribution(self, term: Distribution) -> Floats:
+        """The characteristic function, (angles,), of a distribution that is given bin by bin."""
         wrapped = np.bincount(term.bins % self.period, term.masses, self.period)
         return np.asarray(np.fft.rfft(wrapped).real[1 : self.count + 1])
 
@@ -142,14 +160,14 @@ _shared = lru_cache(16)(FourierGrid)
 
 @lru_cache(16)
 def _factors(fourier: FourierGrid, levels: int, sizes: int) -> Floats:
-    """The transform of one sample of each whole size."""
+    """The characteristic function of one sample of each whole size in bins, as (sizes, angles)."""
     upper = rounded(np.outer(np.arange(sizes), symbol_levels(levels)[levels // 2 :]))
     return np.asarray((2 * fourier.phasors(2 * upper).real.sum(axis=1) - levels % 2) / levels)
 
 
 @dataclass(frozen=True)
 class CharacteristicFunction:
-    """A distribution on a circle, which answers as a `Distribution` does."""
+    """A noise distribution held as its Fourier transform, with a `Distribution`'s CDF methods."""
 
     fourier: FourierGrid
     values: Floats  # T at each angle
@@ -159,11 +177,13 @@ class CharacteristicFunction:
         return np.asarray(self.values / (self.fourier.period * np.sin(self.fourier.angles / 2)))
 
     def cdf(self, last_bin: int) -> float:
+        """The probability of a value in or below `last_bin`."""
         edge = max(last_bin + 0.5, -self.fourier.period / 2)
         waves = float(self._weights @ np.sin(self.fourier.angles * edge))
         return 0.5 + edge / self.fourier.period + waves
 
     def quantile_bin(self, probability: float, *, exceeded: bool = False) -> int:
+        """The lowest bin at which the CDF reaches `probability`, or passes it if `exceeded`."""
         bins = range(-self.fourier.period // 2, 1)
         find = bisect_right if exceeded else bisect_left
         return bins[find(bins, probability, key=self.cdf)]

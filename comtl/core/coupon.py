@@ -33,7 +33,9 @@ def extra_line(short: Complexes, long: Complexes) -> Complexes:
 
 
 def has_signal(f_ghz: Floats, coupons: list[Complexes]) -> Flags:
-    """Where the coupons, the shortest first, transmit both ways and are in no stop band.
+    """Flags, (n,), for the frequencies at which every coupon transmits, outside any stop band.
+
+    `coupons` holds each one's Sdd, (n, 2, 2), the shortest first.
 
     A stop band is a loss well beyond the smooth fit, which follows the points that are strong.
     """
@@ -76,7 +78,7 @@ def start_gamma(f_ghz: Floats, through: Complexes, weight: Floats, length_mm: fl
 
 
 def start_zc(s: Complexes, r0: float) -> float:
-    """The characteristic impedance sqrt(B/C) of the chain matrix, where it is well defined."""
+    """A first estimate of Zc in ohm: sqrt(B/C) of the ABCD matrix, weighted to where C is large."""
     s11, s22, through = s[:, 0, 0], s[:, 1, 1], s[:, 0, 1] * s[:, 1, 0]
     b, c = (1 + s11) * (1 + s22) - through, (1 - s11) * (1 - s22) - through
     return float(2 * r0 * np.sqrt(np.sum(np.abs(b * c)) / max(power(c).sum(), 1e-300)))

@@ -19,38 +19,39 @@ _MAX_BINS = 4_000_000
 
 @dataclass(frozen=True)
 class Distribution:
-    """Masses that are symmetric about zero, on bins from -`reach` to `reach`."""
+    """A probability mass function, symmetric about zero, on the bins from -`reach` to `reach`."""
 
     masses: Floats  # without negligible tails
     reach: int
 
     @property
     def bins(self) -> Integers:
+        """The bin number of each of `masses`; 0 is at 0 V."""
         half = len(self.masses) // 2
         return np.arange(-half, half + 1)
 
     @property
     def variance(self) -> float:
-        """In bins squared."""
+        """The variance, in bins squared."""
         return float(self.masses @ self.bins.astype(float) ** 2)
 
     def plus(self, other: "Distribution") -> "Distribution":
-        """Of the sum of the two, which are independent."""
+        """The distribution of the sum of this variable and an independent `other`."""
         return trimmed(np.convolve(self.masses, other.masses), self.reach + other.reach)
 
     def quantile_bin(self, probability: float, *, exceeded: bool = False) -> int:
-        """From the negative end, the bin at which the total reaches or exceeds `probability`."""
+        """The lowest bin at which the CDF reaches `probability`, or passes it if `exceeded`."""
         place = np.searchsorted(
             np.cumsum(self.masses), probability, "right" if exceeded else "left"
         )
         return int(place) - len(self.masses) // 2
 
     def cdf(self, last_bin: int) -> float:
-        """From the negative end, this bin included."""
+        """The probability of a value in or below `last_bin`."""
         return float(self.masses[: max(last_bin + len(self.masses) // 2 + 1, 0)].sum())
 
     def stretched(self, factor: float) -> "Distribution":
-        """Of the value times `factor`, by linear interpolation as the COM script does it."""
+        """The distribution of the variable times `factor`, interpolated as in the COM script."""
         if factor == 0 or self.reach == 0:
             return NO_NOISE
         reach = math.ceil(self.reach * factor)
@@ -68,26 +69,32 @@ NO_NOISE = Distribution(np.ones(1), 0)
 
 
 def trimmed(masses: Floats, reach: int) -> Distribution:
+    """The distribution with these `masses`, without its negligible tails."""
     cut = min(int(np.argmax(masses > _NEGLIGIBLE)), len(masses) // 2)
     return Distribution(masses[cut : len(masses) - cut], reach)
 
 
 def combined(terms: Iterable[Distribution]) -> Distribution:
+    """The distribution of the sum of independent terms: their convolution."""
     return reduce(Distribution.plus, terms, NO_NOISE)
 
 
 def symbol_levels(levels: int) -> Floats:
+    """The L equally spaced PAM levels from -1 to 1."""
     return np.asarray(2 * np.arange(levels) / (levels - 1) - 1)
 
 
 def binned(samples: Floats, levels: int, bin_v: float) -> Integers:
-    """On a further axis, the bin of each sample for each symbol; 0 for one of a bin or less."""
+    """The bin of each sample times each PAM level, as (*samples.shape, levels).
+
+    A sample of no more than one bin, `bin_v` volts, counts as 0.
+    """
     sizes = np.where(np.abs(samples) > bin_v, np.abs(samples), 0.0)
     return rounded(sizes[..., None] * symbol_levels(levels) / bin_v)
 
 
 def of_samples(samples: Floats, levels: int, bin_v: float) -> Distribution:
-    """Of the sum of the samples, each times a random symbol (93A-39, 93A-40)."""
+    """The distribution of the sum of `samples` in V times random symbols (93A-39, 93A-40)."""
     sizes = np.sort(np.abs(samples[np.abs(samples) > bin_v]))  # the small first, while it is short
     shifts = binned(sizes, levels, bin_v)
     reach = _within_limit(int(shifts[:, -1].sum()))
@@ -102,14 +109,14 @@ def of_samples(samples: Floats, levels: int, bin_v: float) -> Distribution:
 
 
 def gaussian_reach(error_ratio: float) -> float:
-    """Where the script cuts a Gaussian off, in sigmas: twice the point with this tail."""
+    """Where the COM script cuts a Gaussian off, in sigmas: twice the Q of `error_ratio`."""
     from statistics import NormalDist
 
     return -2 * NormalDist().inv_cdf(error_ratio)
 
 
 def gaussian(sigma_bins: float, reach_sigmas: float) -> Distribution:
-    """93A-42."""
+    """The distribution of Gaussian noise (93A-42), cut off at +/-`reach_sigmas` sigmas."""
     reach = _within_limit(math.floor(reach_sigmas * sigma_bins + 0.5))
     if not reach:
         return NO_NOISE

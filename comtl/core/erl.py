@@ -17,7 +17,7 @@ from comtl.phy.erl import Gate, Probe
 
 
 def round_trip_s(f_ghz: Floats, through: Complexes, probe: Probe, step_hz: float) -> float:
-    """Twice the time of the peak of the through's impulse response, for AUTO_TFX."""
+    """The channel's round trip in s, for AUTO_TFX: twice its impulse response's peak time."""
     grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
     response = through * timedomain.butterworth(f_ghz, 0.75 * probe.fb_gbd)
     h = np.fft.irfft(timedomain.spectrum(f_ghz, response, grid))
@@ -26,6 +26,8 @@ def round_trip_s(f_ghz: Floats, through: Complexes, probe: Probe, step_hz: float
 
 @dataclass(frozen=True)
 class Echo:
+    """One end's pulse reflection, before and after the time gate, and its ERL in dB."""
+
     erl_db: float  # infinite where no reflection exceeds a bin
     z_average_ohm: float | None
     record: Record  # up to the end of the reflection's length
@@ -36,7 +38,7 @@ class Echo:
     phase: int
 
     def delay_ns(self, index: int | slice) -> Floats:
-        """The round trip of what the pulse shows there; a pulse's middle is half a UI late."""
+        """The round-trip time in ns of these samples, less the half UI by which a pulse lags."""
         return np.asarray(self.record.round_trip_ns[index] - 0.5 / self.record.probe.fb_gbd)
 
     @property
@@ -76,6 +78,10 @@ def is_false_echo(script_db: float, plain_db: float) -> bool:
 
 
 def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:
+    """The gated pulse reflection and the ERL of one end's impulse response (93A-59 to 93A-64).
+
+    `fixture_s` is the fixture's delay T_fx in seconds; the gate opens after it.
+    """
     probe, m = whole.probe, gate.samples_per_ui
     ui_s, rise_s = 1 / (gate.fb_gbd * 1e9), probe.rise_ns * 1e-9
     if whole.index(fixture_s + 3 * rise_s) == len(whole.h):
@@ -106,7 +112,7 @@ def echo(whole: Record, gate: Gate, fixture_s: float) -> Echo:
 
 
 def _gate(x: Floats, gate: Gate, ui_s: float) -> Floats:
-    """Grr times Gloss (93A-61, 93A-62)."""
+    """The gate's weight, Grr times Gloss (93A-61, 93A-62), at `x` UI relative to its end."""
     loss = 10 ** (gate.beta_hz * ui_s * x / 20) if gate.n_bx else np.ones_like(x)
     if gate.gx or gate.form == 2:
         return np.asarray(gate.rho_x * loss)
@@ -114,7 +120,10 @@ def _gate(x: Floats, gate: Gate, ui_s: float) -> Floats:
 
 
 def _average_ohm(used: Record, gate: Gate) -> float | None:
-    """The script adds the indices n0 and n3, so this starts about 0.5 ns late."""
+    """The impedance in ohm, averaged with a weight that decays in time; None without samples.
+
+    The COM script adds the indices n0 and n3, so the average starts about 0.5 ns late.
+    """
     start = used.first + used.index(3 * used.probe.rise_ns * 1e-9)
     t_ns = used.t_s[start:] * 1e9
     if not len(t_ns):

@@ -15,7 +15,10 @@ def crosstalk_noise_v(
     fb_gbd: float,
     convention: Convention,
 ) -> Floats:
-    """The RMS noise from an aggressor with this |Sdd21|. Several add as a root sum of squares."""
+    """The RMS noise in V from an aggressor whose |Sdd21| over the band is `magnitude`.
+
+    `weight` is W(f) at the band's points. Several aggressors add as a root sum of squares.
+    """
     divisor_ghz = band.fmax_ghz if convention.divisor == "band" else fb_gbd
     total = np.sum(band.delta_f_ghz * weight * magnitude**2, axis=-1)
     return np.asarray(amplitude_v * np.sqrt(2 * total / divisor_ghz))

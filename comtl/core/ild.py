@@ -12,7 +12,10 @@ def _basis(f_ghz: Floats) -> Floats:
 
 
 def fit_loss(f_ghz: Floats, magnitude: Floats, delta_f_ghz: Floats) -> Floats:
-    """a0, a1, a2, a4 that minimise sum(share * m^2 * (IL - fitted IL)^2), with m = |Sdd21|."""
+    """The coefficients a0, a1, a2, a4 of the fitted insertion loss in dB, as (..., 4).
+
+    They minimise sum(delta_f * m^2 * (IL - fitted IL)^2), where m is `magnitude`, |Sdd21|.
+    """
     weight = magnitude * np.sqrt(delta_f_ghz)
     il_db = loss_db(np.where(magnitude > 0, magnitude, 1.0))  # a zero has no weight
     system = np.concatenate([_basis(f_ghz) * weight[..., None], (il_db * weight)[..., None]], -1)
@@ -21,7 +24,7 @@ def fit_loss(f_ghz: Floats, magnitude: Floats, delta_f_ghz: Floats) -> Floats:
 
 
 def fitted_loss_db(coefficients: Floats, f_ghz: Floats) -> Floats:
-    """a0 + a1*sqrt(f) + a2*f + a4*f^2."""
+    """The fitted insertion loss in dB at each frequency: a0 + a1*sqrt(f) + a2*f + a4*f^2."""
     return coefficients @ _basis(f_ghz).T
 
 
@@ -35,7 +38,7 @@ def weighting(f_ghz: Floats, fb_gbd: float, ft_ghz: float, fr_ghz: float) -> Flo
 def fom_ild_db(
     band: Band, ild_db: Floats, weight: Floats, fb_gbd: float, convention: Convention
 ) -> Floats:
-    """The weighted RMS of ILD (93A-54), over the convention's divisor."""
+    """FOM_ILD in dB: the RMS of ILD weighted by W(f) (93A-54), with the convention's divisor."""
     span_ghz = {
         "points": band.delta_f_ghz.sum(),
         "band": band.fmax_ghz - band.fmin_ghz,
@@ -45,7 +48,7 @@ def fom_ild_db(
 
 
 def superseded_ild_rms(band: Band, ild_db: Floats, weight: Floats) -> Floats:
-    """The figure that FOM_ILD replaced. It is a plain sum, so it grows with the point count."""
+    """The ILD figure that FOM_ILD replaced: a plain sum, which grows with the number of points."""
     relative_step = band.delta_f_ghz / band.delta_f_ghz.mean()
     with np.errstate(over="ignore"):
         return np.asarray(np.sqrt(np.sum(relative_step * weight * 10 ** (ild_db / 10), axis=-1)))

@@ -27,11 +27,12 @@ def _blocks(s: Complexes) -> Blocks:
 
 
 def flipped(s: Complexes) -> Complexes:
-    """With its input and its output exchanged."""
+    """The network `s`, (frequencies, 2n, 2n), with its input and output ports exchanged."""
     return np.roll(s, s.shape[-1] // 2, axis=(1, 2))
 
 
 def joined(first: Complexes, second: Complexes) -> Complexes:
+    """The cascade of two networks, each (frequencies, 2n, 2n): `first`, then `second`."""
     (a11, a12, a21, a22), (x11, x12, x21, x22) = _blocks(first), _blocks(second)
     identity = np.eye(a11.shape[-1])
     forward = inv(identity - a22 @ x11) @ a21  # the wave into X for one into A's input
@@ -42,6 +43,7 @@ def joined(first: Complexes, second: Complexes) -> Complexes:
 
 
 def without_first(first: Complexes, whole: Complexes) -> Complexes:
+    """The network that is left when `first` is de-embedded from the input of `whole`."""
     (a11, a12, a21, a22), (w11, w12, w21, w22) = _blocks(first), _blocks(whole)
     identity, undo_in, undo_out = np.eye(a11.shape[-1]), inv(a21), inv(a12)
     g = undo_out @ (w11 - a11) @ undo_in
@@ -52,10 +54,11 @@ def without_first(first: Complexes, whole: Complexes) -> Complexes:
 
 
 def without_last(whole: Complexes, last: Complexes) -> Complexes:
+    """The network that is left when `last` is de-embedded from the output of `whole`."""
     return flipped(without_first(flipped(last), flipped(whole)))
 
 
 def least_transmission(s: Complexes) -> Floats:
-    """At each frequency, of the mode and the direction that pass least."""
+    """The transmission magnitude of the weakest mode and direction, at each frequency."""
     _, backward, forward, _ = _blocks(s)
     return np.asarray(np.linalg.svd([forward, backward], compute_uv=False).min(axis=(0, 2)))

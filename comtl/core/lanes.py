@@ -27,6 +27,8 @@ _FAINTEST_COUPLING = 1e-8  # -80 dB; below it an analyser's own leakage could de
 
 @dataclass(frozen=True)
 class Lane:
+    """The four ports of one differential lane, as in+, in-, out+, out-."""
+
     ports: Order
     timed: (
         bool  # timing or names showed which ports share an end; otherwise the usual order was taken
@@ -34,7 +36,7 @@ class Lane:
 
     @property
     def other_ends(self) -> Order:
-        """The order with the second leg turned round."""
+        """The port order with the negative leg's input and output exchanged."""
         a, b, c, d = self.ports
         return a, d, c, b
 
@@ -46,19 +48,22 @@ def submatrix(s: Complexes, ports: tuple[int, ...]) -> Complexes:
 
 
 def low_peak(f_ghz: Floats, s: Complexes) -> Floats:
-    """The largest magnitudes up to 1 GHz, or in the first three points if those go higher."""
+    """Each entry's largest magnitude up to 1 GHz, or up to the third point if that is higher."""
     count = max(int(np.searchsorted(f_ghz, 1 + ONE_HERTZ_GHZ)), 3)
     return np.asarray(np.abs(s[:count]).max(axis=0))
 
 
 def path_peaks(f_ghz: Floats, s: Complexes) -> Floats:
-    """The low peak between each two ports, in whichever direction is stronger."""
+    """The largest low-frequency |S| between each two ports, either way, as (ports, ports).
+
+    The diagonal is zero.
+    """
     peak = low_peak(f_ghz, s)
     return np.where(np.eye(len(peak), dtype=bool), 0, np.maximum(peak, peak.T))
 
 
 def _mutual_best(strength: Floats, least: float, lead: float) -> list[Path]:
-    """The pairs that are each other's strongest, above `least` and `lead` times any rival."""
+    """The index pairs that are each other's strongest, above `least` and `lead` times any rival."""
     strength = np.where(np.eye(len(strength), dtype=bool), 0, strength)
     best = strength.argmax(axis=1)
     ranked = np.sort(strength, axis=1)
@@ -118,7 +123,10 @@ def _as_leg(name: str) -> set[tuple[str, bool]]:
 
 
 def coupled_pairs(s: Complexes) -> list[Path]:
-    """The ports that clearly couple most to each other, as a pair's legs do without a through."""
+    """The pairs of ports that clearly couple most to each other, as the legs of a pair do.
+
+    This finds the pairs in data that has no through path.
+    """
     energy = power(s).mean(axis=0)
     return _mutual_best(energy + energy.T, _FAINTEST_COUPLING, _CLEAR_PAIR)
 
@@ -133,7 +141,7 @@ def _coupling(s: Complexes, paths: list[Path]) -> Floats:
 
 
 def _orient(f_ghz: Floats, s: Complexes, first: Path, second: Path) -> Lane:
-    """Decide which end of `second` lies beside the input of `first`."""
+    """The lane of two through paths, with the ends paired by when their coupling arrives."""
     (a, b), (c, d) = first, second
     through = s[:, b, a] + s[:, a, b]
     couplings = np.stack([s[:, c, a], s[:, d, b], s[:, d, a], s[:, c, b]])
@@ -145,9 +153,10 @@ def _orient(f_ghz: Floats, s: Complexes, first: Path, second: Path) -> Lane:
 
 
 def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> tuple[Floats, int]:
-    """Each coupling's energy before half the through delay; zeros if that cannot be resolved.
+    """Each coupling's energy before half the through delay, and the number of points used.
 
-    Then the number of points that were used.
+    `couplings` is (couplings, frequencies). The energies are zero if the sweep cannot resolve the
+    delay.
     """
     traces = np.vstack([through, couplings])
     strength = power(through)
@@ -193,7 +202,7 @@ def arrives_with(f_ghz: Floats, through: Complexes, coupling: Complexes) -> bool
 
 
 def ends_matter(s: Complexes, lane: Lane) -> bool:
-    """Whether turning the second leg round would change |Sdd21| by more than about 1%."""
+    """Whether exchanging the negative leg's ends would change |Sdd21| by more than about 1%."""
     taken, other = (
         np.abs(differential(submatrix(s, ports))[:, 1, 0])
         for ports in (lane.ports, lane.other_ends)

@@ -35,7 +35,7 @@ def uniform_line(gamma_z: Complexes, reflection: float) -> Complexes:
 
 
 def propagation(model: Line, f_ghz: Floats) -> Complexes:
-    """Either kind of model's gamma, in 1/mm."""
+    """The propagation coefficient gamma in 1/mm, of a line model or a section model."""
     if isinstance(model, LineModel):
         return gamma(f_ghz, model.gamma0, model.a1, model.a2, model.tau)
     return -np.asarray(
@@ -44,7 +44,7 @@ def propagation(model: Line, f_ghz: Floats) -> Complexes:
 
 
 def line(model: Line, f_ghz: Floats, length_mm: Floats | float) -> Complexes:
-    """The differential two-port, referenced to twice the model's R0."""
+    """The line's differential S-parameters, (..., 2, 2), referenced to twice the model's R0."""
     if isinstance(model, SectionModel):
         return _sections(model, f_ghz, length_mm)
     return uniform_line(propagation(model, f_ghz) * length_mm, rho(model.zc, model.r0))
@@ -61,6 +61,7 @@ def check_length(model: Line, length_mm: Floats | float) -> None:
 
 
 def _sections(model: SectionModel, f_ghz: Floats, count: Floats | float) -> Complexes:
+    """The differential S-parameters, (..., 2, 2), of `count` sections of 1 mm in cascade."""
     check_length(model, count)
     log_t = -propagation(model, f_ghz)
     r = model.rho0 + model.rho1 * (1 - np.exp(-2j * np.pi * f_ghz * model.tau))

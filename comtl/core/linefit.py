@@ -27,6 +27,8 @@ _LAUNCH_FREE_GHZ = 2.0  # a launch's capacitance hardly shows below this
 
 @dataclass(frozen=True)
 class Fit:
+    """A fitted line's parameters, its measured and modelled transmission, and the RMS error."""
+
     values: Parameters
     deviations: Parameters  # of the parameters that were fitted
     measured: Complexes
@@ -37,7 +39,7 @@ class Fit:
 
 
 def fit_coupon(f: Floats, sdd: Complexes, length_mm: float, r0: float, fit_gamma0: bool) -> Fit:
-    """Fit all four entries of one coupon's Sdd."""
+    """The line parameters that best fit all four entries of one coupon's Sdd; `f` is in GHz."""
     through = sdd[:, 1, 0]
 
     def residual(values: Parameters) -> Complexes:
@@ -103,12 +105,13 @@ def _line(f: Floats, values: Parameters, length_mm: float, r0: float) -> Complex
 def _start(
     f: Floats, through: Complexes, weight: Floats, length_mm: float, fit_gamma0: bool
 ) -> Parameters:
+    """The search's starting values of a1, a2 and tau, and of gamma0 if it is fitted."""
     start = dict(zip(_GAMMA, coupon.start_gamma(f, through, weight, length_mm), strict=True))
     return {name: value for name, value in start.items() if fit_gamma0 or name != "gamma0"}
 
 
 def _search(residual: Residual, start: Parameters) -> tuple[Parameters, Parameters]:
-    """The best values within their plausible ranges, and each one's standard deviation."""
+    """The least-squares parameters within their plausible ranges, and their standard deviations."""
     from scipy.optimize import least_squares
 
     ranges = [LINE_PARAMETERS[name] for name in start]
@@ -148,7 +151,10 @@ def _errors(modelled: Complexes, measured: Complexes, through: Complexes) -> tup
 def _misfit(
     residual: Complexes, error_db: float, error_deg: float, remedy: Text
 ) -> tuple[Notice, ...]:
-    """Noise differs from one point to the next; a wrong model leaves a smooth residual."""
+    """A warning if the residual is more than noise; InputError if no line fits at all.
+
+    Noise differs from one point to the next, while a wrong model leaves a smooth residual.
+    """
     if error_deg > _NO_FIT_DEG:
         raise InputError(
             Phrase(
@@ -170,7 +176,7 @@ def _misfit(
 
 
 def delay_doubts(f: Floats, tau: float, length_mm: float) -> tuple[Notice, ...]:
-    """Doubts about a fitted delay `tau` in ns/mm: the step is too coarse, or no line has it."""
+    """Warnings that a fitted `tau` in ns/mm is implausible, or the step too coarse to fix it."""
     doubts = []
     step_ghz, delay_ns = float(np.diff(f).max()), max(tau, coupon.TYPICAL_TAU) * length_mm
     if step_ghz * delay_ns >= 0.5:

@@ -18,7 +18,7 @@ _TO_MIXED = np.array([[1, -1, 0, 0], [0, 0, 1, -1], [1, 1, 0, 0], [0, 0, 1, 1]])
 def renormalise(
     s: Complexes, z_from: ArrayLike, r_to: ArrayLike, waves: Waves = "power"
 ) -> Complexes:
-    """`s`, referenced to `z_from`, at the real references `r_to`; each is (..., ports).
+    """`s` renormalised from `z_from` to the real references `r_to`, both (..., ports) in ohm.
 
     `waves` matters only where `z_from` is complex. The route is through port voltages and
     currents, since an ideal through has no Z matrix.
@@ -41,14 +41,16 @@ def renormalise(
 
 
 def differential(single_ended: Complexes) -> Complexes:
-    """Sdd of a lane."""
+    """Sdd, (..., 2, 2), of a lane's single-ended S-parameters, (..., 4, 4)."""
     s = single_ended
     return (s[..., ::2, ::2] - s[..., ::2, 1::2] - s[..., 1::2, ::2] + s[..., 1::2, 1::2]) / 2
 
 
 def to_mixed_mode(single_ended: Complexes) -> Complexes:
+    """A lane's mixed-mode matrix (D1, D2, C1, C2) from its single-ended one, (..., 4, 4)."""
     return np.asarray(_TO_MIXED @ single_ended @ _TO_MIXED.T / 2)
 
 
 def to_single_ended(mixed: Complexes) -> Complexes:
+    """A lane's single-ended matrix (in+, in-, out+, out-) from its mixed-mode one, (..., 4, 4)."""
     return np.asarray(_TO_MIXED.T @ mixed @ _TO_MIXED / 2)

@@ -24,13 +24,16 @@ class Part:
     gamma_z: Complexes
 
     def then(self, other: "Part") -> "Part":
+        """The cascade of this part and `other`."""
         return Part(cascade(self.sdd, other.sdd), self.gamma_z + other.gamma_z)
 
     def reversed(self) -> "Part":
+        """This part with its ports exchanged."""
         return Part(flipped(self.sdd), self.gamma_z)
 
     @property
     def scc(self) -> Complexes:
+        """The common-mode S-parameters, (..., 2, 2): a matched line with the part's gamma*z."""
         through = np.exp(-self.gamma_z)
         return symmetric(np.zeros_like(through), through)
 
@@ -43,6 +46,7 @@ class Part:
 
 
 def bare_line(model: Line, f_ghz: Floats, length_mm: Floats | float) -> Part:
+    """A transmission line of `length_mm`, with no capacitors at its ends."""
     return Part(line(model, f_ghz, length_mm), propagation(model, f_ghz) * length_mm)
 
 
@@ -67,12 +71,16 @@ def package(model: PackageModel, f_ghz: Floats, length_mm: Floats | float) -> Pa
 
 
 def embed_two_port(tx: Part, sdd: Complexes, rx: Part) -> Complexes:
-    """`sdd` between two parts, each given from its device toward the channel."""
+    """Sdd of `tx`, `sdd` and `rx` in cascade. Each part runs from its device to the channel."""
     return cascade(tx.sdd, sdd, flipped(rx.sdd))
 
 
 def embed_four_port(tx: Part, single_ended: Complexes, rx: Part) -> Complexes:
-    """The same for a lane with its common mode and its mode conversion."""
+    """The single-ended S-parameters, (..., 4, 4), of a lane between the parts `tx` and `rx`.
+
+    The lane keeps its common mode and its mode conversion. Each part runs from its device to the
+    channel.
+    """
     s = to_mixed_mode(single_ended)
     arms = np.stack([tx.sdd, rx.sdd, tx.scc, rx.scc], axis=-3)  # one on each mixed-mode port
     outer, outward, inward, inner = (arms[..., i, j] for i in (0, 1) for j in (0, 1))
@@ -84,7 +92,7 @@ def embed_four_port(tx: Part, single_ended: Complexes, rx: Part) -> Complexes:
 
 
 def group_delay_ps(below: Part, above: Part, step_ghz: Floats) -> Floats:
-    """The group delay of a part evaluated `step_ghz` apart; NaN where the step is zero.
+    """The group delay in ps, from a part at two frequencies `step_ghz` apart; NaN if that is 0.
 
     The lines' phase is taken from gamma*z, so that no length makes it wrap.
     """

@@ -43,7 +43,7 @@ def with_transmitter(
 
 
 def filtered(f_ghz: Floats, s: Complexes, probe: Probe) -> Complexes:
-    """93A-58."""
+    """`s`, (n,), through the edge's and the receiver's filters (93A-58), delayed by 500 ps."""
     lead = np.exp(-2j * np.pi * f_ghz * (_LEAD_S * 1e9))
     h = s * timedomain.gaussian_filter(f_ghz, probe.rise_ns) * lead
     if probe.butterworth:
@@ -54,7 +54,7 @@ def filtered(f_ghz: Floats, s: Complexes, probe: Probe) -> Complexes:
 
 
 def lag_ns(probe: Probe) -> float:
-    """By how much the filters delay the edge."""
+    """The time in ns by which the probe's filters delay the edge."""
     return 3 * probe.rise_ns + probe.butterworth * 2.613126 / (2 * np.pi * probe.fr_ghz)
 
 
@@ -68,15 +68,22 @@ class Record:
     h: Floats
 
     def index(self, t_s: float, *, after: bool = False) -> int:
-        """Of the first sample at or after this time; past the end if there is none."""
+        """The index of the first sample at or after `t_s`, or strictly later if `after`.
+
+        It is the record's length if there is no such sample.
+        """
         return int(np.searchsorted(self.t_s, t_s, "right" if after else "left"))
 
     @property
     def round_trip_ns(self) -> Floats:
+        """Each sample's round-trip time from the port in ns, without the filters' delay."""
         return self.t_s * 1e9 - lag_ns(self.probe)
 
     def impedance_ohm(self, max_reflection: float = math.inf) -> Floats:
-        """With the step's reflection held to `max_reflection`."""
+        """The differential impedance in ohm at each sample, from the step response.
+
+        The step's reflection coefficient is clipped to +/-`max_reflection`.
+        """
         step = np.clip(np.cumsum(self.h), -max_reflection, max_reflection)
         with np.errstate(divide="ignore"):
             return np.asarray(2 * self.probe.zt_ohm * (1 + step) / (1 - step))
@@ -91,7 +98,11 @@ def record(
     plain: bool,
     cut: float = 1e-5,
 ) -> Record:
-    """`plain` leaves the measured phase alone, and puts nothing beyond the data."""
+    """The impulse response of a `filtered` S-parameter, over a record of 1/`step_hz` seconds.
+
+    `plain` leaves the measured phase alone and puts zeros beyond the data; otherwise both are
+    extrapolated as in the COM script. The tail below `cut` times the peak is dropped.
+    """
     grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
     values = timedomain.spectrum(f_ghz, response, grid, trends=not plain, zero_beyond=plain)
     h, rate_hz = timedomain.impulse(values, cut), 2 * (len(grid) - 1) * step_hz

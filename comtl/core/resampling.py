@@ -17,11 +17,11 @@ import numpy as np
 from comtl.core.arrays import DB_PER_NEPER, ONE_HERTZ_GHZ, Complexes, Floats
 from comtl.core.ild import fit_loss
 
-MAX_RECORD_FRACTION = 0.9  # a round trip may fill so much of 1/step
+MAX_RECORD_FRACTION = 0.9  # of the record, 1/step, that a round trip may fill
 _NEIGHBOURS = 16
 _LOWEST = 4  # the points that lead back to DC
 _MAX_FOLDS = 8
-_NOISE = 1e-9  # as a share of the power; it keeps the equations well posed
+_NOISE = 1e-9  # as a fraction of the power; it keeps the equations well posed
 _TARGETS_AT_ONCE = 4096
 
 Bands = list[tuple[float, float, float]]  # weight, first and last delay in ns
@@ -30,7 +30,10 @@ Bands = list[tuple[float, float, float]]  # weight, first and last delay in ns
 def resampled(
     f_ghz: Floats, s: Complexes, delay_ns: float, step_ghz: float, at_ghz: Floats
 ) -> Complexes:
-    """`s` is (frequencies, 2n, 2n), with the one-way delay `delay_ns`. `at_ghz` lie within it."""
+    """`s`, (frequencies, 2n, 2n), interpolated to `at_ghz`, which must lie within `f_ghz`.
+
+    `delay_ns` is the lane's one-way delay, and `step_ghz` is the sweep's step.
+    """
     n, spread = s.shape[-1] // 2, max(0.02 / step_ghz, 0.05 * delay_ns)
     round_trip = 2 * delay_ns
 
@@ -55,7 +58,7 @@ def resampled(
 
 
 def has_folded(f_ghz: Floats, through: Complexes) -> bool:
-    """Whether the phase betrays a delay beyond 1/step.
+    """Whether the through path's phase shows an aliased delay: one longer than 1/step.
 
     A path's phase leads back to 0 at DC, or to 180 degrees if the pair is inverted. A delay that
     has folded back by k/step adds 2*pi*k*start/step to that. So this sees nothing in a sweep that
@@ -71,14 +74,17 @@ def has_folded(f_ghz: Floats, through: Complexes) -> bool:
 
 
 def _skin_loss(f_ghz: Floats, through: Complexes) -> complex:
-    """The factor of sqrt(f) in the logarithm of the loss, fitted to the lowest points."""
+    """The coefficient of sqrt(f) in -ln(through), in Np/sqrt(GHz), from the lowest points."""
     low = slice(max(len(f_ghz) // 10, 8))
     a1_db = fit_loss(f_ghz[low], np.abs(through[low]), np.gradient(f_ghz[low]))[1]
     return complex(1, 1) * float(np.clip(a1_db / DB_PER_NEPER, 0, 2))
 
 
 def _estimated(f_ghz: Floats, values: Complexes, bands: Bands, at_ghz: Floats) -> Complexes:
-    """`values` is (frequencies, entries)."""
+    """`values`, (frequencies, entries), estimated at `at_ghz` from the nearest points.
+
+    `bands` says at which delays their power lies.
+    """
 
     def covariance(x_ghz: Floats) -> Complexes:
         terms = (

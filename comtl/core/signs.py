@@ -1,4 +1,4 @@
-"""Measures by which damaged S-parameters show. `verdict.evidence` holds them against thresholds.
+"""Measures that reveal damaged S-parameters. `verdict` compares them with its thresholds.
 
 `s` is one entry over frequency, and `sdd` has the shape (frequencies, 2, 2).
 """
@@ -22,13 +22,13 @@ def gain(sdd: Complexes) -> Floats:
 
 
 def usual_step_ghz(f_ghz: Floats) -> float:
-    """The median step; of two in the middle the finer, so that it is one that the sweep has."""
+    """The median frequency step in GHz; of two middle ones the finer, so that the sweep has it."""
     steps = np.sort(np.diff(f_ghz))
     return float(steps[(len(steps) - 1) // 2])
 
 
 def coarse_step_ghz(f_ghz: Floats, fraction: float) -> float:
-    """The widest step, once the widest ones that make up `fraction` of the sweep are set aside."""
+    """The widest step in GHz, ignoring the widest ones that span `fraction` of the sweep."""
     if is_even(f_ghz):
         return usual_step_ghz(f_ghz)
     steps = np.sort(np.diff(f_ghz))
@@ -37,7 +37,7 @@ def coarse_step_ghz(f_ghz: Floats, fraction: float) -> float:
 
 
 def in_constant_run(s: Complexes) -> Flags:
-    """The points inside a run of one repeated value, as where a floor was written for the data."""
+    """Flags for the points inside a run of one repeated value, as at a clipped floor."""
     repeats = np.concatenate([[False], s[1:] == s[:-1]])
     run_of_point = np.cumsum(~repeats)
     long_run = np.bincount(run_of_point)[run_of_point] >= _SHORTEST_RUN
@@ -45,13 +45,13 @@ def in_constant_run(s: Complexes) -> Flags:
 
 
 def has_no_phase(s: Complexes) -> bool:
-    """Whether the size varies while every value is real, as when only magnitudes were saved."""
+    """Whether every value is real while |s| varies, as when only magnitudes were saved."""
     size = np.abs(s)
     return bool(np.abs(s.imag).max() <= 1e-6 * size.max() and np.ptp(size) > 0.01 * size.max())
 
 
 def concentration(f_ghz: Floats, s: Complexes) -> float:
-    """The share of the energy that lies in the strongest tenth of the time record.
+    """The fraction of the energy of `s` that lies in the strongest tenth of its time record.
 
     Echoes come from places, and so at a few times. White noise is spread evenly: its power is
     exponentially distributed, and the top tenth holds 0.1*(1 + ln 10) = 0.33 of it. Coarse steps
@@ -66,7 +66,7 @@ def concentration(f_ghz: Floats, s: Complexes) -> float:
 
 
 def mean_delay_ns(f_ghz: Floats, s: Complexes) -> float:
-    """The delay of the energy in `s`, from the turn of its phase over the sweep's usual step.
+    """The mean delay of `s` in ns, from its change of phase over the sweep's median step.
 
     Whole turns cannot be seen, so a delay beyond 1/step comes out shorter by a multiple of that.
     """
@@ -78,7 +78,7 @@ def mean_delay_ns(f_ghz: Floats, s: Complexes) -> float:
 
 
 def echoes(f_ghz: Floats, s: Complexes, lead_ns: float) -> tuple[Floats, Floats]:
-    """Times from -`lead_ns` on, over one record of 1/step, and the size of the echo at each.
+    """Times in ns, from -`lead_ns` over one record of 1/step, and the echo's magnitude at each.
 
     The sweep is tapered by half a raised cosine, and the result scaled so that a lone echo peaks
     at its reflection coefficient. It is then 1/f_max wide on either side.
@@ -99,7 +99,7 @@ def echoes(f_ghz: Floats, s: Complexes, lead_ns: float) -> tuple[Floats, Floats]
 
 
 def is_filler(s: Complexes) -> Flags:
-    """Where analysers' zeros or -200 dB stand for a value. Frequency is the first axis.
+    """Flags for unmeasured data's placeholders, 0 or -200 dB. Frequency is the first axis.
 
     A model's loss may fall as low, but it passes through the 40 dB above on its way.
     """

@@ -6,7 +6,9 @@ from comtl.core.arrays import Complexes, Floats
 
 
 def skew_ps(f_ghz: Floats, lane: Complexes, delta_f_ghz: Floats) -> float:
-    """By how much the positive leg's half of a differential signal arrives after the negative's.
+    """The delay in ps of the positive leg's half of a differential signal after the negative's.
+
+    `lane` is single-ended, (frequencies, 4, 4), as in+, in-, out+, out-.
 
     It is the delay that best fits the phase between the two, weighted by their product's size.
     """

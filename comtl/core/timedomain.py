@@ -13,30 +13,31 @@ _MAX_STEPS = 2**22
 
 
 def gaussian_filter(f_ghz: Floats, rise_ns: float) -> Complexes:
-    """A 20% to 80% rise time, delayed by three times that (cf. 93A-46)."""
+    """A Gaussian filter of this 20% to 80% rise time, delayed by three times it (cf. 93A-46)."""
     return np.asarray(
         np.exp(-2 * (np.pi * f_ghz * rise_ns / 1.6832) ** 2 - 6j * np.pi * f_ghz * rise_ns)
     )
 
 
 def butterworth(f_ghz: Floats, corner_ghz: float) -> Complexes:
-    """The receiver's fourth-order filter (93A-20)."""
+    """The response of the receiver's fourth-order Butterworth filter at `f_ghz` (93A-20)."""
     u = 1j * f_ghz / corner_ghz
     return np.asarray(1 / (1 + u * (2.613126 + u * (3.414214 + u * (2.613126 + u)))))
 
 
 def raised_cosine(f_ghz: Floats, start_ghz: float, end_ghz: float) -> Floats:
-    """From 1 at the start to 0 at the end."""
+    """A Tukey window's gain at `f_ghz`: 1 up to `start_ghz`, falling to 0 at `end_ghz`."""
     fall = np.clip((f_ghz - start_ghz) / (end_ghz - start_ghz), 0, 1)
     return np.asarray((1 + np.cos(np.pi * fall)) / 2)
 
 
 def second_step_hz(f_ghz: Floats) -> float:
-    """The step that sets the record's length, to 0.001 Hz."""
+    """The sweep's second step, to 0.001 Hz. The COM script sets the record's length by it."""
     return round(float(f_ghz[2] * 1e9 - f_ghz[1] * 1e9), 3)
 
 
 def median_step_hz(f_ghz: Floats) -> float:
+    """The sweep's median step, to 0.001 Hz."""
     return round(median(np.diff(f_ghz)) * 1e9, 3)
 
 
@@ -47,7 +48,7 @@ def has_fine_start(f_ghz: Floats, top_ghz: float) -> bool:
 
 
 def even_grid(top_ghz: float, step_hz: float) -> Floats:
-    """K + 1 frequencies from DC to `top_ghz`, half the sampling rate."""
+    """Evenly spaced frequencies in GHz, about `step_hz` apart, from DC to `top_ghz` inclusive."""
     steps = math.floor(top_ghz * 1e9 / max(step_hz, 1e-3) + 0.5)
     if not 2 <= steps <= _MAX_STEPS:
         raise InputError(
@@ -65,7 +66,9 @@ def spectrum(
     trends: bool = True,
     zero_beyond: bool = False,
 ) -> Complexes:
-    """`response` on the grid; magnitude and phase are interpolated and extrapolated apart.
+    """`response` resampled onto `grid_ghz`, with magnitude and phase interpolated separately.
+
+    Beyond the data it is extrapolated, or zero if `zero_beyond`.
 
     With `trends`, a file that has no DC point gets the script's treatment of its phase.
     """
@@ -88,7 +91,7 @@ def spectrum(
 
 
 def _magnitude(f_out: Floats, f: Floats, m: Floats, top_ghz: float) -> Floats:
-    """Through the data, and through points at DC and at the top that straight lines give."""
+    """The magnitude `m` interpolated at `f_out`, extended to DC and `top_ghz` by line fits."""
     upper = slice((len(f) + 1) // 2 - 1, None)
     at_top = np.clip(_line_at(f[upper], m[upper], top_ghz), EPSILON, m[-1])
     if f[0] > 0:
@@ -99,13 +102,13 @@ def _magnitude(f_out: Floats, f: Floats, m: Floats, top_ghz: float) -> Floats:
 
 
 def _line_at(x: Floats, y: Floats, at: float) -> float:
-    """The least-squares straight line's value."""
+    """The value at x = `at` of the least-squares straight line through (x, y)."""
     dx = x - x.mean()
     return float(y.mean() + (at - x.mean()) * (dx @ y) / (dx @ dx))
 
 
 def _extended(f_out: Floats, f: Floats, y: Floats) -> Floats:
-    """Linear interpolation, with the end segments carried on."""
+    """`y` interpolated linearly at `f_out`, and extrapolated along its end segments."""
     values = np.interp(f_out, f, y)
     below, above = slice(np.searchsorted(f_out, f[0])), slice(np.searchsorted(f_out, f[-1]), None)
     for part, end, inner in ((below, 0, 1), (above, -1, -2)):
@@ -121,20 +124,20 @@ def _trend(slopes: Floats) -> float:
 
 
 def phase_rises(response: Complexes) -> bool:
-    """A delay makes phase fall, unless the step is too coarse to follow it."""
+    """Whether the unwrapped phase rises, as it does when the step is too coarse for the delay."""
     phase = np.unwrap(np.angle(response))
     return bool(phase[-1] > phase[0])
 
 
 def impulse(values: Complexes, threshold: float) -> Floats:
-    """The real inverse transform, up to its last sample above `threshold` times the largest."""
+    """The impulse response of a one-sided spectrum, less its tail below `threshold` * peak."""
     h = np.fft.irfft(values)
     large = np.abs(h) > threshold * np.abs(h).max()
     return h[: len(h) - int(large[::-1].argmax())]
 
 
 def pulse(h: Floats, samples_per_ui: int) -> Floats:
-    """The sum of each sample and those before it within one UI, along the last axis."""
+    """The response to a pulse of one UI, from the impulse response `h` along the last axis."""
     total = np.cumsum(h, axis=-1)
     total[..., samples_per_ui:] -= total[..., :-samples_per_ui].copy()
     return total

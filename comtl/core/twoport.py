@@ -8,7 +8,7 @@ from comtl.core.arrays import Complexes, Floats
 
 
 def two_port(s11: Complexes, s12: Complexes, s21: Complexes, s22: Complexes) -> Complexes:
-    """The matrices with these entries, which broadcast against each other."""
+    """The matrices, (..., 2, 2), with these four entries, which broadcast against each other."""
     entries = np.stack(np.broadcast_arrays(s11, s12, s21, s22), axis=-1)
     return entries.reshape(*entries.shape[:-1], 2, 2)
 
@@ -39,12 +39,12 @@ def _followed_by(a: Complexes, b: Complexes) -> Complexes:
 
 
 def shunt_capacitor(f_ghz: Floats, c_ff: float, r0: float) -> Complexes:
-    """A capacitor from each leg to ground (93A-8)."""
+    """The differential S-parameters of a capacitor of `c_ff` from each leg to ground (93A-8)."""
     y = np.asarray(2j * np.pi * f_ghz * c_ff * 1e-6 * r0, dtype=np.complex128)
     return symmetric(-y / (2 + y), 2 / (2 + y))
 
 
 def series_inductor(f_ghz: Floats, l_nh: float, r0: float) -> Complexes:
-    """An inductor in each leg."""
+    """The differential S-parameters of an inductor of `l_nh` in series with each leg."""
     x = np.asarray(2j * np.pi * f_ghz * l_nh / r0, dtype=np.complex128)
     return symmetric(x / (2 + x), 2 / (2 + x))
