@@ -1,4 +1,4 @@
-"""What all the CTLEs with the same corners share, for `bounds`.
+"""The pulses and energies that all CTLE settings with the same poles and zeros share.
 
 Such a CTLE's pulse is a weighted sum of two or four "parts", so its energy is a weighted sum over
 the pairs of parts.
@@ -19,6 +19,8 @@ _UI_AT_ONCE = 512
 
 
 class Basis:
+    """The through pulse's parts for one set of CTLE corners, to be weighted by any gains."""
+
     def __init__(self, paths: Paths, dfe: Dfe, grid: Grid, corners: Corners) -> None:
         self._link, self._places = paths.link, grid.tx_places
         m = paths.link.samples_per_ui
@@ -42,7 +44,10 @@ class Basis:
 
     @cached_property
     def energy(self) -> Floats:
-        """E over the whole record with nothing cancelled, as (parts, parts, pairs, phases)."""
+        """E of `bounds`: the pulse's and its jitter's energy over the whole record, with no DFE.
+
+        Its shape is (parts, parts, pairs of Tx taps, sampling phases).
+        """
         m, (parts, count), taps = self._link.samples_per_ui, self.pulses.shape, len(self._places)
         signals = parts * taps  # each part through each tap
         gram = np.zeros((m, signals, signals))

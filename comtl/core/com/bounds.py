@@ -53,7 +53,7 @@ _FEW_SETTINGS = 60  # for so few, step 2 costs more than it saves
 
 @dataclass(frozen=True)
 class CtleBounds:
-    """One CTLE, with every Tx setting still open."""
+    """Upper bounds on the FOM of the Tx settings, for one CTLE setting."""
 
     paths: Paths
     dfe: Dfe
@@ -64,49 +64,53 @@ class CtleBounds:
 
     @cached_property
     def gain(self) -> Floats:
+        """The CTLE's |Hc|^2 at the file's frequencies."""
         return self.ctle.weights**2 @ self.basis.powers
 
     @cached_property
     def delayed(self) -> Floats:
-        """The whole pulse through each Tx tap alone."""
+        """The pulse through the CTLE and each Tx tap alone, as (taps, samples)."""
         q = self.ctle.weights @ self.basis.pulses
         return shifted(q, self.grid.tx_places, self.paths.link.samples_per_ui)
 
     @cached_property
     def _window(self) -> Floats:
-        """q_k near the peak, as (taps, samples)."""
+        """q_k, the pulse through each Tx tap alone, near its peak, as (taps, samples)."""
         window = self.basis.window
         return (self.ctle.weights @ window.reshape(len(window), -1)).reshape(window.shape[1:])
 
     @cached_property
     def _envelope(self) -> Floats:
-        """No pulse exceeds this, since the taps' sizes sum to 1."""
+        """The largest |q_k| at each sample. No pulse exceeds it, as the taps' |c| sum to 1."""
         return np.asarray(np.abs(self._window).max(axis=0))
 
     @cached_property
     def _energy(self) -> Floats:
-        """E, as (pairs, phases)."""
+        """E, the pulse's and its jitter's energy as a form in the Tx taps, (pairs, phases)."""
         weights, energy = self.ctle.weights, self.basis.energy
         mixed = np.outer(weights, weights).ravel() @ energy.reshape(len(weights) ** 2, -1)
         return mixed.reshape(energy.shape[2:])
 
     @cached_property
     def fixed_noise(self) -> float:
-        """s: the noise that no Tx tap changes."""
+        """s, the variance in V^2 that no Tx tap changes: receiver and injected noise, NEXT."""
         return float((self.sums.receiver + self.sums.injected + self.sums.next) @ self.gain)
 
     @cached_property
     def fext(self) -> Floats:
-        """f: FEXT's noise for each tap, with the real part of C in place of its magnitude."""
+        """f, (taps,), such that f.c is a lower bound on FEXT's variance in V^2 with Tx taps c."""
         return self.sums.tap_phasors.real @ (self.sums.fext * self.gain[: len(self.sums.fext)])
 
     def merit(self, tx_taps: Floats, cursor: int) -> Merit:
-        """Of one setting, in full."""
+        """The exact FOM and noise variances of one Tx setting, sampled at `cursor`."""
         p = tx_taps @ self.delayed
         return merit(self.paths, self.dfe, self.sums, self.ctle, self.gain, tx_taps, p, cursor)
 
     def candidates(self, batch: "TxBatch", ratio: float) -> Integers:
-        """The settings that might reach `ratio` at some cursor: steps 1 and 2."""
+        """The indices of the Tx settings whose FOM, as a power ratio, might reach `ratio`.
+
+        These are steps 1 and 2 of the module's derivation.
+        """
         link, m = self.paths.link, self.paths.link.samples_per_ui
         net = link.a_s_per_cursor**2 / ratio - self.paths.tx_noise_ratio
         least_noise = self.fixed_noise + max(float((self.fext @ batch.columns).min()), 0)
@@ -149,7 +153,10 @@ class CtleBounds:
         return reached
 
     def _beyond_limits(self, at: Integers, typical: Floats) -> Floats:
-        """Step 2's form, as (pairs, cursors), with k from Tx taps of any scale for each cursor."""
+        """A lower bound on the ISI that the DFE's limits leave (step 2), as (pairs, cursors).
+
+        `typical`, (taps, cursors), holds the Tx taps, of any scale, at which it is tight.
+        """
         m, dfe = self.paths.link.samples_per_ui, self.dfe
         samples = self._window[:, at[:, None] + m * np.arange(dfe.span + 1)]  # (taps, cursors, UI)
         y = np.einsum("tc,tcu->cu", typical, samples)
@@ -164,7 +171,7 @@ class CtleBounds:
         return form
 
     def _outside(self, at: Integers) -> Floats:
-        """N, as (pairs, cursors): E without the cursor at these columns and the span after it."""
+        """N, the energy outside the cursors `at` and the DFE's span, as (pairs, cursors)."""
         m, span = self.paths.link.samples_per_ui, self.dfe.span
         first_ui, last_ui = at.min() // m, at.max() // m
         each = products(self._window[:, first_ui * m : (last_ui + span + 1) * m])
@@ -176,7 +183,10 @@ class CtleBounds:
         return np.asarray(whole - spanned[:, at - first_ui * m])
 
     def cursors(self, tx_taps: Floats) -> Integers:
-        """Each setting's own (93A-25). Its peak lies where the envelope reaches the lowest one."""
+        """The cursor's sample index (93A-25), or NO_CURSOR, for each row of `tx_taps`.
+
+        Peaks are sought only where the envelope reaches the lowest of the settings' peaks.
+        """
         m = self.paths.link.samples_per_ui
         first, last = (sample - self.basis.start for sample in self.paths.peak_range)
         main = self._window[-self.grid.tx_places[0], first : last + 1]
@@ -188,7 +198,11 @@ class CtleBounds:
         return taps_of.cursors(p, self.basis.start + start, peaks, self.dfe, m)
 
     def bounds(self, tx_taps: Floats, cursors: Integers) -> Floats:
-        """With each setting's own cursor, its fixed taps clipped, and its banks at their best."""
+        """An upper bound on the FOM, as a power ratio, of each row of `tx_taps` (step 3).
+
+        It takes each setting's own cursor, clips its fixed DFE taps, and places its banks where
+        they cancel most.
+        """
         link, dfe, m = self.paths.link, self.dfe, self.paths.link.samples_per_ui
         places, which = np.unique(cursors - self.basis.start, return_inverse=True)
         spanned = places[:, None] + m * np.arange(dfe.span + 1)
@@ -206,7 +220,7 @@ class CtleBounds:
 
 
 def _most_cancelled(ratios: Floats, dfe: Dfe) -> Floats:
-    """No less than the ISI power that the DFE takes away, over the cursor's."""
+    """An upper bound on the ISI power that the DFE cancels, over the cursor's, for each row."""
     fixed = ratios[:, : dfe.n_b]
     left = fixed - np.clip(fixed, *dfe.limits) if dfe.n_b else fixed
     if dfe.tail_start:
@@ -222,7 +236,10 @@ def _most_cancelled(ratios: Floats, dfe: Dfe) -> Floats:
 
 
 def _widest_limits(dfe: Dfe) -> tuple[Floats, Floats]:
-    """Of the fixed taps. The tail limit keeps a tap's size, but may change its sign."""
+    """The lowest and the highest value that each fixed DFE tap can take.
+
+    The tail limit keeps a tap's magnitude within its limits, but may change its sign.
+    """
     least, most = np.array(dfe.limits).reshape(2, dfe.n_b)
     if dfe.tail_start:
         tail = slice(dfe.tail_start - 1, None)
@@ -232,14 +249,14 @@ def _widest_limits(dfe: Dfe) -> tuple[Floats, Floats]:
 
 
 def _largest(sizes: Floats, count: int) -> Flags:
-    """Where the `count` largest of each row stand, and any that equal the least of them."""
+    """Flags for the `count` largest values of each row, and any that tie with the least of them."""
     if not 0 < count < sizes.shape[1]:
         return np.full(sizes.shape, count > 0)
     return np.asarray(sizes >= np.sort(sizes, axis=1)[:, -count, None])
 
 
 def _unbanked_taps(ratios: Floats, dfe: Dfe) -> Floats:
-    """The DFE if its floating taps could each go anywhere in the span."""
+    """The DFE's taps for each row of post-cursors, if floating taps needed no banks."""
     fixed, beyond = ratios[:, : dfe.n_b], ratios[:, dfe.n_b :]
     floating = np.clip(beyond, -dfe.bmaxg, dfe.bmaxg)
     floating *= _largest(np.abs(beyond), dfe.banks * dfe.bank_taps)
@@ -247,7 +264,7 @@ def _unbanked_taps(ratios: Floats, dfe: Dfe) -> Floats:
 
 
 class TxBatch:
-    """Tx settings, in the shapes that `candidates` takes."""
+    """Tx settings and the products of their taps, laid out for `CtleBounds.candidates`."""
 
     def __init__(self, tx_taps: Floats) -> None:
         self.columns = np.ascontiguousarray(tx_taps.T)  # (taps, settings)

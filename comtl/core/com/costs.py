@@ -18,12 +18,15 @@ CAUSES = ("precursor", "in_reach", "late_isi", "fext", "next", "jitter", "transm
 
 @dataclass(frozen=True)
 class Costs:
+    """The COM in dB that each cause of noise costs, and the largest ISI beyond the equalisers."""
+
     db: dict[str, float | None]  # None where no noise at all would be left
     late_ui: int | None  # the largest sample beyond the equalisers' reach...
     late_ratio: float | None  # ...and its size over the cursor's
 
 
 def _isi_parts(delay_ui: Integers, reach_ui: int) -> dict[str, Flags]:
+    """Flags that part ISI samples into precursors, those the equalisers reach, and later ones."""
     return {
         "precursor": delay_ui < 0,
         "in_reach": (delay_ui > 0) & (delay_ui <= reach_ui),
@@ -32,6 +35,7 @@ def _isi_parts(delay_ui: Integers, reach_ui: int) -> dict[str, Flags]:
 
 
 def costs(found: Solution) -> Costs:
+    """The COM in dB that a solved case would gain if each cause of noise alone were removed."""
     noise, isi = found.noise, found.noise.samples["isi"]
     delay_ui = np.arange(1, len(isi) + 1) - found.cursor // noise.link.samples_per_ui
     parts = _isi_parts(delay_ui, found.reach_ui)
@@ -55,6 +59,7 @@ def costs(found: Solution) -> Costs:
 
 
 def _without(noise: Noise, cause: str) -> Noise:
+    """`noise` without the terms that are named `cause`."""
     return replace(
         noise,
         samples={name: one for name, one in noise.samples.items() if name != cause},
@@ -64,7 +69,10 @@ def _without(noise: Noise, cause: str) -> Noise:
 
 
 def _at_cursor(noise: Noise) -> Iterator[tuple[str, float]]:
-    """A_ni without each cause. All share one circle, and each term's transform on it."""
+    """Each cause's name, and A_ni in V without it, sampled at the cursor.
+
+    All causes share one Fourier grid, so each term's characteristic function is found once.
+    """
     rests = {cause: _without(noise, cause) for cause in (*CAUSES, *noise.others)}
     sigmas = {cause: rest.sigma_v / noise.bin_v for cause, rest in rests.items()}
     smooth = [sigma for sigma in sigmas.values() if sigma >= MIN_SIGMA_BINS]
@@ -87,7 +95,10 @@ def _at_cursor(noise: Noise) -> Iterator[tuple[str, float]]:
 
 
 def _in_window(found: Solution, by_cause: Noise) -> Iterator[tuple[str, float]]:
-    """The same for a chip-to-module eye, where A_ni is A_s less half its height."""
+    """Each cause's name, and A_ni in V without it, for a chip-to-module eye.
+
+    There, A_ni is A_s less half the eye's height.
+    """
     from comtl.core.com.eye.final import window_lows
     from comtl.core.com.eye.histograms import height_bins
 

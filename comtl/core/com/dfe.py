@@ -14,7 +14,9 @@ UI_BEFORE_PEAK, UI_AFTER_PEAK = 5, 3  # what `cursors` looks at
 
 
 def cursors(p: Floats, start: int, peaks: slice, dfe: Dfe, m: int) -> Integers:
-    """Each row's cursor (93A-25), or NO_CURSOR. Rows hold the record from its sample `start`.
+    """The cursor's sample index (93A-25), or NO_CURSOR, for each row of the pulses `p`.
+
+    Column 0 of `p` is the record's sample `start`.
 
     The peak is sought in the columns `peaks`. `m` is the number of samples in a UI.
     """
@@ -41,7 +43,7 @@ def cursors(p: Floats, start: int, peaks: slice, dfe: Dfe, m: int) -> Integers:
 
 @dataclass(frozen=True)
 class Feedback:
-    """The taps b(1) on, and the limits that they were found within."""
+    """The DFE's taps b(1) to b(span), and each one's lower and upper limit."""
 
     taps: Floats
     b_min: Floats
@@ -50,7 +52,7 @@ class Feedback:
 
 
 def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
-    """The DFE for the post-cursors y(1) to y(span), given over y(0) (93A-26)."""
+    """The DFE's taps (93A-26) for `ratios`, the post-cursors y(1) to y(span) divided by y(0)."""
     b_min, b_max = np.zeros((2, dfe.span))
     b_min[: dfe.n_b], b_max[: dfe.n_b] = dfe.limits
     floating: list[int] = []
@@ -71,7 +73,7 @@ def feedback(ratios: Floats, dfe: Dfe) -> Feedback:
 
 
 def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:
-    """The ISI power that a bank would cancel, for each start after the fixed taps."""
+    """The ISI power, over the cursor's, that a floating bank would cancel at each start."""
     beyond = ratios[..., dfe.n_b :]
     gains = beyond**2 - np.maximum(np.abs(beyond) - dfe.bmaxg, 0) ** 2
     starts = gains.shape[-1] - dfe.bank_taps + 1
@@ -79,7 +81,10 @@ def bank_gains(ratios: Floats, dfe: Dfe) -> Floats:
 
 
 def place_banks(gains: list[float], banks: int, width: int) -> list[int]:
-    """The banks' starts, from 0, by the script's rules: the best first, with a look ahead."""
+    """Each floating bank's start, as an index into `gains`, placed as the COM script does.
+
+    The bank that cancels most is placed first, with a look ahead so that it blocks no better pair.
+    """
     ranking = sorted(range(len(gains)), key=lambda start: -gains[start])
     packed = (banks - 1) * width + 1
     if max(ranking[:packed]) < packed:

@@ -17,13 +17,18 @@ MAX_CTLES = 10_000
 
 @dataclass(frozen=True)
 class Corners:
+    """A CTLE's zero and poles in GHz, and the pole-zero frequency of its low-frequency stage."""
+
     zero_ghz: float
     pole1_ghz: float
     pole2_ghz: float
     low_ghz: float | None  # None without the second stage
 
     def pulses(self, h: Floats, fb_gbd: float, samples_per_ui: int) -> Floats:
-        """The parts that `Ctle.weights` combine into the pulse through the digital filter."""
+        """The pulse's parts, (2 or 4, samples), for the impulse response `h`.
+
+        Their sum weighted by `Ctle.weights` is the pulse response through the CTLE.
+        """
         sampling_ghz = fb_gbd * samples_per_ui
         once = _low_pass(pulse(h, samples_per_ui), self.pole2_ghz, sampling_ghz)
         twice = _low_pass(once, self.pole1_ghz, sampling_ghz)
@@ -34,7 +39,7 @@ class Corners:
         return np.concatenate([low, parts - low])
 
     def powers(self, f_ghz: Floats) -> Floats:
-        """The parts that the squares of `Ctle.weights` combine into |Hc|^2 (93A-22)."""
+        """The parts of |Hc|^2 (93A-22), (2 or 4, frequencies), to weight by `Ctle.weights`**2."""
         poles = (1 + (f_ghz / self.pole1_ghz) ** 2) * (1 + (f_ghz / self.pole2_ghz) ** 2)
         parts = np.stack([1 / poles, (f_ghz / self.zero_ghz) ** 2 / poles])
         if self.low_ghz is None:
@@ -44,7 +49,7 @@ class Corners:
 
 
 def _low_pass(x: Floats, pole_ghz: float, sampling_ghz: float) -> Floats:
-    """1/(1 + j*f/pole) by the bilinear transform, from rest.
+    """`x` filtered from rest along its last axis by 1/(1 + j*f/pole), bilinear form.
 
     Each pass of the recursion doubles its reach. scipy.signal would take longer to import.
     """
@@ -60,6 +65,8 @@ def _low_pass(x: Floats, pole_ghz: float, sampling_ghz: float) -> Floats:
 
 @dataclass(frozen=True)
 class Ctle:
+    """One CTLE setting: its DC gains g_DC and g_DC2 in dB, and its corners."""
+
     g_db: float
     g2_db: float | None
     corners: Corners
@@ -67,6 +74,7 @@ class Ctle:
 
     @property
     def weights(self) -> Floats:
+        """The linear gains by which `Corners.pulses` are summed, (2,) or with two stages (4,)."""
         gain = 10 ** (self.g_db / 20)
         if self.g2_db is None:
             return np.array([gain, 1.0])
@@ -74,22 +82,23 @@ class Ctle:
         return np.array([gain * gain2, gain2, gain, 1.0])
 
     def pulse(self, h: Floats, fb_gbd: float, samples_per_ui: int) -> Floats:
+        """The pulse response through this CTLE of a path with the impulse response `h`."""
         return self.weights @ self.corners.pulses(h, fb_gbd, samples_per_ui)
 
 
 def shifted(q: Floats, places: Integers, samples_per_ui: int) -> Floats:
-    """On a further first axis, `q` delayed circularly by each of `places` UI."""
+    """`q` delayed circularly by each of `places` UI, as (places, *q.shape)."""
     return np.stack([np.roll(q, place * samples_per_ui, axis=-1) for place in places.tolist()])
 
 
 def through_taps(q: Floats, places: Integers, taps: Floats, samples_per_ui: int) -> Floats:
-    """`q` through an FFE, circularly over its own length (93A-21)."""
+    """The pulse `q` through an FFE with `taps` at delays of `places` UI, circularly (93A-21)."""
     return taps @ shifted(q, places, samples_per_ui)
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Every setting, in the order that decides between equals: g, g2, then the taps."""
+    """Every CTLE and Tx FFE setting to search. Ties go to the first by g_DC, g_DC2, then taps."""
 
     lists: Equalisers
 
@@ -103,10 +112,12 @@ class Grid:
 
     @property
     def size(self) -> int:
+        """The number of combinations of a CTLE and a Tx setting."""
         return len(self.ctles) * len(self.tx_indices)
 
     @cached_property
     def ctles(self) -> list[Ctle]:
+        """Every CTLE setting that G_Qual, G2_Qual and GDC_MIN allow."""
         lists = self.lists
         named = {"f_z": lists.zero_ghz, "f_p1": lists.pole1_ghz, "f_p2": lists.pole2_ghz}
         corners = [one_for_each(k, v, len(lists.g_db), "each g_DC") for k, v in named.items()]
@@ -125,7 +136,7 @@ class Grid:
 
     @cached_property
     def tx_indices(self) -> Integers:
-        """For each Tx setting that leaves c(0) at least its floor, each tap's place in its list.
+        """Each tap's index in its list, (settings, taps), for the Tx settings with c(0) allowed.
 
         Taps are added one at a time. Each setting so far has some `spare` size left, and is
         repeated once for each value of the next tap that fits into that.
@@ -147,12 +158,12 @@ class Grid:
 
     @cached_property
     def tx_places(self) -> Integers:
-        """Of the taps, in UI, with 0 for the main one."""
+        """The Tx taps' delays in UI, ascending, with 0 for the main tap."""
         return np.array(sorted([0, *(place for place, _ in self.lists.tx_lists)]))
 
     @cached_property
     def tx_taps(self) -> Floats:
-        """A row for each Tx setting."""
+        """The tap weights of every Tx setting, c(0) included, as (settings, taps)."""
         taps = np.zeros((len(self.tx_indices), len(self.tx_places)))
         for (place, values), indices in zip(self.lists.tx_lists, self.tx_indices.T, strict=True):
             taps[:, place - self.tx_places[0]] = np.array(values)[indices]

@@ -1,4 +1,4 @@
-"""The filters on every path."""
+"""The transmitter's and the receiver's filters, which act on the through and every aggressor."""
 
 from math import factorial
 
@@ -12,6 +12,7 @@ _BESSEL_CORNER = 0.473037  # the script's, for every order; it puts the fourth's
 
 
 def bessel_thomson(f_ghz: Floats, corner_ghz: float, order: int) -> Complexes:
+    """The response at `f_ghz` of the COM script's Bessel-Thomson low-pass filter."""
     n = order
     terms = [
         factorial(2 * n - k) / (2 ** (n - k) * factorial(k) * factorial(n - k))
@@ -23,7 +24,7 @@ def bessel_thomson(f_ghz: Floats, corner_ghz: float, order: int) -> Complexes:
 
 
 def receiver_filter(f_ghz: Floats, link: Link) -> Complexes:
-    """Hr: the Butterworth filter of 93A-20, and the script's others."""
+    """Hr at `f_ghz`: the product of the enabled Butterworth (93A-20), Tukey and Bessel filters."""
     h = np.ones(len(f_ghz), dtype=complex)
     if link.butterworth:
         h *= timedomain.butterworth(f_ghz, link.fr_ghz)
@@ -35,7 +36,7 @@ def receiver_filter(f_ghz: Floats, link: Link) -> Complexes:
 
 
 def path_filters(f_ghz: Floats, link: Link, fixed_taps: Numbers) -> Complexes:
-    """Hr, the transmitter's rise time if the settings ask for it, and a package case's own FFE."""
+    """The product at `f_ghz` of Hr, any Tx rise-time filter, and the package case's fixed FFE."""
     h = receiver_filter(f_ghz, link)
     if link.has_rise_time:
         h *= timedomain.gaussian_filter(f_ghz, link.rise_ns)

@@ -9,25 +9,28 @@ from comtl.core.arrays import Floats, Integers
 
 @cache
 def pairs(taps: int) -> tuple[Integers, Integers]:
-    """The taps k and l of each pair, with k <= l."""
+    """The row indices k and the column indices l of a (taps, taps) upper triangle, k <= l."""
     rows, columns = np.triu_indices(taps)
     return rows, columns
 
 
 def products(vectors: Floats) -> Floats:
-    """v[k]*v[l] for each pair, along the first axis."""
+    """v[k]*v[l] for each k <= l: `vectors`, (taps, ...), gives (pairs, ...)."""
     return np.concatenate([vector * vectors[k:] for k, vector in enumerate(vectors)])
 
 
 def crossed(first: Floats, second: Floats) -> Floats:
-    """The form of (first.c)*(second.c), from vectors along the first axis."""
+    """The quadratic form of (first.c)*(second.c), (pairs, ...), from two arrays of (taps, ...)."""
     rows, columns = pairs(len(first))
     return (first[rows] * second[columns] + first[columns] * second[rows]) / 2
 
 
 @cache
 def multiplicity(taps: int) -> Floats:
-    """For each pair, how often it stands in the whole matrix: c'Fc = sum of it * F * `products`."""
+    """How often each pair stands in the full matrix, (pairs,): 1 on the diagonal, else 2.
+
+    So c'Fc = sum(multiplicity * F * products(c)).
+    """
     rows, columns = pairs(taps)
     return np.where(rows == columns, 1.0, 2.0)
 

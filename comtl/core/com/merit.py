@@ -15,7 +15,7 @@ from comtl.phy.com import Dfe
 
 @dataclass(frozen=True)
 class Spectra:
-    """The sums over the file's frequencies, before they are weighted with a CTLE's |Hc|^2."""
+    """Noise variances in V^2 at each of the file's frequencies, before a CTLE's |Hc|^2."""
 
     receiver: Floats
     injected: Floats
@@ -25,6 +25,7 @@ class Spectra:
 
 
 def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
+    """The receiver noise, injected noise, NEXT and FEXT of one package case, over frequency."""
     link, f = paths.link, paths.f_ghz
     receiver = link.eta_0 * power(receiver_filter(f, link)) * np.diff(f, prepend=f[0])
     count = int(np.searchsorted(f, link.fb_gbd, "right")) + 1
@@ -42,7 +43,7 @@ def spectra(paths: Paths, dfe: Dfe, tx_places: Integers) -> Spectra:
 
 @dataclass(frozen=True)
 class Merit:
-    """One setting's cursor, DFE and noise variances."""
+    """One equaliser setting's cursor, DFE taps, signal A_s in V, and noise variances in V^2."""
 
     ctle: Ctle
     tx_taps: Floats
@@ -60,6 +61,7 @@ class Merit:
 
     @property
     def variance(self) -> float:
+        """The total variance in V^2 of noise and interference: the denominator of 93A-36."""
         fixed_noise = self.receiver + self.injected
         return self.transmitter + self.isi + self.jitter + self.crosstalk + fixed_noise
 
@@ -85,7 +87,11 @@ def merit(
     p: Floats,
     cursor: int,
 ) -> Merit:
-    """`gain` is the CTLE's |Hc|^2, and `p` the pulse through it and the Tx taps."""
+    """The signal, the DFE and the noise variances of one equaliser setting (93A-27 to 93A-35).
+
+    `gain` is the CTLE's |Hc|^2 at the file's frequencies, `p` is the pulse through the CTLE and the
+    Tx taps, and `cursor` is an index into `p`.
+    """
     link, m = paths.link, paths.link.samples_per_ui
     if (short := cursor + (dfe.span + 1) * m + 1 - len(p)) > 0:
         p = np.pad(p, (0, short))

@@ -22,6 +22,8 @@ def terminated(s: Complexes, rd_ohm: tuple[float, float], r0_ohm: float) -> Comp
 
 @dataclass(frozen=True)
 class Path:
+    """One through, FEXT or NEXT path, as a transfer function and as an impulse response."""
+
     kind: PathKind
     amplitude_v: float
     response: Complexes  # H, on the file's frequencies
@@ -31,6 +33,7 @@ class Path:
 def make_path(
     kind: PathKind, amplitude_v: float, f_ghz: Floats, response: Complexes, link: Link
 ) -> Path:
+    """The path with the transfer function `response`, driven with `amplitude_v`."""
     top_ghz, step_hz = link.sampling_ghz / 2, timedomain.second_step_hz(f_ghz)
     if timedomain.has_fine_start(f_ghz, top_ghz):
         step_hz = timedomain.median_step_hz(f_ghz)
@@ -51,7 +54,7 @@ class InjectedNoise:
 
 @dataclass(frozen=True)
 class Paths:
-    """What a receiver sees in one package case."""
+    """The through path, the aggressors and the noise that a receiver sees in one package case."""
 
     link: Link
     f_ghz: Floats
@@ -62,11 +65,12 @@ class Paths:
 
     @property
     def aggressor_names(self) -> list[str]:
+        """Each aggressor's kind with its number, as its noise term is named."""
         return numbered(path.kind for path in self.aggressors)
 
     @cached_property
     def pulse(self) -> Floats:
-        """The through's, unequalised (93A-24)."""
+        """The through path's unequalised pulse response in V (93A-24)."""
         return timedomain.pulse(self.through.h, self.link.samples_per_ui)
 
     @cached_property
@@ -77,7 +81,7 @@ class Paths:
 
     @property
     def v_f(self) -> float:
-        """v_f: the unequalised pulse's area round its peak, in UI."""
+        """The steady-state voltage in V: the unequalised pulse's area round its peak, per UI."""
         link, m, peak = self.link, self.link.samples_per_ui, int(np.argmax(self.pulse))
         first = peak - link.d_p * m - m // 2
         last = peak + link.n_v * m - m // 2
@@ -85,4 +89,5 @@ class Paths:
 
     @property
     def tx_noise_ratio(self) -> float:
+        """The transmitter's noise power over the cursor's: 10^(-SNR_TX/10)."""
         return float(10 ** (-self.snr_tx_db / 10))

@@ -1,4 +1,4 @@
-"""The best of all the settings, found by working out only those that no bound rules out."""
+"""The equaliser setting with the best FOM. Only those that no bound rules out are evaluated."""
 
 from functools import lru_cache, partial
 
@@ -30,13 +30,14 @@ class _Search:
 
     @property
     def to_beat(self) -> float:
+        """The best FOM so far, as a power ratio, less an allowance for the bounds' rounding."""
         return self._rank[0] * _SLACK
 
     def stage(self, ctle: Ctle) -> CtleBounds:
         return self._stage(self._basis(ctle.corners), ctle)
 
     def evaluate(self, stage: CtleBounds, settings: Integers, most: int | None = None) -> None:
-        """Work these Tx settings out, in falling order of their bounds, while they could win."""
+        """Evaluate up to `most` of these Tx settings, best bound first, while one could win."""
         if not len(settings):
             return
         taps = self.grid.tx_taps[settings]
@@ -55,18 +56,19 @@ class _Search:
                 self.best, self._rank = one, rank
 
     def nearest(self, ctles: list[Ctle]) -> int:
-        """Which of them lies nearest to the best so far."""
+        """The index in `ctles` of the setting nearest to the best so far, in list positions."""
         g, g2 = self.best.ctle.place if self.best else (0, 0)
         distances = [(ctle.place[0] - g) ** 2 + (ctle.place[1] - g2) ** 2 for ctle in ctles]
         return distances.index(min(distances))
 
 
 def _scattered(count: int, wanted: int) -> Integers:
-    """Places spread evenly, with no period that a grid could share."""
+    """Up to `wanted` indices below `count`, spread evenly with no period that a grid shares."""
     return distinct((np.arange(wanted) * 0.6180339887 % 1 * count).astype(np.intp))
 
 
 def best_setting(paths: Paths, dfe: Dfe, grid: Grid) -> Merit:
+    """The CTLE and Tx setting with the highest FOM (93A-36), as an exhaustive search would find."""
     search, tx_count = _Search(paths, dfe, grid), len(grid.tx_taps)
     for i in _scattered(len(grid.ctles), 8):  # for a figure to beat
         search.evaluate(search.stage(grid.ctles[i]), _scattered(tx_count, 100), most=1)

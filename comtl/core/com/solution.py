@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """One package case, as either receiver gives it."""
+    """COM for one package case, with its equalisers, pulse and noise, for any receiver."""
 
     com_db: float
     fom_db: float
@@ -51,16 +51,17 @@ class Solution:
 
 
 def vec_db(signal_v: float, height_v: float) -> float | None:
-    """VEC; None for a shut eye."""
+    """The vertical eye closure in dB, 20*log10(2*A_s/EH); None for a closed eye."""
     return 20 * math.log10(2 * signal_v / height_v) if height_v > 0 else None
 
 
 def bin_size_v(link: Link, signal_v: float) -> float:
+    """The width in V of a distribution's bins: the configured one, or A_s/1000 if that is less."""
     return min(signal_v / 1000, link.bin_v)
 
 
 def by_phase(p: Floats, m: int) -> Floats:
-    """A column for each phase, without the first and the last UI."""
+    """The pulse `p` as (UI, m phases), without its first and its last UI."""
     count = max(math.floor(len(p) / m + 0.5) - 2, 0)
     return p[m : (count + 1) * m].reshape(count, m)
 
@@ -77,7 +78,7 @@ def equalised(
 
 
 def variances(noise: Noise) -> dict[str, float]:
-    """Of ISI, each aggressor, jitter and the rest, in that order."""
+    """The variance in V^2 of each term by name: ISI, each aggressor, jitter, then the rest."""
     found = {name: noise.variance(name) for name in noise.samples if name != "jitter"}
     found["jitter"] = noise.variance("jitter")
     for name, variance in noise.gaussian.items():

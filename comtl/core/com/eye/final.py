@@ -25,6 +25,8 @@ _SECOND_PASS = note(
 
 @dataclass(frozen=True)
 class Eye:
+    """A chip-to-module eye: the lower edge at DER_0 of each symbol's histogram, in bins."""
+
     window: Window
     noise: OffsetNoise  # at the window's offsets
     lows: Integers  # each symbol's, over the window
@@ -32,7 +34,7 @@ class Eye:
 
     @property
     def widths_ui(self) -> list[float]:
-        """Of each eye, at the level halfway between its contours at the cursor."""
+        """Each eye's width in UI, at the level halfway between its contours at the cursor."""
         lows, highs, middle = self.contours, -self.contours[:, ::-1], len(self.contours) // 2
         widths = []
         for upper, lower in zip(lows.T[1:], highs.T[:-1], strict=True):
@@ -45,7 +47,7 @@ class Eye:
 
 
 def _reach(outward: Floats, if_open: int) -> float:
-    """How far from the cursor a margin falls to zero."""
+    """The distance in samples from the cursor at which a margin falls to zero, else `if_open`."""
     if not (outward < 0).any():
         return if_open
     if not (first := int((outward < 0).argmax())):
@@ -54,12 +56,13 @@ def _reach(outward: Floats, if_open: int) -> float:
 
 
 def window_lows(noise: OffsetNoise, window: Window) -> Integers:
+    """The bin at which each symbol's histogram over the window reaches DER_0, as (symbols,)."""
     lows: Integers = Histograms(noise).lows(np.array([*window.weights.values()]))[0]
     return lows
 
 
 def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None:
-    """None if no setting opens the eye."""
+    """COM and the eye of a chip-to-module channel; None if no setting opens the eye."""
     if window.optimises_eye:
         if (winner := best_eye(paths, dfe, grid, window)) is None:
             return None
@@ -82,6 +85,7 @@ def solve(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Solution | None
 
 
 def _eye(paths: Paths, found: Solution, window: Window) -> Eye:
+    """The eye at the solved setting, with the aggressors, at every offset within one UI."""
     link, half = paths.link, window.samples_per_ui // 2
     resampled = Resampled(found.pulse[None], found.cursor, link.samples_per_ui, 2 * half)
     fixed_noise = found.noise.gaussian["transmitter"] + found.noise.gaussian["receiver"]

@@ -28,6 +28,8 @@ _MAX_ANGLES = 2000
 
 
 class Histograms:
+    """The received level's distribution for each symbol, at several settings and offsets."""
+
     def __init__(self, offsets: OffsetNoise) -> None:
         self._link = link = offsets.link
         self._samples, self._sigma = offsets.samples_bins(), offsets.sigma_bins()
@@ -38,7 +40,7 @@ class Histograms:
 
     @cached_property
     def _fourier(self) -> FourierGrid | None:
-        """None where transforms cannot serve."""
+        """The Fourier grid for all the settings and offsets; None where convolution is needed."""
         narrowest = float(self._sigma.min())
         if narrowest < MIN_SIGMA_BINS or self._link.der < 100 * self._error:
             return None
@@ -51,7 +53,7 @@ class Histograms:
         return fourier if fourier.count <= _MAX_ANGLES else None
 
     def _transforms(self, fourier: FourierGrid) -> Floats:
-        """T_t, as (settings, offsets, angles)."""
+        """T_t, the noise's characteristic function, as (settings, offsets, angles)."""
         rows = self._samples.reshape(-1, self._samples.shape[-1])
         of_samples = fourier.of_rows(rows, self._link.levels).reshape(*self._sigma.shape, -1)
         return of_samples * fourier.of_gaussian(self._sigma)
@@ -61,13 +63,16 @@ class Histograms:
         return Noise(self._link, 1.0, {"all": samples}, {"all": sigma**2}).convolved()
 
     def surely_exceeds(self, last_bins: Integers, probabilities: Floats) -> Flags:
-        """Whether D_t's total up to these bins, (settings, offsets), is above the chances."""
+        """Whether the noise's CDF at `last_bins` is certainly above `probabilities`.
+
+        `last_bins` and the result are (settings, offsets).
+        """
         if (fourier := self._fourier) is None:
             return np.zeros(last_bins.shape, dtype=bool)
         return fourier.cdfs(self._transforms(fourier), last_bins) > probabilities + self._error
 
     def lows_at_each_offset(self) -> Integers:
-        """low_l(t) of the moved D_t alone, as (settings, offsets, symbols)."""
+        """The bin at which each symbol's CDF passes DER_0, as (settings, offsets, symbols)."""
         shape, der = self._sigma.shape, self._link.der
         bins, decided = np.zeros(shape, dtype=np.intp), np.zeros(shape, dtype=bool)
         if fourier := self._fourier:
@@ -79,7 +84,10 @@ class Histograms:
         return self.shifts + bins[..., None]
 
     def lows(self, weights: Floats) -> Integers:
-        """low_l of the whole window, as (settings, symbols)."""
+        """The bin at which each symbol's histogram passes DER_0, as (settings, symbols).
+
+        The histogram is the sum over the window's offsets with `weights`, (offsets,).
+        """
         middle = self.shifts[:, len(weights) // 2]
         shifts = self.shifts - middle[:, None]
         bins, decided = np.zeros(middle.shape, dtype=np.intp), np.zeros(middle.shape, dtype=bool)
@@ -103,6 +111,9 @@ class Histograms:
 
 
 def height_bins(lows: Integers) -> Integers:
-    """The least of the eyes. The noise is symmetric, so high_l = -low_(L-1-l)."""
+    """The smallest eye's height in bins, from the symbols' lower edges, (..., symbols).
+
+    The noise is symmetric, so the upper edges are high_l = -low_(L-1-l).
+    """
     highs = -lows[..., ::-1]
     return np.asarray((lows[..., 1:] - highs[..., :-1]).min(axis=-1))

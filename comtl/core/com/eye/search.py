@@ -5,8 +5,8 @@ has no crosstalk here. Two bounds spare nearly all the work, and lose no winner:
 
 1. Leaving noise out can only raise the estimate. `_estimates` has it as a quadratic form in the Tx
    taps, with FEXT at its lower bound and with all cancelled that a floating or tail tap might.
-2. One offset bounds the eye. A histogram's total is at least w(t) times that of the moved D_t. So
-   if D_t's total up to bin -r exceeds DER_0/w(t), then low_(l+1) <= k_(l+1)(t) - r, and by symmetry
+2. One offset bounds the eye. A histogram's CDF is at least w(t) times that of the shifted D_t. So
+   if D_t's CDF at bin -r exceeds DER_0/w(t), then low_(l+1) <= k_(l+1)(t) - r, and by symmetry
    high_l >= k_l(t) + r. The eye is then at most k_(l+1)(t) - k_l(t) - 2*r bins.
 """
 
@@ -37,6 +37,8 @@ _CURSORS_AT_ONCE, _BOUNDS_AT_ONCE, _EYES_AT_ONCE = 256, 96, 8
 
 @dataclass(frozen=True)
 class Winner:
+    """The setting with the least VEC, and its estimated and its exact eye height in V."""
+
     merit: Merit  # with the gate's ISI
     estimate_v: float
     height_v: float
@@ -54,7 +56,11 @@ class _Group:
 
 
 def best_eye(paths: Paths, dfe: Dfe, grid: Grid, window: Window) -> Winner | None:
-    """If no setting is left, the script searches once more with V = 0."""
+    """The setting with the least VEC among eyes above Min_VEO_Test; None if no eye opens.
+
+    If no setting passes, the search is made once more with a threshold of 0 V, as in the COM
+    script.
+    """
     for search_pass, test_v in enumerate((window.eh_min_test_mv / 1e3, 0.0), 1):
         if winner := _Search(paths, dfe, grid, window, test_v, search_pass).run():
             return winner
@@ -101,12 +107,13 @@ class _Search:
         return self.best
 
     def _pulses(self, ctle: Ctle, cursor: int) -> Floats:
-        """Through each Tx tap alone, and long enough for the DFE."""
+        """The pulse through each Tx tap alone, (taps, samples), padded to cover the DFE's span."""
         delayed = self.stage(ctle).delayed
         short = cursor + (self.dfe.span + 1) * self.link.samples_per_ui + 1 - delayed.shape[1]
         return np.pad(delayed, ((0, 0), (0, short))) if short > 0 else delayed
 
     def _groups(self, ctle: Ctle) -> Iterator[_Group]:
+        """This CTLE's Tx settings that might pass the gate, grouped by their cursor."""
         stage, taps = self.stage(ctle), self.grid.tx_taps
         starts = range(0, len(taps), _CURSORS_AT_ONCE)
         cursors = np.concatenate([stage.cursors(taps[i : i + _CURSORS_AT_ONCE]) for i in starts])
@@ -124,7 +131,7 @@ class _Search:
                 )
 
     def _estimates(self, stage: CtleBounds, cursor: int, taps: Floats) -> tuple[Floats, Floats]:
-        """A_s, and no less than the gate's estimate."""
+        """A_s, and an upper bound on the gate's estimate of the eye, in V for each Tx setting."""
         link, dfe, m = self.link, self.dfe, self.link.samples_per_ui
         pulses = self._pulses(stage.ctle, cursor)
         after = pulses[:, cursor - self.early + m :: m]
@@ -163,7 +170,7 @@ class _Search:
         )
 
     def _signal_bins(self, group: _Group, settings: Integers) -> Floats:
-        """A_s in bins; exactly 1000 where that sets their size, so that equal eyes are equal."""
+        """Each setting's A_s in bins; exactly 1000 where it sets their size, so equal eyes tie."""
         main = self.grid.tx_taps[settings] @ self.stage(group.ctle).delayed[:, group.cursor]
         return np.maximum(self.link.a_s_per_cursor * main / self.link.bin_v, 1000)
 
@@ -180,12 +187,13 @@ class _Search:
             self._evaluate(group, left[start : start + _EYES_AT_ONCE])
 
     def _bounding_offsets(self) -> list[int]:
-        """Those near the window's edges bound best, if they have some weight."""
+        """The window's outermost offsets that still have some weight: they bound the eye best."""
         floor = max(0.1 * max(self.weights.values()), 2 * self.link.der)
         edge = max((t for t, weight in self.weights.items() if weight > floor), default=0)
         return list(dict.fromkeys([edge, -edge]))
 
     def _candidates(self, group: _Group, settings: Integers, offset: int) -> Integers:
+        """Those of `settings` whose eye could still win, judged by the noise at one offset."""
         noise = self._offsets(group, settings, [offset])
         to_beat = 2 * self._signal_bins(group, settings) * self.rank[0]
         needed = np.ceil(np.maximum(to_beat, self.test_v / noise.bin_v) - 1e-6).astype(np.intp)
@@ -196,6 +204,7 @@ class _Search:
         return settings[~histograms.surely_exceeds(-fatal_bins, probability)[:, 0]]
 
     def _evaluate(self, group: _Group, settings: Integers) -> None:
+        """Compute the exact eye of each of `settings`, and keep the best that passes the gate."""
         noise = self._offsets(group, settings, list(self.weights))
         bins = height_bins(Histograms(noise).lows(np.array([*self.weights.values()])))
         openings = bins / (2 * self._signal_bins(group, settings))
@@ -215,7 +224,7 @@ class _Search:
                     )
 
     def _gate_merit(self, group: _Group, setting: int) -> Merit:
-        """93A's variances, but that the samples after the cursor are read early."""
+        """The variances for the gate: those of 93A, but with the post-cursors sampled early."""
         m, cursor, taps = self.link.samples_per_ui, group.cursor, self.grid.tx_taps[setting]
         merit, p = (
             self.stage(group.ctle).merit(taps, cursor),

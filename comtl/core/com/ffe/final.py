@@ -25,7 +25,7 @@ from comtl.phy.ffe import Ffe
 
 @dataclass(frozen=True)
 class _Spectra:
-    """Of the noise at the FFE's input, each times the FFE's own |W|^2."""
+    """Noise power spectra at the FFE's output: each at its input, times the FFE's |W|^2."""
 
     receiver: Floats
     transmitter: Floats
@@ -34,11 +34,12 @@ class _Spectra:
 
 
 def _spectrum(samples: Floats, ffe: Ffe) -> Floats:
+    """The power spectrum of samples one UI apart, over the noise window."""
     return power(np.fft.fft(samples, ffe.window_ui))
 
 
 def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
-    """COM with a receiver FFE."""
+    """COM with a receiver FFE, at the best setting of a local or a full search."""
     space = SearchSpace(paths, ffe, grid)
     try:
         best, count = (
@@ -52,6 +53,7 @@ def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
 
 
 def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
+    """COM at the best trial's setting. `count` is the number of trials, for the record."""
     paths, ffe, link = space.paths, space.ffe, space.paths.link
     m, cursor, phase = link.samples_per_ui, best.cursor, best.cursor % link.samples_per_ui
     stage, used = CtleStage(space, best.ctle), np.sort(best.filter.used)
@@ -152,7 +154,10 @@ def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
 def _quantiser_noise(
     noise: Distribution, y: Floats, taps: Floats, link: Link, ffe: Ffe, bin_v: float
 ) -> Distribution:
-    """Uniform noise of one step, through each of `taps`. The script leaves the main tap out."""
+    """The distribution of the quantiser's uniform error after the FFE's `taps`.
+
+    The caller leaves the main tap out, as the COM script does.
+    """
     received = noise.plus(distribution.of_samples(y, link.levels, bin_v))
     clip_bins = abs(received.quantile_bin(quantiser.clip_probability(link, ffe)))
     half = min(
@@ -172,7 +177,10 @@ def _mlsd_gain_db(
     link: Link,
     ffe: Ffe,
 ) -> tuple[float, str | None]:
-    """The gain, and any reason to withhold it. The spectra are the receiver's and the rest."""
+    """The gain in dB of MLSD over the DFE, and the reason if it is withheld.
+
+    `receiver` is the spectrum of the receiver's noise, and `others` that of all other noise.
+    """
     signal_bins = signal_v / bin_v
     if mlsd.tail(total, signal_bins) > ffe.cdr_error_ratio:
         return 0.0, "the error ratio before it is above DER_CDR, so the clock would not lock"

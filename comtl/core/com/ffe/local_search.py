@@ -1,4 +1,4 @@
-"""The script's local search, followed exactly: users' figures come from it, though it can miss."""
+"""The COM script's local search, followed exactly to match its figures. It can miss the best."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _REACH = 2  # in list places, and in samples of offset
 
 
 def local_search(space: SearchSpace, by_distance: bool) -> tuple[Trial, int]:
-    """The best trial that it meets, and how many it makes."""
+    """The best trial that the COM script's local search finds, and the number that it makes."""
     best: Trial | None = None
     count, indices = 0, space.grid.tx_indices
     with progress.task("CTLE settings", len(space.grid.ctles)) as advance:

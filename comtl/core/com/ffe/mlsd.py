@@ -13,14 +13,17 @@ _LONGEST_EVENT = 128
 
 
 def tail(noise: Distribution, level_bins: float) -> float:
-    """The total up to the first bin at or above minus this level."""
+    """The probability of noise at or below -`level_bins`, rounded up to a whole bin."""
     return noise.cdf(math.ceil(-level_bins - 1e-9))
 
 
 def error_ratio(
     noise: Distribution, signal_bins: float, feedback: float, rho: Floats, levels: int
 ) -> float:
-    """The sum over the events, up to the first that adds no more than 1e-4 of it."""
+    """The error ratio with MLSD: the sum over error events, until one adds 1e-4 of it or less.
+
+    `feedback` is the DFE's tap, and `rho` the noise's normalised autocorrelation by lag in UI.
+    """
     summed, further = noise.plus(noise.stretched(feedback)), noise.stretched(1 - feedback)
     total = 0.0
     for length in range(1, _LONGEST_EVENT + 1):

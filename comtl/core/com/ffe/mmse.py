@@ -11,6 +11,8 @@ from comtl.phy.ffe import Ffe
 
 @dataclass(frozen=True)
 class Filter:
+    """A receiver's FFE weights and its DFE tap, with the mean square error that they leave."""
+
     weights: Floats  # from the earliest tap to the latest, scaled to make the cursor 1
     used: Integers  # which of them are taps
     feedback: float
@@ -18,7 +20,10 @@ class Filter:
 
 
 def least_error(a: Floats, b: Floats, c: Floats, ffe: Ffe) -> tuple[Floats, Floats, Floats]:
-    """From a'R^-1 a, a'R^-1 e and e'R^-1 e: the DFE tap, the multiplier of a, and the error."""
+    """The DFE tap, the Lagrange multiplier and the least mean square error of an unlimited FFE.
+
+    The arguments `a`, `b` and `c` are a'R^-1 a, a'R^-1 e and e'R^-1 e, as `screen` derives.
+    """
     feedback = np.clip(b / (a * (1 - c) + b**2), *ffe.b_1_limits)
     multiplier = (1 - feedback * b) / a
     return feedback, multiplier, multiplier**2 * a + feedback**2 * (1 - c) - 1
@@ -26,7 +31,7 @@ def least_error(a: Floats, b: Floats, c: Floats, ffe: Ffe) -> tuple[Floats, Floa
 
 @dataclass(frozen=True)
 class Solver:
-    """Indices count the places from the earliest tap to the latest."""
+    """Finds the MMSE receiver FFE. Tap indices count from the earliest tap to the latest."""
 
     ffe: Ffe
 
@@ -37,13 +42,19 @@ class Solver:
 
     @cached_property
     def _limits(self) -> Floats:
+        """The largest magnitude allowed to each tap, over the main tap's."""
         ffe, limits = self.ffe, np.full(len(self._lags), self.ffe.bmaxg)
         limits[: ffe.pre_taps + ffe.post_taps + 1] = ffe.tapn_max
         limits[ffe.pre_taps - 1 : ffe.pre_taps + 2] = ffe.pre_tap1_max, 1, ffe.post_tap1_max
         return limits
 
     def solve(self, correlation: Floats, targets: Floats) -> Filter:
-        """`correlation` is R's first row. `targets` has the columns a and e."""
+        """The FFE and DFE tap with the least mean square error, floating banks placed in turn.
+
+        `correlation`, (taps,), is the first row of R, the autocorrelation of signal and noise. The
+        columns of `targets`, (taps, 2), are a and e: what each tap adds to the cursor and to the
+        first post-cursor.
+        """
         ffe, r = self.ffe, correlation[self._lags]
         used = np.arange(ffe.pre_taps + ffe.post_taps + 1)
         if not ffe.banks:
@@ -56,7 +67,9 @@ class Solver:
         return best
 
     def _best(self, r: Floats, targets: Floats, used: Integers, banks: Integers) -> Filter:
-        """With the taps `used` and one of `banks`. Those in use are eliminated once for all.
+        """The best filter with the taps `used` and any one of `banks`, (banks, bank taps).
+
+        The taps in use are eliminated once, for all the banks.
 
         What a bank adds is then the solution of its Schur complement: `reduced`, of the shape
         (banks, bank taps, bank taps), against what the taps in use leave of a and e, `rest`.

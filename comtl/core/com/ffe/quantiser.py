@@ -13,15 +13,20 @@ from comtl.phy.ffe import Ffe
 
 
 def clip_probability(link: Link, ffe: Ffe) -> float:
+    """P_qc, the probability that the quantiser clips; twice DER_0 unless it is given."""
     return ffe.p_qc or 2 * link.der
 
 
 def step_v(clip_v: float, ffe: Ffe) -> float:
+    """The step in V of a quantiser of N_qb bits that spans +/-`clip_v`."""
     return float(2 * clip_v / (2**ffe.n_qb - 1))
 
 
 def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
-    """What the signal with the samples `y`, plus Gaussian noise, exceeds with the chance P_qc."""
+    """The level in V that signal plus noise exceeds with the probability P_qc.
+
+    `y` holds the pulse's samples in V, one per UI, and `variance` is the Gaussian noise's in V^2.
+    """
     probability, sigma = clip_probability(link, ffe), math.sqrt(variance) / link.bin_v
     upper = distribution.binned(y[np.abs(y) > link.bin_v], link.levels, link.bin_v)[
         :, link.levels // 2 :
@@ -48,7 +53,7 @@ def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
 
 
 def _product(rows: Floats, counts: Integers) -> Floats:
-    """Of the rows, each to the power of its count: by squaring, as `**` is slow."""
+    """The product of `rows`, each raised to its count. It squares repeatedly, as `**` is slow."""
     total = np.ones(rows.shape[1])
     while len(rows):
         total *= rows[counts % 2 == 1].prod(axis=0)
@@ -62,6 +67,7 @@ def _cosines(period: int) -> Floats:
 
 
 def _by_convolution(y: Floats, sigma: float, probability: float, link: Link) -> int:
+    """The (negative) bin at which the CDF of signal plus noise reaches `probability`."""
     signal = distribution.of_samples(y, link.levels, link.bin_v)
     if sigma == 0:
         return signal.quantile_bin(probability)

@@ -37,7 +37,7 @@ _SLACK = 1 + 1e-6  # for the bound's rounding
 
 
 def search_all(space: SearchSpace, mapper: Mapper) -> tuple[Trial, int]:
-    """The best of all the trials, and their number. `mapper` may use several processes."""
+    """The trial with the least error of all, and their number. `mapper` may run in parallel."""
     best, _ = local_search(space, by_distance=True)  # for an error to beat
     each = len(space.grid.tx_taps) * len(space.ffe.offsets)
     with progress.task("Trials", each * len(space.grid.ctles)) as advance:
@@ -64,7 +64,10 @@ def _best_with(space: SearchSpace, best: Trial, ctle: Ctle) -> Trial:
 
 
 class _Forms:
-    """For one CTLE, each part of r as (pairs of Tx taps, phases, lags)."""
+    """One CTLE's signal and noise autocorrelations, as quadratic forms in the Tx taps.
+
+    Each is (pairs of Tx taps, phases, lags).
+    """
 
     def __init__(self, stage: CtleStage) -> None:
         self.stage, space = stage, stage.space
@@ -92,7 +95,7 @@ class _Forms:
         return np.asarray(correlation.take(np.arange(self.stage.space.lag_count), -1, mode="wrap"))
 
     def bounds(self, taps: Floats) -> Floats:
-        """No more than the error of each trial, as (Tx settings, offsets)."""
+        """A lower bound on each trial's mean square error, as (Tx settings, offsets)."""
         space = self.stage.space
         link, ffe = space.paths.link, space.ffe
         pairs = products(taps.T).T  # (Tx settings, pairs)
@@ -133,8 +136,11 @@ class _Forms:
         return tap_samples
 
     def _least_quantiser(self, tap_samples: Floats, noise: Floats) -> Floats:
-        """The k largest samples are all at their worst with a chance of L^-k, and the rest then
-        push the same way half of the time. So the clip level is at least their sum."""
+        """A lower bound on the quantiser's noise variance in V^2, for each Tx setting.
+
+        The k largest samples are all at their worst with a probability of L^-k, and the rest then
+        push the same way half of the time. So the clip level is at least their sum.
+        """
         link, ffe = self.stage.space.paths.link, self.stage.space.ffe
         count = max(
             math.floor(-math.log(4 * quantiser.clip_probability(link, ffe), link.levels)), 0
@@ -147,7 +153,7 @@ class _Forms:
 
 
 def _at_phases(pairs: Floats, lags: Floats, at: Integers) -> Floats:
-    """Each Tx setting's lags, at its own phase."""
+    """Each Tx setting's autocorrelation at its own sampling phase `at`, as (Tx settings, lags)."""
     chosen = np.empty((len(pairs), lags.shape[-1]))
     for phase in distinct(at).tolist():
         chosen[at == phase] = pairs[at == phase] @ lags[:, phase]
@@ -155,7 +161,7 @@ def _at_phases(pairs: Floats, lags: Floats, at: Integers) -> Floats:
 
 
 def _levinson(correlation: Floats, tap_samples: Floats) -> tuple[Floats, Floats, Floats]:
-    """a'R^-1 a, a'R^-1 e and e'R^-1 e for each row.
+    """a'R^-1 a, a'R^-1 e and e'R^-1 e by Levinson's recursion, for each row of `correlation`.
 
     The best linear predictors of each order are orthogonal under R. So R^-1 is the sum of their
     outer products, each over its `remaining` error, and every order adds one term to each form.

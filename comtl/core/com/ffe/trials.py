@@ -21,6 +21,8 @@ from comtl.phy.ffe import Ffe
 
 @dataclass(frozen=True)
 class Trial:
+    """One CTLE, Tx setting and sampling offset, with the best receiver filter for them."""
+
     ctle: Ctle
     tx_index: int
     offset: int
@@ -29,12 +31,12 @@ class Trial:
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """The lowest wins: the least error, then the first in the search's order."""
+        """The sort key, lowest best: the mean square error, then the position in the search."""
         return self.filter.error, *self.ctle.place, self.tx_index, self.offset
 
 
 def phases(p: Floats, m: int, most_ui: int) -> Floats:
-    """The last axis as (UI, phase), filled up with zeros."""
+    """The last axis of `p` as (UI, m phases): at most `most_ui` UI, the last padded with zeros."""
     p = p[..., : most_ui * m]
     if short := -p.shape[-1] % m:
         p = np.concatenate([p, np.zeros((*p.shape[:-1], short))], axis=-1)
@@ -43,7 +45,7 @@ def phases(p: Floats, m: int, most_ui: int) -> Floats:
 
 @dataclass(frozen=True)
 class SearchSpace:
-    """What all the trials of one package case share."""
+    """The paths and the settings of one package case, and the arrays that all its trials share."""
 
     paths: Paths
     ffe: Ffe
@@ -55,24 +57,25 @@ class SearchSpace:
 
     @property
     def lag_count(self) -> int:
+        """The number of FFE tap positions, from the first precursor to the last floating one."""
         return self.ffe.pre_taps + self.ffe.span + 1
 
     @cached_property
     def tx(self) -> tuple[Integers, Floats]:
-        """The places and the values of the Tx taps, but for those that are always zero."""
+        """The Tx taps' delays in UI and their weights, (settings, taps), without all-zero taps."""
         active = self.grid.tx_taps.any(axis=0)
         return self.grid.tx_places[active], self.grid.tx_taps[:, active]
 
     @cached_property
     def parts(self) -> list[Floats]:
-        """Of each path's pulse, the through's first."""
+        """Each path's `Corners.pulses`, (parts, samples), the through path's first."""
         link, corners = self.paths.link, self.grid.ctles[0].corners
         every = (self.paths.through, *self.paths.aggressors)
         return [corners.pulses(path.h, link.fb_gbd, link.samples_per_ui) for path in every]
 
     @cached_property
     def receiver_spectra(self) -> Floats:
-        """The parts of Sr, folded into one symbol rate."""
+        """The parts of the receiver's noise spectrum, aliased to fb, as (parts, window's UI)."""
         link, count = self.paths.link, self.ffe.window_ui
         f = np.arange(link.samples_per_ui * count) * link.fb_gbd / count
         f = np.minimum(f, link.sampling_ghz - f)
@@ -82,7 +85,10 @@ class SearchSpace:
         )
 
     def lags(self, samples: Floats, *, circular: bool = True) -> Floats:
-        """The autocorrelation of the window's samples; if circular, over the window."""
+        """The autocorrelation, (lag_count,), of the samples that lie within the noise window.
+
+        If `circular`, it wraps round the window.
+        """
         samples, count = np.ascontiguousarray(samples[: self.ffe.window_ui]), self.lag_count
         ahead = np.zeros(len(samples) + count - 1)
         ahead[: len(samples)] = samples
@@ -92,14 +98,17 @@ class SearchSpace:
         return np.correlate(ahead, samples)
 
     def worst_phase(self, p: Floats) -> int:
+        """The sampling phase at which the pulse `p` has the most energy."""
         by_phase = phases(p, self.paths.link.samples_per_ui, self.ffe.window_ui)
         return int(np.einsum("ij,ij->j", by_phase, by_phase).argmax())
 
     def crosstalk_lags(self, p: Floats) -> Floats:
+        """The autocorrelation in V^2, (lag_count,), of an aggressor's pulse at its worst phase."""
         link = self.paths.link
         return link.symbol_variance * self.lags(p[self.worst_phase(p) :: link.samples_per_ui])
 
     def require_room(self, first_cursor: int, last_cursor: int) -> None:
+        """Raise InputError unless these cursors, with the FFE, fit the record and the window."""
         m = self.paths.link.samples_per_ui
         if first_cursor < 2 * m or last_cursor > len(self.paths.pulse) - 1 - 2 * m:
             raise InputError(
@@ -115,7 +124,7 @@ class SearchSpace:
 
 @dataclass(frozen=True)
 class CtleStage:
-    """One CTLE."""
+    """The pulses and the noise behind one CTLE setting, which all its Tx settings share."""
 
     space: SearchSpace
     ctle: Ctle
@@ -123,11 +132,12 @@ class CtleStage:
 
     @cached_property
     def pulses(self) -> list[Floats]:
+        """Each path's pulse response through the CTLE, the through path's first."""
         return [self.ctle.weights @ parts for parts in self.space.parts]
 
     @cached_property
     def delayed(self) -> list[Floats]:
-        """The through and each FEXT path, through each Tx tap alone."""
+        """The through's and each FEXT path's pulse through each Tx tap alone, (taps, samples)."""
         paths = self.space.paths
         kinds = (path.kind for path in (paths.through, *paths.aggressors))
         driven = (q for q, kind in zip(self.pulses, kinds, strict=True) if kind != "next")
@@ -139,7 +149,7 @@ class CtleStage:
 
     @cached_property
     def fixed_noise_lags(self) -> Floats:
-        """Of the receiver's noise and of NEXT."""
+        """The autocorrelation in V^2, (lag_count,), of the receiver's noise and NEXT together."""
         space = self.space
         total = np.fft.ifft(self.receiver_spectrum).real.take(
             np.arange(space.lag_count), mode="wrap"
@@ -149,6 +159,7 @@ class CtleStage:
         return np.asarray(total)
 
     def transmitter_lags(self, phase: int) -> Floats:
+        """The autocorrelation in V^2, (lag_count,), of the transmitter's noise at this phase."""
         if phase not in self._transmitter:
             samples = self.pulses[0][phase :: self.space.paths.link.samples_per_ui]
             self._transmitter[phase] = self.space.paths.tx_noise_ratio * self.space.lags(samples)
@@ -156,7 +167,7 @@ class CtleStage:
 
 
 class Setting:
-    """One CTLE and one set of Tx taps."""
+    """The pulse and the crosstalk with one CTLE and one set of Tx taps."""
 
     def __init__(self, stage: CtleStage, tx_index: int) -> None:
         self.stage, self.tx_index = stage, tx_index
@@ -167,6 +178,7 @@ class Setting:
         self._lags = sum(map(space.crosstalk_lags, fext), stage.fixed_noise_lags)
 
     def trial(self, offset: int) -> Trial:
+        """The best receiver filter with the cursor `offset` samples after the pulse's peak."""
         space, cursor = self.stage.space, self.peak + offset
         link, ffe = space.paths.link, space.ffe
         space.require_room(cursor, cursor)
