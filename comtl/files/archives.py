@@ -28,15 +28,17 @@ _MAX_RATIO = 100  # ...so many times. Touchstone text packs 3 to 10 times.
 
 
 def has_suffix(path: str | Path) -> bool:
+    """Whether the path's name ends in .zip, in any letter case."""
     return str(path).lower().endswith(".zip")
 
 
 def is_archive(path: str | Path) -> bool:
+    """Whether the path names a .zip file that exists on disk."""
     return has_suffix(path) and os.path.isfile(path)
 
 
 def split(path: str | Path) -> tuple[Path, str] | None:
-    """The archive on the disk that `path` leads into, and the rest of it."""
+    """The zip file on disk that `path` leads into, and the member's path; None if there is none."""
     if ".zip" not in str(path).lower():
         return None
     archive = next(filter(is_archive, Path(path).parents), None)
@@ -44,11 +46,13 @@ def split(path: str | Path) -> tuple[Path, str] | None:
 
 
 def _expanded_limit(packed_bytes: int, limit: int) -> int:
+    """The most bytes that data of `packed_bytes` may expand to, as a guard against zip bombs."""
     plausible = max(_ALWAYS_EXPANDED_BYTES, _MAX_RATIO * packed_bytes)
     return min(limit, MAX_EXPANDED_BYTES, plausible)
 
 
 def too_large(limit: int, size: int | None = None) -> InputError:
+    """The error for a file of `size` bytes, or for expanded data, that is over `limit` bytes."""
     found = "once expanded it is" if size is None else f"the file has {size >> 20} MiB,"
     return InputError(
         f"{found} over the limit of {limit >> 20} MiB. Check that it is the right file, or export "
@@ -67,8 +71,10 @@ def _reading() -> Iterator[None]:
 
 
 class _Reopened(io.RawIOBase):
-    """A file that is open only during a read: Windows could not replace it otherwise, and forked
-    workers would share its position."""
+    """A read-only stream that opens its file anew for each read.
+
+    Windows could not replace a file that stayed open, and forked workers would share its position.
+    """
 
     def __init__(self, path: Path, size: int) -> None:
         self._path, self._size, self._position = os.path.abspath(path), size, 0
@@ -90,7 +96,10 @@ class _Reopened(io.RawIOBase):
 
 @dataclass(frozen=True, eq=False)
 class _Archive:
-    """Its directory is read once, or a lot's time would grow with the square of its size."""
+    """An open zip archive, with its members by name.
+
+    Its directory is read once, or a lot's time would grow with the square of its size.
+    """
 
     zip: "ZipFile"
     members: dict[str, "ZipInfo"]  # by a name that leads nowhere but into the archive
@@ -155,18 +164,19 @@ def _holder(path: Path, name: str) -> tuple[_Archive, str]:
 
 
 def names(path: Path) -> list[str]:
-    """Of an archive on the disk, or within another."""
+    """The names of the members of a zip archive, which is on disk or inside another."""
     outer, inner = split(path) or (path, "")
     return list(_holder(outer, f"{inner}/" if inner else "")[0].members)
 
 
 def read_member(path: Path, name: str, limit: int) -> bytes:
+    """The bytes of the member `name` of the archive `path`; InputError above `limit` bytes."""
     archive, name = _holder(path, name)
     return archive.read(name, limit)
 
 
 def member_reader(data: bytes, limit: int) -> Callable[[str], bytes]:
-    """For an archive in memory. A member that is not there is empty."""
+    """A function from a member's name to its bytes, for the zip archive `data`; b"" if absent."""
     archive = _open(io.BytesIO(data))
     return lambda name: archive.read(name, limit) if name in archive.members else b""
 
@@ -182,7 +192,7 @@ def _only_member(data: bytes, limit: int) -> bytes:
 
 
 def expanded(data: bytes, limit: int) -> bytes:
-    """`data`, or what it holds if it is gzip or a zip archive of one file."""
+    """The content of `data` if it is gzip or a zip archive of one file; otherwise `data` itself."""
     if data.startswith(ZIP_MARK):
         data = _only_member(data, limit)
     if not data.startswith(GZIP_MARK):

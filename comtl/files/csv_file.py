@@ -13,11 +13,12 @@ from comtl.text import printable
 
 
 def finite(value: object) -> object:
-    """None in place of NaN and infinity."""
+    """`value`, or None if it is NaN or infinite."""
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
 def row_lines(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
+    """The lines of a CSV table: the names in `columns`, then each row's values under them."""
     line = io.StringIO()
     writer = csv.writer(line, lineterminator="\n")
     for cells in chain([columns], ([_cell(row.get(name)) for name in columns] for row in rows)):
@@ -40,7 +41,7 @@ def _cell(value: object) -> object:
 
 
 def number_lines(columns: Mapping[str, Floats]) -> Iterator[str]:
-    """Numeric columns of one length under their names."""
+    """The lines of a CSV table of equally long numeric columns, headed by their names."""
     yield ",".join(columns) + "\n"
     for row in np.stack([np.ravel(column) for column in columns.values()], axis=1):
         yield ",".join(repr(value) if isfinite(value) else "" for value in row.tolist()) + "\n"

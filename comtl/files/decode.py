@@ -20,7 +20,7 @@ _UNICODE_LINE_ENDS = ("\x85".encode(), "\u2028".encode(), "\u2029".encode())
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, by its mark or else by where the zero bytes fall."""
+    """The UTF-16 or UTF-32 codec that a byte-order mark or the zero bytes show; else None."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -52,7 +52,7 @@ def narrow(data: bytes) -> bytes:
 
 
 def binary_kind(data: bytes) -> str | None:
-    """What `data` is, if it is no text."""
+    """A description of `data` for a message, such as "a MATLAB file"; None if it is text."""
     for signatures, kind in _BINARY_KINDS.items():
         if data.startswith(signatures):
             return kind
@@ -62,7 +62,7 @@ def binary_kind(data: bytes) -> str | None:
 
 
 def to_text(data: bytes) -> str:
-    """UTF-8, or else Windows-1252. Only comments and names can tell code pages apart."""
+    """`data` decoded as UTF-8, or else Windows-1252. Only comments and names can differ."""
     try:
         return data.decode()
     except UnicodeDecodeError:

@@ -24,18 +24,19 @@ def discard_unfinished() -> None:
 
 
 def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
-    """The lower-case suffix of `path`, which chooses the format."""
+    """The lower-case suffix of `path`; OutputError unless it is one of `suffixes`."""
     if path.suffix.lower() not in suffixes:
         raise OutputError(f"{path}: the suffix chooses the format. Use {' or '.join(suffixes)}")
     return path.suffix.lower()
 
 
 def with_port_count(path: Path, has_legs: bool) -> Path:
-    """The suffix .sNp stands for as many ports as the channel has."""
+    """`path` with a suffix .sNp changed to .s4p for single-ended data, or else to .s2p."""
     return path.with_suffix(".s4p" if has_legs else ".s2p") if path.suffix == ".sNp" else path
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
+    """A file's device and inode, which all its names share; None if it cannot be found."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -57,7 +58,10 @@ def check_outputs(
     force: bool,
     folders: Sequence[Path] = (),
 ) -> None:
-    """Refuse, before any work, the (output, who writes it) pairs that would lose something.
+    """Raise OutputError, before any work, if an output cannot be written or would lose a file.
+
+    `outputs` pairs each path with the name of what writes it. Only `force` lets a file be replaced,
+    and never an input.
 
     `folders` may not exist yet, because the run will make them.
     """
@@ -86,7 +90,7 @@ def check_outputs(
 
 @contextmanager
 def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO[Any]]:
-    """A temporary file that is renamed to `path` once the block has ended well."""
+    """Yield a temporary file that is renamed to `path` if the block ends without an exception."""
     _check_replaceable(path, force)
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".comtl-{os.urandom(8).hex()}.tmp")
@@ -105,6 +109,7 @@ def open_output(path: Path, *, force: bool, binary: bool = False) -> Iterator[IO
 
 
 def write_text(path: Path, pieces: Iterable[str], *, force: bool) -> None:
+    """Write the pieces to `path` atomically, or to standard output if its stem is STDOUT."""
     if path.stem == STDOUT:
         sys.stdout.write("".join(pieces))
         sys.stdout.flush()

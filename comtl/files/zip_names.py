@@ -25,13 +25,14 @@ _CODE_PAGES = (
 
 
 def member_names(members: Sequence["ZipInfo"]) -> list[str]:
-    """One code page serves all the names that are not marked as UTF-8."""
+    """Each member's decoded name. One code page is guessed for all those not marked as UTF-8."""
     raw = {m: m.orig_filename.encode("cp437") for m in members if not m.flag_bits & _UTF8_FLAG}
     page = _code_page(b"\n".join(name for name in raw.values() if not name.isascii()))
     return [(_unicode_path(m) or raw[m].decode(page)) if m in raw else m.filename for m in members]
 
 
 def _code_page(names: bytes) -> str:
+    """The first code page in which `names` decode to plausible letters; else zip's own, cp437."""
     for page, letters in _CODE_PAGES:
         with suppress(UnicodeError):
             text = names.decode(page)
@@ -42,7 +43,7 @@ def _code_page(names: bytes) -> str:
 
 
 def _unicode_path(member: "ZipInfo") -> str | None:
-    """From the extra field that some packers add."""
+    """The member's name from the Unicode Path extra field that some packers add; else None."""
     for kind, data in _fields(member.extra):
         if kind == _UNICODE_PATH:
             with suppress(UnicodeError):
@@ -51,6 +52,7 @@ def _unicode_path(member: "ZipInfo") -> str | None:
 
 
 def _fields(extra: bytes) -> Iterator[tuple[int, bytes]]:
+    """The ID and the data of each of a zip member's extra fields."""
     while len(extra) >= 4:
         kind, size = struct.unpack("<HH", extra[:4])
         yield kind, extra[4 : 4 + size]

@@ -1,4 +1,4 @@
-"""The quick way through a file's data. It refuses nothing: in any doubt it gives None.
+"""The fast path: a file's numbers, converted in bulk. In any doubt it leaves them to `records`.
 
 Nearly all the time of a batch goes into turning text into numbers. With a comma after each
 number a block of data is a JSON array, which a JSON library converts with correct rounding,
@@ -59,7 +59,7 @@ def read_plain_records(data: bytes, header: Header) -> Records | None:
 
 
 def _blocks(data: bytes, header: Header) -> Iterator[bytes]:
-    """Runs of whole lines without their comments, with decimal points and spaces."""
+    """The data in blocks of whole lines, without comments, in decimal points and spaces."""
     end_keyword = _END_KEYWORD.search(data, max(header.data_offset, len(data) - 64))
     start, stop = header.data_offset, end_keyword.start() if end_keyword else len(data)
     has_points = set()
@@ -79,7 +79,7 @@ def _blocks(data: bytes, header: Header) -> Iterator[bytes]:
 
 
 def _words_per_line(block: bytes) -> Integers:
-    """For each line that is not blank."""
+    """The number of words on each line of `block` that is not blank."""
     codes = np.frombuffer(b"".join((b"\n", block, b"\n")), np.uint8)
     non_blank = codes > ord(" ")
     words = np.flatnonzero(non_blank[1:] > non_blank[:-1])
@@ -99,7 +99,7 @@ def _numbers(block: bytes, parser: Any) -> Floats:
 
 
 def _as_json(block: bytes) -> bytearray:
-    """An array of the block's words, then 0."""
+    """The block's words as the text of a JSON array, with an extra 0 at its end."""
     if any(mark in block for mark in b"[tf"):
         raise ValueError("JSON would read a list, true or false")
     array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma

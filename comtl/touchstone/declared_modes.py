@@ -29,7 +29,7 @@ def _misdeclared(finding: str) -> InputError:
 
 
 def from_keyword(entries: Sequence[str], ports: int) -> Modes:
-    """[Mixed-Mode Order]."""
+    """Each port's mode from the entries of [Mixed-Mode Order], such as D1,3 D2,4 C1,3 C2,4."""
     matches = [_ORDER_ENTRY.fullmatch(entry) for entry in entries]
     found = [(m[1], (int(m[2]), int(m[3]))) if m[1] else ("S", (int(m[4]),)) for m in matches if m]
     modes = _numbered(found)
@@ -45,7 +45,7 @@ def from_keyword(entries: Sequence[str], ports: int) -> Modes:
 
 
 def from_comments(comments: Sequence[str], names: Sequence[str]) -> Modes | None:
-    """What LeCroy, Keysight, R&S or HFSS comments declare; None for single-ended data."""
+    """Each port's mode as LeCroy, Keysight, R&S or HFSS comments declare it; None if none do."""
     ports = len(names)
     modes = (
         _lecroy(comments)
@@ -60,7 +60,7 @@ def from_comments(comments: Sequence[str], names: Sequence[str]) -> Modes | None
 
 
 def hint(file_name: str, comments: Sequence[str], names: Sequence[str]) -> str | None:
-    """A sign that the data is mixed-mode, where it does not tell which port is which."""
+    """A phrase saying why the data looks mixed-mode though no order is declared; else None."""
     if suffix := _MIXED_SUFFIX.search(file_name):
         return f"the suffix {suffix[0]} marks mixed-mode data"
     if any(map(_CST_HIGHER_MODE.match, comments)):
@@ -74,7 +74,7 @@ def hint(file_name: str, comments: Sequence[str], names: Sequence[str]) -> str |
 
 
 def _assignments(comments: Sequence[str], ports: int) -> Modes | None:
-    """R&S's lines such as `1 -> D1,3`."""
+    """Each port's mode from R&S's comments such as `1 -> D1,3`; None if they name no pair."""
     found = {int(m[1]): m[2] for m in map(_ASSIGNMENT.fullmatch, comments) if m}
     entries = ["".join(found[port].upper().split()) for port in sorted(found)]
     if not any(entry[0] in "DC" for entry in entries):
@@ -96,6 +96,7 @@ def _numbered(found: Sequence[tuple[str, tuple[int, ...]]]) -> Modes:
 
 
 def _lecroy(comments: Sequence[str]) -> Modes | None:
+    """Each port's mode from LeCroy's UserPortDefinitions comment; None if it names no pair."""
     for match in map(_LECROY.match, comments):
         if match and re.match(r"[DC][0-9]|S[0-9].*[DC][0-9]", match[1], re.I):
             try:
@@ -106,6 +107,7 @@ def _lecroy(comments: Sequence[str]) -> Modes | None:
 
 
 def _pna(comments: Sequence[str], ports: int) -> Modes | None:
+    """Each port's mode from a Keysight PNA's list of measurements; None if it is single-ended."""
     start = next((i for i, comment in enumerate(comments) if _PNA.match(comment)), None)
     if start is None or not _PNA_TRACE.search(comments[start]):
         return None
@@ -128,7 +130,10 @@ def _matrix_of(traces: Sequence[tuple[str, str, str, str]], ports: int) -> Modes
 
 
 def _from_port_names(names: Sequence[str]) -> Modes | None:
-    """HFSS's Diff1, Comm1, ...: each Diff has its Comm, or there are Diffs alone."""
+    """Each port's mode from HFSS's port names Diff1, Comm1, ...; None if they are not such.
+
+    Either each Diff has its Comm, or there are only Diffs.
+    """
     matches = [_MODE_NAME.fullmatch(name.strip()) for name in names]
     labels = [(("D" if m[1] else "C"), m[2].lower()) if m else ("S", "") for m in matches]
     pairs = [label for kind, label in labels if kind == "D"]

@@ -19,7 +19,10 @@ _MARKERS = ("network data", "noise data", "end")
 
 @dataclass
 class Header:
-    """Filled in line by line. Keywords may also stand among or after the data."""
+    """A Touchstone file's option line, keywords and comments, filled in line by line.
+
+    Keywords may also stand among or after the data.
+    """
 
     named_ports: int | None = None  # from the file's suffix
     declared_ports: int | None = None
@@ -43,7 +46,7 @@ class Header:
         return self.declared_ports or self.named_ports
 
     def take(self, text: str, line: int) -> bool:
-        """Absorb a line's content if it is a declaration. False leaves it to the caller."""
+        """Record a line if it is an option line or belongs to a keyword; return whether it does."""
         keyword = _KEYWORD.fullmatch(text)
         name = " ".join(re.split(r"[\s_-]+", keyword[1].strip().lower())) if keyword else ""
         if self._open_keyword == "begin information":
@@ -125,12 +128,12 @@ class Header:
         return False
 
     def skip(self, text: str, line: int) -> None:
-        """Pass over text where data could stand. The first such line gets a warning."""
+        """Ignore a line of text where data could stand, with a warning for the first such line."""
         if not self.warnings:
             self.warnings.append(f"line {line} is not data and was skipped: {quoted(text)}")
 
     def settle_options(self) -> Options:
-        """The option line, once the whole file is read; the defaults if there is none."""
+        """The file's options, or Touchstone's defaults with a warning. Call it after all lines."""
         if self.options:
             return self.options
         if self._remark:
@@ -144,6 +147,7 @@ class Header:
 
 
 def check_ports(count: int, line: int | None = None) -> int:
+    """`count`, if it is a supported number of ports; otherwise InputError."""
     if not 1 <= count <= MAX_PORTS:
         raise InputError(
             f"{count} ports are outside the limit of 1 to {MAX_PORTS}. Export fewer lanes",
@@ -173,7 +177,10 @@ def _is_data(text: str, option_line_follows: bool) -> bool:
 
 
 def read_header(data: bytes, name: str) -> Header:
-    """Everything above the first line of data."""
+    """The options, keywords and comments above the first line of data, and where that line is.
+
+    `name` is the file's, whose suffix may give the number of ports.
+    """
     suffix = _SUFFIX.search(name)
     header = Header(named_ports=check_ports(int(suffix[1])) if suffix else None)
     header.data_offset = len(data)
@@ -201,5 +208,5 @@ def _first_option_line(data: bytes) -> int:
 
 
 def split_lines(data: bytes) -> list[bytes]:
-    """Lines, counted as `read_header` counts them."""
+    """The lines of `data`, split as `read_header` splits them, so that line numbers agree."""
     return data.replace(b"\r\r\n", b"\n").splitlines()

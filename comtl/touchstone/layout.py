@@ -12,11 +12,12 @@ _WORDS = {1: "one", 2: "two", 3: "three", 4: "four", 8: "eight"}
 
 
 def record_size(ports: int, matrix: str = "full") -> int:
+    """How many numbers one frequency's record holds, the frequency included."""
     return 1 + (2 * ports**2 if matrix == "full" else ports * (ports + 1))
 
 
 def is_sweep(column: Floats) -> bool:
-    """Whether `column` can be frequencies as they stand: from zero or more, rising."""
+    """Whether `column` could be a sweep's frequencies: not negative, and ascending."""
     if len(column) < 2:
         return bool(column[0] >= 0)
     return bool(column[0] >= 0 and column[-1] > column[0] and np.all(column[1:] >= column[:-1]))
@@ -37,7 +38,10 @@ def ports_by_stride(values: Floats, fewer_than: int) -> int | None:
 
 
 def ports_by_lines(counts: Integers) -> int | None:
-    """The port count that the lines' lengths show: only a record's first line has an odd one."""
+    """The port count that `counts`, the numbers on each line, imply; None if they imply none.
+
+    Only a record's first line holds an odd count, because of its frequency.
+    """
     starts = (np.cumsum(counts) - counts)[counts % 2 == 1]
     sizes = np.diff(starts, append=counts.sum())
     if not len(sizes) or np.mean(sizes == sizes[0]) < 0.9:
@@ -47,6 +51,7 @@ def ports_by_lines(counts: Integers) -> int | None:
 
 
 def wrong_port_count(found: int, expected: int, declared: bool) -> InputError:
+    """The error for data of `found` ports where the suffix or a keyword says `expected`."""
     has, claims = (_WORDS.get(ports, str(ports)) for ports in (found, expected))
     if declared:
         return InputError(f"{has}-port data where [Number of Ports] says {expected}. Correct it")
@@ -54,7 +59,7 @@ def wrong_port_count(found: int, expected: int, declared: bool) -> InputError:
 
 
 def check_records(values: Floats, counts: Integers, lines: Sequence[int], size: int) -> None:
-    """Refuse numbers that are no whole records, naming the line where they go wrong.
+    """Raise InputError, naming the line, unless `values` are whole records of `size` numbers.
 
     `counts` says how many numbers stand on each of `lines`. Any wrapping passes while the
     frequencies rise. They may step back only where every record starts on a line of its own.

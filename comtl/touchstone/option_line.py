@@ -50,7 +50,7 @@ def _words(text: str) -> list[str]:
 
 
 def is_prose(text: str) -> bool:
-    """Whether a line that starts with # is a remark, and no option line, whole or damaged."""
+    """Whether a line that starts with # is a remark, not an option line whole or damaged."""
     found = _words(text)
     named = [word for word in found if word[0].isalpha()]
     if not named:
@@ -61,6 +61,7 @@ def is_prose(text: str) -> bool:
 
 
 def parse_options(text: str, line: int) -> Options:
+    """The options on the option line `text`; InputError, naming `line`, if it makes no sense."""
     found = _words(text)
     if _TIME_UNITS.intersection(found) or found.count("s") > 1:
         raise InputError(

@@ -23,13 +23,16 @@ _NAME = re.compile(r"Port[\s_]*\[?\s*([0-9]{1,4})\s*\]?\s*(?:=|:+|_)\s*(.*)", re
 
 
 def port_names(comments: Sequence[str], ports: int) -> tuple[str, ...]:
-    """Each port's name, or empty text."""
+    """Each port's name from comments such as `Port[1] = NAME`; empty text where there is none."""
     names = {int(match[1]): match[2].strip() for match in map(_NAME.match, comments) if match}
     return tuple(names.get(port, "") for port in range(1, ports + 1))
 
 
 def read_port_impedances(data: bytes, ports: int, points: int) -> Complexes | None:
-    """The impedances, a row for each block; None if such comments are absent or only prose."""
+    """The references in ohm from HFSS's `Port Impedance` comments, as (1 or points, ports).
+
+    None if there are no such comments, or they are only prose.
+    """
     texts = [block.translate(_SEPARATORS).decode("latin-1") for block in _BLOCK.findall(data)]
     parsed = {text: _numbers(text) for text in set(texts)}  # most files repeat one block
     numeric = [parsed[text] for text in texts if parsed[text]]
@@ -47,7 +50,7 @@ def read_port_impedances(data: bytes, ports: int, points: int) -> Complexes | No
 
 
 def read_port_z(comments: Sequence[str], ports: int) -> Complexes | None:
-    """One row, from a comment such as `PortZ Port1:42.5+j0 Port2:50+j0`."""
+    """The references in ohm, (1, ports), from R&S's `PortZ Port1:42.5+j0 ...`; None without it."""
     text = " ".join(comment for comment in comments if comment.lower().startswith("portz"))
     found = {
         int(port): complex(to_float(real), to_float(imag or "0") * (-1 if sign == "-" else 1))

@@ -35,7 +35,7 @@ Lanes = Ports | Sequence[Ports]
 
 
 def parse_ports(value: object) -> PortOrder:
-    """`1,3,2,4`; or `D1,D2` or `1,2` for differential data."""
+    """The port order written as `1,3,2,4`, or as `D1,D2` or `1,2` for differential data."""
     if isinstance(value, PortOrder):
         return value
     words = _words(value)
@@ -52,7 +52,7 @@ def parse_ports(value: object) -> PortOrder:
 
 
 def parse_lanes(value: object) -> tuple[PortOrder, ...]:
-    """None, one port order, or a list of them."""
+    """One port order for each lane in `value`, which is None, one order, or a list of them."""
     if value is None:
         return ()
     if isinstance(value, list | tuple) and not all(isinstance(v, Real) for v in value):
@@ -61,7 +61,7 @@ def parse_lanes(value: object) -> tuple[PortOrder, ...]:
 
 
 def one_order(ports: Lanes) -> PortOrder | None:
-    """The order given, if any, where only one lane can be used."""
+    """The one port order in `ports`, or None; SettingError if there are several."""
     orders = parse_lanes(ports)
     if len(orders) > 1:
         raise SettingError(Phrase("only one lane can be used here. Give {--ports} once"))
@@ -89,11 +89,12 @@ Modes = str | Sequence[str] | Sequence[Mode] | None
 
 
 def modes_text(modes: Iterable[Mode]) -> str:
+    """The modes as text, such as `D1,D2,C1,C2`."""
     return ",".join(map(str, modes))
 
 
 def parse_modes(value: object) -> tuple[Mode, ...]:
-    """`D1,D2,C1,C2`: what each port of the file is, in the file's order."""
+    """Each port's mode, in the file's order, from text such as `D1,D2,C1,C2`."""
     words = _words(value)
     if all(re.fullmatch(r"[DCS][0-9]{1,4}", word) for word in words):
         modes = tuple(Mode(word[0], int(word[1:])) for word in words)

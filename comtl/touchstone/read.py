@@ -1,4 +1,4 @@
-"""The one way in for network data: decode and tidy, let scikit-rf read, then check.
+"""The one way in for network data: decode, parse, have scikit-rf interpret, then check.
 
 scikit-rf is shown only a canonical file, because it misreads or refuses many ordinary ones
 (docs/files.md). `skrf.Network(path)` is never called: it tries to unpickle the file first.
@@ -37,13 +37,14 @@ if TYPE_CHECKING:
 
 
 def load_reader() -> Any:
-    """scikit-rf's reader. It is slow to import, so that waits until a file is read."""
+    """scikit-rf's Touchstone class. It is slow to import, so that waits until a file is read."""
     from skrf.io.touchstone import Touchstone
 
     return Touchstone
 
 
 def read_touchstone(path: str | os.PathLike[str]) -> Sweep:
+    """The checked S-parameters of a Touchstone file, which may be gzipped or in a zip archive."""
     return parse_touchstone(expanded(read_bytes(path), MAX_FILE_BYTES), plain_name(path).name)
 
 
@@ -85,7 +86,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
 
 
 def from_network(network: "Network") -> Sweep:
-    """A `skrf.Network`, under the rules for the file that it could have come from."""
+    """The S-parameters of a `skrf.Network`, checked and interpreted as a file's would be."""
     s = np.ascontiguousarray(network.s, dtype=complex)
     z0 = np.array(network.z0, dtype=complex)
     ports = check_ports(s.shape[-1])
@@ -143,7 +144,10 @@ def _check_declarations(records: Records, header: Header, options: Options) -> N
 def _references(
     data: bytes, records: Records, header: Header, options: Options, modes: tuple[Mode, ...]
 ) -> tuple[Complexes, bool]:
-    """The references, in one row or a row for each frequency, and whether they are literal."""
+    """The reference impedances in ohm, (1 or frequencies, ports), and whether they are literal.
+
+    A literal reference is the port's own. Otherwise it is a nominal R, which may be per leg.
+    """
     ports = records.ports
     given = options.resistance if header.reference is None else header.reference
     if len(given) not in (1, ports):
@@ -172,6 +176,7 @@ def _references(
 
 
 def _modal_reference(mode: Mode, per_leg: Complexes) -> complex:
+    """A mixed-mode port's reference in ohm, from those of the single-ended ports, `per_leg`."""
     legs = {complex(per_leg[leg - 1]) for leg in mode.legs}
     if len(legs) > 1:
         raise InputError(
@@ -184,7 +189,11 @@ def _modal_reference(mode: Mode, per_leg: Complexes) -> complex:
 def _interpret(
     records: Records, header: Header, options: Options, reference: Floats
 ) -> tuple[Floats, Complexes]:
-    """Frequencies in Hz and S. In bulk, scikit-rf reads the header, and we follow its reading."""
+    """The frequencies in Hz, and S as (frequencies, ports, ports).
+
+    On the careful path scikit-rf reads every record, under a rewritten header. On the fast path it
+    reads that header and the first record, and its arithmetic is repeated here on the whole table.
+    """
     table, ports = records.table, records.ports
     # A triangle has no order, and scikit-rf leaves half of one in 21_12 order uninitialised.
     order = (header.two_port_order or "21_12") if header.matrix == "full" else "12_21"
@@ -216,6 +225,7 @@ def _interpret(
 
 
 def _square(entries: Complexes, ports: int, matrix: str) -> Complexes:
+    """Full matrices, (frequencies, ports, ports), from rows that hold a matrix or a triangle."""
     if matrix == "full":
         return entries.reshape(-1, ports, ports)
     rows, columns = (np.triu_indices if matrix == "upper" else np.tril_indices)(ports)
@@ -225,6 +235,7 @@ def _square(entries: Complexes, ports: int, matrix: str) -> Complexes:
 
 
 def _to_complex(pairs: Floats, form: str) -> Complexes:
+    """Complex values from columns of RI, MA or DB pairs, whose angles are in degrees."""
     if form == "ri":
         return np.ascontiguousarray(pairs).view(complex)
     magnitude = 10 ** (pairs[:, ::2] / 20.0) if form == "db" else pairs[:, ::2]
@@ -237,7 +248,10 @@ def _to_complex(pairs: Floats, form: str) -> Complexes:
 
 
 def _cut_in_last_number(data: bytes) -> list[str]:
-    """A file that ends inside its last number still has whole records; only its length tells."""
+    """A warning, in a list, if the file's last number is so short that it may be cut off.
+
+    Such a file still has whole records, so nothing else would show it.
+    """
     *above, last = data[-8192:].splitlines()
     if not data[-1:].isdigit() or b"!" in last:
         return []

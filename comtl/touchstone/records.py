@@ -1,4 +1,4 @@
-"""The careful way through a file's data: line by line, so that every refusal names its line."""
+"""The careful path: a file's data read line by line, so that every refusal names its line."""
 
 import re
 from array import array
@@ -29,7 +29,7 @@ class Records:
     texts: list[str] | None = None  # the tidied lines; None if the numbers were read in bulk
 
     def record_lines(self) -> Iterator[str]:
-        """One line for each record. Of a file read in bulk, only the first record."""
+        """Each record as one line of text for scikit-rf; only the first if read in bulk."""
         if self.texts is None:
             yield " ".join(map(repr, self.table[0].tolist())) + "\n"
             return
@@ -39,6 +39,7 @@ class Records:
 
 
 def read_records(data: bytes, header: Header) -> Records:
+    """The file's records, read line by line; InputError names the line of any fault."""
     texts, lines = _data_lines(data, header)
     if not texts:
         raise InputError("no data: the file holds no numbers. Export or copy it again")
@@ -76,7 +77,10 @@ def _data_lines(data: bytes, header: Header) -> tuple[list[str], list[int]]:
 
 
 def _with_decimal_points(texts: list[str]) -> list[str]:
-    """A file has one decimal mark: where points are in use, commas separate numbers."""
+    """The lines with decimal points, E exponents and no commas.
+
+    A file has one decimal mark: where points are in use, commas separate numbers.
+    """
     comma = " " if sum("." in text for text in texts) > len(texts) / 100 else "."
     return [
         _FORTRAN_EXPONENT.sub("e", text) if "d" in text or "D" in text else text
@@ -117,7 +121,10 @@ def _guess_ports(values: Floats, counts: Integers) -> int:
 
 
 def _lines_before_noise(values: Floats, counts: Integers, size: int) -> int:
-    """Version 1 appends noise data unannounced: lines of five numbers, after a whole record."""
+    """The number of lines of network data, before any noise parameters of a version 1 two-port.
+
+    No keyword announces those: they are lines of five numbers, after a whole record.
+    """
     ends = np.cumsum(counts)
     first_of_run = int(np.flatnonzero(counts != _NOISE_COLUMNS).max(initial=-1)) + 1
     if first_of_run in (0, len(counts)) or ends[first_of_run - 1] % size:
@@ -141,6 +148,7 @@ def _check_port_count(values: Floats, counts: Integers, ports: int, header: Head
 
 
 def check_finite(table: Floats, counts: Integers, lines: Sequence[int], header: Header) -> None:
+    """Raise InputError, naming the line, at a NaN or an infinity other than -inf dB."""
     bad = ~np.isfinite(table)
     if header.options and header.options.form == "db":
         bad[:, 1::2] &= table[:, 1::2] != -np.inf  # how some writers spell a magnitude of zero

@@ -35,6 +35,7 @@ class Sweep:
 
 
 def check_references(z0: Complexes, line: int | None = None) -> None:
+    """Raise InputError unless every reference impedance, in ohm, is positive and plausible."""
     low, high = _REFERENCE_RANGE_OHM
     bad = ~((z0.real >= low) & (np.abs(z0) <= high))
     if bad.any():

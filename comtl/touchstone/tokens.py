@@ -20,7 +20,7 @@ _TYPOGRAPHY = str.maketrans(
 
 
 def split_line(raw: bytes) -> tuple[str, str | None]:
-    """A line's content, tidied, and its comment if it has one."""
+    """A line's content, without quotes and typographic signs, and its comment or None."""
     content, mark, comment = raw.partition(b"!")
     text = to_text(content).translate(_TYPOGRAPHY).strip().rstrip(", \t")
     return text, to_text(comment).strip().rstrip('",; \t') if mark else None
@@ -31,7 +31,7 @@ def is_number(word: str) -> bool:
 
 
 def to_float(word: str) -> float:
-    """A word that `is_number`, with a decimal comma or a Fortran exponent if need be."""
+    """The value of a numeric word, which may have a decimal comma or a Fortran exponent."""
     return float(word.lower().replace(",", ".").replace("d", "e"))
 
 

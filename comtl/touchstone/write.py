@@ -17,7 +17,10 @@ _FOUR_PORT = "Single-ended four-port; through paths 1->2 and 3->4 (port order 1,
 def touchstone_lines(
     f_ghz: Floats, s: Complexes, r0_ohm: float, comments: Iterable[str]
 ) -> Iterator[str]:
-    """The lines for Sdd of shape (F, 2, 2), or a lane (F, 4, 4) as in+, in-, out+, out-."""
+    """The lines of a Touchstone file for Sdd, (n, 2, 2), or a single-ended lane, (n, 4, 4).
+
+    A lane's ports are in+, in-, out+, out-. `r0_ohm` is the reference of one leg.
+    """
     if s.shape[-1] == 2:
         kind, resistance, rows = DIFFERENTIAL_REFERENCE, 2 * r0_ohm, 1
         s = s.mT
