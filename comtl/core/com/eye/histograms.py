@@ -1,15 +1,14 @@
 """Where each symbol's histogram reaches DER_0.
 
 At offset t, symbol l has the noise D_t shifted up by k_l(t) bins, and its histogram is the sum of
-those over the window, with the weights w(t). A shift by k multiplies the transform
-by exp(-j*o*k), so the histogram's transform is
+those over the window, with the weights w(t). A shift by k multiplies the transform by exp(-j*o*k),
+so the histogram's transform is
 
     Z_l(o) = sum over t of w(t) * T_t(o) * exp(-j*o*k_l(t))
 
-and its CDF at bin b is that of `characteristic_function`, with
-Im(Z*exp(j*o*(b + 1/2))) for T*sin(...), and
-with b less the mean shift in the term that grows with b. Any bin that this leaves in doubt is
-worked out by convolution.
+and its CDF at bin b is that of `characteristic_function`, with Im(Z*exp(j*o*(b + 1/2))) for
+T*sin(...), and with b less the mean shift in the term that grows with b. Any bin that this leaves
+in doubt is worked out by convolution.
 """
 
 import math
