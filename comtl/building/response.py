@@ -97,6 +97,7 @@ class Response:
             warnings=self.warnings,
             notices=self.notices,
             provenance=(*self.provenance, f"Length {self.length_mm.item():.15g} mm"),
+            _computed=True,
         )
 
     def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from comtl.channels import roles, selection
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, rechecked
 from comtl.channels.matrix import Matrix, at_reference, repairs
 from comtl.channels.reading import Source, as_channel, read_sweep, renormalised, source_name
 from comtl.channels.sets import Victim
@@ -29,7 +29,7 @@ def read_ends(
 ) -> Sequence[Victim | InputError]:
     """`legs`: a two-port is the legs of one port. None says the same, but lets other files pass."""
     if isinstance(source, Channel) and not legs:
-        return [Victim(renormalised(source, R0_OHM))]
+        return [Victim(renormalised(rechecked(source), R0_OHM))]
     with naming_file(name := source_name(source)):
         sweep = None if isinstance(source, Channel) else read_sweep(source)
         is_pair = sweep is not None and sweep.ports == 2 and not sweep.modes

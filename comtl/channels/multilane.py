@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from comtl.channels import selection
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, rechecked
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.channels.reading import (
     Source,
@@ -51,7 +51,7 @@ def _own_victims(
 ) -> Sequence[Victim | InputError]:
     """`orders` picks the victims. The lanes in `reverse`, counted from 1, run the other way."""
     if isinstance(source, Channel):
-        return [Victim(renormalised(source, r0_ohm))]
+        return [Victim(renormalised(rechecked(source), r0_ohm))]
     with naming_file(name := source_name(source)):
         sweep = read_sweep(source)
         # A path is cut out at the file's own reference, as it is when the file is split.

@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from comtl import units
 from comtl.channels import roles, selection
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, derived, rechecked
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.core.arrays import Floats
@@ -45,7 +44,7 @@ def read_lanes(
 ) -> list[Channel | InputError]:
     """Every through lane, or those that `ports` picks; an error stands for each that is bad."""
     if isinstance(source, Channel):
-        return [renormalised(source, r0_ohm)]
+        return [renormalised(rechecked(source), r0_ohm)]
     orders = parse_lanes(ports)
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
@@ -69,7 +68,7 @@ def read_aggressors(
 ) -> list[Channel | InputError]:
     """A file's crosstalk paths in these port orders; an error stands for each that is bad."""
     if isinstance(source, Channel):
-        return [renormalised(source, r0_ohm)]
+        return [renormalised(rechecked(source), r0_ohm)]
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
         if whole:
@@ -144,6 +143,7 @@ def as_channel(
         _false_reflections=matrix.sweep.false_reflections,
         _unmeasured=lane.unmeasured,
         _as_read=lane.as_read,
+        _computed=True,
     )
 
 
@@ -164,9 +164,9 @@ def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:
     if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
         return channel
-    channel = replace(channel, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
+    channel = derived(channel, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
     if channel.single_ended is None:
         sdd = renormalise(channel.sdd, 2 * channel.r0_ohm, 2 * r0_ohm)
-        return replace(channel, sdd=sdd, r0_ohm=r0_ohm)
+        return derived(channel, sdd=sdd, r0_ohm=r0_ohm)
     lane = renormalise(channel.single_ended, channel.r0_ohm, r0_ohm)
-    return replace(channel, sdd=differential(lane), single_ended=lane, r0_ohm=r0_ohm)
+    return derived(channel, sdd=differential(lane), single_ended=lane, r0_ohm=r0_ohm)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.reading import renormalised
 from comtl.channels.sets import Victim
@@ -35,6 +35,6 @@ def _advanced(channel: Channel, skews_ps: tuple[float, ...]) -> Channel:
     lane = renormalised(channel, 50.0)
     turns = np.exp(2j * np.pi * np.outer(lane.f_ghz, skews_ps) / 1e3)
     s = np.asarray(lane.single_ended) * turns[:, :, None] * turns[:, None, :]
-    lane = replace(lane, sdd=differential(s), single_ended=s)
-    lane = replace(lane, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
+    lane = derived(lane, sdd=differential(s), single_ended=s)
+    lane = derived(lane, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
     return renormalised(lane, channel.r0_ohm)

@@ -44,6 +44,8 @@ def needs(**asked):
 
 
 def evidence(f=F, sdd=None, *, others=(), legs=None, one_end=None, accept=(), **asked):
+    if legs is not None:
+        sdd = (MODES @ legs @ MODES.T)[:, :2, :2]
     lane = channel(f, made(f) if sdd is None else sdd, legs=legs, _as_read=legs)
     victim = Victim(lane, tuple(("fext", one) for one in others), one_end=one_end)
     return Evidence(victim, [needs(**asked)], accept)

@@ -12,7 +12,7 @@ from comtl import units
 from comtl.building.cascade.doubts import of_parts, of_result
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part, shared_grid
-from comtl.channels.channel import Channel, with_notices
+from comtl.channels.channel import Channel, derived, with_notices
 from comtl.channels.reading import Source, as_sources, only_lane, read_lanes
 from comtl.core import joining
 from comtl.core.arrays import Complexes, Floats
@@ -89,12 +89,13 @@ def cascade(
         _parts=tuple(chain),
         provenance=("A cascade", *(part.story for part in chain)),
         _false_reflections=lack_reflections(found),
+        _computed=True,
     )
     found += of_result(result, chain)
     notices = apply_accept(result.name, found, parse_causes(accept), strict=strict)
     doubts = texts((notice for notice in notices if notice.effect != "note"), "command")
     provenance = (*result.provenance, *(f"Warning: {text}" for text in doubts))
-    result = replace(result, accepted=accepted_causes(notices), provenance=provenance)
+    result = derived(result, accepted=accepted_causes(notices), provenance=provenance)
     return with_notices(result, notices)
 
 
