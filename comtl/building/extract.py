@@ -9,6 +9,10 @@ import numpy as np
 
 from comtl import units
 from comtl.channels.channel import Channel
+from comtl.channels.notebook import (
+    Figure,
+    as_figure,
+)
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
 from comtl.core import coupon, linefit
@@ -17,6 +21,7 @@ from comtl.core.band import MIN_POINTS, require_points
 from comtl.display.plots import Panel, Trace
 from comtl.display.tables import Block, Column, Row, Table
 from comtl.errors import InputError, SettingError, naming_file
+from comtl.files.csv_file import finite
 from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_causes, texts
 from comtl.phrases import Phrase
 from comtl.phy.models import LineModel, check_band
@@ -27,11 +32,36 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Extraction:
-    """A fitted model, and how well it describes `measured`.
+    """A line model that `extract` fitted to coupons, and how well it fits them.
 
-    For one coupon `measured` is its Sdd21; for two, exp(-gamma*z) of their difference in length.
+    Attributes
+    ----------
+    model : LineModel
+        The fit: gamma0 in 1/mm, a1 in sqrt(ns)/mm, a2 and tau in ns/mm, and zc in ohms.
+    uncertainty : mapping of str to float or None
+        One standard deviation of each parameter, in its unit; None if it was fixed or estimated.
+    rms_error_db : float
+        The RMS difference in loss between `measured` and `modelled`, in dB.
+    rms_error_deg : float
+        The RMS difference in phase, in degrees.
+    files : tuple of str
+        Each coupon's name.
+    ports : tuple of str
+        Each coupon's port order.
+    lengths_mm : tuple of float
+        Each coupon's length in mm.
+    warnings : tuple of str
+        What to know about the data, as one line of text each.
+    notices : tuple of Notice
+        The warnings as values, each with its cause and remedy.
+    f_ghz : ndarray, shape (F,)
+        The frequencies that were fitted, in GHz.
+    measured : complex ndarray, shape (F,)
+        For one coupon, its linear Sdd21; for two, exp(-gamma*z) of their difference in length.
+    modelled : complex ndarray, shape (F,)
+        What the model gives for `measured`.
     """
 
     model: LineModel
@@ -47,8 +77,50 @@ class Extraction:
     modelled: Complexes = field(repr=False)
     notices: tuple[Notice, ...] = field(default=(), repr=False)
 
+    def __repr__(self) -> str:
+        files = " and ".join(repr(os.path.basename(file)) for file in self.files)
+        facts = [f"{name} {getattr(self.model, name):.4g}" for name in ("a1", "a2", "tau", "zc")]
+        facts.append(f"RMS error {self.rms_error_db:.2g} dB")
+        if self.warnings:
+            facts.append(counted(len(self.warnings), "warning"))
+        return f"<Extraction {files}: {', '.join(facts)}>"
+
+    def to_dict(self) -> dict[str, object]:
+        """Return the fit as its row of `comtl extract --format json`.
+
+        Returns
+        -------
+        dict
+            Plain values, with None for any that is missing or not finite. A key ending in `_std`
+            is a parameter's uncertainty. As in the JSON, warnings name flags and not arguments.
+        """
+        return {key: finite(value) for key, value in row(self).items()}
+
+    def plot(self) -> Figure:
+        """Plot the measured and modelled loss, and the fit's errors. This needs matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Loss in dB, and errors in dB and degrees, against frequency in GHz.
+        """
+        return as_figure(f"Line {self.model.origin}", curves(self))
+
     def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write the model as the TOML file that `tline` and `--model` accept."""
+        """Save the fitted model as the TOML file that `tline` and `--model` accept.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write, ending in .toml.
+        force : bool, default False
+            Whether to replace a file that exists.
+
+        Raises
+        ------
+        ComtlError
+            If the file exists or cannot be written, or its suffix does not suit the data.
+        """
         write_model(Path(path), self.model, force=force)
 
 
@@ -67,9 +139,40 @@ def extract(
     strict: bool = False,
     accept: Accept = (),
 ) -> Extraction:
-    """Fit a1, a2, tau and Zc, and gamma0 if asked, to a coupon of known length.
+    """Fit the line model of IEEE 802.3 93A.1.2.3 to one or two coupons of known length.
 
-    With a `second` coupon of another length the launches cancel, and Zc is only an estimate.
+    This is the inverse of `tline`. It fits a1, a2, tau and Zc. With a second coupon of another
+    length the launches cancel, and Zc is only an estimate.
+
+    Parameters
+    ----------
+    source : str, path-like, skrf.Network or Channel
+        The measured coupon.
+    length_mm : float
+        Its length in mm.
+    second : str, path-like, skrf.Network or Channel, optional
+        A coupon with the same line and launches, measured at the same frequencies.
+    second_length_mm : float, optional
+        The second coupon's length in mm.
+    fit_gamma0 : bool, default False
+        Whether to fit the loss at DC too. Otherwise gamma0 is 0.
+    fmin_ghz, fmax_ghz : float, optional
+        The band to fit, in GHz. By default, all the data above DC.
+    ports : str or sequence of int, optional
+        The lane's ports as in+, in-, out+, out-, such as "1,3,2,4". By default they are detected.
+    modes : str or sequence of str, optional
+        Each port's mode, such as "D1,D2,C1,C2", for mixed-mode data that does not declare them.
+    r0_ohm : float, default 50
+        The result's reference impedance on each leg, in ohms.
+    strict : bool, default False
+        Whether doubtful data raises an InputError, and not only a warning.
+    accept : str or iterable of str, optional
+        Causes of doubt to waive, such as "passivity".
+
+    Returns
+    -------
+    Extraction
+        The model, its uncertainty and the errors of the fit.
     """
     if (second is None) != (second_length_mm is None):
         raise SettingError(

@@ -21,9 +21,23 @@ def package(
     length_mm: ArrayLike | None = None,
     direction: Literal["tx", "rx"] = "tx",
 ) -> Response:
-    """A device package: port 1 is the die for "tx" and the board for "rx".
+    """Compute the S-parameters of a device package (IEEE 802.3 93A.1.2).
 
-    `length_mm` sets the first line segment; by default it is the model's longer case.
+    Parameters
+    ----------
+    model : str or PackageModel
+        A name in `PACKAGES`, or a model.
+    f_ghz : float or array_like
+        The frequencies in GHz, as one number or a flat list.
+    length_mm : float or array_like, optional
+        The lengths of the first line segment, in mm. By default, the model's longer case.
+    direction : {"tx", "rx"}, default "tx"
+        Port 1 is the die for "tx", and the board for "rx".
+
+    Returns
+    -------
+    Response
+        The S-parameters, losses and group delay.
     """
     chosen = find_package(model)
     if direction not in ("tx", "rx"):

@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comtl import units
-from comtl.channels.channel import Channel, sdd_columns
+from comtl.channels.channel import DEEPEST_PLOTTED_DB, Channel, sdd_columns
+from comtl.channels.notebook import (
+    DataFrame,
+    Figure,
+    Network,
+    as_dataframe,
+    as_figure,
+    span_text,
+)
 from comtl.core import parts
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, loss_db
 from comtl.display.plots import Panel, Trace
@@ -32,14 +40,41 @@ COLUMNS = (
     Column("rl_db", "Return loss", "dB", ".3f"),
     Column("group_delay_ps", "Group delay", "ps", "z.3f"),
 )
-_DEEPEST_DB = 80.0
 
 Builder = Callable[[Floats, Floats], parts.Part]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Response:
-    """A line or package. Curves have the shape of `length_mm`, then an axis for `f_ghz`."""
+    """The S-parameters of a modelled line or package, from `tline` or `package`.
+
+    Each curve has the shape of `length_mm`, written "..." below, and then an axis for frequency.
+
+    Attributes
+    ----------
+    name : str
+        The model's name.
+    length_mm : ndarray, shape (...)
+        The lengths in mm. For a package, those of its first line segment.
+    f_ghz : ndarray, shape (F,)
+        The frequencies in GHz, in the order given.
+    r0_ohm : float
+        The reference impedance of each leg, in ohms.
+    provenance : tuple of str
+        The model's values and origin. `write` puts these lines into the Touchstone comments.
+    warnings : tuple of str
+        What to know about the data, as one line of text each.
+    notices : tuple of Notice
+        The warnings as values, each with its cause and remedy.
+    sdd : complex ndarray, shape (..., F, 2, 2)
+        Linear differential S-parameters, referenced to 2 * `r0_ohm`.
+    il_db : ndarray, shape (..., F)
+        Insertion loss in dB, positive for a loss.
+    rl_db : ndarray, shape (..., F)
+        Return loss at port 1 in dB; infinite where the match is perfect.
+    group_delay_ps : ndarray, shape (..., F)
+        Group delay in ps; NaN at DC.
+    """
 
     name: str
     length_mm: Floats
@@ -49,6 +84,10 @@ class Response:
     provenance: tuple[str, ...]
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     _build: Builder = field(repr=False)
+
+    def __repr__(self) -> str:
+        lengths = span_text(self.length_mm, "lengths", "mm")
+        return f"<Response {self.name!r}: {lengths}, {span_text(self.f_ghz, 'points', 'GHz')}>"
 
     @cached_property
     def _part(self) -> parts.Part:
@@ -64,22 +103,34 @@ class Response:
 
     @property
     def il_db(self) -> Floats:
+        """Differential insertion loss in dB, positive for a loss."""
         return loss_db(self.sdd[..., 1, 0])
 
     @property
     def rl_db(self) -> Floats:
-        """Return loss at port 1; infinite where the match is perfect."""
+        """Return loss at port 1 in dB; infinite where the match is perfect."""
         return loss_db(self.sdd[..., 0, 0])
 
     @property
     def group_delay_ps(self) -> Floats:
-        """NaN at DC, where the model's delay has no limit."""
+        """Group delay of Sdd21 in ps; NaN at DC, where the model's delay is unbounded."""
         half_step = 1e-6 * self.f_ghz
         below, above = self._at(self.f_ghz - half_step), self._at(self.f_ghz + half_step)
         return parts.group_delay_ps(below, above, 2 * half_step)
 
     def channel(self) -> Channel:
-        """This response, which must be of one length, as a source for `ild` or `pcb_path`."""
+        """Convert a response of one length to a Channel, for `ild`, `com` or `cascade`.
+
+        Returns
+        -------
+        Channel
+            The four-port, with its frequencies sorted and distinct.
+
+        Raises
+        ------
+        SettingError
+            If the response has several lengths.
+        """
         if self.length_mm.size != 1:
             raise SettingError(
                 f"a Touchstone file or channel holds one length, not {self.length_mm.size}. "
@@ -100,8 +151,61 @@ class Response:
             _computed=True,
         )
 
+    def to_network(self) -> Network:
+        """Convert a response of one length to a scikit-rf network.
+
+        Returns
+        -------
+        skrf.Network
+            A single-ended four-port at `r0_ohm`, whose through paths are 1->2 and 3->4.
+        """
+        return self.channel().to_network()
+
+    def to_dataframe(self) -> DataFrame:
+        """Tabulate the response as its .csv file does, with a row for each length and frequency.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `model`, `length_mm` in mm, `f_ghz` in GHz, `il_db` and `rl_db` in dB,
+            `group_delay_ps` in ps, then `sdd11_re`, `sdd11_im` and so on.
+        """
+        lengths_mm, f_ghz = np.broadcast_arrays(self.length_mm[..., None], self.f_ghz)
+        arrays = {
+            "length_mm": lengths_mm,
+            "f_ghz": f_ghz,
+            "il_db": self.il_db,
+            "rl_db": self.rl_db,
+            "group_delay_ps": self.group_delay_ps,
+            **sdd_columns(self.sdd),
+        }
+        return as_dataframe({"model": self.name, **{key: a.ravel() for key, a in arrays.items()}})
+
+    def plot(self) -> Figure:
+        """Plot insertion and return loss, with a curve for each length. This needs matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Losses in dB against frequency in GHz. A notebook shows it; `savefig` saves it.
+        """
+        return as_figure(self.name, curves(self))
+
     def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write one length as .s2p or .s4p, or any number of them as .csv."""
+        """Save the response as a Touchstone or CSV file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Ends in .s2p or .s4p for one length, or in .csv for any number of lengths.
+        force : bool, default False
+            Whether to replace a file that exists.
+
+        Raises
+        ------
+        ComtlError
+            If the file exists or cannot be written, or its suffix does not suit the data.
+        """
         if Path(path).suffix.lower() != ".csv":
             return self.channel().write(path, force=force)
         entries = sdd_columns(self.sdd)
@@ -131,8 +235,8 @@ def rows(response: Response) -> Iterator[Row]:
 def curves(response: Response) -> list[Panel]:
     losses = {
         ("insertion_loss", "Insertion loss"): response.il_db,
-        ("return_loss", f"Return loss, up to {_DEEPEST_DB:g}"): np.minimum(
-            response.rl_db, _DEEPEST_DB
+        ("return_loss", f"Return loss, up to {DEEPEST_PLOTTED_DB:g}"): np.minimum(
+            response.rl_db, DEEPEST_PLOTTED_DB
         ),
     }
     return [

@@ -14,9 +14,21 @@ from comtl.settings.model_file import resolve_model
 
 
 def tline(model: str | os.PathLike[str] | Line, length_mm: ArrayLike, f_ghz: ArrayLike) -> Response:
-    """The line of 93A.1.2.3 for each length and frequency.
+    """Compute the transmission line of IEEE 802.3 93A.1.2.3 at each length and frequency.
 
-    `model` is a preset's name, a model, or a TOML file that `extract` wrote.
+    Parameters
+    ----------
+    model : str, path-like or line model
+        A name in `MODELS`, a model such as a `LineModel`, or a TOML file that `extract` wrote.
+    length_mm : float or array_like
+        The lengths in mm, of any shape.
+    f_ghz : float or array_like
+        The frequencies in GHz, as one number or a flat list.
+
+    Returns
+    -------
+    Response
+        The S-parameters, losses and group delay.
     """
     chosen = resolve_model(model)
     response = respond(chosen.name, chosen, length_mm, f_ghz, partial(parts.bare_line, chosen))
@@ -27,9 +39,27 @@ def tline(model: str | os.PathLike[str] | Line, length_mm: ArrayLike, f_ghz: Arr
 def lengths_for_loss(
     model: str | os.PathLike[str] | Line, loss_db: float, f_ghz: float
 ) -> tuple[float, ...]:
-    """Every length in mm that loses `loss_db` at `f_ghz`, shortest first.
+    """Find the lengths at which a line has a given insertion loss.
 
-    Mismatch ripple can give several. A section model gives its nearest whole length.
+    Parameters
+    ----------
+    model : str, path-like or line model
+        A name in `MODELS`, a model such as a `LineModel`, or a TOML file that `extract` wrote.
+    loss_db : float
+        The insertion loss in dB, positive.
+    f_ghz : float
+        The frequency of that loss, in GHz.
+
+    Returns
+    -------
+    tuple of float
+        The lengths in mm, shortest first. Mismatch ripple can give several. A section model gives
+        its nearest whole number of sections.
+
+    Raises
+    ------
+    SettingError
+        If no plausible length has that loss.
     """
     chosen = resolve_model(model)
     found = line.lengths_for_loss(chosen, units.LOSS.check(loss_db), units.FREQUENCY.check(f_ghz))

@@ -10,21 +10,69 @@ import numpy as np
 
 from comtl import __version__
 from comtl.channels import validation
+from comtl.channels.notebook import (
+    DataFrame,
+    Figure,
+    Network,
+    as_dataframe,
+    as_figure,
+    as_network,
+    span_text,
+)
 from comtl.core.arrays import Complexes, Flags, Floats, loss_db
+from comtl.display.plots import Panel, Trace
 from comtl.errors import OutputError, naming_file
 from comtl.files.csv_file import number_lines
 from comtl.files.output import require_suffix, write_text
 from comtl.notices import Notice, doubt, texts
+from comtl.text import counted
 from comtl.touchstone.write import NO_REFLECTIONS, touchstone_lines
 
 OUTPUT_SUFFIXES = (".s2p", ".s4p", ".csv")
+DEEPEST_PLOTTED_DB = 80.0  # a perfect match has infinite return loss
 # Removing a lossy fixture can give values beyond a file's limit, but none whose square overflows.
 _LARGEST_COMPUTED_S = 1e100
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Channel:
-    """A lane referenced to `r0_ohm` on each leg, with frequencies ascending."""
+    """One differential lane over frequency, which any function takes in place of a file.
+
+    Get one from `read_channel`, or make one from arrays or lists by keyword. The arrays are checked
+    as a file's are: when the channel is made, and again when it is analysed or written.
+
+    Attributes
+    ----------
+    name : str
+        The file's name, or any label. Results and messages show it.
+    f_ghz : ndarray, shape (F,)
+        Frequencies in GHz, ascending and distinct.
+    sdd : complex ndarray, shape (F, 2, 2)
+        Linear differential S-parameters, referenced to 2 * `r0_ohm`. Sdd21 is `sdd[:, 1, 0]`.
+    single_ended : complex ndarray, shape (F, 4, 4), or None
+        Linear S-parameters with the ports in+, in-, out+, out-, whose differential part is `sdd`.
+        None if the data is differential only.
+    r0_ohm : float
+        The reference impedance of each leg, in ohms.
+    ports : str
+        The lane's ports in its source, as `ports=` takes them, such as "1,3,2,4".
+    provenance : tuple of str
+        How the lane was made. `write` puts these lines into the Touchstone comments.
+    warnings : tuple of str
+        What to know about the data, as one line of text each.
+    notices : tuple of Notice
+        The warnings as values, each with its cause and remedy.
+    il_db : ndarray, shape (F,)
+        Differential insertion loss in dB, positive for a loss.
+    rl_db : ndarray, shape (F,)
+        Differential return loss at the worse end, in dB.
+
+    Raises
+    ------
+    InputError
+        If an array has the wrong shape or a value that is not finite, the frequencies or the
+        reference are implausible, or `sdd` and `single_ended` disagree.
+    """
 
     name: str
     f_ghz: Floats
@@ -64,36 +112,99 @@ class Channel:
                 self.f_ghz, self.sdd, self.single_ended, largest=validation.LARGEST_S
             )
 
+    def __repr__(self) -> str:
+        facts = [
+            span_text(self.f_ghz, "points", "GHz"),
+            "differential only" if self.single_ended is None else "four-port",
+            f"R0 {self.r0_ohm:g} ohm",
+        ]
+        if self.warnings:
+            facts.append(counted(len(self.warnings), "warning"))
+        return f"<{type(self).__name__} {self.name!r}: {', '.join(facts)}>"
+
     @property
     def il_db(self) -> Floats:
-        """Differential insertion loss, positive."""
+        """Differential insertion loss in dB at each frequency, positive for a loss."""
         return loss_db(self.sdd[:, 1, 0])
 
     @property
     def rl_db(self) -> Floats:
-        """Differential return loss at the worse end, positive."""
+        """Differential return loss in dB at each frequency, at the worse of the two ends."""
         return loss_db(np.maximum(np.abs(self.sdd[:, 0, 0]), np.abs(self.sdd[:, 1, 1])))
 
+    def to_network(self) -> Network:
+        """Convert the lane to a scikit-rf network, laid out as `write` would save it.
+
+        Returns
+        -------
+        skrf.Network
+            A copy of the data. With `single_ended`, it is a four-port at `r0_ohm` whose through
+            paths are 1->2 and 3->4 (ports="1,3,2,4"). Otherwise it is Sdd at 2 * `r0_ohm`.
+        """
+        rechecked(self)
+        s = self.sdd if self.single_ended is None else self.single_ended
+        return as_network(self.name, self.f_ghz, s, self.r0_ohm, self._comments())
+
+    def to_dataframe(self) -> DataFrame:
+        """Tabulate the lane, with a row for each frequency and the columns of its .csv file.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `f_ghz` in GHz, `il_db` and `rl_db` in dB, then `sdd11_re`, `sdd11_im` and so on.
+            The column `rl_db` is that of end 1; the attribute `rl_db` is that of the worse end.
+        """
+        return as_dataframe(self._columns())
+
+    def plot(self) -> Figure:
+        """Plot the insertion loss, and the return loss at each end. This needs matplotlib.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Losses in dB against frequency in GHz. A notebook shows it; `savefig` saves it.
+        """
+        return as_figure(self.name, loss_panels(self))
+
     def write(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write a .s2p, .s4p or .csv file. One that exists is replaced only with `force`."""
+        """Save the lane as a Touchstone or CSV file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Ends in .s2p for Sdd, .s4p for single-ended data (ports 1,3,2,4), or .csv.
+        force : bool, default False
+            Whether to replace a file that exists.
+
+        Raises
+        ------
+        ComtlError
+            If the file exists or cannot be written, or its suffix does not suit the data.
+        """
         target = Path(path)
         write_text(target, rechecked(self)._lines(target), force=force)
 
     def _lines(self, path: Path) -> Iterator[str]:
         suffix = require_suffix(path, OUTPUT_SUFFIXES)
         if suffix == ".csv":
-            losses = {"il_db": self.il_db, "rl_db": loss_db(self.sdd[:, 0, 0])}
-            return number_lines({"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)})
+            return number_lines(self._columns())
         s = self.sdd if suffix == ".s2p" else self.single_ended
         if s is None:
             raise OutputError(
                 f"{path}: {self.name} has no common mode, so it cannot be a four-port. "
                 "Write .s2p or .csv"
             )
+        return touchstone_lines(self.f_ghz, s, self.r0_ohm, self._comments())
+
+    def _columns(self) -> dict[str, Floats]:
+        losses = {"il_db": self.il_db, "rl_db": loss_db(self.sdd[:, 0, 0])}
+        return {"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)}
+
+    def _comments(self) -> list[str]:
         comments = [f"Written by comtl {__version__}", *self.provenance]
         if self._false_reflections:
             comments.append(NO_REFLECTIONS)
-        return touchstone_lines(self.f_ghz, s, self.r0_ohm, comments)
+        return comments
 
 
 AnyChannel = TypeVar("AnyChannel", bound=Channel)
@@ -117,6 +228,19 @@ def with_notices(channel: AnyChannel, notices: Iterable[Notice]) -> AnyChannel:
     """The same channel with these notices, and their warnings, in place of its own."""
     given = tuple(notices)
     return derived(channel, notices=given, warnings=texts(given))
+
+
+def loss_panels(channel: Channel) -> list[Panel]:
+    """Return the plots of a channel's insertion loss, and of its return loss at each end."""
+    f = channel.f_ghz
+    ends = [
+        Trace(f, np.minimum(loss_db(channel.sdd[:, i, i]), DEEPEST_PLOTTED_DB), f"end {i + 1}")
+        for i in (0, 1)
+    ]
+    return [
+        Panel("insertion_loss", "Insertion loss", "dB", [Trace(f, channel.il_db)], downward=True),
+        Panel("return_loss", "Return loss", "dB", ends, downward=True),
+    ]
 
 
 def sdd_columns(sdd: Complexes) -> Mapping[str, Floats]:

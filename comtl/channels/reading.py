@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, TypeAlias, Union, cast
+from typing import TypeAlias, cast
 
 from comtl import units
 from comtl.channels import roles, selection
 from comtl.channels.channel import Channel, derived, rechecked
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
+from comtl.channels.notebook import Network
 from comtl.core.arrays import Floats
 from comtl.core.modes import differential, renormalise
 from comtl.errors import InputError, SettingError, naming_file
@@ -18,10 +19,7 @@ from comtl.touchstone.ports import Lanes, Modes, PortOrder, parse_lanes, parse_m
 from comtl.touchstone.read import from_network, read_touchstone
 from comtl.touchstone.sweep import Sweep
 
-if TYPE_CHECKING:
-    from skrf import Network
-
-Source: TypeAlias = Union[str, os.PathLike[str], "Network", Channel]
+Source: TypeAlias = str | os.PathLike[str] | Network | Channel
 
 
 def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
@@ -115,13 +113,13 @@ def source_name(source: Source) -> str:
     )
 
 
-def read_sweep(source: "str | os.PathLike[str] | Network") -> Sweep:
+def read_sweep(source: str | os.PathLike[str] | Network) -> Sweep:
     if isinstance(source, str | os.PathLike):
         return read_touchstone(source)
     return from_network(source)
 
 
-def _matrix(source: "str | os.PathLike[str] | Network", modes: Modes, r0_ohm: float) -> Matrix:
+def _matrix(source: str | os.PathLike[str] | Network, modes: Modes, r0_ohm: float) -> Matrix:
     given = None if modes is None else parse_modes(modes)
     return at_reference(read_sweep(source), given, units.IMPEDANCE.check(r0_ohm))
 

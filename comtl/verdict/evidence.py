@@ -229,10 +229,28 @@ class _Examination:
 def read_channel(
     source: Source, *, ports: Lanes = None, modes: Modes = None, r0_ohm: float = 50.0
 ) -> Channel:
-    """The one through lane of a path, a `skrf.Network` or a Channel, renormalised to `r0_ohm`.
+    """Read one through lane from a Touchstone file or a network.
 
-    `ports` (in+, in-, out+, out-) overrides detection, and picks one lane of several. `modes`,
-    such as "D1,D2,C1,C2", describes mixed-mode data that does not declare itself.
+    Parameters
+    ----------
+    source : str, path-like, skrf.Network or Channel
+        The data. If it has several lanes, `ports` must pick one. A Channel is only renormalised.
+    ports : str or sequence of int, optional
+        The lane's ports as in+, in-, out+, out-, such as "1,3,2,4". By default they are detected.
+    modes : str or sequence of str, optional
+        Each port's mode, such as "D1,D2,C1,C2", for mixed-mode data that does not declare them.
+    r0_ohm : float, default 50
+        The result's reference impedance on each leg, in ohms.
+
+    Returns
+    -------
+    Channel
+        The lane at `r0_ohm`, with warnings if the data is doubtful, as when it is not passive.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or does not have exactly one such lane.
     """
     lane = only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
     if isinstance(source, Channel):

@@ -29,9 +29,38 @@ from comtl.verdict.evidence import lack_reflections
 _LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Cascade(Channel):
-    """The channel that results. `accepted` holds the causes in spite of which it was made."""
+    """The channel that `cascade` builds from its parts. It can be used as any `Channel` can.
+
+    Attributes
+    ----------
+    name : str
+        Always "cascade".
+    f_ghz : ndarray, shape (F,)
+        Frequencies in GHz, ascending and distinct.
+    sdd : complex ndarray, shape (F, 2, 2)
+        Linear differential S-parameters, referenced to 2 * `r0_ohm`. Sdd21 is `sdd[:, 1, 0]`.
+    single_ended : complex ndarray, shape (F, 4, 4), or None
+        Linear S-parameters with the ports in+, in-, out+, out-, whose differential part is `sdd`.
+        None if the data is differential only.
+    r0_ohm : float
+        The reference impedance of each leg, in ohms.
+    ports : str
+        The lane's ports in its source, as `ports=` takes them, such as "1,3,2,4".
+    provenance : tuple of str
+        How the lane was made. `write` puts these lines into the Touchstone comments.
+    warnings : tuple of str
+        What to know about the data, as one line of text each.
+    notices : tuple of Notice
+        The warnings as values, each with its cause and remedy.
+    il_db : ndarray, shape (F,)
+        Differential insertion loss in dB, positive for a loss.
+    rl_db : ndarray, shape (F,)
+        Differential return loss at the worse end, in dB.
+    accepted : tuple of str
+        The causes of doubt that were found and that `accept=` waived.
+    """
 
     accepted: tuple[str, ...] = ()
     _parts: tuple[Part, ...] = field(default=(), repr=False)
@@ -51,10 +80,37 @@ def cascade(
     strict: bool = False,
     accept: Accept = (),
 ) -> Cascade:
-    """Join files, networks, channels and lines such as "pcb@72mm", the transmitter's end first.
+    """Join measured parts and modelled lines end to end, or de-embed known fixtures.
 
-    `flip` and `remove` count the parts from 1. `ports` is one order for all the files, or one for
-    each. The frequencies are the finest file's; `f_ghz` gives them where all parts are lines.
+    Parameters
+    ----------
+    parts : iterable of str, path-like, skrf.Network or Channel
+        The parts, from the transmitter's end. Text such as "pcb@72mm" is a line of that model.
+    flip : iterable of int, optional
+        The parts to turn end for end, counted from 1.
+    remove : iterable of int, optional
+        The parts to de-embed from the side on which they stand, counted from 1.
+    ports : str or sequence of int, optional
+        The lane's ports as in+, in-, out+, out-, such as "1,3,2,4". By default they are detected.
+        Give one order for all the files, or a list with one for each.
+    modes : str or sequence of str, optional
+        Each port's mode, such as "D1,D2,C1,C2", for mixed-mode data that does not declare them.
+    r0_ohm : float, default 50
+        The result's reference impedance on each leg, in ohms.
+    fmin_ghz, fmax_ghz : float, optional
+        The band to keep of the files' data, in GHz. By default, all that they have in common.
+    f_ghz : array_like, optional
+        The frequencies in GHz, if every part is a line; by default 0 to 40 GHz in steps of 10 MHz.
+        Otherwise the file with the most points in the band sets them.
+    strict : bool, default False
+        Whether doubtful data raises an InputError, and not only a warning.
+    accept : str or iterable of str, optional
+        Causes of doubt to waive, such as "passivity".
+
+    Returns
+    -------
+    Cascade
+        The joined channel. It is differential only if any part is.
     """
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     sources = _read(list(as_sources(parts)), ports, modes, units.IMPEDANCE.check(r0_ohm))

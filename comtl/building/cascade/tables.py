@@ -6,9 +6,10 @@ import numpy as np
 
 from comtl.building.cascade.analysis import Cascade
 from comtl.channels.chain import Measured, Part
+from comtl.channels.channel import loss_panels
 from comtl.core.arrays import loss_db, value_at
 from comtl.core.signs import usual_step_ghz
-from comtl.display.plots import Panel, Trace
+from comtl.display.plots import Panel
 from comtl.display.tables import Block, Column, Row, Table
 from comtl.notices import texts
 
@@ -86,9 +87,4 @@ def blocks(result: Cascade, at_rows: Sequence[Row]) -> list[Block]:
 
 
 def curves(result: Cascade) -> list[Panel]:
-    f = result.f_ghz
-    ends = [Trace(f, np.minimum(loss_db(result.sdd[:, i, i]), 80), f"end {i + 1}") for i in (0, 1)]
-    return [
-        Panel("insertion_loss", "Insertion loss", "dB", [Trace(f, result.il_db)], downward=True),
-        Panel("return_loss", "Return loss", "dB", ends, downward=True),
-    ]
+    return loss_panels(result)
