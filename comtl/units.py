@@ -63,8 +63,8 @@ class Quantity:
             return value + 0.0
         shown = f"{value:.10g} {self.unit}"
         if value <= 0 <= self.low:
-            least = "zero or more" if self._plausible(0) else "more than zero"
-            raise SettingError(f"a {self.noun} must be {least}, not {shown}")
+            bound = "zero or more" if self._plausible(0) else "more than zero"
+            raise SettingError(f"a {self.noun} must be {bound}, not {shown}")
         remedy = f"Give {self.low:g} to {self.high:g} {self.unit}"
         readings = [
             (value * float(scale), name)
@@ -110,7 +110,7 @@ IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)
 AMPLITUDE = Quantity("peak amplitude", {"V": "1", "mV": "1e-3"}, 1e-3, 10, 0.6, zero_allowed=True)
 NOISE = Quantity("noise voltage", {"mV": "1", "uV": "1e-3", "V": "1e3"}, 0, 1000, 5)
 EYE_HEIGHT = replace(NOISE, noun="eye height", low=-1e4, high=1e4, typical=15)
-SHARE = Quantity("share of the band", {"%": "1"}, 0.001, 100, 2)
+PERCENT_OF_BAND = Quantity("share of the band", {"%": "1"}, 0.001, 100, 2)
 CAPACITANCE = Quantity("capacitance", _FARADS, 0.5, 1e4, 50, zero_allowed=True)
 INDUCTANCE = Quantity(
     "series inductance", {"nH": "1", "pH": "1e-3", "H": "1e9"}, 1e-4, 10, 0.1, zero_allowed=True

@@ -19,7 +19,7 @@ from comtl.cli.main import cli
 from comtl.delivery.manifest import read_manifest
 from comtl.files.content import read_bytes
 from comtl.settings import keys
-from comtl.settings.keys import figure_keywords
+from comtl.settings.keys import metric_keywords
 from comtl.settings.model_file import read_model
 from comtl.touchstone.read import read_touchstone
 
@@ -128,7 +128,7 @@ def test_every_key_and_public_name_is_documented():
     )
     assert {s.key.rpartition(".")[2] for s in keys.ALL} <= set(re.findall(r"\w+", configuration))
     methods = " ".join("".join(page.read_text("utf-8") for page in PAGES).split())
-    assert [word for word in figure_keywords().values() if f"`{word}`" not in methods] == []
+    assert [word for word in metric_keywords().values() if f"`{word}`" not in methods] == []
     assert set(comtl.__all__) <= set(re.findall(r"\w+", api))
 
 

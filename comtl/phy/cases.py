@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from comtl.errors import SettingError
 from comtl.phrases import Phrase
-from comtl.phy.cells import Sheet, normal
+from comtl.phy.cells import Sheet, normalised
 from comtl.phy.com import Numbers, one_for_each
 from comtl.phy.keywords import filled, keyword, keywords_of, matrix, number, numbers
 from comtl.phy.matlab import Rows
@@ -62,7 +62,7 @@ def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case
     """The `selected` cases, or those of `z_p select`."""
     dies = filled(Dies, sheet, "a package")
     names = sheet.package_blocks() or ("", "")
-    _refuse_idle(sheet, names)
+    _refuse_unused_keywords(sheet, names)
     tx = _block(sheet, names[0], rx_mm=(), next_mm=(), next_v=())
     rx = _block(sheet, names[1], tx_mm=(), fext_mm=(), signal_v=(), fext_v=())
     lengths = (tx.tx_mm, tx.fext_mm, rx.rx_mm, rx.next_mm)
@@ -93,18 +93,18 @@ def named_case(name: str, phy: Phy) -> Case:
     return read_cases(sheet, phy.r0_ohm, () if name == "config" else (int(name[4:]),))[-1]
 
 
-def _refuse_idle(sheet: Sheet, names: tuple[str, str]) -> None:
+def _refuse_unused_keywords(sheet: Sheet, names: tuple[str, str]) -> None:
     """A package's keyword that was typed where no package in use would read it."""
-    used = set(map(normal, names))
+    used = set(map(normalised, names))
     typed = [cell for cell in sheet if cell.typed and cell.keyword in keywords_of(Block)]
     defines_used = any(cell.key[0] in used for cell in typed if cell.block)
     for cell in (cell for cell in typed if cell.key[0] not in used):
         if not cell.block:
             raise cell.error(f"comes from the package blocks. Put it under [com.{names[0]}]")
-        lacking = [
+        missing = [
             key for key in ("z_p (TX)", "C_p", "R_d") if not sheet.find(key, block=cell.block)
         ]
-        if lacking or not defines_used:  # otherwise it is a spare block in a set of them
+        if missing or not defines_used:  # otherwise it is a spare block in a set of them
             in_use = " and ".join(dict.fromkeys(names)) or "none"
             raise cell.error(
                 f"is in the block {cell.block}, but PKG_NAME selects {in_use}. Correct the "
@@ -113,12 +113,12 @@ def _refuse_idle(sheet: Sheet, names: tuple[str, str]) -> None:
 
 
 def _block(sheet: Sheet, name: str, **unused: object) -> Block:
-    own = Sheet(replace(cell, block="") for cell in sheet if cell.key[0] == name.lower())
-    return filled(Block, own, f"the package {name}".strip(), **unused)
+    cells = Sheet(replace(cell, block="") for cell in sheet if cell.key[0] == name.lower())
+    return filled(Block, cells, f"the package {name}".strip(), **unused)
 
 
 def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
-    def own(name: str, values: Numbers, lengths: Rows) -> float:
+    def of_this_case(name: str, values: Numbers, lengths: Rows) -> float:
         return one_for_each(name, values, len(lengths[0]), "each package case")[case - 1]
 
     def package(block: Block, end: int, lengths: Rows) -> PackageModel:
@@ -153,13 +153,13 @@ def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
             "next": package(tx, 0, rx.next_mm),
         },
         {
-            "signal": own("A_v", tx.signal_v, tx.tx_mm),
-            "fext": own("A_fe", tx.fext_v, tx.tx_mm),
-            "next": own("A_ne", rx.next_v, rx.rx_mm),
+            "signal": of_this_case("A_v", tx.signal_v, tx.tx_mm),
+            "fext": of_this_case("A_fe", tx.fext_v, tx.tx_mm),
+            "next": of_this_case("A_ne", rx.next_v, rx.rx_mm),
         },
         package(rx, -1, rx.rx_mm),
         (tx.rd_ohm[0], rx.rd_ohm[-1]),
-        own("SNR_TX", dies.snr_tx_db, tx.tx_mm),
+        of_this_case("SNR_TX", dies.snr_tx_db, tx.tx_mm),
         _fixed_taps(dies.fixed_taps, case, len(tx.tx_mm[0])),
     )
 

@@ -11,7 +11,7 @@ from comtl.text import quoted
 REMOVED = "absent"  # as a value, it takes an earlier cell away
 
 
-def normal(keyword: str) -> str:
+def normalised(keyword: str) -> str:
     """Letter case and spaces do not count."""
     return "".join(keyword.lower().split())
 
@@ -55,7 +55,7 @@ class Cell:
 
     @property
     def key(self) -> tuple[str, str]:
-        return normal(self.block), normal(self.keyword)
+        return normalised(self.block), normalised(self.keyword)
 
     @property
     def shown(self) -> str:
@@ -74,7 +74,7 @@ class Cell:
             return self.error(f"is {self.value}. Keep one")
         held = f"holds {quoted(self.shown)}" if self.value != "" else "is empty"
         is_expression = parse_rows(self.value) is None and not self.shown.isidentifier()
-        note = "; expressions are not evaluated" * is_expression
+        note = "; expressions are not evaluated" if is_expression else ""
         return self.error(f"{held}. Give {wanted}{note}")
 
     def rows(self, wanted: str = "numbers") -> Rows:
@@ -112,7 +112,7 @@ class Sheet:
 
     def find(self, *keywords: str, block: str = "") -> Cell | None:
         """The first of `keywords` that is there."""
-        keys = ((normal(block), normal(keyword)) for keyword in keywords)
+        keys = ((normalised(block), normalised(keyword)) for keyword in keywords)
         return next((self._cells[key] for key in keys if key in self._cells), None)
 
     def package_blocks(self) -> tuple[str, str] | None:
@@ -120,8 +120,8 @@ class Sheet:
         cell = self.find("PKG_NAME")
         if cell is None or not (names := cell.text().replace(",", " ").split()):
             return None
-        blocks = {normal(other.block): other.block for other in self if other.block}
-        if len(names) > 2 or not set(map(normal, names)) <= set(blocks):
+        blocks = {normalised(other.block): other.block for other in self if other.block}
+        if len(names) > 2 or not set(map(normalised, names)) <= set(blocks):
             known = ", ".join(blocks.values()) or "there are none"
             raise cell.unreadable(f"one or two names of blocks from .START to .END ({known})")
         return names[0], names[-1]

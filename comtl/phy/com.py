@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from comtl.errors import SettingError
-from comtl.phy.cells import Sheet, normal
+from comtl.phy.cells import Sheet, normalised
 from comtl.phy.keywords import even, keyword, matrix, number, numbers, switch, whole
 from comtl.phy.matlab import Rows
 
@@ -159,15 +159,17 @@ class Equalisers:
 def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
     """Each side is read outward until a keyword is missing. A tap beyond that would be lost."""
     cells = {
-        int(m[1]): c for c in sheet if not c.block and (m := TX_TAP.fullmatch(normal(c.keyword)))
+        int(m[1]): c
+        for c in sheet
+        if not c.block and (m := TX_TAP.fullmatch(normalised(c.keyword)))
     }
     lists = {}
-    for place in sorted(cells, key=abs):
-        values, inner = numbers(-1, 1)(cells[place]), place - (1 if place > 0 else -1)
+    for tap in sorted(cells, key=abs):
+        values, inner = numbers(-1, 1)(cells[tap]), tap - (1 if tap > 0 else -1)
         if not inner or inner in lists:
-            lists[place] = values
+            lists[tap] = values
         elif any(values):
-            raise cells[place].error(f"is given without c({inner}). Add that, as 0 if need be")
+            raise cells[tap].error(f"is given without c({inner}). Add that, as 0 if need be")
     return tuple(sorted(lists.items()))
 
 
@@ -188,8 +190,8 @@ class Taps:
         return -self.b_max_1 if self.b_min_1 is None else self.b_min_1, self.b_max_1
 
     def require_banks_fit(self, fixed: int, needed: int) -> None:
-        room = (self.floating_span or self.n_b) - fixed
-        if self.banks and not (self.bank_taps and room >= needed):
+        free_taps = (self.floating_span or self.n_b) - fixed
+        if self.banks and not (self.bank_taps and free_taps >= needed):
             raise SettingError(
                 f"{self.banks} banks (N_bg) of {self.bank_taps} taps (N_bf) do not fit. "
                 f"Give N_f = {fixed + max(needed, 1)} or more, and N_bf of at least 1"
@@ -208,7 +210,7 @@ class Dfe(Taps):
 
     def __post_init__(self) -> None:
         self.require_banks_fit(self.n_b, self.banks * self.bank_taps)
-        if any(least > most for least, most in zip(*self.limits, strict=True)):
+        if any(b_min > b_max for b_min, b_max in zip(*self.limits, strict=True)):
             raise SettingError("a DFE tap's b_min is above its b_max. Exchange them")
 
     @property
@@ -219,12 +221,12 @@ class Dfe(Taps):
     def limits(self) -> tuple[Numbers, Numbers]:
         """The lower and the upper limits of the fixed taps."""
         count, each = max(self.n_b - 1, 0), "each tap from the second to N_b"
-        most = one_for_each("b_max(2..N_b)", self.b_max_2_on, count, each)
-        least = one_for_each(
-            "b_min(2..N_b)", self.b_min_2_on or tuple(-b for b in most), count, each
+        b_max = one_for_each("b_max(2..N_b)", self.b_max_2_on, count, each)
+        b_min = one_for_each(
+            "b_min(2..N_b)", self.b_min_2_on or tuple(-b for b in b_max), count, each
         )
         first = self.b_1_limits
-        return (first[0], *least)[: self.n_b], (first[1], *most)[: self.n_b]
+        return (first[0], *b_min)[: self.n_b], (first[1], *b_max)[: self.n_b]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,13 +11,13 @@ Values = dict[str, object]
 
 def line_values(model: Line) -> Values:
     if isinstance(model, LineModel):
-        own: Values = {name: getattr(model, name) for name in LINE_PARAMETERS}
+        parameters: Values = {name: getattr(model, name) for name in LINE_PARAMETERS}
     else:
-        own = {name: getattr(model, name) for name in ("rho0", "rho1", "tau", "g0")}
+        parameters = {name: getattr(model, name) for name in ("rho0", "rho1", "tau", "g0")}
         for name in ("g1", "g2", "g4"):
             value = getattr(model, name)
-            own |= {f"{name}_re": value.real, f"{name}_im": value.imag}
-    return {"model": model.name, **own, "r0_ohm": model.r0, "model_origin": model.origin}
+            parameters |= {f"{name}_re": value.real, f"{name}_im": value.imag}
+    return {"model": model.name, **parameters, "r0_ohm": model.r0, "model_origin": model.origin}
 
 
 def line_text(model: Line) -> str:

@@ -55,22 +55,23 @@ class Window:
     @property
     def weights(self) -> dict[int, float]:
         """For each offset; they sum to 1."""
-        if not (reach := self.half_width_samples):
+        if not (half_width := self.half_width_samples):
             return {0: 1.0}
-        sigma = reach / (self.ql or self.half_width_mui / (1000 * self.sigma_ui))
+        sigma = half_width / (self.ql or self.half_width_mui / (1000 * self.sigma_ui))
 
-        def bell(x: float) -> float:
+        def gaussian(x: float) -> float:
             return math.exp(-(x**2) / (2 * sigma**2))
 
         def weight(t: int) -> float:
             return {
-                "gaussian": bell(t),
+                "gaussian": gaussian(t),
                 "rectangle": 1.0,
-                "triangle": 1 - abs(t) / reach,
-                "dual_rayleigh": (reach + t) * bell(reach + t) + (reach - t) * bell(reach - t),
+                "triangle": 1 - abs(t) / half_width,
+                "dual_rayleigh": (half_width + t) * gaussian(half_width + t)
+                + (half_width - t) * gaussian(half_width - t),
             }[self.weighting]
 
-        weights = {t: weight(t) for t in range(-reach, reach + 1)}
+        weights = {t: weight(t) for t in range(-half_width, half_width + 1)}
         if not (total := sum(weights.values())):
             raise SettingError("the window's weights are all zero. Raise sigma_r, or lower QL")
         return {t: one / total for t, one in weights.items()}

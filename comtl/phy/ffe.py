@@ -49,16 +49,16 @@ class Ffe(Taps):
     def check(self, link: Link, lists: Equalisers) -> None:
         """Refuse what does not fit together."""
         self.require_banks_fit(self.post_taps, self.banks * (2 * self.bank_taps - 1))
-        least, most = self.b_1_limits
+        b_min, b_max = self.b_1_limits
         corners = (lists.zero_ghz, lists.pole1_ghz, lists.pole2_ghz, lists.f_hp_pz_ghz)
         faults = {
             "g_DC_HP is missing. Add it": not lists.g2_db,
             "f_z, f_p1, f_p2 and f_HP_PZ take one value each. Give that": max(map(len, corners))
             > 1,
-            "b_min(1) is above b_max(1). Exchange them": least > most,
+            "b_min(1) is above b_max(1). Exchange them": b_min > b_max,
             "MLSE needs b_min(1) of 0 or more, b_max(1) below 1 and eta_0 above 0. Give those": (
-                self.mlsd and not (least >= 0 and most < 1 and link.eta_0 > 0)
+                self.mlsd and not (b_min >= 0 and b_max < 1 and link.eta_0 > 0)
             ),
         }
-        if found := [text for text, is_so in faults.items() if is_so]:
+        if found := [text for text, applies in faults.items() if applies]:
             raise SettingError(f"with a receiver FFE, {'; '.join(found)}")

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from comtl.errors import Obstacles, SettingError
 from comtl.phrases import Phrase
-from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.matlab import Rows, parse_rows
 
 T = TypeVar("T")
@@ -41,7 +41,7 @@ def choice(names: Mapping[str, T]) -> Callable[[Cell], T]:
 
     def read(cell: Cell) -> T:
         for name, value in names.items():
-            if normal(name) == normal(cell.text()):
+            if normalised(name) == normalised(cell.text()):
                 return value
         raise cell.unreadable(f"one of {', '.join(names)}")
 
@@ -56,7 +56,7 @@ def numbers(
     def read(cell: Cell) -> tuple[float, ...]:
         values = cell.numbers(*counts)
         if not all(low <= value <= high and not (whole and value % 1) for value in values):
-            kind = "whole numbers " * whole
+            kind = "whole numbers " if whole else ""
             raise cell.unreadable(f"{kind}from {low:g} to {high:g} {unit}".strip())
         return values
 
@@ -93,26 +93,30 @@ def matrix(low: float, high: float, unit: str) -> Callable[[Cell], Rows]:
 
 
 def keywords_of(cls: Any) -> list[str]:
-    return [name for own in fields(cls) for name in own.metadata.get("keywords", ())]
+    return [
+        name
+        for declared_field in fields(cls)
+        for name in declared_field.metadata.get("keywords", ())
+    ]
 
 
 def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
     """The dataclass `cls`, with its keyword fields from `sheet`."""
     declared: Any = cls
     values, missing, obstacles = dict(others), [], Obstacles()
-    for own in fields(declared):
-        if own.name in values or not own.metadata:
+    for declared_field in fields(declared):
+        if declared_field.name in values or not declared_field.metadata:
             continue
-        cell = sheet.find(*own.metadata["keywords"])
-        if cell and own.metadata["absent"] == () and not cell.text():
+        cell = sheet.find(*declared_field.metadata["keywords"])
+        if cell and declared_field.metadata["absent"] == () and not cell.text():
             cell = None  # an optional list may be left empty
-        values[own.name] = (
-            obstacles.attempt(partial(own.metadata["read"], cell))
+        values[declared_field.name] = (
+            obstacles.attempt(partial(declared_field.metadata["read"], cell))
             if cell
-            else own.metadata["absent"]
+            else declared_field.metadata["absent"]
         )
-        if values[own.name] is MISSING:
-            missing.append(own.metadata["keywords"][0])
+        if values[declared_field.name] is MISSING:
+            missing.append(declared_field.metadata["keywords"][0])
     obstacles.attempt(partial(_require, missing, needed_by))
     obstacles.raise_any()
     return cls(**values)
@@ -141,22 +145,22 @@ def _is_harmless(cell: Cell, values: tuple[float | str, ...]) -> bool:
     if not text:
         return "" in values or 0 in values
     if rows is None:
-        return normal(text) in {normal(value) for value in values if isinstance(value, str)}
+        return normalised(text) in {normalised(value) for value in values if isinstance(value, str)}
     return all(number in values for row in rows for number in row)
 
 
-def refuse(cells: list[Cell], harmless: Harmless, figure: str) -> None:
+def refuse(cells: list[Cell], harmless: Harmless, metric: str) -> None:
     """One error that names every cell in `cells`, with the value that would serve."""
     if not cells:
         return
-    serving = {normal(name): values[0] for name, values in harmless.items()}
+    supported = {normalised(name): values[0] for name, values in harmless.items()}
     parts = []
     for cell in cells:
-        value = serving.get(normal(cell.keyword))
+        value = supported.get(normalised(cell.keyword))
         remedy = "" if value is None else f" (supported: {value if value != '' else 'empty'})"
         parts.append(f"{cell.keyword} = {cell.shown}{remedy}")
     files = dict.fromkeys(cell.place.file for cell in cells if cell.place.file)
     raise SettingError(
-        f"{''.join(f'{file}: ' for file in files)}the settings ask for what {figure} does not do: "
+        f"{''.join(f'{file}: ' for file in files)}the settings ask for what {metric} does not do: "
         f"{'; '.join(parts)}. Use the COM script for these, or change them if they can be spared"
     )

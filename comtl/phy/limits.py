@@ -149,7 +149,7 @@ class Limits:
             if (value := self.scalar(scalar.name)) is not None:
                 with naming_setting(scalar.field):
                     scalar.quantity.check(value)
-        units.SHARE.check(self.max_step_pct)
+        units.PERCENT_OF_BAND.check(self.max_step_pct)
         units.FREQUENCY.check(self.il_at_ghz or 0)
         for name in set(self.advisory) - SCALAR_LIMITS.keys():
             raise unknown("advisory limit", name, SCALAR_LIMITS)

@@ -5,7 +5,7 @@ import re
 
 Rows = tuple[tuple[float, ...], ...]
 
-_MOST_ENTRIES = 100_000
+_MAX_ENTRIES = 100_000
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][-+]?[0-9]{1,3})?"
 _RUN = r"(?P<fill>ones|zeros)\s*\(\s*1\s*,\s*(?P<count>[0-9]{1,5})\s*\)"
 _TERM = re.compile(
@@ -53,13 +53,13 @@ def _row(text: str) -> tuple[float, ...]:
     position = 0
     while position < len(text):
         term = _TERM.match(text, position)
-        if not term or len(numbers) > _MOST_ENTRIES:
+        if not term or len(numbers) > _MAX_ENTRIES:
             raise ValueError(text)
         if term["range"]:
             numbers += _range(*map(_float, term["range"].split(":")))
         else:
             factors = [_float(term[name] or "1") for name in ("before", "after")]
-            level = math.prod(factors) * (term["fill"].lower() == "ones")
+            level = math.prod(factors) * (1 if term["fill"].lower() == "ones" else 0)
             numbers += [-level if term["minus"] else level] * int(term["count"])
         position = term.end()
     return tuple(numbers)
@@ -74,20 +74,20 @@ def _range(*parts: float) -> list[float]:
         return [parts[0]]
     first, step, last = parts[0], parts[1] if len(parts) == 3 else 1.0, parts[-1]
     count = math.floor((last - first) / step + 1e-9) + 1 if step else 0
-    if count > _MOST_ENTRIES:
+    if count > _MAX_ENTRIES:
         raise ValueError("too long")
     digits = 12 - math.floor(math.log10(max(map(abs, parts)) or 1))  # what is left is binary noise
     return [round(first + k * step, digits) + 0.0 for k in range(count)]
 
 
-def spelt(value: object) -> float | str:
+def as_cell_value(value: object) -> float | str:
     """A number, text, or nested lists of numbers, as a cell would hold it."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if hasattr(value, "tolist"):
-        return spelt(value.tolist())
+        return as_cell_value(value.tolist())
     if not isinstance(value, list | tuple | range):
         return "" if value is None else str(value).strip()
     nested = any(isinstance(item, list | tuple) for item in value)
-    words = (str(spelt(item)).strip("[]") for item in value)
+    words = (str(as_cell_value(item)).strip("[]") for item in value)
     return f"[{('; ' if nested else ' ').join(words)}]"

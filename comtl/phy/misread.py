@@ -6,7 +6,7 @@ from typing import Any
 
 from comtl.notices import Notice, settings_note
 from comtl.phrases import joined
-from comtl.phy.cells import Cell, Sheet, normal
+from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.keywords import switch
 from comtl.phy.matlab import has_sum
 
@@ -17,7 +17,7 @@ _NEVER_EVALUATED = """
     T_r_filter_type, PDF bin size, Impulse response truncation threshold, Butterworth,
     Bessel_Thomson, BTorder, Raised_Cosine, RC_Start, RC_end, RX_CALIBRATION, Sigma BBN step, MLSE,
     ERL, N, beta_x, rho_x, Gx, Grr, Grr_limit, T_k, TDR_Butterworth, TDR_W_TXPKG, AUTO_TFX"""
-_NEEDS_A_NUMBER = set(map(normal, _NEVER_EVALUATED.split(",")))
+_NEEDS_A_NUMBER = set(map(normalised, _NEVER_EVALUATED.split(",")))
 
 
 def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[Notice]:
@@ -37,7 +37,7 @@ def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[No
             "does not see it, so its result would differ",
             "Correct the keyword",
         )
-    elif cell.stored_as_text and normal(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
+    elif cell.stored_as_text and normalised(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
         yield _note(
             cell,
             f"the number is stored as text. comtl reads {cell.shown}, but the COM "
@@ -52,16 +52,16 @@ def _note(cell: Cell, finding: str, remedy: str) -> Notice:
 
 def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:
     """Among the keywords of these dataclasses."""
-    for own in (own for cls in declared for own in fields(cls) if own.metadata):
-        cell = sheet.find(*own.metadata["keywords"], block=block)
+    for field in (field for cls in declared for field in fields(cls) if field.metadata):
+        cell = sheet.find(*field.metadata["keywords"], block=block)
         if (
             cell
             and (cell.stray_space or cell.stored_as_text or has_sum(cell.value))
             and cell.text()
         ):
-            read, absent = own.metadata["read"], own.metadata["absent"]
+            read, absent = field.metadata["read"], field.metadata["absent"]
             is_default = absent is not MISSING and read(cell) == absent
-            is_default |= own.metadata["keywords"] == ("PKG_Tx_FFE_preset",) and not any(
+            is_default |= field.metadata["keywords"] == ("PKG_Tx_FFE_preset",) and not any(
                 cell.numbers()
             )
             yield from misread(cell, is_default=is_default, is_on=read is switch and read(cell))

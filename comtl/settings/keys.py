@@ -9,7 +9,7 @@ from typing import Any
 from comtl import units
 from comtl.errors import SettingError
 from comtl.notices import CAUSES, parse_causes
-from comtl.phy.cells import Cell, normal
+from comtl.phy.cells import Cell, normalised
 from comtl.phy.keywords import keywords_of
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import (
@@ -293,7 +293,7 @@ LIMITS = {
 }
 MAX_STEP = Setting(
     "limits.max_step",
-    units.SHARE.parse,
+    units.PERCENT_OF_BAND.parse,
     "%",
     "The widest frequency step that covers a limit, as a share of the band.  "
     f"[default: {Limits().max_step_pct:g}]",
@@ -330,13 +330,14 @@ ALL: Settings = (
 )
 
 
-def read_for(used: Iterable[Setting[Any]]) -> set[Setting[Any]]:
+def settings_to_read(used: Iterable[Setting[Any]]) -> set[Setting[Any]]:
     """The settings whose keywords are read by a command that uses these."""
-    return {PHY, FB, *(own for setting in used for own in (setting, *setting.sets))}
+    return {PHY, FB, *(target for setting in used for target in (setting, *setting.sets))}
 
 
 def limits(*names: str) -> Settings:
-    return (*(LIMITS[name] for name in names), *[IL_AT] * ("max_il" in names), MAX_STEP)
+    il_at = [IL_AT] if "max_il" in names else []
+    return (*(LIMITS[name] for name in names), *il_at, MAX_STEP)
 
 
 READING: Settings = (PORTS, MODES, STRICT, ACCEPT)
@@ -353,7 +354,7 @@ BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A
 
 
 @cache
-def figure_keywords() -> dict[str, str]:
+def metric_keywords() -> dict[str, str]:
     """Each keyword's usual spelling, by its normal form."""
     from comtl.phy import cases, com, erl, eye, unsupported
     from comtl.phy.ffe import Ffe
@@ -374,18 +375,18 @@ def figure_keywords() -> dict[str, str]:
         ".START",
         *(name for cls in declared for name in keywords_of(cls)),
     )
-    return {normal(name): name for name in names}
+    return {normalised(name): name for name in names}
 
 
-def figure_keyword(text: str) -> str | None:
+def metric_keyword(text: str) -> str | None:
     """The keyword's usual spelling, if a figure reads it."""
     from comtl.phy.com import TX_TAP
 
-    key = normal(text)
-    return key if TX_TAP.fullmatch(key) else figure_keywords().get(key)
+    key = normalised(text)
+    return key if TX_TAP.fullmatch(key) else metric_keywords().get(key)
 
 
-def belongs_to_blocks(keyword: str) -> bool:
+def is_package_keyword(keyword: str) -> bool:
     from comtl.phy.cases import Block
 
     return keyword in keywords_of(Block)

@@ -79,7 +79,7 @@ def build_phy(base: Phy | None, merged: Merged) -> tuple[Phy, list[Notice]]:
         phy = replace(phy, name=scope.name, origin=scope.clause)
     boards = Sheet(phy.keywords).find("Include PCB")
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
-        host = _receivers_board_alone(phy.host, merged.after_include_pcb)
+        host = _without_tx_board(phy.host, merged.after_include_pcb)
         finding = Phrase("{} is 2, so there is the receiver's board alone", boards.label)
         return replace(phy, host=host), [settings_note(finding)]
     return phy, []
@@ -132,7 +132,7 @@ def _host(base: Host, values: Values) -> Host:
     return host if host == base else replace(host, name=CUSTOM, origin="given by the user")
 
 
-def _receivers_board_alone(host: Host, later: Values) -> Host:
+def _without_tx_board(host: Host, later: Values) -> Host:
     absent: dict[str, Any] = dict.fromkeys(
         ("tx_length_mm", "fext_length_mm", "next_length_mm"), 0.0
     )

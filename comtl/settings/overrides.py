@@ -6,15 +6,15 @@ from typing import Any
 
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phrases import Either, Phrase
-from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normal
-from comtl.phy.matlab import parse_rows, spelt
+from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normalised
+from comtl.phy.matlab import as_cell_value, parse_rows
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
-from comtl.settings.keys import belongs_to_blocks, figure_keyword, figure_keywords
+from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.text import quoted
 
-MOST_SWEPT = 1000
+MAX_SWEEP_POINTS = 1000
 _SET = Phrase("{}", Either(command="--set", python="settings"))
 
 Keywords = Mapping[str, object]
@@ -30,9 +30,10 @@ def parse_assignment(text: str) -> tuple[str, str]:
 def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
     name, listed = parse_assignment(text)
     rows = parse_rows(listed if listed.startswith("[") else f"[{listed}]")
-    if not rows or len(rows) > 1 or not 0 < len(rows[0]) <= MOST_SWEPT:
+    if not rows or len(rows) > 1 or not 0 < len(rows[0]) <= MAX_SWEEP_POINTS:
         raise SettingError(
-            f"{quoted(listed)} is no list of up to {MOST_SWEPT} numbers. Write it like [50:10:200]"
+            f"{quoted(listed)} is no list of up to {MAX_SWEEP_POINTS} numbers. "
+            "Write it like [50:10:200]"
         )
     return name, rows[0]
 
@@ -47,20 +48,20 @@ def with_keywords(
 
     As in a workbook, only the settings in `used` are read.
     """
-    wanted = keys.read_for(used)
+    wanted = keys.settings_to_read(used)
     option = _SET if flag == "--set" else flag
     entries, cells = [], []
     for name, value in (given or {}).items():
         with naming_setting(option):
-            cell = _cell(config, name, spelt(value), Place(flag=option, key=name))
-        own = [s for s in keys.ALL if s.keywords and normal(s.keywords[0]) == cell.key[1]]
-        own += [keys.FMAX] if keys.ICN_FMAX in own and config.phy.icn_fmax is None else []
-        for setting in wanted.intersection(own):
+            cell = _cell(config, name, as_cell_value(value), Place(flag=option, key=name))
+        matching = [s for s in keys.ALL if s.keywords and normalised(s.keywords[0]) == cell.key[1]]
+        matching += [keys.FMAX] if keys.ICN_FMAX in matching and config.phy.icn_fmax is None else []
+        for setting in wanted.intersection(matching):
             use_absent = cell.value == "" and setting.absent not in (None, keys.REQUIRED)
             entries.append(
                 Entry(setting, setting.absent if use_absent else setting.cell(cell), cell.place)
             )
-        if figure_keyword(cell.keyword):
+        if metric_keyword(cell.keyword):
             cells.append(replace(cell, value=REMOVED) if cell.value == "" else cell)
     cells += _resized_tap_limits(Sheet(config.phy.keywords), Sheet(cells))
     changed = combine([Layer("", entries, cells)], config.phy)
@@ -77,7 +78,9 @@ def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:
     for keyword in ("b_max(2..N_b)", "b_min(2..N_b)"):
         cell = None if given.find(keyword) else before.find(keyword)
         if cell and cell.text() and 1 < len(limits := cell.numbers()) == old.number() - 1:
-            resized.append(replace(cell, value=spelt([*limits, *limits[-1:] * count][:count])))
+            resized.append(
+                replace(cell, value=as_cell_value([*limits, *limits[-1:] * count][:count]))
+            )
     return resized
 
 
@@ -85,18 +88,18 @@ def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
     """`name` may be BLOCK.keyword, for a package block."""
     blocks = {cell.key[0]: cell.block for cell in config.phy.keywords if cell.block}
     prefix, _, rest = name.partition(".")
-    block, name = (blocks[normal(prefix)], rest) if normal(prefix) in blocks else ("", name)
-    general = {normal(s.keywords[0]): s.keywords[0] for s in keys.ALL if s.keywords}
-    keyword = figure_keyword(name) or (None if block else general.get(normal(name)))
+    block, name = (blocks[normalised(prefix)], rest) if normalised(prefix) in blocks else ("", name)
+    general = {normalised(s.keywords[0]): s.keywords[0] for s in keys.ALL if s.keywords}
+    keyword = metric_keyword(name) or (None if block else general.get(normalised(name)))
     if not keyword:
         raise unknown(
-            "keyword", name, [*general.values(), *figure_keywords().values()], listed=False
+            "keyword", name, [*general.values(), *metric_keywords().values()], listed=False
         )
-    in_blocks = belongs_to_blocks(keyword)
+    in_blocks = is_package_keyword(keyword)
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")
-    if block and normal(block) not in map(
-        normal, Sheet(config.phy.keywords).package_blocks() or ()
+    if block and normalised(block) not in map(
+        normalised, Sheet(config.phy.keywords).package_blocks() or ()
     ):
         return Cell(keyword, value, block, place, typed=True)  # refused, unless PKG_NAME follows
     if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):

@@ -13,13 +13,13 @@ from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
 from comtl.files.decode import binary_kind, narrow, to_text
-from comtl.phy.cells import Cell, Place, Sheet, normal
-from comtl.phy.matlab import spelt
+from comtl.phy.cells import Cell, Place, Sheet, normalised
+from comtl.phy.matlab import as_cell_value
 from comtl.text import quoted
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".csv", ".mat")
 SHEET = "COM_Settings"
-_MOST_CELLS = 2_000_000  # from A1 to the last; real sheets have a few thousand
+_MAX_CELLS = 2_000_000  # from A1 to the last; real sheets have a few thousand
 _BOOK_PARTS = ("workbook.xml", "_rels/workbook.xml.rels")
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][^>]*(?<!/)>""")
 
@@ -35,7 +35,7 @@ def read_sheet(path: Path) -> Sheet:
     for block, r, row in _visible_rows(table):
         for c, text in enumerate(row):
             if isinstance(text, str) and text.strip():
-                value = spelt(row[c + 1]) if c + 1 < len(row) else ""
+                value = as_cell_value(row[c + 1]) if c + 1 < len(row) else ""
                 place = Place(file=str(path), key=text.strip(), cell=_cell_name(r, c + 1))
                 cell = Cell(text.strip(), value, block, place)
                 if load is not _csv:  # which is all text
@@ -43,10 +43,10 @@ def read_sheet(path: Path) -> Sheet:
                     as_text = is_text and _csv_value(str(value), ",") != value
                     cell = replace(cell, stray_space=text != text.strip(), stored_as_text=as_text)
                 found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
-    return Sheet(_one(cells) for cells in found.values())
+    return Sheet(_merge_repeats(cells) for cells in found.values())
 
 
-def _one(cells: list[tuple[Cell, str]]) -> Cell:
+def _merge_repeats(cells: list[tuple[Cell, str]]) -> Cell:
     last = cells[-1][0]
     if len(cells) == 1:
         return last
@@ -57,20 +57,20 @@ def _one(cells: list[tuple[Cell, str]]) -> Cell:
 def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:
     """What COM sees, with each row's block: all above the first .START, and closed blocks."""
     block: str | None = None  # None above the first block, and empty between two
-    held: list[tuple[str, int, Sequence[object]]] = []
+    block_rows: list[tuple[str, int, Sequence[object]]] = []
     for r, row in enumerate(table):
-        marker = normal(str(row[0])) if row else ""
+        marker = normalised(str(row[0])) if row else ""
         if marker == ".start":
             if block is None:
                 yield "", r, row[:2]  # as a keyword, it tells that there are blocks
-            block, held = str(row[1]).strip() if len(row) > 1 else "", []
+            block, block_rows = str(row[1]).strip() if len(row) > 1 else "", []
         elif block is None:
             yield "", r, row
         elif marker == ".end":
-            yield from held
-            block, held = "", []
+            yield from block_rows
+            block, block_rows = "", []
         elif block:
-            held.append((block, r, row))
+            block_rows.append((block, r, row))
 
 
 def _cell_name(row: int, column: int) -> str:
@@ -86,7 +86,7 @@ def _excel(data: bytes) -> Table:
     _refuse_far_cells(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [name for name in book.sheet_names if normal(name) == SHEET.lower()]
+        names = [name for name in book.sheet_names if normalised(name) == SHEET.lower()]
         if names:
             sheet = book.get_sheet_by_name(names[0])
             _refuse_beyond(*(sheet.end or (0, 0)))
@@ -104,10 +104,10 @@ def _excel(data: bytes) -> Table:
 
 
 def _refuse_beyond(last_row: int, last_column: int) -> None:
-    if (last_row + 1) * (last_column + 1) > _MOST_CELLS:
+    if (last_row + 1) * (last_column + 1) > _MAX_CELLS:
         raise InputError(
             f"the sheet {SHEET} reaches to cell {_cell_name(last_row, last_column)}, and the limit "
-            f"is {_MOST_CELLS:,} cells. Delete the stray cells"
+            f"is {_MAX_CELLS:,} cells. Delete the stray cells"
         )
 
 
@@ -132,7 +132,7 @@ def _sheet_xml(data: bytes) -> bytes:
         return b""
     with suppress(SyntaxError, StopIteration, KeyError):
         book, links = (fromstring(parts(f"xl/{name}")) for name in _BOOK_PARTS)
-        sheet = next(e for e in book.iter() if normal(e.get("name", "")) == SHEET.lower())
+        sheet = next(e for e in book.iter() if normalised(e.get("name", "")) == SHEET.lower())
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         target = next(e.attrib["Target"] for e in links if e.get("Id") == link)
         return parts(target[1:] if target.startswith("/") else f"xl/{target}")
@@ -149,7 +149,7 @@ def _csv(data: bytes) -> Table:
             table = list(csv.reader(io.StringIO(to_text(data), newline=None), delimiter=separator))
         except csv.Error:
             continue
-        if any(normal(text) == "f_b" for row in table for text in row):
+        if any(normalised(text) == "f_b" for row in table for text in row):
             return [[_csv_value(text, separator) for text in row] for row in table]
     raise InputError(f"the keyword f_b is missing. Save the sheet {SHEET} of a COM workbook as CSV")
 

@@ -32,12 +32,12 @@ def parse_scope(value: object) -> Scope:
         )
     for key in value.keys() - _KEYS:
         raise unknown("key", key, _KEYS)
-    beyond, grades = value.get("not_judged", []), value.get("grades", {})
-    if not (isinstance(beyond, list) and isinstance(grades, dict)):
+    not_judged, grades = value.get("not_judged", []), value.get("grades", {})
+    if not (isinstance(not_judged, list) and isinstance(grades, dict)):
         raise SettingError("not_judged must be a list, and grades a table. Write them so")
     return Scope(
         **{key: str(value.get(key, "")) for key in ("name", "clause", "source")},
-        not_judged=tuple(map(str, beyond)),
+        not_judged=tuple(map(str, not_judged)),
         grades={name: str(grade) for name, grade in grades.items()},
     )
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.cells import Cell, Place, Sheet
-from comtl.phy.matlab import spelt
+from comtl.phy.matlab import as_cell_value
 from comtl.settings import keys
-from comtl.settings.keys import belongs_to_blocks, figure_keyword, figure_keywords
+from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import read_toml
@@ -35,7 +35,7 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
             raise _unknown_key(key)
         cells = list(_cells(keywords))
         if not is_preset:
-            cells = [_known(path, cell) for cell in cells]
+            cells = [_checked_keyword(path, cell) for cell in cells]
         if not (is_preset or Sheet(cells).find(".START")):  # that marks a workbook's copy
             cells = [_typed(cell) for cell in cells]
         if not isinstance(about, dict) or about.keys() - set(_NOTES):
@@ -55,20 +55,20 @@ def _cells(table: object, block: str = "") -> Iterator[Cell]:
         if isinstance(value, dict) and not block:
             yield from _cells(value, name)
         else:
-            yield Cell(name, spelt(value), block)
+            yield Cell(name, as_cell_value(value), block)
 
 
-def _known(path: Path, cell: Cell) -> Cell:
+def _checked_keyword(path: Path, cell: Cell) -> Cell:
     name = cell.keyword
-    if keyword := figure_keyword(name):
+    if keyword := metric_keyword(name):
         return replace(cell, keyword=keyword, place=Place(file=str(path), key=name))
     if key := next((s.key for s in keys.ALL if name in s.keywords), None):
         raise SettingError(f"{name} has a key of its own. Write it as {key}")
-    raise unknown("keyword", name, figure_keywords().values(), listed=False)
+    raise unknown("keyword", name, metric_keywords().values(), listed=False)
 
 
 def _typed(cell: Cell) -> Cell:
-    if cell.block and not belongs_to_blocks(cell.keyword):
+    if cell.block and not is_package_keyword(cell.keyword):
         raise SettingError(
             f"[{KEYWORD_TABLE}.{cell.block}] is read as a package block, to which {cell.keyword} "
             f"does not belong. Put it directly under [{KEYWORD_TABLE}]"

@@ -10,7 +10,7 @@ from comtl.notices import Notice
 from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.misread import misread
 from comtl.settings import keys
-from comtl.settings.keys import figure_keyword
+from comtl.settings.keys import metric_keyword
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.settings.sheets import SHEET, read_sheet
 
@@ -18,17 +18,17 @@ from comtl.settings.sheets import SHEET, read_sheet
 def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
     """Only the keywords of the settings in `used` are read, so no other can be at fault."""
     sheet = read_sheet(path)
-    wanted = keys.read_for(used)
+    wanted = keys.settings_to_read(used)
     entries = {s: e for s in keys.ALL if s in wanted and (e := _entry(path, sheet, s))}
     ends = [entries[s].raw for s in (keys.FMAX, keys.ICN_FMAX) if s in entries]
     if len(ends) == 2 and ends[0] == ends[1]:
         del entries[keys.ICN_FMAX]  # so that it follows fmax
     notices = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
-    cells = [_as_known(c, name) for c in sheet if (name := figure_keyword(c.keyword))]
+    cells = [_with_usual_spelling(c, name) for c in sheet if (name := metric_keyword(c.keyword))]
     return Layer(str(path), list(entries.values()), cells, list(dict.fromkeys(notices)))
 
 
-def _as_known(cell: Cell, keyword: str) -> Cell:
+def _with_usual_spelling(cell: Cell, keyword: str) -> Cell:
     """The script matches a keyword exactly, but for letter case."""
     inner_space = cell.keyword.lower() != keyword.lower()
     return replace(cell, keyword=keyword, stray_space=cell.stray_space or inner_space)
@@ -37,7 +37,9 @@ def _as_known(cell: Cell, keyword: str) -> Cell:
 def _misread(sheet: Sheet, entry: Entry) -> Iterator[Notice]:
     for keyword in entry.setting.keywords:
         if cell := sheet.find(keyword):
-            return misread(_as_known(cell, keyword), is_default=entry.raw == entry.setting.absent)
+            return misread(
+                _with_usual_spelling(cell, keyword), is_default=entry.raw == entry.setting.absent
+            )
     return iter(())
 
 
@@ -57,4 +59,4 @@ def _in_block(sheet: Sheet, setting: Setting[Any]) -> Cell | None:
     """An aggressor's amplitude, from the package that drives it."""
     if setting not in (keys.A_FEXT, keys.A_NEXT) or not (blocks := sheet.package_blocks()):
         return None
-    return sheet.find(*setting.keywords, block=blocks[setting is keys.A_NEXT])
+    return sheet.find(*setting.keywords, block=blocks[1 if setting is keys.A_NEXT else 0])
