@@ -34,7 +34,11 @@ def _split(value: object) -> tuple[Decimal, str]:
 
 @dataclass(frozen=True)
 class Quantity:
-    """A kind of quantity. The first of `scales` is the unit of a bare number and of the result."""
+    """A physical quantity's units and plausible range.
+
+    `scales` gives each unit's size in the first one, which is the unit of bare numbers, of parsed
+    values and of `low`, `high` and `typical`.
+    """
 
     noun: str
     scales: Mapping[str, str]
@@ -58,7 +62,10 @@ class Quantity:
         return self.check(float(number * scales.get(unit, 1)), guess=not unit)
 
     def check(self, value: float, *, guess: bool = True) -> float:
-        """`value` if it is plausible; otherwise an error that gives its likely meaning."""
+        """Return `value` if it is in range, or raise a SettingError.
+
+        With `guess`, the error suggests the unit that was probably meant.
+        """
         if self._plausible(value):
             return value + 0.0
         shown = f"{value:.10g} {self.unit}"
@@ -158,7 +165,10 @@ def parse_frequency(value: object) -> Frequency:
 
 
 def parse_cutoff(value: object) -> Frequency:
-    """A filter's corner. A small bare number is refused: COM workbooks mean times fb by it."""
+    """Parse a filter's corner frequency, in GHz or as a multiple of fb such as `0.75fb`.
+
+    A bare number up to 4 is refused, since in a COM workbook it would mean a multiple of fb.
+    """
     frequency = parse_frequency(value)
     if isinstance(frequency, TimesFb):
         return frequency

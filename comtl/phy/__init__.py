@@ -1,1 +1,1 @@
-"""The values that describe a link and its limits, by keyword, with the presets. No numpy."""
+"""The values that describe a link and its limits, with the presets as TOML files. No numpy."""

@@ -17,7 +17,7 @@ _FF_PER_NF = 1e6
 
 @dataclass(frozen=True, kw_only=True)
 class Dies:
-    """What stands outside the package blocks. Pairs are [TX RX]."""
+    """The package settings that a workbook gives outside its package blocks. Pairs are [TX RX]."""
 
     selected: Numbers = keyword("z_p select", numbers(1, 100, whole=True), (1.0,))
     snr_tx_db: Numbers = keyword("SNR_TX", numbers(0, 2000, "dB"))
@@ -29,7 +29,7 @@ class Dies:
 
 @dataclass(frozen=True, kw_only=True)
 class Block:
-    """A package block. Lengths have a row for each segment and a column for each case."""
+    """One package's settings. Lengths have a row for each segment and a column for each case."""
 
     tx_mm: Rows = keyword("z_p (TX)", _LENGTHS)
     rx_mm: Rows = keyword("z_p (RX)", _LENGTHS)
@@ -49,6 +49,8 @@ class Block:
 
 @dataclass(frozen=True)
 class Case:
+    """One package case of a COM run: the packages, amplitudes and terminations at both ends."""
+
     number: int
     transmitters: dict[PathKind, PackageModel]
     amplitudes_v: dict[PathKind, float]
@@ -59,7 +61,7 @@ class Case:
 
 
 def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case]:
-    """The `selected` cases, or those of `z_p select`."""
+    """The package cases numbered in `selected`, from 1; by default those in `z_p select`."""
     dies = filled(Dies, sheet, "a package")
     names = sheet.package_blocks() or ("", "")
     _refuse_unused_keywords(sheet, names)
@@ -84,7 +86,7 @@ def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case
 
 
 def named_case(name: str, phy: Phy) -> Case:
-    """The case that a package's name such as case2 stands for; `config` is the last selected."""
+    """The PHY's package case with a name such as "case2". "config" is the last in `z_p select`."""
     sheet = Sheet(phy.keywords)
     if not any(cell.keyword == "C_d" for cell in sheet):
         raise SettingError(
@@ -94,7 +96,7 @@ def named_case(name: str, phy: Phy) -> Case:
 
 
 def _refuse_unused_keywords(sheet: Sheet, names: tuple[str, str]) -> None:
-    """A package's keyword that was typed where no package in use would read it."""
+    """Refuse a package keyword that the user put where no selected package would read it."""
     used = set(map(normalised, names))
     typed = [cell for cell in sheet if cell.typed and cell.keyword in keywords_of(Block)]
     defines_used = any(cell.key[0] in used for cell in typed if cell.block)
@@ -122,7 +124,7 @@ def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
         return one_for_each(name, values, len(lengths[0]), "each package case")[case - 1]
 
     def package(block: Block, end: int, lengths: Rows) -> PackageModel:
-        """`end` is 0 for the first of each pair, and -1 for the last."""
+        """This case's package at one end: `end` is 0 for TX and -1 for RX in each [TX RX] pair."""
         first, *later = (
             (mm[case - 1], zc[end]) for mm, zc in zip(lengths, block.zc_ohm, strict=True)
         )
@@ -165,6 +167,7 @@ def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
 
 
 def _fixed_taps(rows: Rows, case: int, cases: int) -> Numbers:
+    """This case's row of PKG_Tx_FFE_preset, or no taps if that is all zeros."""
     if not any(map(any, rows)):
         return ()
     if not all(map(all, rows)):
@@ -180,6 +183,7 @@ def _fixed_taps(rows: Rows, case: int, cases: int) -> Numbers:
 
 
 def _ladder(name: str, rows: Rows, end: int) -> Numbers:
+    """One end's rungs of C_d or L_s: `end` is 0 for TX and -1 for RX."""
     if len(rows) == 2:
         return rows[end]
     if len(rows) > 2 or len(rows[0]) > 2:

@@ -12,7 +12,7 @@ REMOVED = "absent"  # as a value, it takes an earlier cell away
 
 
 def normalised(keyword: str) -> str:
-    """Letter case and spaces do not count."""
+    """The keyword in lower case and without spaces, which is how keywords are compared."""
     return "".join(keyword.lower().split())
 
 
@@ -27,12 +27,12 @@ class Place:
 
     @property
     def without_file(self) -> Text:
-        """For example "f_b (cell B3)" or "--set N_b"."""
+        """The place without its file's name, such as "f_b (cell B3)" or "--set N_b"."""
         return joined(" ", [self.flag, self.key, f"(cell {self.cell})" if self.cell else ""])
 
     @property
     def text(self) -> Text:
-        """For example "kr4.xlsx: f_b (cell B3)"."""
+        """The whole place as a message gives it, such as "kr4.xlsx: f_b (cell B3)"."""
         return joined(": ", [self.file, self.without_file])
 
     def __str__(self) -> str:
@@ -41,7 +41,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Cell:
-    """A keyword and what stands to its right."""
+    """A workbook keyword with its value, which stands in the cell to its right."""
 
     keyword: str
     value: float | str
@@ -70,6 +70,7 @@ class Cell:
         return SettingError(joined(" ", [self.label, cause]))
 
     def unreadable(self, wanted: str) -> SettingError:
+        """The error for a value that cannot be used. `wanted` says what to give instead."""
         if self.repeated:
             return self.error(f"is {self.value}. Keep one")
         held = f"holds {quoted(self.shown)}" if self.value != "" else "is empty"
@@ -78,13 +79,14 @@ class Cell:
         return self.error(f"{held}. Give {wanted}{note}")
 
     def rows(self, wanted: str = "numbers") -> Rows:
+        """The value as a matrix. If it is none, the error asks for `wanted`."""
         rows = parse_rows(self.value)
         if not rows or not rows[0]:
             raise self.unreadable(wanted)
         return rows
 
     def numbers(self, *counts: int) -> tuple[float, ...]:
-        """Its numbers in one list, which must have one of these lengths if any is given."""
+        """The value as a flat list of numbers. `counts`, if given, are the lengths allowed."""
         wanted = "a number" if counts == (1,) else f"{' or '.join(map(str, counts))} numbers"
         numbers = tuple(number for row in self.rows(wanted.strip()) for number in row)
         if counts and len(numbers) not in counts:
@@ -95,14 +97,14 @@ class Cell:
         return self.numbers(1)[0]
 
     def text(self) -> str:
-        """Its text, without MATLAB's quotes; empty for `[]`."""
+        """The value as text, without MATLAB's quotes; empty for `[]`."""
         if self.repeated:
             raise self.unreadable("")
         return "" if parse_rows(self.value) == () else str(self.value).strip("'\" ")
 
 
 class Sheet:
-    """Cells by keyword. A later cell replaces an earlier one."""
+    """A workbook's cells, looked up by keyword. A later cell replaces an earlier one."""
 
     def __init__(self, cells: Iterable[Cell]) -> None:
         self._cells = {cell.key: cell for cell in cells}
@@ -111,12 +113,12 @@ class Sheet:
         return iter(self._cells.values())
 
     def find(self, *keywords: str, block: str = "") -> Cell | None:
-        """The first of `keywords` that is there."""
+        """The cell of the first of `keywords` that is present, in `block` if one is given."""
         keys = ((normalised(block), normalised(keyword)) for keyword in keywords)
         return next((self._cells[key] for key in keys if key in self._cells), None)
 
     def package_blocks(self) -> tuple[str, str] | None:
-        """The transmitter's and the receiver's block, if PKG_NAME names any."""
+        """The names of the TX and the RX package blocks that PKG_NAME selects; None without it."""
         cell = self.find("PKG_NAME")
         if cell is None or not (names := cell.text().replace(",", " ").split()):
             return None

@@ -18,11 +18,12 @@ _TAP_LIMIT = (-100, 100)
 
 
 def defines_com(sheet: Sheet) -> bool:
+    """Whether the sheet has COM settings, judged by a few keywords that only COM uses."""
     return sheet.find("A_DD", "eta_0", "g_DC", "c(0)") is not None
 
 
 def one_for_each(name: str, values: Numbers, count: int, what: str) -> Numbers:
-    """`count` values, where a single one serves for all."""
+    """Expand the keyword's values to `count`: one value is repeated; another length is an error."""
     if len(values) not in (1, count) and count:
         raise SettingError(f"{name} has {len(values)} values. Give one, or {count}: one for {what}")
     return values * count if len(values) == 1 else values[:count]
@@ -30,7 +31,7 @@ def one_for_each(name: str, values: Numbers, count: int, what: str) -> Numbers:
 
 @dataclass(frozen=True, kw_only=True)
 class Signal:
-    """What COM and ERL share."""
+    """The signalling and sampling settings that both COM and ERL use."""
 
     fb_gbd: float
     fr_ghz: float
@@ -41,6 +42,7 @@ class Signal:
 
     @property
     def symbol_variance(self) -> float:
+        """The variance of L equally spaced levels from -1 to 1."""
         return (self.levels**2 - 1) / (3 * (self.levels - 1) ** 2)
 
     @property
@@ -50,7 +52,10 @@ class Signal:
 
 @dataclass(frozen=True, kw_only=True)
 class Link(Signal):
-    """All but the packages, the equalisers and the receiver."""
+    """COM's settings for the path, filters, jitter and noise.
+
+    The packages, the equalisers' search lists and the receiver have classes of their own.
+    """
 
     threshold_db: float | None = keyword("COM Pass threshold", number(-1e4, 1e4, "dB"), None)
     r_lm: float = keyword("R_LM", number(0.1, 1))
@@ -93,6 +98,7 @@ class Link(Signal):
 
     @property
     def cosine_ghz(self) -> tuple[float, float]:
+        """The start and end of the raised-cosine roll-off, in GHz; by default fb/2 and fr."""
         start, end = self.cosine_start_hz, self.cosine_end_hz
         return (
             self.fb_gbd / 2 if start is None else start / 1e9,
@@ -106,17 +112,18 @@ class Link(Signal):
 
     @property
     def a_s_per_cursor(self) -> float:
-        """A_s over the cursor's value."""
+        """R_LM/(L - 1): the signal amplitude A_s divided by the pulse response at the cursor."""
         return self.r_lm / (self.levels - 1)
 
     @property
     def jitter_variance(self) -> float:
+        """A_DD^2 + sigma_RJ^2, in UI^2 (93A-32)."""
         return self.dual_dirac_ui**2 + self.random_jitter_ui**2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equalisers:
-    """The lists that the search goes through."""
+    """The Tx FFE taps and the CTLE gains and corners that COM's equaliser search tries."""
 
     tx_lists: tuple[tuple[int, Numbers], ...]  # each tap but c(0), the earliest first
     c0_min: float = keyword("c(0)", number(0, 1))
@@ -142,7 +149,7 @@ class Equalisers:
             )
 
     def qualifies(self, g_db: float, g2_db: float | None) -> bool:
-        """Whether this pair of the CTLE's gains is searched."""
+        """Whether GDC_MIN, G_Qual and G2_Qual allow this pair of CTLE gains, g_DC and g_DC_HP."""
         if g2_db is None:
             return True
         if self.g_dc_sum_max_db and g_db + g2_db > self.g_dc_sum_max_db + 1e-9:
@@ -157,7 +164,11 @@ class Equalisers:
 
 
 def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
-    """Each side is read outward until a keyword is missing. A tap beyond that would be lost."""
+    """The values to try for each Tx FFE tap c(k) other than c(0), as (k, values) by rising k.
+
+    The COM script reads outward from c(0) and stops at the first missing keyword, so a nonzero tap
+    beyond such a gap is refused.
+    """
     cells = {
         int(m[1]): c
         for c in sheet
@@ -175,7 +186,7 @@ def tx_lists(sheet: Sheet) -> tuple[tuple[int, Numbers], ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Taps:
-    """What both receivers have: a DFE, and floating banks."""
+    """The DFE and floating-tap settings that the DFE receiver and the FFE receiver share."""
 
     n_b: int = keyword("N_b", whole(0, 1000))
     b_max_1: float = keyword("b_max(1)", number(*_TAP_LIMIT))
@@ -187,9 +198,11 @@ class Taps:
 
     @property
     def b_1_limits(self) -> tuple[float, float]:
+        """The lower and upper limits of the first DFE tap. b_min(1) defaults to -b_max(1)."""
         return -self.b_max_1 if self.b_min_1 is None else self.b_min_1, self.b_max_1
 
     def require_banks_fit(self, fixed: int, needed: int) -> None:
+        """Refuse floating banks unless N_f leaves `needed` taps after the `fixed` ones."""
         free_taps = (self.floating_span or self.n_b) - fixed
         if self.banks and not (self.bank_taps and free_taps >= needed):
             raise SettingError(
@@ -200,7 +213,7 @@ class Taps:
 
 @dataclass(frozen=True, kw_only=True)
 class Dfe(Taps):
-    """The receiver of Annex 93A."""
+    """The settings of Annex 93A's receiver: a DFE with fixed taps and optional floating banks."""
 
     b_max_2_on: Numbers = keyword("b_max(2..N_b)", numbers(*_TAP_LIMIT), (0.2,))
     b_min_2_on: Numbers = keyword("b_min(2..N_b)", numbers(*_TAP_LIMIT), ())
@@ -215,11 +228,12 @@ class Dfe(Taps):
 
     @property
     def span(self) -> int:
+        """The number of UI after the cursor that the DFE can reach: N_f with banks, else N_b."""
         return (self.floating_span or self.n_b) if self.banks else self.n_b
 
     @cached_property
     def limits(self) -> tuple[Numbers, Numbers]:
-        """The lower and the upper limits of the fixed taps."""
+        """The lower limits and the upper limits of DFE taps 1 to N_b, relative to the cursor."""
         count, each = max(self.n_b - 1, 0), "each tap from the second to N_b"
         b_max = one_for_each("b_max(2..N_b)", self.b_max_2_on, count, each)
         b_min = one_for_each(
@@ -231,7 +245,7 @@ class Dfe(Taps):
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
-    """The search for the noise that a receiver's tolerance test injects."""
+    """The settings of RX_CALIBRATION, which finds the noise for a receiver tolerance test."""
 
     enabled: bool = keyword("RX_CALIBRATION", switch, False)
     step_v: float = keyword("Sigma BBN step", number(1e-7, 1, "V"), 0.005)

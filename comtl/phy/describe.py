@@ -126,7 +126,7 @@ def _phy_text(phy: Phy, band_ghz: tuple[float, float], transmitter: str) -> str:
 
 
 def keyword_values(phy: Phy) -> Values:
-    """For the figures that read a workbook's keywords."""
+    """The PHY's name, rate, receiver corner and workbook keywords, for a result's settings."""
     cells = {
         f"{cell.block}.{cell.keyword}" if cell.block else cell.keyword: cell.value
         for cell in phy.keywords

@@ -16,7 +16,7 @@ GATE_FORMS = (1, 2)  # of Grr; 0 is an early draft's
 
 @dataclass(frozen=True, kw_only=True)
 class Probe:
-    """The edge that is sent in, and the filters on what comes back."""
+    """The TDR settings: the incident edge, its reference impedance and the receive filters."""
 
     fb_gbd: float
     fr_ghz: float
@@ -35,7 +35,7 @@ class Probe:
 
 @dataclass(frozen=True, kw_only=True)
 class Gate(Signal):
-    """Which echoes count, and how much."""
+    """ERL's settings: the time gate and the weights on reflections, and the pass threshold."""
 
     threshold_db: float | None = keyword("ERL Pass threshold", number(-1e4, 1e4, "dB"), None)
     mode: int = keyword("ERL", whole(0, 2), 0)  # 2: a two-port file holds the legs of one port
@@ -58,10 +58,11 @@ class Gate(Signal):
 
 
 def defines_erl(sheet: Sheet) -> bool:
+    """Whether the sheet has ERL settings, judged by a few keywords that only ERL uses."""
     return sheet.find("fixture delay time", "TR_TDR", "N_bx", "ERL Pass threshold") is not None
 
 
 def describes_a_port(sheet: Sheet) -> bool:
-    """Whether these are the settings of a host or a module: ERL, and no COM."""
+    """Whether the sheet is for a host's or a module's port: it asks for ERL and not for COM."""
     erl_only = unsupported(sheet, at("ERL_ONLY", 0))
     return defines_erl(sheet) and bool(erl_only or not defines_com(sheet))

@@ -13,6 +13,8 @@ _MILLIVOLTS = number(-1e4, 1e4, "mV")
 
 @dataclass(frozen=True, kw_only=True)
 class EyeLimits:
+    """A workbook's limits on eye height and vertical eye closure (VEC)."""
+
     is_c2m: bool = keyword("PHY", choice({"C2C": False, "C2M": True}), False, also="PMD_type")
     eh_min_mv: float = keyword("EH_min", _MILLIVOLTS, 0.0)
     eh_max_mv: float | None = keyword("EH_max", _MILLIVOLTS, None)
@@ -25,7 +27,7 @@ class EyeLimits:
 
 @dataclass(frozen=True, kw_only=True)
 class Window:
-    """The offsets from the cursor over which the eye's histograms are taken."""
+    """The timing window around the cursor for a chip-to-module eye's histograms."""
 
     half_width_mui: float = keyword("T_h", number(0, 500, "mUI"), 0.0, also="T_O")
     eh_min_test_mv: float = keyword("Min_VEO_Test", number(0, 1e4, "mV"), 0.0, also="EH_min_test")
@@ -44,17 +46,17 @@ class Window:
 
     @property
     def half_width_samples(self) -> int:
-        """W, in samples."""
+        """Half the window's width (T_O), in whole samples."""
         return math.floor(self.half_width_mui / 1000 * self.samples_per_ui)
 
     @property
     def optimises_eye(self) -> bool:
-        """Whether the search is for the best eye, and not for the figure of merit of 93A."""
+        """Whether the equaliser search seeks the best eye instead of Annex 93A's best FOM."""
         return self.half_width_mui > 0 and self.eh_min_test_mv > 0
 
     @property
     def weights(self) -> dict[int, float]:
-        """For each offset; they sum to 1."""
+        """The histogram's weight at each sample offset from the cursor. They sum to 1."""
         if not (half_width := self.half_width_samples):
             return {0: 1.0}
         sigma = half_width / (self.ql or self.half_width_mui / (1000 * self.sigma_ui))

@@ -11,6 +11,7 @@ _LIMIT = number(0, 100)
 
 
 def has_ffe(sheet: Sheet) -> bool:
+    """Whether the sheet gives the receiver an FFE: any taps before or after the cursor."""
     return bool(unsupported(sheet, at("ffe_pre_tap_len, ffe_post_tap_len", 0)))
 
 
@@ -24,7 +25,7 @@ def _offsets(cell: Cell) -> range:
 
 @dataclass(frozen=True, kw_only=True)
 class Ffe(Taps):
-    """The floating banks are the FFE's here, and the DFE has one tap."""
+    """The settings of a receiver with an FFE and a one-tap DFE. The floating banks are FFE taps."""
 
     pre_taps: int = keyword("ffe_pre_tap_len", whole(1, 100))
     post_taps: int = keyword("ffe_post_tap_len", whole(1, 200))
@@ -43,11 +44,11 @@ class Ffe(Taps):
 
     @property
     def span(self) -> int:
-        """The latest tap's place."""
+        """The position of the last FFE tap that can be used, in UI after the cursor."""
         return (self.floating_span or self.n_b) if self.banks else self.post_taps
 
     def check(self, link: Link, lists: Equalisers) -> None:
-        """Refuse what does not fit together."""
+        """Refuse FFE settings that conflict with each other, the link's or the CTLE's."""
         self.require_banks_fit(self.post_taps, self.banks * (2 * self.bank_taps - 1))
         b_min, b_max = self.b_1_limits
         corners = (lists.zero_ghz, lists.pole1_ghz, lists.pole2_ghz, lists.f_hp_pz_ghz)

@@ -1,4 +1,4 @@
-"""How a workbook keyword is declared: as a dataclass field, or as one that must be harmless."""
+"""Workbook keywords declared as dataclass fields, their readers, and unsupported options."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, field, fields
@@ -16,7 +16,7 @@ Harmless = Mapping[str, tuple[float | str, ...]]
 
 
 def at(names: str, *values: float | str) -> Harmless:
-    """Keywords, parted by commas, that are harmless at these values."""
+    """Declare unsupported keywords, separated by commas, that have no effect at these values."""
     return dict.fromkeys(map(str.strip, names.split(",")), values)
 
 
@@ -25,19 +25,24 @@ SKEWS = at("Txnskew, Txpskew, Rxnskew, Rxpskew", 0)
 
 
 def skews_ps(sheet: Sheet) -> tuple[float, ...]:
+    """Txnskew, Txpskew, Rxnskew and Rxpskew, in ps; 0 for any that is absent or empty."""
     cells = map(sheet.find, SKEWS)
     return tuple(number(-1000, 1000, "ps")(cell) if cell and cell.text() else 0.0 for cell in cells)
 
 
 def keyword(name: str, read: Callable[[Cell], T], absent: object = MISSING, also: str = "") -> T:
-    """A field that the cell `name`, or else `also`, fills. Without `absent` it is required."""
+    """Declare a dataclass field whose value `read` takes from the workbook keyword `name`.
+
+    `also` is another keyword to try if `name` is missing. `absent` is the value if both are;
+    without it the keyword is required.
+    """
     metadata = {"keywords": (name, also) if also else (name,), "read": read, "absent": absent}
     declared: T = field(metadata=metadata)
     return declared
 
 
 def choice(names: Mapping[str, T]) -> Callable[[Cell], T]:
-    """Reads one of these names, in any letter case."""
+    """A cell reader that accepts one of `names`, in any letter case, and gives its value."""
 
     def read(cell: Cell) -> T:
         for name, value in names.items():
@@ -51,7 +56,7 @@ def choice(names: Mapping[str, T]) -> Callable[[Cell], T]:
 def numbers(
     low: float, high: float, unit: str = "", counts: tuple[int, ...] = (), *, whole: bool = False
 ) -> Callable[[Cell], tuple[float, ...]]:
-    """Reads a list of plausible numbers, of one of these lengths if any is given."""
+    """A cell reader for numbers from `low` to `high`; `counts` are the lengths allowed."""
 
     def read(cell: Cell) -> tuple[float, ...]:
         values = cell.numbers(*counts)
@@ -101,7 +106,11 @@ def keywords_of(cls: Any) -> list[str]:
 
 
 def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
-    """The dataclass `cls`, with its keyword fields from `sheet`."""
+    """Build the dataclass `cls`, reading its `keyword` fields from `sheet`.
+
+    `others` gives field values directly. One error names every bad or missing keyword, and says
+    that `needed_by`, such as "COM", needs the missing ones.
+    """
     declared: Any = cls
     values, missing, obstacles = dict(others), [], Obstacles()
     for declared_field in fields(declared):
@@ -135,7 +144,7 @@ def _require(missing: list[str], needed_by: str) -> None:
 
 
 def unsupported(sheet: Sheet, harmless: Harmless) -> list[Cell]:
-    """The cells that ask for something that we lack."""
+    """The cells of keywords in `harmless` whose values turn on an option that comtl lacks."""
     found = ((sheet.find(name), values) for name, values in harmless.items())
     return [cell for cell, values in found if cell and not _is_harmless(cell, values)]
 
@@ -150,7 +159,7 @@ def _is_harmless(cell: Cell, values: tuple[float | str, ...]) -> bool:
 
 
 def refuse(cells: list[Cell], harmless: Harmless, metric: str) -> None:
-    """One error that names every cell in `cells`, with the value that would serve."""
+    """Raise one SettingError that names each unsupported cell and its supported value, if any."""
     if not cells:
         return
     supported = {normalised(name): values[0] for name, values in harmless.items()}

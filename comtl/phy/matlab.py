@@ -20,6 +20,7 @@ _SUM = re.compile(rf"(?<![^\s,]){_NUMBER}(?:\s+[-+]\s+{_NUMBER})+(?=\s*(?:,|$)|\
 
 
 def has_sum(value: object) -> bool:
+    """Whether the value holds a sum such as `1 - 2`, which MATLAB reads as one number, not two."""
     return any(_SUM.search(line.strip()) for line in re.split(r"[][;\n]", str(value)))
 
 
@@ -81,7 +82,7 @@ def _range(*parts: float) -> list[float]:
 
 
 def as_cell_value(value: object) -> float | str:
-    """A number, text, or nested lists of numbers, as a cell would hold it."""
+    """A Python number, string or nested list as a cell's value: a float, or MATLAB text."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if hasattr(value, "tolist"):

@@ -1,4 +1,4 @@
-"""Cells that the COM script reads otherwise than they were meant."""
+"""Notes on workbook cells that the COM script would not read as their author meant."""
 
 from collections.abc import Iterator
 from dataclasses import MISSING, fields
@@ -21,7 +21,11 @@ _NEEDS_A_NUMBER = set(map(normalised, _NEVER_EVALUATED.split(",")))
 
 
 def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[Notice]:
-    """`is_default`: the script would take this value anyway. `is_on`: it is a switch at 1."""
+    """Notes on a cell that holds a sum, a keyword with a stray space or a number stored as text.
+
+    A stray space does no harm if the value `is_default`, since the script then uses it anyway. Nor
+    does text in a switch that `is_on`.
+    """
     if has_sum(cell.value):
         taken = " ".join(f"{number:g}" for number in cell.numbers())
         yield _note(
@@ -51,7 +55,10 @@ def _note(cell: Cell, finding: str, remedy: str) -> Notice:
 
 
 def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:
-    """Among the keywords of these dataclasses."""
+    """Notes on the cells that the COM script would misread, among the keywords of `declared`.
+
+    `declared` are dataclasses with `keyword` fields.
+    """
     for field in (field for cls in declared for field in fields(cls) if field.metadata):
         cell = sheet.find(*field.metadata["keywords"], block=block)
         if (

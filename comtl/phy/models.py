@@ -114,7 +114,7 @@ Line = LineModel | SectionModel
 
 
 def override_line(line: Line, *, r0: float | None = None, **values: float | None) -> Line:
-    """`line` with the values that are not None. A changed line no longer bears its name."""
+    """A copy of `line` with each value that is not None. If one but r0 differs, it is "custom"."""
     line = line if r0 is None else replace(line, r0=r0)
     given: dict[str, Any] = {key: value for key, value in values.items() if value is not None}
     if not given:

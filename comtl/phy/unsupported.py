@@ -44,6 +44,7 @@ WITH_FFE: Harmless = {
 
 
 def unsupported_cells(sheet: Sheet, harmless: Harmless) -> list[Cell]:
+    """The cells that turn on an option that comtl lacks. FORCE_TR = 1 excuses T_r_meas_point."""
     forced = sheet.find("FORCE_TR") and not unsupported(sheet, at("FORCE_TR", 1))
     return [
         c for c in unsupported(sheet, harmless) if not (forced and c.keyword == "T_r_meas_point")

@@ -111,6 +111,7 @@ def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Conf
 
 
 def spec_layers(name: str | None) -> list[Layer]:
+    """The layer of the spec with this name, in a list; an empty list for None."""
     return [] if name is None else [replace(toml_layer(spec_file(name)), name="")]
 
 
@@ -123,7 +124,7 @@ def from_arguments(
     accept: Accept = (),
     convention: str = DEFAULT_CONVENTION,
 ) -> Config:
-    """The arguments that the public functions share."""
+    """Check the arguments that the public functions share, and make a Config of them."""
     return Config(
         phy=find_phy(phy),
         limits=limits or Limits(),
@@ -136,6 +137,7 @@ def from_arguments(
 
 
 def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:
+    """Read a TOML file or a workbook as a layer. Of a workbook, only the settings in `used`."""
     is_workbook = path.suffix.lower() in sheets.SUFFIXES
     if not is_workbook:
         return toml_layer(path)
@@ -194,6 +196,7 @@ def _package(values: Values) -> PackageModel | str | None:
 
 
 def reading_values(config: Config) -> dict[str, object]:
+    """How the inputs were read, as the named values that go into a result's settings."""
     return {
         "ports": [str(order) for order in config.ports] or None,
         "modes": modes_text(config.modes) if config.modes else None,

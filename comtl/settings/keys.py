@@ -1,4 +1,4 @@
-"""Every setting, declared once; then those that each kind of work uses."""
+"""Every setting, declared once with its TOML key, flag and keyword; and each command's set."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -47,7 +47,7 @@ def _names(value: object) -> tuple[str, ...]:
 
 
 def _each_end(quantity: units.Quantity, value: object) -> tuple[float, float]:
-    """One value for both ends, or [TX, RX]."""
+    """Parse one value for both ends, or a list [TX, RX], into a (TX, RX) pair."""
     ends = [quantity.parse(item) for item in (value if isinstance(value, list) else [value])]
     if len(ends) not in (1, 2):
         raise SettingError("give one value, or two as [TX, RX]")
@@ -77,7 +77,7 @@ def _corner(key: str, field: str, keyword: str, help: str = "") -> Setting[units
 
 
 def _amplitude(path: str, end: str, *keywords: str) -> Setting[float]:
-    """Of a value for each package case, the largest counts."""
+    """Declare an aggressor's amplitude for ICN: in a workbook, the largest of any package case."""
     return Setting(
         f"icn.a_{path}",
         units.AMPLITUDE.parse,
@@ -331,11 +331,12 @@ ALL: Settings = (
 
 
 def settings_to_read(used: Iterable[Setting[Any]]) -> set[Setting[Any]]:
-    """The settings whose keywords are read by a command that uses these."""
+    """The settings to read from a workbook for a command that uses those in `used`."""
     return {PHY, FB, *(target for setting in used for target in (setting, *setting.sets))}
 
 
 def limits(*names: str) -> Settings:
+    """The settings of the limits with these names, and those that say where the limits apply."""
     il_at = [IL_AT] if "max_il" in names else []
     return (*(LIMITS[name] for name in names), *il_at, MAX_STEP)
 
@@ -355,7 +356,7 @@ BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A
 
 @cache
 def metric_keywords() -> dict[str, str]:
-    """Each keyword's usual spelling, by its normal form."""
+    """The usual spelling of every keyword that COM, ERL or TDR reads, by its normalised form."""
     from comtl.phy import cases, com, erl, eye, unsupported
     from comtl.phy.ffe import Ffe
 
@@ -379,7 +380,7 @@ def metric_keywords() -> dict[str, str]:
 
 
 def metric_keyword(text: str) -> str | None:
-    """The keyword's usual spelling, if a figure reads it."""
+    """The usual spelling of `text` if it is a keyword that COM, ERL or TDR reads; else None."""
     from comtl.phy.com import TX_TAP
 
     key = normalised(text)
@@ -387,6 +388,7 @@ def metric_keyword(text: str) -> str | None:
 
 
 def is_package_keyword(keyword: str) -> bool:
+    """Whether the keyword is one that a package block, from .START to .END, can hold."""
     from comtl.phy.cases import Block
 
     return keyword in keywords_of(Block)

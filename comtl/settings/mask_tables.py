@@ -88,7 +88,10 @@ def parse_masks(value: object) -> tuple[Mask, ...]:
 
 
 def merged(earlier: Sequence[Mask], later: Sequence[Mask]) -> tuple[Mask, ...]:
-    """A later mask replaces one that was given its name. One without a name replaces nothing."""
+    """The masks of two layers together. A later mask replaces an earlier one of the same name.
+
+    A mask without a name replaces nothing, and is given an unused name such as il_max_mask_2.
+    """
     renewed = {mask.name for mask in later}
     kept = [mask for mask in earlier if mask.name not in renewed]
     masks: list[Mask] = []

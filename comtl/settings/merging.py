@@ -133,6 +133,7 @@ def _host(base: Host, values: Values) -> Host:
 
 
 def _without_tx_board(host: Host, later: Values) -> Host:
+    """The host for Include PCB = 2: no transmitter's board, but for values given `later`."""
     absent: dict[str, Any] = dict.fromkeys(
         ("tx_length_mm", "fext_length_mm", "next_length_mm"), 0.0
     )

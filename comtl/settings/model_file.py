@@ -35,7 +35,7 @@ def is_model_file(model: object) -> bool:
 
 
 def resolve_model(model: str | os.PathLike[str] | Line) -> Line:
-    """A model itself, a preset by its name, or the model in a TOML file."""
+    """The line that `model` means: a preset's name, a TOML file's path, or a line model itself."""
     if isinstance(model, Line):
         return model
     return read_model(Path(model)) if is_model_file(model) else find_model(str(model))

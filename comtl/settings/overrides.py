@@ -44,9 +44,10 @@ def with_keywords(
     flag: str = "--set",
     used: Iterable[Setting[Any]] = keys.ALL,
 ) -> Config:
-    """`config` as if its workbook held these values. An empty one removes its keyword.
+    """A copy of `config` as if its workbook held the `given` values, by keyword.
 
-    As in a workbook, only the settings in `used` are read.
+    An empty value removes its keyword. Messages name `flag` as the values' source. As in a
+    workbook, only the settings in `used` are read.
     """
     wanted = keys.settings_to_read(used)
     option = _SET if flag == "--set" else flag
@@ -70,7 +71,10 @@ def with_keywords(
 
 
 def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:
-    """A new N_b cuts the lists of limits that were made for the old one, or repeats their last."""
+    """The lists b_max(2..N_b) and b_min(2..N_b), resized for a newly given N_b.
+
+    A list that fitted the old N_b is cut short, or its last value is repeated.
+    """
     old, new = before.find("N_b"), given.find("N_b")
     if not (old and new) or new.value == REMOVED:
         return []
@@ -85,7 +89,7 @@ def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:
 
 
 def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
-    """`name` may be BLOCK.keyword, for a package block."""
+    """The cell for one override. `name` is a keyword, or BLOCK.keyword for a package block's."""
     blocks = {cell.key[0]: cell.block for cell in config.phy.keywords if cell.block}
     prefix, _, rest = name.partition(".")
     block, name = (blocks[normalised(prefix)], rest) if normalised(prefix) in blocks else ("", name)

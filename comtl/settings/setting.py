@@ -1,4 +1,4 @@
-"""What a setting is, and a set of their values."""
+"""The types for a setting's declaration, its written value, a layer of those, and parsed values."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Setting(Generic[T]):
-    """Everything about one setting: TOML files, workbooks and flags are all read from this."""
+    """The declaration of one setting: its TOML key, workbook keywords, flag and parser."""
 
     key: str  # in TOML, with its table
     parse: Callable[[Any], T]
@@ -53,7 +53,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Layer:
-    """What one file, or the flags, say."""
+    """The settings from one source: a TOML file, a workbook, a spec or the command's flags."""
 
     name: str
     entries: Sequence[Entry]
@@ -64,7 +64,7 @@ class Layer:
 
 @dataclass
 class Values:
-    """Parsed values, each of its setting's type."""
+    """Parsed values, looked up by their Setting."""
 
     known: dict[Setting[Any], Any] = field(default_factory=dict)
 
@@ -72,12 +72,12 @@ class Values:
         return self.known.get(setting)
 
     def of(self, owner: type) -> dict[str, Any]:
-        """By name, the fields of `owner` that have a value."""
+        """The values that belong to fields of the class `owner`, as keyword arguments for it."""
         filling = ((setting.fills, value) for setting, value in self.known.items())
         return {fills[1]: value for fills, value in filling if fills and fills[0] is owner}
 
     def drop(self, *owners: type) -> list[Setting[Any]]:
-        """Forget the values that fill these classes, and say which they were."""
+        """Remove the values that belong to fields of these classes, and return their settings."""
         dropped = [s for s in self.known if s.fills and s.fills[0] in owners]
         self.known = {s: value for s, value in self.known.items() if s not in dropped}
         return dropped

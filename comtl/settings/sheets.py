@@ -27,7 +27,10 @@ Table = Sequence[Sequence[object]]
 
 
 def read_sheet(path: Path) -> Sheet:
-    """Every text in the sheet as a keyword. One that stands twice is an error only when read."""
+    """Read a workbook's COM_Settings, taking each text cell as a keyword for the cell to its right.
+
+    A keyword that appears twice is an error only when its value is asked for.
+    """
     with naming_file(str(path)):
         load = {".csv": _csv, ".mat": _matlab}.get(path.suffix.lower(), _excel)
         table = load(read_bytes(path, MAX_SETTINGS_BYTES))
@@ -55,7 +58,10 @@ def _merge_repeats(cells: list[tuple[Cell, str]]) -> Cell:
 
 
 def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:
-    """What COM sees, with each row's block: all above the first .START, and closed blocks."""
+    """Yield (package block, row index, row) for each row that the COM script reads.
+
+    Those are the rows above the first .START, and the rows between a .START and its .END.
+    """
     block: str | None = None  # None above the first block, and empty between two
     block_rows: list[tuple[str, int, Sequence[object]]] = []
     for r, row in enumerate(table):
@@ -112,7 +118,10 @@ def _refuse_beyond(last_row: int, last_column: int) -> None:
 
 
 def _refuse_far_cells(data: bytes) -> None:
-    """calamine sets memory aside for the whole rectangle before it can be asked for its size."""
+    """Refuse an .xlsx sheet with a cell so far from A1 that loading it could exhaust memory.
+
+    calamine allocates the whole rectangle before it can be asked for its size.
+    """
     cells = _CELL.findall(_sheet_xml(data))
     if cells:
         letters = max((letters for letters, _ in cells), key=lambda one: (len(one), one))
@@ -121,7 +130,7 @@ def _refuse_far_cells(data: bytes) -> None:
 
 
 def _sheet_xml(data: bytes) -> bytes:
-    """Empty if this is no .xlsx with the sheet; calamine will then say why."""
+    """The XML of the sheet COM_Settings; empty if `data` is not an .xlsx file that has it."""
     from xml.etree.ElementTree import fromstring
 
     if not data.startswith(archives.ZIP_MARK):
@@ -140,7 +149,7 @@ def _sheet_xml(data: bytes) -> bytes:
 
 
 def _csv(data: bytes) -> Table:
-    """The separator is the one that leaves f_b in a cell of its own."""
+    """Parse CSV into rows, using the first separator that leaves f_b in a cell of its own."""
     data = narrow(data)
     if kind := binary_kind(data):
         raise InputError(f"not CSV: the file is {kind}. Save the sheet {SHEET} as CSV")

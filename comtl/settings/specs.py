@@ -15,7 +15,7 @@ _KEYS = ("name", "clause", "source", "not_judged", "grades")
 
 @dataclass(frozen=True, kw_only=True)
 class Scope:
-    """What a verdict by a file's limits does and does not say."""
+    """What a spec's limits cover: its clause, their source, and the requirements left unjudged."""
 
     name: str
     clause: str = ""
@@ -48,7 +48,7 @@ def names() -> list[str]:
 
 
 def spec_file(name: str) -> Path:
-    """A PHY's other names serve for its spec too."""
+    """The TOML file of the spec with this name, or with this alias of its PHY."""
     key = name.strip().lower()
     if key not in names() and (key := phy_aliases().get(key, key)) not in names():
         raise SettingError(f"unknown spec {quoted(name)}. Choose from: {', '.join(names())}")

@@ -42,7 +42,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 def toml_lines(
     comment: str, tables: Mapping[tuple[str, ...], Mapping[str, object]]
 ) -> Iterator[str]:
-    """The tables as TOML; the one with an empty name is the top of the file."""
+    """Yield a TOML file's text. `tables` is keyed by table path; () holds the top-level keys."""
     yield f"# {printable(comment)}\nschema = {SCHEMA}\n"
     for name in sorted(tables, key=bool):
         yield f"\n[{'.'.join(map(_key, name))}]\n" if name else ""

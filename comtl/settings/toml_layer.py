@@ -1,4 +1,4 @@
-"""A configuration file as a layer of settings, and a layer as such a file."""
+"""Reading a TOML configuration file as a layer of settings, and turning a layer into tables."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,7 +21,11 @@ _TABLES = {key.rpartition(".")[0] for key in _BY_KEY} - {""}
 
 
 def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
-    """A preset's keywords are checked by the tests, which spares each run their declarations."""
+    """Read a TOML configuration file as a layer of settings.
+
+    With `is_preset`, the keywords under [com] are not checked: the tests do that, which saves each
+    run from importing their declarations.
+    """
     content = read_toml(path)
     raw: dict[str, object] = {}
     keywords, about = content.pop(KEYWORD_TABLE, {}), content.pop("about", {})
@@ -68,6 +72,7 @@ def _checked_keyword(path: Path, cell: Cell) -> Cell:
 
 
 def _typed(cell: Cell) -> Cell:
+    """Mark a cell as written by the user, refusing it if it cannot belong to its package block."""
     if cell.block and not is_package_keyword(cell.keyword):
         raise SettingError(
             f"[{KEYWORD_TABLE}.{cell.block}] is read as a package block, to which {cell.keyword} "

@@ -16,7 +16,7 @@ from comtl.settings.sheets import SHEET, read_sheet
 
 
 def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
-    """Only the keywords of the settings in `used` are read, so no other can be at fault."""
+    """Read a COM workbook as a layer. Settings not in `used` are skipped, even if faulty."""
     sheet = read_sheet(path)
     wanted = keys.settings_to_read(used)
     entries = {s: e for s in keys.ALL if s in wanted and (e := _entry(path, sheet, s))}
@@ -29,7 +29,7 @@ def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
 
 
 def _with_usual_spelling(cell: Cell, keyword: str) -> Cell:
-    """The script matches a keyword exactly, but for letter case."""
+    """The cell renamed to `keyword`, and marked if stray spaces hide it from the COM script."""
     inner_space = cell.keyword.lower() != keyword.lower()
     return replace(cell, keyword=keyword, stray_space=cell.stray_space or inner_space)
 
@@ -56,7 +56,7 @@ def _entry(path: Path, sheet: Sheet, setting: Setting[Any]) -> Entry | None:
 
 
 def _in_block(sheet: Sheet, setting: Setting[Any]) -> Cell | None:
-    """An aggressor's amplitude, from the package that drives it."""
+    """The cell of A_fe in the TX package block or A_ne in the RX one; None for other settings."""
     if setting not in (keys.A_FEXT, keys.A_NEXT) or not (blocks := sheet.package_blocks()):
         return None
     return sheet.find(*setting.keywords, block=blocks[1 if setting is keys.A_NEXT else 0])
