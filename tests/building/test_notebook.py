@@ -49,7 +49,8 @@ def test_a_network_is_what_scikit_rf_reads_from_the_file(source, file, tmp_path)
 @pytest.mark.parametrize("r0_ohm", [25, 50])
 def test_a_network_is_read_back_unchanged(r0_ohm, four_port):
     lane = lopsided(r0_ohm, four_port=four_port)
-    back = comtl.read_channel(lane.to_network(), r0_ohm=r0_ohm)
+    ports = "1,3,2,4" if four_port else None
+    back = comtl.read_channel(lane.to_network(), ports=ports, r0_ohm=r0_ohm)
     np.testing.assert_allclose(back.sdd, lane.sdd, atol=1e-14)
     assert (back.name, back.warnings) == ("lane", ())
 
