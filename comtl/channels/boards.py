@@ -14,7 +14,7 @@ from comtl.phy.models import Host, Line, LineModel, PackageModel, PathKind, Phy
 
 @dataclass(frozen=True)
 class Boards:
-    """What goes on each side of one kind of path, all at the run's R0."""
+    """The host boards, and any packages, that go on each side of one kind of path, at R0."""
 
     path: PathKind
     host: Host
@@ -23,7 +23,7 @@ class Boards:
     packages: tuple[PackageModel, ...]  # TX and RX, or none
 
     def side(self, index: int, f_ghz: Floats) -> parts.Part:
-        """The transmitter's side (0) or the receiver's (1), from the device to the connector."""
+        """Return the TX side (index 0) or the RX side (1), from the device to the connector."""
         c0_ff, c1_ff = self.host.c0_ff[index], self.host.c1_ff[index]
         board = parts.board(self.lines[index], f_ghz, self.lengths_mm[index], c0_ff, c1_ff)
         if not self.packages:
@@ -34,6 +34,7 @@ class Boards:
 
     @property
     def story(self) -> list[str]:
+        """Lines of text that describe the boards and packages, for headings and file comments."""
         story = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
         different = dict.fromkeys(self.packages)
         for package, end in zip(different, ("TX", "RX"), strict=False):
@@ -46,7 +47,7 @@ class Boards:
 
 
 def boards_for(phy: Phy, path: PathKind, package: PackageModel | str | None) -> Boards:
-    """The boards of one kind of path, or an error that says which values the host lacks."""
+    """Build the PHY's boards for one kind of path; raise if the host lacks a needed value."""
     host = phy.host
     tx_lengths = {
         "signal": host.tx_length_mm,

@@ -20,6 +20,8 @@ from comtl.phy.models import Line
 
 @dataclass(frozen=True)
 class Measured:
+    """A part of a cascade that comes from a file, a network or a Channel."""
+
     channel: Channel
 
     @property
@@ -39,9 +41,11 @@ class Measured:
         return mean_delay_ns(self.channel.f_ghz, self.channel.sdd[:, 1, 0])
 
     def has_all(self, f_ghz: Floats) -> bool:
+        """Return whether the part has a point at each of `f_ghz`, and so needs no resampling."""
         return indices_in(self.channel.f_ghz, f_ghz) is not None
 
     def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
+        """Return the part's S-parameters at `f_ghz`: single-ended with `legs`, otherwise Sdd."""
         lane = self.channel
         s = lane.single_ended if legs and lane.single_ended is not None else lane.sdd
         if (places := indices_in(lane.f_ghz, f_ghz)) is not None:
@@ -49,7 +53,10 @@ class Measured:
         return resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
 
     def _step_ghz(self, f_ghz: Floats) -> float:
-        """The widest step across which it would be resampled, if that can be done."""
+        """Return the widest step that resampling to `f_ghz` must interpolate across.
+
+        Raises an InputError if the part has unmeasured points, or a step too coarse for its delay.
+        """
         own, round_trip_ns = self.channel.f_ghz, 2 * self.delay_ns + 0.5
         if unmeasured(self.channel)[own > 0, 1, 0].any():
             cause = "it has points that were not measured, and so cannot be resampled"
@@ -71,6 +78,8 @@ class Measured:
 
 @dataclass(frozen=True)
 class Modelled:
+    """A part of a cascade that is a length of modelled line, such as pcb@72mm."""
+
     model: Line
     length_mm: float
     has_legs = True
@@ -89,12 +98,13 @@ class Modelled:
         return float(gamma_z[0].imag / (2 * np.pi * 10.0))
 
     def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
+        """Return the line's S-parameters at `f_ghz`: single-ended with `legs`, otherwise Sdd."""
         line = parts.bare_line(self.model, f_ghz, self.length_mm)
         return line.single_ended() if legs else line.sdd
 
 
 def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> Floats:
-    """The finest file's frequencies, over the range that all cover. Nothing is extrapolated."""
+    """Return the frequencies of the file with the most points in the band that all files cover."""
     for file in files:
         if len(file.f_ghz) < MIN_POINTS:
             cause = f"it has {len(file.f_ghz)} points, and {MIN_POINTS} are needed. Measure a sweep"
@@ -117,7 +127,7 @@ def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> F
 
 @dataclass(frozen=True)
 class Part:
-    """One part, as it was used."""
+    """One part of a cascade, with its position and whether it is flipped or de-embedded."""
 
     number: int
     source: Measured | Modelled

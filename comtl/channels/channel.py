@@ -225,7 +225,7 @@ def derived(channel: AnyChannel, **changes: Any) -> AnyChannel:
 
 
 def with_notices(channel: AnyChannel, notices: Iterable[Notice]) -> AnyChannel:
-    """The same channel with these notices, and their warnings, in place of its own."""
+    """Copy a channel, replacing its notices and the warnings that are made from them."""
     given = tuple(notices)
     return derived(channel, notices=given, warnings=texts(given))
 
@@ -244,7 +244,7 @@ def loss_panels(channel: Channel) -> list[Panel]:
 
 
 def sdd_columns(sdd: Complexes) -> Mapping[str, Floats]:
-    """The real and imaginary parts of each entry, named for a CSV file."""
+    """Split Sdd into the CSV columns sdd11_re, sdd11_im, sdd21_re and so on."""
     return {
         f"sdd{i + 1}{j + 1}_{name}": part(sdd[..., i, j])
         for j in (0, 1)

@@ -1,4 +1,4 @@
-"""Lanes for the figures that need only reflections: there may be one end, and no through path."""
+"""Reading for ERL and TDR, which need only reflections: a file may have no through path."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +27,11 @@ LEGS, ONE_PORT = "legs", "one-port"
 def read_ends(
     source: Source, orders: tuple[PortOrder, ...], modes: tuple[Mode, ...] | None, legs: bool | None
 ) -> Sequence[Victim | InputError]:
-    """`legs`: a two-port is the legs of one port. None says the same, but lets other files pass."""
+    """Read a source's lanes for their reflections, at 50 ohm per leg.
+
+    `legs` says how to read a two-port: True as the P and N legs of one differential port, False as
+    Sdd. None reads it as legs too, but unlike True does not refuse other files.
+    """
     if isinstance(source, Channel) and not legs:
         return [Victim(renormalised(rechecked(source), R0_OHM))]
     with naming_file(name := source_name(source)):
@@ -55,12 +59,12 @@ def read_ends(
 
 
 def _may_be_legs(sweep: Sweep) -> bool:
-    """Legs are measured at 50 ohm each, and have no through path between them."""
+    """Return whether a two-port may be one port's P and N legs: near 50 ohm, or no through."""
     return bool(sweep.z0.real.max() < 70 or roles.weak_through(sweep.f_ghz, sweep.s))
 
 
 def _with_legs_hint(matrix: Matrix) -> Matrix:
-    """Suggest reading the file as legs: in the doubt about its reference, if it has one."""
+    """Add the advice to give --legs to the matrix's reference doubt, or else as a new note."""
     hint = Phrase("If its ports are the two legs of one differential port, give {--legs}")
     if matrix.reference_doubt:
         return replace(matrix, reference_doubt=replace(matrix.reference_doubt, _remedy=hint))
@@ -71,6 +75,7 @@ def _with_legs_hint(matrix: Matrix) -> Matrix:
 def _lanes(
     matrix: Matrix, orders: tuple[PortOrder, ...]
 ) -> Sequence[selection.Selected | InputError]:
+    """Select the lanes to examine. A four-port with no through path is paired by its coupling."""
     if orders:
         return selection.pick(matrix, orders)
     if len(matrix.places("D")) == 2:
@@ -103,6 +108,7 @@ def _checked(name: str, matrix: Matrix, lane: selection.Selected, modes: object)
 
 
 def _of_legs(name: str, sweep: Sweep) -> Victim:
+    """Read a single-ended two-port as the P and N legs of one differential port."""
     s = renormalise(sweep.s, sweep.z0, R0_OHM, sweep.waves)
     ohms, notices = float(sweep.z0.real.max()), repairs(sweep)
     if ohms >= 80:
@@ -115,12 +121,14 @@ def _of_legs(name: str, sweep: Sweep) -> Victim:
 
 
 def _between_legs(s: Complexes) -> Complexes:
+    """Return Sdd11 of a two-port whose ports are the P and N legs of one differential port."""
     return (s[:, 0, 0] - s[:, 0, 1] - s[:, 1, 0] + s[:, 1, 1]) / 2
 
 
 def _one_end(
     name: str, matrix: Matrix, ports: str, s11: Complexes, s11_as_read: Complexes, missing: Flags
 ) -> Victim:
+    """Build a lane that has only Sdd11; its other three entries are marked as not measured."""
     sdd, as_read = np.zeros((2, len(s11), 2, 2), dtype=complex)
     unmeasured = np.ones(sdd.shape, dtype=bool)
     sdd[:, 0, 0], as_read[:, 0, 0], unmeasured[:, 0, 0] = s11, s11_as_read, missing

@@ -1,4 +1,4 @@
-"""Where a channel's source held zeros or -200 dB in place of a value."""
+"""Finding the points that were not measured, where a file holds zeros or -200 dB instead."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from comtl.errors import InputError
 
 
 def unmeasured_lane(lane: Complexes) -> Flags:
-    """For each entry of a single-ended lane's Sdd, which needs both legs."""
+    """Flag the unmeasured Sdd entries of single-ended data. An entry needs both of its legs."""
     one_leg = is_filler(lane[:, ::2, ::2]) != is_filler(lane[:, 1::2, 1::2])
     return np.asarray(is_filler(differential(lane)) | one_leg)
 
 
 def unmeasured(channel: Channel) -> Flags:
-    """For each entry of Sdd, where it was not measured."""
+    """Flag the entries of a channel's Sdd that were not measured, with the shape (F, 2, 2)."""
     known = channel._unmeasured
     if known is None or known.shape != channel.sdd.shape:
         known = is_filler(channel.sdd)
@@ -24,24 +24,32 @@ def unmeasured(channel: Channel) -> Flags:
 
 
 def as_read(channel: Channel) -> Complexes:
-    """The lane's legs, or else its Sdd, before any change of reference or added part."""
+    """Return the lane's data as its source had it, before renormalising or adding parts.
+
+    The shape is (F, 4, 4) for a single-ended source, and otherwise (F, 2, 2).
+    """
     if channel._as_read is not None and len(channel._as_read) == len(channel.f_ghz):
         return channel._as_read
     return channel.sdd
 
 
 def sdd_as_read(channel: Channel) -> Complexes:
+    """Return the lane's Sdd as its source had it, before renormalising or adding parts."""
     s = as_read(channel)
     return differential(s) if s.shape[-1] == 4 else s
 
 
 def in_runs(missing: Flags) -> Flags:
-    """Without the points that stand alone: an ideal line's reflection has true nulls."""
+    """Keep only the flags that have a flagged neighbour in frequency.
+
+    An isolated zero is not a missing point: an ideal line's reflection has true nulls.
+    """
     padded = np.concatenate([missing[:1] & False, missing, missing[:1] & False])
     return missing & (padded[:-2] | padded[2:])
 
 
 def require_crosstalk(aggressor: Channel) -> None:
+    """Raise an InputError if an aggressor's Sdd21 was not measured at any frequency above DC."""
     if unmeasured(aggressor)[aggressor.f_ghz > 0, 1, 0].all():
         raise InputError(
             "this aggressor was not measured: Sdd21, or one leg of it, is zero or below -170 dB "

@@ -20,7 +20,7 @@ _TWO_PORT = (Mode("D", 1), Mode("D", 2))
 
 @dataclass(frozen=True)
 class Matrix:
-    """All of a source's ports, referenced to R0, or to 2*R0 and R0/2 if mixed-mode."""
+    """All of a source's ports, referenced to R0, or if mixed-mode to 2*R0 (D) and R0/2 (C)."""
 
     f_ghz: Floats
     s: Complexes
@@ -31,12 +31,13 @@ class Matrix:
     reference_doubt: Notice | None = None  # that the file's R was taken per leg
 
     def places(self, kind: str) -> dict[int, int]:
-        """For each pair that has a port of this kind, in order, that port's place in `s`."""
+        """Map each pair's number to the index in `s` of its port of this kind, "D" or "C"."""
         found = {mode.pair: i for i, mode in enumerate(self.modes or ()) if mode.kind == kind}
         return dict(sorted(found.items()))
 
 
 def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: float) -> Matrix:
+    """Decide each port's mode, and renormalise the sweep to `r0_ohm` per leg."""
     modes, mode_doubts = _settle_modes(sweep, given_modes)
     factors = np.array([mode.reference_factor for mode in modes] if modes else 1.0)
     z0, per_leg = sweep.z0, None
@@ -68,14 +69,17 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
 
 
 def repairs(sweep: Sweep) -> tuple[Notice, ...]:
-    """A doubt for each thing that had to be repaired or assumed to read the file."""
+    """Return a doubt for each repair or assumption that the reader made in this file."""
     return tuple(doubt("reading", repair) for repair in sweep.warnings)
 
 
 def _settle_modes(
     sweep: Sweep, given: tuple[Mode, ...] | None
 ) -> tuple[tuple[Mode, ...] | None, list[Notice]]:
-    """What the file declares, or else what the user gave. A two-port is differential."""
+    """Return each port's mode (None if single-ended), and any doubts about that choice.
+
+    The file's declaration comes first, then the user's `given`. A two-port is differential.
+    """
     stale = _contradicted(sweep)
     if sweep.modes and not stale:
         differs = given and modes_text(given) != modes_text(sweep.modes)
@@ -113,7 +117,10 @@ def _settle_modes(
 
 
 def _contradicted(sweep: Sweep) -> str | None:
-    """A network that was flipped or renumbered keeps its old labels; its references move."""
+    """Say so if the reference impedances contradict the declared modes; otherwise return None.
+
+    A network that was flipped or renumbered keeps its old labels, while its references move.
+    """
     ohms = sweep.z0[-1].real
     kinds = np.array([mode.kind for mode in sweep.modes or ()])
     if {"D", "C"} <= set(kinds) and 2 * ohms[kinds == "D"].min() < ohms[kinds == "C"].max():
@@ -122,7 +129,7 @@ def _contradicted(sweep: Sweep) -> str | None:
 
 
 def _modal_references(sweep: Sweep) -> str | None:
-    """As many ports near 100 ohm as near 25."""
+    """Say so if as many ports are near 100 ohm as near 25, which suggests mixed-mode data."""
     ohms = sweep.z0[-1].real
     high, low = np.sum(ohms >= _LOWEST_DIFFERENTIAL_OHM), np.sum(ohms <= _HIGHEST_COMMON_OHM)
     if not high == low > 0:

@@ -30,7 +30,10 @@ _NEXT_OVER_FEXT = 2.0  # its driver is stronger, and has no de-emphasis
 def read_victims(
     item: ChannelSet, orders: tuple[PortOrder, ...], modes: tuple[Mode, ...] | None, r0_ohm: float
 ) -> Sequence[Victim | InputError]:
-    """Each lane of the through file; with aggressors in other files, there must be one."""
+    """Read each lane of a set's through file as a victim, with its aggressors.
+
+    If the set has aggressors in other files, the through file must give exactly one lane.
+    """
     victims = _own_victims(item.through, orders, modes, r0_ohm, item.reverse)
     if not item.aggressors:
         return victims
@@ -38,6 +41,7 @@ def read_victims(
 
 
 def only_victim(victims: Sequence[Victim | InputError]) -> Victim:
+    """Return the single victim in the list; raise if there are several, or any is an error."""
     only_lane([one if isinstance(one, InputError) else one.through for one in victims])
     return next(one for one in victims if isinstance(one, Victim))
 
@@ -49,7 +53,10 @@ def _own_victims(
     r0_ohm: float,
     reverse: Sequence[int],
 ) -> Sequence[Victim | InputError]:
-    """`orders` picks the victims. The lanes in `reverse`, counted from 1, run the other way."""
+    """Read a file's lanes as victims, each with the file's other lanes as its aggressors.
+
+    `orders` picks the victims. The lanes in `reverse`, counted from 1, run the other way.
+    """
     if isinstance(source, Channel):
         return [Victim(renormalised(rechecked(source), r0_ohm))]
     with naming_file(name := source_name(source)):
@@ -104,7 +111,10 @@ def _own_victims(
 def _assumed_direction(
     matrix: Matrix, receiving: tuple[int, ...], others: list[PortOrder], lanes: list[PortOrder]
 ) -> Notice:
-    """A doubt if another lane would do more harm running the other way; otherwise a remark."""
+    """Return the notice that all other lanes were taken as FEXT, since no direction was given.
+
+    It is a doubt if any of them would do more harm as NEXT, and otherwise a note.
+    """
 
     def coupling(lane: PortOrder, turned: bool) -> float:
         path = selection.take(matrix, PortOrder(_ends(lane, turned)[0] + receiving))
@@ -126,7 +136,10 @@ def _assumed_direction(
 def _all_lanes(
     matrix: Matrix, chosen: Sequence[selection.Selected | InputError]
 ) -> tuple[list[PortOrder], list[Notice]]:
-    """The lanes chosen and any others, by their lowest ports; a doubt if more might lie hidden."""
+    """Return the chosen lanes and any others detected, ordered by their lowest port.
+
+    With them comes a doubt if the ports left over are enough for another lane.
+    """
     lanes = list(
         dict.fromkeys(parse_ports(x.ports) for x in chosen if not isinstance(x, InputError))
     )
@@ -147,7 +160,7 @@ def _all_lanes(
 
 
 def _ends(order: PortOrder, turned: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The ports that send, and those that receive."""
+    """Split a lane's ports into those at its transmitter and those at its receiver."""
     half = len(order.numbers) // 2
     first, second = order.numbers[:half], order.numbers[half:]
     return (second, first) if turned else (first, second)

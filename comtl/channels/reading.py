@@ -23,6 +23,7 @@ Source: TypeAlias = str | os.PathLike[str] | Network | Channel
 
 
 def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
+    """Return the single lane in the list; raise if there are several, or any is an error."""
     channels = []
     for lane in lanes:
         if isinstance(lane, InputError):
@@ -40,7 +41,7 @@ def only_lane(lanes: Sequence[Channel | InputError]) -> Channel:
 def read_lanes(
     source: Source, ports: Lanes, modes: Modes, r0_ohm: float
 ) -> list[Channel | InputError]:
-    """Every through lane, or those that `ports` picks; an error stands for each that is bad."""
+    """Read every through lane, or those that `ports` picks; a bad one gives an InputError."""
     if isinstance(source, Channel):
         return [renormalised(rechecked(source), r0_ohm)]
     orders = parse_lanes(ports)
@@ -64,7 +65,7 @@ def read_aggressors(
     *,
     whole: bool = False,
 ) -> list[Channel | InputError]:
-    """A file's crosstalk paths in these port orders; an error stands for each that is bad."""
+    """Read one crosstalk path for each port order. A bad path gives an InputError entry."""
     if isinstance(source, Channel):
         return [renormalised(rechecked(source), r0_ohm)]
     with naming_file(name := source_name(source)):
@@ -83,27 +84,28 @@ def read_aggressors(
 def read_aggressor(
     source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float, *, whole: bool = False
 ) -> Channel:
-    """A crosstalk path, in the port order of its through file or of the user.
+    """Read one crosstalk path in the given port order, which is never detected.
 
-    With `whole`, the file must hold no other.
+    With `whole`, a file that holds more than this one path is refused.
     """
     return only_lane(read_aggressors(source, [order], modes, r0_ohm, whole=whole))
 
 
 def read_grid(path: str) -> Floats:
-    """A file's frequencies in GHz."""
+    """Read a Touchstone file's frequencies, in GHz."""
     with naming_file(path):
         return read_sweep(path).f_ghz
 
 
 def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
-    """`sources`, where a single one given without a list counts as a list of one."""
+    """Return `sources` as an iterable, wrapping a single path, network or Channel in a list."""
     if isinstance(sources, str | os.PathLike | Channel) or hasattr(sources, "z0"):
         return [cast("Source", sources)]
     return sources
 
 
 def source_name(source: Source) -> str:
+    """Return the name by which messages and results call a path, a network or a Channel."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)[:]  # without any bytes that it holds
     if isinstance(source, Channel) or hasattr(source, "z0"):
@@ -114,6 +116,7 @@ def source_name(source: Source) -> str:
 
 
 def read_sweep(source: str | os.PathLike[str] | Network) -> Sweep:
+    """Read a Touchstone file or a skrf.Network, with its own ports and references."""
     if isinstance(source, str | os.PathLike):
         return read_touchstone(source)
     return from_network(source)
@@ -127,6 +130,7 @@ def _matrix(source: str | os.PathLike[str] | Network, modes: Modes, r0_ohm: floa
 def as_channel(
     name: str, matrix: Matrix, lane: selection.Selected, *doubts: Notice | None
 ) -> Channel:
+    """Build the Channel of a selected lane, with all the notices from reading it."""
     found = (*matrix.notices, matrix.reference_doubt, *lane.notices, *doubts)
     notices = tuple(notice for notice in found if notice)
     return Channel(
@@ -146,6 +150,7 @@ def as_channel(
 
 
 def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
+    """Build a through Channel, with a doubt if it looks like crosstalk or mixed-mode data."""
     sign = roles.weak_through(matrix.f_ghz, lane.sdd)
     if not (sign or matrix.modes or modes) and lane.single_ended is not None:
         sign = roles.looks_mixed_mode(lane.single_ended)
@@ -153,6 +158,7 @@ def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes
 
 
 def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
+    """Build a crosstalk Channel, with a doubt if it is too strong or its ports seem mispaired."""
     sign = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
     if not (sign or matrix.modes) and lane.single_ended is not None:
         sign = roles.paired_otherwise(lane.single_ended)
@@ -160,6 +166,7 @@ def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel
 
 
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:
+    """Return the channel at a reference of `r0_ohm` per leg, keeping its data as read."""
     if channel.r0_ohm == units.IMPEDANCE.check(r0_ohm):
         return channel
     channel = derived(channel, _unmeasured=unmeasured(channel), _as_read=as_read(channel))

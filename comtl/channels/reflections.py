@@ -18,6 +18,8 @@ from comtl.phy.erl import Probe
 
 @dataclass(frozen=True)
 class Reflections:
+    """A lane's Sdd at the TDR's reference, with the ends to examine and the frequency step."""
+
     channel: Channel
     sdd: Complexes  # at twice Zt
     ends: tuple[int, ...]
@@ -28,11 +30,12 @@ class Reflections:
         return self.channel.f_ghz
 
     def at(self, end: int) -> Complexes:
+        """Return the reflection at end 1 (Sdd11) or end 2 (Sdd22)."""
         return self.sdd[:, end - 1, end - 1]
 
 
 def ends_of(victim: Victim, end: int | None) -> tuple[int, ...]:
-    """Those that are looked into, where `end` is the only one that was asked for."""
+    """Return the ends to examine: `end` if it is given, otherwise each end that the lane has."""
     if victim.one_end and end == 2:
         raise InputError(
             Phrase("it was read as {}, which has no end 2. Leave out {--end}", victim.one_end)
@@ -43,7 +46,10 @@ def ends_of(victim: Victim, end: int | None) -> tuple[int, ...]:
 def reflections(
     victim: Victim, zt_ohm: float, end: int | None, behind: Case | None = None
 ) -> Reflections:
-    """`behind` puts that case's transmitter behind end 1, as end 2 sees it."""
+    """Renormalise a lane to 2 * `zt_ohm` for ERL or TDR.
+
+    With `behind`, that package case's transmitter terminates end 1, as seen from end 2.
+    """
     channel = renormalised(victim.through, R0_OHM)
     f = channel.f_ghz
     if len(f) < timedomain.POINTS_WITHOUT_DC:
@@ -59,6 +65,7 @@ def reflections(
 
 
 def probe_text(probe: Probe) -> str:
+    """Describe the TDR's rise time, filters and reference impedance in one line."""
     filters = ["Butterworth"] * probe.butterworth + ["Tukey"] * probe.tukey
     corner = f", {' and '.join(filters)} filters at {probe.fr_ghz:.7g} GHz" if filters else ""
     return f"rise time {probe.rise_ns * 1e3:g} ps{corner}, reference {2 * probe.zt_ohm:g} ohm"

@@ -14,7 +14,10 @@ _CLEAR_PAIRING = 10.0
 
 
 def looks_mixed_mode(lane: Complexes) -> Notice | None:
-    """Converting modes swaps the difference between two legs with the coupling between them."""
+    """Return a doubt if a lane that was read as single-ended looks like mixed-mode data.
+
+    Real legs couple more than they differ. Mode conversion swaps those two quantities.
+    """
     first, second = lane[:, 2, 0], lane[:, 3, 1]
     differences = (first - second, lane[:, 0, 0] - lane[:, 1, 1], lane[:, 2, 2] - lane[:, 3, 3])
     couplings = (
@@ -37,14 +40,17 @@ def looks_mixed_mode(lane: Complexes) -> Notice | None:
 
 
 def _mismatch(one: Floats, other: Floats) -> float:
-    """The relative RMS difference of two magnitudes, with their noise averaged out."""
+    """Return the relative RMS difference of two magnitudes, summed in 32 bands against noise."""
     starts = np.arange(0, len(one), -(-len(one) // 32))
     difference, level = np.add.reduceat([one - other, one], starts, axis=1)
     return float(np.linalg.norm(difference) / (np.linalg.norm(level) + 1e-300))
 
 
 def paired_otherwise(lane: Complexes) -> Notice | None:
-    """In a crosstalk file, the legs of each pair couple far more than any others do."""
+    """Return a doubt if a crosstalk file's coupling contradicts the port order used.
+
+    The two legs of a pair couple far more strongly than any other two ports of such a file.
+    """
     energy = power(lane).mean(axis=0)
     energy = energy + energy.T
     taken = (energy[0, 1], energy[2, 3])
@@ -60,6 +66,7 @@ def paired_otherwise(lane: Complexes) -> Notice | None:
 
 
 def weak_through(f_ghz: Floats, sdd: Complexes) -> Notice | None:
+    """Return a doubt if |Sdd21| at low frequencies is too small for a through path."""
     peak = float(low_peak(f_ghz, sdd[:, 1, 0]))
     if peak > THROUGH_PEAK:
         return None
@@ -71,6 +78,7 @@ def weak_through(f_ghz: Floats, sdd: Complexes) -> Notice | None:
 
 
 def strong_crosstalk(f_ghz: Floats, sdd: Complexes) -> Notice | None:
+    """Return a doubt if |Sdd21| at low frequencies is too large for crosstalk."""
     peak = float(low_peak(f_ghz, sdd[:, 1, 0]))
     if peak <= _MAX_CROSSTALK:
         return None

@@ -16,6 +16,8 @@ from comtl.touchstone.ports import PortOrder, modes_text
 
 @dataclass(frozen=True)
 class Selected:
+    """One lane's S-parameters, cut out of a Matrix, with the notices from choosing its ports."""
+
     ports: str
     sdd: Complexes
     single_ended: Complexes | None
@@ -25,7 +27,7 @@ class Selected:
 
 
 def detect(matrix: Matrix) -> list[Selected | InputError]:
-    """Every through lane, then an error if the ports left over could have made another."""
+    """Find every through lane. An InputError ends the list if enough ports remain for another."""
     pairs = matrix.places("D")
     if matrix.modes and len(matrix.modes) == 2 == len(pairs):
         return [take(matrix, PortOrder(tuple(pairs)))]
@@ -57,7 +59,7 @@ def detect(matrix: Matrix) -> list[Selected | InputError]:
 
 
 def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | InputError]:
-    """The through lanes that the user names, each with a warning if the data disagrees."""
+    """Select the through lanes that the user names, each with a doubt if the data disagrees."""
     count = len(matrix.modes or ()) or matrix.s.shape[-1]
     if len(orders) == 1 and orders[0].usual and max(orders[0].numbers) <= 4 < count:
         detected = note(
@@ -88,7 +90,10 @@ def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | Input
 
 
 def pick_aggressor(matrix: Matrix, order: PortOrder | None) -> Selected:
-    """A crosstalk path. Its order is never detected: its strongest path lies inside a pair."""
+    """Select a crosstalk path by its port order.
+
+    The order cannot be detected, since a crosstalk file's strongest path lies within a pair.
+    """
     if not matrix.modes and (order is None or order.differential):
         raise InputError(
             Phrase(
@@ -104,6 +109,7 @@ def pick_aggressor(matrix: Matrix, order: PortOrder | None) -> Selected:
 
 
 def require_one_path(matrix: Matrix) -> None:
+    """Raise an InputError if an aggressor's file has more than two differential pairs."""
     pairs = len(matrix.places("D")) if matrix.modes else matrix.s.shape[-1] // 2
     if pairs > 2:
         raise InputError(
@@ -116,7 +122,10 @@ def require_one_path(matrix: Matrix) -> None:
 
 
 def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
-    """`order` in the matrix's own terms; None if it names legs that the data no longer has."""
+    """Translate a port order into the matrix's own port numbers; raise if it cannot fit.
+
+    Returns None if the order names single-ended ports that mixed-mode data does not identify.
+    """
     if not matrix.modes:
         if order.differential or max(order.numbers) > matrix.s.shape[-1]:
             raise _does_not_fit(matrix, order)
@@ -131,7 +140,7 @@ def applicable(matrix: Matrix, order: PortOrder) -> PortOrder | None:
 
 
 def take(matrix: Matrix, order: PortOrder, *notices: Notice) -> Selected:
-    """The lane with these ports. Mixed-mode data is used as it is, never converted twice."""
+    """Cut out the lane with these ports. Mixed-mode data gives its Sdd with no conversion."""
     if not matrix.modes:
         legs = tuple(port - 1 for port in order.numbers)
         lane = lanes.submatrix(matrix.s, legs)
@@ -163,6 +172,7 @@ def _only_lane(matrix: Matrix, order: PortOrder | None) -> PortOrder:
 
 
 def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[Notice, ...]:
+    """Return a doubt if delay does not show which ports share an end, and the choice matters."""
     if lane.timed or not lanes.ends_matter(s, lane):
         return ()
     finding = (
@@ -173,7 +183,7 @@ def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[Notice, ...]:
 
 
 def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[Notice, ...]:
-    """A warning if these four ports clearly form a lane in another way."""
+    """Return a doubt if the four ports of `order` clearly form a lane in another order."""
     if matrix.modes:
         return ()
     ports = tuple(sorted(port - 1 for port in order.numbers))
@@ -189,6 +199,7 @@ def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[Notice, ...]:
 
 
 def require_transmission(matrix: Matrix) -> None:
+    """Raise an InputError if every path between two different ports is zero."""
     count = matrix.s.shape[-1]
     if count > 1 and not any(matrix.s[:, i, :i].any() for i in range(1, count)):
         raise InputError(
@@ -223,6 +234,7 @@ def _does_not_fit(
 def _no_lane(
     f_ghz: Floats, s: Complexes, rest: list[int], unpaired: list[lanes.Path], *, whole_file: bool
 ) -> InputError:
+    """Build the error that explains why the ports in `rest` form no lane."""
     where = "" if whole_file else f" among ports {_listed(rest)}"
     paths = ", ".join(f"{a}->{b}" for a, b in unpaired)
     if len(unpaired) > 1:

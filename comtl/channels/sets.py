@@ -22,6 +22,8 @@ Kind = Literal["fext", "next"]
 
 @dataclass(frozen=True)
 class AggressorSource:
+    """An aggressor that is not yet read: its kind, its source and any port order of its own."""
+
     kind: Kind
     source: Source
     ports: PortOrder | None = None  # if not the through channel's
@@ -29,7 +31,7 @@ class AggressorSource:
 
 @dataclass(frozen=True)
 class ChannelSet:
-    """One piece of a lot's work."""
+    """The sources of one through channel and its aggressors: a lot's unit of work."""
 
     through: Source
     aggressors: tuple[AggressorSource, ...] = ()
@@ -45,7 +47,7 @@ class ChannelSet:
 
 @dataclass(frozen=True)
 class Victim:
-    """One lane, and the paths that couple into it."""
+    """A through lane that has been read, with the crosstalk paths that couple into it."""
 
     through: Channel
     aggressors: tuple[tuple[Kind, Channel], ...] = ()
@@ -59,7 +61,7 @@ class Victim:
 
     @property
     def aggressor_files(self) -> dict[str, str]:
-        """Of fext1, fext2, ...; with their ports, where one file holds several paths."""
+        """Each aggressor's file by label (fext1, next1, ...), with ports if the file repeats."""
         names = [self.through.name, *(channel.name for _, channel in self.aggressors)]
         return {
             label: c.name if names.count(c.name) == 1 else f"{c.name} [{c.ports}]"
@@ -67,12 +69,14 @@ class Victim:
         }
 
     def in_set(self, item: ChannelSet) -> "Victim | InputError":
+        """Add the set's doubts; or return an error if a file named as a through is crosstalk."""
         if item.by_name and weak_through(self.through.f_ghz, self.through.sdd):
             cause = "no through path found. If this is a crosstalk file, name it as FEXT or NEXT"
             return NoThroughPathError(cause, file=self.through.name)
         return replace(self, notices=(*self.notices, *item.doubts))
 
     def at(self, r0_ohm: float) -> "Victim":
+        """Return the victim with its through and aggressors renormalised to `r0_ohm` per leg."""
         aggressors = tuple((kind, renormalised(c, r0_ohm)) for kind, c in self.aggressors)
         return replace(self, through=renormalised(self.through, r0_ohm), aggressors=aggressors)
 
@@ -80,7 +84,10 @@ class Victim:
 def aggressor_sources(
     fext: Iterable[Source], near: Iterable[Source], ports: Lanes
 ) -> tuple[AggressorSource, ...]:
-    """`ports` is one order for all, or one for each, FEXT first."""
+    """List the FEXT and then the NEXT (`near`) sources, each with its port order.
+
+    `ports` is one order for all of them, or one for each in that sequence.
+    """
     named: list[tuple[Kind, Source]] = [("fext", source) for source in as_sources(fext)]
     named += [("next", source) for source in as_sources(near)]
     orders: Sequence[PortOrder | None] = parse_lanes(ports) or (None,)
@@ -93,7 +100,7 @@ def aggressor_sources(
 
 
 def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -> Victim:
-    """`own`, with the aggressors that the set has in other files."""
+    """Read the aggressors that a set has in other files, and add them to the victim `own`."""
     through = own.through
     usual = one_order(ports) or one_order(through.ports or None)
     paths: dict[object, tuple[Kind, Channel]] = {}
@@ -119,7 +126,7 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
 
 
 def _is_same(one: Channel, other: Channel) -> bool:
-    """But for the rounding of a file that was cut out of another."""
+    """Return whether two paths have the same Sdd21, allowing for rounding in an exported file."""
     first, second = one.sdd[:, 1, 0], other.sdd[:, 1, 0]
     return first.shape == second.shape and bool(
         np.abs(first - second).max() <= 1e-4 * np.abs(first).max()
@@ -127,6 +134,7 @@ def _is_same(one: Channel, other: Channel) -> bool:
 
 
 def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[Notice]:
+    """Yield a doubt if two aggressors' files hold identical Sdd21."""
     seen: dict[str, str] = {}
     pairs = ((path.name, seen.setdefault(fingerprint(path), path.name)) for _, path in aggressors)
     if copies := [(name, first) for name, first in pairs if name != first]:
@@ -143,13 +151,14 @@ def _and_others(found: Sequence[object]) -> str:
 
 
 def fingerprint(channel: Channel) -> str:
-    """Equal for equal transmission, whatever a file's comments say."""
+    """Hash a channel's Sdd21, so that copies of one measurement can be recognised."""
     from hashlib import blake2b
 
     return blake2b(channel.sdd[:, 1, 0].tobytes(), digest_size=16).hexdigest()
 
 
 def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[Notice]:
+    """Check roles taken from file names against the data: raise for a through, doubt early FEXT."""
     remedy = Phrase("Rename it, or correct the manifest that {--list} prints")
     for kind, path in aggressors:
         if not weak_through(path.f_ghz, path.sdd):
@@ -163,7 +172,7 @@ def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) ->
 def early_fext(
     through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: Text
 ) -> list[Notice]:
-    """A doubt about the paths that are taken as FEXT and arrive as NEXT does."""
+    """Return a doubt if a path taken as FEXT arrives long before the through, as NEXT does."""
     early = [
         f"{path.name} [{path.ports}]"
         for kind, path in aggressors

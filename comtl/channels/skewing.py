@@ -1,4 +1,4 @@
-"""A workbook's skews, put into each four-port as it is read."""
+"""Applying a COM workbook's P/N skews to each four-port as it is read."""
 
 from dataclasses import replace
 
@@ -13,7 +13,10 @@ from comtl.errors import InputError
 
 
 def skewed(victim: Victim, skews_ps: tuple[float, ...]) -> Victim | InputError:
-    """The lane and its aggressors alike."""
+    """Apply the four port skews to a victim, its aggressors and its noise path.
+
+    Returns an InputError if any of them is differential only.
+    """
     channels = [victim.through, *(channel for _, channel in victim.aggressors)]
     channels += [victim.noise_path] if victim.noise_path else []
     for channel in channels:
@@ -31,7 +34,7 @@ def skewed(victim: Victim, skews_ps: tuple[float, ...]) -> Victim | InputError:
 
 
 def _advanced(channel: Channel, skews_ps: tuple[float, ...]) -> Channel:
-    """Each port is brought forward by its time, at 50 ohm."""
+    """Advance the phase of each single-ended port by its skew, at a reference of 50 ohm."""
     lane = renormalised(channel, 50.0)
     turns = np.exp(2j * np.pi * np.outer(lane.f_ghz, skews_ps) / 1e3)
     s = np.asarray(lane.single_ended) * turns[:, :, None] * turns[:, None, :]
