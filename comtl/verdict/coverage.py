@@ -15,7 +15,7 @@ MEASURE_ALL = "Measure all the S-parameters"
 
 @dataclass(frozen=True)
 class Entry:
-    """The S-parameter, or the curve made from some, whose points are to cover a band."""
+    """An S-parameter or a derived curve whose coverage is checked, as messages name it."""
 
     name: str
     is_reflection: bool = False
@@ -25,7 +25,10 @@ SDD21 = Entry("Sdd21")
 
 
 def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Iterator[Shortfall]:
-    """`missing` marks the points at which `entry`, such as Sdd21, holds no measurement."""
+    """Yield each way in which a sweep fails to cover the band that `needs` asks for.
+
+    `missing` marks the points at which `entry`, such as Sdd21, holds no measurement.
+    """
     if needs.band_ghz is None:
         return
     if len(f_ghz) < 2:
@@ -51,6 +54,7 @@ def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Itera
 
 
 def unmeasured_points(f_ghz: Floats, entry: Entry) -> Shortfall:
+    """Build the shortfall for an entry that was not measured at these frequencies."""
     return Shortfall(
         "reflections" if entry.is_reflection else "unmeasured",
         f"{entry.name} was not measured: it holds zeros, -200 dB or one repeated value at "
@@ -60,12 +64,14 @@ def unmeasured_points(f_ghz: Floats, entry: Entry) -> Shortfall:
 
 
 def starts_late(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
+    """Build the shortfall for a sweep that starts above `needed_ghz`."""
     start = f"{needed_ghz * 1e3:.4g} MHz or lower" if needed_ghz else "DC"
     finding = f"the data starts at {f_ghz[0] * 1e3:.7g} MHz"
     return Shortfall("band", finding, f"Start the sweep at {start}", bars, "start", -needed_ghz)
 
 
 def ends_early(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
+    """Build the shortfall for a sweep that ends below `needed_ghz`."""
     remedy = f"Sweep to {_rounded_up(needed_ghz)} GHz or higher"
     return Shortfall(
         "band", f"the data ends at {f_ghz[-1]:.7g} GHz", remedy, bars, "end", needed_ghz
@@ -73,7 +79,7 @@ def ends_early(f_ghz: Floats, needed_ghz: float, *, bars: bool) -> Shortfall:
 
 
 def too_coarse(finding: Text, step_ghz: float, *, bars: bool = True) -> Shortfall:
-    """`step_ghz` would serve."""
+    """Build the shortfall for too coarse a sweep; the remedy asks for `step_ghz` or less."""
     digits = 2 - int(np.floor(np.log10(step_ghz * 1e3)))
     step_mhz = np.floor(step_ghz * 1e3 * 10**digits + 1e-6) / 10**digits
     remedy = f"Measure with an even step of {step_mhz:g} MHz or less"
@@ -81,12 +87,15 @@ def too_coarse(finding: Text, step_ghz: float, *, bars: bool = True) -> Shortfal
 
 
 def _rounded_up(ghz: float) -> str:
-    """So that a sweep to the figure shown is enough."""
+    """Format a frequency rounded up to 10 MHz, so that a sweep to the value shown is enough."""
     return f"{np.ceil(ghz * 100 - 1e-6) / 100:g}"
 
 
 def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
-    """An edge counts as reached if it lies within one of the sweep's own steps."""
+    """Yield a shortfall for a late start, an early end, or too wide a gap within `band`.
+
+    An edge counts as reached within one of the sweep's own steps, unless `needs.to_the_edges`.
+    """
     low, high = band
     late, early = short_edges(f_ghz, low, high)
     if needs.to_the_edges:
@@ -117,6 +126,7 @@ def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
 
 
 def _less_than_wanted(f_ghz: Floats, needs: Needs) -> Iterator[Shortfall]:
+    """Yield a shortfall, which bars no pass, at each end of `needs.wanted_ghz` not reached."""
     if needs.wanted_ghz is None:
         return
     low, high = needs.wanted_ghz

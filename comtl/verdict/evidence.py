@@ -33,7 +33,10 @@ _EXAMINED_HERE = ("passivity", "reciprocity", "reflections")
 
 
 class Evidence:
-    """What one lane lacks. A cause in `accept` is still named, and keeps no limit from passing."""
+    """The shortfalls of one lane's data against its figures' Needs, and the only way to a pass.
+
+    A shortfall whose cause is in `accept` is still reported, but keeps no limit from passing.
+    """
 
     def __init__(self, victim: Victim, needs: Iterable[Needs], accept: Sequence[str] = ()) -> None:
         self._victim, self._needs, self._accept = victim, list(needs), accept
@@ -41,11 +44,11 @@ class Evidence:
         self._found = [(one, s) for one in self._needs for s in examination.against(one)]
 
     def add(self, limit: str, shortfall: Shortfall) -> None:
-        """One that shows only as the figure of this limit is worked out."""
+        """Record a shortfall that was found only while computing the figure for `limit`."""
         self._found.append((self._needs_of(limit)[0], shortfall))
 
     def lacks(self, limit: str, cause: str) -> bool:
-        """Whether a shortfall of this cause is known already."""
+        """Return whether a shortfall with this cause is already recorded against `limit`."""
         return any(limit in needs.limits and s.cause == cause for needs, s in self._found)
 
     def judge(
@@ -57,9 +60,9 @@ class Evidence:
         *,
         why_none: str = "",
     ) -> list[Check]:
-        """The outcome of the limit called `name`, if it is set.
+        """Judge `value` against the scalar limit `name`: one Check, or none if it is not set.
 
-        `why_none` tells why sound data has no such value.
+        `why_none` is the reason to report if `value` is None although the data is sound.
         """
         if (limit := limits.scalar(name)) is None:
             return []
@@ -76,13 +79,14 @@ class Evidence:
         return [margins.of_scalar(limits, name, value, limit, worst_ghz)]
 
     def judge_mask(self, mask: Mask, curve: Curve) -> Check:
+        """Judge a curve against a mask, or report that the data does not cover the mask."""
         if obstacle := self._obstacle(mask.name):
             return margins.not_covered(mask.name, "dB", obstacle)
         return margins.of_mask(mask, curve, partly=any(self._barring(mask.name)))
 
     @property
     def notices(self) -> list[Notice]:
-        """Those of reading the files, then one for each thing that is lacking."""
+        """The lane's notices: those from reading its files, then one for each kind of shortfall."""
         victim, groups = self._victim, dict[tuple[str, str], list[tuple[Needs, Shortfall]]]()
         for needs, shortfall in self._found:
             if not needs.quiet or shortfall.cause in self._accept:
@@ -104,14 +108,14 @@ class Evidence:
         return (shortfall for needs, shortfall in self._found if needs in own and shortfall.bars)
 
     def _obstacle(self, limit: str) -> Text | None:
-        """Why this limit cannot pass, whatever its figure is."""
+        """Return the text of the first unaccepted shortfall that bars `limit`, or None."""
         barring = (s for s in self._barring(limit) if s.cause not in self._accept)
         return next(
             (joined(". ", [joined(": ", [s.about, s.finding]), s.remedy]) for s in barring), None
         )
 
     def _one(self, group: list[tuple[Needs, Shortfall]]) -> Notice:
-        """One notice: the gravest finding, the figures that suffer, and a remedy for them all."""
+        """Merge shortfalls of one cause into a notice, with the gravest finding and one remedy."""
         shortfalls = [shortfall for _, shortfall in group]
         gravest = max(shortfalls, key=lambda s: s.bars)
         barred = tuple(dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits))
@@ -128,6 +132,7 @@ class Evidence:
         )
 
     def _uneven(self) -> list[Notice]:
+        """Return a note on how an uneven frequency grid is handled, if a figure uses one."""
         f = self._victim.through.f_ghz
         summed = (needs for needs in self._needs if needs.band_ghz and not needs.quiet)
         for needs in summed:
@@ -143,7 +148,7 @@ class Evidence:
 
 
 def lack_reflections(notices: Iterable[Notice]) -> bool:
-    """Whether a channel that is built from files with these notices has false reflections."""
+    """Return whether any of these notices says that a reflection was not measured."""
     return any(notice.cause == "reflections" for notice in notices)
 
 
@@ -152,7 +157,7 @@ def _of_reading(channel: Channel) -> list[Notice]:
 
 
 class _Examination:
-    """The tests of one lane. What several figures ask for is worked out once."""
+    """Tests one lane against each Needs, caching the tests that several figures share."""
 
     def __init__(self, victim: Victim) -> None:
         self._victim, lane = victim, victim.through
@@ -197,6 +202,7 @@ class _Examination:
                 yield coverage.unmeasured_points(lane.f_ghz[missing], entry)
 
     def _holes(self, end: int) -> Flags:
+        """Flag the points where the reflection at `end` is a filler or one repeated value."""
         lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
         return np.asarray(unmeasured(lane)[entry] | signs.in_constant_run(sdd_as_read(lane)[entry]))
 

@@ -14,7 +14,7 @@ from comtl.verdict.quantities import Curve
 
 
 def of_scalar(limits: Limits, name: str, value: float, limit: float, at_ghz: float | None) -> Check:
-    """How `value` stands against `limit`, which is the one called `name` in `limits`."""
+    """Compare `value` with `limit`, the scalar limit called `name`, and return the Check."""
     scalar = SCALAR_LIMITS[name]
     return _judged(
         name,
@@ -29,16 +29,17 @@ def of_scalar(limits: Limits, name: str, value: float, limit: float, at_ghz: flo
 
 
 def segment_db(segment: MaskSegment, f_ghz: Floats) -> Floats:
+    """Evaluate a mask segment's limit line at these frequencies, in dB."""
     db = fitted_loss_db(np.array([segment.a0, segment.a1, segment.a2, segment.a4]), f_ghz)
     return db + segment.log * np.log10(f_ghz / segment.f0_ghz) if segment.log else db
 
 
 def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, ...]:
-    """Frequency, value, limit and margin wherever the mask is judged.
+    """Return frequency (GHz), value, limit and margin (dB) wherever a mask is judged.
 
-    That is at each of the data's points under it, and at the ends of its segments, on the line that
-    joins the points round them. A mask without `edges` is never judged by a point outside it, and
-    has an end judged only where that alone fails, or where its segment has no point.
+    A mask is judged at each data point under it, and at its segments' ends by linear interpolation.
+    A mask without `edges` never uses a data point outside it; a segment's end then counts only if
+    no data point fails, or if the segment has no point.
     """
     own = [f_ghz[band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz)] for s in mask.segments]
     corners = [np.array([s.fmin_ghz, s.fmax_ghz]) for s in mask.segments]
@@ -58,7 +59,7 @@ def mask_points(mask: Mask, f_ghz: Floats, values_db: Floats) -> tuple[Floats, .
 
 
 def _margins(mask: Mask, places: list[Floats], f_ghz: Floats, values_db: Floats) -> Floats:
-    """Those four rows, at the given frequencies of each segment."""
+    """Return rows of frequency, value, limit and margin, at `places` in each mask segment."""
     f = np.concatenate(places)
     value = np.interp(f, f_ghz, np.clip(values_db, -1e3, 1e3))  # a null has infinite loss
     value = np.abs(value) if mask.bound == "abs" else value
@@ -67,7 +68,10 @@ def _margins(mask: Mask, places: list[Floats], f_ghz: Floats, values_db: Floats)
 
 
 def of_mask(mask: Mask, curve: Curve, *, partly: bool = False) -> Check:
-    """With `partly`, what lies beyond the curve's ends is left out of the mask."""
+    """Compare a curve with a mask, and return the Check of the worst point.
+
+    With `partly`, segments that the curve does not reach are left out, and are no obstacle.
+    """
     f_ghz, values_db = curve.f_ghz, curve.db
     reached = [s for s in mask.segments if len(f_ghz) and _overlaps(s, f_ghz)]
     if not reached or (len(reached) < len(mask.segments) and not partly):
@@ -92,7 +96,7 @@ def _overlaps(segment: MaskSegment, f_ghz: Floats) -> bool:
 
 
 def runs(mask: Mask) -> list[tuple[float, float]]:
-    """The mask's bands, with segments that touch joined."""
+    """Return the mask's bands in GHz, merging segments that touch or overlap."""
     joined: list[tuple[float, float]] = []
     for low, high in sorted((s.fmin_ghz, s.fmax_ghz) for s in mask.segments):
         if joined and low <= joined[-1][1]:
@@ -128,6 +132,6 @@ def _judged(
 
 
 def not_covered(name: str, unit: str, reason: Text) -> Check:
-    """The outcome of a limit that the data cannot be judged by. It does not pass."""
+    """Build the Check of a limit that the data cannot support. It does not pass."""
     blank = Check(name=name, unit=unit, margin=None, detail="")
     return with_detail(blank, Phrase("{}: not covered: {}", name, reason))

@@ -8,7 +8,7 @@ from comtl.verdict.quantities import REFLECTED
 
 
 def mask_needs(mask: Mask, phy: Phy, limits: Limits, used_ghz: Span) -> list[Needs]:
-    """One for each separate part of the mask."""
+    """Return what a mask needs of the data: one Needs for each of its separate bands."""
     step_ghz = max(limits.step_ghz(*phy.band_ghz), limits.step_ghz(*mask.band_ghz))
     return [
         Needs(

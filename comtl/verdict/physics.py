@@ -32,6 +32,7 @@ _NOISY_LOSS_DB, _NOISY_JITTER_DB, _NOISE_WINDOW = 30.0, 1.5, 15
 
 
 def passive_and_reciprocal(channel: Channel, span: Span) -> Iterator[Shortfall]:
+    """Yield a shortfall if Sdd has gain within `span`, and one if Sdd21 and Sdd12 differ there."""
     points = points_inside(channel.f_ghz, *span)
     f, sdd = channel.f_ghz[points], channel.sdd[points]
     if not len(f):
@@ -56,14 +57,17 @@ def passive_and_reciprocal(channel: Channel, span: Span) -> Iterator[Shortfall]:
 
 
 def is_noise(f_ghz: Floats, s: Complexes) -> bool:
-    """A short sweep shows little of time, so there noise must be faint as well."""
+    """Return whether an S-parameter is only noise, with its energy spread evenly over time.
+
+    A sweep of under 200 points resolves little in time, so it must be faint as well.
+    """
     if len(s) < 50 or signs.concentration(f_ghz, s) >= _NOISE_CONCENTRATION:
         return False
     return len(s) >= 200 or bool(power(s).mean() < 0.03**2)
 
 
 def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
-    """What a whole sweep of a reflection holds in place of a measurement, if it is none."""
+    """Name what a reflection holds if it is no measurement, such as "zero"; otherwise None."""
     size = np.abs(s)
     if size.max() < 1e-8:
         return "zero"
@@ -78,7 +82,10 @@ def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
 
 
 def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int, Shortfall]:
-    """Judged as the file has them, since a change of reference gives even zeros a shape."""
+    """Return a shortfall for each of `ends` whose reflection was not measured.
+
+    The data is tested as the file has it, since renormalising gives even zeros a shape.
+    """
     remedy = Phrase("{}; for an ideal model, give {--accept:reflections}", MEASURE_ALL)
     if channel._false_reflections:
         finding = "it was built from a file whose reflection was not measured"
@@ -102,13 +109,18 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
 
 
 def reflects_all(f_ghz: Floats, s: Complexes) -> bool:
-    """Judged above the corner of any coupling capacitors, and below most of a fixture's loss."""
+    """Return whether a reflection is as large as that of an open or a short.
+
+    The median from 0.1 to 1 GHz decides: above the corner of any coupling capacitors, and below
+    most of a fixture's loss.
+    """
     start = min(int(np.searchsorted(f_ghz, 0.1)), len(f_ghz) - 1)
     low = np.sort(np.abs(s[start : max(int(np.searchsorted(f_ghz, 1.0)), start + 3)]))
     return bool(low[len(low) // 2] > _TOTAL_REFLECTION)
 
 
 def unterminated(channel: Channel, ends: tuple[int, ...]) -> Iterator[Shortfall]:
+    """Yield a shortfall for each of `ends` that reflects as an open or a short does."""
     for end in ends:
         if reflects_all(channel.f_ghz, channel.sdd[:, end - 1, end - 1]):
             yield Shortfall(
@@ -121,7 +133,10 @@ def unterminated(channel: Channel, ends: tuple[int, ...]) -> Iterator[Shortfall]
 def in_time(
     channel: Channel, ends: tuple[int, ...], needs: Needs, *, has_through: bool
 ) -> Iterator[Shortfall]:
-    """A step too coarse for the channel, or else echoes where the channel can have none."""
+    """Yield what makes a lane unfit for the time domain.
+
+    That is a step too coarse for its delay, missing phase, or echoes at impossible times.
+    """
     used = points_inside(channel.f_ghz, *needs.used_ghz)
     f, sdd = channel.f_ghz[used], channel.sdd[used]
     if len(f) < 8 or needs.round_trip_ns is None:
@@ -154,6 +169,7 @@ def in_time(
 
 
 def _without_phase(channel: Channel, ends: tuple[int, ...], has_through: bool) -> Shortfall | None:
+    """Return a causality shortfall if an entry in use has magnitudes but no phase."""
     sdd = sdd_as_read(channel)
     entries = [(end, end) for end in ends] + [(2, 1)] * has_through
     names = [f"Sdd{i}{j}" for i, j in entries if signs.has_no_phase(sdd[:, i - 1, j - 1])]
@@ -164,7 +180,10 @@ def _without_phase(channel: Channel, ends: tuple[int, ...], has_through: bool) -
 
 
 def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> Iterator[Shortfall]:
-    """Time is circular. Outside the channel's own round trip there can only be echoes of echoes."""
+    """Yield a shortfall for an echo before time zero, or long after the round trip `length_ns`.
+
+    The time record wraps at 1/step. Beyond the round trip there can only be multiple reflections.
+    """
     record_ns = 1 / signs.usual_step_ghz(f)
     guard_ns = 2 / f[-1]  # an echo at the port itself is spread over half of this
     far_ns = math.inf if length_ns is None else 1.1 * length_ns + _SETTLING_NS
@@ -195,7 +214,10 @@ def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> I
 
 
 def noise_floor(channel: Channel, span: Span) -> Iterator[Shortfall]:
-    """Noise shows as deep loss that jumps from each point to the next; a notch is smooth."""
+    """Yield a shortfall if the insertion loss sinks into the noise floor within `span`.
+
+    Noise shows as deep loss that jumps from each point to the next, whereas a notch is smooth.
+    """
     points = points_inside(channel.f_ghz, *span)
     f, il_db = channel.f_ghz[points], np.minimum(channel.il_db[points], 1e3)
     jitter = np.abs(np.diff(il_db, 2)) * (il_db[1:-1] > _NOISY_LOSS_DB)

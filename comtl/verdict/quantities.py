@@ -34,17 +34,20 @@ REFLECTED = ("rl", "rlcd", "rldc", "rlcc")  # these need the reflections at both
 
 @dataclass(frozen=True)
 class Curve:
+    """A quantity in dB against frequency in GHz."""
+
     f_ghz: Floats
     db: Floats
 
 
 def measured_curve(channel: Channel, quantity: str) -> Curve:
+    """Return a mask quantity, such as "il" or "rlcd", at only the points that were measured."""
     db, missing = whole_curve(channel, quantity)
     return Curve(channel.f_ghz[~missing], db[~missing])
 
 
 def whole_curve(channel: Channel, quantity: str) -> tuple[Floats, Flags]:
-    """The quantity at each of the file's points, and where that is no measurement."""
+    """Return a mask quantity in dB at every frequency, and flags for the unmeasured points."""
     missing = unmeasured(channel)
     no_through, no_reflection = missing[:, 1, 0], missing[:, 0, 0] | missing[:, 1, 1]
     if quantity == "il":
