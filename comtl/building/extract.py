@@ -236,6 +236,7 @@ COLUMNS = (
 
 
 def row(result: Extraction) -> Row:
+    """Return an extraction as its row of CSV or JSON output."""
     f = result.f_ghz
     values: Row = dict.fromkeys(COLUMNS) | {
         "status": "ok",
@@ -252,6 +253,7 @@ def row(result: Extraction) -> Row:
 
 
 def blocks(result: Extraction) -> list[Block]:
+    """Return an extraction as the text and the table that the command prints."""
     coupons = zip(result.files, result.lengths_mm, result.ports, strict=True)
     remarks = {"gamma0": "held at 0; --gamma0 fits it", "zc": "only an estimate"}
     parameters = [
@@ -281,6 +283,7 @@ def blocks(result: Extraction) -> list[Block]:
 
 
 def curves(result: Extraction) -> list[Panel]:
+    """Return the plots of an extraction: its loss, and its errors in loss and in phase."""
     f, measured_db, model_db = result.f_ghz, loss_db(result.measured), loss_db(result.modelled)
     label = "measured" if len(result.files) == 1 else "the coupons' difference"
     losses = [Trace(f, measured_db, label), Trace(f, model_db, "model")]
@@ -295,7 +298,7 @@ def curves(result: Extraction) -> list[Panel]:
 def _shared_points(
     channels: list[Channel], fmin_ghz: float, fmax_ghz: float
 ) -> tuple[Floats, list[Complexes]]:
-    """The band's frequencies above DC that all the coupons have, and each one's Sdd there."""
+    """Return the band's frequencies above DC that all coupons have, and each one's Sdd there."""
     f = channels[0].f_ghz
     with naming_file(channels[0].name):
         f = f[require_points(f, max(fmin_ghz, 2 * ONE_HERTZ_GHZ), fmax_ghz)]
@@ -312,6 +315,7 @@ def _shared_points(
 
 
 def _left_out(f_ghz: Floats, signal: Flags) -> list[Notice]:
+    """Return a doubt naming the points too faint to fit; raise if too few others remain."""
     if signal.sum() < MIN_POINTS:
         raise InputError(
             f"no transmission: only {signal.sum()} of {len(signal)} points have signal enough to "

@@ -224,7 +224,7 @@ def _by_length(response: Response, *curves: Floats) -> Iterator[tuple[Any, ...]]
 
 
 def rows(response: Response) -> Iterator[Row]:
-    """A row for each length and frequency, made only as it is needed."""
+    """Yield a row of output for each length and frequency of a response."""
     keys = [column.key for column in COLUMNS]
     curves = (response.il_db, response.rl_db, response.group_delay_ps)
     for length_mm, *of_length in _by_length(response, *curves):
@@ -233,6 +233,7 @@ def rows(response: Response) -> Iterator[Row]:
 
 
 def curves(response: Response) -> list[Panel]:
+    """Return the plots of a response's insertion and return loss, with a curve for each length."""
     losses = {
         ("insertion_loss", "Insertion loss"): response.il_db,
         ("return_loss", f"Return loss, up to {DEEPEST_PLOTTED_DB:g}"): np.minimum(
@@ -252,7 +253,7 @@ def curves(response: Response) -> list[Panel]:
 
 
 def frequency_grid(fmin_ghz: float, fmax_ghz: float, step_ghz: float) -> Floats:
-    """Even steps from `fmin_ghz` that end at `fmax_ghz` or just below it."""
+    """Return evenly spaced frequencies from `fmin_ghz` up to `fmax_ghz` or just below it."""
     check_band(fmin_ghz, fmax_ghz)
     count = int((fmax_ghz - fmin_ghz + ONE_HERTZ_GHZ / 1e3) / step_ghz + 1e-9) + 1
     _check_size(count)
@@ -262,6 +263,7 @@ def frequency_grid(fmin_ghz: float, fmax_ghz: float, step_ghz: float) -> Floats:
 def respond(
     name: str, model: Line, length_mm: ArrayLike, f_ghz: ArrayLike, build: Builder, *story: str
 ) -> Response:
+    """Check the lengths and frequencies, and return the Response that `build` will compute."""
     lengths, f = _checked(length_mm, f_ghz)
     notices = describe.range_notes(model, float(f.max()))
     return Response(

@@ -18,10 +18,12 @@ _KEYS = ("through", "fext", "next", "ports", "aggressor_ports", "reverse")
 
 
 def is_manifest(argument: str) -> bool:
+    """Return whether a command's argument names a TOML manifest of channel sets."""
     return argument.lower().endswith(".toml")
 
 
 def manifest_lines(delivery: Delivery) -> Iterator[str]:
+    """Yield a delivery's sets and unplaced files as the text of a TOML manifest."""
     yield from toml_lines(
         "Channel sets. Correct them, then give this file in place of the folder.", {}
     )
@@ -50,6 +52,7 @@ def _path(file: str) -> str:
 
 
 def read_manifest(path: Path) -> Delivery:
+    """Read the channel sets in a TOML manifest; raise a SettingError if it is malformed."""
     content = read_toml(path)
     with naming_setting(str(path)):
         tables, unplaced = content.pop("sets", []), content.pop("unplaced", [])
@@ -68,7 +71,11 @@ def read_manifest(path: Path) -> Delivery:
 
 
 def _folder(path: Path, tables: list[object]) -> Path:
-    """Paths start at the manifest, or else where the command runs, as `--list` printed them."""
+    """Return the folder to which a manifest's paths are relative.
+
+    That is the manifest's own if a through file is found there. Otherwise it is the working
+    directory, from which `--list` printed them.
+    """
     throughs = [
         path.parent / str(table.get("through")) for table in tables if isinstance(table, dict)
     ]

@@ -1,4 +1,4 @@
-"""Which throughs an aggressor's name fits."""
+"""Matching an aggressor to its through channel by their file names."""
 
 from collections.abc import Sequence
 
@@ -6,18 +6,21 @@ from comtl.delivery.names import Name, Words, shape
 
 
 def is_within(few: Words, many: Words) -> bool:
-    """Whether `many` has all of `few`, in their order."""
+    """Return whether every word of `few` occurs in `many`, in the same order."""
     rest = iter(many)
     return all(word in rest for word in few)
 
 
 def _is_rival(one: str, other: str) -> bool:
-    """Two labels of one series, such as lane1 and lane2."""
+    """Return whether two labels are different members of one series, such as lane1 and lane2."""
     return one != other and shape(one) == shape(other)
 
 
 def names_other_receiver(aggressor: Name, through: Name) -> bool:
-    """Whether the aggressor's name states its receiver, and the through is evidently not that."""
+    """Return whether an aggressor's name states a receiver that is not this through's.
+
+    pair2_to_pair9_fext does so for pair3_thru, and not for pair9_thru.
+    """
     own = through.receiver or through.key
     absent = (label for label in aggressor.receiver if label not in through.key)
     return any(
@@ -26,14 +29,18 @@ def names_other_receiver(aggressor: Name, through: Name) -> bool:
 
 
 def is_anothers(aggressor: Name, through: Name) -> bool:
-    """Whether its name has another lane's label in the place of this through's."""
+    """Return whether an aggressor's name points to another lane, as lane2_fext for lane1_thru."""
     absent = [word for word in through.key if word not in aggressor.key]
     has_rival = any(_is_rival(word, other) for word in absent for other in aggressor.key)
     return has_rival or names_other_receiver(aggressor, through) or _may_send(aggressor, through)
 
 
 def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
-    """Those whose whole key the aggressor has, or else those that have the whole of its key."""
+    """Return the throughs that an aggressor's name fits best; more than one is ambiguous.
+
+    cable_lane1_fext2 fits cable_lane1_thru rather than cable_thru: the longest key that the
+    aggressor's contains wins. Failing that, cable_fext fits any through whose key contains its own.
+    """
     possible = [t for t in throughs if not names_other_receiver(aggressor, t)]
     # A through that is named by its role alone fits any name, so it must be the only candidate.
     takes_any = not aggressor.key or all(not t.key or t.is_calibration for t in possible)
@@ -50,27 +57,37 @@ def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
 
 
 def _same_lead(aggressor: Name, through: Name) -> bool:
+    """Return whether two names have the same words before their role."""
     return aggressor.lead == through.lead
 
 
 def _same_sender(aggressor: Name, through: Name) -> bool:
-    """This parts names such as 10mm_to_20mm and 15mm_to_20mm, in which `to` joins no two ends."""
+    """Return whether two names have the same transmitter label.
+
+    This separates 10mm_to_20mm from 15mm_to_20mm, in which "to" does not join a lane's ends.
+    """
     return aggressor.sender == through.sender
 
 
 def _same_date(aggressor: Name, through: Name) -> bool:
-    """Between keys that are equal, a long number is a serial number."""
+    """Return whether two names have the same key and the same date or serial number."""
     return bool(through.dates) and aggressor.dates == through.dates and aggressor.key == through.key
 
 
 def _same_number(aggressor: Name, through: Name) -> bool:
-    """As in thru2 and fext2_1. fext2 alone might merely count the aggressors."""
+    """Return whether two roles share a lane number, as thru2 and fext2_1 do.
+
+    fext2 alone does not count, since its 2 might only number the aggressors.
+    """
     last = aggressor.key[-1] if aggressor.key else ""
     return bool(through.numbers) and last.isdigit() and through.numbers == aggressor.numbers
 
 
 def _may_send(aggressor: Name, through: Name) -> bool:
-    """As lane2 does in lane2_lane1_next, where lane1 has no through."""
+    """Return whether the through's lane seems to be the aggressor's source, and not its victim.
+
+    An example is lane2_thru with lane2_lane1_next, where lane1 has no through file.
+    """
     if not through.key or aggressor.lead == through.lead or through.key[-1] not in aggressor.key:
         return False
     later = aggressor.key[aggressor.key.index(through.key[-1]) + 1 :]

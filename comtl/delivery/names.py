@@ -35,42 +35,49 @@ _CALIBRATION = {"1x", "2x", "cal", "calibration", "fixture"}
 
 @dataclass(frozen=True)
 class Name:
+    """What a file's path says of it: its role, its set's folder and the labels of its lane."""
+
     file: str
     home: str  # the folder of its set
     role: str | None  # None where the name does not say
-    key: Words  # all that names the receiver
-    lead: Words  # the part of that before the role
-    sender: Words  # the transmitter's label, if the name has both ends...
-    receiver: Words  # ...and then the receiver's
+    key: Words  # the words that identify the receiving lane
+    lead: Words  # the words of `key` that come before the role
+    sender: Words  # the transmitter's label, if the name has both ends
+    receiver: Words  # the receiver's label, if the name has both ends
     numbers: Words  # the role's own, as in fext2 and fext1_2
     dates: Words
     from_folder: bool = False  # only a folder gives the role
 
     @property
     def is_calibration(self) -> bool:
+        """Whether the name marks a calibration structure, such as a 2x-thru or a fixture."""
         return any(word.rstrip("0123456789") in _CALIBRATION for word in self.key)
 
 
 def shape(word: str) -> str:
-    """Labels of one series, such as pair2 and pair11, have one shape. So do Tx1 and Rx2."""
+    """Reduce a label to its pattern, so that pair2 equals pair11, and tx1 equals rx2."""
     if _PINS.fullmatch(word):
         return "pins"
     return re.sub(r"[0-9]+", "#", word).replace("tx#", "rx#")
 
 
 def read_names(files: Sequence[str]) -> list[Name]:
+    """Parse each file's path into a Name. They are read together, since t, f and n need context."""
     stems = _with_letters_spelt({file: _folded(plain_name(file).stem) for file in files})
     return [_read(file, stems[file]) for file in files]
 
 
 def _folded(text: str) -> str:
-    """In lower case, with a word's end marked where a capital showed it, as in FextNear."""
+    """Convert a name to lower case, with an underscore at each word break, as in FextNear."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text).lower().replace(_HERE, "_")
     return re.sub(r"(tx[0-9]+)(?=(?:p[0-9]+)?rx[0-9])", r"\1_", parted)
 
 
 def _with_letters_spelt(stems: dict[str, str]) -> dict[str, str]:
-    """A lone t, f or n is a role if names that are otherwise the same have t and another."""
+    """Spell out a lone t, f or n as a role, as in board_t and board_f1.
+
+    This applies only where names that are otherwise the same have t, and f or n.
+    """
     groups: dict[tuple[str, str, str], dict[str, re.Match[str]]] = {}
     for file, stem in stems.items():
         for letter in () if _role(stem) else _LETTER.finditer(stem):
@@ -85,7 +92,10 @@ def _with_letters_spelt(stems: dict[str, str]) -> dict[str, str]:
 
 
 def _role(text: str) -> str | None:
-    """The last mark decides between through and crosstalk; the kind must be the only one named."""
+    """Return the role that a name states: through, fext, next, unclear crosstalk, or None.
+
+    The last role word decides between through and crosstalk. Both FEXT and NEXT is unclear.
+    """
     marks = [role for m in _MARK.finditer(text) for role in _MARKS if m[role] and role != "no_mark"]
     if not marks or marks[-1] == THROUGH:
         return THROUGH if marks else None
@@ -94,7 +104,10 @@ def _role(text: str) -> str | None:
 
 
 def _home(file: str) -> tuple[str, str]:
-    """The folder above any that are named for a role, as in c1/xtalk/FEXT; and their names."""
+    """Return the folder of a file's set, and the names of any role folders below that.
+
+    For c1/xtalk/FEXT/a.s4p they are "c1" and "xtalk_fext_".
+    """
     home, folders = os.path.dirname(file), ""
     if re.search(r"\.s[0-9]+p\.zip$", home, re.I):  # the file was packed alone
         home = os.path.dirname(home)
@@ -119,7 +132,7 @@ def _read(file: str, stem: str) -> Name:
 
 
 def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
-    """The words, the role's numbers, and the dates. A number joins the word before: pair9."""
+    """Split a name into its words, its role's numbers and its dates; pair_9 becomes pair9."""
     numbers = [mark["number"] for mark in _MARK.finditer(text) if mark["number"]]
     unmarked = _MARK.sub(lambda mark: mark[0] if mark["no_mark"] else f" {_HERE} ", text)
     words: list[str] = []
@@ -137,7 +150,10 @@ def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
 
 
 def _parted(words: list[str]) -> tuple[Words, Words, Words]:
-    """The words without the transmitter's label; that label; and the receiver's."""
+    """Split words into the lane's key, the transmitter's label and the receiver's label.
+
+    cable_pair2_to_pair9 gives (cable, pair9), (pair2,) and (pair9,).
+    """
     inner = words[1:-1]
     if "to" in inner:  # pair2_to_pair9
         place = len(words) - 2 - inner[::-1].index("to")
@@ -160,7 +176,7 @@ def _parted(words: list[str]) -> tuple[Words, Words, Words]:
 
 
 def _mirror_length(before: list[str], after: list[str]) -> int:
-    """How many words on each side are labels of the same series, as in TP0_Tx1 and TP5_Rx1."""
+    """Count the words in each end's label: 2 for TP0_Tx1 followed by TP5_Rx1."""
     for count in range(min(len(before), len(after)), 1, -1):
         if list(map(shape, before[-count:])) == list(map(shape, after[:count])):
             return count
@@ -168,6 +184,7 @@ def _mirror_length(before: list[str], after: list[str]) -> int:
 
 
 def _mirrored(before: list[str], after: list[str]) -> tuple[Words, Words, Words]:
+    """Return the key and both ends' labels, given the words before and after the ends' boundary."""
     count = _mirror_length(before, after)
     receiver = tuple(_SENDER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in after[:count])
     return (*before[:-count], *receiver, *after[count:]), tuple(before[-count:]), receiver

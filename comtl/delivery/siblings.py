@@ -1,4 +1,4 @@
-"""What the other sets of a delivery say about whether one is complete."""
+"""Judging whether a channel set is complete, by comparison with the rest of its delivery."""
 
 import os
 from collections import Counter
@@ -20,10 +20,11 @@ def _kinds(aggressors: Iterable[Name]) -> Counter[str]:
 def beside_orphans(
     orphans: Sequence[Name], members: Members
 ) -> tuple[dict[str, str], dict[Name, list[Notice]]]:
-    """Each through that may own crosstalk which fits no set, with one such file; and doubts.
+    """Find the sets that may be missing an orphan, which is a crosstalk file that fits no set.
 
-    Files that state another receiver are not its own. If they are as complete a set as its own,
-    it is their through that seems to be missing, and that is only a doubt.
+    Returns a map from each such through file to one orphan, and doubts by through. An orphan that
+    names another receiver is ignored. Orphans that are as complete a set as the through's own
+    suggest that their own through is missing, which is only a doubt.
     """
     groups: dict[tuple[str, Words], list[Name]] = {}
     for orphan in orphans:
@@ -46,7 +47,10 @@ def beside_orphans(
 
 
 def _nearest(orphan: Name, throughs: Sequence[Name]) -> list[Name]:
-    """Those in its folder; or else those that its name fits, or in the folders above and below."""
+    """Return the throughs to which an unmatched crosstalk file most likely belongs.
+
+    Tried in turn: its own folder, a fitting name, folders above and below, and sibling folders.
+    """
     devices = [through for through in throughs if not through.is_calibration]
     home = PurePath(orphan.home)
     return (
@@ -58,7 +62,11 @@ def _nearest(orphan: Name, throughs: Sequence[Name]) -> list[Name]:
 
 
 def fewer_aggressors(members: Members) -> dict[Name, list[Notice]]:
-    """Siblings have names of as many words, and lie in one folder or each in its own."""
+    """Return a doubt for each set that has fewer FEXT or NEXT files than a comparable set.
+
+    Sets are comparable if their keys have equally many words, and they lie in one folder or each
+    alone in sibling folders.
+    """
     sets_in = Counter(through.home for through in members)
     families: dict[tuple[str, int], list[Name]] = {}
     for through in (through for through in members if members[through]):

@@ -20,12 +20,14 @@ _REMEDY = Phrase("Rename or {--exclude} it, or correct the manifest that {--list
 
 @dataclass
 class Delivery:
+    """A delivery's files sorted into channel sets, with those that could not be placed."""
+
     sets: list[ChannelSet] = field(default_factory=list)
     unplaced: dict[str, Text] = field(default_factory=dict)  # each such file, and why
     spoilt: dict[str, str] = field(default_factory=dict)  # a through, and a file that it may lack
 
     def items(self) -> list[ChannelSet | InputError]:
-        """A set that may lack an aggressor is an error, and so is each file that has no set."""
+        """List the sets to analyse, with an error for each incomplete set or unplaced file."""
         names = (source_name(one.through) for one in self.sets)
         return [
             *(
@@ -40,6 +42,7 @@ class Delivery:
 
 
 def incomplete(through: str, lost: str) -> InputError:
+    """Build the error for a through whose set may lack the unplaced crosstalk file `lost`."""
     return InputError(
         Phrase("{} may be one of its aggressors, and could not be placed. {}", lost, _REMEDY),
         file=through,
@@ -47,7 +50,7 @@ def incomplete(through: str, lost: str) -> InputError:
 
 
 def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
-    """Within each folder, every crosstalk file goes to the one through whose name it fits."""
+    """Sort files into sets: in each folder, a crosstalk file joins the through that it names."""
     names, delivery = read_names(list(dict.fromkeys(files))), Delivery()
     names = prober.with_roles(names) if prober else names
     members: Members = {name: [] for name in names if name.role in (THROUGH, None)}
@@ -77,7 +80,10 @@ def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
 
 
 def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
-    """Where no name fits at all, a folder's only through takes every aggressor."""
+    """Pair each aggressor in a folder with the throughs that its name fits.
+
+    If no name fits at all, the folder's only through takes each one that names no other lane.
+    """
     throughs = [name for name in neighbours if name.role in (THROUGH, None)]
     aggressors = [name for name in neighbours if name.role not in (THROUGH, None)]
     by_key: dict[Words, list[Name]] = {}  # most fit exactly, which spares a large lot the search
@@ -91,6 +97,7 @@ def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
 
 
 def _obstacle(aggressor: Name, fits: list[Name], members: Members) -> str | None:
+    """Return why an aggressor cannot be placed in a set, or None if it can."""
     if not fits:
         return "it is crosstalk, but its name fits no through file's"
     if len(fits) > 1:
@@ -108,7 +115,10 @@ def _obstacle(aggressor: Name, fits: list[Name], members: Members) -> str | None
 def spoilt_by(
     lost: Iterable[str], items: Iterable[ChannelSet | InputError]
 ) -> dict[str, InputError]:
-    """The errors of the sets that may lack one of `lost`, which proved to be crosstalk."""
+    """Return an error for each set that may lack a file of `lost`.
+
+    Those files were taken for throughs by their names, and proved to be crosstalk when read.
+    """
     found = [
         source_name(one.through) for one in items if isinstance(one, ChannelSet) and one.by_name
     ]

@@ -156,12 +156,12 @@ def cascade(
 
 
 def is_line(part: object) -> bool:
-    """MODEL@LENGTH, unless it names a file."""
+    """Return whether a part is written as MODEL@LENGTH, and is not an existing file's name."""
     return isinstance(part, str) and bool(_LINE.fullmatch(part)) and not os.path.lexists(part)
 
 
 def _is_mistyped_line(part: object) -> bool:
-    """Typed text, such as pcb:72mm, that is no file and does not look like one."""
+    """Return whether a part is text, such as pcb:72mm, that neither is nor looks like a file."""
     return type(part) is str and not (re.search(r"[/\\]|\.[a-zA-Z]", part) or os.path.lexists(part))
 
 
@@ -201,6 +201,7 @@ def _line(text: str, r0_ohm: float) -> Modelled:
 
 
 def _numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
+    """Check the part numbers given to flip or remove: each from 1 to `count`, and none twice."""
     numbers: list[int] = [given] if isinstance(given, int) else list(given)
     for number in numbers:
         if number not in range(1, count + 1) or numbers.count(number) > 1:
@@ -220,7 +221,7 @@ def _own_grid(f_ghz: ArrayLike | None) -> Floats:
 
 
 def _product(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
-    """A removed part comes off the side on which it stands, the nearest first."""
+    """Cascade the parts' matrices. A removed part is de-embedded from its side, nearest first."""
     first = next(i for i, part in enumerate(chain) if not part.removed)
     s = matrices[first]
     try:

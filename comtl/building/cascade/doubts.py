@@ -24,6 +24,7 @@ _WHOLE = (0, math.inf)
 def of_parts(
     chain: Sequence[Part], matrices: Sequence[Complexes], f_ghz: Floats
 ) -> Iterator[Notice]:
+    """Yield the notices about each part of a cascade, over the frequencies in use."""
     used = (float(f_ghz[0]), float(f_ghz[-1]))
     for part, s in zip(chain, matrices, strict=True):
         one = part.source
@@ -42,6 +43,7 @@ def of_parts(
 
 
 def _of_fixture(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
+    """Yield a doubt if de-embedding this fixture magnifies noise; raise if it loses too much."""
     db = loss_db(joining.least_transmission(s))
     for most_db in (_HOPELESS_FIXTURE_DB, _DOUBTFUL_FIXTURE_DB):
         if len(dark := f_ghz[db > most_db]):
@@ -55,6 +57,7 @@ def _of_fixture(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
 
 
 def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
+    """Yield doubts on a cascade: a coarse step, or gain or negative delay once de-embedded."""
     if len(result.f_ghz) < 2:
         return
     delay_ns = sum(

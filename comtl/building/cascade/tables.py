@@ -31,7 +31,7 @@ COLUMNS = (
 
 
 def rows(result: Cascade, at_ghz: Sequence[float]) -> list[Row]:
-    """Return loss is that of port 1, as for a line."""
+    """Return a cascade's insertion loss, and its return loss at port 1, at each of `at_ghz`."""
     f, found = result.f_ghz, []
     rl_db = loss_db(result.sdd[:, 0, 0])
     for ghz in at_ghz or [float(np.clip(_USUAL_GHZ, f[0], f[-1]))]:
@@ -45,6 +45,7 @@ def rows(result: Cascade, at_ghz: Sequence[float]) -> list[Row]:
 
 
 def part_rows(result: Cascade) -> list[Row]:
+    """Return a row for each part of a cascade: its source, its delay and how it was used."""
     return [_part_row(part, result) for part in result._parts]
 
 
@@ -63,6 +64,7 @@ def _part_row(part: Part, result: Cascade) -> Row:
 
 
 def blocks(result: Cascade, at_rows: Sequence[Row]) -> list[Block]:
+    """Return a cascade as the tables and text that the command prints."""
     listed, cautions = [], []
     for part in result._parts:
         row = _part_row(part, result)
@@ -87,4 +89,5 @@ def blocks(result: Cascade, at_rows: Sequence[Row]) -> list[Block]:
 
 
 def curves(result: Cascade) -> list[Panel]:
+    """Return the plots of a cascade's insertion loss and return loss."""
     return loss_panels(result)
