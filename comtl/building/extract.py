@@ -192,7 +192,7 @@ def extract(
     data = data if lengths[0] <= lengths[-1] else data[::-1]
     with naming_file(files[0]):
         signal = coupon.has_signal(band, data)
-        notices = _left_out(band, signal)
+        notices = _faint_point_doubts(band, signal)
         f, data = band[signal], [sdd[signal] for sdd in data]
         if len(data) == 1:
             fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
@@ -303,7 +303,7 @@ def _shared_points(
     with naming_file(channels[0].name):
         f = f[require_points(f, max(fmin_ghz, 2 * ONE_HERTZ_GHZ), fmax_ghz)]
     for channel in channels[1:]:
-        nearest = channel.f_ghz[_places(channel.f_ghz, f)]
+        nearest = channel.f_ghz[_indices(channel.f_ghz, f)]
         f = f[np.abs(nearest - f) <= ONE_HERTZ_GHZ]
         if len(f) < MIN_POINTS:
             raise InputError(
@@ -311,10 +311,10 @@ def _shared_points(
                 "be interpolated safely. Measure both coupons on one grid",
                 file=channel.name,
             )
-    return f, [channel.sdd[_places(channel.f_ghz, f)] for channel in channels]
+    return f, [channel.sdd[_indices(channel.f_ghz, f)] for channel in channels]
 
 
-def _left_out(f_ghz: Floats, signal: Flags) -> list[Notice]:
+def _faint_point_doubts(f_ghz: Floats, signal: Flags) -> list[Notice]:
     """Return a doubt naming the points too faint to fit; raise if too few others remain."""
     if signal.sum() < MIN_POINTS:
         raise InputError(
@@ -323,11 +323,11 @@ def _left_out(f_ghz: Floats, signal: Flags) -> list[Notice]:
         )
     edges = np.flatnonzero(np.diff(np.concatenate([[True], signal, [True]]))).reshape(-1, 2)
     spans = [f"{f_ghz[start]:.5g} to {f_ghz[stop - 1]:.5g}" for start, stop in edges]
-    listed = ", ".join(spans[:4]) + ", ..." * (len(spans) > 4)
+    listed = ", ".join(spans[:4]) + (", ..." if len(spans) > 4 else "")
     count = counted(int(np.sum(~signal)), "point")
     finding = f"left out {count} in a stop band or in noise: {listed} GHz"
     return [doubt("reading", finding)] if spans else []
 
 
-def _places(own_ghz: Floats, f_ghz: Floats) -> Integers:
+def _indices(own_ghz: Floats, f_ghz: Floats) -> Integers:
     return np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)

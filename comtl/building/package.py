@@ -5,7 +5,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from comtl.building.response import Response, respond
+from comtl.building.response import Response, build_response
 from comtl.core import parts
 from comtl.core.arrays import Floats
 from comtl.errors import unknown
@@ -43,12 +43,12 @@ def package(
     if direction not in ("tx", "rx"):
         raise unknown("direction", direction, ("tx", "rx"))
     lengths = chosen.length_mm if length_mm is None else length_mm
-    story = (
+    description = (
         describe.package_text(chosen),
         f"From {'die to board' if direction == 'tx' else 'board to die'}",
     )
-    return respond(
-        chosen.name, chosen.line, lengths, f_ghz, partial(_package, chosen, direction), *story
+    return build_response(
+        chosen.name, chosen.line, lengths, f_ghz, partial(_package, chosen, direction), *description
     )
 
 

@@ -260,8 +260,13 @@ def frequency_grid(fmin_ghz: float, fmax_ghz: float, step_ghz: float) -> Floats:
     return (fmin_ghz + step_ghz * np.arange(count, dtype=np.float64)).round(12)
 
 
-def respond(
-    name: str, model: Line, length_mm: ArrayLike, f_ghz: ArrayLike, build: Builder, *story: str
+def build_response(
+    name: str,
+    model: Line,
+    length_mm: ArrayLike,
+    f_ghz: ArrayLike,
+    build: Builder,
+    *description: str,
 ) -> Response:
     """Check the lengths and frequencies, and return the Response that `build` will compute."""
     lengths, f = _checked(length_mm, f_ghz)
@@ -276,7 +281,7 @@ def respond(
         provenance=(
             "Synthetic: computed from a model, not measured",
             describe.line_text(model),
-            *story,
+            *description,
         ),
         _build=build,
     )

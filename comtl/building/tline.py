@@ -6,7 +6,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from comtl import units
-from comtl.building.response import Response, respond
+from comtl.building.response import Response, build_response
 from comtl.core import line, parts
 from comtl.errors import SettingError
 from comtl.phy.models import Line
@@ -31,7 +31,9 @@ def tline(model: str | os.PathLike[str] | Line, length_mm: ArrayLike, f_ghz: Arr
         The S-parameters, losses and group delay.
     """
     chosen = resolve_model(model)
-    response = respond(chosen.name, chosen, length_mm, f_ghz, partial(parts.bare_line, chosen))
+    response = build_response(
+        chosen.name, chosen, length_mm, f_ghz, partial(parts.bare_line, chosen)
+    )
     line.check_length(chosen, response.length_mm)
     return response
 

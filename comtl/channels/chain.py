@@ -29,25 +29,25 @@ class Measured:
         return self.channel.name
 
     @property
-    def story(self) -> str:
+    def description(self) -> str:
         return f"{os.path.basename(self.name)} (ports {self.channel.ports or 'as given'})"
 
     @property
-    def has_legs(self) -> bool:
+    def has_single_ended(self) -> bool:
         return self.channel.single_ended is not None
 
     @property
     def delay_ns(self) -> float:
         return mean_delay_ns(self.channel.f_ghz, self.channel.sdd[:, 1, 0])
 
-    def has_all(self, f_ghz: Floats) -> bool:
+    def has_frequencies(self, f_ghz: Floats) -> bool:
         """Return whether the part has a point at each of `f_ghz`, and so needs no resampling."""
         return indices_in(self.channel.f_ghz, f_ghz) is not None
 
-    def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
-        """Return the part's S-parameters at `f_ghz`: single-ended with `legs`, otherwise Sdd."""
+    def matrix(self, f_ghz: Floats, *, single_ended: bool) -> Complexes:
+        """Return the part's S-parameters at `f_ghz`: 4x4 if `single_ended`, otherwise Sdd."""
         lane = self.channel
-        s = lane.single_ended if legs and lane.single_ended is not None else lane.sdd
+        s = lane.single_ended if single_ended and lane.single_ended is not None else lane.sdd
         if (places := indices_in(lane.f_ghz, f_ghz)) is not None:
             return s[places]
         return resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
@@ -82,14 +82,14 @@ class Modelled:
 
     model: Line
     length_mm: float
-    has_legs = True
+    has_single_ended = True
 
     @property
     def name(self) -> str:
         return f"{self.model.name}@{self.length_mm:.10g}mm"
 
     @property
-    def story(self) -> str:
+    def description(self) -> str:
         return f"{self.length_mm:.15g} mm of {describe.line_text(self.model)}"
 
     @property
@@ -97,10 +97,10 @@ class Modelled:
         gamma_z = parts.bare_line(self.model, np.array([10.0]), self.length_mm).gamma_z
         return float(gamma_z[0].imag / (2 * np.pi * 10.0))
 
-    def matrix(self, f_ghz: Floats, *, legs: bool) -> Complexes:
-        """Return the line's S-parameters at `f_ghz`: single-ended with `legs`, otherwise Sdd."""
+    def matrix(self, f_ghz: Floats, *, single_ended: bool) -> Complexes:
+        """Return the line's S-parameters at `f_ghz`: 4x4 if `single_ended`, otherwise Sdd."""
         line = parts.bare_line(self.model, f_ghz, self.length_mm)
-        return line.single_ended() if legs else line.sdd
+        return line.single_ended() if single_ended else line.sdd
 
 
 def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> Floats:
@@ -136,9 +136,10 @@ class Part:
 
     @property
     def use(self) -> str:
-        return ", ".join(["flipped"] * self.flipped + ["removed"] * self.removed)
+        uses = {"flipped": self.flipped, "removed": self.removed}
+        return ", ".join(use for use, applies in uses.items() if applies)
 
     @property
-    def story(self) -> str:
+    def description(self) -> str:
         use = f" ({self.use})" if self.use else ""
-        return f"Part {self.number}{use}: {self.source.story}"
+        return f"Part {self.number}{use}: {self.source.description}"

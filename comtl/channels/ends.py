@@ -42,7 +42,7 @@ def read_ends(
                 Phrase("{--legs} is for a single-ended two-port, which this is not. Leave it out")
             )
         if is_pair and legs is not False:
-            return [_of_legs(name, sweep)]
+            return [_from_leg_pair(name, sweep)]
         matrix = at_reference(sweep, modes, R0_OHM)
         if len(pairs := list(matrix.places("D").values())) == 1:
             entry = np.s_[:, pairs[0], pairs[0]]
@@ -53,7 +53,7 @@ def read_ends(
         return [
             lane.in_file(name)
             if isinstance(lane, InputError)
-            else Victim(_checked(name, matrix, lane, modes))
+            else Victim(_as_channel_with_doubts(name, matrix, lane, modes))
             for lane in _lanes(matrix, orders)
         ]
 
@@ -102,12 +102,14 @@ def _lanes(
     return [selection.take(matrix, order, notice)]
 
 
-def _checked(name: str, matrix: Matrix, lane: selection.Selected, modes: object) -> Channel:
+def _as_channel_with_doubts(
+    name: str, matrix: Matrix, lane: selection.Selected, modes: object
+) -> Channel:
     legs = None if matrix.modes or modes else lane.single_ended
     return as_channel(name, matrix, lane, None if legs is None else roles.looks_mixed_mode(legs))
 
 
-def _of_legs(name: str, sweep: Sweep) -> Victim:
+def _from_leg_pair(name: str, sweep: Sweep) -> Victim:
     """Read a single-ended two-port as the P and N legs of one differential port."""
     s = renormalise(sweep.s, sweep.z0, R0_OHM, sweep.waves)
     ohms, notices = float(sweep.z0.real.max()), repairs(sweep)
@@ -117,10 +119,10 @@ def _of_legs(name: str, sweep: Sweep) -> Victim:
     missing = is_filler(sweep.s)
     matrix = Matrix(sweep.f_ghz, s, None, R0_OHM, notices, sweep)
     either_leg = missing[:, 0, 0] | missing[:, 1, 1]
-    return _one_end(name, matrix, "1,2", _between_legs(s), _between_legs(sweep.s), either_leg)
+    return _one_end(name, matrix, "1,2", _sdd11_of_legs(s), _sdd11_of_legs(sweep.s), either_leg)
 
 
-def _between_legs(s: Complexes) -> Complexes:
+def _sdd11_of_legs(s: Complexes) -> Complexes:
     """Return Sdd11 of a two-port whose ports are the P and N legs of one differential port."""
     return (s[:, 0, 0] - s[:, 0, 1] - s[:, 1, 0] + s[:, 1, 1]) / 2
 

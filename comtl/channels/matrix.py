@@ -38,7 +38,7 @@ class Matrix:
 
 def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: float) -> Matrix:
     """Decide each port's mode, and renormalise the sweep to `r0_ohm` per leg."""
-    modes, mode_doubts = _settle_modes(sweep, given_modes)
+    modes, mode_doubts = _port_modes(sweep, given_modes)
     factors = np.array([mode.reference_factor for mode in modes] if modes else 1.0)
     z0, per_leg = sweep.z0, None
     if modes and not sweep.literal:
@@ -73,14 +73,14 @@ def repairs(sweep: Sweep) -> tuple[Notice, ...]:
     return tuple(doubt("reading", repair) for repair in sweep.warnings)
 
 
-def _settle_modes(
+def _port_modes(
     sweep: Sweep, given: tuple[Mode, ...] | None
 ) -> tuple[tuple[Mode, ...] | None, list[Notice]]:
     """Return each port's mode (None if single-ended), and any doubts about that choice.
 
     The file's declaration comes first, then the user's `given`. A two-port is differential.
     """
-    stale = _contradicted(sweep)
+    stale = _mode_contradiction(sweep)
     if sweep.modes and not stale:
         differs = given and modes_text(given) != modes_text(sweep.modes)
         finding = Phrase(
@@ -116,7 +116,7 @@ def _settle_modes(
     return None, [guess]
 
 
-def _contradicted(sweep: Sweep) -> str | None:
+def _mode_contradiction(sweep: Sweep) -> str | None:
     """Say so if the reference impedances contradict the declared modes; otherwise return None.
 
     A network that was flipped or renumbered keeps its old labels, while its references move.

@@ -34,7 +34,7 @@ def read_victims(
 
     If the set has aggressors in other files, the through file must give exactly one lane.
     """
-    victims = _own_victims(item.through, orders, modes, r0_ohm, item.reverse)
+    victims = _victims_in_file(item.through, orders, modes, r0_ohm, item.reverse)
     if not item.aggressors:
         return victims
     return [with_aggressors(only_victim(victims), item, orders, modes)]
@@ -46,7 +46,7 @@ def only_victim(victims: Sequence[Victim | InputError]) -> Victim:
     return next(one for one in victims if isinstance(one, Victim))
 
 
-def _own_victims(
+def _victims_in_file(
     source: Source,
     orders: tuple[PortOrder, ...],
     modes: tuple[Mode, ...] | None,
@@ -67,40 +67,42 @@ def _own_victims(
         matrix = at_reference(sweep, modes, own_ohm if plain else r0_ohm)
         selection.require_transmission(matrix)
         chosen = selection.pick(matrix, orders) if orders else selection.detect(matrix)
-        lanes, lost = _all_lanes(matrix, chosen)
+        lanes, unpaired = _all_lanes(matrix, chosen)
         if len(lanes) > 1 and max(reverse, default=0) > len(lanes):
             raise InputError(
                 Phrase(
                     "{--reverse} names lane {} of {}. Count them from 1", max(reverse), len(lanes)
                 )
             )
-    turned = {order: len(lanes) > 1 and n in reverse for n, order in enumerate(lanes, 1)}
+    is_reversed = {order: len(lanes) > 1 and n in reverse for n, order in enumerate(lanes, 1)}
 
     def victim(lane: selection.Selected) -> Victim:
         order = parse_ports(lane.ports)
-        sending, receiving = _ends(order, turned[order])
-        if turned[order]:
-            lane = selection.take(matrix, PortOrder(sending + receiving), *lane.notices)
+        tx_ports, rx_ports = _ends(order, is_reversed[order])
+        if is_reversed[order]:
+            lane = selection.take(matrix, PortOrder(tx_ports + rx_ports), *lane.notices)
         through = as_through(name, matrix, lane, modes)
         aggressors: list[tuple[Kind, Channel]] = []
         for other in lanes:
             if not set(other.numbers) & set(order.numbers):
-                path = selection.take(matrix, PortOrder(_ends(other, turned[other])[0] + receiving))
+                path = selection.take(
+                    matrix, PortOrder(_ends(other, is_reversed[other])[0] + rx_ports)
+                )
                 aggressors.append(
                     (
-                        "fext" if turned[other] == turned[order] else "next",
+                        "fext" if is_reversed[other] == is_reversed[order] else "next",
                         as_aggressor(name, matrix, path),
                     )
                 )
         notices = [
-            *lost,
+            *unpaired,
             *early_fext(
                 through, aggressors, Phrase("Give {--ports} for each lane, from its transmitter")
             ),
         ]
         if aggressors and not reverse:
             others = [other for other in lanes if not set(other.numbers) & set(order.numbers)]
-            notices.append(_assumed_direction(matrix, receiving, others, lanes))
+            notices.append(_assumed_direction(matrix, rx_ports, others, lanes))
         return Victim(
             through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(notices)
         ).at(r0_ohm)
@@ -109,15 +111,15 @@ def _own_victims(
 
 
 def _assumed_direction(
-    matrix: Matrix, receiving: tuple[int, ...], others: list[PortOrder], lanes: list[PortOrder]
+    matrix: Matrix, rx_ports: tuple[int, ...], others: list[PortOrder], lanes: list[PortOrder]
 ) -> Notice:
     """Return the notice that all other lanes were taken as FEXT, since no direction was given.
 
     It is a doubt if any of them would do more harm as NEXT, and otherwise a note.
     """
 
-    def coupling(lane: PortOrder, turned: bool) -> float:
-        path = selection.take(matrix, PortOrder(_ends(lane, turned)[0] + receiving))
+    def coupling(lane: PortOrder, is_reversed: bool) -> float:
+        path = selection.take(matrix, PortOrder(_ends(lane, is_reversed)[0] + rx_ports))
         return float(np.linalg.norm(path.sdd[:, 1, 0]))
 
     assumed = "the file's other lanes are all taken as FEXT"
@@ -155,12 +157,12 @@ def _all_lanes(
             lanes += [order for order in found if not used & set(order.numbers)]
     left = count - len({port for order in lanes for port in order.numbers})
     finding = f"{left} ports form no lane, so their crosstalk is missing"
-    lost = doubt("reading", finding, Phrase("Give {--ports} for each lane"))
-    return sorted(lanes, key=lambda order: min(order.numbers)), [lost] if left >= each else []
+    unpaired = doubt("reading", finding, Phrase("Give {--ports} for each lane"))
+    return sorted(lanes, key=lambda order: min(order.numbers)), [unpaired] if left >= each else []
 
 
-def _ends(order: PortOrder, turned: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
+def _ends(order: PortOrder, is_reversed: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """Split a lane's ports into those at its transmitter and those at its receiver."""
     half = len(order.numbers) // 2
     first, second = order.numbers[:half], order.numbers[half:]
-    return (second, first) if turned else (first, second)
+    return (second, first) if is_reversed else (first, second)

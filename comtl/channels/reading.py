@@ -151,18 +151,18 @@ def as_channel(
 
 def as_through(name: str, matrix: Matrix, lane: selection.Selected, modes: Modes) -> Channel:
     """Build a through Channel, with a doubt if it looks like crosstalk or mixed-mode data."""
-    sign = roles.weak_through(matrix.f_ghz, lane.sdd)
-    if not (sign or matrix.modes or modes) and lane.single_ended is not None:
-        sign = roles.looks_mixed_mode(lane.single_ended)
-    return as_channel(name, matrix, lane, sign)
+    suspicion = roles.weak_through(matrix.f_ghz, lane.sdd)
+    if not (suspicion or matrix.modes or modes) and lane.single_ended is not None:
+        suspicion = roles.looks_mixed_mode(lane.single_ended)
+    return as_channel(name, matrix, lane, suspicion)
 
 
 def as_aggressor(name: str, matrix: Matrix, lane: selection.Selected) -> Channel:
     """Build a crosstalk Channel, with a doubt if it is too strong or its ports seem mispaired."""
-    sign = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
-    if not (sign or matrix.modes) and lane.single_ended is not None:
-        sign = roles.paired_otherwise(lane.single_ended)
-    return as_channel(name, matrix, lane, sign)
+    suspicion = roles.strong_crosstalk(matrix.f_ghz, lane.sdd)
+    if not (suspicion or matrix.modes) and lane.single_ended is not None:
+        suspicion = roles.mispaired_ports(lane.single_ended)
+    return as_channel(name, matrix, lane, suspicion)
 
 
 def renormalised(channel: Channel, r0_ohm: float) -> Channel:

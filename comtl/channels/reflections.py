@@ -66,6 +66,7 @@ def reflections(
 
 def probe_text(probe: Probe) -> str:
     """Describe the TDR's rise time, filters and reference impedance in one line."""
-    filters = ["Butterworth"] * probe.butterworth + ["Tukey"] * probe.tukey
+    in_use = {"Butterworth": probe.butterworth, "Tukey": probe.tukey}
+    filters = [name for name, is_on in in_use.items() if is_on]
     corner = f", {' and '.join(filters)} filters at {probe.fr_ghz:.7g} GHz" if filters else ""
     return f"rise time {probe.rise_ns * 1e3:g} ps{corner}, reference {2 * probe.zt_ohm:g} ohm"

@@ -46,7 +46,7 @@ def _mismatch(one: Floats, other: Floats) -> float:
     return float(np.linalg.norm(difference) / (np.linalg.norm(level) + 1e-300))
 
 
-def paired_otherwise(lane: Complexes) -> Notice | None:
+def mispaired_ports(lane: Complexes) -> Notice | None:
     """Return a doubt if a crosstalk file's coupling contradicts the port order used.
 
     The two legs of a pair couple far more strongly than any other two ports of such a file.
@@ -54,8 +54,10 @@ def paired_otherwise(lane: Complexes) -> Notice | None:
     energy = power(lane).mean(axis=0)
     energy = energy + energy.T
     taken = (energy[0, 1], energy[2, 3])
-    rivals = sorted([(energy[0, 2], energy[1, 3]), (energy[0, 3], energy[1, 2])], key=min)
-    if max(taken) < 1e-13 or min(rivals[1]) < _CLEAR_PAIRING * max(*taken, *rivals[0]):
+    other_pairings = sorted([(energy[0, 2], energy[1, 3]), (energy[0, 3], energy[1, 2])], key=min)
+    if max(taken) < 1e-13 or min(other_pairings[1]) < _CLEAR_PAIRING * max(
+        *taken, *other_pairings[0]
+    ):
         return None  # the first is two separate cables
     return doubt(
         "reading",

@@ -147,7 +147,7 @@ def _copies(aggressors: Sequence[tuple[Kind, Channel]]) -> Iterator[Notice]:
 
 
 def _and_others(found: Sequence[object]) -> str:
-    return f" (and the same for {len(found) - 1} more)" * (len(found) > 1)
+    return f" (and the same for {len(found) - 1} more)" if len(found) > 1 else ""
 
 
 def fingerprint(channel: Channel) -> str:

@@ -21,23 +21,23 @@ def skewed(victim: Victim, skews_ps: tuple[float, ...]) -> Victim | InputError:
     channels += [victim.noise_path] if victim.noise_path else []
     for channel in channels:
         if channel.single_ended is None:
-            cause = "the settings give a skew, and this file has no single legs"
+            cause = "the settings give a skew, and this file is differential only"
             return InputError(
                 f"{cause}. Give a four-port, or set the skews to 0", file=channel.name
             )
     return replace(
         victim,
-        through=_advanced(victim.through, skews_ps),
-        aggressors=tuple((kind, _advanced(one, skews_ps)) for kind, one in victim.aggressors),
-        noise_path=victim.noise_path and _advanced(victim.noise_path, skews_ps),
+        through=_with_skews(victim.through, skews_ps),
+        aggressors=tuple((kind, _with_skews(one, skews_ps)) for kind, one in victim.aggressors),
+        noise_path=victim.noise_path and _with_skews(victim.noise_path, skews_ps),
     )
 
 
-def _advanced(channel: Channel, skews_ps: tuple[float, ...]) -> Channel:
+def _with_skews(channel: Channel, skews_ps: tuple[float, ...]) -> Channel:
     """Advance the phase of each single-ended port by its skew, at a reference of 50 ohm."""
     lane = renormalised(channel, 50.0)
-    turns = np.exp(2j * np.pi * np.outer(lane.f_ghz, skews_ps) / 1e3)
-    s = np.asarray(lane.single_ended) * turns[:, :, None] * turns[:, None, :]
+    phase_shifts = np.exp(2j * np.pi * np.outer(lane.f_ghz, skews_ps) / 1e3)
+    s = np.asarray(lane.single_ended) * phase_shifts[:, :, None] * phase_shifts[:, None, :]
     lane = derived(lane, sdd=differential(s), single_ended=s)
     lane = derived(lane, _unmeasured=unmeasured(channel), _as_read=as_read(channel))
     return renormalised(lane, channel.r0_ohm)

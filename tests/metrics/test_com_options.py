@@ -85,7 +85,7 @@ def test_a_sweep_of_the_window(run):
         (f"com lot {C2C} --set RX_CALIBRATION=1", "--noise-path"),
         (f"com lot {C2C} --noise-path lot/a_thru.s4p", "alone"),
         (f"com lot/a_thru.s4p {C2M} --noise-path lot/a_thru.s4p", "neither"),
-        (f"com lot {C2C} --set Txpskew=2", "single legs"),
+        (f"com lot {C2C} --set Txpskew=2", "differential only"),
         (f"erl lot/a_thru.s4p {C2M} --end 1", "TDR_W_TXPKG"),
         (f"erl lot/a_fext1.s2p {C2M}", "no through path"),
         ("erl lot/a_thru.s4p --phy 100gaui-1-host --set TDR_W_TXPKG=1", "package"),

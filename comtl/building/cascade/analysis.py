@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comtl import units
-from comtl.building.cascade.doubts import of_parts, of_result
+from comtl.building.cascade.doubts import part_notices, result_doubts
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part, shared_grid
 from comtl.channels.channel import Channel, derived, with_notices
@@ -114,8 +114,8 @@ def cascade(
     """
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     sources = _read(list(as_sources(parts)), ports, modes, units.IMPEDANCE.check(r0_ohm))
-    flipped = _numbers(flip, Phrase("{--flip}"), len(sources))
-    removed = _numbers(remove, Phrase("{--remove}"), len(sources))
+    flipped = _part_numbers(flip, Phrase("{--flip}"), len(sources))
+    removed = _part_numbers(remove, Phrase("{--remove}"), len(sources))
     chain = [Part(n, one, n in flipped, n in removed) for n, one in enumerate(sources, 1)]
     if all(part.removed for part in chain):
         raise SettingError("no part is left to join. Give one that is not removed")
@@ -127,27 +127,27 @@ def cascade(
                 Either("--fstep and --like", "f_ghz="),
             )
         )
-    f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _own_grid(f_ghz)
-    legs = all(one.has_legs for one in sources)
-    matrices = [part.source.matrix(f, legs=legs) for part in chain]
+    f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _grid_for_lines(f_ghz)
+    single_ended = all(one.has_single_ended for one in sources)
+    matrices = [part.source.matrix(f, single_ended=single_ended) for part in chain]
     matrices = [
         joining.flipped(s) if p.flipped else s for p, s in zip(chain, matrices, strict=True)
     ]
-    found = list(of_parts(chain, matrices, f))
-    s = _product(chain, matrices)
+    found = list(part_notices(chain, matrices, f))
+    s = _cascaded(chain, matrices)
     result = Cascade(
         name="cascade",
         f_ghz=f,
-        sdd=differential(s) if legs else s,
-        single_ended=s if legs else None,
+        sdd=differential(s) if single_ended else s,
+        single_ended=s if single_ended else None,
         r0_ohm=r0_ohm,
-        ports="1,3,2,4" if legs else "1,2",
+        ports="1,3,2,4" if single_ended else "1,2",
         _parts=tuple(chain),
-        provenance=("A cascade", *(part.story for part in chain)),
+        provenance=("A cascade", *(part.description for part in chain)),
         _false_reflections=lack_reflections(found),
         _computed=True,
     )
-    found += of_result(result, chain)
+    found += result_doubts(result, chain)
     notices = apply_accept(result.name, found, parse_causes(accept), strict=strict)
     doubts = texts((notice for notice in notices if notice.effect != "note"), "command")
     provenance = (*result.provenance, *(f"Warning: {text}" for text in doubts))
@@ -200,7 +200,7 @@ def _line(text: str, r0_ohm: float) -> Modelled:
     return line
 
 
-def _numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
+def _part_numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
     """Check the part numbers given to flip or remove: each from 1 to `count`, and none twice."""
     numbers: list[int] = [given] if isinstance(given, int) else list(given)
     for number in numbers:
@@ -211,7 +211,7 @@ def _numbers(given: Iterable[int], flag: Text, count: int) -> set[int]:
     return set(numbers)
 
 
-def _own_grid(f_ghz: ArrayLike | None) -> Floats:
+def _grid_for_lines(f_ghz: ArrayLike | None) -> Floats:
     f = frequency_grid(0, 40, 0.01) if f_ghz is None else np.unique(np.asarray(f_ghz, dtype=float))
     if not len(f):
         raise SettingError("there are no frequencies. Give at least one")
@@ -220,7 +220,7 @@ def _own_grid(f_ghz: ArrayLike | None) -> Floats:
     return f
 
 
-def _product(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
+def _cascaded(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
     """Cascade the parts' matrices. A removed part is de-embedded from its side, nearest first."""
     first = next(i for i, part in enumerate(chain) if not part.removed)
     s = matrices[first]

@@ -17,11 +17,11 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
 # Undoing a fixture multiplies the noise in a reflection by its loss, twice.
-_DOUBTFUL_FIXTURE_DB, _HOPELESS_FIXTURE_DB = 20.0, 60.0
-_WHOLE = (0, math.inf)
+_DOUBTFUL_FIXTURE_DB, _MAX_FIXTURE_LOSS_DB = 20.0, 60.0
+_ALL_FREQUENCIES = (0, math.inf)
 
 
-def of_parts(
+def part_notices(
     chain: Sequence[Part], matrices: Sequence[Complexes], f_ghz: Floats
 ) -> Iterator[Notice]:
     """Yield the notices about each part of a cascade, over the frequencies in use."""
@@ -33,30 +33,32 @@ def of_parts(
         else:
             needs = Needs(of="the result", used_ghz=used, ends=(1, 2))
             yield from about(one.name, Evidence(Victim(one.channel), [needs]).notices)
-            if one.has_legs and s.shape[-1] == 2:
+            if one.has_single_ended and s.shape[-1] == 2:
                 yield note(
                     "method",
                     f"{one.name}: its common mode is left out, since another part has none",
                 )
         if part.removed:
-            yield from _of_fixture(one.name, s, f_ghz)
+            yield from _fixture_doubts(one.name, s, f_ghz)
 
 
-def _of_fixture(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
+def _fixture_doubts(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
     """Yield a doubt if de-embedding this fixture magnifies noise; raise if it loses too much."""
     db = loss_db(joining.least_transmission(s))
-    for most_db in (_HOPELESS_FIXTURE_DB, _DOUBTFUL_FIXTURE_DB):
-        if len(dark := f_ghz[db > most_db]):
-            finding = f"it loses over {most_db:g} dB from {dark[0]:.6g} to {dark[-1]:.6g} GHz"
+    for limit_db in (_MAX_FIXTURE_LOSS_DB, _DOUBTFUL_FIXTURE_DB):
+        if len(lossy_ghz := f_ghz[db > limit_db]):
+            finding = (
+                f"it loses over {limit_db:g} dB from {lossy_ghz[0]:.6g} to {lossy_ghz[-1]:.6g} GHz"
+            )
             remedy = Phrase("Leave those points out with {--fmin} or {--fmax}")
-            if most_db == _HOPELESS_FIXTURE_DB:
+            if limit_db == _MAX_FIXTURE_LOSS_DB:
                 raise InputError(
                     Phrase("{}, which is too much to undo. {}", finding, remedy), file=name
                 )
             yield doubt("noise", f"{name}: {finding}, so undoing it magnifies the noise", remedy)
 
 
-def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
+def result_doubts(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
     """Yield doubts on a cascade: a coarse step, or gain or negative delay once de-embedded."""
     if len(result.f_ghz) < 2:
         return
@@ -73,7 +75,7 @@ def of_result(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
         )
     if not any(part.removed for part in chain):
         return
-    needs = Needs(of="it", used_ghz=_WHOLE, ends=(1, 2), round_trip_ns=math.inf)
+    needs = Needs(of="it", used_ghz=_ALL_FREQUENCIES, ends=(1, 2), round_trip_ns=math.inf)
     found = Evidence(Victim(result), [needs]).notices
     yield from about("the result", (n for n in found if n.cause in ("passivity", "causality")))
     if -record_ns / 2 < delay_ns < -0.005:

@@ -59,7 +59,7 @@ def _part_row(part: Part, result: Cascade) -> Row:
         "delay_ns": part.source.delay_ns,
         "flipped": part.flipped,
         "removed": part.removed,
-        "resampled": file is not None and not file.has_all(result.f_ghz),
+        "resampled": file is not None and not file.has_frequencies(result.f_ghz),
     }
 
 
