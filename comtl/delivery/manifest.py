@@ -38,7 +38,7 @@ def manifest_lines(delivery: Delivery) -> Iterator[str]:
             files = "".join(
                 f"\n    {_path(source_name(a.source))}," for a in one.aggressors if a.kind == kind
             )
-            yield f"{kind} = [{files}{chr(10) * bool(files)}]\n"
+            yield f"{kind} = [{files}\n]\n" if files else f"{kind} = []\n"
         orders = {
             "ports": one.ports,
             "aggressor_ports": [a.ports for a in one.aggressors if a.ports],

@@ -11,7 +11,7 @@ def is_within(few: Words, many: Words) -> bool:
     return all(word in rest for word in few)
 
 
-def _is_rival(one: str, other: str) -> bool:
+def _same_series(one: str, other: str) -> bool:
     """Return whether two labels are different members of one series, such as lane1 and lane2."""
     return one != other and shape(one) == shape(other)
 
@@ -24,15 +24,19 @@ def names_other_receiver(aggressor: Name, through: Name) -> bool:
     own = through.receiver or through.key
     absent = (label for label in aggressor.receiver if label not in through.key)
     return any(
-        _is_rival(label, word) or word in aggressor.sender for label in absent for word in own
+        _same_series(label, word) or word in aggressor.sender for label in absent for word in own
     )
 
 
-def is_anothers(aggressor: Name, through: Name) -> bool:
+def names_other_lane(aggressor: Name, through: Name) -> bool:
     """Return whether an aggressor's name points to another lane, as lane2_fext for lane1_thru."""
     absent = [word for word in through.key if word not in aggressor.key]
-    has_rival = any(_is_rival(word, other) for word in absent for other in aggressor.key)
-    return has_rival or names_other_receiver(aggressor, through) or _may_send(aggressor, through)
+    has_other_label = any(_same_series(word, other) for word in absent for other in aggressor.key)
+    return (
+        has_other_label
+        or names_other_receiver(aggressor, through)
+        or _may_be_source(aggressor, through)
+    )
 
 
 def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
@@ -53,7 +57,9 @@ def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
         found = [through for through in found if through.role] or found
     for is_closer in (_same_lead, _same_sender, _same_date, _same_number):
         found = [through for through in found if is_closer(aggressor, through)] or found
-    return [through for through in found if len(found) > 1 or not _may_send(aggressor, through)]
+    return [
+        through for through in found if len(found) > 1 or not _may_be_source(aggressor, through)
+    ]
 
 
 def _same_lead(aggressor: Name, through: Name) -> bool:
@@ -83,7 +89,7 @@ def _same_number(aggressor: Name, through: Name) -> bool:
     return bool(through.numbers) and last.isdigit() and through.numbers == aggressor.numbers
 
 
-def _may_send(aggressor: Name, through: Name) -> bool:
+def _may_be_source(aggressor: Name, through: Name) -> bool:
     """Return whether the through's lane seems to be the aggressor's source, and not its victim.
 
     An example is lane2_thru with lane2_lane1_next, where lane1 has no through file.
@@ -91,4 +97,4 @@ def _may_send(aggressor: Name, through: Name) -> bool:
     if not through.key or aggressor.lead == through.lead or through.key[-1] not in aggressor.key:
         return False
     later = aggressor.key[aggressor.key.index(through.key[-1]) + 1 :]
-    return bool(later) and _is_rival(through.key[-1], later[0])
+    return bool(later) and _same_series(through.key[-1], later[0])

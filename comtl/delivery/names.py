@@ -25,11 +25,11 @@ _ROLE = "|".join(f"(?P<{role}>{mark})" for role, mark in _MARKS.items())
 _MARK = re.compile(rf"(?:{_ROLE})(?![a-z])(?P<number>[0-9]{{1,5}}[a-z]?(?![0-9a-z]|\.[0-9]))?")
 _LETTER = re.compile(r"(?<![^-_. ])([tfn])([0-9]*)(?![^-_. ])")  # as in board_t and board_f1
 _LETTERS = {"t": THROUGH, "f": "fext", "n": "next"}
-_HERE = "*"  # among a name's words, where its role stood
+_ROLE_PLACE = "*"  # among a name's words, where its role stood
 _WORD = re.compile(r"\*|(?:[a-z0-9]|[^\0-\x7f]|(?<=[0-9])\.(?=[0-9]))+")
 _DATE = re.compile(r"[0-9]{6,}")
 _PINS = re.compile(r"(?:[a-z][0-9]+){2}")  # a pair's two, such as C2D2
-_SENDER, _RECEIVER = re.compile(r"(?<![a-z])tx[0-9]"), re.compile(r"(?<![a-z])rx[0-9]")
+_TRANSMITTER, _RECEIVER = re.compile(r"(?<![a-z])tx[0-9]"), re.compile(r"(?<![a-z])rx[0-9]")
 _CALIBRATION = {"1x", "2x", "cal", "calibration", "fixture"}
 
 
@@ -63,17 +63,17 @@ def shape(word: str) -> str:
 
 def read_names(files: Sequence[str]) -> list[Name]:
     """Parse each file's path into a Name. They are read together, since t, f and n need context."""
-    stems = _with_letters_spelt({file: _folded(plain_name(file).stem) for file in files})
+    stems = _with_roles_spelt_out({file: _lower_case(plain_name(file).stem) for file in files})
     return [_read(file, stems[file]) for file in files]
 
 
-def _folded(text: str) -> str:
+def _lower_case(text: str) -> str:
     """Convert a name to lower case, with an underscore at each word break, as in FextNear."""
-    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text).lower().replace(_HERE, "_")
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text).lower().replace(_ROLE_PLACE, "_")
     return re.sub(r"(tx[0-9]+)(?=(?:p[0-9]+)?rx[0-9])", r"\1_", parted)
 
 
-def _with_letters_spelt(stems: dict[str, str]) -> dict[str, str]:
+def _with_roles_spelt_out(stems: dict[str, str]) -> dict[str, str]:
     """Spell out a lone t, f or n as a role, as in board_t and board_f1.
 
     This applies only where names that are otherwise the same have t, and f or n.
@@ -111,7 +111,7 @@ def _home(file: str) -> tuple[str, str]:
     home, folders = os.path.dirname(file), ""
     if re.search(r"\.s[0-9]+p\.zip$", home, re.I):  # the file was packed alone
         home = os.path.dirname(home)
-    while _role(folder := _folded(os.path.basename(home)).removesuffix(".zip")):
+    while _role(folder := _lower_case(os.path.basename(home)).removesuffix(".zip")):
         home, folders = os.path.dirname(home), f"{folder}_{folders}"
     return home, folders
 
@@ -123,9 +123,9 @@ def _read(file: str, stem: str) -> Name:
     if own_role == UNCLEAR and role == THROUGH:
         role = UNCLEAR
     words, numbers, dates = _words(stem, counted=role != THROUGH)
-    of_folders = tuple(word for word in _words(folders)[0] if word != _HERE)
-    ends = _parted([word for word in words if word != _HERE])
-    lead = words[: words.index(_HERE)] if _HERE in words else words
+    of_folders = tuple(word for word in _words(folders)[0] if word != _ROLE_PLACE)
+    ends = _split_ends([word for word in words if word != _ROLE_PLACE])
+    lead = words[: words.index(_ROLE_PLACE)] if _ROLE_PLACE in words else words
     name = Name(file, home, role, (*of_folders, *ends[0]), (), ends[1], ends[2], numbers, dates)
     lead = name.key if name.sender else (*of_folders, *lead)
     return replace(name, lead=lead, from_folder=bool(role and not own_role))
@@ -134,7 +134,7 @@ def _read(file: str, stem: str) -> Name:
 def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
     """Split a name into its words, its role's numbers and its dates; pair_9 becomes pair9."""
     numbers = [mark["number"] for mark in _MARK.finditer(text) if mark["number"]]
-    unmarked = _MARK.sub(lambda mark: mark[0] if mark["no_mark"] else f" {_HERE} ", text)
+    unmarked = _MARK.sub(lambda mark: mark[0] if mark["no_mark"] else f" {_ROLE_PLACE} ", text)
     words: list[str] = []
     dates = []
     for word in _WORD.findall(unmarked):
@@ -144,12 +144,12 @@ def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
             words[-1] += word
         else:
             words.append(word)
-    if counted and words[-2:-1] == [_HERE] and words[-1].isdigit() and not numbers:  # fext_2
+    if counted and words[-2:-1] == [_ROLE_PLACE] and words[-1].isdigit() and not numbers:  # fext_2
         numbers.append(words.pop())
     return tuple(words), tuple(numbers), tuple(dates)
 
 
-def _parted(words: list[str]) -> tuple[Words, Words, Words]:
+def _split_ends(words: list[str]) -> tuple[Words, Words, Words]:
     """Split words into the lane's key, the transmitter's label and the receiver's label.
 
     cable_pair2_to_pair9 gives (cable, pair9), (pair2,) and (pair9,).
@@ -161,10 +161,10 @@ def _parted(words: list[str]) -> tuple[Words, Words, Words]:
     if "from" in inner:  # pair9_from_pair2
         place = words.index("from", 1)
         return (*words[:place], *words[place + 2 :]), (words[place + 1],), (words[place - 1],)
-    senders = [i for i, word in enumerate(words) if _SENDER.search(word)]
+    transmitters = [i for i, word in enumerate(words) if _TRANSMITTER.search(word)]
     receivers = [i for i, word in enumerate(words) if _RECEIVER.search(word)]
-    if len(senders) == len(receivers) == 1 and senders != receivers:  # P1TX2_P2RX1
-        (tx,), (rx,) = senders, receivers
+    if len(transmitters) == len(receivers) == 1 and transmitters != receivers:  # P1TX2_P2RX1
+        (tx,), (rx,) = transmitters, receivers
         before, after = words[: tx + 1], words[tx + 1 :]
         if 0 < rx - tx == _mirror_length(before, after):
             return _mirrored(before, after)
@@ -186,5 +186,5 @@ def _mirror_length(before: list[str], after: list[str]) -> int:
 def _mirrored(before: list[str], after: list[str]) -> tuple[Words, Words, Words]:
     """Return the key and both ends' labels, given the words before and after the ends' boundary."""
     count = _mirror_length(before, after)
-    receiver = tuple(_SENDER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in after[:count])
+    receiver = tuple(_TRANSMITTER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in after[:count])
     return (*before[:-count], *receiver, *after[count:]), tuple(before[-count:]), receiver

@@ -17,7 +17,7 @@ def _kinds(aggressors: Iterable[Name]) -> Counter[str]:
     return Counter(str(name.role) for name in aggressors)
 
 
-def beside_orphans(
+def sets_near_orphans(
     orphans: Sequence[Name], members: Members
 ) -> tuple[dict[str, str], dict[Name, list[Notice]]]:
     """Find the sets that may be missing an orphan, which is a crosstalk file that fits no set.
@@ -29,7 +29,7 @@ def beside_orphans(
     groups: dict[tuple[str, Words], list[Name]] = {}
     for orphan in orphans:
         groups.setdefault((orphan.home, orphan.key), []).append(orphan)
-    spoilt, doubts = {}, dict[Name, list[Notice]]()
+    incomplete, doubts = {}, dict[Name, list[Notice]]()
     for group in groups.values():
         orphan = group[0]
         for through in _nearest(orphan, list(members)):
@@ -37,13 +37,13 @@ def beside_orphans(
             if names_other_receiver(orphan, through):
                 continue
             if not (own and _kinds(group) >= own):
-                spoilt[through.file] = orphan.file
+                incomplete[through.file] = orphan.file
             elif through.home == orphan.home:
                 text = f"{orphan.file} lies beside it and fits no set"
                 doubts[through] = [
                     doubt("aggressors", text, Phrase("Add its through, or {--exclude} it"))
                 ]
-    return spoilt, doubts
+    return incomplete, doubts
 
 
 def _nearest(orphan: Name, throughs: Sequence[Name]) -> list[Name]:

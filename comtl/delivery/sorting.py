@@ -8,7 +8,7 @@ from typing import cast
 from comtl.channels.reading import source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind
 from comtl.delivery import siblings
-from comtl.delivery.matching import is_anothers, matching
+from comtl.delivery.matching import matching, names_other_lane
 from comtl.delivery.names import THROUGH, UNCLEAR, Name, Words, read_names
 from comtl.delivery.probing import Prober
 from comtl.delivery.siblings import Members
@@ -31,7 +31,7 @@ class Delivery:
         names = (source_name(one.through) for one in self.sets)
         return [
             *(
-                incomplete(name, self.spoilt[name]) if name in self.spoilt else one
+                incomplete_set_error(name, self.spoilt[name]) if name in self.spoilt else one
                 for name, one in zip(names, self.sets, strict=True)
             ),
             *(
@@ -41,7 +41,7 @@ class Delivery:
         ]
 
 
-def incomplete(through: str, lost: str) -> InputError:
+def incomplete_set_error(through: str, lost: str) -> InputError:
     """Build the error for a through whose set may lack the unplaced crosstalk file `lost`."""
     return InputError(
         Phrase("{} may be one of its aggressors, and could not be placed. {}", lost, _REMEDY),
@@ -62,14 +62,14 @@ def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
         for aggressor, fits in _fits(neighbours):
             if prober and aggressor.role == UNCLEAR and aggressor.sender and len(fits) == 1:
                 aggressor = replace(aggressor, role=prober.kind(aggressor, fits[0]))
-            if why := _obstacle(aggressor, fits, members):
+            if why := _why_unplaced(aggressor, fits, members):
                 delivery.unplaced[aggressor.file] = why
                 delivery.spoilt |= {through.file: aggressor.file for through in fits}
                 orphans += [] if fits else [aggressor]
             else:
                 members[fits[0]].append(aggressor)
-    spoilt, doubts = siblings.beside_orphans(orphans, members)
-    delivery.spoilt |= spoilt
+    incomplete, doubts = siblings.sets_near_orphans(orphans, members)
+    delivery.spoilt |= incomplete
     fewer = siblings.fewer_aggressors(members)
     for through, found in members.items():
         sources = (AggressorSource(cast("Kind", name.role), name.file) for name in found)
@@ -93,10 +93,12 @@ def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
     candidates = [name for name in throughs if not name.is_calibration]
     if len(candidates) != 1 or any(found for _, found in fits):
         return fits
-    return [(name, [] if is_anothers(name, candidates[0]) else candidates) for name in aggressors]
+    return [
+        (name, [] if names_other_lane(name, candidates[0]) else candidates) for name in aggressors
+    ]
 
 
-def _obstacle(aggressor: Name, fits: list[Name], members: Members) -> str | None:
+def _why_unplaced(aggressor: Name, fits: list[Name], members: Members) -> str | None:
     """Return why an aggressor cannot be placed in a set, or None if it can."""
     if not fits:
         return "it is crosstalk, but its name fits no through file's"
@@ -126,5 +128,5 @@ def spoilt_by(
     for name in (name for name in names if name.file in lost):
         throughs = [other for other in names if other.home == name.home and other.file not in lost]
         for through in matching(name, throughs) or throughs:
-            errors[through.file] = incomplete(through.file, name.file)
+            errors[through.file] = incomplete_set_error(through.file, name.file)
     return errors

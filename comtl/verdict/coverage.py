@@ -108,7 +108,7 @@ def _uncovered(f_ghz: Floats, band: Span, needs: Needs) -> Iterator[Shortfall]:
     if early:
         yield ends_early(f_ghz, high, bars=True)
     if len(inside):
-        edges = np.concatenate([[low] * (not late), inside, [high] * (not early)])
+        edges = np.concatenate([[] if late else [low], inside, [] if early else [high]])
     else:
         edges = f_ghz[points_around(f_ghz, low, high)]
     if len(edges) < 2:

@@ -91,12 +91,12 @@ class Evidence:
         for needs, shortfall in self._found:
             if not needs.quiet or shortfall.cause in self._accept:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
-        told = [*_of_reading(victim.through), *map(self._one, groups.values())]
+        notices = [*_reading_notices(victim.through), *map(self._merged_notice, groups.values())]
         if any(needs.aggressors for needs in self._needs):
-            told += victim.notices
+            notices += victim.notices
             for _, aggressor in victim.aggressors:
-                told += about(aggressor.name, _of_reading(aggressor))
-        return told if ("step", "") in groups else [*told, *self._uneven()]
+                notices += about(aggressor.name, _reading_notices(aggressor))
+        return notices if ("step", "") in groups else [*notices, *self._uneven_grid_note()]
 
     def _needs_of(self, limit: str) -> list[Needs]:
         if found := [needs for needs in self._needs if limit in needs.limits]:
@@ -114,24 +114,24 @@ class Evidence:
             (joined(". ", [joined(": ", [s.about, s.finding]), s.remedy]) for s in barring), None
         )
 
-    def _one(self, group: list[tuple[Needs, Shortfall]]) -> Notice:
+    def _merged_notice(self, group: list[tuple[Needs, Shortfall]]) -> Notice:
         """Merge shortfalls of one cause into a notice, with the gravest finding and one remedy."""
         shortfalls = [shortfall for _, shortfall in group]
-        gravest = max(shortfalls, key=lambda s: s.bars)
+        most_severe = max(shortfalls, key=lambda s: s.bars)
         barred = tuple(dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits))
-        clipped = gravest.cause == "band" and any(needs.clips and s.bars for needs, s in group)
+        clipped = most_severe.cause == "band" and any(needs.clips and s.bars for needs, s in group)
         asides = dict.fromkeys(shortfall.aside for shortfall in shortfalls)
         return Notice(
-            cause=gravest.cause,
+            cause=most_severe.cause,
             effect="bar" if barred else "doubt",
             figures=tuple(dict.fromkeys(needs.of for needs, _ in group)),
             barred=barred,
-            about=gravest.about,
-            _finding=joined(": ", ["clipped" if clipped else "", gravest.finding]),
+            about=most_severe.about,
+            _finding=joined(": ", ["clipped" if clipped else "", most_severe.finding]),
             _remedy=joined(". ", [*asides, max(shortfalls, key=lambda s: s.demand).remedy]),
         )
 
-    def _uneven(self) -> list[Notice]:
+    def _uneven_grid_note(self) -> list[Notice]:
         """Return a note on how an uneven frequency grid is handled, if a figure uses one."""
         f = self._victim.through.f_ghz
         summed = (needs for needs in self._needs if needs.band_ghz and not needs.quiet)
@@ -152,7 +152,7 @@ def lack_reflections(notices: Iterable[Notice]) -> bool:
     return any(notice.cause == "reflections" for notice in notices)
 
 
-def _of_reading(channel: Channel) -> list[Notice]:
+def _reading_notices(channel: Channel) -> list[Notice]:
     return [notice for notice in channel.notices if notice.cause not in _EXAMINED_HERE]
 
 
@@ -162,13 +162,13 @@ class _Examination:
     def __init__(self, victim: Victim) -> None:
         self._victim, lane = victim, victim.through
         self._passivity = cache(lambda span: list(physics.passive_and_reciprocal(lane, span)))
-        self._stand_ins = cache(lambda ends: physics.unmeasured_reflections(lane, ends))
+        self._unmeasured_ends = cache(lambda ends: physics.unmeasured_reflections(lane, ends))
 
     def against(self, needs: Needs) -> Iterator[Shortfall]:
         lane = self._victim.through
-        stand_ins = self._stand_ins(needs.ends) if needs.ends else {}
-        measured_ends = tuple(end for end in needs.ends if end not in stand_ins)
-        yield from stand_ins.values()
+        unmeasured_ends = self._unmeasured_ends(needs.ends) if needs.ends else {}
+        measured_ends = tuple(end for end in needs.ends if end not in unmeasured_ends)
+        yield from unmeasured_ends.values()
         of_through = list(self._coverage(needs, measured_ends))
         yield from of_through
         yield from self._passivity(needs.used_ghz)
@@ -179,7 +179,9 @@ class _Examination:
             if needs.terminated and not has_through:
                 yield from physics.unterminated(lane, measured_ends)
             if not any(s.bars and s.cause in ("reflections", "unmeasured") for s in of_through):
-                yield from physics.in_time(lane, measured_ends, needs, has_through=has_through)
+                yield from physics.time_domain_shortfalls(
+                    lane, measured_ends, needs, has_through=has_through
+                )
         if needs.aggressors:
             yield from self._aggressors(needs, of_through)
 
@@ -187,7 +189,9 @@ class _Examination:
         lane, quantity = self._victim.through, needs.quantity
         entries: dict[Entry, Flags] = {}
         for end in measured_ends:
-            entries[Entry(f"the reflection Sdd{end}{end}", is_reflection=True)] = self._holes(end)
+            entries[Entry(f"the reflection Sdd{end}{end}", is_reflection=True)] = (
+                self._unmeasured_reflection(end)
+            )
         if quantity == "il":
             entries[SDD21] = unmeasured(lane)[:, 1, 0]
         elif quantity not in (None, "rl") and lane.single_ended is None:
@@ -201,7 +205,7 @@ class _Examination:
             if needs.band_ghz is None and entry.is_reflection and missing[1:].any():
                 yield coverage.unmeasured_points(lane.f_ghz[missing], entry)
 
-    def _holes(self, end: int) -> Flags:
+    def _unmeasured_reflection(self, end: int) -> Flags:
         """Flag the points where the reflection at `end` is a filler or one repeated value."""
         lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
         return np.asarray(unmeasured(lane)[entry] | signs.in_constant_run(sdd_as_read(lane)[entry]))

@@ -66,7 +66,7 @@ def is_noise(f_ghz: Floats, s: Complexes) -> bool:
     return len(s) >= 200 or bool(power(s).mean() < 0.03**2)
 
 
-def stand_in(f_ghz: Floats, s: Complexes) -> str | None:
+def placeholder_kind(f_ghz: Floats, s: Complexes) -> str | None:
     """Name what a reflection holds if it is no measurement, such as "zero"; otherwise None."""
     size = np.abs(s)
     if size.max() < 1e-8:
@@ -91,21 +91,21 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
         finding = "it was built from a file whose reflection was not measured"
         return dict.fromkeys(ends, Shortfall("reflections", finding, remedy, demand=1))
     f, s, sdd = channel.f_ghz, as_read(channel), sdd_as_read(channel)
-    held = {}
+    placeholders = {}
     for end in ends:
-        found = stand_in(f, sdd[:, end - 1, end - 1])
+        found = placeholder_kind(f, sdd[:, end - 1, end - 1])
         if not found and s.shape[-1] == 4:
-            legs = [stand_in(f, s[:, leg, leg]) for leg in (2 * end - 2, 2 * end - 1)]
+            legs = [placeholder_kind(f, s[:, leg, leg]) for leg in (2 * end - 2, 2 * end - 1)]
             which = "each leg" if all(legs) else "one leg"
             found = f"{legs[0] or legs[1]} on {which}" if any(legs) else None
         if found:
-            held[end] = found
-    where = "either end" if len(held) > 1 else f"end {next(iter(held), '')}"
+            placeholders[end] = found
+    where = "either end" if len(placeholders) > 1 else f"end {next(iter(placeholders), '')}"
     finding = (
         f"the reflection at {where} was not measured: it is "
-        f"{' or '.join(dict.fromkeys(held.values()))} throughout"
+        f"{' or '.join(dict.fromkeys(placeholders.values()))} throughout"
     )
-    return dict.fromkeys(held, Shortfall("reflections", finding, remedy, demand=1))
+    return dict.fromkeys(placeholders, Shortfall("reflections", finding, remedy, demand=1))
 
 
 def reflects_all(f_ghz: Floats, s: Complexes) -> bool:
@@ -130,7 +130,7 @@ def unterminated(channel: Channel, ends: tuple[int, ...]) -> Iterator[Shortfall]
             )
 
 
-def in_time(
+def time_domain_shortfalls(
     channel: Channel, ends: tuple[int, ...], needs: Needs, *, has_through: bool
 ) -> Iterator[Shortfall]:
     """Yield what makes a lane unfit for the time domain.
@@ -158,10 +158,10 @@ def in_time(
     # A sweep at one step holds 1/step of time. Its coarser parts are interpolated, for which the
     # phase may turn by no more than half a circle from one point to the next.
     interpolated = not is_even(f) and coarse_ghz > 1.1 * signs.usual_step_ghz(f)
-    held_ns = (0.5 if interpolated else 1) / coarse_ghz
-    if (has_through or interpolated) and held_ns < needed_ns:
-        part = " in part of the sweep" * interpolated
-        finding = f"{step}{part} holds {held_ns:.3g} ns, and the echoes take {needed_ns:.3g} ns"
+    record_ns = (0.5 if interpolated else 1) / coarse_ghz
+    if (has_through or interpolated) and record_ns < needed_ns:
+        part = " in part of the sweep" if interpolated else ""
+        finding = f"{step}{part} holds {record_ns:.3g} ns, and the echoes take {needed_ns:.3g} ns"
         yield too_coarse(finding, (0.5 if interpolated else 1) / needed_ns)
         return
     for end, s in reflections.items():
@@ -171,7 +171,9 @@ def in_time(
 def _without_phase(channel: Channel, ends: tuple[int, ...], has_through: bool) -> Shortfall | None:
     """Return a causality shortfall if an entry in use has magnitudes but no phase."""
     sdd = sdd_as_read(channel)
-    entries = [(end, end) for end in ends] + [(2, 1)] * has_through
+    entries = [(end, end) for end in ends]
+    if has_through:
+        entries.append((2, 1))
     names = [f"Sdd{i}{j}" for i, j in entries if signs.has_no_phase(sdd[:, i - 1, j - 1])]
     if not names:
         return None
