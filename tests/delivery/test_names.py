@@ -61,7 +61,7 @@ def test_a_crosstalk_file_without_one_place_is_an_error(names, why, spoilt):
     assert why in delivery.unplaced[files[-1]]
     assert len(delivery.unplaced) == 1
     assert len(delivery.spoilt) == spoilt
-    assert spoilt or files[-1] in delivery.sets[0].doubts[0]
+    assert spoilt or files[-1] in delivery.sets[0].doubts[0].finding
 
 
 @pytest.mark.parametrize(
