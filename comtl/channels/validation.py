@@ -64,9 +64,9 @@ def check_arrays(
             "4x4 matrix for each frequency, or None"
         )
     size = max(size, _check_values("single_ended", f_ghz, single_ended, largest))
-    mismatch = np.abs(differential(single_ended) - sdd)
+    mismatch = np.abs(_real_parts(differential(single_ended) - sdd))
     if mismatch.max() > _SDD_TOLERANCE * size:
-        worst_ghz = f_ghz[mismatch.max(axis=(1, 2)).argmax()]
+        worst_ghz = f_ghz[mismatch.max(axis=1).argmax()]
         raise InputError(
             f"sdd is not the differential part of single_ended: they differ by "
             f"{mismatch.max():.2g} at {worst_ghz:.7g} GHz. Order the ports as in+, in-, out+, "
@@ -100,7 +100,7 @@ def _check_frequencies(f_ghz: Floats) -> None:
 
 def _check_values(argument: str, f_ghz: Floats, s: Complexes, largest: float) -> float:
     """Return the largest real or imaginary part of `s`, or raise if it is NaN or too large."""
-    parts = np.ascontiguousarray(s).reshape(len(f_ghz), -1).view(float)
+    parts = _real_parts(s)
     size = float(np.maximum(parts.max(), -parts.min()))
     if not size <= largest:
         first_ghz = f_ghz[np.argmin(np.abs(parts).max(axis=1) <= largest)]
@@ -109,3 +109,8 @@ def _check_values(argument: str, f_ghz: Floats, s: Complexes, largest: float) ->
             "Give linear complex values, or leave that point out"
         )
     return size
+
+
+def _real_parts(s: Complexes) -> Floats:
+    """Return a row of real and imaginary parts for each frequency: cheaper than magnitudes."""
+    return np.ascontiguousarray(s).reshape(len(s), -1).view(float)
