@@ -1,0 +1,142 @@
+"""From what a command or a function was given to its Config. Both come through `configure`."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from comtl.errors import SettingError
+from comtl.notices import Accept, parse_causes
+from comtl.phrases import Phrase
+from comtl.phy.limits import Limits
+from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
+from comtl.settings import keys, mask_tables
+from comtl.settings.config import Config, combine, file_layer, spec_layers
+from comtl.settings.overrides import Keywords, with_keywords
+from comtl.settings.phys import DEFAULT_PHY, find_phy
+from comtl.settings.setting import Entry, Layer
+from comtl.touchstone.ports import Lanes, Modes, parse_lanes, parse_modes
+
+File = str | os.PathLike[str]
+Configs = Config | File | Iterable[File] | None
+
+
+@dataclass(frozen=True)
+class Uses:
+    """The settings that one kind of work reads. A workbook is read for these and for no others."""
+
+    flagged: keys.Settings = ()  # its command has a flag for each
+    _: KW_ONLY
+    unflagged: keys.Settings = ()
+    default_phy: str | None = DEFAULT_PHY
+    shows_default: bool = True  # --help names the default PHY
+    keywords: bool = False  # it takes --set
+    every_lane: bool = False  # a port order from a file picks no lane of a larger file
+
+    @property
+    def settings(self) -> keys.Settings:
+        return (*self.flagged, *self.unflagged)
+
+
+def configure(
+    uses: Uses, spec: str | None, files: Sequence[File], given: Sequence[Entry]
+) -> Config:
+    """The settings of a spec, then of each file, then those `given`. Later ones outrank earlier."""
+    if spec is not None and any(entry.setting is keys.PHY for entry in given):
+        raise _two_phys()
+    layers = [*spec_layers(spec), *(file_layer(Path(file), uses.settings) for file in files)]
+    return combine([*layers, Layer("", given)], uses.default_phy)
+
+
+def with_overrides(
+    uses: Uses, config: Config, keywords: Keywords | None, *, ports_given: bool
+) -> Config:
+    """`config` with single workbook keywords changed.
+
+    A port order that the caller gave picks a lane. One from a file or a keyword may not.
+    """
+    changed = with_keywords(config, keywords, used=uses.settings) if keywords else config
+    if ports_given:
+        return replace(changed, ports=config.ports)
+    return replace(changed, ports=tuple(replace(o, usual=uses.every_lane) for o in changed.ports))
+
+
+def from_call(
+    uses: Uses,
+    *,
+    spec: str | None,
+    config: Configs,
+    phy: str | Phy | None,
+    ports: Lanes,
+    modes: Modes,
+    strict: bool,
+    accept: Accept,
+    limits: Limits | None = None,
+    convention: str | None = None,
+    settings: Keywords | None = None,
+) -> Config:
+    """The Config for a public function's arguments, which outrank `config` as flags do."""
+    base = _base(uses, spec, config, phy)
+    orders = parse_lanes(ports)
+    merged = replace(
+        base,
+        limits=_limits_over(base.limits, limits),
+        convention=base.convention if convention is None else find_convention(convention).name,
+        ports=orders or base.ports,
+        modes=base.modes if modes is None else parse_modes(modes),
+        strict=strict or base.strict,
+        accept=parse_causes([*base.accept, *parse_causes(accept)]),
+    )
+    return with_overrides(uses, merged, settings, ports_given=bool(orders))
+
+
+def _two_phys() -> SettingError:
+    return SettingError(Phrase("{--spec} brings its own PHY. Leave out {--phy}"))
+
+
+def _base(uses: Uses, spec: str | None, config: Configs, phy: str | Phy | None) -> Config:
+    """What the spec, the files and the PHY say."""
+    if spec is not None and phy is not None:
+        raise _two_phys()
+    if isinstance(config, Config):
+        if spec is not None:
+            raise SettingError("this Config is complete. Give spec= to load_config instead")
+        return config if phy is None else replace(config, phy=find_phy(phy))
+    files = _files(config)
+    if phy is not None and not files:
+        return Config(
+            phy=find_phy(phy), limits=Limits(), convention=DEFAULT_CONVENTION, ports=(), modes=None
+        )
+    if isinstance(phy, Phy):  # it is whole, so no file changes its values
+        return replace(configure(replace(uses, default_phy=DEFAULT_PHY), None, files, []), phy=phy)
+    return configure(uses, spec, files, [] if phy is None else [Entry(keys.PHY, phy, "phy=")])
+
+
+def _files(config: object) -> list[File]:
+    if config is None:
+        return []
+    files: list[Any] = [config]
+    if isinstance(config, Iterable) and not isinstance(config, str | dict):
+        files = [*config]
+    for file in files:
+        if not isinstance(file, str | os.PathLike):
+            raise SettingError(
+                f"config= cannot take a {type(file).__name__}. Give a path, a list of paths, or "
+                "what load_config returns"
+            )
+    return files
+
+
+def _limits_over(earlier: Limits, later: Limits | None) -> Limits:
+    """Each limit that `later` sets, and the others of `earlier`. Masks are replaced by name."""
+    if later is None:
+        return earlier
+    unset = Limits()
+    given: dict[str, Any] = {
+        own.name: getattr(later, own.name)
+        for own in fields(Limits)
+        if getattr(later, own.name) != getattr(unset, own.name)
+    }
+    given["masks"] = mask_tables.merged(earlier.masks, later.masks)
+    return replace(earlier, **given)
