@@ -10,24 +10,26 @@ from typing import TYPE_CHECKING
 __version__ = "0.3.0"
 
 _MODULES = {
-    "run.run": ("Failure",),
-    "run.batches": ("check", "ild_batch"),
+    "api.lanes": ("com", "erl", "icn", "ild", "pcb_path", "tdr"),
+    "api.lots": ("check", "ild_batch"),
+    "api.results": ("Results",),
+    "metrics.results": ("Failure",),
     "channels.channel": ("Channel",),
     "settings.config": ("Config", "load_config"),
     "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
     "settings.model_file": ("MODELS", "PACKAGES"),
     "settings.phys": ("PHYS",),
-    "metrics.com": ("ComCase", "ComResult", "com"),
+    "metrics.com": ("ComCase", "ComResult", "PulseResponse"),
     "building.cascade": ("Cascade", "cascade"),
-    "metrics.erl": ("ErlResult", "erl"),
-    "metrics.tdr": ("TdrResult", "tdr"),
+    "metrics.erl": ("ErlResult",),
+    "metrics.tdr": ("TdrResult",),
     "metrics.check": ("CheckResult",),
-    "metrics.icn": ("Aggressor", "IcnResult", "icn"),
-    "metrics.ild": ("IldResult", "ild"),
+    "metrics.icn": ("Aggressor", "IcnResult"),
+    "metrics.ild": ("IldResult",),
     "errors": ("ComtlError", "InputError", "OutputError", "SettingError"),
     "building.extract": ("Extraction", "extract"),
-    "building.pcb_path": ("PathResult", "pcb_path"),
+    "building.pcb_path": ("PathResult",),
     "verdict.evidence": ("read_channel",),
     "building.tline": ("lengths_for_loss", "tline"),
     "building.package": ("package",),
@@ -64,7 +66,9 @@ __all__ = [
     "PackageModel",
     "PathResult",
     "Phy",
+    "PulseResponse",
     "Response",
+    "Results",
     "SettingError",
     "TdrResult",
     "TimesFb",
@@ -87,25 +91,27 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from comtl.api.lanes import com, erl, icn, ild, pcb_path, tdr
+    from comtl.api.lots import check, ild_batch
+    from comtl.api.results import Results
     from comtl.building.cascade import Cascade, cascade
     from comtl.building.extract import Extraction, extract
     from comtl.building.package import package
-    from comtl.building.pcb_path import PathResult, pcb_path
+    from comtl.building.pcb_path import PathResult
     from comtl.building.response import Response
     from comtl.building.tline import lengths_for_loss, tline
     from comtl.channels.channel import Channel
     from comtl.errors import ComtlError, InputError, OutputError, SettingError
     from comtl.metrics.check import CheckResult
-    from comtl.metrics.com import ComCase, ComResult, com
-    from comtl.metrics.erl import ErlResult, erl
-    from comtl.metrics.icn import Aggressor, IcnResult, icn
-    from comtl.metrics.ild import IldResult, ild
-    from comtl.metrics.tdr import TdrResult, tdr
+    from comtl.metrics.com import ComCase, ComResult, PulseResponse
+    from comtl.metrics.erl import ErlResult
+    from comtl.metrics.icn import Aggressor, IcnResult
+    from comtl.metrics.ild import IldResult
+    from comtl.metrics.results import Failure
+    from comtl.metrics.tdr import TdrResult
     from comtl.notices import Notice
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
-    from comtl.run.batches import check, ild_batch
-    from comtl.run.run import Failure
     from comtl.settings.config import Config, load_config
     from comtl.settings.model_file import MODELS, PACKAGES
     from comtl.settings.phys import PHYS

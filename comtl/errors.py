@@ -53,7 +53,7 @@ class InputError(ComtlError):
 
     def in_file(self, file: str) -> "InputError":
         """The same cause, as an error of this file."""
-        return InputError(_own_text(self), file=file)
+        return InputError(_own_text(self), file=file).with_traceback(self.__traceback__)
 
 
 class NoThroughPathError(InputError):

@@ -4,7 +4,7 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager
 from itertools import chain, islice
 from threading import Thread
@@ -42,7 +42,7 @@ def _end_worker(*_: object) -> None:
 
 
 def _end_when_told(stop: "Connection") -> None:
-    """Or when the parent has gone."""
+    """Wait until the parent process asks this worker to stop, or dies; then exit."""
     from multiprocessing import parent_process
     from multiprocessing.connection import wait
 
@@ -64,18 +64,20 @@ def _start_worker(stop: "Connection") -> None:
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
-    """If the block ends early, as by Ctrl-C, so does the work that is under way."""
+    """A pool of processes. If its block ends early, as by Ctrl-C, the workers are stopped."""
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import Pipe
 
     most = _WINDOWS_MOST_WORKERS if os.name == "nt" else workers
-    heard, told = Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(workers, most), initializer=_start_worker, initargs=(heard,))
-    with heard, told:
+    stop_reader, stop_writer = Pipe(duplex=False)
+    pool = ProcessPoolExecutor(
+        min(workers, most), initializer=_start_worker, initargs=(stop_reader,)
+    )
+    with stop_reader, stop_writer:
         try:
             yield pool
         except BaseException:
-            told.send_bytes(b"stop")  # none reads it, so all see it
+            stop_writer.send_bytes(b"stop")  # none reads it, so all see it
             _await_end(list((pool._processes or {}).values()))
             pool.shutdown(wait=False)
             raise
@@ -90,12 +92,23 @@ def _await_end(workers: "list[BaseProcess]") -> None:
 
 
 def _submit(executor: Executor, work: Callable[[Item], Result], item: Item) -> Future[Result]:
+    """The item's future. If the executor takes no more work, the future holds the reason."""
+    refused: Future[Result] = Future()
     try:
         return executor.submit(work, item)
     except BrokenExecutor as error:
-        broken: Future[Result] = Future()
-        broken.set_exception(error)
-        return broken
+        refused.set_exception(error)
+    except RuntimeError:  # it has been shut down
+        refused.cancel()
+    return refused
+
+
+def _error_of(future: Future[Result]) -> BaseException | None:
+    """Wait for the future, and give what it raised. Being cancelled counts as that."""
+    try:
+        return future.exception()
+    except CancelledError as cancelled:
+        return cancelled
 
 
 def map_in_order(
@@ -144,14 +157,14 @@ def _pooled(
                 if not pending:
                     return
                 item, future, ran_on = pending.popleft()
-                if isinstance(future.exception(), BrokenExecutor):
+                if isinstance(_error_of(future), BrokenExecutor):
                     # A dead worker fails all of its pool's items. Run alone, only the cause does.
                     if ran_on is current:
                         owned.close()
                         current = None
                     with _pool(1) as alone:
                         future = _submit(alone, work, item)
-                error = future.exception()
+                error = _error_of(future)
                 yield future.result() if error is None else on_failure(item, error)
         finally:
             for _, future, ran_on in pending:

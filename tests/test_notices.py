@@ -17,7 +17,7 @@ from comtl.phrases import Phrase, worded
 
 PACKAGE = Path(comtl.__file__).parent
 # These write only what the command prints: help, tables and pages.
-FOR_THE_COMMAND = ("cli", "report", "keys.py", "phrases.py")
+FOR_THE_COMMAND = ("cli", "report", "keys.py", "registry.py", "destination.py", "phrases.py")
 FLAG = r"--[a-z][a-z0-9-]*"
 
 
@@ -90,4 +90,4 @@ def test_each_option_that_a_message_names_exists_for_both_readers(flag):
     callables.append(comtl.Channel.write)
     arguments = {name for one in callables for name in inspect.signature(one).parameters}
     named = re.findall(r"(\w+)=", worded(Phrase(f"{{{flag}}}"), "python"))
-    assert set(named) <= arguments | {"sweep", "config", "exclude"}  # only the command has these
+    assert set(named) <= arguments | {"sweep"}  # only the command can sweep

@@ -9,10 +9,7 @@ import numpy as np
 
 from comtl import units
 from comtl.channels.channel import Channel
-from comtl.channels.notebook import (
-    Figure,
-    as_figure,
-)
+from comtl.channels.notebook import Figure, as_figure
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
 from comtl.core import coupon, linefit

@@ -1,40 +1,54 @@
 """A cable assembly between its host boards (92.10.7.1.1), and between packages if asked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from comtl import units
 from comtl.channels.boards import Boards, boards_for
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read
-from comtl.channels.reading import Source, read_aggressors
-from comtl.channels.sets import ChannelSet, Victim
+from comtl.channels.reading import read_aggressors
+from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.core import parts
 from comtl.core.arrays import value_at
 from comtl.display.plots import Panel, Rule, Trace
-from comtl.display.tables import FILE, PORTS, STATUS, TAIL, Column, Row
+from comtl.display.tables import Row
 from comtl.errors import InputError
 from comtl.files.output import with_port_count
 from comtl.metrics.base import Metric, Plots, Tables
-from comtl.metrics.judging import judge_only_lane
-from comtl.metrics.results import Examined
-from comtl.notices import Accept, Notice, doubt, texts
+from comtl.metrics.columns import FILE, PORTS, STATUS, TAIL, ResultColumn, set_later
+from comtl.metrics.registry import PCB_PATH
+from comtl.metrics.results import Examined, with_inherited_attributes
+from comtl.notices import Notice, doubt, texts
 from comtl.phrases import Phrase
 from comtl.phy import describe
-from comtl.phy.models import PackageModel, PathKind, Phy
-from comtl.settings.config import from_arguments
-from comtl.settings.model_file import package_or_case
-from comtl.settings.phys import DEFAULT_PHY
-from comtl.touchstone.ports import Lanes, Modes
+from comtl.phy.models import PathKind
 from comtl.verdict.evidence import Evidence, lack_reflections
 from comtl.verdict.needs import Needs
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PathResult(Examined):
-    """One path's figures, named as the command's columns, and the channel with its boards."""
+    """One path of a cable assembly with its host boards.
+
+    Attributes
+    ----------
+    path : {"signal", "fext", "next"}
+        The kind of path.
+    tx_length_mm, rx_length_mm : float
+        The lengths of the transmitter's and the receiver's board, in mm.
+    f_ghz : float
+        The frequency at which the losses are read, in GHz.
+    il_in_db, il_out_db : float or None
+        The loss there without and with the boards, in dB; None if the data does not reach it.
+    channel : Channel
+        The path with its boards.
+    """
+
+    _HEADLINE = ("f_ghz", "il_in_db", "il_out_db")
 
     path: PathKind
     tx_length_mm: float
@@ -42,35 +56,12 @@ class PathResult(Examined):
     f_ghz: float
     il_in_db: float | None
     il_out_db: float | None
-    channel: Channel = field(repr=False)
-
-
-def pcb_path(
-    source: Source,
-    *,
-    path: PathKind = "signal",
-    phy: str | Phy = DEFAULT_PHY,
-    package: str | PackageModel | None = None,
-    ports: Lanes = None,
-    modes: Modes = None,
-    at_ghz: float | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-) -> PathResult:
-    """Add the PHY's host boards to a cable assembly, on the cable's own frequencies.
-
-    A "fext" or "next" path in single-ended data needs `ports`: take the through result's.
-    `package` adds a device package at both ends, or those of the PHY's COM settings: "config",
-    "case1", "case2", ... Losses are read at `at_ghz`, or at Nyquist.
-    """
-    config = from_arguments(phy, ports, modes, None, strict, accept)
-    config = replace(config, package=None if package is None else package_or_case(package))
-    return judge_only_lane(PcbPath(config, path, at_ghz), ChannelSet(source))
+    channel: Channel
 
 
 @dataclass(frozen=True)
 class PcbPath(Metric[PathResult]):
-    name, title, noun = "pcb-path", "Paths with host boards", "path"
+    declared = PCB_PATH
 
     path: PathKind
     at_ghz: float | None
@@ -97,6 +88,9 @@ class PcbPath(Metric[PathResult]):
         paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
         return [path if isinstance(path, InputError) else Victim(path) for path in paths]
 
+    def for_crosstalk(self, kind: Kind) -> "PcbPath":
+        return replace(self, path=kind)
+
     def needs(self, victim: Victim) -> list[Needs]:
         edges, ends = (*self.config.phy.band_ghz, self.f_ghz), (1, 2) * (self.path == "signal")
         return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=ends)]
@@ -110,7 +104,7 @@ class PcbPath(Metric[PathResult]):
             added += describe.range_notes(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
         found = evidence.notices
-        channel = replace(
+        channel = derived(
             cable,
             sdd=parts.embed_two_port(tx, cable.sdd, rx),
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
@@ -152,15 +146,19 @@ class PcbPath(Metric[PathResult]):
 
 
 class PcbPathTables(Tables[PcbPath, PathResult]):
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[ResultColumn[PathResult]]:
+        column = ResultColumn[PathResult]
         return [
-            *(FILE, Column("path", "Path"), PORTS, STATUS),
-            Column("tx_length_mm", "TX", "mm", ".7g"),
-            Column("rx_length_mm", "RX", "mm", ".7g"),
-            Column("f_ghz"),
-            Column("il_in_db", "IL in", "dB", ".4f"),
-            Column("il_out_db", "IL out", "dB", ".4f"),
-            Column("output"),
+            FILE,
+            column("path", "Path", get=lambda r: r.path),
+            PORTS,
+            STATUS,
+            column("tx_length_mm", "TX", "mm", ".7g", get=lambda r: r.tx_length_mm),
+            column("rx_length_mm", "RX", "mm", ".7g", get=lambda r: r.rx_length_mm),
+            column("f_ghz", get=lambda r: r.f_ghz),
+            column("il_in_db", "IL in", "dB", ".4f", get=lambda r: r.il_in_db),
+            column("il_out_db", "IL out", "dB", ".4f", get=lambda r: r.il_out_db),
+            column("output", get=set_later),
             *TAIL,
         ]
 

@@ -12,14 +12,7 @@ from numpy.typing import ArrayLike
 
 from comtl import units
 from comtl.channels.channel import DEEPEST_PLOTTED_DB, Channel, sdd_columns
-from comtl.channels.notebook import (
-    DataFrame,
-    Figure,
-    Network,
-    as_dataframe,
-    as_figure,
-    span_text,
-)
+from comtl.channels.notebook import DataFrame, Figure, Network, as_dataframe, as_figure, span_text
 from comtl.core import parts
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, loss_db
 from comtl.display.plots import Panel, Trace

@@ -91,9 +91,9 @@ def read_aggressor(
     return only_lane(read_aggressors(source, [order], modes, r0_ohm, whole=whole))
 
 
-def read_grid(path: str) -> Floats:
+def read_grid(path: str | os.PathLike[str]) -> Floats:
     """Read a Touchstone file's frequencies, in GHz."""
-    with naming_file(path):
+    with naming_file(os.fspath(path)):
         return read_sweep(path).f_ghz
 
 
@@ -107,7 +107,7 @@ def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
 def source_name(source: Source) -> str:
     """Return the name by which messages and results call a path, a network or a Channel."""
     if isinstance(source, str | os.PathLike):
-        return os.fspath(source)[:]  # without any bytes that it holds
+        return os.fspath(source)
     if isinstance(source, Channel) or hasattr(source, "z0"):
         return str(source.name or "network")
     raise SettingError(

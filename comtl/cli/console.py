@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from itertools import islice
 
+from comtl import debug
 from comtl.phrases import Text, worded
 from comtl.text import printable
 
@@ -15,7 +16,10 @@ def _say(kind: str, message: str) -> None:
     sys.stderr.write(f"{kind}: {printable(message)}\n")
 
 
-def error(message: Text) -> None:
+def error(message: Text, traceback: str = "") -> None:
+    """Say what went wrong; with COMTL_DEBUG=1, also where."""
+    if debug.is_on():
+        sys.stderr.writelines(f"{printable(line)}\n" for line in traceback.splitlines())
     _say("error", worded(message, "command"))
 
 

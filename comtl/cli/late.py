@@ -6,18 +6,16 @@ from typing import TYPE_CHECKING
 _PACKAGES = {
     "building": ("cascade", "extract", "package", "pcb_path", "tline"),
     "cli": ("gather", "lots", "responses", "showing"),
-    "metrics": ("check", "com", "erl", "icn", "ild", "tdr"),
     "report": ("presets",),
 }
 
 if TYPE_CHECKING:
     from comtl.building import cascade, extract, package, pcb_path, tline
     from comtl.cli import gather, lots, responses, showing
-    from comtl.metrics import check, com, erl, icn, ild, tdr
     from comtl.report import presets
 
-    __all__ = ["check", "com", "erl", "extract", "icn", "ild", "package", "pcb_path"]
-    __all__ += ["cascade", "gather", "lots", "presets", "responses", "showing", "tdr", "tline"]
+    __all__ = ["cascade", "extract", "package", "pcb_path", "presets", "tline"]
+    __all__ += ["gather", "lots", "responses", "showing"]
 else:
 
     def __getattr__(name: str) -> object:

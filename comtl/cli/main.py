@@ -13,12 +13,15 @@ from typing import NoReturn
 import click
 from click.shell_completion import shell_complete
 
-from comtl import __version__
+from comtl import __version__, debug
 from comtl.cli import console, options
+from comtl.cli.commands.metric import command_for
 from comtl.errors import ComtlError, message_of, unknown
+from comtl.metrics import registry
 
-_COMMANDS: tuple[str, ...] = ("check", "tline", "ild", "pcb-path", "icn", "com", "erl", "tdr")
-_COMMANDS += ("cascade", "package", "extract", "presets")
+_OWN_MODULES = ("tline", "pcb-path", "cascade", "package", "extract", "presets")  # in commands/
+_FIRST = ("check", "tline", "ild", "pcb-path")  # in --help
+_COMMANDS = tuple(dict.fromkeys([*_FIRST, *registry.COMMANDS, *_OWN_MODULES]))
 _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
@@ -34,6 +37,8 @@ class _LazyGroup(click.Group):
             if ctx.resilient_parsing:  # the shell is completing it
                 return None
             raise unknown("command", cmd_name, _COMMANDS)
+        if cmd_name in registry.COMMANDS:
+            return command_for(registry.COMMANDS[cmd_name])
         command: click.Command = import_module(
             f"comtl.cli.commands.{cmd_name.replace('-', '_')}"
         ).command
@@ -72,13 +77,14 @@ def main(arguments: Sequence[str]) -> int:
         command = error.ctx.command_path if error.ctx else "comtl"
         console.error(f"{' '.join(error.format_message().split())} (see {command} --help)")
     except ComtlError as error:
-        console.error(message_of(error))
-    except MemoryError:
-        console.error("out of memory. Ask for fewer points, or use fewer jobs")
+        console.error(message_of(error), debug.traceback_text(error))
+    except MemoryError as error:
+        message = "out of memory. Ask for fewer points, or use fewer jobs"
+        console.error(message, debug.traceback_text(error))
     except OSError:
         raise  # a closed pipe or a full disk, which `run` answers
     except Exception as error:  # Python's own status would be 1, which here means a failed limit
-        console.error(f"unexpected {type(error).__name__}: {error}. Please report this command")
+        console.error(debug.unexpected(error), debug.traceback_text(error))
     return console.BAD_INPUT
 
 

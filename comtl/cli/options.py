@@ -10,15 +10,16 @@ import click
 
 from comtl import units
 from comtl.cli import console
-from comtl.cli.requests import Frequencies, Outputs, Selection
+from comtl.cli.requests import Files, Frequencies, Outputs
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
 from comtl.notices import texts
 from comtl.settings import keys, specs
-from comtl.settings.config import Config, combine, file_layer, spec_layers
-from comtl.settings.overrides import parse_assignment, with_keywords
+from comtl.settings.config import Config
+from comtl.settings.overrides import parse_assignment
 from comtl.settings.phys import DEFAULT_PHY
-from comtl.settings.setting import Entry, Layer, Setting
+from comtl.settings.request import Uses, configure, with_overrides
+from comtl.settings.setting import Entry, Setting
 from comtl.touchstone.ports import parse_ports
 
 Function = Callable[..., Any]
@@ -104,20 +105,9 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
     return click.option(setting.flag, metavar=setting.unit, help=help, **more)
 
 
-def settings(
-    *flags: Setting[Any],
-    unflagged: keys.Settings = (),
-    default: str | None = DEFAULT_PHY,
-    named_default: bool = True,
-    keywords: bool = False,
-    every_lane: bool = False,
-) -> Decorator:
-    """`config`: from the flags of these settings, and from --config where there is a PHY.
-
-    A workbook is read for these settings and the `unflagged` ones, and for no others.
-    `keywords` adds --set. With `every_lane`, a file's port order does not pick a lane.
-    """
-    by_name = {setting.flag[2:].replace("-", "_"): setting for setting in flags}
+def settings(uses: Uses) -> Decorator:
+    """The flags of these settings, and --spec and --config where there is a PHY, as `config`."""
+    by_name = {setting.flag[2:].replace("-", "_"): setting for setting in uses.flagged}
 
     def make(
         config_files: tuple[Path, ...] = (),
@@ -125,32 +115,23 @@ def settings(
         spec: str | None = None,
         **given: object,
     ) -> Config:
-        if spec is not None and given.get("phy"):
-            raise SettingError("--spec brings its own PHY. Leave out --phy")
-        layers = spec_layers(spec) + [
-            file_layer(file, (*flags, *unflagged)) for file in config_files
-        ]
         typed = ((by_name[name], raw) for name, raw in given.items() if raw not in (None, ()))
-        layers.append(Layer("", [Entry(setting, raw, setting.flag) for setting, raw in typed]))
+        entries = [Entry(setting, raw, setting.flag) for setting, raw in typed]
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
-        config = combine(layers, DEFAULT_PHY if listing else default)
+        needed = replace(uses, default_phy=DEFAULT_PHY) if listing else uses
+        config = configure(needed, spec, config_files, entries)
         console.warn(texts(config.notices, "command"))
-        changed = (
-            with_keywords(config, dict(assignments), used=(*flags, *unflagged))
-            if assignments
-            else config
-        )
-        if given.get("ports"):
-            return replace(changed, ports=config.ports)
-        return replace(changed, ports=tuple(replace(o, usual=every_lane) for o in changed.ports))
+        ports_given = bool(given.get("ports"))
+        return with_overrides(uses, config, dict(assignments), ports_given=ports_given)
 
-    help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
-    files = [_SPEC, path("--config", "config_files", multiple=True, help=help)] * (
-        keys.PHY in flags
-    )
-    own = (_flag(setting, default if default and named_default else "") for setting in flags)
-    names = ["config_files", "assignments", "spec", *by_name]
-    return group("config", names, make, *files, *own, *([_SET] if keywords else []))
+    default = uses.default_phy if uses.default_phy and uses.shows_default else ""
+    flags = [_flag(setting, default) for setting in uses.flagged]
+    if keys.PHY in uses.flagged:
+        help = "A TOML file or COM workbook. Repeatable: later ones and flags outrank it."
+        flags[:0] = [_SPEC, path("--config", "config_files", multiple=True, help=help)]
+    if uses.keywords:
+        flags.append(_SET)
+    return group("config", ["config_files", "assignments", "spec", *by_name], make, *flags)
 
 
 output_format = click.option(
@@ -208,13 +189,13 @@ def target(output: Path | None, kind: str | None, usual: str) -> Path | None:
     return output
 
 
-def _selection(**values: Any) -> Selection:
+def _files(**values: Any) -> Files:
     flags = (word.partition("=")[0] for word in click.get_current_context().meta[WORDS])
-    return Selection(**values, kinds=tuple(f[2:] for f in flags if f in ("--fext", "--next")))
+    return Files(**values, kinds=tuple(f[2:] for f in flags if f in ("--fext", "--next")))
 
 
 _LOT = (
-    click.argument("files", nargs=-1, type=TEXT_PATH),
+    click.argument("arguments", metavar="[FILES]...", nargs=-1, type=TEXT_PATH),
     click.option(
         "--exclude",
         metavar="GLOB",
@@ -250,16 +231,13 @@ _AGGRESSORS = (
         "once for each --fext and --next, in their order.",
     ),
 )
-lot = group("selection", _names(Selection), _selection, *_LOT)
-lot_with_aggressors = group("selection", _names(Selection), _selection, *_AGGRESSORS, *_LOT)
-
-end = click.option("--end", type=click.IntRange(1, 2), metavar="1|2", help="Judge this end alone.")
-legs = click.option("--legs", is_flag=True, help="Read a two-port as the two legs of one port.")
+lot = group("files", _names(Files), _files, *_LOT)
+lot_with_aggressors = group("files", _names(Files), _files, *_AGGRESSORS, *_LOT)
 
 sets = group(
-    "selection",
-    _names(Selection),
-    _selection,
+    "files",
+    _names(Files),
+    _files,
     *_AGGRESSORS,
     click.option(
         "--reverse",

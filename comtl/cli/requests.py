@@ -25,10 +25,10 @@ class Outputs:
 
 
 @dataclass(frozen=True)
-class Selection:
+class Files:
     """A lot's files as they were typed."""
 
-    files: tuple[str, ...]
+    arguments: tuple[str, ...]
     exclude: tuple[str, ...]
     jobs: int | None
     fext_files: tuple[str, ...] = ()

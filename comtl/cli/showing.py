@@ -31,7 +31,7 @@ def guard(
 
 
 def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixes: str) -> None:
-    """The same for a command with -o."""
+    """Refuse a run whose outputs cannot all be written, among them the file of -o."""
     if output:
         require_suffix(output, suffixes)
     guard(out, inputs, [(output, "--output")] if output else [])
@@ -41,14 +41,6 @@ def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
     if out.plot:
         thinned = [panel.thinned(2000) for panel in panels]
         picture.save_plot(title, [picture.Drawn(thinned)], out.plot, force=out.force)
-
-
-def tell(row: Row, several_lanes: bool = False) -> None:
-    """A row's warnings and its error."""
-    name = f"{row['file']} [{row['ports']}]" if several_lanes else row["file"]
-    console.warn(row["warnings"], name)
-    if row["error"]:
-        console.error(row["error"])
 
 
 def written(*paths: Path | None) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from comtl.channels.reading import Source
 from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.delivery.inputs import Inputs
 from comtl.delivery.manifest import is_manifest, read_manifest
@@ -47,10 +48,18 @@ def deliver(
         raise SettingError(
             Phrase("no through file: all are named as aggressors. Narrow {--fext} and {--next}")
         )
+
+    def readable(source: Source) -> Source:
+        return found.source(source) if isinstance(source, str) else source
+
     delivery.sets = [
         replace(
             one,
-            aggressors=tuple(replace(a, ports=a.ports or ports) for a in one.aggressors),
+            through=readable(one.through),
+            aggressors=tuple(
+                replace(a, source=readable(a.source), ports=a.ports or ports)
+                for a in one.aggressors
+            ),
             reverse=one.reverse or tuple(reverse),
         )
         for one in delivery.sets

@@ -39,6 +39,7 @@ class Inputs:
     ignored: int = 0  # files in folders that have no Touchstone suffix
     used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
+    held: dict[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
 
     @property
     def files(self) -> list[str]:
@@ -52,8 +53,15 @@ class Inputs:
         if self.errors:
             raise self.errors[0]
 
-    def add(self, argument: str) -> None:
-        if isinstance(argument, Held):
+    def source(self, file: str) -> str | Held:
+        """What to read for one of `files`: its path, or the data that came through a pipe."""
+        return self.held.get(file, file)
+
+    def add(self, named: str | os.PathLike[str]) -> None:
+        """Add the files that a path, a folder, an archive or a glob names."""
+        argument = os.fspath(named)
+        if isinstance(named, Held):
+            self.held[argument] = named
             self.items.append(argument)
             return
         argument = argument if os.path.lexists(argument) else _unquoted(argument)
@@ -81,7 +89,8 @@ class Inputs:
         elif is_pipe(path):  # no worker could open it, and none could twice
             try:
                 with naming_file(path):
-                    self._add_file(hold(path))
+                    self.held[path] = hold(path)
+                self._add_file(path)
             except InputError as error:
                 self.items.append(error)
         else:
@@ -162,14 +171,14 @@ def _matches(path: str, pattern: str) -> bool:
     return any(fnmatchcase(f"/{name.as_posix()}", f"*/{pattern}{below}") for below in ("", "/*"))
 
 
-def find_inputs(arguments: Iterable[str], exclude: Sequence[str] = ()) -> Inputs:
+def find_inputs(arguments: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> Inputs:
     inputs = Inputs(exclude)
     for argument in arguments:
         inputs.add(argument)
     return inputs
 
 
-def from_stdin(data: bytes) -> list[str]:
+def from_stdin(data: bytes) -> Sequence[str | Held]:
     """Touchstone data, under the name stdin; or else a list of paths."""
     packed = data.startswith((archives.ZIP_MARK, archives.GZIP_MARK))
     if packed or _NETWORK_DATA.search(narrow(data[:65536])):

@@ -1,14 +1,15 @@
 """The role of a file whose name has no mark, from its data."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from comtl.channels.reading import only_lane, read_aggressor, read_lanes
 from comtl.channels.roles import weak_through
 from comtl.core.lanes import arrives_early, arrives_with
 from comtl.delivery.names import THROUGH, UNCLEAR, Name
 from comtl.errors import ComtlError, NoThroughPathError
+from comtl.files.content import Held
 from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.workers import map_in_order
 
@@ -20,6 +21,7 @@ class Prober:
     ports: Lanes = None
     modes: Modes = None
     jobs: int = 1
+    held: Mapping[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
 
     def with_roles(self, names: Sequence[Name]) -> list[Name]:
         """A file that is alone in its folder needs no look."""
@@ -29,9 +31,12 @@ class Prober:
         crosstalk = dict(zip(unsure, answers, strict=True))
         return [_as_found(n, crosstalk[n]) if n in crosstalk else n for n in names]
 
+    def _source(self, file: str) -> str | Held:
+        return self.held.get(file, file)
+
     def is_crosstalk(self, file: str) -> bool:
         try:
-            lanes = read_lanes(file, self.ports, self.modes, 50.0)
+            lanes = read_lanes(self._source(file), self.ports, self.modes, 50.0)
         except ComtlError as error:
             return isinstance(error, NoThroughPathError)
         return all(not isinstance(c, ComtlError) and weak_through(c.f_ghz, c.sdd) for c in lanes)
@@ -42,8 +47,10 @@ class Prober:
         if sends and receives and usual and usual != receives and sends in (usual, receives):
             return "fext" if sends == usual else "next"
         try:
-            lane = only_lane(read_lanes(through.file, self.ports, self.modes, 50.0))
-            path = read_aggressor(aggressor.file, one_order(lane.ports), self.modes, 50.0)
+            lane = only_lane(read_lanes(self._source(through.file), self.ports, self.modes, 50.0))
+            path = read_aggressor(
+                self._source(aggressor.file), one_order(lane.ports), self.modes, 50.0
+            )
         except ComtlError:
             return UNCLEAR
         if path.f_ghz.shape != lane.f_ghz.shape:

@@ -1,4 +1,4 @@
-"""How a figure describes what is to be shown, without knowing the format."""
+"""Tables as values, which a terminal and the HTML page each render in their own way."""
 
 import math
 from collections.abc import Sequence
@@ -26,15 +26,11 @@ class Column:
     folds: bool = False  # may go on over several lines in a narrow terminal
 
     def text(self, row: Row) -> str:
-        value = row.get(self.key)
+        """This column's cell of `row`, as a table shows it."""
+        value = row[self.key]
         if value is None or (isinstance(value, float) and math.isnan(value)):
             return "-"
         return format(value, self.spec) if self.spec else printable(str(value))
-
-
-def plain(*keys: str) -> list[Column]:
-    """Columns that only CSV and JSON have."""
-    return [Column(key) for key in keys]
 
 
 @dataclass(frozen=True)
@@ -43,9 +39,9 @@ class Table:
     rows: Sequence[Row]
 
     def trimmed(self) -> "Table":
-        """With only the cells that it shows."""
+        """The same table without the cells that none of its columns shows."""
         keys = [column.key for column in self.columns]
-        return Table(self.columns, [{key: row.get(key) for key in keys} for row in self.rows])
+        return Table(self.columns, [{key: row[key] for key in keys} for row in self.rows])
 
 
 Block = str | Table  # a paragraph; leading spaces indent it, and an empty one is a blank line
@@ -58,15 +54,3 @@ PORTS = Column("ports", "Ports")
 
 
 STATUS = Column("status", "Status")
-
-
-AGGRESSORS = (
-    Column("fext_count", "FEXT", "paths", "d"),
-    Column("next_count", "NEXT", "paths", "d"),
-)
-
-
-HEAD = (FILE, PORTS, STATUS)
-
-
-TAIL = (Column("warnings"), Column("error"))

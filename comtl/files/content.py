@@ -3,6 +3,7 @@
 import os
 import stat
 import time
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -14,19 +15,26 @@ MAX_SETTINGS_BYTES = 1 << 25
 _WRITER_WAIT_S = 2.0
 
 
-class Held(str):
-    """A name with its bytes, for what can be read only once or only by this process."""
+@dataclass(frozen=True)
+class Held:
+    """A file's name with its bytes, for what can be read only once or only by this process."""
 
-    data: bytes
+    name: str
+    data: bytes = field(repr=False)
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def hold(name: str, data: bytes | None = None) -> Held:
-    held = Held(name)
-    held.data = read_bytes(name) if data is None else data
-    return held
+    """Read the file `name` into memory, unless its `data` is given."""
+    return Held(name, read_bytes(name) if data is None else data)
 
 
-def digest(path: str) -> str:
+def digest(path: str | os.PathLike[str]) -> str:
     """The SHA-256 of the content as it is stored."""
     from hashlib import sha256
 
@@ -41,7 +49,7 @@ def is_pipe(path: str | os.PathLike[str]) -> bool:
 
 
 def plain_name(path: str | os.PathLike[str]) -> Path:
-    """Without .gz."""
+    """The path without the suffix .gz, so that its own suffix tells what the file holds."""
     return Path(path).with_suffix("") if Path(path).suffix.lower() == ".gz" else Path(path)
 
 

@@ -1,17 +1,19 @@
-"""What a figure declares. Lots, `check` and every output format serve any figure through this."""
+"""What a metric implements. The run, `check` and every output serve any metric through this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from comtl.channels.multilane import read_victims
 from comtl.channels.reading import read_lanes
-from comtl.channels.sets import ChannelSet, Victim
+from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.display.plots import Panel
-from comtl.display.tables import Block, Column, Row
+from comtl.display.tables import Block, Row
 from comtl.errors import InputError
+from comtl.metrics.columns import ResultColumn
+from comtl.metrics.registry import Declaration
 from comtl.metrics.results import Examined
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import SKEWS, skews_ps
@@ -25,27 +27,10 @@ R = TypeVar("R", bound=Examined)
 
 
 @dataclass(frozen=True)
-class Share:
-    """What a figure contributes to `check`."""
-
-    # Its columns there, with their formats. With none, it is worked out only for a limit or a plot.
-    columns: Mapping[str, str] = field(default_factory=dict)
-    fields: Mapping[str, str] = field(default_factory=dict)  # further ones, by its result's names
-    aliases: tuple[str, ...] = ()  # for --only and --skip
-    of_a_port: bool = False  # it needs reflections alone, and so serves a host or a module
-
-
-@dataclass(frozen=True)
 class Metric(ABC, Generic[R]):
-    """A figure with its settings: the request that a command or a function makes."""
+    """A metric with its settings: what a command or a function asks to have worked out."""
 
-    name: ClassVar[str]  # the command's
-    title: ClassVar[str]
-    noun: ClassVar[str] = "channel"  # what a row stands for
-    takes_aggressors: ClassVar[bool] = False
-    scalars: ClassVar[tuple[str, ...]] = ()  # the limits that it judges...
-    quantities: ClassVar[tuple[str, ...]] = ()  # ...and the masks
-    share: ClassVar[Share] = Share()
+    declared: ClassVar[Declaration]
 
     config: Config
     jobs: int = field(default=1, kw_only=True)  # processes that one lane may use
@@ -56,100 +41,121 @@ class Metric(ABC, Generic[R]):
 
     @abstractmethod
     def needs(self, victim: Victim) -> list[Needs]:
-        """What the figure, and each of its limits, needs of this lane's data."""
+        """What its figures, and each of its limits, need of this lane's data."""
 
     @abstractmethod
     def analyse(self, victim: Victim, evidence: Evidence) -> R:
-        """With the warnings that are the figure's own; `judge` adds those of the evidence."""
+        """The lane's figures, with the metric's own notices. `judge` adds those of the evidence."""
 
     @property
     @abstractmethod
-    def tables(self) -> "Tables[Any, R]": ...
+    def tables(self) -> "Tables[Any, R]":
+        """Its columns, and its settings in words."""
 
     @property
     def plots(self) -> "Plots[Any, R]":
+        """Its curves. By default it has none."""
         return Plots(self)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        """Each lane of the set, with its aggressors. An error stands for a lane that is bad."""
         config = self.config
         how = (item.ports or config.ports, config.modes, config.phy.r0_ohm)
-        if self.takes_aggressors:
+        if self.declared.takes_aggressors:
             victims = read_victims(item, *how)
         else:
             lanes = read_lanes(item.through, *how)
             victims = [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
         return [one if isinstance(one, InputError) else one.in_set(item) for one in victims]
 
-    def lacks(self, victim: Victim) -> str | None:
-        """Why this lane has no such figure, if it has none by its nature."""
+    def why_absent(self, victim: Victim) -> str | None:
+        """Why such a lane has no such figure, as a two-port has no skew; None if it has one."""
         return None
 
     def variants(self) -> Sequence["Metric[R]"]:
-        """Each of these gives a row for each lane."""
+        """The metric at each value of a sweep, or else itself. Each gives a row for each lane."""
         return [self]
 
-    def forewarning(self) -> str | None:
-        """What to say first, if one lane will take so long that it is worth several processes."""
+    def for_crosstalk(self, kind: Kind) -> "Metric[R]":
+        """The same for a crosstalk file, where each of those gets a row of its own."""
+        raise NotImplementedError
+
+    def for_a_lot(self, result: R) -> R:
+        """The result as a Python caller's lot holds it: without what only its plots need."""
+        return result
+
+    def slow_search(self) -> str | None:
+        """What to tell the user first, if one lane takes long enough for several processes."""
         return None
 
     @property
+    def input_files(self) -> list[str]:
+        """The files that every lane shares, such as configuration and model files."""
+        return list(self.config.files)
+
+    @property
     def limits(self) -> Limits:
-        """Those given, and any thresholds that the PHY has for it."""
+        """The limits that were given, and any thresholds that the PHY has for this metric."""
         return self.config.limits
 
     @property
     def masks(self) -> Sequence[Mask]:
-        return [mask for mask in self.limits.masks if mask.quantity in self.quantities]
+        """The masks that it judges."""
+        return [mask for mask in self.limits.masks if mask.quantity in self.declared.masks]
 
     @property
     def scalar_names(self) -> Sequence[str]:
-        return self.scalars
+        """The names of the limits that it can judge, whether or not they are set."""
+        return self.declared.limits
 
 
-F = TypeVar("F", bound=Metric[Any])
+M = TypeVar("M", bound=Metric[Any])
 
 
 @dataclass(frozen=True)
-class Tables(ABC, Generic[F, R]):
+class Tables(ABC, Generic[M, R]):
+    """How a metric's results and settings are put into columns and words."""
+
     most_explained: ClassVar[int] = 3  # in a larger lot, a terminal omits each lane's own tables
 
-    metric: F
+    metric: M
 
     @abstractmethod
-    def columns(self) -> list[Column]:
-        """Each takes the result's attribute of its name, unless `cells` gives it."""
+    def columns(self) -> list[ResultColumn[R]]:
+        """The columns that every row of this run has, in order."""
 
     @abstractmethod
     def values(self) -> Row:
-        """The figure's own settings, for JSON."""
+        """The metric's own settings, for JSON."""
 
     @abstractmethod
     def heading(self) -> list[str]:
-        """The same in words."""
+        """The metric's own settings in words, for above its table."""
 
     def brief(self) -> list[str]:
-        """What the heading of `check` says of it."""
+        """What the heading of `check` says of this metric's settings."""
         return []
 
     def cells(self, result: R) -> Row:
-        """Values that are no attributes of the result. A new key makes a further column."""
+        """Further cells, whose number depends on the lane: its taps, or its aggressors' files."""
         return {}
 
     def known(self, item: ChannelSet) -> Row:
-        """What a row says even if there is no result."""
+        """The cells that follow from the settings and the set, and so are in an error's row too."""
         return {}
 
     def details(self, result: R) -> list[Block]:
-        """What explains one result, below the table."""
+        """The paragraphs and tables that explain one result, below the lot's table."""
         return []
 
     def settings(self) -> Row:
-        """Every value that shapes a result."""
+        """Every value that shapes a result, for JSON, JUnit and the page."""
         metric, limits = self.metric, self.metric.limits
         skews = skews_ps(Sheet(metric.config.phy.keywords))
         return {
             **self.values(),
             **reading_values(metric.config),
+            "config": metric.input_files,
             **({"skews_ps": dict(zip(SKEWS, skews, strict=True))} if any(skews) else {}),
             **{SCALAR_LIMITS[name].field: limits.scalar(name) for name in metric.scalar_names},
             "il_at_ghz": limits.il_at_ghz,
@@ -160,21 +166,25 @@ class Tables(ABC, Generic[F, R]):
 
 
 @dataclass(frozen=True)
-class Plots(Generic[F, R]):
-    metric: F
+class Plots(Generic[M, R]):
+    """A metric's curves: as plots, and as a file for each lane."""
+
+    metric: M
 
     def curves(self, result: R, victim: Victim) -> list[Panel]:
+        """The plots of one lane."""
         return []
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
         """A plot of a whole lot's rows, to stand in for that of its lanes' curves."""
         return []
 
-    def caption(self) -> str:
-        """A plot's title."""
+    def title(self) -> str:
+        """The title above its plots."""
         values, phy = self.metric.tables.values(), self.metric.config.phy
         convention = f", convention {values['convention']}" if "convention" in values else ""
-        return f"{self.metric.title}: {phy.origin if phy.name == CUSTOM else phy.name}{convention}"
+        name = phy.origin if phy.name == CUSTOM else phy.name
+        return f"{self.metric.declared.title}: {name}{convention}"
 
     def save(self, result: R, path: Path) -> None:
         """Write one lane's own file, over any that is there."""

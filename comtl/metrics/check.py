@@ -2,22 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Generic
 
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.display.plots import Panel
-from comtl.display.tables import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
+from comtl.display.tables import Block, Column, Row
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, message_of, unknown
+from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, R, Tables
-from comtl.metrics.com import Com
-from comtl.metrics.erl import Erl
-from comtl.metrics.icn import Icn
-from comtl.metrics.ild import Ild
-from comtl.metrics.results import Judged
-from comtl.metrics.skew import Skew
-from comtl.metrics.tdr import Tdr
+from comtl.metrics.columns import FAILED, HEAD, TAIL, ResultColumn
+from comtl.metrics.registry import METRICS
+from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase, Text, joined, worded
 from comtl.phy import describe
 from comtl.phy import limits as limits_of
@@ -28,25 +25,52 @@ from comtl.settings import specs
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
-_FIGURES: dict[str, type[Metric[Any]]] = {one.name: one for one in (Ild, Icn, Erl, Com, Skew, Tdr)}
-
 
 @dataclass(frozen=True)
 class Part(Generic[R]):
-    """One figure of a lane, with its result."""
+    """One metric of a lane, with its result."""
 
     metric: Metric[R]
     result: R
 
-    def fields(self) -> Row:
-        share = self.metric.share
-        names = {key: key for key in share.columns} | dict(share.fields)
-        return {key: getattr(self.result, name) for key, name in names.items()}
+    def figures(self) -> Row:
+        """The values that it gives to `check`, by their columns there."""
+        declared = self.metric.declared
+        getters = {column.key: column.get for column in self.metric.tables.columns()}
+        own_keys = {key: key for key in declared.check_columns} | dict(declared.check_extras)
+        return {key: getters[own](self.result) for key, own in own_keys.items()}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CheckResult(Judged):
-    """A lane's figures, named as the command's columns. Those that it lacks are None."""
+    """Every figure of one lane, and its verdict. A figure that the lane lacks is None.
+
+    Attributes
+    ----------
+    il_nyquist_db, fom_ild_db : float or None
+        The insertion loss at Nyquist, and FOM_ILD, in dB.
+    icn_mv : float or None
+        The integrated crosstalk noise, in mV RMS.
+    erl_db, com_db : float or None
+        ERL and COM, in dB.
+    eh_mv, vec_db : float or None
+        The eye height in mV, and the vertical eye closure in dB.
+    skew_ps : float or None
+        The skew between the two legs, in ps.
+    com_method, com_search : str or None
+        The method that COM followed, and how far its equalisers were searched.
+    fext_count, next_count : int
+        The number of aggressors of each kind.
+    aggressors : mapping of str to str
+        The file of "fext1", "fext2", ..., "next1", ...
+    absent : mapping of str to str
+        For each metric that this lane or this PHY does not have, the reason.
+    error : str or None
+        Why a figure that was asked for could not be computed.
+    """
+
+    _HEADLINE = ("il_nyquist_db", "fom_ild_db", "icn_mv", "erl_db", "com_db")
 
     il_nyquist_db: float | None = None
     fom_ild_db: float | None = None
@@ -60,11 +84,13 @@ class CheckResult(Judged):
     com_search: str | None = None
     fext_count: int
     next_count: int
-    aggressors: Mapping[str, str]  # the file of "fext1", ...
-    absent: Mapping[str, str]  # for each figure that is not defined here, the reason
-    error: str | None  # of the figures that could not be computed
-    _error: Text = field(default="", repr=False)
-    _parts: tuple[Part[Judged], ...] = field(default=(), repr=False)
+    aggressors: Mapping[str, str]
+    absent: Mapping[str, str]
+    error: str | None
+    _figures: Mapping[str, object] = field(
+        default_factory=dict
+    )  # by column, also any with no field
+    _parts: tuple[Part[Judged], ...] = ()
 
     @property
     def status(self) -> str:
@@ -72,48 +98,57 @@ class CheckResult(Judged):
         return "error" if self.error else limits_of.status(self.checks)
 
 
-def chosen(only: Iterable[str], skip: Iterable[str]) -> tuple[str, ...]:
-    """The figures' names; each entry may hold several, parted by commas."""
-    kept = (_names(only) or set(_FIGURES)) - _names(skip)
-    if not kept:
-        raise SettingError(Phrase("{--only} and {--skip} leave no figure. Keep one at least"))
-    return tuple(name for name in _FIGURES if name in kept)
+_FIELDS = {own.name for own in fields(CheckResult)}
 
 
-def _names(entries: Iterable[str]) -> set[str]:
-    known = {word: name for name, one in _FIGURES.items() for word in (name, *one.share.aliases)}
+def _named(entries: Iterable[str]) -> set[str]:
+    """The metrics that these words name. Each entry may hold several, parted by commas."""
+    known = {word: name for name, one in METRICS.items() for word in (name, *one.aliases)}
     names = set()
-    for entry in [entries] if isinstance(entries, str) else entries:
+    for entry in entries:
         for word in map(str.strip, entry.lower().split(",")):
             if word not in known:
-                raise unknown("figure", word, _FIGURES)
+                raise unknown("figure", word, METRICS)
             names.add(known[word])
     return names
 
 
 @dataclass(frozen=True)
 class Checklist(Metric[CheckResult]):
-    name, title, noun, takes_aggressors = "check", "Channel check", "lane", True
+    """Every metric of the registry, or those that `only` and `skip` leave, as one."""
 
-    figures: tuple[str, ...] = tuple(_FIGURES)
+    declared = registry.CHECK
+
+    only: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
+
+    @cached_property
+    def chosen(self) -> tuple[str, ...]:
+        """The names of the metrics that were asked for."""
+        kept = (_named(self.only) or set(METRICS)) - _named(self.skip)
+        if not kept:
+            raise SettingError(Phrase("{--only} and {--skip} leave no figure. Keep one at least"))
+        return tuple(name for name in METRICS if name in kept)
 
     def __post_init__(self) -> None:
-        if self.unavailable and not any(part.share.columns for part in self.parts.values()):
+        if self.unavailable and not any(
+            part.declared.check_columns for part in self.parts.values()
+        ):
             raise next(iter(self.unavailable.values()))
 
     def _build(self, name: str) -> Metric[Judged] | SettingError:
         try:
-            part = _FIGURES[name](self.config, jobs=self.jobs)
+            part = METRICS[name].load()(self.config, jobs=self.jobs)
         except SettingError as error:
             return error
         is_port = describes_a_port(Sheet(self.config.phy.keywords))
-        if is_port and not part.share.of_a_port and self.figures == tuple(_FIGURES):
+        if is_port and part.declared.needs_through and self.chosen == tuple(METRICS):
             return NotDefinedError("the PHY is that of a host or a module, which has ERL alone")
         return part
 
     @cached_property
     def _built(self) -> dict[str, Metric[Judged] | SettingError]:
-        return {name: self._build(name) for name in self.figures}
+        return {name: self._build(name) for name in self.chosen}
 
     @cached_property
     def parts(self) -> dict[str, Metric[Judged]]:
@@ -132,11 +167,11 @@ class Checklist(Metric[CheckResult]):
 
     @property
     def scalar_names(self) -> Sequence[str]:
-        return [scalar for name in self.figures for scalar in _FIGURES[name].scalars]
+        return [scalar for name in self.chosen for scalar in METRICS[name].limits]
 
     @property
     def masks(self) -> Sequence[Mask]:
-        quantities = {quantity for name in self.figures for quantity in _FIGURES[name].quantities}
+        quantities = {quantity for name in self.chosen for quantity in METRICS[name].masks}
         return [mask for mask in self.limits.masks if mask.quantity in quantities]
 
     @property
@@ -147,29 +182,32 @@ class Checklist(Metric[CheckResult]):
     def plots(self) -> "ChecklistPlots":
         return ChecklistPlots(self)
 
-    def forewarning(self) -> str | None:
-        return next(filter(None, (part.forewarning() for part in self.parts.values())), None)
+    def for_a_lot(self, result: CheckResult) -> CheckResult:
+        return replace(result, _parts=())
+
+    def slow_search(self) -> str | None:
+        return next(filter(None, (part.slow_search() for part in self.parts.values())), None)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
-        if all(part.share.of_a_port for part in self.parts.values()):
+        if not any(part.declared.needs_through for part in self.parts.values()):
             return next(iter(self.parts.values())).read(item)
         return super().read(item)
 
     def _is_limited(self, name: str) -> bool:
-        metric = _FIGURES[name]
-        masked = any(mask.quantity in metric.quantities for mask in self.masks)
-        return masked or any(self.limits.scalar(scalar) is not None for scalar in metric.scalars)
+        declared = METRICS[name]
+        masked = any(mask.quantity in declared.masks for mask in self.masks)
+        return masked or any(self.limits.scalar(scalar) is not None for scalar in declared.limits)
 
     def _absence(self, name: str, victim: Victim) -> str | None:
         """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
         part = self._built[name]
         if isinstance(part, NotDefinedError):
             return part.finding
-        return part.lacks(victim) if isinstance(part, Metric) else None
+        return part.why_absent(victim) if isinstance(part, Metric) else None
 
     def _computed(self, victim: Victim) -> Iterator[Metric[Judged]]:
         for name, part in self.parts.items():
-            wanted = part.share.columns or self._is_limited(name) or self.figures == (name,)
+            wanted = part.declared.check_columns or self._is_limited(name) or self.chosen == (name,)
             if wanted and not self._absence(name, victim):
                 yield part
 
@@ -186,19 +224,20 @@ class Checklist(Metric[CheckResult]):
                 absent[name] = reason
             elif isinstance(built, SettingError):
                 errors.append(joined(": ", [name, message_of(built)]))
-        parts, fields = [], Row()
+        parts, figures = [], Row()
         for metric in self._computed(victim):
             try:
                 parts.append(Part(metric, metric.analyse(victim, evidence)))
-                fields |= parts[-1].fields()
+                figures |= parts[-1].figures()
             except ComtlError as error:
-                errors.append(joined(": ", [metric.name, message_of(error)]))
+                errors.append(joined(": ", [metric.declared.name, message_of(error)]))
         lane = victim.through
         problem = joined(": ", [lane.name, joined("; ", errors)]) if errors else ""
         return CheckResult(
             file=lane.name,
             ports=lane.ports,
-            **fields,
+            **{key: value for key, value in figures.items() if key in _FIELDS},
+            _figures=figures,
             fext_count=victim.kinds.count("fext"),
             next_count=victim.kinds.count("next"),
             aggressors=victim.aggressor_files,
@@ -211,35 +250,52 @@ class Checklist(Metric[CheckResult]):
         )
 
 
+def _column(key: str, spec: str = "", own: Column | None = None) -> ResultColumn[CheckResult]:
+    """A metric's column in `check`. It has a title only if it has one in that metric's table."""
+    plain = ResultColumn[CheckResult](key, get=lambda r: r._figures.get(key))
+    if own is None or not own.title:
+        return plain
+    worst = own.worst or "high"
+    return replace(plain, title=own.title, unit=own.unit, spec=spec, worst=worst, limits=own.limits)
+
+
+def _absent_text(result: CheckResult) -> str | None:
+    return "; ".join(f"{name}: {reason}" for name, reason in result.absent.items()) or None
+
+
 class ChecklistTables(Tables[Checklist, CheckResult]):
     most_explained = 0  # each figure's own command explains it, and so does the page
 
-    def columns(self) -> list[Column]:
-        taken, further = [], []
-        for name, metric in _FIGURES.items():
+    def columns(self) -> list[ResultColumn[CheckResult]]:
+        column = ResultColumn[CheckResult]
+        figures, extras = [], []
+        for name, declared in METRICS.items():
             part = self.metric.parts.get(name)
-            own = {column.key: column for column in part.tables.columns()} if part else {}
-            for key, spec in metric.share.columns.items():
-                column = own.get(key, Column(key))
-                taken.append(
-                    replace(column, spec=spec, worst=column.worst or "high")
-                    if column.title
-                    else column
-                )
-            further += plain(*metric.share.fields)
-        return [*HEAD, *taken, *AGGRESSORS, Column("failed"), *TAIL, Column("absent"), *further]
+            own = {one.key: one for one in part.tables.columns()} if part else {}
+            figures += [_column(k, spec, own.get(k)) for k, spec in declared.check_columns.items()]
+            extras += [_column(key) for key in declared.check_extras]
+        return [
+            *HEAD,
+            *figures,
+            column("fext_count", "FEXT", "paths", "d", get=lambda r: r.fext_count),
+            column("next_count", "NEXT", "paths", "d", get=lambda r: r.next_count),
+            FAILED,
+            *TAIL,
+            column("absent", get=_absent_text),
+            *extras,
+        ]
 
     def known(self, item: ChannelSet) -> Row:
         row: Row = {}
         for part in self.metric.parts.values():
             own = part.tables.known(item)
-            row |= {key: own[name] for key, name in part.share.fields.items() if name in own}
+            row |= {
+                key: own[name] for key, name in part.declared.check_extras.items() if name in own
+            }
         return row
 
     def cells(self, result: CheckResult) -> Row:
-        absent = "; ".join(f"{name}: {reason}" for name, reason in result.absent.items())
-        files = {f"{name}_file": file for name, file in result.aggressors.items()}
-        return {"absent": absent or None, **files}
+        return {f"{name}_file": file for name, file in result.aggressors.items()}
 
     def details(self, result: CheckResult) -> list[Block]:
         of_lane = (name for name in result.absent if name not in self.metric.unavailable)
@@ -253,7 +309,7 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
         shared: Row = {
             "phy": phy.name,
             "phy_origin": phy.origin,
-            "figures": list(self.metric.figures),
+            "figures": list(self.metric.chosen),
         }
         shared["keywords"] = describe.keyword_values(phy)["keywords"]
         own = {}
@@ -280,9 +336,9 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
 
 class ChecklistPlots(Plots[Checklist, CheckResult]):
     def curves(self, result: CheckResult, victim: Victim) -> list[Panel]:
-        parts, computed = list(result._parts), {part.metric.name for part in result._parts}
+        parts, computed = list(result._parts), {part.metric.declared.name for part in result._parts}
         for metric in self.metric.parts.values():
-            if not metric.share.columns and metric.name not in computed:
+            if not metric.declared.check_columns and metric.declared.name not in computed:
                 with suppress(InputError):  # it has no limit, so its absence costs only a picture
                     evidence = Evidence(victim, metric.needs(victim))
                     parts.append(Part(metric, metric.analyse(victim, evidence)))

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
 from comtl.channels.ends import R0_OHM, read_ends
-from comtl.channels.reading import Source
 from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
@@ -17,12 +15,13 @@ from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.erl import Echo, both_forms, is_false_echo, round_trip_s
 from comtl.core.signs import mean_delay_ns
 from comtl.display.plots import ROUND_TRIP, Panel, Rule, Trace
-from comtl.display.tables import HEAD, TAIL, Column, Row, plain
+from comtl.display.tables import Row
 from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
-from comtl.metrics.base import Metric, Plots, Share, Tables
-from comtl.metrics.judging import judge_only_lane
-from comtl.metrics.results import Judged
-from comtl.notices import Accept, doubt
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn
+from comtl.metrics.results import Judged, with_inherited_attributes
+from comtl.notices import doubt
 from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
@@ -31,11 +30,7 @@ from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
 from comtl.phy.keywords import filled, refuse, unsupported
 from comtl.phy.limits import Check, Limits, detail_of, with_detail
 from comtl.phy.misread import misread_in
-from comtl.phy.models import Phy
-from comtl.settings.config import from_arguments
-from comtl.settings.overrides import Keywords, with_keywords
 from comtl.text import listed
-from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict import coverage
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs, Shortfall
@@ -45,10 +40,31 @@ _FALSE_ECHO = -math.inf  # the ERL of an echo that extrapolation made larger tha
 _HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ErlResult(Judged):
-    """The figures, named as the command's columns. An ERL is None where no echo exceeds a bin
-    or a short sweep makes it negative, and an end's figures if it was not judged."""
+    """One lane's effective return loss.
+
+    An ERL is None where there is no echo, or where a short sweep makes it negative. The figures
+    of an end that was not looked into are None.
+
+    Attributes
+    ----------
+    read_as : str
+        What the file was read as: "lane", "differential two-port", "legs" or "one-port".
+    erl_db : float or None
+        The ERL of the worse of the judged ends, in dB.
+    erl11_db, erl22_db : float or None
+        The ERL at end 1 and at end 2, in dB.
+    plain_erl_db : float or None
+        `erl_db` without the COM script's extrapolation of the data, in dB.
+    z11_avg_ohm, z22_avg_ohm : float or None
+        The mean differential impedance near each end, in ohm.
+    echo11_ns, echo22_ns : float or None
+        The round trip from each end to its largest echo within the gate, in ns.
+    """
+
+    _HEADLINE = ("erl_db",)
 
     read_as: str
     erl_db: float | None
@@ -57,38 +73,14 @@ class ErlResult(Judged):
     plain_erl_db: float | None
     z11_avg_ohm: float | None
     z22_avg_ohm: float | None
-    echo11_ns: float | None  # the round trip of the largest echo within the gate
+    echo11_ns: float | None
     echo22_ns: float | None
-    _echoes: Mapping[int, Echo] = field(repr=False)
-
-
-def erl(
-    source: Source,
-    *,
-    phy: str | Phy,
-    settings: Keywords | None = None,
-    end: Literal[1, 2] | None = None,
-    legs: bool = False,
-    ports: Lanes = None,
-    modes: Modes = None,
-    limits: Limits | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-) -> ErlResult:
-    """Effective return loss (93A.5), judged against `limits.min_erl_db` or the PHY's threshold.
-
-    `end` judges one end alone. `legs` reads a two-port as the two legs of one port.
-    """
-    config = with_keywords(
-        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
-    )
-    return judge_only_lane(Erl(config, end, legs), ChannelSet(source))
+    _echoes: Mapping[int, Echo]
 
 
 @dataclass(frozen=True)
 class Erl(Metric[ErlResult]):
-    name, title, scalars = "erl", "Effective return loss", ("min_erl",)
-    share = Share({"erl_db": ".2f"}, of_a_port=True)
+    declared = registry.ERL
 
     end: int | None = None
     legs: bool = False
@@ -161,7 +153,7 @@ class Erl(Metric[ErlResult]):
         return [
             Needs(
                 of="ERL",
-                limits=self.scalars,
+                limits=self.declared.limits,
                 used_ghz=(0, gate.fb_gbd if self.probe.tukey else math.inf),
                 band_ghz=(2 * _HIGHEST_START_GHZ, gate.fb_gbd / 2),
                 step_ghz=self.limits.step_ghz(0, gate.fb_gbd),
@@ -277,21 +269,32 @@ class Erl(Metric[ErlResult]):
 
 
 class ErlTables(Tables[Erl, ErlResult]):
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[ResultColumn[ErlResult]]:
+        column = ResultColumn[ErlResult]
         return [
             *HEAD,
-            Column(
-                "erl_db", "ERL", "dB", ".4f", worst="low", limits=(self.metric.limits.min_erl_db,)
+            column(
+                "erl_db",
+                "ERL",
+                "dB",
+                ".4f",
+                worst="low",
+                limits=(self.metric.limits.min_erl_db,),
+                get=lambda r: r.erl_db,
             ),
-            *(Column(f"erl{ends}_db", f"ERL{ends}", "dB", ".4f") for ends in (11, 22)),
-            *(
-                Column(f"z{ends}_avg_ohm", f"Z{ends} avg", "ohm", ".2f", optional=True)
-                for ends in (11, 22)
+            column("erl11_db", "ERL11", "dB", ".4f", get=lambda r: r.erl11_db),
+            column("erl22_db", "ERL22", "dB", ".4f", get=lambda r: r.erl22_db),
+            column(
+                "z11_avg_ohm", "Z11 avg", "ohm", ".2f", optional=True, get=lambda r: r.z11_avg_ohm
+            ),
+            column(
+                "z22_avg_ohm", "Z22 avg", "ohm", ".2f", optional=True, get=lambda r: r.z22_avg_ohm
             ),
             *TAIL,
-            *(Column(f"echo{ends}_ns", f"Echo{ends}", "ns", "z.3f") for ends in (11, 22)),
-            *plain("plain_erl_db"),
-            Column("read_as", "Read as"),
+            column("echo11_ns", "Echo11", "ns", "z.3f", get=lambda r: r.echo11_ns),
+            column("echo22_ns", "Echo22", "ns", "z.3f", get=lambda r: r.echo22_ns),
+            column("plain_erl_db", get=lambda r: r.plain_erl_db),
+            column("read_as", "Read as", get=lambda r: r.read_as),
         ]
 
     def values(self) -> Row:

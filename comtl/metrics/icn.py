@@ -1,46 +1,31 @@
 """Integrated crosstalk noise of a through channel's aggressors."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
-from comtl.channels.reading import Source
-from comtl.channels.sets import ChannelSet, Kind, Victim, aggressor_sources
+from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.core.arrays import Floats, loss_db
 from comtl.core.band import Band, indices_in, points_inside, require_points, select_band
 from comtl.core.icn import crosstalk_noise_v
 from comtl.core.ild import weighting
 from comtl.display.plots import Panel, Trace
-from comtl.display.tables import (
-    AGGRESSORS,
-    FILE,
-    HEAD,
-    PORTS,
-    TAIL,
-    Block,
-    Column,
-    Row,
-    Table,
-    plain,
-)
+from comtl.display.tables import FILE, PORTS, Block, Column, Row, Table
 from comtl.errors import SettingError, naming_file
-from comtl.metrics.base import Metric, Plots, Share, Tables
-from comtl.metrics.judging import judge_only_lane
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.mask_traces import mask_traces
-from comtl.metrics.results import Judged
-from comtl.notices import Accept, Notice, about, doubt
+from comtl.metrics.results import Judged, with_inherited_attributes
+from comtl.notices import Notice, about, doubt
 from comtl.phrases import Phrase, joined
 from comtl.phy import describe
-from comtl.phy.limits import Limits
-from comtl.phy.models import CONVENTIONS, DEFAULT_CONVENTION, Convention, Phy
-from comtl.settings.config import from_arguments
-from comtl.settings.phys import DEFAULT_PHY
+from comtl.phy.models import CONVENTIONS, Convention, Phy
 from comtl.text import numbered
-from comtl.touchstone.ports import Lanes, Modes
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.mask_needs import mask_needs
 from comtl.verdict.needs import Needs
@@ -49,12 +34,31 @@ from comtl.verdict.quantities import LABELS, Curve, measured_curve
 _NO_AGGRESSOR = Phrase(
     "ICN needs at least one aggressor. Give {--fext} or {--next}, or the folder that holds the set"
 )
-_OF_AGGRESSOR = {"file": "file", "ports": "ports", "mv": "noise_mv", "share_pct": "share_pct"}
+_OF_AGGRESSOR: dict[str, Callable[["Aggressor"], object]] = {
+    "file": lambda one: one.file,
+    "ports": lambda one: one.ports,
+    "mv": lambda one: one.noise_mv,
+    "share_pct": lambda one: one.share_pct,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Aggressor:
-    """One aggressor's own noise, and its share of the total noise power."""
+    """One aggressor's part in the integrated crosstalk noise.
+
+    Attributes
+    ----------
+    file : str
+        Its file, or the name of its network.
+    path : {"fext", "next"}
+        Its kind.
+    ports : str
+        The port order in which it was read.
+    noise_mv : float
+        Its own noise, in mV RMS.
+    share_pct : float
+        Its share of the total noise power, in percent.
+    """
 
     file: str
     path: Kind
@@ -63,9 +67,36 @@ class Aggressor:
     share_pct: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class IcnResult(Judged):
-    """The figures, named as the command's columns, and the losses over the band."""
+    """One lane's integrated crosstalk noise.
+
+    Attributes
+    ----------
+    convention : str
+        Whose arithmetic was followed.
+    points : int
+        The number of the file's points in the band.
+    fmin_ghz, fmax_ghz : float
+        The first and the last of them, in GHz.
+    clipped : bool
+        Whether the data ends inside the PHY's band.
+    icn_mv, fext_mv, next_mv : float
+        The total noise, and that of each kind of aggressor, in mV RMS.
+    fext_count, next_count : int
+        The number of aggressors of each kind.
+    aggressors : tuple of Aggressor
+        Each aggressor's own noise.
+    f_ghz : ndarray
+        The band's frequencies in GHz.
+    il_db : ndarray
+        The through channel's loss at each, in dB.
+    fext_loss_db, next_loss_db : ndarray
+        The power-sum crosstalk loss of each kind in dB; infinite where there is no such aggressor.
+    """
+
+    _HEADLINE = ("icn_mv",)
 
     convention: str
     points: int
@@ -78,41 +109,16 @@ class IcnResult(Judged):
     fext_count: int
     next_count: int
     aggressors: tuple[Aggressor, ...]
-    f_ghz: Floats = field(repr=False)
-    il_db: Floats = field(repr=False)
-    fext_loss_db: Floats = field(repr=False)  # of the power sum; infinite with no aggressor
-    next_loss_db: Floats = field(repr=False)
-
-
-def icn(
-    through: Source,
-    *,
-    fext: Iterable[Source] = (),
-    next: Iterable[Source] = (),
-    phy: str | Phy = DEFAULT_PHY,
-    ports: Lanes = None,
-    aggressor_ports: Lanes = None,
-    modes: Modes = None,
-    convention: str = DEFAULT_CONVENTION,
-    limits: Limits | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-) -> IcnResult:
-    """The integrated crosstalk noise in mV, on the through channel's frequencies.
-
-    The aggressors take the through channel's port order, unless `aggressor_ports` is given:
-    one order for all, or one for each, FEXT first.
-    """
-    aggressors = aggressor_sources(fext, next, aggressor_ports)
-    metric = Icn(from_arguments(phy, ports, modes, limits, strict, accept, convention))
-    return judge_only_lane(metric, ChannelSet(through, aggressors))
+    f_ghz: Floats
+    il_db: Floats
+    fext_loss_db: Floats
+    next_loss_db: Floats
 
 
 class Icn(Metric[IcnResult]):
-    name, title, scalars = "icn", "Integrated crosstalk noise", ("max_icn",)
-    takes_aggressors, quantities, share = True, ("icr",), Share({"icn_mv": ".2f"})
+    declared = registry.ICN
 
-    def lacks(self, victim: Victim) -> str | None:
+    def why_absent(self, victim: Victim) -> str | None:
         phy = self.config.phy
         if phy.a_fext_v is None and phy.a_next_v is None:
             return "the PHY has no aggressor amplitudes"
@@ -122,7 +128,7 @@ class Icn(Metric[IcnResult]):
         phy, band = self.config.phy, self.config.phy.icn_band_ghz
         noise = Needs(
             of="ICN",
-            limits=self.scalars,
+            limits=self.declared.limits,
             used_ghz=band,
             band_ghz=band,
             step_ghz=self.limits.step_ghz(*band),
@@ -200,18 +206,29 @@ class Icn(Metric[IcnResult]):
 
 
 class IcnTables(Tables[Icn, IcnResult]):
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[ResultColumn[IcnResult]]:
+        column = ResultColumn[IcnResult]
         return [
             *HEAD,
-            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
-            Column(
-                "icn_mv", "ICN", "mV", ".5f", worst="high", limits=(self.metric.limits.max_icn_mv,)
+            column("points", get=lambda r: r.points),
+            column("fmin_ghz", get=lambda r: r.fmin_ghz),
+            column("fmax_ghz", get=lambda r: r.fmax_ghz),
+            column("clipped", get=lambda r: r.clipped),
+            column(
+                "icn_mv",
+                "ICN",
+                "mV",
+                ".5f",
+                worst="high",
+                limits=(self.metric.limits.max_icn_mv,),
+                get=lambda r: r.icn_mv,
             ),
-            Column("fext_mv", "FEXT", "mV", ".5f"),
-            Column("next_mv", "NEXT", "mV", ".5f"),
+            column("fext_mv", "FEXT", "mV", ".5f", get=lambda r: r.fext_mv),
+            column("next_mv", "NEXT", "mV", ".5f", get=lambda r: r.next_mv),
             *TAIL,
-            Column("convention"),
-            *AGGRESSORS,
+            column("convention", get=lambda r: r.convention),
+            column("fext_count", "FEXT", "paths", "d", get=lambda r: r.fext_count),
+            column("next_count", "NEXT", "paths", "d", get=lambda r: r.next_count),
         ]
 
     def known(self, item: ChannelSet) -> Row:
@@ -222,9 +239,9 @@ class IcnTables(Tables[Icn, IcnResult]):
     def cells(self, result: IcnResult) -> Row:
         names = numbered(one.path for one in result.aggressors)
         return {
-            f"{name}_{key}": getattr(one, attribute)
+            f"{name}_{key}": get(one)
             for name, one in zip(names, result.aggressors, strict=True)
-            for key, attribute in _OF_AGGRESSOR.items()
+            for key, get in _OF_AGGRESSOR.items()
         }
 
     def values(self) -> Row:

@@ -1,33 +1,30 @@
 """Fitted insertion loss, ILD and FOM_ILD of one channel, held against any limits."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
-from comtl.channels.reading import Source
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import Flags, Floats, loss_db, reaches, value_at
 from comtl.core.band import points_inside, require_transmission, select_band, short_edges
 from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_rms, weighting
 from comtl.display.plots import Panel, Rule, Trace
-from comtl.display.tables import HEAD, TAIL, Block, Column, Row, plain
+from comtl.display.tables import Block, Row
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
-from comtl.metrics.base import Metric, Plots, Share, Tables
-from comtl.metrics.judging import judge_only_lane, margins
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn
+from comtl.metrics.judging import margins
 from comtl.metrics.mask_traces import failure_marks, mask_traces
-from comtl.metrics.results import Judged
-from comtl.notices import Accept
+from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase
 from comtl.phy import describe
-from comtl.phy.limits import ILD_LIMITS, Check, Limits, Mask
-from comtl.phy.models import CONVENTIONS, DEFAULT_CONVENTION, Phy
-from comtl.settings.config import from_arguments
-from comtl.settings.phys import DEFAULT_PHY
-from comtl.touchstone.ports import Lanes, Modes
+from comtl.phy.limits import Check, Mask
+from comtl.phy.models import CONVENTIONS
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
 from comtl.verdict.mask_needs import mask_needs
@@ -48,9 +45,40 @@ _PLOTS = {
 }
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class IldResult(Judged):
-    """One lane's figures, named as the command's columns, and its curves over the band."""
+    """One lane's fitted insertion loss, ILD and FOM_ILD. Losses are positive.
+
+    Attributes
+    ----------
+    convention : str
+        Whose arithmetic was followed.
+    points : int
+        The number of the file's points in the band.
+    fmin_ghz, fmax_ghz : float
+        The first and the last of them, in GHz.
+    clipped : bool
+        Whether the data ends inside the PHY's band.
+    il_nyquist_db, fitted_il_nyquist_db : float or None
+        The measured and the fitted loss at Nyquist in dB; None if the data does not reach it.
+    a0, a1, a2, a4 : float
+        The fit a0 + a1*sqrt(f) + a2*f + a4*f^2, in dB with f in GHz.
+    ild_min_db, ild_max_db : float
+        The extremes of ILD in the band, in dB.
+    fom_ild_db : float
+        The weighted RMS of ILD, in dB.
+    ild_rms : float
+        The figure that FOM_ILD superseded.
+    f_ghz : ndarray
+        The band's frequencies in GHz.
+    il_db, fitted_il_db, ild_db : ndarray
+        The loss, its fit and their difference at each, in dB.
+    weight : ndarray
+        The weight W(f) of FOM_ILD at each.
+    """
+
+    _HEADLINE = ("il_nyquist_db", "fom_ild_db")
 
     convention: str
     points: int
@@ -66,43 +94,17 @@ class IldResult(Judged):
     ild_min_db: float
     ild_max_db: float
     fom_ild_db: float
-    ild_rms: float  # the superseded figure
-    f_ghz: Floats = field(repr=False)
-    il_db: Floats = field(repr=False)
-    fitted_il_db: Floats = field(repr=False)
-    ild_db: Floats = field(repr=False)
-    weight: Floats = field(repr=False)
-
-
-def ild(
-    source: Source,
-    *,
-    phy: str | Phy = DEFAULT_PHY,
-    ports: Lanes = None,
-    modes: Modes = None,
-    convention: str = DEFAULT_CONVENTION,
-    limits: Limits | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-) -> IldResult:
-    """Fitted loss, ILD and FOM_ILD (93A-53 to 93A-55) of a path, a `skrf.Network` or a Channel.
-
-    For a file with several lanes give `ports`, or use `ild_batch`.
-    """
-    return judge_only_lane(
-        Ild(from_arguments(phy, ports, modes, limits, strict, accept, convention)),
-        ChannelSet(source),
-    )
+    ild_rms: float
+    f_ghz: Floats
+    il_db: Floats
+    fitted_il_db: Floats
+    ild_db: Floats
+    weight: Floats
 
 
 @dataclass(frozen=True)
 class Ild(Metric[IldResult]):
-    name, title, scalars = "ild", "Insertion loss and ILD", ILD_LIMITS
-
-    quantities = ("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il")
-    share = Share(
-        {"il_nyquist_db": ".2f", "fom_ild_db": ".3f"}, aliases=("il", "loss", "fom", "fom_ild")
-    )
+    declared = registry.ILD
 
     superseded: bool = False
 
@@ -223,24 +225,49 @@ class Ild(Metric[IldResult]):
 
 
 class IldTables(Tables[Ild, IldResult]):
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[ResultColumn[IldResult]]:
+        column = ResultColumn[IldResult]
         limits = self.metric.limits
-        superseded = Column("ild_rms", "ild_rms", "(superseded)", ".4f")
-        return [
+        columns: list[ResultColumn[IldResult]] = [
             *HEAD,
-            *plain("points", "fmin_ghz", "fmax_ghz", "clipped"),
-            Column(
-                "il_nyquist_db", "IL Nyq", "dB", ".4f", limits=(limits.min_il_db, limits.max_il_db)
+            column("points", get=lambda r: r.points),
+            column("fmin_ghz", get=lambda r: r.fmin_ghz),
+            column("fmax_ghz", get=lambda r: r.fmax_ghz),
+            column("clipped", get=lambda r: r.clipped),
+            column(
+                "il_nyquist_db",
+                "IL Nyq",
+                "dB",
+                ".4f",
+                limits=(limits.min_il_db, limits.max_il_db),
+                get=lambda r: r.il_nyquist_db,
             ),
-            Column("fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f"),
-            *plain("a0", "a1", "a2", "a4"),
-            Column("ild_min_db", "ILD min", "dB", "z.2f"),
-            Column("ild_max_db", "ILD max", "dB", "z.2f"),
-            Column("fom_ild_db", "FOM_ILD", "dB", ".6f", worst="high", limits=(limits.max_fom_db,)),
+            column(
+                "fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f", get=lambda r: r.fitted_il_nyquist_db
+            ),
+            column("a0", get=lambda r: r.a0),
+            column("a1", get=lambda r: r.a1),
+            column("a2", get=lambda r: r.a2),
+            column("a4", get=lambda r: r.a4),
+            column("ild_min_db", "ILD min", "dB", "z.2f", get=lambda r: r.ild_min_db),
+            column("ild_max_db", "ILD max", "dB", "z.2f", get=lambda r: r.ild_max_db),
+            column(
+                "fom_ild_db",
+                "FOM_ILD",
+                "dB",
+                ".6f",
+                worst="high",
+                limits=(limits.max_fom_db,),
+                get=lambda r: r.fom_ild_db,
+            ),
             *TAIL,
-            Column("convention"),
-            *([superseded] if self.metric.superseded else []),
+            column("convention", get=lambda r: r.convention),
         ]
+        if self.metric.superseded:
+            columns.append(
+                column("ild_rms", "ild_rms", "(superseded)", ".4f", get=lambda r: r.ild_rms)
+            )
+        return columns
 
     def known(self, item: ChannelSet) -> Row:
         return {"convention": self.metric.config.convention}

@@ -1,16 +1,19 @@
-"""From a lane to a figure's result: the evidence, the analysis, and every limit accounted for."""
+"""From a lane to its complete result: the evidence, the figures, every limit, and the row."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from comtl.channels.multilane import only_victim
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.display.tables import Column
+from comtl.display.picture import Drawn
+from comtl.display.tables import Column, Row
 from comtl.errors import InputError, naming_file
 from comtl.metrics.base import Metric, R
-from comtl.metrics.results import Judged
-from comtl.notices import apply_accept, doubt
+from comtl.metrics.columns import FAILED, REASON
+from comtl.metrics.results import Judged, checks_of, with_cells
+from comtl.notices import Notice, apply_accept, doubt
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
@@ -21,7 +24,7 @@ from comtl.verdict.quantities import LABELS
 
 @dataclass(frozen=True)
 class Margin:
-    """A limit in force, and the columns of its outcome."""
+    """A limit or a mask that is in force in a run, and the columns that hold its outcome."""
 
     name: str
     unit: str
@@ -37,23 +40,30 @@ class Margin:
 
     @property
     def bound(self) -> str:
-        """Such as ">= 3", or "mask"."""
+        """The limit for a table, such as ">= 3", or "mask"."""
         return "mask" if self.limit is None else f"{self.sign} {self.limit:g}"
 
     @property
     def text(self) -> str:
+        """The limit for a heading, such as "min_com 3 dB"."""
         value = "" if self.limit is None else f" {self.limit:g} {self.unit}"
         return f"{self.name}{value}{' (advisory)' if self.advisory else ''}"
 
     @property
-    def columns(self) -> list[Column]:
+    def column(self) -> Column:
         key = f"{self.name}_margin_{self.unit.lower()}"
-        margin = Column(key, self.name, f"margin {self.unit}", "+.2f")
-        return [margin, Column(f"{self.name}_worst_ghz", "at", "GHz", ".2f")][: 1 + self.located]
+        return Column(key, self.name, f"margin {self.unit}", "+.2f")
+
+    def cells(self, check: Check | None) -> Row:
+        """A lane's margin and its worst frequency, which are empty if the lane has no outcome."""
+        cells = {self.column.key: check.margin if check else None}
+        if self.located:
+            cells[f"{self.name}_worst_ghz"] = check.worst_ghz if check else None
+        return cells
 
 
 def margins(metric: Metric[Any]) -> list[Margin]:
-    """The limits in force."""
+    """The limits and masks that this metric judges with its settings."""
     found, limits = [], metric.limits
     for name in metric.scalar_names:
         if (value := limits.scalar(name)) is not None:
@@ -75,7 +85,7 @@ def _left_out(metric: Metric[Any]) -> list[str]:
 
 
 def unjudged(metric: Metric[Any]) -> list[str]:
-    """Those, and what the clause requires beyond all the limits that are known."""
+    """The limits that this run leaves out, then what its spec requires beyond all known limits."""
     if not metric.scalar_names:  # it gives no verdict
         return []
     scope, judged = metric.config.scope, {margin.name for margin in margins(metric)}
@@ -84,7 +94,7 @@ def unjudged(metric: Metric[Any]) -> list[str]:
 
 
 def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
-    """The set's lanes, with any skew that the settings add."""
+    """Read a set's lanes, with any skew that the settings add. An error stands for a bad lane."""
     read = metric.read(item)
     if not any(skews := skews_ps(Sheet(metric.config.phy.keywords))):
         return read
@@ -93,32 +103,63 @@ def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputErr
     return [one if isinstance(one, InputError) else skewed(one, skews) for one in read]
 
 
-def judge(metric: Metric[R], victim: Victim) -> R:
+def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
+    """The complete result for one lane of the set `item`. Every result is made here."""
     config, file = metric.config, victim.through.name
     with naming_file(file):
         evidence = Evidence(victim, metric.needs(victim), config.accept)
         result = metric.analyse(victim, evidence)
-    found, more = [*evidence.notices, *result.notices], dict[str, Any]()
+    found = [*config.notices, *evidence.notices, *result.notices]
+    verdict: dict[str, Any] = {}
     if isinstance(result, Judged):
-        more = {"checks": _every_check(metric, result), "unjudged": tuple(unjudged(metric))}
-        if required := [name for name in _left_out(metric) if not config.limits.is_advisory(name)]:
-            text = f"this run does not judge {', '.join(required)}"
-            left_out = doubt("unjudged", text, "comtl check, with no figure left out, does")
-            found.append(replace(left_out, of_run=True))
+        verdict = {"checks": _every_check(metric, result), "unjudged": tuple(unjudged(metric))}
+        found += _doubt_of_left_out(metric)
     notices = apply_accept(file, found, config.accept, strict=config.strict)
-    return replace(result, notices=notices, **more)
+    result = replace(result, notices=notices, **verdict)
+    return with_cells(result, cells(metric, item, result))
 
 
 def judge_only_lane(metric: Metric[R], item: ChannelSet) -> R:
-    return judge(metric, only_victim(victims(metric, item)))
+    """The result for a set that must have one lane. It raises where a lot would hold a Failure."""
+    victim = only_victim(victims(metric, item))
+    result = judge(metric, victim, item)
+    return replace(result, _sketch=partial(sketch, metric, result, victim))
+
+
+def sketch(metric: Metric[R], result: R, victim: Victim) -> tuple[str, Drawn]:
+    """The title and the plots of one result."""
+    fails = any(check.fails for check in checks_of(result))
+    return metric.plots.title(), Drawn(metric.plots.curves(result, victim), result.file, fails)
+
+
+def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
+    """A lane's row. Without a result, it has only what the settings and the set `item` tell."""
+    tables, in_force = metric.tables, margins(metric)
+    row = {column.key: result and column.get(result) for column in tables.columns()}
+    checks = {check.name: check for check in checks_of(result)} if result else {}
+    for margin in in_force:
+        row |= margin.cells(checks.get(margin.name))
+    if in_force or FAILED.key in row:
+        row |= {column.key: result and column.get(result) for column in (FAILED, REASON)}
+    if metric.scalar_names:
+        row["unjudged"] = ", ".join(unjudged(metric)) or None
+    row["accepted"] = None  # it holds the column's place; `to_dict` fills it
+    return row | tables.known(item) | (tables.cells(result) if result else {})
+
+
+def _doubt_of_left_out(metric: Metric[Any]) -> list[Notice]:
+    limits = metric.config.limits
+    if not (required := [name for name in _left_out(metric) if not limits.is_advisory(name)]):
+        return []
+    finding = f"this run does not judge {', '.join(required)}"
+    notice = doubt("unjudged", finding, "comtl check, with no figure left out, does")
+    return [replace(notice, of_run=True)]
 
 
 def _every_check(metric: Metric[Any], result: Judged) -> tuple[Check, ...]:
-    """A limit in force that the analysis passed over fails, unless the row is an error."""
+    """The result's checks, and a failing one for any limit in force that the analysis left out."""
     judged = {check.name for check in result.checks}
     lost = [] if result.status == "error" else [m for m in margins(metric) if m.name not in judged]
     reason = "its figure was not worked out"
     checks = (*result.checks, *(not_covered(one.name, one.unit, reason) for one in lost))
-    return tuple(
-        replace(c, advisory=True) if metric.limits.is_advisory(c.name) else c for c in checks
-    )
+    return tuple(replace(c, advisory=metric.limits.is_advisory(c.name)) for c in checks)

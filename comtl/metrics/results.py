@@ -1,30 +1,108 @@
-"""What every figure's result has."""
+"""What every metric's result has, and the Failure that stands in where a lane has none."""
 
-from dataclasses import dataclass, field
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, TypeVar
 
+from comtl.display import picture
+from comtl.display.tables import Row
+from comtl.errors import SettingError
+from comtl.files.csv_file import finite
 from comtl.notices import Notice, accepted_causes, texts
+from comtl.phrases import Text, worded
 from comtl.phy.limits import Check, status
+from comtl.text import counted
+
+# Gives a picture's title and its lane. It runs only when the picture is asked for.
+Sketch = Callable[[], tuple[str, picture.Drawn]]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Examined:
-    """What every result has. `accepted` holds the causes in spite of which it was judged."""
+    """What every result has.
+
+    Attributes
+    ----------
+    file : str
+        The through channel's file, or the name of its network.
+    ports : str
+        The lane's ports in that file, such as "1,3,2,4".
+    warnings : tuple of str
+        The text of each of `notices`.
+    accepted : tuple of str
+        The causes in spite of which the lane was judged.
+    notices : tuple of Notice
+        What there is to know about the lane's data and the settings.
+    """
+
+    _HEADLINE: ClassVar[tuple[str, ...]] = ()  # the figures that its repr shows
 
     file: str
     ports: str
     warnings: tuple[str, ...] = ()
     accepted: tuple[str, ...] = ()
-    notices: tuple[Notice, ...] = field(default=(), repr=False)
+    notices: tuple[Notice, ...] = ()
+    _error: Text = ""  # why a figure that was asked for could not be computed
+    _cells: Mapping[str, object] = field(default_factory=dict)  # its row, as `judge` left it
+    _sketch: Sketch | None = None
 
     def __post_init__(self) -> None:
         if self.notices:
             object.__setattr__(self, "warnings", texts(self.notices))
             object.__setattr__(self, "accepted", accepted_causes(self.notices))
 
+    @property
+    def status(self) -> str:
+        """Always `ok`, since no limit applies."""
+        return "ok"
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+    def to_dict(self) -> Row:
+        """The result as its command prints it with --format json.
+
+        Returns
+        -------
+        dict
+            A value for each column. Messages in it name flags, as the command's do.
+        """
+        return _row(self._cells, self.status, self.notices, self._error)
+
+    def plot(self) -> picture.Figure:
+        """Draw the curves that its command draws with --plot. This needs the extra `plot`.
+
+        A result of `check` or `ild_batch` does not hold all its curves, so its lane is read again.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        if self._sketch is None:
+            raise SettingError("this result was not made by comtl, so it has no curves to draw")
+        title, lane = self._sketch()
+        return picture.draw(title, [lane])
+
+    def __repr__(self) -> str:
+        figures = ((name, getattr(self, name)) for name in self._HEADLINE)
+        shown = [
+            f"{self.file} [{self.ports}]",
+            self.status,
+            *(f"{name}={value:.4g}" for name, value in figures if value is not None),
+            *([counted(len(self.warnings), "warning")] if self.warnings else []),
+        ]
+        return f"<{type(self).__name__} {', '.join(shown)}>"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Judged(Examined):
-    """A result that was held against limits, but for those that are `unjudged`."""
+    """A result that was held against limits.
+
+    Attributes
+    ----------
+    checks : tuple of Check
+        The outcome of each limit and mask in force.
+    unjudged : tuple of str
+        What was asked for, or what the spec requires, and was not judged.
+    """
 
     checks: tuple[Check, ...] = ()
     unjudged: tuple[str, ...] = ()
@@ -37,5 +115,108 @@ class Judged(Examined):
 
     @property
     def status(self) -> str:
-        """`ok` if no limit was given, else `pass` or `fail`."""
-        return status(self.checks)
+        """`pass` or `fail`; `ok` if no limit was given; `error` if a figure could not be had."""
+        return "error" if self._error else status(self.checks)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Failure:
+    """A file or a lane that could not be processed.
+
+    Attributes
+    ----------
+    file : str
+        The file, or the name of the network.
+    error : str
+        One line with the file's name, the cause and the remedy.
+    ports : str or None
+        The lane's ports, if it got as far as having any.
+    crosstalk : bool
+        Whether the cause is that the file has no through path.
+    traceback : str
+        Where the error arose, also if that was in a worker. It is for a bug report.
+    notices : tuple of Notice
+        What had been found out about the lane before it was refused.
+    """
+
+    file: str
+    error: str
+    ports: str | None = None
+    crosstalk: bool = False
+    traceback: str = field(default="", compare=False)
+    notices: tuple[Notice, ...] = ()
+    _error: Text = field(default="", compare=False)  # `error`, before it was worded for Python
+    _cells: Mapping[str, object] = field(default_factory=dict, compare=False)
+
+    @property
+    def status(self) -> str:
+        """Always `error`."""
+        return "error"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each of `notices`."""
+        return texts(self.notices)
+
+    def to_dict(self) -> Row:
+        """The failure as its command prints it with --format json.
+
+        Returns
+        -------
+        dict
+            A value for each column, which is None for the figures.
+        """
+        cells = {**self._cells, "file": self.file, "ports": self.ports}
+        return _row(cells, self.status, self.notices, self._error or self.error)
+
+    def __repr__(self) -> str:
+        return f"<Failure {self.error}>"
+
+
+C = TypeVar("C", bound=type)
+_ATTRIBUTES = "Attributes\n----------\n"
+
+
+def with_inherited_attributes(cls: C) -> C:
+    """Append the attributes that its base classes document to a result's own numpydoc."""
+    if cls.__doc__:  # python -OO leaves none
+        bases = (inspect.cleandoc(base.__doc__ or "") for base in cls.__mro__[1:])
+        inherited = [doc.partition(_ATTRIBUTES)[2] for doc in bases if _ATTRIBUTES in doc]
+        cls.__doc__ = "\n".join([inspect.cleandoc(cls.__doc__), *inherited])
+    return cls
+
+
+AnyResult = TypeVar("AnyResult", bound=Examined | Failure)
+
+
+def _row(cells: Mapping[str, object], status: str, notices: Sequence[Notice], error: Text) -> Row:
+    """The cells, with those up to date that can change when a lot's lanes are compared."""
+    return {key: finite(value) for key, value in cells.items()} | {
+        "status": status,
+        "warnings": list(texts(notices, "command")),
+        "error": worded(error, "command") or None,
+        "accepted": ", ".join(accepted_causes(notices)) or None,
+    }
+
+
+def checks_of(result: Examined | Failure) -> tuple[Check, ...]:
+    """The outcome of each limit; none for a failure, or for a result that no limit applies to."""
+    return result.checks if isinstance(result, Judged) else ()
+
+
+def with_cells(result: AnyResult, cells: Mapping[str, object]) -> AnyResult:
+    """The same result with this row."""
+    return replace(result, _cells=cells)
+
+
+def without_curves(result: Examined) -> Judged:
+    """The result's verdict and its row alone: a few kB, whatever the size of the lane's data."""
+    return Judged(
+        file=result.file,
+        ports=result.ports,
+        notices=result.notices,
+        checks=checks_of(result),
+        unjudged=result.unjudged if isinstance(result, Judged) else (),
+        _error=result._error,
+        _cells=result._cells,
+    )

@@ -6,35 +6,42 @@ from comtl.channels.fillers import unmeasured
 from comtl.channels.sets import Victim
 from comtl.core import skew
 from comtl.core.band import require_transmission, select_band
-from comtl.display.tables import HEAD, TAIL, Column, Row
+from comtl.display.tables import Row
 from comtl.errors import InputError
-from comtl.metrics.base import Metric, Share, Tables
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.results import Judged
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SkewResult(Judged):
     skew_ps: float
 
 
 class Skew(Metric[SkewResult]):
-    name, title, scalars = "skew", "P/N skew", ("max_skew",)
-    share = Share({"skew_ps": ".2f"})
+    declared = registry.SKEW
 
     @property
     def band_ghz(self) -> tuple[float, float]:
         phy = self.config.phy
         return min(phy.band_ghz[0], phy.nyquist_ghz / 10), phy.nyquist_ghz
 
-    def lacks(self, victim: Victim) -> str | None:
-        return "the file has no single legs" if victim.through.single_ended is None else None
+    def why_absent(self, victim: Victim) -> str | None:
+        return "the file is differential only" if victim.through.single_ended is None else None
 
     def needs(self, victim: Victim) -> list[Needs]:
         band, step_ghz = self.band_ghz, self.limits.step_ghz(0, 2 * self.band_ghz[1])
         return [
-            Needs(of="skew", limits=self.scalars, used_ghz=band, band_ghz=band, step_ghz=step_ghz)
+            Needs(
+                of="skew",
+                limits=self.declared.limits,
+                used_ghz=band,
+                band_ghz=band,
+                step_ghz=step_ghz,
+            )
         ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> SkewResult:
@@ -55,11 +62,16 @@ class Skew(Metric[SkewResult]):
 
 
 class SkewTables(Tables[Skew, SkewResult]):
-    def columns(self) -> list[Column]:
-        skew = Column(
-            "skew_ps", "Skew", "ps", ".2f", worst="high", limits=(self.metric.limits.max_skew_ps,)
-        )
-        return [*HEAD, skew, *TAIL]
+    def columns(self) -> list[ResultColumn[SkewResult]]:
+        column = ResultColumn[SkewResult]
+        limits = (self.metric.limits.max_skew_ps,)
+        return [
+            *HEAD,
+            column(
+                "skew_ps", "Skew", "ps", ".2f", worst="high", limits=limits, get=lambda r: r.skew_ps
+            ),
+            *TAIL,
+        ]
 
     def values(self) -> Row:
         return dict(zip(("fmin_ghz", "fmax_ghz"), self.metric.band_ghz, strict=True))

@@ -2,39 +2,35 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from comtl import units
 from comtl.channels.ends import read_ends
 from comtl.channels.fillers import unmeasured
-from comtl.channels.reading import Source
 from comtl.channels.reflections import Reflections, ends_of, probe_text, reflections
 from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import tdr as physics
 from comtl.core.arrays import Floats
 from comtl.display.plots import ROUND_TRIP, Panel, Trace
-from comtl.display.tables import HEAD, TAIL, Column, Row
+from comtl.display.tables import Row
 from comtl.errors import InputError, unknown
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
-from comtl.metrics.base import Metric, Plots, Share, Tables
-from comtl.metrics.judging import judge_only_lane
-from comtl.metrics.results import Judged
-from comtl.notices import Accept
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn
+from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import Probe, defines_erl
 from comtl.phy.keywords import filled
-from comtl.phy.limits import Check, Limits, detail_of, with_detail
-from comtl.settings.config import from_arguments
-from comtl.settings.phys import DEFAULT_PHY
-from comtl.touchstone.ports import Lanes, Modes
+from comtl.phy.limits import Check, detail_of, with_detail
 from comtl.verdict.coverage import too_coarse
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
@@ -54,14 +50,30 @@ _HIGHEST_START_GHZ = 0.01  # above it a warning; above ten times that, no pass
 _STATISTICS = ("min", "max", "mean")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@with_inherited_attributes
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TdrResult(Judged):
-    """Each end's impedance within the window, named as the command's columns, and its profile.
+    """One lane's differential impedance against time. That of an end it lacks is None.
 
-    Times are round trips from the port, but for `delay_ns`. An end that is not there is None.
+    Attributes
+    ----------
+    delay_ns : float or None
+        The one-way delay in ns; None without a through path.
+    tmin_ns, tmax_ns : float
+        The window that is judged, as round trips from the port in ns.
+    z11_min_ohm, z11_max_ohm, z11_mean_ohm : float or None
+        The lowest, highest and mean impedance in the window from end 1, in ohm.
+    z22_min_ohm, z22_max_ohm, z22_mean_ohm : float or None
+        The lowest, highest and mean impedance in the window from end 2, in ohm.
+    t_ns : ndarray
+        The profile's round trips from the port, in ns.
+    z11_ohm, z22_ohm : ndarray or None
+        The impedance at each of them from end 1 and from end 2, in ohm.
     """
 
-    delay_ns: float | None  # one way; None without a through path
+    _HEADLINE = ("z11_min_ohm", "z11_max_ohm", "z22_min_ohm", "z22_max_ohm")
+
+    delay_ns: float | None
     tmin_ns: float
     tmax_ns: float
     z11_min_ohm: float | None = None
@@ -70,36 +82,14 @@ class TdrResult(Judged):
     z22_min_ohm: float | None = None
     z22_max_ohm: float | None = None
     z22_mean_ohm: float | None = None
-    t_ns: Floats = field(repr=False)
-    z11_ohm: Floats | None = field(repr=False)
-    z22_ohm: Floats | None = field(repr=False)
-
-
-def tdr(
-    source: Source,
-    *,
-    rise_time_ps: float | None = None,
-    span_ns: float | None = None,
-    end: Literal[1, 2] | None = None,
-    legs: bool = False,
-    ports: Lanes = None,
-    modes: Modes = None,
-    limits: Limits | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-) -> TdrResult:
-    """The impedance profile, with a 10 ps edge and a span that fits the channel by default.
-
-    `limits` may hold `min_z_ohm` and `max_z_ohm`, and the window `tmin_ns` to `tmax_ns`.
-    """
-    config = from_arguments(DEFAULT_PHY, ports, modes, limits, strict, accept)
-    return judge_only_lane(Tdr(config, rise_time_ps, span_ns, end, legs), ChannelSet(source))
+    t_ns: Floats
+    z11_ohm: Floats | None
+    z22_ohm: Floats | None
 
 
 @dataclass(frozen=True)
 class Tdr(Metric[TdrResult]):
-    name, title, scalars = "tdr", "Impedance profile", ("min_z", "max_z")
-    share = Share(of_a_port=True)
+    declared = registry.TDR
 
     rise_time_ps: float | None = None
     span_ns: float | None = None
@@ -141,7 +131,7 @@ class Tdr(Metric[TdrResult]):
         return [
             Needs(
                 of="impedance",
-                limits=self.scalars,
+                limits=self.declared.limits,
                 used_ghz=(0, edge_ghz),
                 band_ghz=(10 * _HIGHEST_START_GHZ,) * 2,
                 step_ghz=self.limits.step_ghz(0, edge_ghz),
@@ -226,22 +216,20 @@ class Tdr(Metric[TdrResult]):
 
 
 class TdrTables(Tables[Tdr, TdrResult]):
-    def columns(self) -> list[Column]:
-        limits = {
-            "min": (self.metric.limits.min_z_ohm,),
-            "max": (self.metric.limits.max_z_ohm,),
-            "mean": (),
-        }
+    def columns(self) -> list[ResultColumn[TdrResult]]:
+        column = ResultColumn[TdrResult]
+        low, high = (self.metric.limits.min_z_ohm,), (self.metric.limits.max_z_ohm,)
         return [
             *HEAD,
-            *(
-                Column(f"z{ends}_{name}_ohm", f"Z{ends}", name, ".2f", limits=limits[name])
-                for ends in (11, 22)
-                for name in _STATISTICS
-            ),
-            Column("delay_ns", "Delay", "ns", ".4f", optional=True),
-            Column("tmin_ns", "From", "ns", ".3f", optional=True),
-            Column("tmax_ns", "To", "ns", ".3f", optional=True),
+            column("z11_min_ohm", "Z11", "min", ".2f", limits=low, get=lambda r: r.z11_min_ohm),
+            column("z11_max_ohm", "Z11", "max", ".2f", limits=high, get=lambda r: r.z11_max_ohm),
+            column("z11_mean_ohm", "Z11", "mean", ".2f", get=lambda r: r.z11_mean_ohm),
+            column("z22_min_ohm", "Z22", "min", ".2f", limits=low, get=lambda r: r.z22_min_ohm),
+            column("z22_max_ohm", "Z22", "max", ".2f", limits=high, get=lambda r: r.z22_max_ohm),
+            column("z22_mean_ohm", "Z22", "mean", ".2f", get=lambda r: r.z22_mean_ohm),
+            column("delay_ns", "Delay", "ns", ".4f", optional=True, get=lambda r: r.delay_ns),
+            column("tmin_ns", "From", "ns", ".3f", optional=True, get=lambda r: r.tmin_ns),
+            column("tmax_ns", "To", "ns", ".3f", optional=True, get=lambda r: r.tmax_ns),
             *TAIL,
         ]
 
@@ -263,8 +251,8 @@ class TdrTables(Tables[Tdr, TdrResult]):
 
 
 class TdrPlots(Plots[Tdr, TdrResult]):
-    def caption(self) -> str:
-        return f"{self.metric.title}, rise time {self.metric.probe.rise_ns * 1e3:g} ps"
+    def title(self) -> str:
+        return f"{self.metric.declared.title}, rise time {self.metric.probe.rise_ns * 1e3:g} ps"
 
     def save(self, result: TdrResult, path: Path) -> None:
         columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
@@ -277,7 +265,7 @@ class TdrPlots(Plots[Tdr, TdrResult]):
 
     def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:
         window = np.array([result.tmin_ns, result.tmax_ns])
-        given = ((name, self.metric.limits.scalar(name)) for name in self.metric.scalars)
+        given = ((name, self.metric.limits.scalar(name)) for name in self.metric.declared.limits)
         limits = [
             Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
         ]

@@ -38,9 +38,16 @@ def _limit(label: str, quantity: units.Quantity, *, located: bool = False) -> An
 
 @dataclass(frozen=True)
 class MaskSegment:
-    """The limit a0 + a1*sqrt(f) + a2*f + a4*f^2 + log*log10(f/f0) in dB, with f in GHz.
+    """One piece of a mask: a0 + a1*sqrt(f) + a2*f + a4*f^2 + log*log10(f/f0), in dB.
 
-    Its band may be one frequency.
+    Parameters
+    ----------
+    fmin_ghz, fmax_ghz : float
+        Its band in GHz, which may be one frequency.
+    a0, a1, a2, a4, log : float, default 0
+        The coefficients, for f in GHz and a limit in dB.
+    f0_ghz : float, default 1
+        The reference frequency of the logarithm, in GHz.
     """
 
     fmin_ghz: float
@@ -63,9 +70,22 @@ class MaskSegment:
 
 @dataclass(frozen=True)
 class Mask:
-    """A limit over frequency on a loss, ILD or ICR. `abs` bounds the magnitude.
+    """A limit over frequency on a loss, on ILD or on ICR, all in dB. Losses are positive.
 
-    With `edges`, the data must reach each end of the mask, and the margin counts there too.
+    Parameters
+    ----------
+    name : str
+        It names the mask's columns, so it takes letters, digits and _.
+    quantity : {"il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il", "icr"}
+        The curve that it bounds.
+    bound : {"max", "min", "abs"}
+        Whether it is the most, the least, or the largest magnitude allowed.
+    segments : tuple of MaskSegment
+        Its pieces. `from_points` makes straight ones.
+    advisory : bool, default False
+        It has a margin, and changes no status.
+    edges : bool, default False
+        The data must reach each end of the mask, and the margin counts there too.
     """
 
     name: str
@@ -100,7 +120,19 @@ class Mask:
         bound: MaskBound,
         points: Sequence[tuple[float, float]],
     ) -> "Mask":
-        """Straight lines between (GHz, dB) points. A repeated frequency makes a step."""
+        """A mask of straight lines between points.
+
+        Parameters
+        ----------
+        name, quantity, bound : str
+            As for `Mask`.
+        points : sequence of (float, float)
+            Each as (GHz, dB), from the lowest frequency. A repeated frequency makes a step.
+
+        Returns
+        -------
+        Mask
+        """
         points = [(f, db) for f, db in points]
         segments = []
         for (f1, db1), (f2, db2) in pairwise(points):
@@ -119,9 +151,36 @@ class Mask:
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """What a channel must meet. IL is at `il_at_ghz`, or else Nyquist. `max_ild_db` bounds |ILD|.
+    """What a lane must meet. A limit that is None does not apply.
 
-    Data covers a limit only if no step takes more than `max_step_pct` of the band.
+    Parameters
+    ----------
+    max_fom_db, max_ild_db : float, optional
+        The most FOM_ILD, and the largest magnitude of ILD, in dB.
+    max_il_db, min_il_db : float, optional
+        The most and the least insertion loss, in dB.
+    il_at_ghz : float, optional
+        The frequency in GHz at which those two apply. The default is Nyquist.
+    max_icn_mv : float, optional
+        The most integrated crosstalk noise, in mV RMS.
+    min_com_db, min_erl_db : float, optional
+        The least COM and ERL, in dB.
+    max_skew_ps : float, optional
+        The most skew between the two legs, in ps.
+    min_z_ohm, max_z_ohm : float, optional
+        The lowest and the highest differential impedance, in ohm.
+    tmin_ns, tmax_ns : float, optional
+        The round trips in ns between which the impedance is judged.
+    min_eh_mv, max_eh_mv : float, optional
+        The least and the most eye height, in mV.
+    max_vec_db : float, optional
+        The most vertical eye closure, in dB.
+    masks : tuple of Mask, optional
+        Limits over frequency.
+    advisory : tuple of str, optional
+        The limits, such as "max_fom", that have a margin and change no status.
+    max_step_pct : float, default 2
+        The widest frequency step with which data covers a limit, in percent of the band.
     """
 
     max_fom_db: float | None = _limit("FOM_ILD", units.LOSS)
@@ -136,13 +195,13 @@ class Limits:
     max_skew_ps: float | None = _limit("P/N skew", units.SKEW)
     min_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
     max_z_ohm: float | None = _limit("impedance", units.IMPEDANCE)
-    tmin_ns: float | None = None  # the round trips between which impedance is judged
+    tmin_ns: float | None = None
     tmax_ns: float | None = None
     min_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
     max_eh_mv: float | None = _limit("eye height", units.EYE_HEIGHT)
     max_vec_db: float | None = _limit("VEC", units.LEVEL)
     il_at_ghz: float | None = None
-    advisory: tuple[str, ...] = ()  # the limits, such as "max_fom", that change no status
+    advisory: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for scalar in SCALAR_LIMITS.values():
@@ -167,11 +226,20 @@ class Limits:
             if names.count(name) > 1:
                 raise SettingError(f'two masks are named "{name}". Give each a name of its own')
 
+    def __repr__(self) -> str:
+        values = ((own, getattr(self, own.name)) for own in fields(self) if own.name != "masks")
+        shown = [f"{own.name}={value!r}" for own, value in values if value != own.default]
+        if self.masks:
+            shown.append(f"masks=({', '.join(mask.name for mask in self.masks)})")
+        return f"Limits({', '.join(shown)})"
+
     def scalar(self, name: str) -> float | None:
+        """The value of the limit with this name, such as "min_com"; None if it is not set."""
         value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
 
     def is_advisory(self, name: str) -> bool:
+        """Whether the limit or mask with this name is only advice."""
         return name in self.advisory or any(m.advisory and m.name == name for m in self.masks)
 
     def label(self, name: str) -> str:
@@ -181,7 +249,7 @@ class Limits:
         return SCALAR_LIMITS[name].label
 
     def over(self, **thresholds: float | None) -> "Limits":
-        """With these values, by their fields, where none is set."""
+        """These limits, with `thresholds` (by their fields' names) for those that are not set."""
         unset: dict[str, Any] = {k: v for k, v in thresholds.items() if getattr(self, k) is None}
         return replace(self, **unset)
 
@@ -277,6 +345,7 @@ def with_detail(check: Check, detail: Text) -> Check:
 
 
 def status(checks: Sequence[Check]) -> Status:
+    """`pass` or `fail` by these outcomes, or `ok` if none is of a required limit."""
     if all(check.advisory for check in checks):
         return "ok"
     return "fail" if any(check.fails for check in checks) else "pass"

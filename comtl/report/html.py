@@ -14,9 +14,10 @@ from comtl import __version__
 from comtl.core.arrays import Floats
 from comtl.display.picture import COLOURS
 from comtl.display.plots import Panel
-from comtl.display.tables import HEAD, STATUS, Block, Column, Row
+from comtl.display.tables import FILE, PORTS, STATUS, Block, Column, Row
 from comtl.files.content import digest
 from comtl.files.csv_file import finite
+from comtl.report.lot import Lot
 from comtl.report.requirements import requirements
 from comtl.report.summary import (
     FEW_LANES,
@@ -27,7 +28,7 @@ from comtl.report.summary import (
     short_names,
     summary,
 )
-from comtl.run.outcomes import Lot, Outcome
+from comtl.run.job import Outcome
 from comtl.text import printable
 
 # Nothing may be fetched, whatever the plotting library would like.
@@ -54,7 +55,7 @@ def _plotly() -> str:
 def html_text(lot: Lot) -> Iterator[str]:
     lot = lot.worst_first()
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
-    title = _text(f"{lot.metric.title}: {folder}" if folder else lot.metric.title)
+    title = _text(f"{lot.metric.declared.title}: {folder}" if folder else lot.metric.declared.title)
     tally, *ranges = summary(lot, names)
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -87,7 +88,7 @@ def html_text(lot: Lot) -> Iterator[str]:
             yield f"<tr><th>{name}</th><td>{_text(_in_words(value))}</td></tr>\n"
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
-    digests = {file: digest(file) for file in lot.metric.config.files if os.path.isfile(file)}
+    digests = {file: digest(file) for file in lot.metric.input_files if os.path.isfile(file)}
     for outcome in lot.outcomes:
         digests |= outcome.digests
     for file, value in digests.items():
@@ -133,9 +134,9 @@ def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
     columns = [
-        c for c in lot.metric.tables.columns() if c.title and c not in HEAD and not c.optional
+        c for c in lot.columns if c.title and c not in (FILE, PORTS, STATUS) and not c.optional
     ]
-    columns = [HEAD[1], *columns, *(margin.columns[0] for margin in lot.margins)]
+    columns = [PORTS, *columns, *(margin.column for margin in lot.margins)]
     yield (
         '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '
         'placeholder="Filter by name or reason" aria-label="Filter">'
@@ -196,7 +197,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
         labels = {"x": None, "x_label": panel.x.label, "y_label": panel.y_label}
         return vars(panel) | labels | {"traces": traces, "rules": rules}
 
-    figures = [column for column in lot.metric.tables.columns() if column.worst or column.limits]
+    figures = [column for column in lot.columns if column.worst or column.limits]
     lanes = [
         {
             "name": printable(name),

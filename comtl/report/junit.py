@@ -3,8 +3,8 @@
 from collections import Counter
 from xml.etree import ElementTree
 
+from comtl.report.lot import Lot
 from comtl.report.summary import detail
-from comtl.run.outcomes import Lot
 from comtl.text import printable
 
 
@@ -18,7 +18,7 @@ def junit_text(lot: Lot) -> str:
         "time": f"{sum(outcome.seconds for outcome in lot.outcomes):.3f}",
     }
     root = ElementTree.Element("testsuites", counts)
-    command = lot.metric.name
+    command = lot.metric.declared.name
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}")
     properties = ElementTree.SubElement(suite, "properties")
     for name, value in lot.settings.items():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from comtl.display.tables import STATUS, Column, Row, Table
 from comtl.metrics.judging import Margin
 from comtl.phy.limits import Check
-from comtl.run.outcomes import Outcome
+from comtl.run.job import Outcome
 from comtl.text import told_apart
 
 
@@ -44,7 +44,11 @@ def _row(margin: Margin, check: Check) -> Row:
     if margin.advisory:
         status = "met" if check.passed else "not met"
     if check.value is None or check.limit is None or check.margin is None:
-        return row | {"bound": margin.bound, "status": status}
+        return (
+            row
+            | dict.fromkeys(("value", "margin", "ghz"))
+            | {"bound": margin.bound, "status": status}
+        )
     value, limit = told_apart(check.value, check.limit)
     places = len(value.partition(".")[2])
     return row | {

@@ -8,7 +8,7 @@ from comtl.core.arrays import median
 from comtl.display.tables import Row
 from comtl.phrases import worded
 from comtl.phy.limits import Check, detail_of, reason_of
-from comtl.run.outcomes import Lot
+from comtl.report.lot import Lot
 from comtl.text import counted
 
 FEW_LANES = 3  # of so few, the table itself shows each figure's range
@@ -58,10 +58,8 @@ def summary(lot: Lot, names: Sequence[str]) -> list[str]:
     parts = [f"{counts[status]} {word}" for status, word in words.items() if counts[status]]
     if warned := sum(bool(row["warnings"]) for row in rows):
         parts.append(f"{warned} with warnings (*)")
-    lines = [
-        f"{counted(len(rows), 'run' if len(lot.metric.variants()) > 1 else lot.metric.noun)}: "
-        f"{', '.join(parts)}."
-    ]
+    noun = "run" if len(lot.metric.variants()) > 1 else lot.metric.declared.noun
+    lines = [f"{counted(len(rows), noun)}: {', '.join(parts)}."]
     for column in lot.ranked:
         named = zip((row[column.key] for row in rows), names, strict=True)
         figures = sorted(figure for figure in named if figure[0] is not None)

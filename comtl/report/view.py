@@ -7,10 +7,11 @@ from dataclasses import replace
 from itertools import takewhile
 
 from comtl.display.tables import FILE, STATUS, Block, Column, Table
+from comtl.report.lot import Lot
 from comtl.report.requirements import requirements
 from comtl.report.summary import FEW_LANES, detail, labels, marked_status, short_names, summary
 from comtl.report.table import is_bounded
-from comtl.run.outcomes import Lot, Outcome
+from comtl.run.job import Outcome
 from comtl.text import counted
 
 _LONGEST_NAME = 24  # beyond it, a terminal leaves out what all the names share
@@ -24,7 +25,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     folder, names = short_names([row["file"] for row in rows])
     start, end = _shared_ends(names) if is_bounded() else ("", "")
     short = {name: name[len(start) : len(name) - len(end)] for name in names}
-    titled = [c for c in lot.metric.tables.columns() if c.title and c != STATUS]
+    titled = [c for c in lot.columns if c.title and c != STATUS]
     alike = _alike(titled, lot)
     where = [f"Files {folder}{start}*{end}" if start or end else f"In {folder}" * bool(folder)]
     where = [f"{folder}{names[0]}"] if FILE in alike else where

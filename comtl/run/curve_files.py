@@ -63,7 +63,7 @@ class CurveFiles:
 
 
 def _lines(panel: Panel) -> Iterator[str]:
-    """The plot as CSV. A curve has a column for its x only where that differs from the first curve's."""
+    """The plot as CSV. A curve has its own x column only where that differs from the first."""
     x_key = panel.x.key
     if panel.bars:
         return row_lines(

@@ -1,147 +1,124 @@
-"""A figure over many channel sets: a result or a Failure for each lane, in the input's order."""
+"""The one run behind every command and function that gives a row for each lane."""
 
-from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import BrokenExecutor, Executor
-from dataclasses import dataclass, field, replace
-from time import perf_counter
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from itertools import tee
+from typing import Any
 
-from comtl import progress
+import numpy as np
+
 from comtl.channels.reading import source_name
-from comtl.channels.sets import ChannelSet, Victim, fingerprint
-from comtl.errors import (
-    ComtlError,
-    InputError,
-    NoThroughPathError,
-    SettingError,
-    message_of,
-    naming_file,
-)
-from comtl.files.content import Held, digest, hold
+from comtl.channels.sets import ChannelSet, Victim
+from comtl.display.picture import Drawn
+from comtl.errors import InputError, SettingError
 from comtl.metrics import judging
 from comtl.metrics.base import Metric
-from comtl.phrases import Phrase, Text, worded
+from comtl.metrics.results import Examined
+from comtl.run.comparing import compared
+from comtl.run.job import Item, Job, Outcome, Wanted
+from comtl.run.plan import Plan
+from comtl.touchstone.ports import parse_ports
 from comtl.workers import map_in_order
 
-T = TypeVar("T")
-Item = ChannelSet | InputError  # an error stands for an input that gave no set
-
-
-@dataclass(frozen=True, kw_only=True)
-class Failure:
-    """A file or a lane that could not be processed."""
-
-    file: str
-    error: str  # one line, with the file's name
-    ports: str | None = None
-    crosstalk: bool = False  # the cause is that it has no through path
-    _error: Text = field(default="", repr=False, compare=False)
-
-    @property
-    def status(self) -> str:
-        return "error"
-
-
-def failure(name: str, error: BaseException, ports: str | None = None) -> Failure:
-    if isinstance(error, ComtlError):
-        message = message_of(error)
-    elif isinstance(error, BrokenExecutor | MemoryError):
-        message = Phrase(
-            "{}: its worker died or ran out of memory. Try it alone, with {--jobs:1}", name
-        )
-    else:
-        message = f"{name}: unexpected {type(error).__name__}: {error}. Please report this file"
-    crosstalk = isinstance(error, NoThroughPathError)
-    return Failure(
-        file=name, error=worded(message, "python"), _error=message, ports=ports, crosstalk=crosstalk
-    )
-
-
-@dataclass(frozen=True)
-class Lane:
-    """What a worker has for one row, before it is reduced to what is to be sent back."""
-
-    metric: Metric[Any]
-    item: ChannelSet
-    result: Any  # the figure's, or a Failure
-    victim: Victim | None = None
-    lanes: int = 1  # in its file
-    seconds: float = 0.0
-    digests: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of each of its files
-
-    @property
-    def fingerprint(self) -> str | None:
-        """Of a through that was found in a delivery."""
-        return fingerprint(self.victim.through) if self.victim and self.item.by_name else None
-
-
-@dataclass(frozen=True)
-class Job(Generic[T]):
-    """The work for each item. `finish` reduces each lane, in the worker."""
-
-    metric: Metric[Any]
-    finish: Callable[[Lane], T]
-    digests: bool = False
-
-    def __call__(self, item: Item) -> list[T]:
-        if isinstance(item, InputError):
-            return self.failed(item, item)
-        start, finished, blank = perf_counter(), [], Lane(self.metric, item, None)
-        try:
-            if self.digests:
-                item = _held(item)
-                held = (source for source in item.sources if isinstance(source, Held))
-                blank = replace(blank, digests={source[:]: digest(source) for source in held})
-            victims = judging.victims(self.metric, item)
-        except ComtlError as error:  # a cluster would log it as a failed task
-            return [self._failure(blank, error)]
-        for victim in victims:
-            if isinstance(victim, InputError):
-                finished.append(self._failure(blank, victim))
-                continue
-            with progress.task("Sweep", len(self.metric.variants())) as advance:
-                for metric in self.metric.variants():
-                    finished.append(
-                        self._lane(replace(blank, metric=metric, lanes=len(victims)), victim, start)
-                    )
-                    start = perf_counter()
-                    advance(1)
-        return finished
-
-    def _lane(self, blank: Lane, victim: Victim, start: float) -> T:
-        try:
-            result = judging.judge(blank.metric, victim)
-            return self.finish(
-                replace(blank, result=result, victim=victim, seconds=perf_counter() - start)
-            )
-        except ComtlError as error:  # one bad lane spoils no other
-            return self._failure(blank, error, victim.through.ports)
-
-    def _failure(self, blank: Lane, error: BaseException, ports: str | None = None) -> T:
-        return self.finish(
-            replace(blank, result=failure(source_name(blank.item.through), error, ports))
-        )
-
-    def failed(self, item: Item, error: BaseException) -> list[T]:
-        named = ChannelSet(item.file or "") if isinstance(item, InputError) else item
-        return [self._failure(Lane(self.metric, named, None), error)]
-
-
-def _held(item: ChannelSet) -> ChannelSet:
-    """With its files' bytes, so that what is hashed is what is analysed."""
-
-    def held(source: Any) -> Held:
-        with naming_file(source_name(source)):
-            return hold(source)
-
-    aggressors = tuple(replace(one, source=held(one.source)) for one in item.aggressors)
-    return replace(item, through=held(item.through), aggressors=aggressors)
+Watch = Callable[[Sequence[Outcome]], None]
 
 
 def run(
-    job: Job[T], items: Iterable[Item], jobs: int = 1, executor: Executor | None = None
-) -> Generator[list[T], None, None]:
-    """Each item's lanes, lazily."""
+    metric: Metric[Any],
+    items: Iterable[Item],
+    wanted: Wanted,
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    watch: Watch | None = None,
+) -> Generator[Outcome, None, None]:
+    """The final outcome of each lane, in the order of `items`. Nothing may change one afterwards.
+
+    Only a few lanes' data is in memory at a time. Outcomes come as they are ready, except that
+    channel sets are compared with one another first, and so come at the end. `watch` is shown each
+    item's outcomes as soon as they are in, for progress and early warnings.
+    """
     if jobs < 1:
         raise SettingError(f"jobs must be 1 or more, not {jobs}")
-    return map_in_order(job, items, job.failed, jobs=jobs, executor=executor)
+    if not metric.declared.takes_aggressors:
+        return _as_they_come(Job(metric, wanted), items, jobs, executor, watch)
+    return _compared_first(metric, list(items), wanted, jobs, executor, watch)
+
+
+def run_plan(
+    metric: Metric[Any], plan: Plan, wanted: Wanted, *, jobs: int = 1, watch: Watch | None = None
+) -> list[Outcome]:
+    """The outcomes of a plan's items, then of any crosstalk files that have rows of their own.
+
+    Those take the through files' port order, since their own cannot be detected.
+    """
+    outcomes = list(run(metric, plan.items, wanted, jobs=jobs, watch=watch))
+    detected = {outcome.result.ports for outcome in outcomes} - {None}
+    for kind, items in plan.crosstalk.items():
+        usual = metric.config.ports or ((parse_ports(*detected),) if len(detected) == 1 else ())
+        ordered = [
+            item if isinstance(item, InputError) else replace(item, ports=item.ports or usual)
+            for item in items
+        ]
+        outcomes += run(metric.for_crosstalk(kind), ordered, wanted, jobs=jobs, watch=watch)
+    return outcomes
+
+
+def _compared_first(
+    metric: Metric[Any],
+    items: list[Item],
+    wanted: Wanted,
+    jobs: int,
+    executor: Executor | None,
+    watch: Watch | None,
+) -> Generator[Outcome, None, None]:
+    if len(items) == 1 and executor is None and metric.slow_search():
+        metric = replace(metric, jobs=jobs)  # a lone lane's search has all the processes
+    outcomes = list(_as_they_come(Job(metric, wanted), items, jobs, executor, watch))
+    yield from compared(outcomes, items, metric.config)
+
+
+def _as_they_come(
+    job: Job, items: Iterable[Item], jobs: int, executor: Executor | None, watch: Watch | None
+) -> Generator[Outcome, None, None]:
+    to_work_on, worked_on = tee(items)
+    with closing(map_in_order(job, to_work_on, job.failed, jobs=jobs, executor=executor)) as done:
+        for outcomes, item in zip(done, worked_on, strict=True):
+            if watch:
+                watch(outcomes)
+            for outcome in outcomes:
+                yield _drawable(outcome, job.metric, item) if job.wanted.typed_results else outcome
+
+
+def _drawable(outcome: Outcome, metric: Metric[Any], item: Item) -> Outcome:
+    """The outcome with what its result's `plot` needs to read the lane again."""
+    result = outcome.result
+    if not isinstance(result, Examined) or isinstance(item, InputError):
+        return outcome
+    sketch = partial(_sketch_again, metric, item, result.ports, result._cells)
+    return replace(outcome, result=replace(result, _sketch=sketch))
+
+
+def _sketch_again(
+    metric: Metric[Any], item: ChannelSet, ports: str, cells: Mapping[str, object]
+) -> tuple[str, Drawn]:
+    """Read and judge the lane once more, for its curves. It must give the same `cells`."""
+    for victim in judging.victims(metric, item):
+        if isinstance(victim, Victim) and victim.through.ports == ports:
+            result = judging.judge(metric, victim, item)
+            if _agree(result._cells, cells):
+                return judging.sketch(metric, result, victim)
+    cause = "it has changed since it was judged. Judge it again"
+    raise InputError(cause, file=source_name(item.through))
+
+
+def _agree(now: Mapping[str, object], then: Mapping[str, object]) -> bool:
+    """Whether two rows have the same figures, but for rounding: a worker may round otherwise."""
+    pairs = ((value, then.get(key)) for key, value in now.items() if isinstance(value, float))
+    return all(
+        isinstance(other, float) and np.isclose(value, other, 1e-6, 1e-9, equal_nan=True)
+        for value, other in pairs
+    )

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import SettingError
-from comtl.notices import Accept, Notice, parse_causes, texts
+from comtl.notices import Notice, parse_causes, texts
 from comtl.phrases import Phrase
 from comtl.phy.limits import Limits
-from comtl.phy.models import DEFAULT_CONVENTION, PackageModel, Phy, find_convention
+from comtl.phy.models import DEFAULT_CONVENTION, PackageModel, Phy
 from comtl.settings import keys, sheets
 from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file
@@ -18,15 +18,7 @@ from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Layer, Setting, Values
 from comtl.settings.specs import Scope, spec_file
 from comtl.settings.toml_layer import toml_layer
-from comtl.touchstone.ports import (
-    Lanes,
-    Mode,
-    Modes,
-    PortOrder,
-    modes_text,
-    parse_lanes,
-    parse_modes,
-)
+from comtl.touchstone.ports import Mode, PortOrder, modes_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,27 +105,6 @@ def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Conf
 def spec_layers(name: str | None) -> list[Layer]:
     """The layer of the spec with this name, in a list; an empty list for None."""
     return [] if name is None else [replace(toml_layer(spec_file(name)), name="")]
-
-
-def from_arguments(
-    phy: str | Phy,
-    ports: Lanes,
-    modes: Modes,
-    limits: Limits | None,
-    strict: bool,
-    accept: Accept = (),
-    convention: str = DEFAULT_CONVENTION,
-) -> Config:
-    """Check the arguments that the public functions share, and make a Config of them."""
-    return Config(
-        phy=find_phy(phy),
-        limits=limits or Limits(),
-        convention=find_convention(convention).name,
-        ports=parse_lanes(ports),
-        modes=None if modes is None else parse_modes(modes),
-        strict=strict,
-        accept=parse_causes(accept),
-    )
 
 
 def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:

@@ -1,5 +1,6 @@
 """The fast search against one that tries every setting, written straight from the method."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,6 @@ from comtl.core.com.dfe import place_banks
 from comtl.core.com.paths import Path, Paths
 from comtl.core.com.search import best_setting
 from comtl.metrics.com.settings import read_model
-from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 
 M, FB = 8, 53.125
@@ -119,7 +119,7 @@ def every_bound(monkeypatch):
 def test_the_fast_search_picks_what_trying_everything_does(seed, receiver, length, delay):
     grid = {f"c({k})": values for k, values in TAPS.items()} | {"c(-3)": "", "c(0)": 0.6}
     grid |= {"g_DC": GAINS, "g_DC_HP": GAINS2, "M": M}
-    config = from_arguments("100gbase-kr1", None, None, None, False)
+    config = replace(comtl.load_config(), phy=comtl.PHYS["100gbase-kr1"])
     model = read_model(with_keywords(config, grid | receiver).phy)
     rng = np.random.default_rng(seed)
     t = np.maximum(np.arange(length) - delay, 0) / rng.uniform(

@@ -1,6 +1,7 @@
 """The search for the best eye against one that tries every setting, written from the method."""
 
 import math
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import comtl
 from comtl.core import distribution
 from comtl.core.com.basis import Basis
 from comtl.core.com.bounds import CtleBounds
@@ -15,7 +17,6 @@ from comtl.core.com.eye.search import best_eye
 from comtl.core.com.merit import spectra
 from comtl.core.com.paths import Path, Paths
 from comtl.metrics.com.settings import read_model
-from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 
 M, S = 8, 20
@@ -86,7 +87,7 @@ def plain_search(paths, model, test_v):
 )
 def test_the_bounds_lose_no_winner(seed, receiver, signal, weighting, test_mv):
     window = {"Histogram_Window_Weight": weighting, "Min_VEO_Test": test_mv}
-    config = from_arguments("100gaui-1-c2m", None, None, None, False)
+    config = replace(comtl.load_config(), phy=comtl.PHYS["100gaui-1-c2m"])
     model = read_model(with_keywords(config, GRID | receiver | signal | window).phy)
     rng = np.random.default_rng(seed)
     t = np.maximum(np.arange(260) - 50, 0) / rng.uniform(1, 2.2)

@@ -1,5 +1,6 @@
 """The FFE receiver's quick ways against plain ones."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
+import comtl
 from comtl.core.com.ffe.mmse import Solver
 from comtl.core.com.ffe.quantiser import clip_level_v
 from comtl.core.com.ffe.screen import _Forms, search_all
 from comtl.core.com.ffe.trials import CtleStage, SearchSpace, Setting
 from comtl.core.com.paths import Path, Paths
 from comtl.metrics.com.settings import read_model
-from comtl.settings.config import from_arguments
 from comtl.settings.overrides import with_keywords
 
 SMALL = {"ffe_pre_tap_len": 2, "ffe_post_tap_len": 3, "N_f": 16, "N_bf": 2, "M": 8}
@@ -23,7 +24,7 @@ SMALL |= {"g_DC_HP": "[-2 0]", "sample_adjustment": "[-3 3]", "Local Search": 0}
 
 
 def model_with(**changes):
-    config = from_arguments("200gbase-kr1", None, None, None, False)
+    config = replace(comtl.load_config(), phy=comtl.PHYS["200gbase-kr1"])
     return read_model(with_keywords(config, SMALL | changes).phy)
 
 

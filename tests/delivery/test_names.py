@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from comtl.delivery.sorting import by_name, spoilt_by
-from comtl.run.copies import copied
+from comtl.run.comparing import copied
 
 REAL = [
     ("CA_19p75dB_thru", ["CA_19p75dB_fext1", "CA_19p75dB_fext7"], ["CA_19p75dB_next8"]),

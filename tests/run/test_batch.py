@@ -123,7 +123,7 @@ def test_a_killed_process_leaves_no_row_spoilt_and_none_running(save, tmp_path, 
     script = f"""
 import multiprocessing, os
 from comtl.cli import main
-from comtl.run.run import Job
+from comtl.run.job import Job
 multiprocessing.set_start_method("fork")
 work = Job.__call__
 def work_then_kill(job, file):

@@ -13,6 +13,7 @@ from comtl.files.output import with_port_count
 from comtl.settings import keys
 from comtl.settings.config import Config, reading_values
 from comtl.settings.model_file import is_model_file
+from comtl.settings.request import Uses
 
 
 @click.command(
@@ -28,7 +29,7 @@ from comtl.settings.model_file import is_model_file
     show_default=True,
     help="The result's single-ended reference.",
 )
-@options.settings(*keys.READING)
+@options.settings(Uses(keys.READING))
 @options.frequencies
 @options.output(".s4p, .s2p or .csv")
 @options.kinds("What -o - writes.  [default: s4p; s2p if a part is a two-port]")

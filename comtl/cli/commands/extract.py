@@ -5,13 +5,15 @@ from typing import Any
 
 import click
 
-from comtl import units
+from comtl import debug, units
 from comtl.cli import console, late, options
 from comtl.cli.requests import Outputs
 from comtl.errors import InputError, SettingError, message_of
+from comtl.notices import texts
 from comtl.phrases import worded
 from comtl.settings import keys
 from comtl.settings.config import Config, reading_values
+from comtl.settings.request import Uses
 
 
 @click.command("extract", short_help="Fit a line model to measured coupons.")
@@ -37,7 +39,7 @@ from comtl.settings.config import Config, reading_values
         help="The model's single-ended reference.",
     ),
 )
-@options.settings(*keys.READING)
+@options.settings(Uses(keys.READING))
 @options.output("the model as a .toml file for --model")
 @options.outputs
 def command(
@@ -60,14 +62,14 @@ def command(
     if len(coupons) not in (1, 2) or len(length) != len(coupons):
         raise SettingError("give one coupon or two, and one --length for each")
     extract, showing, output = late.extract, late.showing, options.target(output, None, "toml")
-    coupons = tuple(map(late.gather.one_file, coupons))
-    showing.guard_one(out, coupons, output, ".toml")
+    sources = tuple(map(late.gather.one_file, coupons))
+    showing.guard_one(out, map(str, sources), output, ".toml")
     blocks = []
     try:
         result = extract.extract(
-            coupons[0],
+            sources[0],
             length[0],
-            second=coupons[1] if len(coupons) > 1 else None,
+            second=sources[1] if len(coupons) > 1 else None,
             second_length_mm=length[1] if len(coupons) > 1 else None,
             ports=config.ports,
             modes=config.modes,
@@ -76,10 +78,12 @@ def command(
             **{name: value for name, value in fit.items() if value is not None},
         )
     except InputError as error:
+        console.error(message_of(error), debug.traceback_text(error))
         message = worded(message_of(error), "command")
-        failed = {"file": coupons[0], "status": "error", "warnings": [], "error": message}
+        failed = {"file": str(sources[0]), "status": "error", "warnings": [], "error": message}
         row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed
     else:
+        console.warn(texts(result.notices, "command"), result.files[0])
         if output:
             result.write(output, force=out.force)
         showing.draw(out, f"Line {result.model.origin}", extract.curves(result))
@@ -87,7 +91,7 @@ def command(
             extract.row(result),
             [*extract.blocks(result), *showing.written(output, out.plot)],
         )
-    showing.tell(row)
+
     settings = {"lengths_mm": list(length), **fit, **reading_values(config)}
     showing.show(out, settings, extract.COLUMNS, [row], lambda: blocks)
     return console.BAD_INPUT if row["error"] else 0

@@ -8,11 +8,11 @@ import click
 from comtl import units
 from comtl.cli import late, options
 from comtl.cli.help import GroupedCommand
-from comtl.cli.requests import Outputs, Selection
+from comtl.cli.requests import Files, Outputs
 from comtl.files.output import require_suffix
+from comtl.metrics.registry import PCB_PATH
 from comtl.phy.models import PathKind
 from comtl.run.destination import Destination
-from comtl.settings import keys
 from comtl.settings.config import Config
 
 
@@ -20,14 +20,14 @@ from comtl.settings.config import Config
     "pcb-path", cls=GroupedCommand, short_help="Add the host boards to a cable assembly."
 )
 @options.lot_with_aggressors
-@options.settings(keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING)
+@options.settings(PCB_PATH.uses)
 @options.quantity("--at", kind=units.FREQUENCY, help="Where to read the loss.  [default: Nyquist]")
 @options.output("one path as .s4p, .s2p or .csv")
 @options.path("--out-dir", metavar="DIR", help="Write each path under its stem.")
 @options.kinds("What --out-dir and -o - hold.  [default: s4p; s2p for a two-port]")
 @options.lot_outputs
 def command(
-    selection: Selection,
+    files: Files,
     config: Config,
     at: float | None,
     output: Path | None,
@@ -52,6 +52,6 @@ def command(
         require_suffix(output, (".s2p", ".s4p", ".csv"))
     written = to.of("any.s4p")
     four_port = written is not None and written.suffix.lower() in (".s4p", ".snp")
-    first = selection.kinds[0] if selection.kinds and not selection.files else "signal"
+    first = files.kinds[0] if files.kinds and not files.arguments else "signal"
     metric = late.pcb_path.PcbPath(config, cast("PathKind", first), at, four_port)
-    return late.lots.paths_of_lot(metric, selection, out, to)
+    return late.lots.metric_of_lot(metric, files, out, to)

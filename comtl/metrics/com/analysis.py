@@ -1,16 +1,17 @@
-"""COM as a figure, and as a function."""
+"""COM as a metric: its settings, what it needs of a lane, and each package case's solution."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from comtl.channels.reading import Source, read_aggressor
-from comtl.channels.sets import ChannelSet, Victim, aggressor_sources
+from comtl.channels.reading import Source, read_aggressor, source_name
+from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import value_at
 from comtl.core.com.paths import Paths
 from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
-from comtl.metrics.base import Metric, Plots, Share, Tables
+from comtl.metrics import registry
+from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.com import per_case
 from comtl.metrics.com.model import Model
 from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
@@ -20,67 +21,31 @@ from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
-from comtl.metrics.judging import judge_only_lane
-from comtl.notices import Accept
 from comtl.phrases import Phrase
 from comtl.phy.keywords import SKEWS
-from comtl.phy.limits import COM_LIMITS, Limits
-from comtl.phy.models import Phy
-from comtl.settings.config import from_arguments
-from comtl.settings.overrides import Keywords, with_keywords
-from comtl.touchstone.ports import Lanes, Modes, one_order
+from comtl.phy.limits import Limits
+from comtl.settings.overrides import with_keywords
+from comtl.touchstone.ports import one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+
+Sweep = tuple[str, tuple[float, ...]]  # a keyword, and its values
 
 _SLOW_TRIALS = 1_000_000
 
 
-def com(
-    through: Source,
-    *,
-    phy: str | Phy,
-    fext: Iterable[Source] = (),
-    next: Iterable[Source] = (),
-    settings: Keywords | None = None,
-    ports: Lanes = None,
-    aggressor_ports: Lanes = None,
-    modes: Modes = None,
-    limits: Limits | None = None,
-    strict: bool = False,
-    accept: Accept = (),
-    jobs: int = 1,
-    noise_path: Source | None = None,
-) -> ComResult:
-    """Channel Operating Margin, judged against `limits.min_com_db` or else the PHY's threshold.
-
-    `phy` is a preset, or `load_config(workbook).phy`. `settings` overrides workbook keywords.
-    `jobs` processes share a full search with a receiver FFE. With a `noise_path`, it finds the
-    noise for a receiver's tolerance test.
-    """
-    config = with_keywords(
-        from_arguments(phy, ports, modes, limits, strict, accept), settings, "settings"
-    )
-    return judge_only_lane(
-        Com(config, noise_path=noise_path, jobs=max(jobs, 1)),
-        ChannelSet(through, aggressor_sources(fext, next, aggressor_ports)),
-    )
-
-
 @dataclass(frozen=True)
 class Com(Metric[ComResult]):
-    name, title, scalars = "com", "Channel Operating Margin", COM_LIMITS
-    takes_aggressors = True
-    share = Share(
-        {"com_db": ".2f", "eh_mv": ".1f", "vec_db": ".2f"},
-        {"com_method": "method", "com_search": "search"},
-    )
+    declared = registry.COM
 
-    sweep: tuple[str, tuple[float, ...]] | None = None  # a keyword, and its values
+    sweeps: tuple[Sweep, ...] = ()
     swept: float | None = None  # in a variant, which of them
     noise_path: Source | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if len(self.sweeps) > 1:
+            raise SettingError(Phrase("one keyword can be swept at a time. Give {--sweep} once"))
         self._check_tolerance_test()
         models = [variant.model for variant in self.variants()]
         if (
@@ -96,6 +61,15 @@ class Com(Metric[ComResult]):
                     self.sweep[0],
                 )
             )
+
+    @property
+    def sweep(self) -> Sweep | None:
+        return self.sweeps[0] if self.sweeps else None
+
+    @property
+    def input_files(self) -> list[str]:
+        noise_path = [] if self.noise_path is None else [source_name(self.noise_path)]
+        return [*self.config.files, *noise_path]
 
     @cached_property
     def model(self) -> Model:
@@ -141,7 +115,7 @@ class Com(Metric[ComResult]):
         keyword, values = self.sweep
         configs = (with_keywords(self.config, {keyword: value}, "--sweep") for value in values)
         return [
-            Com(c, (keyword, (v,)), v, self.noise_path, jobs=self.jobs)
+            Com(c, ((keyword, (v,)),), v, self.noise_path, jobs=self.jobs)
             for c, v in zip(configs, values, strict=True)
         ]
 
@@ -172,7 +146,11 @@ class Com(Metric[ComResult]):
         return replace(victim, noise_path=path)
 
     def needs(self, victim: Victim) -> list[Needs]:
-        return [com_needs(self.model.link, self.limits, self.scalars, has_ffe=self.model.has_ffe)]
+        return [
+            com_needs(
+                self.model.link, self.limits, self.declared.limits, has_ffe=self.model.has_ffe
+            )
+        ]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> ComResult:
         model = self.model
@@ -223,7 +201,7 @@ class Com(Metric[ComResult]):
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), notices=(*notices, *notes))
 
-    def forewarning(self) -> str | None:
+    def slow_search(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
         if not trials:
             return None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from comtl.display.tables import Block, Column, Row, Table
+from comtl.metrics.columns import ResultColumn
 from comtl.metrics.com.reason import NAMES
 from comtl.metrics.com.result import ComResult
 
@@ -13,10 +14,11 @@ SOURCES = {
     "injected": "injected noise",
 }
 _EYE = (Column("eh_mv", "EH", "mV", ".2f"), Column("vec_db", "VEC", "dB", ".3f"))
+_Column = ResultColumn[ComResult]
 FFE_COLUMNS = (
-    Column("com_dfe_db", "Before MLSD", "dB", ".5f"),
-    Column("mlsd_gain_db", "MLSD gain", "dB", ".5f"),
-    Column("trials", "Trials", spec="d"),
+    _Column("com_dfe_db", "Before MLSD", "dB", ".5f", get=lambda r: r.com_dfe_db),
+    _Column("mlsd_gain_db", "MLSD gain", "dB", ".5f", get=lambda r: r.mlsd_gain_db),
+    _Column("trials", "Trials", spec="d", get=lambda r: r.trials),
 )
 
 
@@ -49,7 +51,9 @@ def _taps_text(name: str, symbol: str, taps: Mapping[int, float]) -> list[str]:
 
 
 def blocks(result: ComResult) -> list[Block]:
-    cases = [vars(one) | {f"c({k})": tap for k, tap in one.tx_taps.items()} for one in result.cases]
+    cases = [
+        vars(one) | {f"c({k})": one.tx_taps.get(k) for k in result.tx_taps} for one in result.cases
+    ]
     columns = [
         Column("case", "Case", spec="d"),
         Column("com_db", "COM", "dB", ".5f"),
@@ -76,7 +80,11 @@ def blocks(result: ComResult) -> list[Block]:
         _costs(result),
         "A cost is the COM gained if that cause alone were gone. Costs do not add up.",
         Table(columns, cases),
-        *([Table([columns[0], *FFE_COLUMNS], cases)] if result.ffe_taps else []),
+        *(
+            [Table([columns[0], *(column.without_getter() for column in FFE_COLUMNS)], cases)]
+            if result.ffe_taps
+            else []
+        ),
         *_taps_text(f"FFE taps in case {result.case}:", "w", result.ffe_taps),
         *_taps_text(f"DFE taps in case {result.case}:", "b", result.dfe_taps),
         Table(sources, budget),

@@ -31,8 +31,8 @@ _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
 
 
 class ComPlots(Plots["Com", ComResult]):
-    def caption(self) -> str:
-        return f"{super().caption()} ({self.metric.model.method})"
+    def title(self) -> str:
+        return f"{super().title()} ({self.metric.model.method})"
 
     def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
         if (solution := result._solution) is None:
@@ -109,11 +109,10 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
             )
         )
     shown = Panel("pulse", "Pulse", "mV", traces, x=_TIME)
-    every_ui = (np.arange(len(solution.pulse)) - solution.cursor) / m
-    unequalised = np.pad(case._paths.pulse, (0, len(every_ui) - len(case._paths.pulse)))
+    pulse = case.pulse
     whole = [
-        Trace(every_ui, 1e3 * solution.pulse, "equalised", key="equalised"),
-        Trace(every_ui, 1e3 * unequalised, "unequalised", key="unequalised"),
+        Trace(pulse.t_ui, 1e3 * solution.pulse, "equalised", key="equalised"),
+        Trace(pulse.t_ui, pulse.unequalised_mv, "unequalised", key="unequalised"),
     ]
     return replace(shown, whole=replace(shown, traces=whole))
 

@@ -1,90 +1,147 @@
 """COM's columns, and its settings in words."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet
 from comtl.core.com.costs import CAUSES
-from comtl.display.tables import AGGRESSORS, HEAD, TAIL, Block, Column, Row, plain
+from comtl.display.tables import Block, Row
 from comtl.metrics.base import Tables
+from comtl.metrics.columns import HEAD, TAIL, ResultColumn, set_later
 from comtl.metrics.com import explain
-from comtl.metrics.com.result import ComResult
+from comtl.metrics.com.result import ComCase, ComResult
 from comtl.phy import describe
 from comtl.phy.limits import COM_LIMITS
 
 if TYPE_CHECKING:
     from comtl.metrics.com.analysis import Com  # noqa: F401
 
-_GAINS = {"g_dc_db": "g_DC", "g_dc2_db": "g_DC2"}
+_Column = ResultColumn[ComResult]
 
 
-_INJECTED = (
-    Column("sigma_bn_mv", "Noise", "mV RMS", ".4f"),
-    Column("sigma_hp_mv", "x mean(W)", "mV", ".4f"),
-)
+def _of_case(number: int, get: Callable[[ComCase], object]) -> Callable[[ComResult], object]:
+    """The getter of one package case's figure."""
+    return lambda result: next(get(case) for case in result.cases if case.case == number)
+
+
+def _cost_column(cause: str) -> _Column:
+    return _Column(f"{cause}_cost_db", get=lambda r: r.cost_db.get(cause))
+
+
+def _case_column(number: int) -> _Column:
+    get = _of_case(number, lambda case: case.com_db)
+    return _Column(f"case{number}_com_db", f"Case {number}", "dB", ".3f", optional=True, get=get)
+
+
+def _tx_tap_column(place: int) -> _Column:
+    key, title = explain.tap_key("tx_c", place), f"c({place})"
+    return _Column(key, title, spec="z.3g", optional=True, get=lambda r: r.tx_taps.get(place))
 
 
 class ComTables(Tables["Com", ComResult]):
-    def _eye_columns(self) -> list[Column]:
-        """A table has them only where the eye is judged."""
-        limits, model = self.metric.limits, self.metric.model
-        if all(limits.scalar(name) is None for name in COM_LIMITS[1:]):
-            return plain("eh_mv", "vec_db")
-        of_cases = (f"case{c.number}_{key}" for c in model.cases for key in ("eh_mv", "vec_db"))
-        return [
-            Column("eh_mv", "EH", "mV", ".2f", worst="low", limits=(limits.min_eh_mv,)),
-            Column("vec_db", "VEC", "dB", ".3f", worst="high", limits=(limits.max_vec_db,)),
-            *([Column("ew_ui", "EW", "UI", ".2f")] if model.window else []),
-            *plain("eh_case", *of_cases),
-        ]
-
-    def columns(self) -> list[Column]:
-        busy = bool(self.metric.model.eye_limits.are_judged or self.metric.noise_path is not None)
+    def columns(self) -> list[_Column]:
+        com, model = self.metric, self.metric.model
+        crowded = bool(model.eye_limits.are_judged or com.noise_path is not None)
+        tx_places = model.grid.tx_places[model.grid.tx_taps.any(axis=0)].tolist()
         return [
             *HEAD,
-            *(
-                [
-                    Column("sweep_keyword"),
-                    Column("sweep_value", self.metric.sweep[0], spec="g", names_row=True),
-                ]
-                if self.metric.sweep
-                else []
-            ),
-            Column(
-                "com_db", "COM", "dB", ".5f", worst="low", limits=(self.metric.limits.min_com_db,)
+            *self._sweep_columns(),
+            _Column(
+                "com_db",
+                "COM",
+                "dB",
+                ".5f",
+                worst="low",
+                limits=(com.limits.min_com_db,),
+                get=lambda r: r.com_db,
             ),
             *self._eye_columns(),
-            Column("case", "Case", spec="d"),
-            Column("fom_db"),
-            *(Column(k, title, "dB", "g", optional=True) for k, title in _GAINS.items()),
-            Column("a_s_mv", "A_s", "mV", ".3f", optional=busy),
-            Column("a_ni_mv", "A_ni", "mV", ".3f", optional=busy),
-            Column("il_nyquist_db", "IL Nyq", "dB", ".2f", optional=True),
-            Column("il_die_to_die_db", "Die-die", "dB", ".2f", optional=True),
-            *AGGRESSORS,
+            _Column("case", "Case", spec="d", get=lambda r: r.case),
+            _Column("fom_db", get=lambda r: r.fom_db),
+            _Column("g_dc_db", "g_DC", "dB", "g", optional=True, get=lambda r: r.g_dc_db),
+            _Column("g_dc2_db", "g_DC2", "dB", "g", optional=True, get=lambda r: r.g_dc2_db),
+            _Column("a_s_mv", "A_s", "mV", ".3f", optional=crowded, get=lambda r: r.a_s_mv),
+            _Column("a_ni_mv", "A_ni", "mV", ".3f", optional=crowded, get=lambda r: r.a_ni_mv),
+            _Column(
+                "il_nyquist_db", "IL Nyq", "dB", ".2f", optional=True, get=lambda r: r.il_nyquist_db
+            ),
+            _Column(
+                "il_die_to_die_db",
+                "Die-die",
+                "dB",
+                ".2f",
+                optional=True,
+                get=lambda r: r.il_die_to_die_db,
+            ),
+            _Column("fext_count", "FEXT", "paths", "d", get=lambda r: r.fext_count),
+            _Column("next_count", "NEXT", "paths", "d", get=lambda r: r.next_count),
             *TAIL,
-            *plain("method", "search", "v_f_mv", "v_peak_mv"),
-            *plain(
-                *(f"{cause}_cost_db" for cause in CAUSES), "largest_late_ns", "largest_late_pct"
+            _Column("method", get=lambda r: r.method),
+            _Column("search", get=lambda r: r.search),
+            _Column("v_f_mv", get=lambda r: r.v_f_mv),
+            _Column("v_peak_mv", get=lambda r: r.v_peak_mv),
+            *map(_cost_column, CAUSES),
+            _Column("largest_late_ns", get=lambda r: r.largest_late_ns),
+            _Column("largest_late_pct", get=lambda r: r.largest_late_pct),
+            *self._injected_noise_columns(),
+            *(_case_column(case.number) for case in model.cases),
+            *map(_tx_tap_column, tx_places),
+            *(replace(one, optional=True) for one in explain.FFE_COLUMNS if model.has_ffe),
+        ]
+
+    def _sweep_columns(self) -> list[_Column]:
+        if not (sweep := self.metric.sweep):
+            return []
+        return [
+            _Column("sweep_keyword", get=set_later),
+            _Column("sweep_value", sweep[0], spec="g", names_row=True, get=set_later),
+        ]
+
+    def _injected_noise_columns(self) -> list[_Column]:
+        if self.metric.noise_path is None:
+            return []
+        return [
+            _Column("sigma_bn_mv", "Noise", "mV RMS", ".4f", get=lambda r: r.sigma_bn_mv),
+            _Column("sigma_hp_mv", "x mean(W)", "mV", ".4f", get=lambda r: r.sigma_hp_mv),
+        ]
+
+    def _eye_columns(self) -> list[_Column]:
+        """Eye height and VEC. A table shows them only where the eye is judged."""
+        limits, model = self.metric.limits, self.metric.model
+        if all(limits.scalar(name) is None for name in COM_LIMITS[1:]):
+            return [
+                _Column("eh_mv", get=lambda r: r.eh_mv),
+                _Column("vec_db", get=lambda r: r.vec_db),
+            ]
+        columns = [
+            _Column(
+                "eh_mv",
+                "EH",
+                "mV",
+                ".2f",
+                worst="low",
+                limits=(limits.min_eh_mv,),
+                get=lambda r: r.eh_mv,
             ),
-            *(_INJECTED if self.metric.noise_path is not None else ()),
-            *(
-                Column(f"case{c.number}_com_db", f"Case {c.number}", "dB", ".3f", optional=True)
-                for c in self.metric.model.cases
-            ),
-            *(
-                Column(explain.tap_key("tx_c", k), f"c({k})", spec="z.3g", optional=True)
-                for k in self.metric.model.grid.tx_places[
-                    self.metric.model.grid.tx_taps.any(axis=0)
-                ].tolist()
-            ),
-            *(
-                replace(column, optional=True)
-                for column in explain.FFE_COLUMNS
-                if self.metric.model.has_ffe
+            _Column(
+                "vec_db",
+                "VEC",
+                "dB",
+                ".3f",
+                worst="high",
+                limits=(limits.max_vec_db,),
+                get=lambda r: r.vec_db,
             ),
         ]
+        if model.window:
+            columns.append(_Column("ew_ui", "EW", "UI", ".2f", get=lambda r: r.ew_ui))
+        columns.append(_Column("eh_case", get=lambda r: r.eh_case))
+        for n in (case.number for case in model.cases):
+            columns.append(_Column(f"case{n}_eh_mv", get=_of_case(n, lambda case: case.eh_mv)))
+            columns.append(_Column(f"case{n}_vec_db", get=_of_case(n, lambda case: case.vec_db)))
+        return columns
 
     def known(self, item: ChannelSet) -> Row:
         swept = (
@@ -109,14 +166,7 @@ class ComTables(Tables["Com", ComResult]):
         return f"host boards of {tx_mm:g} and {rx_mm:g} mm"
 
     def cells(self, result: ComResult) -> Row:
-        cells = explain.cells(result)
-        if any(column.key == "eh_case" for column in self._eye_columns()):
-            for case in result.cases:
-                cells |= {
-                    f"case{case.case}_eh_mv": case.eh_mv,
-                    f"case{case.case}_vec_db": case.vec_db,
-                }
-        return cells
+        return explain.cells(result)
 
     def details(self, result: ComResult) -> list[Block]:
         return explain.blocks(result)

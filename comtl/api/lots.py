@@ -1,0 +1,159 @@
+"""The functions for lots. A file or a lane that is bad gives a Failure, and spoils no other."""
+
+from collections.abc import Generator, Iterable, Sequence
+from concurrent.futures import Executor
+from typing import cast
+
+from comtl.api.parameters import with_shared_parameters
+from comtl.api.results import Results
+from comtl.channels.reading import Source, as_sources
+from comtl.channels.sets import aggressor_sources
+from comtl.metrics import registry
+from comtl.metrics.check import Checklist, CheckResult
+from comtl.metrics.ild import Ild, IldResult
+from comtl.metrics.results import Failure
+from comtl.notices import Accept
+from comtl.phy.limits import Limits
+from comtl.phy.models import Phy
+from comtl.run.job import Wanted
+from comtl.run.plan import Selection, each_file, plan
+from comtl.run.run import run
+from comtl.settings.overrides import Keywords
+from comtl.settings.request import Configs, from_call
+from comtl.touchstone.ports import Lanes, Modes, one_order
+
+
+@with_shared_parameters
+def ild_batch(
+    sources: Iterable[Source],
+    *,
+    phy: str | Phy | None = None,
+    spec: str | None = None,
+    config: Configs = None,
+    ports: Lanes = None,
+    modes: Modes = None,
+    convention: str | None = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> Generator[IldResult | Failure, None, None]:
+    """`ild` for every lane of every source, lazily and in order.
+
+    Only a few files are in memory at a time. `Results(ild_batch(...))` collects them.
+
+    Parameters
+    ----------
+    sources : path, skrf.Network, Channel or an iterable of them
+        Touchstone files, folders, archives, globs or networks.
+    {shared parameters}
+
+    Yields
+    ------
+    IldResult or Failure
+        One for each lane.
+
+    Examples
+    --------
+    >>> [lane.status for lane in comtl.ild_batch("examples/coupons")]
+    ['ok', 'ok']
+    """
+    chosen = from_call(
+        registry.ILD.uses,
+        spec=spec,
+        config=config,
+        phy=phy,
+        ports=ports,
+        modes=modes,
+        strict=strict,
+        accept=accept,
+        limits=limits,
+        convention=convention,
+    )
+    items, wanted = each_file(as_sources(sources)), Wanted(typed_results=True)
+    outcomes = run(Ild(chosen), items, wanted, jobs=jobs, executor=executor)
+    return (cast("IldResult | Failure", outcome.result) for outcome in outcomes)
+
+
+@with_shared_parameters
+def check(
+    sources: Iterable[Source],
+    *,
+    phy: str | Phy | None = None,
+    spec: str | None = None,
+    config: Configs = None,
+    fext: Iterable[Source] = (),
+    next: Iterable[Source] = (),
+    aggressor_ports: Lanes = None,
+    settings: Keywords | None = None,
+    only: Iterable[str] = (),
+    skip: Iterable[str] = (),
+    exclude: Iterable[str] = (),
+    reverse: Sequence[int] = (),
+    ports: Lanes = None,
+    modes: Modes = None,
+    convention: str | None = None,
+    limits: Limits | None = None,
+    strict: bool = False,
+    accept: Accept = (),
+    jobs: int = 1,
+    executor: Executor | None = None,
+) -> Results[CheckResult]:
+    """Every figure of each victim lane of a delivery, with one verdict for the lane.
+
+    Give `spec`, `phy`, or `config` with a COM workbook. Aggressors are found by name or within a
+    multi-lane file, unless `fext` or `next` gives them.
+
+    Parameters
+    ----------
+    sources : path, skrf.Network, Channel or an iterable of them
+        Touchstone files, folders, archives, globs, manifests or networks.
+    only : str or list of str, optional
+        Work out these alone, of "ild", "icn", "erl", "com", "skew" and "tdr".
+    skip : str or list of str, optional
+        Work out all but these.
+    exclude : str or list of str, optional
+        Patterns of the files to leave out, such as "*cal*".
+    reverse : sequence of int, optional
+        The lanes of a multi-lane file, counted from 1, that run the other way.
+    {shared parameters}
+
+    Returns
+    -------
+    Results
+        A list with a CheckResult or a Failure for each lane.
+
+    Examples
+    --------
+    >>> lot = comtl.check("examples/lot.zip", spec="100gbase-cr1", only="erl")
+    >>> list(lot.to_dataframe()["status"])
+    ['pass', 'pass', 'pass']
+    """
+    chosen = from_call(
+        registry.CHECK.uses,
+        spec=spec,
+        config=config,
+        phy=phy,
+        ports=ports,
+        modes=modes,
+        strict=strict,
+        accept=accept,
+        limits=limits,
+        convention=convention,
+        settings=settings,
+    )
+    metric = Checklist(chosen, _words(only), _words(skip))
+    aggressors = aggressor_sources(fext, next, aggressor_ports)
+    of_those_found = None if aggressors else one_order(aggressor_ports)
+    selection = Selection(
+        list(as_sources(sources)), _words(exclude), aggressors, of_those_found, tuple(reverse)
+    )
+    planned = plan(metric, selection, max(jobs, 1))
+    outcomes = run(metric, planned.items, Wanted(typed_results=True), jobs=jobs, executor=executor)
+    lanes = (cast("CheckResult | Failure", outcome.result) for outcome in outcomes)
+    return Results(lanes, planned.notices)
+
+
+def _words(given: Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)

@@ -1,0 +1,91 @@
+"""A lot's results as every output format takes them."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+from comtl.display.tables import Column, Row
+from comtl.metrics import judging
+from comtl.metrics.base import Metric
+from comtl.run.job import Outcome
+
+
+@dataclass(frozen=True)
+class Lot:
+    """A finished run. `settings` has every value that shaped its results."""
+
+    metric: Metric[Any]
+    outcomes: list[Outcome]
+    settings: Row
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [column.without_getter() for column in self.metric.tables.columns()]
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The keys of all the rows, in order. Lanes with more aggressors have more of them."""
+        return list({key: None for outcome in self.outcomes for key in outcome.row})
+
+    @property
+    def rows(self) -> list[Row]:
+        return [{key: outcome.row.get(key) for key in self.keys} for outcome in self.outcomes]
+
+    @cached_property
+    def margins(self) -> list[judging.Margin]:
+        return judging.margins(self.metric)
+
+    @property
+    def heading(self) -> list[str]:
+        """The settings, and what the verdict does and does not say."""
+        config, skews = self.metric.config, self.settings.get("skews_ps", {})
+        lines = self.metric.tables.heading()
+        if (scope := config.scope) and self.metric.scalar_names:
+            trust = f" Its list of limits is {scope.source}." if scope.source else ""
+            lines.append(f"Spec {scope.name}{f' ({scope.clause})' if scope.clause else ''}.{trust}")
+        lists = {
+            "Skews added, in ps": [f"{keyword} {ps:g}" for keyword, ps in skews.items()],
+            "Limits": [margin.text for margin in self.margins],
+            "Not judged": self.unjudged,
+            "Judged in spite of (--accept)": list(config.accept),
+        }
+        return [*lines, *(f"{name}: {', '.join(items)}." for name, items in lists.items() if items)]
+
+    @property
+    def scope(self) -> Row:
+        """The spec, the limits that were judged and those that were not, for JSON and JUnit."""
+        if not self.metric.scalar_names:
+            return {}
+        scope = self.metric.config.scope
+        judged = [margin.name for margin in self.margins if not margin.advisory]
+        return {"spec": scope and asdict(scope), "judged": judged, "unjudged": self.unjudged}
+
+    @property
+    def unjudged(self) -> list[str]:
+        return judging.unjudged(self.metric)
+
+    @cached_property
+    def ranked(self) -> list[Column]:
+        """The columns that say how good a channel is."""
+        return [column for column in self.columns if column.worst]
+
+    @cached_property
+    def _telling(self) -> list[Column]:
+        return [column for column in self.columns if column.names_row]
+
+    def variant(self, row: Row) -> str:
+        """What follows a lane's name to tell its rows apart, as in a sweep."""
+        return "".join(f" at {column.title} = {column.text(row)}" for column in self._telling)
+
+    def worst_first(self) -> "Lot":
+        """Errors, then failures, then the rest; within each by margin, then by the figures."""
+
+        def rank(outcome: Outcome) -> list[float]:
+            figures = (
+                (outcome.row[column.key] or 0.0) * (-1 if column.worst == "high" else 1)
+                for column in self.ranked
+            )
+            verdict = {"error": 0, "fail": 1}.get(outcome.status, 2)
+            return [verdict, outcome.worst_margin or 0.0, *figures]
+
+        return Lot(self.metric, sorted(self.outcomes, key=rank), self.settings)

@@ -1,0 +1,158 @@
+"""From what a command or a function names to the items of a run, and what is left out."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+from comtl.channels.reading import Source, source_name
+from comtl.channels.sets import AggressorSource, ChannelSet, Kind
+from comtl.delivery.inputs import Inputs, find_inputs
+from comtl.errors import InputError, SettingError
+from comtl.metrics.base import Metric
+from comtl.notices import Notice, doubt, note
+from comtl.phrases import Either, Phrase
+from comtl.run.job import Item
+from comtl.settings.config import Config
+from comtl.text import counted
+from comtl.touchstone.ports import PortOrder
+
+if TYPE_CHECKING:
+    from comtl.delivery.sorting import Delivery
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What the caller named. Each source may also be a folder, an archive or a glob."""
+
+    sources: Sequence[Source]
+    exclude: Sequence[str] = ()
+    aggressors: tuple[AggressorSource, ...] = ()  # they serve every through file
+    aggressor_ports: PortOrder | None = None  # of the aggressors that are found by name
+    reverse: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run will read."""
+
+    items: list[Item]
+    found: Inputs  # the files behind `sources`
+    notices: list[Notice]  # on what was left out
+    # For a metric that gives each aggressor a row of its own, their items.
+    crosstalk: dict[Kind, list[Item]] = field(default_factory=dict)
+
+    @property
+    def every_item(self) -> list[Item]:
+        return [item for items in (self.items, *self.crosstalk.values()) for item in items]
+
+    @property
+    def sets(self) -> list[ChannelSet]:
+        return [item for item in self.every_item if isinstance(item, ChannelSet)]
+
+    @property
+    def files(self) -> set[str]:
+        """Every file that it names, none of which an output may replace."""
+        read = (source_name(source) for one in self.sets for source in one.sources)
+        return {*self.found.files, *read}
+
+
+def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
+    """Find the files and sort them into sets. `jobs` processes look into those of unknown role."""
+    found = _find(selection)
+    crosstalk: dict[Kind, list[Item]] = {}
+    groups = [found]
+    if metric.declared.takes_aggressors:
+        aggressors = every_aggressor(selection.aggressors)
+        delivery = _sort(found, replace(selection, aggressors=aggressors), metric.config, jobs)
+        items: list[Item] = [*delivery.items(), *found.errors]
+        items += [
+            ChannelSet(source, aggressors, reverse=selection.reverse)
+            for source in selection.sources
+            if not _is_path(source)
+        ]
+    else:
+        items = list(_single_files(found))
+        for one in selection.aggressors:
+            groups.append(find_inputs([one.source] if _is_path(one.source) else []))
+            crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
+    if not (items or any(crosstalk.values())):
+        raise _no_input(found)
+    return Plan(items, found, _left_out(groups), crosstalk)
+
+
+def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Delivery", list[Notice]]:
+    """The channel sets alone, as --list prints them, and notices on what was left out."""
+    found = _find(selection)
+    found.raise_any_error()
+    if not found.files:
+        raise _no_input(found)
+    expanded = replace(selection, aggressors=every_aggressor(selection.aggressors))
+    return _sort(found, expanded, config, jobs), _left_out([found])
+
+
+def each_file(sources: Iterable[Source]) -> Iterator[Item]:
+    """An item for each file or network. `sources` is read only as far as it is needed."""
+    for source in sources:
+        yield from (
+            _single_files(find_inputs([source])) if _is_path(source) else [ChannelSet(source)]
+        )
+
+
+def every_aggressor(named: Iterable[AggressorSource]) -> tuple[AggressorSource, ...]:
+    """Each file behind these aggressors. Without one a figure is too good, so none may lack."""
+    aggressors: list[AggressorSource] = []
+    for one in named:
+        if not _is_path(one.source):
+            aggressors.append(one)
+            continue
+        found = find_inputs([one.source])
+        found.raise_any_error()
+        aggressors += [replace(one, source=found.source(file)) for file in found.files]
+    return tuple(aggressors)
+
+
+def _is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(source, str | os.PathLike)
+
+
+def _find(selection: Selection) -> Inputs:
+    return find_inputs(filter(_is_path, selection.sources), selection.exclude)
+
+
+def _single_files(found: Inputs, ports: PortOrder | None = None) -> Iterator[Item]:
+    for item in found.items:
+        if isinstance(item, InputError):
+            yield item
+        else:
+            yield ChannelSet(found.source(item), ports=(ports,) if ports else ())
+
+
+def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> "Delivery":
+    from comtl.delivery.deliveries import deliver  # late, since ild sorts nothing
+    from comtl.delivery.probing import Prober
+
+    prober = Prober(config.ports, config.modes, jobs, found.held)
+    ports, reverse = selection.aggressor_ports, selection.reverse
+    return deliver(found, selection.aggressors, ports, reverse, prober)
+
+
+def _no_input(found: Inputs) -> SettingError:
+    if found.excluded:
+        return SettingError(
+            Phrase("no input: {--exclude} leaves out all {}. Narrow it", found.excluded)
+        )
+    last = Either("an archive, or - for stdin", "an archive, or networks")
+    return SettingError(Phrase("no input. Give Touchstone files, a folder, {}", last))
+
+
+def _left_out(groups: Sequence[Inputs]) -> list[Notice]:
+    idle = (p for group in groups for p in group.exclude if p not in group.used_patterns)
+    notices = [doubt("reading", Phrase("{--exclude:{}} matches no file", p)) for p in idle]
+    if excluded := sum(group.excluded for group in groups):
+        finding = Phrase("{} left out by {--exclude}", counted(excluded, "file"))
+        notices.append(note("reading", finding))
+    if ignored := sum(group.ignored for group in groups):
+        finding = Phrase("{} left out for having no Touchstone suffix", counted(ignored, "file"))
+        notices.append(note("reading", finding))
+    return notices
