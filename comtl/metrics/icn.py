@@ -27,8 +27,7 @@ from comtl.phy import describe
 from comtl.phy.models import CONVENTIONS, Convention, Phy
 from comtl.text import numbered
 from comtl.verdict.evidence import Evidence
-from comtl.verdict.mask_needs import mask_needs
-from comtl.verdict.needs import Needs
+from comtl.verdict.needs import Needs, mask_needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 _NO_AGGRESSOR = Phrase(

@@ -27,8 +27,7 @@ from comtl.phy.limits import Check, Mask
 from comtl.phy.models import CONVENTIONS
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
-from comtl.verdict.mask_needs import mask_needs
-from comtl.verdict.needs import Needs
+from comtl.verdict.needs import Needs, mask_needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 _DEEPEST_DB = 80.0

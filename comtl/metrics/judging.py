@@ -98,7 +98,7 @@ def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputErr
     read = metric.read(item)
     if not any(skews := skews_ps(Sheet(metric.config.phy.keywords))):
         return read
-    from comtl.channels.skewing import skewed
+    from comtl.channels.sets import skewed
 
     return [one if isinstance(one, InputError) else skewed(one, skews) for one in read]
 

@@ -4,6 +4,10 @@ import math
 from dataclasses import dataclass
 
 from comtl.phrases import Text
+from comtl.phy.limits import Limits, Mask
+from comtl.phy.models import Phy
+from comtl.verdict import margins
+from comtl.verdict.quantities import REFLECTED
 
 Span = tuple[float, float]
 
@@ -47,3 +51,23 @@ class Shortfall:
     demand: float = 0.0  # a merged warning takes the remedy with the highest demand
     aside: str = ""  # a sentence that a merged warning keeps, whichever remedy it takes
     about: str = ""  # the aggressor's file, if it is not the through that falls short
+
+
+def mask_needs(mask: Mask, phy: Phy, limits: Limits, used_ghz: Span) -> list[Needs]:
+    """Return what a mask needs of the data: one Needs for each of its separate bands."""
+    step_ghz = max(limits.step_ghz(*phy.band_ghz), limits.step_ghz(*mask.band_ghz))
+    return [
+        Needs(
+            of=mask.name,
+            limits=(mask.name,),
+            used_ghz=used_ghz,
+            band_ghz=run,
+            step_ghz=step_ghz,
+            to_the_edges=mask.edges,
+            quantity="il" if mask.quantity in ("ild", "icr") else mask.quantity,
+            ends=(1, 2) if mask.quantity in REFLECTED else (),
+            aggressors=mask.quantity == "icr",
+            quiet=True,
+        )
+        for run in margins.runs(mask)
+    ]
