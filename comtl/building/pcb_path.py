@@ -25,7 +25,7 @@ from comtl.notices import Notice, doubt, texts
 from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.models import PathKind
-from comtl.verdict.evidence import Evidence, lack_reflections
+from comtl.verdict.evidence import Evidence, has_unmeasured_reflections
 from comtl.verdict.needs import Needs
 
 
@@ -110,12 +110,12 @@ class PcbPath(Metric[PathResult]):
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
             notices=(*found, *added),
             warnings=texts((*found, *added)),
-            _false_reflections=lack_reflections(found),
+            _false_reflections=has_unmeasured_reflections(found),
             _as_read=as_read(cable),
             provenance=(
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
-                *boards.story,
+                *boards.description,
                 "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
             ),
         )
@@ -184,7 +184,7 @@ class PcbPathTables(Tables[PcbPath, PathResult]):
         phy = self.metric.config.phy
         at = f"Losses are read at {self.metric.f_ghz:.10g} GHz."
         first = f"PHY {phy.name}, host {phy.host.name}. {at}"
-        return [first, *self.metric.boards.story]
+        return [first, *self.metric.boards.description]
 
 
 class PcbPathPlots(Plots[PcbPath, PathResult]):

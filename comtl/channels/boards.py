@@ -33,17 +33,17 @@ class Boards:
         )
 
     @property
-    def story(self) -> list[str]:
+    def description(self) -> list[str]:
         """Lines of text that describe the boards and packages, for headings and file comments."""
-        story = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
+        description = [describe.line_text(self.lines[0]), describe.host_ends_text(self.host)]
         different = dict.fromkeys(self.packages)
         for package, end in zip(different, ("TX", "RX"), strict=False):
             where = "one at each end" if len(different) == 1 else f"at the {end} end"
-            story.append(
+            description.append(
                 f"{describe.package_text(package)}; first segment {package.length_mm:g} mm; {where}"
             )
-            story.append(describe.line_text(package.line))
-        return story
+            description.append(describe.line_text(package.line))
+        return description
 
 
 def boards_for(phy: Phy, path: PathKind, package: PackageModel | str | None) -> Boards:

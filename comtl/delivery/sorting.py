@@ -24,14 +24,18 @@ class Delivery:
 
     sets: list[ChannelSet] = field(default_factory=list)
     unplaced: dict[str, Text] = field(default_factory=dict)  # each such file, and why
-    spoilt: dict[str, str] = field(default_factory=dict)  # a through, and a file that it may lack
+    incomplete: dict[str, str] = field(
+        default_factory=dict
+    )  # a through, and a file that it may lack
 
     def items(self) -> list[ChannelSet | InputError]:
         """List the sets to analyse, with an error for each incomplete set or unplaced file."""
         names = (source_name(one.through) for one in self.sets)
         return [
             *(
-                incomplete_set_error(name, self.spoilt[name]) if name in self.spoilt else one
+                incomplete_set_error(name, self.incomplete[name])
+                if name in self.incomplete
+                else one
                 for name, one in zip(names, self.sets, strict=True)
             ),
             *(
@@ -64,12 +68,12 @@ def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
                 aggressor = replace(aggressor, role=prober.kind(aggressor, fits[0]))
             if why := _why_unplaced(aggressor, fits, members):
                 delivery.unplaced[aggressor.file] = why
-                delivery.spoilt |= {through.file: aggressor.file for through in fits}
+                delivery.incomplete |= {through.file: aggressor.file for through in fits}
                 orphans += [] if fits else [aggressor]
             else:
                 members[fits[0]].append(aggressor)
     incomplete, doubts = siblings.sets_near_orphans(orphans, members)
-    delivery.spoilt |= incomplete
+    delivery.incomplete |= incomplete
     fewer = siblings.fewer_aggressors(members)
     for through, found in members.items():
         sources = (AggressorSource(cast("Kind", name.role), name.file) for name in found)
@@ -114,7 +118,7 @@ def _why_unplaced(aggressor: Name, fits: list[Name], members: Members) -> str | 
     return None
 
 
-def spoilt_by(
+def errors_for_incomplete_sets(
     lost: Iterable[str], items: Iterable[ChannelSet | InputError]
 ) -> dict[str, InputError]:
     """Return an error for each set that may lack a file of `lost`.

@@ -34,7 +34,7 @@ from comtl.phy.limits import Check, detail_of, with_detail
 from comtl.verdict.coverage import too_coarse
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
-from comtl.verdict.physics import reflects_all
+from comtl.verdict.physics import is_open_or_short
 
 # That of 802.3ck's ERL
 _USUAL = Probe(
@@ -290,4 +290,6 @@ def _is_open_coupon(data: Reflections) -> bool:
     """
     end = data.ends[0]
     other_end = unmeasured(data.channel)[:, 2 - end, 2 - end]
-    return bool(len(data.ends) == 1 and other_end.all() and reflects_all(data.f_ghz, data.at(end)))
+    return bool(
+        len(data.ends) == 1 and other_end.all() and is_open_or_short(data.f_ghz, data.at(end))
+    )

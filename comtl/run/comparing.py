@@ -16,9 +16,11 @@ def compared(outcomes: Sequence[Outcome], items: Sequence[Item], config: Config)
     A file that was taken for a through and proved to be crosstalk may be missing from another
     set, which is then an error. Files with the same data are doubted.
     """
-    from comtl.delivery.sorting import spoilt_by
+    from comtl.delivery.sorting import errors_for_incomplete_sets
 
-    errors = spoilt_by((one.result.file for one in outcomes if one.crosstalk), items)
+    errors = errors_for_incomplete_sets(
+        (one.result.file for one in outcomes if one.crosstalk), items
+    )
     outcomes = [
         _refused(one, errors[one.result.file]) if one.result.file in errors else one
         for one in outcomes

@@ -147,7 +147,7 @@ class Evidence:
         return []
 
 
-def lack_reflections(notices: Iterable[Notice]) -> bool:
+def has_unmeasured_reflections(notices: Iterable[Notice]) -> bool:
     """Return whether any of these notices says that a reflection was not measured."""
     return any(notice.cause == "reflections" for notice in notices)
 

@@ -108,7 +108,7 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
     return dict.fromkeys(placeholders, Shortfall("reflections", finding, remedy, demand=1))
 
 
-def reflects_all(f_ghz: Floats, s: Complexes) -> bool:
+def is_open_or_short(f_ghz: Floats, s: Complexes) -> bool:
     """Return whether a reflection is as large as that of an open or a short.
 
     The median from 0.1 to 1 GHz decides: above the corner of any coupling capacitors, and below
@@ -122,7 +122,7 @@ def reflects_all(f_ghz: Floats, s: Complexes) -> bool:
 def unterminated(channel: Channel, ends: tuple[int, ...]) -> Iterator[Shortfall]:
     """Yield a shortfall for each of `ends` that reflects as an open or a short does."""
     for end in ends:
-        if reflects_all(channel.f_ghz, channel.sdd[:, end - 1, end - 1]):
+        if is_open_or_short(channel.f_ghz, channel.sdd[:, end - 1, end - 1]):
             yield Shortfall(
                 "termination",
                 f"end {end} reflects as an open or a short does",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from comtl.delivery.sorting import by_name, spoilt_by
+from comtl.delivery.sorting import by_name, errors_for_incomplete_sets
 from comtl.run.comparing import copied
 
 REAL = [
@@ -38,7 +38,7 @@ def test_real_names_find_their_sets_in_one_delivery():
 
 
 @pytest.mark.parametrize(
-    ("names", "why", "spoilt"),
+    ("names", "why", "incomplete"),
     [
         ("a_thru a_fext1 b_fext1", "fits no", 0),
         ("a_thru b_thru fext1", "several", 2),
@@ -55,13 +55,13 @@ def test_real_names_find_their_sets_in_one_delivery():
         ("a_thru a_fext1 a_fext1.s4p.gz", "twice", 1),
     ],
 )
-def test_a_crosstalk_file_without_one_place_is_an_error(names, why, spoilt):
+def test_a_crosstalk_file_without_one_place_is_an_error(names, why, incomplete):
     files = [name if "." in name else f"{name}.s4p" for name in names.split()]
     delivery = by_name(files)
     assert why in delivery.unplaced[files[-1]]
     assert len(delivery.unplaced) == 1
-    assert len(delivery.spoilt) == spoilt
-    assert spoilt or files[-1] in delivery.sets[0].doubts[0].finding
+    assert len(delivery.incomplete) == incomplete
+    assert incomplete or files[-1] in delivery.sets[0].doubts[0].finding
 
 
 @pytest.mark.parametrize(
@@ -110,11 +110,11 @@ def test_an_aggressor_joins_the_through_with_its_receiver(sets):
 def test_crosstalk_into_a_missing_victim_joins_no_neighbour(names):
     files = [f"{name}.s4p" for name in names.split()]
     delivery = by_name(files)
-    assert (list(delivery.unplaced), delivery.spoilt) == (files[-1:], {})
+    assert (list(delivery.unplaced), delivery.incomplete) == (files[-1:], {})
 
 
 @pytest.mark.parametrize(
-    ("names", "spoilt"),  # the last is crosstalk that has no through in its folder
+    ("names", "incomplete"),  # the last is crosstalk that has no through in its folder
     [
         ("x/a_thru x/b_thru y/c_thru x/c_fext1", "x/a_thru x/b_thru"),  # those beside it
         ("x/a_thru y/z/c_thru w/v/c_fext1", "y/z/c_thru"),  # else those that its name fits
@@ -125,9 +125,9 @@ def test_crosstalk_into_a_missing_victim_joins_no_neighbour(names):
         ("Pair_2_Thru other_thru Pair_2_to_Pair_9_FEXT", "other_thru"),
     ],
 )
-def test_the_sets_that_may_own_a_stray_aggressor(names, spoilt):
+def test_the_sets_that_may_own_a_stray_aggressor(names, incomplete):
     delivery = by_name([str(Path(f"{name}.s4p")) for name in names.split()])
-    assert sorted(delivery.spoilt) == [str(Path(f"{name}.s4p")) for name in spoilt.split()]
+    assert sorted(delivery.incomplete) == [str(Path(f"{name}.s4p")) for name in incomplete.split()]
 
 
 @pytest.mark.parametrize(
@@ -149,13 +149,15 @@ def test_a_set_is_held_against_its_siblings(folders, doubted):
     assert "".join(Path(s.through).name[0] * len(s.doubts) for s in sets) == doubted
 
 
-@pytest.mark.parametrize(("lost", "spoilt"), [("x/a_extra", "x/a"), ("x/odd", "x/a x/b")])
-def test_a_file_that_proves_to_be_crosstalk_spoils_the_sets_that_it_may_belong_to(lost, spoilt):
+@pytest.mark.parametrize(("lost", "incomplete"), [("x/a_extra", "x/a"), ("x/odd", "x/a x/b")])
+def test_a_file_that_proves_to_be_crosstalk_spoils_the_sets_that_it_may_belong_to(lost, incomplete):
     def path(name):
         return str(Path(f"{name}.s4p"))
 
     sets = by_name([path(name) for name in ("x/a", "x/b", "y/a", lost)]).sets
-    assert sorted(spoilt_by([path(lost)], sets)) == list(map(path, spoilt.split()))
+    assert sorted(errors_for_incomplete_sets([path(lost)], sets)) == list(
+        map(path, incomplete.split())
+    )
 
 
 def test_copies_are_doubted_in_every_file_that_has_them():

@@ -24,7 +24,7 @@ from comtl.phrases import Either, Phrase, Text
 from comtl.phy.models import check_band
 from comtl.settings.model_file import resolve_model
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes
-from comtl.verdict.evidence import lack_reflections
+from comtl.verdict.evidence import has_unmeasured_reflections
 
 _LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
 
@@ -144,7 +144,7 @@ def cascade(
         ports="1,3,2,4" if single_ended else "1,2",
         _parts=tuple(chain),
         provenance=("A cascade", *(part.description for part in chain)),
-        _false_reflections=lack_reflections(found),
+        _false_reflections=has_unmeasured_reflections(found),
         _computed=True,
     )
     found += result_doubts(result, chain)
