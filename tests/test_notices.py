@@ -21,15 +21,23 @@ FOR_THE_COMMAND = ("cli", "report", "keys.py", "registry.py", "destination.py", 
 FLAG = r"--[a-z][a-z0-9-]*"
 
 
+def strings(node):
+    """The literals under `node` that can reach a Python caller."""
+    is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    is_for_each_reader = isinstance(node, ast.Call) and ast.unparse(node.func) == "Either"
+    is_table = isinstance(node, ast.FunctionDef) and node.name in ("heading", "blocks", "rows")
+    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif not (is_docstring or is_for_each_reader or is_table):
+        for child in ast.iter_child_nodes(node):
+            yield from strings(child)
+
+
 def literals():
-    """Each string in the library's source that is no docstring, with its file."""
+    """Each such string in the library's source, with its file."""
     for path in sorted(PACKAGE.rglob("*.py")):
         if set(path.relative_to(PACKAGE).parts).isdisjoint(FOR_THE_COMMAND):
-            tree = ast.parse(path.read_text("utf-8"))
-            docs = [node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)]
-            for node in ast.walk(tree):
-                if isinstance(node, ast.Constant) and isinstance(node.value, str):
-                    yield from [(path.name, node.value)] if node not in docs else []
+            yield from ((path.name, text) for text in strings(ast.parse(path.read_text("utf-8"))))
 
 
 def named_options():
@@ -91,3 +99,8 @@ def test_each_option_that_a_message_names_exists_for_both_readers(flag):
     arguments = {name for one in callables for name in inspect.signature(one).parameters}
     named = re.findall(r"(\w+)=", worded(Phrase(f"{{{flag}}}"), "python"))
     assert set(named) <= arguments | {"sweep"}  # only the command can sweep
+
+
+def test_no_message_of_the_library_names_a_bare_flag():
+    bare = [(file, text) for file, text in literals() if re.search(rf"(?<![{{\w-]){FLAG}", text)]
+    assert bare == []

@@ -21,7 +21,6 @@ from comtl.metrics import registry
 
 _OWN_MODULES = ("tline", "pcb-path", "cascade", "package", "extract", "presets")  # in commands/
 _FIRST = ("check", "tline", "ild", "pcb-path")  # in --help
-_COMMANDS = tuple(dict.fromkeys([*_FIRST, *registry.COMMANDS, *_OWN_MODULES]))
 _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
@@ -30,15 +29,15 @@ _SIGPIPE = 13
 
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(dict.fromkeys([*_FIRST, *registry.commands(), *_OWN_MODULES]))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
+        if cmd_name not in self.list_commands(ctx):
             if ctx.resilient_parsing:  # the shell is completing it
                 return None
-            raise unknown("command", cmd_name, _COMMANDS)
-        if cmd_name in registry.COMMANDS:
-            return command_for(registry.COMMANDS[cmd_name])
+            raise unknown("command", cmd_name, self.list_commands(ctx))
+        if declared := registry.commands().get(cmd_name):
+            return command_for(declared)
         command: click.Command = import_module(
             f"comtl.cli.commands.{cmd_name.replace('-', '_')}"
         ).command

@@ -288,4 +288,7 @@ PCB_PATH = Declaration(
     uses=Uses((keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING)),
 )
 
-COMMANDS = {one.name: one for one in (CHECK, *METRICS.values()) if one.summary}
+
+def commands() -> dict[str, Declaration]:
+    """By name, `check` and each metric that has a command."""
+    return {one.name: one for one in (CHECK, *METRICS.values()) if one.summary}

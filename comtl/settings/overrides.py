@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from comtl.errors import SettingError, naming_setting, unknown
-from comtl.phrases import Either, Phrase
+from comtl.phrases import Either, Phrase, Text
 from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normalised
 from comtl.phy.matlab import as_cell_value, parse_rows
 from comtl.settings import keys
@@ -41,16 +41,15 @@ def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
 def with_keywords(
     config: Config,
     given: Keywords | None,
-    flag: str = "--set",
+    option: Text = _SET,
     used: Iterable[Setting[Any]] = keys.ALL,
 ) -> Config:
     """A copy of `config` as if its workbook held the `given` values, by keyword.
 
-    An empty value removes its keyword. Messages name `flag` as the values' source. As in a
+    An empty value removes its keyword. Messages name `option` as the values' source. As in a
     workbook, only the settings in `used` are read.
     """
     wanted = keys.settings_to_read(used)
-    option = _SET if flag == "--set" else flag
     entries, cells = [], []
     for name, value in (given or {}).items():
         with naming_setting(option):

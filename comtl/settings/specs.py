@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from comtl.errors import SettingError, unknown
+from comtl.phrases import Phrase
 from comtl.settings.preset_files import DATA, phy_aliases
 from comtl.text import quoted
 
@@ -27,8 +28,10 @@ class Scope:
 def parse_scope(value: object) -> Scope:
     if not isinstance(value, dict) or "name" not in value:
         raise SettingError(
-            "it must be a table with the key name. Give --spec NAME, or start from what "
-            "comtl presets --spec NAME prints"
+            Phrase(
+                "it must be a table with the key name. Give {--spec:NAME}, or start from "
+                "the file that comtl presets prints for a spec"
+            )
         )
     for key in value.keys() - _KEYS:
         raise unknown("key", key, _KEYS)

@@ -47,7 +47,7 @@ def test_an_absent_figure_has_a_reason_and_is_an_error_if_it_has_a_limit(run, sa
     (row,) = run("check a.s2p --phy 100gbase-kp4 --format json").rows
     assert (row["status"], row["com_db"]) == ("ok", None)
     assert all(
-        word in row["absent"] for word in ("no COM", "no ERL", "no aggressors", "no single legs")
+        word in row["absent"] for word in ("no COM", "no ERL", "no aggressors", "differential only")
     )
     for flag in ("--min-erl 3", "--min-com 3", "--max-icn 9", "--max-skew 9"):
         (row,) = run(f"check a.s2p --phy 100gbase-kp4 {flag} --format json").rows

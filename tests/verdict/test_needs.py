@@ -23,7 +23,7 @@ LANE = Victim(channel(F, made(ns=2)))
 
 def needs_of(figure, phy="100gbase-cr1", settings=None, **limits):
     config = replace(comtl.load_config(), phy=comtl.PHYS[phy], limits=comtl.Limits(**limits))
-    return figure(with_keywords(config, settings or {}, "--set")).needs(LANE)
+    return figure(with_keywords(config, settings or {})).needs(LANE)
 
 
 def assert_asks(needs, **wanted):

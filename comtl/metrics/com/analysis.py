@@ -113,7 +113,9 @@ class Com(Metric[ComResult]):
         if self.sweep is None or self.swept is not None:
             return [self]
         keyword, values = self.sweep
-        configs = (with_keywords(self.config, {keyword: value}, "--sweep") for value in values)
+        configs = (
+            with_keywords(self.config, {keyword: value}, Phrase("{--sweep}")) for value in values
+        )
         return [
             Com(c, ((keyword, (v,)),), v, self.noise_path, jobs=self.jobs)
             for c, v in zip(configs, values, strict=True)
