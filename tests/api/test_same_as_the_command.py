@@ -1,0 +1,122 @@
+"""The library and the command give equal rows, whatever the settings come from."""
+
+import tomllib
+from dataclasses import replace
+
+import pytest
+from support import faulty
+from support.networks import crosstalk
+
+import comtl
+
+SET = {"fext": "lot/a_fext1.s2p", "next": "lot/a_next1.s2p"}
+KEYWORDS = tomllib.loads(faulty.SETTINGS)["com"]
+
+
+@pytest.fixture(autouse=True)
+def lot(tmp_path, monkeypatch):
+    """A failing cable, and a sound one that lacks its NEXT and ends at 50 GHz."""
+    monkeypatch.chdir(tmp_path)
+    faulty.made().write(tmp_path / "lot", "a")
+    sound = faulty.sound().at(slice(2501))
+    replace(sound, aggressors={"fext1": sound.aggressors["fext1"]}).write(tmp_path / "lot", "b")
+    (tmp_path / "quick.toml").write_text(faulty.SETTINGS.partition("\n")[2])
+
+
+@pytest.fixture(params=["spec", "workbook"])
+def settings(request, sheet):
+    """The same settings as flags and as arguments."""
+    if request.param == "spec":
+        return "--spec 100gbase-kr1 --config quick.toml", {
+            "spec": "100gbase-kr1",
+            "config": "quick.toml",
+        }
+    cells = {cell.keyword: cell.value for cell in comtl.PHYS["100gbase-kr1"].keywords}
+    cells |= {
+        key: str(value) if isinstance(value, list) else value for key, value in KEYWORDS.items()
+    }
+    cells |= {"f_b": 53.125, "f_r": 0.75, "Port Order": "[1 3 2 4]"}
+    sheet(*cells.items())
+    return "--config com.xlsx", {"config": "com.xlsx"}
+
+
+@pytest.mark.parametrize("command", ["ild", "icn", "com", "erl", "tdr"])
+def test_one_lane(run, settings, command):
+    flags, arguments = settings
+    aggressors = SET if command in ("icn", "com") else {}
+    flags += "".join(f" --{kind} {file}" for kind, file in aggressors.items())
+    printed = run(f"{command} lot/a_thru.s4p {flags} --format json")
+    assert printed.status != 2, printed.err
+    result = getattr(comtl, command)("lot/a_thru.s4p", **aggressors, **arguments)
+    assert [result.to_dict()] == printed.rows
+    assert list(result.to_dict()) == list(printed.rows[0])
+
+
+def test_a_path(run):
+    printed = run("pcb-path lot/a_thru.s4p --spec 100gbase-cr1 --format json")
+    assert [comtl.pcb_path("lot/a_thru.s4p", spec="100gbase-cr1").to_dict()] == printed.rows
+
+
+@pytest.mark.parametrize("strict", [False, True])
+def test_a_delivery_with_a_copy_a_stray_aggressor_and_a_broken_file(
+    run, save, tmp_path, settings, strict
+):
+    faulty.made().write(tmp_path / "lot", "c")
+    save("lot/deep/x_thru.s4p", crosstalk())
+    (tmp_path / "lot/d_thru.s4p").write_text("no data")
+    flags, arguments = settings
+    printed = run(f"check lot {flags} -j1 --format json {'--strict' if strict else ''}")
+    lanes = comtl.check("lot", strict=strict, **arguments)
+    assert [lane.to_dict() for lane in lanes] == printed.rows
+    assert len(lanes) == 5
+    assert "identical" in str(printed.rows[0]["error"] if strict else printed.rows[0]["warnings"])
+
+
+def test_a_batch(run, settings):
+    flags, arguments = settings
+    printed = run(f"ild lot gone.s4p {flags} --max-fom 0.1 -j1 --format json")
+    lanes = comtl.ild_batch(["lot", "gone.s4p"], limits=comtl.Limits(max_fom_db=0.1), **arguments)
+    assert [lane.to_dict() for lane in comtl.Results(lanes)] == printed.rows
+
+
+def test_a_lane_under_a_spec_names_what_is_not_judged():
+    (lane,) = comtl.check("lot/a_thru.s4p", spec="100gbase-cr1", skip="com,erl")
+    assert {"min_com", "min_erl", "rlcd", "cl_il", "rlcc"} <= set(lane.unjudged)
+
+
+def test_arguments_outrank_a_config_as_flags_do(run, tmp_path):
+    (tmp_path / "lab.toml").write_text(
+        'phy = "100gbase-kr4"\nconvention = "com-band"\naccept = ["noise"]\n'
+        "[limits]\nmax_fom = 9\nmax_il = 40\n"
+    )
+    flags = "--phy 100gbase-kr1 --max-fom 0.01 --convention standard --accept band"
+    printed = run(f"ild lot/b_thru.s4p --config lab.toml {flags} --format json")
+    given = {"phy": "100gbase-kr1", "convention": "standard", "accept": "band"}
+    for config in ("lab.toml", [tmp_path / "lab.toml"], comtl.load_config("lab.toml")):
+        limits = comtl.Limits(max_fom_db=0.01)
+        result = comtl.ild("lot/b_thru.s4p", config=config, limits=limits, **given)
+        assert [result.to_dict()] == printed.rows
+        assert [(one.name, one.limit) for one in result.checks] == [
+            ("max_fom", 0.01),
+            ("max_il", 40),
+        ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({}, "no default PHY here. Give spec=, phy=, or config="),
+        ({"spec": "100gbase-kr1", "phy": "100gbase-kr1"}, "spec= brings its own PHY"),
+        ({"spec": "100gbase-kr1", "config": comtl.load_config()}, "load_config instead"),
+        ({"config": {"phy": "100gbase-kr1"}}, "cannot take a dict"),
+    ],
+)
+def test_settings_that_cannot_be_followed_are_refused(arguments, cause):
+    with pytest.raises(comtl.SettingError, match=cause):
+        comtl.erl("lot/a_thru.s4p", **arguments)
+
+
+@pytest.mark.parametrize("arguments", [{"sources": []}, {"sources": "lot", "exclude": "*"}])
+def test_a_check_of_nothing_is_refused(arguments):
+    with pytest.raises(comtl.SettingError, match="no input"):
+        comtl.check(**arguments, phy="100gbase-kr1")
