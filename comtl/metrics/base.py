@@ -1,4 +1,4 @@
-"""What a metric implements. The run, `check` and every output serve any metric through this."""
+"""The base classes of a metric, through which the run, `check` and every output use it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ R = TypeVar("R", bound=Examined)
 
 @dataclass(frozen=True)
 class Metric(ABC, Generic[R]):
-    """A metric with its settings: what a command or a function asks to have worked out."""
+    """A metric, such as ILD or COM, bound to the settings of one run."""
 
     declared: ClassVar[Declaration]
 
@@ -41,24 +41,24 @@ class Metric(ABC, Generic[R]):
 
     @abstractmethod
     def needs(self, victim: Victim) -> list[Needs]:
-        """What its figures, and each of its limits, need of this lane's data."""
+        """Return what the metric's figures and limits require of this lane's data."""
 
     @abstractmethod
     def analyse(self, victim: Victim, evidence: Evidence) -> R:
-        """The lane's figures, with the metric's own notices. `judge` adds those of the evidence."""
+        """Compute one lane's figures and the metric's own notices; `judge` adds the evidence's."""
 
     @property
     @abstractmethod
     def tables(self) -> "Tables[Any, R]":
-        """Its columns, and its settings in words."""
+        """The object that gives this metric's columns and describes its settings."""
 
     @property
     def plots(self) -> "Plots[Any, R]":
-        """Its curves. By default it has none."""
+        """The object that gives this metric's plots. By default there are no plots."""
         return Plots(self)
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
-        """Each lane of the set, with its aggressors. An error stands for a lane that is bad."""
+        """Read each lane of a channel set with its aggressors; a bad lane yields an InputError."""
         config = self.config
         how = (item.ports or config.ports, config.modes, config.phy.r0_ohm)
         if self.declared.takes_aggressors:
@@ -69,23 +69,26 @@ class Metric(ABC, Generic[R]):
         return [one if isinstance(one, InputError) else one.in_set(item) for one in victims]
 
     def why_absent(self, victim: Victim) -> str | None:
-        """Why such a lane has no such figure, as a two-port has no skew; None if it has one."""
+        """Return why the metric does not apply to this lane, or None if it applies.
+
+        For example, a differential two-port has no P/N skew.
+        """
         return None
 
     def variants(self) -> Sequence["Metric[R]"]:
-        """The metric at each value of a sweep, or else itself. Each gives a row for each lane."""
+        """Return one metric for each value of a sweep, or just this one if nothing is swept."""
         return [self]
 
     def for_crosstalk(self, kind: Kind) -> "Metric[R]":
-        """The same for a crosstalk file, where each of those gets a row of its own."""
+        """Return this metric set up for a FEXT or NEXT file that gets a row of its own."""
         raise NotImplementedError
 
     def for_a_lot(self, result: R) -> R:
-        """The result as a Python caller's lot holds it: without what only its plots need."""
+        """Return the result to keep in a lot for a Python caller, without data only plots need."""
         return result
 
     def slow_search(self) -> str | None:
-        """What to tell the user first, if one lane takes long enough for several processes."""
+        """Return a note for the user if one lane is slow enough to need several processes."""
         return None
 
     @property
@@ -100,12 +103,12 @@ class Metric(ABC, Generic[R]):
 
     @property
     def masks(self) -> Sequence[Mask]:
-        """The masks that it judges."""
+        """The limit masks in the settings that apply to this metric's quantities."""
         return [mask for mask in self.limits.masks if mask.quantity in self.declared.masks]
 
     @property
     def scalar_names(self) -> Sequence[str]:
-        """The names of the limits that it can judge, whether or not they are set."""
+        """The names of the scalar limits that this metric can judge, whether set or not."""
         return self.declared.limits
 
 
@@ -126,22 +129,22 @@ class Tables(ABC, Generic[M, R]):
 
     @abstractmethod
     def values(self) -> Row:
-        """The metric's own settings, for JSON."""
+        """Return the metric's own settings by name, for the JSON output."""
 
     @abstractmethod
     def heading(self) -> list[str]:
-        """The metric's own settings in words, for above its table."""
+        """Return the lines that describe the metric's settings above its table."""
 
     def brief(self) -> list[str]:
-        """What the heading of `check` says of this metric's settings."""
+        """Return the lines that describe this metric's settings in the heading of `check`."""
         return []
 
     def cells(self, result: R) -> Row:
-        """Further cells, whose number depends on the lane: its taps, or its aggressors' files."""
+        """Return the cells whose number varies by lane, such as taps or aggressors' files."""
         return {}
 
     def known(self, item: ChannelSet) -> Row:
-        """The cells that follow from the settings and the set, and so are in an error's row too."""
+        """Return the cells known from the settings and the set alone, which error rows have too."""
         return {}
 
     def details(self, result: R) -> list[Block]:
@@ -172,20 +175,20 @@ class Plots(Generic[M, R]):
     metric: M
 
     def curves(self, result: R, victim: Victim) -> list[Panel]:
-        """The plots of one lane."""
+        """Return the plots of one lane's result."""
         return []
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
-        """A plot of a whole lot's rows, to stand in for that of its lanes' curves."""
+        """Return plots of a whole lot, such as a sweep, to draw instead of each lane's curves."""
         return []
 
     def title(self) -> str:
-        """The title above its plots."""
+        """Return the title above the metric's plots: its name, the PHY and any convention."""
         values, phy = self.metric.tables.values(), self.metric.config.phy
         convention = f", convention {values['convention']}" if "convention" in values else ""
         name = phy.origin if phy.name == CUSTOM else phy.name
         return f"{self.metric.declared.title}: {name}{convention}"
 
     def save(self, result: R, path: Path) -> None:
-        """Write one lane's own file, over any that is there."""
+        """Write one lane's output file to `path`, replacing any existing file."""
         raise NotImplementedError

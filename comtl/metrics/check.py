@@ -1,4 +1,4 @@
-"""Every figure of a lane, and one verdict."""
+"""The `check` metric: every other metric's figures for a lane, with one verdict."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -28,13 +28,13 @@ from comtl.verdict.needs import Needs
 
 @dataclass(frozen=True)
 class Part(Generic[R]):
-    """One metric of a lane, with its result."""
+    """One of the metrics that `check` ran on a lane, with its result."""
 
     metric: Metric[R]
     result: R
 
     def figures(self) -> Row:
-        """The values that it gives to `check`, by their columns there."""
+        """Return this metric's values for the row of `check`, keyed by their columns there."""
         declared = self.metric.declared
         getters = {column.key: column.get for column in self.metric.tables.columns()}
         own_keys = {key: key for key in declared.check_columns} | dict(declared.check_extras)
@@ -102,7 +102,7 @@ _FIELDS = {own.name for own in fields(CheckResult)}
 
 
 def _named(entries: Iterable[str]) -> set[str]:
-    """The metrics that these words name. Each entry may hold several, parted by commas."""
+    """Return the names of the metrics in `entries`, each a comma-separated list of names."""
     known = {word: name for name, one in METRICS.items() for word in (name, *one.aliases)}
     names = set()
     for entry in entries:
@@ -115,7 +115,7 @@ def _named(entries: Iterable[str]) -> set[str]:
 
 @dataclass(frozen=True)
 class Checklist(Metric[CheckResult]):
-    """Every metric of the registry, or those that `only` and `skip` leave, as one."""
+    """The metric behind `check`: it runs every registered metric that `only` and `skip` leave."""
 
     declared = registry.CHECK
 
@@ -199,7 +199,7 @@ class Checklist(Metric[CheckResult]):
         return masked or any(self.limits.scalar(scalar) is not None for scalar in declared.limits)
 
     def _absence(self, name: str, victim: Victim) -> str | None:
-        """Why this lane has no such figure, if it has none by its nature or by the PHY's."""
+        """Return why the metric `name` does not apply to this lane or PHY, or None if it does."""
         part = self._built[name]
         if isinstance(part, NotDefinedError):
             return part.finding

@@ -14,17 +14,17 @@ R_contra = TypeVar("R_contra", bound=Examined, contravariant=True)
 
 @dataclass(frozen=True)
 class ResultColumn(Column, Generic[R_contra]):
-    """A column whose cell `get` takes from a result."""
+    """A column with a getter, `get`, that takes the column's cell from a result."""
 
     get: Callable[[R_contra], object] = field(kw_only=True, compare=False)
 
     def without_getter(self) -> Column:
-        """The column as a table shows it. Unlike a getter, that can be sent between processes."""
+        """Return the plain Column, which unlike its getter can be sent between processes."""
         return Column(**{own.name: getattr(self, own.name) for own in fields(Column)})
 
 
 def set_later(_result: Examined) -> None:
-    """The getter of a column that only holds its place: the run fills it, as it does `status`."""
+    """Return None, as the getter of a column that the run fills in later, such as `status`."""
 
 
 def _failed(result: Examined) -> str | None:

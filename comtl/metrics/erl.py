@@ -104,7 +104,7 @@ class Erl(Metric[ErlResult]):
 
     @cached_property
     def behind(self) -> Case | None:
-        """The package case whose transmitter stands behind the channel, if the settings ask."""
+        """The package case whose transmitter terminates end 1 under TDR_W_TXPKG; otherwise None."""
         if not self.gate.with_package:
             return None
         sheet = Sheet(self.config.phy.keywords)
@@ -214,7 +214,10 @@ class Erl(Metric[ErlResult]):
     def _both_forms(
         self, data: Reflections, end: int, evidence: Evidence | None
     ) -> tuple[Echo, float]:
-        """The script's echo, and the plain form's ERL. An end without `evidence` is not judged."""
+        """Return one end's echo as the COM script finds it, and its ERL without extrapolation.
+
+        Shortfalls in the data are added to `evidence`, which is None for an end that is not judged.
+        """
         f, fixture_s, is_judged = data.f_ghz, self._fixture_s(data, end), evidence is not None
         script, plain_db = both_forms(
             f, data.at(end), self.probe, self.gate, data.step_hz, fixture_s, with_plain=is_judged
@@ -235,7 +238,7 @@ class Erl(Metric[ErlResult]):
         return script, plain_db
 
     def _extrapolated(self, f: Floats, end: int, script_db: float, plain_db: float) -> Shortfall:
-        """The two forms differ by what the script makes up where the sweep has nothing."""
+        """Return the gap in the sweep that makes the script's ERL differ from the plain form's."""
         if f[-1] < self.probe.fb_gbd - ONE_HERTZ_GHZ:
             shortfall = coverage.ends_early(f, self.probe.fb_gbd, bars=False)
         elif f[0] > 0:
@@ -360,7 +363,7 @@ def _finite(db: float) -> float | None:
 
 
 def _figures(one: Echo | None) -> tuple[float | None, float | None, float | None]:
-    """ERL, the average impedance and the worst echo's time."""
+    """Return one end's ERL in dB, average impedance in ohm, and largest echo's time in ns."""
     if one is None:
         return None, None, None
     worst_ns = one.largest_ns

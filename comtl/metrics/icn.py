@@ -190,7 +190,7 @@ class Icn(Metric[IcnResult]):
         )
 
     def icr(self, victim: Victim) -> Curve:
-        """The crosstalk's power-sum loss less the through's loss, over the through's points."""
+        """Return ICR: the power-sum crosstalk loss minus the insertion loss, in dB."""
         il = measured_curve(victim.through, "il")
         paths = [np.interp(il.f_ghz, c.f_ghz, np.abs(c.sdd[:, 1, 0])) for _, c in victim.aggressors]
         return replace(il, db=loss_db(np.linalg.norm(paths, axis=0)) - il.db)
@@ -295,14 +295,14 @@ class IcnPlots(Plots[Icn, IcnResult]):
 
 
 def crosstalk_loss_db(result: IcnResult) -> Floats:
-    """Of the power sum of all the aggressors."""
+    """Return the power-sum loss of all FEXT and NEXT aggressors at each frequency, in dB."""
     return loss_db(np.hypot(10 ** (-result.fext_loss_db / 20), 10 ** (-result.next_loss_db / 20)))
 
 
 def _common_band(
     victim: Channel, aggressors: list[Channel], phy: Phy, convention: Convention
 ) -> tuple[Band, Floats]:
-    """The band among the victim's points that every file reaches, and the victim's loss there."""
+    """Return the part of the ICN band that every file covers, and the victim's loss there in dB."""
     everything = [victim, *aggressors]
     for channel in everything:
         with naming_file(channel.name):

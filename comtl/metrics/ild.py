@@ -109,13 +109,13 @@ class Ild(Metric[IldResult]):
 
     @property
     def loss_at_ghz(self) -> float:
-        """Where the limits on IL apply."""
+        """The frequency at which the insertion loss limits apply; Nyquist unless one is set."""
         stated_ghz = self.limits.il_at_ghz
         return self.config.phy.nyquist_ghz if stated_ghz is None else stated_ghz
 
     @property
     def used_ghz(self) -> tuple[float, float]:
-        """The span of the band, Nyquist and the masks."""
+        """The lowest and highest frequency used by the fit, the loss figures and the masks."""
         phy = self.config.phy
         edges = [
             *phy.band_ghz,
@@ -319,7 +319,7 @@ class IldPlots(Plots[Ild, IldResult]):
     def _scalars_drawn(
         self, quantity: str, result: IldResult, curve: Curve
     ) -> tuple[list[Trace], list[Rule]]:
-        """The fit, the limits that are no masks, and the points that break those."""
+        """Return what a plot adds to its curve: the fit, the scalar limits and their violations."""
         most_db, at_ghz = (
             self.metric.limits.max_ild_db,
             np.array([self.metric.loss_at_ghz]),
@@ -347,7 +347,7 @@ class IldPlots(Plots[Ild, IldResult]):
 
 
 def _each_end(lane: Channel, f_ghz: Floats) -> list[Trace]:
-    """Return loss, without its deepest nulls."""
+    """Return a return loss trace for each end of the lane, with deep nulls clipped."""
     losses = (np.minimum(loss_db(lane.sdd[:, end, end]), _DEEPEST_DB) for end in (0, 1))
     return [
         Trace(f_ghz, np.interp(f_ghz, lane.f_ghz, db), f"end {n}", key=f"end_{n}")
@@ -362,12 +362,12 @@ def _curve(quantity: str, result: IldResult, channel: Channel) -> Curve:
 
 
 def _transmits(channel: Channel, magnitude: Floats) -> Flags:
-    """All but the points that were not measured, and the DC point of an AC-coupled lane."""
+    """Flag the usable Sdd21 points: those measured, except the DC point of an AC-coupled lane."""
     blocked = (channel.f_ghz == 0) & (magnitude < 0.1 * magnitude[:2].max())
     return np.asarray(~(unmeasured(channel)[:, 1, 0] | blocked))
 
 
 def _second_fit_db(f_ghz: Floats, magnitude: Floats, at_ghz: float) -> float | None:
-    """COM's fitted loss: from another fit, over the whole file, interpolated on the grid."""
+    """Return the fitted loss at `at_ghz` as the COM script finds it, from a whole-file fit."""
     coefficients = fit_loss(f_ghz, magnitude, np.gradient(f_ghz))
     return value_at(f_ghz, fitted_loss_db(coefficients, f_ghz), at_ghz)

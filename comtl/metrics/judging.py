@@ -55,7 +55,7 @@ class Margin:
         return Column(key, self.name, f"margin {self.unit}", "+.2f")
 
     def cells(self, check: Check | None) -> Row:
-        """A lane's margin and its worst frequency, which are empty if the lane has no outcome."""
+        """Return a lane's margin and worst-frequency cells for this limit; None without a check."""
         cells = {self.column.key: check.margin if check else None}
         if self.located:
             cells[f"{self.name}_worst_ghz"] = check.worst_ghz if check else None
@@ -77,7 +77,7 @@ def margins(metric: Metric[Any]) -> list[Margin]:
 
 
 def _left_out(metric: Metric[Any]) -> list[str]:
-    """The limits that were given, and that this run has no figure for."""
+    """Return the names of the limits that were given but that this run does not judge."""
     limits, judged = metric.config.limits, {margin.name for margin in margins(metric)}
     given = [name for name in SCALAR_LIMITS if limits.scalar(name) is not None]
     given += [mask.name for mask in limits.masks]
@@ -85,7 +85,7 @@ def _left_out(metric: Metric[Any]) -> list[str]:
 
 
 def unjudged(metric: Metric[Any]) -> list[str]:
-    """The limits that this run leaves out, then what its spec requires beyond all known limits."""
+    """Return the limits that this run leaves out, then the spec's other unjudged requirements."""
     if not metric.scalar_names:  # it gives no verdict
         return []
     scope, judged = metric.config.scope, {margin.name for margin in margins(metric)}
@@ -120,7 +120,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
 
 
 def judge_only_lane(metric: Metric[R], item: ChannelSet) -> R:
-    """The result for a set that must have one lane. It raises where a lot would hold a Failure."""
+    """Judge a set that must have exactly one lane, raising any error instead of keeping it."""
     victim = only_victim(victims(metric, item))
     result = judge(metric, victim, item)
     return replace(result, _sketch=partial(sketch, metric, result, victim))
@@ -133,7 +133,7 @@ def sketch(metric: Metric[R], result: R, victim: Victim) -> tuple[str, Drawn]:
 
 
 def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
-    """A lane's row. Without a result, it has only what the settings and the set `item` tell."""
+    """Return a lane's row. Without a result, only cells known from settings and set are filled."""
     tables, in_force = metric.tables, margins(metric)
     row = {column.key: result and column.get(result) for column in tables.columns()}
     checks = {check.name: check for check in checks_of(result)} if result else {}

@@ -12,7 +12,7 @@ from comtl.verdict.quantities import Curve
 
 
 def mask_traces(masks: Iterable[Mask], curve: Curve) -> list[Trace]:
-    """Each mask, and the points that break it."""
+    """Return the traces that draw each mask, and mark the points of `curve` that violate it."""
     traces = []
     for mask in masks:
         for i, segment in enumerate(mask.segments):

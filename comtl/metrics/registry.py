@@ -55,7 +55,7 @@ class Declaration:
     aliases: tuple[str, ...] = ()
 
     def load(self) -> "type[Metric[Any]]":
-        """The metric's class."""
+        """Import and return the Metric subclass that implements this metric."""
         module, _, name = self.implementation.partition(":")
         loaded: type[Metric[Any]] = getattr(import_module(module), name)
         return loaded
@@ -246,7 +246,7 @@ METRICS = {metric.name: metric for metric in (ILD, ICN, ERL, COM, SKEW, TDR)}
 
 
 def _uses_of_check() -> Uses:
-    """Every metric's limits have their flags. Its other settings come from files alone."""
+    """Return the settings of `check`: flags for all limits, and files alone for most others."""
     every = dict.fromkeys(s for one in METRICS.values() for s in one.uses.settings)
     limits = [setting for setting in every if setting.key.startswith("limits.")]
     flags: keys.Settings = (keys.PHY, keys.CONVENTION, *keys.READING, *limits)
@@ -290,5 +290,5 @@ PCB_PATH = Declaration(
 
 
 def commands() -> dict[str, Declaration]:
-    """By name, `check` and each metric that has a command."""
+    """Return the declarations of `check` and of each metric that has a command, by name."""
     return {one.name: one for one in (CHECK, *METRICS.values()) if one.summary}

@@ -54,7 +54,7 @@ class Examined:
 
     @property
     def status(self) -> str:
-        """Always `ok`, since no limit applies."""
+        """The lane's status, which is always `ok` for a result that no limit applies to."""
         return "ok"
 
     def to_dict(self) -> Row:
@@ -109,13 +109,13 @@ class Judged(Examined):
 
     @property
     def reason(self) -> str | None:
-        """Why it fails, where that is known."""
+        """The reasons why the lane fails its limits, or None if none is known."""
         reasons = dict.fromkeys(check.reason for check in self.checks if check.fails)
         return "; ".join(filter(None, reasons)) or None
 
     @property
     def status(self) -> str:
-        """`pass` or `fail`; `ok` if no limit was given; `error` if a figure could not be had."""
+        """The verdict: `pass`, `fail`, `ok` without limits, or `error` if a figure is missing."""
         return "error" if self._error else status(self.checks)
 
 
@@ -150,12 +150,12 @@ class Failure:
 
     @property
     def status(self) -> str:
-        """Always `error`."""
+        """The lane's status, which is always `error` for a failure."""
         return "error"
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The text of each of `notices`."""
+        """The text of each notice that was raised before the lane was refused."""
         return texts(self.notices)
 
     def to_dict(self) -> Row:
@@ -190,7 +190,7 @@ AnyResult = TypeVar("AnyResult", bound=Examined | Failure)
 
 
 def _row(cells: Mapping[str, object], status: str, notices: Sequence[Notice], error: Text) -> Row:
-    """The cells, with those up to date that can change when a lot's lanes are compared."""
+    """Return a result's row: its stored cells, with the current status, warnings and error."""
     return {key: finite(value) for key, value in cells.items()} | {
         "status": status,
         "warnings": list(texts(notices, "command")),
@@ -205,7 +205,7 @@ def checks_of(result: Examined | Failure) -> tuple[Check, ...]:
 
 
 def with_cells(result: AnyResult, cells: Mapping[str, object]) -> AnyResult:
-    """The same result with this row."""
+    """Return a copy of `result` that holds `cells` as its row."""
     return replace(result, _cells=cells)
 
 

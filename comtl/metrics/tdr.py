@@ -104,7 +104,7 @@ class Tdr(Metric[TdrResult]):
 
     @cached_property
     def _base(self) -> Probe:
-        """That of the PHY's ERL, if it has one."""
+        """The TDR edge, filters and reference from the PHY's ERL settings, or else 802.3ck's."""
         phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
         if not defines_erl(sheet):
             return _USUAL
@@ -114,7 +114,7 @@ class Tdr(Metric[TdrResult]):
 
     @cached_property
     def probe(self) -> Probe:
-        """For a faster edge, the filters move up with it."""
+        """The TDR stimulus at the requested rise time. A faster edge widens the filters too."""
         if self.rise_time_ps is None:
             return self._base
         rise_ns = units.RISE_TIME.check(self.rise_time_ps) / 1e3
@@ -284,7 +284,7 @@ class TdrPlots(Plots[Tdr, TdrResult]):
 
 
 def _is_open_coupon(data: Reflections) -> bool:
-    """A line that was probed at one end alone, and ends in an open or a short.
+    """Return whether the line was probed at one end alone, and ends in an open or a short.
 
     Where both ends were measured, such a reflection is a break.
     """

@@ -27,7 +27,7 @@ def tap_key(prefix: str, place: int) -> str:
 
 
 def cells(result: ComResult) -> Row:
-    """The columns whose number depends on the settings and the aggressors."""
+    """Return a COM result's variable cells: costs, cases, taps, noise sources and files."""
     solution = result._solution
     floating = solution.floating if solution and result.ffe_taps else ()
     dfe_taps = solution.dfe_taps.tolist() if solution else []

@@ -1,4 +1,4 @@
-"""COM's settings as values, and a victim's paths under them."""
+"""COM's settings as typed values, and the signal and crosstalk paths built from them."""
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
@@ -51,14 +51,14 @@ class Model:
 
     @property
     def full_trials(self) -> int:
-        """How many a full search with a receiver FFE makes in each case; 0 for any other."""
+        """The trials per package case of a full search with a receiver FFE; otherwise 0."""
         if isinstance(self.receiver, Dfe) or self.link.local_search:
             return 0
         return self.grid.size * len(self.receiver.offsets)
 
     @property
     def search(self) -> str:
-        """In a word, for a row."""
+        """The kind of equaliser search, such as "full" or "local", for the `search` column."""
         if not self.link.local_search:
             return "full"
         return "local" if self.has_ffe else "full; Local Search was ignored"
@@ -75,7 +75,11 @@ class Model:
         return f"{receiver} The local search, method {method}, can miss the optimum."
 
     def solve(self, seen: paths.Paths, jobs: int) -> Solution | None:
-        """None if no setting opens a chip-to-module eye. Each last stage is imported on need."""
+        """Optimise the equalisers and compute COM for one package case's paths.
+
+        Return None if no setting opens a chip-to-module eye. The FFE and eye solvers are imported
+        only when needed.
+        """
         if not isinstance(self.receiver, Dfe):
             from comtl.core.com.ffe import final as with_ffe
 
@@ -88,22 +92,25 @@ class Model:
         return solve(seen, self.receiver, self.grid, best_setting(seen, self.receiver, self.grid))
 
     def board(self, kind: PathKind, end: int, f_ghz: Floats) -> parts.Part | None:
-        """At the transmitter (0) or the receiver (1), if the settings include it."""
+        """Return the host board at the TX (`end` 0) or the RX (1), or None if absent."""
         is_absent = not self.boards or (end == 0 and self.link.boards == 2)
         return None if is_absent else self.boards[kind].side(end, f_ghz)
 
     def _side(self, kind: PathKind, end: int, package: PackageModel, f_ghz: Floats) -> Complexes:
-        """From the die to the channel, at the transmitter (0) or the receiver (1)."""
+        """Return Sdd of the package and any board, at the TX (`end` 0) or the RX (1)."""
         part, board = _package(package, f_ghz.tobytes()), self.board(kind, end, f_ghz)
         return (part.then(board) if board else part).sdd
 
     def _sides(self, kind: PathKind, case: Case, f_ghz: Floats) -> tuple[Complexes, Complexes]:
-        """What stands before and after the channel on a path of this kind."""
+        """Return Sdd from the TX die to the channel, and from the channel to the RX die."""
         before = self._side(kind, 0, case.transmitters[kind], f_ghz)
         return before, flipped(self._side(kind, 1, case.receiver, f_ghz))
 
     def paths(self, case: Case, channels: list[tuple[PathKind, Channel]]) -> paths.Paths:
-        """`channels` are on one grid, and the through is the first."""
+        """Build the terminated and filtered die-to-die paths of one package case.
+
+        All `channels` must be on one frequency grid, with the through channel first.
+        """
         f = channels[0][1].f_ghz
         filters = path_filters(f, self.link, case.fixed_taps)
         # Without its board, the script takes the transmitter as matched.
@@ -117,7 +124,7 @@ class Model:
         return paths.Paths(self.link, f, made[0], made[1:], case.snr_tx_db)
 
     def die_to_die_db(self, case: Case, through: Channel) -> float | None:
-        """The loss at Nyquist without the dies' own capacitors and inductors."""
+        """Return the die-to-die loss at Nyquist, without the dies' capacitors and inductors."""
         nyquist_ghz = self.link.fb_gbd / 2
         near = points_around(through.f_ghz, nyquist_ghz, nyquist_ghz)
         tx, rx = (
@@ -132,7 +139,10 @@ class Model:
 
 @lru_cache(6)
 def _package(package: PackageModel, grid: bytes) -> parts.Part:
-    """Most paths share their packages, and most lanes their frequencies."""
+    """Return a package's S-parameters at the frequencies packed in `grid`.
+
+    The result is cached, because most paths share their packages and most lanes their frequencies.
+    """
     return parts.package(package, np.frombuffer(grid), package.length_mm)
 
 

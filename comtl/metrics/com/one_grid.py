@@ -45,7 +45,10 @@ def com_needs(link: Link, limits: Limits, names: tuple[str, ...], *, has_ffe: bo
 
 
 def on_one_grid(victim: Victim, link: Link, *, has_ffe: bool) -> Channels:
-    """The through up to its first point at or above `flim`, and the aggressors at those points."""
+    """Return the through and its aggressors on the through's grid, cut off at `flim`.
+
+    The last point kept is the first at or above `flim`.
+    """
     whole = victim.through.f_ghz
     f = whole[: int(np.searchsorted(whole, link.f_limit_ghz - ONE_HERTZ_GHZ)) + 1]
     if len(f) < (needed := timedomain.POINTS_WITHOUT_DC if f[0] > 0 else _LEAST_POINTS):
@@ -94,7 +97,10 @@ def _at(channel: Channel, places: Integers) -> Channel:
 
 
 def packaged_shortfalls(paths: Paths, channels: Channels) -> list[Shortfall]:
-    """What shows only once the packages are on. A through that shows it has no COM."""
+    """Return a shortfall for each aggressor whose step is too coarse once packages are added.
+
+    Raise an InputError if the through's step is too coarse, or its pulse is inverted.
+    """
     if timedomain.phase_rises(paths.through.response):
         raise InputError(f"{_COARSE}. {_FINER}")
     if -paths.pulse.min() > paths.pulse.max():

@@ -19,7 +19,7 @@ _NO_SETTING = "no setting of the equalisers opens the eye"
 def case_of(
     number: int, paths: Paths, die_to_die_db: float | None, found: Solution | None, fixed: int
 ) -> ComCase:
-    """`fixed` is the number of the DFE's fixed taps."""
+    """Return one package case's figures from its solution; `fixed` counts the fixed DFE taps."""
     bare = ComCase(
         case=number,
         il_die_to_die_db=die_to_die_db,
@@ -54,7 +54,7 @@ def case_of(
 
 
 def lowest(cases: Sequence[ComCase], figure: str, sign: int = 1) -> ComCase:
-    """The worst by this figure, times `sign`. One that has none is worse than any."""
+    """Return the case with the lowest `sign` * `figure`. A case without the figure is lowest."""
 
     def rank(case: ComCase) -> float:
         value: float | None = getattr(case, figure)
@@ -64,7 +64,7 @@ def lowest(cases: Sequence[ComCase], figure: str, sign: int = 1) -> ComCase:
 
 
 def worst_figures(cases: Sequence[ComCase]) -> dict[str, Any]:
-    """The fields of the case with the lowest COM, its costs, and the worst eye of any."""
+    """Return the fields and costs of the case with the lowest COM, and the worst eye of all."""
     worst, least_open = lowest(cases, "com_db"), lowest(cases, "eh_mv")
     eye = {
         "eh_mv": least_open.eh_mv,
@@ -88,7 +88,7 @@ def _costs(case: ComCase) -> dict[str, Any]:
 def checks(
     result: ComResult, com_db: float | None, limits: Limits, evidence: Evidence
 ) -> list[Check]:
-    """A shut eye fails whatever the limits are."""
+    """Judge COM, eye height and VEC against their limits. A closed eye fails whatever they are."""
     why = _NO_SETTING if result.eh_mv is None else "the eye is shut"
     least_mv = result.eh_mv
     if least_mv is not None and (limits.min_eh_mv or 0) <= least_mv <= 0:

@@ -68,7 +68,7 @@ class ComPlots(Plots["Com", ComResult]):
 
 
 def _shares(case: ComCase) -> Panel:
-    """The weaker aggressors share one bar, so that the labels stay apart."""
+    """Plot each source's percentage of the noise power, with the weakest aggressors in one bar."""
     shares = {explain.SOURCES.get(name, name): share for name, share in case.share_pct.items()}
     aggressors = sorted(
         (name for name in shares if name[1:4] == "ext"), key=lambda name: -shares[name]
@@ -118,7 +118,7 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
 
 
 def _distribution(solution: Solution) -> Panel:
-    """The chance that the noise exceeds a level, from zero to a little beyond the signal."""
+    """Plot the probability that noise and interference exceed a level, relative to A_s."""
     der = solution.noise.link.der
     total = solution.total
     bins = (
@@ -143,7 +143,7 @@ def _distribution(solution: Solution) -> Panel:
 
 
 def _contours(eye: "Eye", bin_v: float) -> Panel:
-    """Each eye where it is open at DER_0, and the height that the window leaves of it."""
+    """Plot each eye's contour at DER_0, with a box for the timing window and the eye height."""
     count, reach = len(eye.contours), eye.window.half_width_samples
     t_ui = (np.arange(count) - count // 2) / count
     lows, highs = 1e3 * bin_v * eye.contours, -1e3 * bin_v * eye.contours[:, ::-1]

@@ -1,4 +1,4 @@
-"""What `com` gives."""
+"""The results of `com`: a lane's COM, its package cases and their pulse responses."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -110,7 +110,7 @@ class ComCase:
 
     @property
     def share_pct(self) -> Mapping[str, float]:
-        """Each of `noise_mv` as a share of the noise power."""
+        """The percentage of the total noise power that each source in `noise_mv` contributes."""
         total = sum(mv**2 for mv in self.noise_mv.values())
         return {name: 100 * mv**2 / total for name, mv in self.noise_mv.items()}
 

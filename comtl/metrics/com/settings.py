@@ -64,7 +64,7 @@ def _window(sheet: Sheet) -> Window:
 
 
 def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
-    """Where the script's result would differ, or the settings may not do what they seem to."""
+    """Yield notes on settings that the COM script treats differently, or that may mislead."""
     declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
     yield from misread_in(sheet, *declared, *[Window] * bool(model.window))
     for block in dict.fromkeys(sheet.package_blocks() or [""]):

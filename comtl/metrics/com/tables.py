@@ -22,7 +22,7 @@ _Column = ResultColumn[ComResult]
 
 
 def _of_case(number: int, get: Callable[[ComCase], object]) -> Callable[[ComResult], object]:
-    """The getter of one package case's figure."""
+    """Return a column getter that applies `get` to the package case with this number."""
     return lambda result: next(get(case) for case in result.cases if case.case == number)
 
 
@@ -108,7 +108,7 @@ class ComTables(Tables["Com", ComResult]):
         ]
 
     def _eye_columns(self) -> list[_Column]:
-        """Eye height and VEC. A table shows them only where the eye is judged."""
+        """Return the eye height and VEC columns, which a table shows only if the eye is judged."""
         limits, model = self.metric.limits, self.metric.model
         if all(limits.scalar(name) is None for name in COM_LIMITS[1:]):
             return [

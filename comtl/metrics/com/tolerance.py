@@ -36,7 +36,11 @@ def calibrate(
     target_db: float,
     solved: Callable[[int, Paths], ComCase],
 ) -> Calibrated:
-    """The script's walk. `first` are the cases with no such noise, and `solved` works one out."""
+    """Find the injected noise that brings COM to `target_db`, stepping as the COM script does.
+
+    `first` holds the package cases without injected noise. `solved` computes one case from its
+    number and its paths.
+    """
     powers, mean_weight = _powers(model, noise_path)
     settings, cases = model.calibration, list(first)
     reach = 2 * settings.q if settings.force_q else gaussian_reach(model.link.der)
@@ -63,7 +67,7 @@ def calibrate(
 
 
 def _powers(model: Model, noise_path: Channel) -> tuple[Floats, float]:
-    """At each frequency, the variance that a source of 1 V brings to the CTLE; and mean(W)."""
+    """Return the variance at the CTLE, by frequency, from a 1 V noise source; and mean(W)."""
     f, link = noise_path.f_ghz, model.link
     before, after = (model.board("fext", end, f) for end in (0, 1))
     sdd = cascade(before.sdd, noise_path.sdd) if before else noise_path.sdd
