@@ -52,7 +52,7 @@ class InputError(ComtlError):
         self.file = file
 
     def in_file(self, file: str) -> "InputError":
-        """The same cause, as an error of this file."""
+        """Return a copy of this error that names `file` as its source."""
         return InputError(_own_text(self), file=file).with_traceback(self.__traceback__)
 
 
@@ -97,7 +97,7 @@ def naming_setting(where: Text) -> Iterator[None]:
 def unknown(
     kind: str, name: object, choices: Iterable[str], *, listed: bool = True
 ) -> SettingError:
-    """The error for a name that is not among `choices`, with the likeliest one."""
+    """Return a SettingError for a name that is not among `choices`, suggesting the closest."""
     from difflib import get_close_matches
 
     options = {choice.lower(): choice for choice in choices}

@@ -1,4 +1,4 @@
-"""Long work tells how far it is. Nothing is shown unless a program puts in its own `watcher`."""
+"""Progress reports from long tasks. Nothing is shown unless a program sets `watcher`."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -10,5 +10,5 @@ watcher: Watcher | None = None
 
 
 def task(label: str, total: int) -> AbstractContextManager[Advance]:
-    """A function to call with each further amount done, of `total`."""
+    """Return a context that yields a function to call with each amount done, out of `total`."""
     return watcher(label, total) if watcher else nullcontext(lambda _: None)

@@ -17,24 +17,24 @@ def quoted(text: object, limit: int = 40) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """For example "1 file" or "3 files"."""
+    """Return a count with its noun in the singular or plural, such as "1 file" or "3 files"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(words: Iterable[str]) -> str:
-    """For example "a, b and c"."""
+    """Join words into a list in prose, such as "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
 
 
 def numbered(kinds: Iterable[str]) -> list[str]:
-    """fext1, fext2, next1, ...: what the aggressors are called in columns."""
+    """Number the aggressors within each kind, as columns name them: fext1, fext2, next1, ..."""
     every = list(kinds)
     return [f"{kind}{every[: i + 1].count(kind)}" for i, kind in enumerate(every)]
 
 
 def told_apart(value: float, limit: float) -> tuple[str, str]:
-    """Both to two decimals, or to as many as show that they differ."""
+    """Format a value and its limit to two decimals, or to as many as show that they differ."""
     places = next((n for n in range(2, 9) if f"{value:.{n}f}" != f"{limit:.{n}f}"), 2)
     places = max(places, 3) if 0 < abs(limit) < 1 else places
     return f"{value:z.{places}f}", f"{limit:z.{places}f}".rstrip("0").rstrip(".")

@@ -92,7 +92,7 @@ def _await_end(workers: "list[BaseProcess]") -> None:
 
 
 def _submit(executor: Executor, work: Callable[[Item], Result], item: Item) -> Future[Result]:
-    """The item's future. If the executor takes no more work, the future holds the reason."""
+    """Submit `work(item)` and return its future: failed or cancelled if the executor refuses."""
     refused: Future[Result] = Future()
     try:
         return executor.submit(work, item)
@@ -104,7 +104,7 @@ def _submit(executor: Executor, work: Callable[[Item], Result], item: Item) -> F
 
 
 def _error_of(future: Future[Result]) -> BaseException | None:
-    """Wait for the future, and give what it raised. Being cancelled counts as that."""
+    """Wait for the future; return its exception, a CancelledError if cancelled, or else None."""
     try:
         return future.exception()
     except CancelledError as cancelled:

@@ -77,7 +77,7 @@ class PcbPath(Metric[PathResult]):
 
     @property
     def f_ghz(self) -> float:
-        """Where the losses are read."""
+        """The frequency at which the losses are reported; Nyquist unless `at_ghz` is given."""
         nyquist_ghz = self.config.phy.nyquist_ghz
         return units.FREQUENCY.check(nyquist_ghz if self.at_ghz is None else self.at_ghz)
 

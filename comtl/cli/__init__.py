@@ -1,1 +1,1 @@
-"""The command line's plumbing, and its commands. Nothing heavy is imported at the start."""
+"""The command line and its commands. Nothing heavy is imported until a command runs."""

@@ -11,7 +11,10 @@ from comtl.progress import Advance
 
 
 class Bars:
-    """A bar for each task. There is no refreshing thread, since workers are forked meanwhile."""
+    """Shows a progress bar for each task.
+
+    There is no refresh thread, because workers are forked while the bars are shown.
+    """
 
     def __init__(self) -> None:
         label = TextColumn("{task.description}", markup=False)

@@ -17,7 +17,7 @@ def _say(kind: str, message: str) -> None:
 
 
 def error(message: Text, traceback: str = "") -> None:
-    """Say what went wrong; with COMTL_DEBUG=1, also where."""
+    """Print an error on standard error, after its traceback if COMTL_DEBUG=1."""
     if debug.is_on():
         sys.stderr.writelines(f"{printable(line)}\n" for line in traceback.splitlines())
     _say("error", worded(message, "command"))

@@ -1,4 +1,4 @@
-"""From the files as they were typed to a run's Selection. Standard input is read here."""
+"""Turn the file arguments into a run's Selection, reading standard input for "-"."""
 
 import sys
 from collections.abc import Sequence
@@ -26,13 +26,13 @@ def one_file(argument: str) -> str | Held:
 
 
 def _sources(argument: str) -> Sequence[str | Held]:
-    """The argument itself; or for -, the data or the list of paths on standard input."""
+    """Return the sources that an argument names; "-" gives the data or the paths on stdin."""
     with naming_file("stdin"):
         return from_stdin(read_stream(sys.stdin.buffer)) if argument == "-" else [argument]
 
 
 def _aggressors(files: Files) -> tuple[AggressorSource, ...]:
-    """What each --fext and then each --next names, with its port order."""
+    """Return the aggressors of --fext, then those of --next, each with its port order."""
     orders: Sequence[PortOrder | None] = files.aggressor_ports or (None,)
     if len(orders) == 1:
         orders = [*orders] * len(files.kinds)

@@ -1,4 +1,4 @@
-"""A long list of options, shown in groups."""
+"""Show a command's options under group headings in --help, when there are many."""
 
 import click
 

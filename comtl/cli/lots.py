@@ -76,7 +76,7 @@ def list_sets(files: Files, config: Config, out: Outputs) -> int:
 
 
 def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) -> CurveFiles | None:
-    """Refuse outputs that would lose something, and say where the files of --curves go."""
+    """Check that no output would overwrite a file unasked; return the writer for --curves."""
     throughs = [source_name(one.through) for one in planned.sets]
     curves = CurveFiles.of(out.curves, throughs) if out.curves else None
     outputs = [*to.planned(throughs), *(curves.planned(throughs) if curves else [])]

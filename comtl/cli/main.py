@@ -92,7 +92,10 @@ def _terminate(number: int, _frame: object) -> NoReturn:
 
 
 def _leave(statuses: list[int]) -> None:
-    """Once all is cleaned up, skip the taking apart of every module: a twentieth of a short run."""
+    """Flush the output and exit at once with the recorded status, if there is one.
+
+    This runs after all other clean-up. Skipping Python's module teardown saves 5% of a short run.
+    """
     if statuses:
         sys.stdout.flush()
         sys.stderr.flush()
@@ -100,7 +103,7 @@ def _leave(statuses: list[int]) -> None:
 
 
 def run() -> NoReturn:
-    """The program's entry point: `main`, with what only a whole process may change."""
+    """Run the `comtl` program: set up the process's streams and signals, call `main`, and exit."""
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")  # the matrices are tiny, and idle threads cost time
     for stream in (sys.stdout, sys.stderr):

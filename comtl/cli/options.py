@@ -31,7 +31,7 @@ WORDS = "comtl.words"  # in click's `meta`: the command line
 
 
 def parsed(*names: str, parse: Callable[[str], object], metavar: str, **extra: Any) -> Decorator:
-    """An option that `parse` reads; an error names the flag."""
+    """Declare an option whose text is converted by `parse`. Any error names the flag."""
 
     def callback(_context: click.Context, option: click.Parameter, value: Any) -> object:
         with naming_setting(max(option.opts, key=len)):
@@ -43,7 +43,7 @@ def parsed(*names: str, parse: Callable[[str], object], metavar: str, **extra: A
 
 
 def quantity(*names: str, kind: units.Quantity, **extra: Any) -> Decorator:
-    """An option with a unit. Its help shows the unit of a bare number."""
+    """Declare an option that takes a number with a unit. Its help shows the default unit."""
     return parsed(*names, parse=kind.parse, metavar=kind.unit, **extra)
 
 
@@ -52,7 +52,10 @@ def path(*names: str, help: str, metavar: str = "FILE", **extra: Any) -> Decorat
 
 
 def group(name: str, keys: Iterable[str], make: Function, *options: Decorator) -> Decorator:
-    """The `options`, whose values under `keys` reach the command as the argument `name`."""
+    """Declare several options that reach the command as one argument, called `name`.
+
+    The values named in `keys` are passed to `make`, and the command receives what it returns.
+    """
     taken = list(keys)
 
     def apply(command: Function) -> Function:
@@ -106,7 +109,10 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
 
 
 def settings(uses: Uses) -> Decorator:
-    """The flags of these settings, and --spec and --config where there is a PHY, as `config`."""
+    """Declare the flags of the settings in `uses`, which reach the command as one `config`.
+
+    A command that takes a PHY also gets --spec and --config.
+    """
     by_name = {setting.flag[2:].replace("-", "_"): setting for setting in uses.flagged}
 
     def make(
@@ -181,7 +187,7 @@ def kinds(help: str) -> Decorator:
 
 
 def target(output: Path | None, kind: str | None, usual: str) -> Path | None:
-    """The path of -o, where - stands for standard output in the format of --as, or the usual."""
+    """Return the path for -o. For "-", it is stdout with the suffix `kind`, or else `usual`."""
     if output == Path("-"):
         return Path(f"{STDOUT}.{kind or usual}")
     if kind:

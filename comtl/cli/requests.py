@@ -1,4 +1,4 @@
-"""What groups of flags become. `options` fills these."""
+"""The typed values in which groups of flags reach a command. `options` builds them."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,14 +19,14 @@ class Outputs:
 
     @property
     def files(self) -> list[tuple[Path, str]]:
-        """Each file, and the flag that writes it."""
+        """The paths given for --junit, --report and --plot, each with its flag."""
         named = {"--junit": self.junit, "--report": self.report, "--plot": self.plot}
         return [(path, flag) for flag, path in named.items() if path]
 
 
 @dataclass(frozen=True)
 class Files:
-    """A lot's files as they were typed."""
+    """The input files of a lot, and the flags that select them, as typed on the command line."""
 
     arguments: tuple[str, ...]
     exclude: tuple[str, ...]

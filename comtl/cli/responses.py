@@ -23,12 +23,12 @@ _PREVIEW_STEPS = 8
 
 
 def usual_frequency_ghz(model_name: str) -> float:
-    """Where a model's loss is usually quoted: about Nyquist for its standard."""
+    """Return the frequency at which a model's loss is usually quoted: about its Nyquist."""
     return _NYQUIST_GHZ.get(model_name.partition("-")[0], _BJ_NYQUIST_GHZ)
 
 
 def asked_grid(asked: Frequencies, *, for_a_file: bool) -> tuple[Floats | None, dict[str, object]]:
-    """The grid that the flags ask for, if any, and its settings."""
+    """Return the frequency grid that the flags ask for, or None, and its settings for JSON."""
     given = {name: ghz for name in _DEFAULT_GRID if (ghz := getattr(asked, name)) is not None}
     if asked.like:
         if given:
@@ -51,7 +51,11 @@ def run(
     inputs: Sequence[str] = (),
     warnings: Sequence[str] = (),
 ) -> int:
-    """Rows are for --at, else the grid, else `usual_ghz`. Files are for the grid first."""
+    """Compute a line's or a package's response, write, plot and print it; return the exit status.
+
+    Printed rows are at the frequencies of --at, or else on the grid, or else at `usual_ghz`. Files
+    use the grid if there is one.
+    """
     showing.guard_one(out, [*inputs, *filter(None, [asked.like])], output, *OUTPUT_SUFFIXES)
     for_a_file = bool(output or out.plot)
     grid, grid_values = asked_grid(asked, for_a_file=for_a_file)

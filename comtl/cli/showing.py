@@ -21,7 +21,7 @@ def guard(
     planned: Sequence[tuple[Path, str]] = (),
     folders: Sequence[Path] = (),
 ) -> None:
-    """Refuse a run whose outputs, those of `out` and `planned`, cannot all be written."""
+    """Raise an error unless every output, in `out` and in `planned`, can be written."""
     if out.plot:
         picture.require_library("matplotlib", "--plot")
         require_suffix(out.plot, picture.SUFFIXES)
@@ -31,7 +31,7 @@ def guard(
 
 
 def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixes: str) -> None:
-    """Refuse a run whose outputs cannot all be written, among them the file of -o."""
+    """Raise an error unless every output can be written, and -o has one of `suffixes`."""
     if output:
         require_suffix(output, suffixes)
     guard(out, inputs, [(output, "--output")] if output else [])
@@ -44,7 +44,7 @@ def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
 
 
 def written(*paths: Path | None) -> list[str]:
-    """A table's closing lines."""
+    """Return a line "Wrote PATH" for each path that exists, to print below a table."""
     return [f"Wrote {path}" for path in paths if path and path.exists()]
 
 

@@ -12,7 +12,7 @@ from comtl.text import counted
 
 
 class Teller:
-    """It may be shown a lane more than once, and then says only what is new."""
+    """Prints each lane's warnings and errors once, even if it is given the lane again."""
 
     def __init__(self, said: Iterable[Notice] = ()) -> None:
         self._said: set[object] = set(said)
@@ -40,7 +40,7 @@ class Teller:
 
 
 def tell_left_out(notices: Iterable[Notice]) -> None:
-    """Say which files a run leaves out."""
+    """Print the notices about files that a run leaves out, as warnings or notes."""
     for notice in notices:
         (text,) = texts([notice], "command")
         if notice.is_doubt:
@@ -50,7 +50,7 @@ def tell_left_out(notices: Iterable[Notice]) -> None:
 
 
 def advise_on_crosstalk(outcomes: Iterable[Outcome]) -> None:
-    """Say how to leave out the crosstalk files of a folder, where a metric has no use for them."""
+    """Print a note with the --exclude flags that would leave out the crosstalk files found."""
     if names := sorted({outcome.result.file for outcome in outcomes if outcome.crosstalk}):
         lower = [os.path.basename(name).lower() for name in names]
         words = [word for word in ("fext", "next", "xtalk") if any(word in name for name in lower)]

@@ -1,4 +1,4 @@
-"""From what the user names to the channel sets of a lot."""
+"""Group the input files of a lot into channel sets: each a through with its aggressors."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,8 +24,12 @@ def deliver(
     reverse: Sequence[int] = (),
     prober: Prober | None = None,
 ) -> Delivery:
-    """Aggressors that are given serve every file. Otherwise several files are sorted by name,
-    with `ports` for their aggressors, and a file named alone is a set of its own."""
+    """Group the files found into channel sets.
+
+    If `aggressors` are given, every through file gets them. Otherwise a file named alone is its own
+    set, and several files are grouped by name. `ports` is the port order of aggressors that have
+    none of their own.
+    """
     manifests = [file for file in found.files if is_manifest(file)]
     files = [file for file in found.files if not is_manifest(file)]
     if aggressors and manifests:
@@ -68,7 +72,10 @@ def deliver(
 
 
 def _mind_excluded(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
-    """`whole` is the same delivery with the files that --exclude leaves out."""
+    """Update `delivery` for --exclude, given `whole`: the same lot with nothing excluded.
+
+    Aggressors of an excluded through become unplaced, and a set that lost aggressors gets a doubt.
+    """
     gone = set(excluded)
     members = {str(one.through): [str(a.source) for a in one.aggressors] for one in whole.sets}
     bereft = {file: through for through in gone for file in members.get(through, ())}

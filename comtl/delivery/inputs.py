@@ -30,7 +30,10 @@ _TOUCHSTONE = re.compile(r"\.(?:[syzm][0-9]+p|ts)(?:\.gz)?$", re.I)
 
 @dataclass
 class Inputs:
-    """`items` keeps the order given. A folder or glob that yields nothing is an error in it."""
+    """The input files found, in `items` in the order given.
+
+    A folder or a glob that yields no file appears there as an InputError.
+    """
 
     exclude: Sequence[str] = ()
     items: list[str | InputError] = field(default_factory=list)
@@ -97,7 +100,7 @@ class Inputs:
             self._add_file(path)
 
     def _add_members(self, archive: Path, pattern: str) -> None:
-        """A file, a folder or a pattern in the archive, or all of it."""
+        """Add the archive members that match `pattern`: a file, folder or glob; all if empty."""
         first = re.split(r"(?<=\.zip)/", pattern, maxsplit=1, flags=re.I)
         try:
             with naming_file(str(archive)):
@@ -158,7 +161,7 @@ class Inputs:
 
 
 def _unquoted(text: str) -> str:
-    """cmd.exe passes single quotes on."""
+    """Strip surrounding single quotes, which cmd.exe leaves on an argument."""
     return text[1:-1] if len(text) > 2 and text[0] == text[-1] == "'" else text
 
 
@@ -179,7 +182,7 @@ def find_inputs(arguments: Iterable[str | os.PathLike[str]], exclude: Sequence[s
 
 
 def from_stdin(data: bytes) -> Sequence[str | Held]:
-    """Touchstone data, under the name stdin; or else a list of paths."""
+    """Return stdin's bytes as one source named "stdin" if they are data, or else as paths."""
     packed = data.startswith((archives.ZIP_MARK, archives.GZIP_MARK))
     if packed or _NETWORK_DATA.search(narrow(data[:65536])):
         return [hold("stdin", data)]
@@ -187,7 +190,7 @@ def from_stdin(data: bytes) -> Sequence[str | Held]:
 
 
 def _path_list(data: bytes) -> list[str]:
-    """Paths, one on each line or separated by zero bytes; spaces and quotes around them go."""
+    """Split bytes into paths at newlines or zero bytes, stripping spaces and double quotes."""
     paths = []
     for entry in re.split(rb"[\r\n\0]+", narrow(data)):
         if tidy := to_text(entry).strip().strip('"'):

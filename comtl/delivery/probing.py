@@ -1,4 +1,4 @@
-"""The role of a file whose name has no mark, from its data."""
+"""Tell through, FEXT and NEXT files apart by their data, when their names do not say."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,10 @@ from comtl.workers import map_in_order
 
 @dataclass(frozen=True)
 class Prober:
-    """Reads files as the run will. One that cannot be read stays a through, and fails there."""
+    """Reads files, as the run will, to find whether each is a through or crosstalk.
+
+    A file that cannot be read is left as a through, so that the run reports its error.
+    """
 
     ports: Lanes = None
     modes: Modes = None
@@ -24,7 +27,10 @@ class Prober:
     held: Mapping[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
 
     def with_roles(self, names: Sequence[Name]) -> list[Name]:
-        """A file that is alone in its folder needs no look."""
+        """Return `names` with uncertain roles settled from the data.
+
+        A file that is alone in its folder is not read.
+        """
         shared = {home for home, count in Counter(n.home for n in names).items() if count > 1}
         unsure = [n for n in names if (n.role is None or n.from_folder) and n.home in shared]
         answers = map_in_order(self.is_crosstalk, [n.file for n in unsure], _no, jobs=self.jobs)
@@ -42,7 +48,11 @@ class Prober:
         return all(not isinstance(c, ComtlError) and weak_through(c.f_ghz, c.sdd) for c in lanes)
 
     def kind(self, aggressor: Name, through: Name) -> str:
-        """FEXT or NEXT, of a file that is named by its ends: by the end that sends, or by time."""
+        """Return "fext", "next" or UNCLEAR for an aggressor that is named by its two ends.
+
+        The transmitting end decides if the names show it; otherwise the crosstalk's arrival time
+        does.
+        """
         sends, receives, usual = map(_end, (aggressor.sender, aggressor.receiver, through.sender))
         if sends and receives and usual and usual != receives and sends in (usual, receives):
             return "fext" if sends == usual else "next"
@@ -70,6 +80,6 @@ def _as_found(name: Name, is_crosstalk: bool) -> Name:
 
 
 def _end(label: tuple[str, ...]) -> str:
-    """P1 of P1TX2, or nothing if the label does not say Tx or Rx."""
+    """Return the end in a label, such as P1 in P1TX2; "" if the label has no Tx or Rx."""
     end, mark, _ = "".join(label).replace("tx", "rx").rpartition("rx")
     return end if mark else ""

@@ -42,7 +42,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Drawn:
-    """One lane's panels."""
+    """One lane's plots, with its name for the legend and whether it failed a limit."""
 
     panels: Sequence[Panel]
     name: str = ""
@@ -50,7 +50,7 @@ class Drawn:
 
 
 def require_library(module: str, wanted_for: str) -> None:
-    """Refuse, with the way to install it, where the optional library `module` is missing."""
+    """Raise a SettingError that says how to install the optional `module`, if it is missing."""
     if find_spec(module) is None:
         raise SettingError(
             f"{wanted_for} needs {module}. Install it with: pip install {module} "
@@ -119,13 +119,13 @@ def _save(figure: Figure, stream: IO[bytes], kind: str) -> None:
 
 
 def _literal(text: str) -> str:
-    """`text` as matplotlib will draw it unchanged: no math mode, and no hiding from a legend."""
+    """Escape `text` so that matplotlib neither reads it as math nor hides it from a legend."""
     escaped = printable(text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def _colours(lanes: Sequence[Drawn]) -> list[tuple[str, str]]:
-    """Each lane's colour and entry in the legend. Where colours run short, failures get them."""
+    """Return each lane's colour and legend entry. With too many lanes, failures get the colours."""
     named = [i for i, lane in enumerate(lanes) if lane.failed or len(lanes) <= len(COLOURS)]
     own = dict(zip(named, COLOURS, strict=False))
     entries = {i: (own[i], lanes[i].name + " (fails)" * lanes[i].failed) for i in own}

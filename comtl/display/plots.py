@@ -36,7 +36,10 @@ class Trace:
     key: str = ""  # needed where a plot has several lines
 
     def thinned(self, buckets: int) -> "Trace":
-        """The lowest and highest point of each of `buckets` runs: peaks and notches survive."""
+        """Return the curve reduced to the lowest and highest point in each of `buckets` intervals.
+
+        Peaks and notches therefore survive.
+        """
         count = len(self.y)
         if count <= 2 * buckets or np.isnan(self.x[-1]):  # outlines end in a gap, and stay whole
             return replace(self, x=self.x.copy(), y=self.y.copy())  # a slice would hold its whole
@@ -82,11 +85,11 @@ class Panel:
 
     @property
     def y_label(self) -> str:
-        """The title with its unit."""
+        """The label of the vertical axis: the plot's title, followed by any unit."""
         return f"{self.title} ({self.unit})" if self.unit else self.title
 
     def thinned(self, buckets: int) -> "Panel":
-        """The same plot with at most about 2 * `buckets` points in each curve."""
+        """Return a copy of the plot with at most about 2 * `buckets` points in each curve."""
         fewer = {"failure": 40, "dashed": buckets // 2}
         traces = [trace.thinned(fewer.get(trace.style, buckets)) for trace in self.traces]
         return replace(self, traces=traces, whole=None)

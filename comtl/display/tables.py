@@ -12,7 +12,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Column:
-    """A column of CSV and JSON; with a title, of tables too."""
+    """A column of the CSV and JSON output. If it has a title, printed tables show it too."""
 
     key: str
     title: str = ""
@@ -39,7 +39,7 @@ class Table:
     rows: Sequence[Row]
 
     def trimmed(self) -> "Table":
-        """The same table without the cells that none of its columns shows."""
+        """Return a copy of the table whose rows hold only the cells of its columns."""
         keys = [column.key for column in self.columns]
         return Table(self.columns, [{key: row[key] for key in keys} for row in self.rows])
 

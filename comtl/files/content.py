@@ -17,7 +17,7 @@ _WRITER_WAIT_S = 2.0
 
 @dataclass(frozen=True)
 class Held:
-    """A file's name with its bytes, for what can be read only once or only by this process."""
+    """A file's name and bytes in memory, for data that workers cannot reopen, such as a pipe's."""
 
     name: str
     data: bytes = field(repr=False)
@@ -35,7 +35,7 @@ def hold(name: str, data: bytes | None = None) -> Held:
 
 
 def digest(path: str | os.PathLike[str]) -> str:
-    """The SHA-256 of the content as it is stored."""
+    """Return the SHA-256 of the file's stored bytes, in hexadecimal."""
     from hashlib import sha256
 
     return sha256(read_bytes(path)).hexdigest()
@@ -54,7 +54,7 @@ def plain_name(path: str | os.PathLike[str]) -> Path:
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> bytes:
-    """The content as it is stored, if that has at most `limit` bytes."""
+    """Return the stored bytes of a file, archive member or pipe; refuse more than `limit`."""
     if isinstance(path, Held):
         return path.data
     if member := archives.split(os.fspath(path)):
@@ -87,7 +87,7 @@ def read_stream(stream: IO[bytes], limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def _read_pipe(path: str | os.PathLike[str], limit: int) -> bytes:
-    """A writer may take as long as it likes, but there must soon be one."""
+    """Read a named pipe to its end. A writer must open it soon, but may then be slow."""
     if os.name != "posix":
         with open(path, "rb") as stream:
             return read_stream(stream, limit)

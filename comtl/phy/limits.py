@@ -1,4 +1,4 @@
-"""A lab's limits, and the outcome of holding a channel against one."""
+"""A lab's limits and masks, and the outcome of checking a channel against one."""
 
 import re
 from collections.abc import Sequence
@@ -239,17 +239,17 @@ class Limits:
         return value
 
     def is_advisory(self, name: str) -> bool:
-        """Whether the limit or mask with this name is only advice."""
+        """Return whether the named limit or mask is advisory, and so cannot fail a lane."""
         return name in self.advisory or any(m.advisory and m.name == name for m in self.masks)
 
     def label(self, name: str) -> str:
-        """What the limit of this name bounds."""
+        """Return the label of the figure that the named limit bounds, such as "FOM_ILD"."""
         if name in ("max_il", "min_il") and self.il_at_ghz is not None:
             return f"IL at {self.il_at_ghz:.7g} GHz"
         return SCALAR_LIMITS[name].label
 
     def over(self, **thresholds: float | None) -> "Limits":
-        """These limits, with `thresholds` (by their fields' names) for those that are not set."""
+        """Return a copy in which `thresholds`, keyed by field name, fill any limits not yet set."""
         unset: dict[str, Any] = {k: v for k, v in thresholds.items() if getattr(self, k) is None}
         return replace(self, **unset)
 
@@ -260,7 +260,7 @@ class Limits:
         return scalars + [mask.name for mask in self.masks if mask.quantity != "icr"]
 
     def step_ghz(self, fmin_ghz: float, fmax_ghz: float) -> float:
-        """The widest step allowed in this band."""
+        """Return the widest frequency step in GHz that `max_step_pct` allows in this band."""
         return self.max_step_pct / 100 * (fmax_ghz - fmin_ghz)
 
 
@@ -318,11 +318,11 @@ class Check:
 
     @property
     def fails(self) -> bool:
-        """Whether it makes its lane fail."""
+        """Whether this check fails its lane: the limit is not met, and is not advisory."""
         return not (self.passed or self.advisory)
 
     def because(self, reason: Text | None) -> "Check":
-        """This outcome with `reason` added, if the figure lies outside its limit."""
+        """Return this check with `reason` added, if its figure lies outside the limit."""
         if reason is None or self.value is None or self.passed:
             return self
         explained = with_detail(self, joined(": ", [detail_of(self), reason]))
@@ -340,12 +340,12 @@ def reason_of(check: Check) -> Text:
 
 
 def with_detail(check: Check, detail: Text) -> Check:
-    """The same outcome with another sentence."""
+    """Return a copy of `check` with `detail` as the sentence that states its outcome."""
     return replace(check, detail=worded(detail, "python"), _detail=detail)
 
 
 def status(checks: Sequence[Check]) -> Status:
-    """`pass` or `fail` by these outcomes, or `ok` if none is of a required limit."""
+    """Return `pass` or `fail` for these checks, or `ok` if there are none or all are advisory."""
     if all(check.advisory for check in checks):
         return "ok"
     return "fail" if any(check.fails for check in checks) else "pass"

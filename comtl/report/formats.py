@@ -11,7 +11,7 @@ SCHEMA = 1
 
 
 def json_text(settings: Mapping[str, object], rows: Iterable[Row]) -> Iterator[str]:
-    """One document, with a line for each row."""
+    """Yield the JSON document of the settings and results in pieces, with a line for each row."""
     yield f'{{\n  "schema": {SCHEMA},\n  "version": {json.dumps(__version__)},\n'
     yield f'  "settings": {json.dumps(settings, allow_nan=False)},\n  "results": ['
     for i, row in enumerate(rows):

@@ -46,7 +46,7 @@ def _asset(name: str) -> str:
 
 
 def _plotly() -> str:
-    """The library as its package ships it. Importing that would cost more than the whole page."""
+    """Return plotly.js from the installed package, which would be slow to import."""
     spec = find_spec("plotly")
     script = Path(str(spec and spec.origin)).parent / "package_data" / "plotly.min.js"
     return script.read_text("utf-8").replace("</script", r"<\/script")
@@ -162,7 +162,7 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
 
 
 def _lane(lot: Lot, outcome: Outcome) -> Iterator[str]:
-    """Each requirement and the reason come first; the workings stay folded."""
+    """Yield one lane's HTML: its limits, failures and warnings, then its details folded away."""
     if outcome.checks:
         yield _block(requirements(lot.margins, [("", outcome)]))
     notes = [("error", outcome.row["error"])] if outcome.row["error"] else []
@@ -185,7 +185,7 @@ def _block(block: Block) -> str:
 
 
 def _data(lot: Lot, names: Sequence[str]) -> str:
-    """What `plots.js` draws. Each distinct array is there once, as 32-bit floats in base 64."""
+    """Return the JSON that `plots.js` draws, with each distinct array once as base64 float32."""
     arrays: dict[bytes, int] = {}
 
     def stored(values: Floats) -> int:

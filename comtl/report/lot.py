@@ -37,7 +37,7 @@ class Lot:
 
     @property
     def heading(self) -> list[str]:
-        """The settings, and what the verdict does and does not say."""
+        """The lines above the results: the settings, the limits, and what was not judged."""
         config, skews = self.metric.config, self.settings.get("skews_ps", {})
         lines = self.metric.tables.heading()
         if (scope := config.scope) and self.metric.scalar_names:
@@ -66,7 +66,7 @@ class Lot:
 
     @cached_property
     def ranked(self) -> list[Column]:
-        """The columns that say how good a channel is."""
+        """The figure columns by which lanes are ranked from worst to best."""
         return [column for column in self.columns if column.worst]
 
     @cached_property
@@ -74,11 +74,11 @@ class Lot:
         return [column for column in self.columns if column.names_row]
 
     def variant(self, row: Row) -> str:
-        """What follows a lane's name to tell its rows apart, as in a sweep."""
+        """Return the suffix that tells a lane's rows apart in a sweep: " at KEYWORD = VALUE"."""
         return "".join(f" at {column.title} = {column.text(row)}" for column in self._telling)
 
     def worst_first(self) -> "Lot":
-        """Errors, then failures, then the rest; within each by margin, then by the figures."""
+        """Return the lot sorted with errors first, then failures; then by margin and figures."""
 
         def rank(outcome: Outcome) -> list[float]:
             figures = (

@@ -28,7 +28,7 @@ def _row(kind: str, name: str, origin: str, values: describe.Values) -> Row:
 
 
 def preset_rows() -> list[Row]:
-    """Flat rows that all have the same columns; one that does not apply is null."""
+    """Return a row for each preset, all with the same columns; None where one does not apply."""
     rows = [
         _row("model", name, m.origin, describe.line_values(m) | {"alias": _ALIAS_OF.get(name)})
         for name, m in MODELS.items()

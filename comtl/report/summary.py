@@ -51,7 +51,7 @@ def marked_status(row: Row) -> str:
 
 
 def summary(lot: Lot, names: Sequence[str]) -> list[str]:
-    """The tally, then each figure's range. `names` are the rows' own."""
+    """Return the count of lanes by status, then each figure's range. `names` label the rows."""
     rows = [outcome.row for outcome in lot.outcomes]
     counts = Counter(row["status"] for row in rows)
     words = {"ok": "ok", "pass": "passed", "fail": "failed", "error": "not processed"}

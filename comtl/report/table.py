@@ -23,7 +23,7 @@ _STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
 
 
 def render(blocks: Iterable[Block]) -> Iterator[str]:
-    """Text for standard output, with one blank line on each side of a table."""
+    """Yield paragraphs and tables as terminal text, with a blank line around each table."""
     page, gap, started = _Page(), False, False
     for block in blocks:
         if isinstance(block, Table) and block.rows:
@@ -38,7 +38,7 @@ def render(blocks: Iterable[Block]) -> Iterator[str]:
 
 
 def is_bounded() -> bool:
-    """Whether the output has a width to keep to."""
+    """Return whether standard output has a width limit: it is a terminal, or COLUMNS is set."""
     return Console(file=sys.stdout).is_terminal or "COLUMNS" in os.environ
 
 
@@ -57,7 +57,7 @@ def _plain_line(columns: Sequence[Column], widths: Sequence[int], gap: int, row:
 
 
 class _Page:
-    """In a pipe every row stays on one line, unless COLUMNS is set."""
+    """Lays out text and tables for stdout. In a pipe, rows do not wrap unless COLUMNS is set."""
 
     def __init__(self) -> None:
         self._console = Console(file=sys.stdout, highlight=False, markup=False, emoji=False)
@@ -115,7 +115,7 @@ class _Page:
         return Text(text, style=_STYLES.get(text.rstrip("*"), "") if column.key == "status" else "")
 
     def _with_room(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
-        """Without the last optional columns, until the rest fits."""
+        """Return the columns, dropping optional ones from the right until the table fits."""
         widths = dict(zip(columns, _widths(columns, rows), strict=True))
         room = self._width if self._bounded else _PIPE_WIDTH
         for column in reversed(columns):

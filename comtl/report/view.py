@@ -50,7 +50,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
 
 
 def _alike(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
-    """The columns of text that are the same in every row, and so are said once."""
+    """Return the text columns that are equal in every row, with their text, to print once."""
     alike = {}
     for column in (column for column in columns if not column.spec):
         texts = {column.text(outcome.row) for outcome in lot.outcomes} - {"-"}
@@ -60,7 +60,7 @@ def _alike(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
 
 
 def _shared_ends(names: Sequence[str]) -> tuple[str, str]:
-    """The whole words with which all the names start, and those with which they end."""
+    """Return the prefix and suffix, in whole words, common to all names, if any name is long."""
     distinct = list(set(names))
     if len(distinct) < 2 or max(map(len, names)) <= _LONGEST_NAME:
         return "", ""
@@ -71,7 +71,7 @@ def _shared_ends(names: Sequence[str]) -> tuple[str, str]:
 
 
 def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
-    """Each lane's own tables; or else its remarks alone, each said once."""
+    """Yield each lane's detail tables if `explained`; otherwise only its notes, each once."""
     remarks: dict[Block, list[str]] = {}
     for name, outcome in named:
         if explained and outcome.details:
@@ -95,7 +95,7 @@ def _failures(named: Named) -> Iterator[Block]:
 
 
 def _within(folder: str, block: Block) -> Block:
-    """A table with its files named within `folder`."""
+    """Return `block` with the prefix `folder` removed from the file names in its rows."""
     if isinstance(block, str):
         return block
     rows = [r | {"file": str(r.get("file", "")).removeprefix(folder)} for r in block.rows]

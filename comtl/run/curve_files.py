@@ -18,7 +18,10 @@ from comtl.files.output import make_folder, write_text
 
 @dataclass(frozen=True)
 class CurveFiles:
-    """Their names are STEM.PLOT.csv. Where stems repeat, each has its folders below `top` too."""
+    """Writes the files of --curves into `folder`, named STEM.PLOT.csv.
+
+    If input stems repeat, each name also includes the input's folders below `top`.
+    """
 
     folder: Path
     top: str | None = None
@@ -39,7 +42,11 @@ class CurveFiles:
         )
 
     def planned(self, sources: Sequence[str]) -> list[tuple[Path, str]]:
-        """A name for each source, to show a clash; and each file there that one might replace."""
+        """Return the paths to check before a run, each with the source that would write it.
+
+        These are one placeholder name per source, to reveal clashes, and every existing file that
+        could be replaced.
+        """
         writers = [(self._stem(source), source) for source in sources]
         planned = [(self.folder / f"{stem}.PLOT.csv", source) for stem, source in writers]
         owners = {stem.casefold(): source for stem, source in writers}
@@ -51,7 +58,7 @@ class CurveFiles:
         return planned
 
     def write(self, panels: Sequence[Panel], source: str, ports: str, variant: str) -> None:
-        """`ports` and `variant` tell apart the rows of one file."""
+        """Write each plot of a lane as a CSV file, with any `ports` and `variant` in its name."""
         make_folder(self.folder)
         marks = [
             f"ports_{ports.replace(',', '-')}" * bool(ports),

@@ -1,4 +1,4 @@
-"""Where the file that each lane writes goes."""
+"""Choose the path of each lane's output file, for -o and --out-dir."""
 
 import os
 import re
@@ -14,7 +14,7 @@ _LANE_STEM = re.compile(r"(.*)_ports_[-D0-9]+", re.I | re.S)
 
 @dataclass(frozen=True)
 class Destination:
-    """One `file`, or a `folder` in which each input's stem is kept. `kind` is the suffix there."""
+    """Where lanes' outputs go: one `file`, or a `folder` of files named STEM.`kind`."""
 
     file: Path | None = None
     folder: Path | None = None
@@ -32,7 +32,7 @@ class Destination:
         return self.folder / f"{name.stem}.{kind}"
 
     def planned(self, sources: list[str]) -> list[tuple[Path, str]]:
-        """Each output and its writer, with each name that one of their lanes could also take."""
+        """Return each output path with its source, plus names that a multi-lane file could take."""
         planned = [(path, source) for source in sources if (path := self.of(source))]
         if self.folder is None:
             return planned

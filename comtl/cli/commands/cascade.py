@@ -1,4 +1,4 @@
-"""comtl cascade."""
+"""The `cascade` command: join files and lines, or de-embed fixtures."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""comtl extract."""
+"""The `extract` command: fit a line model to measured coupons."""
 
 from pathlib import Path
 from typing import Any

@@ -16,7 +16,7 @@ from comtl.settings.config import Config
 
 
 def command_for(declared: Declaration) -> click.Command:
-    """Its flags are its settings, its own options, the choice of files, and every output."""
+    """Build a metric's command, with flags for its settings, options, input files and outputs."""
 
     def command(
         config: Config,

@@ -1,4 +1,4 @@
-"""comtl package."""
+"""The `package` command: the S-parameters of a device package."""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""comtl pcb-path."""
+"""The `pcb-path` command: add the host boards to a cable assembly."""
 
 from pathlib import Path
 from typing import cast

@@ -1,4 +1,4 @@
-"""comtl presets."""
+"""The `presets` command: list the built-in models and PHYs, or print settings as TOML."""
 
 from pathlib import Path
 

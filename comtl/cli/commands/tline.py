@@ -1,4 +1,4 @@
-"""comtl tline."""
+"""The `tline` command: the S-parameters of a package or PCB transmission line."""
 
 from collections.abc import Sequence
 from dataclasses import replace
