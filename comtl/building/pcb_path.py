@@ -92,7 +92,8 @@ class PcbPath(Metric[PathResult]):
         return replace(self, path=kind)
 
     def needs(self, victim: Victim) -> list[Needs]:
-        edges, ends = (*self.config.phy.band_ghz, self.f_ghz), (1, 2) * (self.path == "signal")
+        edges = (*self.config.phy.band_ghz, self.f_ghz)
+        ends = (1, 2) if self.path == "signal" else ()
         return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=ends)]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> PathResult:

@@ -311,10 +311,9 @@ class ErlTables(Tables[Erl, ErlResult]):
         text = f" End {erl.end} alone is judged." if erl.end else ""
         if erl.behind:
             text = f" End 2 alone is judged, with case {erl.behind.number}'s package behind end 1."
-        return (
-            text
-            + " The fixture delay at end 2 is the channel's round trip." * erl.gate.auto_fixture
-        )
+        if erl.gate.auto_fixture:
+            text += " The fixture delay at end 2 is the channel's round trip."
+        return text
 
     def heading(self) -> list[str]:
         phy, gate = self.metric.config.phy, self.metric.gate

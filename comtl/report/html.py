@@ -70,7 +70,8 @@ def html_text(lot: Lot) -> Iterator[str]:
     if lot.margins and len(names) > 1:
         lanes = list(zip(names, lot.outcomes, strict=True))
         yield f"<h2>Limits</h2>{_block(requirements(lot.margins, lanes))}\n"
-    yield f"<p class=note>{'<br>'.join(map(_text, ranges))}</p>\n" * (len(names) > FEW_LANES)
+    if len(names) > FEW_LANES:
+        yield f"<p class=note>{'<br>'.join(map(_text, ranges))}</p>\n"
     yield f"<script>{_asset('table.js')}</script>\n"
     yield (
         '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'
@@ -117,7 +118,7 @@ def _verdict(row: Row) -> str:
 
 def _header(column: Column) -> str:
     unit = f"<small>{_text(column.unit)}</small>" if column.unit else ""
-    return f"<th{' class=number' * bool(column.spec)}>{_text(column.title)}{unit}</th>"
+    return f"<th{' class=number' if column.spec else ''}>{_text(column.title)}{unit}</th>"
 
 
 def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
@@ -129,7 +130,7 @@ def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
             if column == STATUS
             else ""
         )
-        yield f"<td{f' class={style}' * bool(style)}>{_text(column.text(row))}</td>"
+        yield f"<td{f' class={style}' if style else ''}>{_text(column.text(row))}</td>"
 
 
 def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
@@ -149,7 +150,7 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
         f"<th>Channel</th>{''.join(map(_header, columns))}<th>Fails</th></tr></thead>\n<tbody>\n"
     )
     for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
-        reasons = ["see its error"] * bool(outcome.row["error"])
+        reasons = ["see its error"] if outcome.row["error"] else []
         for check in outcome.failures:
             reasons.append(_text(f"{check.name}: {reason(check)}" if reason(check) else check.name))
         yield (

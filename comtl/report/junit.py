@@ -29,7 +29,8 @@ def junit_text(lot: Lot) -> str:
         name = f"{row['file']} [{row['ports']}]" if row["ports"] else row["file"]
         name += lot.variant(row)
         seen[name] += 1
-        name += f" (set {seen[name]})" * (seen[name] > 1)  # a server may keep one case of a name
+        if seen[name] > 1:  # a server may keep one case of a name
+            name += f" (set {seen[name]})"
         attributes = {"classname": f"comtl.{command}", "name": printable(name)}
         case = ElementTree.SubElement(suite, "testcase", attributes, time=f"{outcome.seconds:.3f}")
         reasons = [row["error"], *(detail(check) for check in outcome.failures)]

@@ -37,7 +37,7 @@ def requirements(margins: Sequence[Margin], lanes: Sequence[tuple[str, Outcome]]
 def _row(margin: Margin, check: Check) -> Row:
     status = "pass" if check.passed else "fail"
     row = {
-        "name": margin.name + " (advice)" * margin.advisory,
+        "name": f"{margin.name} (advice)" if margin.advisory else margin.name,
         "label": margin.label,
         "unit": margin.unit,
     }

@@ -27,11 +27,12 @@ def render(blocks: Iterable[Block]) -> Iterator[str]:
     page, gap, started = _Page(), False, False
     for block in blocks:
         if isinstance(block, Table) and block.rows:
-            yield "\n" * started
+            if started:
+                yield "\n"
             yield from page.table([column for column in block.columns if column.title], block.rows)
             gap = started = True
         elif isinstance(block, str) and block:
-            yield "\n" * (gap and started) + page.prose(block)
+            yield ("\n" if gap and started else "") + page.prose(block)
             gap, started = False, True
         else:
             gap = True

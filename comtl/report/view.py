@@ -27,7 +27,9 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     short = {name: name[len(start) : len(name) - len(end)] for name in names}
     titled = [c for c in lot.columns if c.title and c != STATUS]
     alike = _alike(titled, lot)
-    where = [f"Files {folder}{start}*{end}" if start or end else f"In {folder}" * bool(folder)]
+    where = [f"In {folder}"] if folder else []
+    if start or end:
+        where = [f"Files {folder}{start}*{end}"]
     where = [f"{folder}{names[0]}"] if FILE in alike else where
     where += [f"{c.title.lower()} {text}" for c, text in alike.items() if c != FILE]
     yield from (*lot.heading, ", ".join(filter(None, where)))

@@ -61,7 +61,7 @@ class CurveFiles:
         """Write each plot of a lane as a CSV file, with any `ports` and `variant` in its name."""
         make_folder(self.folder)
         marks = [
-            f"ports_{ports.replace(',', '-')}" * bool(ports),
+            f"ports_{ports.replace(',', '-')}" if ports else "",
             re.sub(r"[^-\w.=]+", "_", variant),
         ]
         for panel in panels:

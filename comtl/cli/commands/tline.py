@@ -87,7 +87,9 @@ def _find_lengths(
         shortest, *others = late.tline.lengths_for_loss(model, loss_db, f_ghz)
         lengths.append(shortest)
         if others:
-            listed = ", ".join(f"{mm:.6g}" for mm in others[:4]) + ", ..." * (len(others) > 4)
+            listed = ", ".join(f"{mm:.6g}" for mm in others[:4]) + (
+                ", ..." if len(others) > 4 else ""
+            )
             warnings.append(
                 f"mismatch ripple gives {len(others) + 1} lengths that lose {loss_db:g} dB: the "
                 f"shortest is shown, and the others are {listed} mm"

@@ -207,7 +207,9 @@ class Com(Metric[ComResult]):
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
         if not trials:
             return None
-        hint = ", which may take hours. Local Search = 2 takes seconds" * (trials > _SLOW_TRIALS)
+        hint = ""
+        if trials > _SLOW_TRIALS:
+            hint = ", which may take hours. Local Search = 2 takes seconds"
         return f"a full search makes {trials:,} trials for each lane{hint}"
 
     @property

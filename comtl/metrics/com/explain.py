@@ -23,7 +23,7 @@ FFE_COLUMNS = (
 
 
 def tap_key(prefix: str, place: int) -> str:
-    return f"{prefix}{'m' * (place < 0)}{abs(place)}"
+    return f"{prefix}{'m' if place < 0 else ''}{abs(place)}"
 
 
 def cells(result: ComResult) -> Row:
@@ -102,7 +102,7 @@ def _costs(result: ComResult) -> Table:
         for cause, db in sorted(result.cost_db.items(), key=lambda cost: -(cost[1] or 0))
         if db != 0
     ]
-    title = f"Cause in case {result.case}{', before MLSD' * bool(result.mlsd_gain_db)}"
+    title = f"Cause in case {result.case}{', before MLSD' if result.mlsd_gain_db else ''}"
     return Table(
         [Column("cause", title), Column("db", "Cost", "dB", ".2f"), Column("note", " ")], rows
     )

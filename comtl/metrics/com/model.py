@@ -68,7 +68,8 @@ class Model:
         if isinstance(self.receiver, Dfe):
             asked = ", though the settings ask for a local search" if self.link.local_search else ""
             return f"The search covers all {self.grid.size:,} settings in each case{asked}."
-        receiver = f"The receiver has an FFE{' and MLSD' * self.receiver.mlsd}, as in a draft."
+        mlsd = " and MLSD" if self.receiver.mlsd else ""
+        receiver = f"The receiver has an FFE{mlsd}, as in a draft."
         if self.full_trials:
             return f"{receiver} The full search covers {self.full_trials:,} trials in each case."
         method = int(self.receiver.nonzero_local_search)

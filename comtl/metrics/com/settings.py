@@ -66,7 +66,7 @@ def _window(sheet: Sheet) -> Window:
 def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
     """Yield notes on settings that the COM script treats differently, or that may mislead."""
     declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
-    yield from misread_in(sheet, *declared, *[Window] * bool(model.window))
+    yield from misread_in(sheet, *declared, *([Window] if model.window else []))
     for block in dict.fromkeys(sheet.package_blocks() or [""]):
         yield from misread_in(sheet, Block, block=block)
     for cell in sheet:

@@ -195,6 +195,9 @@ class ComTables(Tables["Com", ComResult]):
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, {model.link.levels} levels, "
             f"DER_0 {model.link.der:g}, {boards}. Package case {'; '.join(cases)}.",
             f"Method: {model.method}. {model.search_text}",
-            *["COM is that with the noise injected; the limit is on COM without it."]
-            * (self.metric.noise_path is not None),
+            *(
+                ["COM is that with the noise injected; the limit is on COM without it."]
+                if self.metric.noise_path is not None
+                else []
+            ),
         ]
