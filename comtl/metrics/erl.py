@@ -27,9 +27,9 @@ from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
-from comtl.phy.keywords import filled, refuse, unsupported
+from comtl.phy.keywords import from_sheet, refuse_unsupported, unsupported
 from comtl.phy.limits import Check, Limits, detail_of, with_detail
-from comtl.phy.misread import misread_in
+from comtl.phy.misread import misread_notes
 from comtl.text import listed
 from comtl.verdict import coverage
 from comtl.verdict.evidence import Evidence
@@ -97,7 +97,7 @@ class Erl(Metric[ErlResult]):
             )
         harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
         obstacles = Obstacles()
-        obstacles.attempt(lambda: refuse(unsupported(sheet, harmless), harmless, "erl"))
+        obstacles.attempt(lambda: refuse_unsupported(unsupported(sheet, harmless), harmless, "erl"))
         obstacles.attempt(lambda: (self.probe, self.behind))
         obstacles.attempt(super().__post_init__)
         obstacles.raise_any()
@@ -130,12 +130,14 @@ class Erl(Metric[ErlResult]):
     @cached_property
     def gate(self) -> Gate:
         phy = self.config.phy
-        return filled(Gate, Sheet(phy.keywords), "ERL", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr))
+        return from_sheet(
+            Gate, Sheet(phy.keywords), "ERL", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr)
+        )
 
     @cached_property
     def probe(self) -> Probe:
         shared = {name: getattr(self.gate, name) for name in ("fb_gbd", "fr_ghz", "samples_per_ui")}
-        return filled(Probe, Sheet(self.config.phy.keywords), "ERL", **shared)
+        return from_sheet(Probe, Sheet(self.config.phy.keywords), "ERL", **shared)
 
     @cached_property
     def limits(self) -> Limits:
@@ -168,7 +170,7 @@ class Erl(Metric[ErlResult]):
 
     def analyse(self, victim: Victim, evidence: Evidence) -> ErlResult:
         data = reflections(victim, self.probe.zt_ohm, self.end, self.behind)
-        notices = list(misread_in(Sheet(self.config.phy.keywords), Gate, Probe))
+        notices = list(misread_notes(Sheet(self.config.phy.keywords), Gate, Probe))
         for_channels = Sheet(self.config.phy.keywords).find("g_DC") and self.gate.mode != 2
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
             finding = "there is no through path, and this PHY's ERL is that of a channel"

@@ -29,7 +29,7 @@ from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import Probe, defines_erl
-from comtl.phy.keywords import filled
+from comtl.phy.keywords import from_sheet
 from comtl.phy.limits import Check, detail_of, with_detail
 from comtl.verdict.coverage import too_coarse
 from comtl.verdict.evidence import Evidence
@@ -108,7 +108,7 @@ class Tdr(Metric[TdrResult]):
         phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
         if not defines_erl(sheet):
             return _USUAL
-        return filled(
+        return from_sheet(
             Probe, sheet, "tdr", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr), samples_per_ui=32
         )
 

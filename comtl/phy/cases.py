@@ -6,7 +6,7 @@ from comtl.errors import SettingError
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet, normalised
 from comtl.phy.com import Numbers, one_for_each
-from comtl.phy.keywords import filled, keyword, keywords_of, matrix, number, numbers
+from comtl.phy.keywords import from_sheet, keyword, keywords_of, matrix, number, numbers
 from comtl.phy.matlab import Rows
 from comtl.phy.models import LineModel, PackageModel, PathKind, Phy
 
@@ -62,7 +62,7 @@ class Case:
 
 def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case]:
     """The package cases numbered in `selected`, from 1; by default those in `z_p select`."""
-    dies = filled(Dies, sheet, "a package")
+    dies = from_sheet(Dies, sheet, "a package")
     names = sheet.package_blocks() or ("", "")
     _refuse_unused_keywords(sheet, names)
     tx = _block(sheet, names[0], rx_mm=(), next_mm=(), next_v=())
@@ -116,7 +116,7 @@ def _refuse_unused_keywords(sheet: Sheet, names: tuple[str, str]) -> None:
 
 def _block(sheet: Sheet, name: str, **unused: object) -> Block:
     cells = Sheet(replace(cell, block="") for cell in sheet if cell.key[0] == name.lower())
-    return filled(Block, cells, f"the package {name}".strip(), **unused)
+    return from_sheet(Block, cells, f"the package {name}".strip(), **unused)
 
 
 def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:

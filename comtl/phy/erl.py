@@ -5,11 +5,20 @@ from dataclasses import dataclass
 from comtl.errors import SettingError
 from comtl.phy.cells import Sheet
 from comtl.phy.com import Numbers, Signal, defines_com
-from comtl.phy.keywords import Harmless, at, keyword, number, numbers, switch, unsupported, whole
+from comtl.phy.keywords import (
+    Harmless,
+    harmless_at,
+    keyword,
+    number,
+    numbers,
+    switch,
+    unsupported,
+    whole,
+)
 
 UNSUPPORTED: Harmless = {
-    **at("SHOW_BRD, Enforce Causality, TDMODE", 0),
-    **at("ERL_FOM", 1),
+    **harmless_at("SHOW_BRD, Enforce Causality, TDMODE", 0),
+    **harmless_at("ERL_FOM", 1),
 }
 GATE_FORMS = (1, 2)  # of Grr; 0 is an early draft's
 
@@ -64,5 +73,5 @@ def defines_erl(sheet: Sheet) -> bool:
 
 def describes_a_port(sheet: Sheet) -> bool:
     """Whether the sheet is for a host's or a module's port: it asks for ERL and not for COM."""
-    erl_only = unsupported(sheet, at("ERL_ONLY", 0))
+    erl_only = unsupported(sheet, harmless_at("ERL_ONLY", 0))
     return defines_erl(sheet) and bool(erl_only or not defines_com(sheet))

@@ -5,14 +5,23 @@ from dataclasses import dataclass
 from comtl.errors import SettingError
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.com import Equalisers, Link, Taps
-from comtl.phy.keywords import at, even, keyword, number, numbers, switch, unsupported, whole
+from comtl.phy.keywords import (
+    even,
+    harmless_at,
+    keyword,
+    number,
+    numbers,
+    switch,
+    unsupported,
+    whole,
+)
 
 _LIMIT = number(0, 100)
 
 
 def has_ffe(sheet: Sheet) -> bool:
     """Whether the sheet gives the receiver an FFE: any taps before or after the cursor."""
-    return bool(unsupported(sheet, at("ffe_pre_tap_len, ffe_post_tap_len", 0)))
+    return bool(unsupported(sheet, harmless_at("ffe_pre_tap_len, ffe_post_tap_len", 0)))
 
 
 def _offsets(cell: Cell) -> range:

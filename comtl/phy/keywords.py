@@ -15,13 +15,13 @@ T = TypeVar("T")
 Harmless = Mapping[str, tuple[float | str, ...]]
 
 
-def at(names: str, *values: float | str) -> Harmless:
+def harmless_at(names: str, *values: float | str) -> Harmless:
     """Declare unsupported keywords, separated by commas, that have no effect at these values."""
     return dict.fromkeys(map(str.strip, names.split(",")), values)
 
 
 # For the ports in+, in-, out+, out-. In the script, each leg's keyword advances the other leg.
-SKEWS = at("Txnskew, Txpskew, Rxnskew, Rxpskew", 0)
+SKEWS = harmless_at("Txnskew, Txpskew, Rxnskew, Rxpskew", 0)
 
 
 def skews_ps(sheet: Sheet) -> tuple[float, ...]:
@@ -105,7 +105,7 @@ def keywords_of(cls: Any) -> list[str]:
     ]
 
 
-def filled(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
+def from_sheet(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: object) -> T:
     """Build the dataclass `cls`, reading its `keyword` fields from `sheet`.
 
     `others` gives field values directly. One error names every bad or missing keyword, and says
@@ -158,7 +158,7 @@ def _is_harmless(cell: Cell, values: tuple[float | str, ...]) -> bool:
     return all(number in values for row in rows for number in row)
 
 
-def refuse(cells: list[Cell], harmless: Harmless, metric: str) -> None:
+def refuse_unsupported(cells: list[Cell], harmless: Harmless, metric: str) -> None:
     """Raise one SettingError that names each unsupported cell and its supported value, if any."""
     if not cells:
         return

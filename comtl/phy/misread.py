@@ -54,7 +54,7 @@ def _note(cell: Cell, finding: str, remedy: str) -> Notice:
     return settings_note(joined(": ", [cell.label, finding]), remedy)
 
 
-def misread_in(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:
+def misread_notes(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Notice]:
     """Notes on the cells that the COM script would misread, among the keywords of `declared`.
 
     `declared` are dataclasses with `keyword` fields.

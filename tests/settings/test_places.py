@@ -6,7 +6,7 @@ import comtl
 from comtl.errors import message_of
 from comtl.phrases import worded
 from comtl.phy.cells import Cell, Place
-from comtl.phy.keywords import at, refuse
+from comtl.phy.keywords import harmless_at, refuse_unsupported
 from comtl.settings.overrides import with_keywords
 
 
@@ -20,7 +20,7 @@ def test_an_override_is_named_as_its_reader_gave_it(reader, option):
 def test_a_colon_in_a_keyword_is_not_taken_for_the_end_of_a_file_name():
     cell = Cell("a: b", 1.0, place=Place(flag="--set", key="a: b"))
     with pytest.raises(comtl.SettingError, match=r"^the settings ask for"):
-        refuse([cell], at("a: b", 0), "COM")
+        refuse_unsupported([cell], harmless_at("a: b", 0), "COM")
 
 
 def test_two_keys_for_one_value_name_their_file_once(tmp_path):

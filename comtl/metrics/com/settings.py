@@ -13,8 +13,8 @@ from comtl.phy.cells import Cell, Sheet
 from comtl.phy.com import TX_TAP, Calibration, Dfe, Equalisers, Link, defines_com, tx_lists
 from comtl.phy.eye import EyeLimits, Window
 from comtl.phy.ffe import Ffe, has_ffe
-from comtl.phy.keywords import at, filled, refuse, unsupported
-from comtl.phy.misread import misread, misread_in
+from comtl.phy.keywords import from_sheet, harmless_at, refuse_unsupported, unsupported
+from comtl.phy.misread import misread, misread_notes
 from comtl.phy.models import PathKind, Phy
 from comtl.phy.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
 
@@ -31,17 +31,17 @@ def read_model(phy: Phy) -> Model:
         raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has ERL_ONLY set, and so no COM")
     signal = {"fb_gbd": phy.fb_gbd, "fr_ghz": phy.ghz(phy.fr)}
     obstacles = Obstacles()
-    obstacles.attempt(lambda: refuse(refused, harmless, "com"))
-    link = obstacles.attempt(lambda: filled(Link, sheet, "COM", **signal))
+    obstacles.attempt(lambda: refuse_unsupported(refused, harmless, "com"))
+    link = obstacles.attempt(lambda: from_sheet(Link, sheet, "COM", **signal))
     grid = obstacles.attempt(
-        lambda: Grid(filled(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
+        lambda: Grid(from_sheet(Equalisers, sheet, "COM", tx_lists=tx_lists(sheet)))
     )
     receiver = obstacles.attempt(lambda: _receiver(sheet, link, grid))
     cases = obstacles.attempt(lambda: read_cases(sheet, phy.r0_ohm))
     boards = obstacles.attempt(lambda: _boards(phy)) if link and link.boards else {}
-    eye = obstacles.attempt(lambda: filled(EyeLimits, sheet, "COM"))
+    eye = obstacles.attempt(lambda: from_sheet(EyeLimits, sheet, "COM"))
     window = obstacles.attempt(lambda: _window(sheet)) if eye and eye.is_c2m else None
-    calibration = obstacles.attempt(lambda: filled(Calibration, sheet, "COM"))
+    calibration = obstacles.attempt(lambda: from_sheet(Calibration, sheet, "COM"))
     obstacles.raise_any()
     assert link and grid and receiver and cases and boards is not None and eye and calibration
     model = Model(link, grid, receiver, cases, boards, phy.r0_ohm, eye, window, calibration)
@@ -50,15 +50,15 @@ def read_model(phy: Phy) -> Model:
 
 def _receiver(sheet: Sheet, link: Link | None, grid: Grid | None) -> Dfe | Ffe:
     if not has_ffe(sheet):
-        return filled(Dfe, sheet, "COM")
-    ffe = filled(Ffe, sheet, "COM")
+        return from_sheet(Dfe, sheet, "COM")
+    ffe = from_sheet(Ffe, sheet, "COM")
     if link and grid:
         ffe.check(link, grid.lists)
     return ffe
 
 
 def _window(sheet: Sheet) -> Window:
-    window = filled(Window, sheet, "the eye")
+    window = from_sheet(Window, sheet, "the eye")
     _ = window.weights  # which may be all zero
     return window
 
@@ -66,13 +66,13 @@ def _window(sheet: Sheet) -> Window:
 def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
     """Yield notes on settings that the COM script treats differently, or that may mislead."""
     declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
-    yield from misread_in(sheet, *declared, *([Window] if model.window else []))
+    yield from misread_notes(sheet, *declared, *([Window] if model.window else []))
     for block in dict.fromkeys(sheet.package_blocks() or [""]):
-        yield from misread_in(sheet, Block, block=block)
+        yield from misread_notes(sheet, Block, block=block)
     for cell in sheet:
         if TX_TAP.fullmatch(cell.keyword):
             yield from misread(cell, is_default=not any(cell.numbers()))
-    if unsupported(sheet, at("Display frequency domain", 1)):
+    if unsupported(sheet, harmless_at("Display frequency domain", 1)):
         yield settings_note(
             "with Display frequency domain = 0 the COM script loses the receiver's filter, and "
             "comtl does not, so the script's result would differ",
