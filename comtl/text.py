@@ -33,7 +33,7 @@ def numbered(kinds: Iterable[str]) -> list[str]:
     return [f"{kind}{every[: i + 1].count(kind)}" for i, kind in enumerate(every)]
 
 
-def told_apart(value: float, limit: float) -> tuple[str, str]:
+def format_value_and_limit(value: float, limit: float) -> tuple[str, str]:
     """Format a value and its limit to two decimals, or to as many as show that they differ."""
     places = next((n for n in range(2, 9) if f"{value:.{n}f}" != f"{limit:.{n}f}"), 2)
     places = max(places, 3) if 0 < abs(limit) < 1 else places

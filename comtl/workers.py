@@ -17,8 +17,8 @@ from comtl.files.output import discard_unfinished
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_WINDOWS_MOST_WORKERS = 61
-_PATIENCE_S = 1.0  # for a worker to remove its unfinished files
+_WINDOWS_MAX_WORKERS = 61
+_STOP_TIMEOUT_S = 1.0  # for a worker to remove its unfinished files
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -41,7 +41,7 @@ def _end_worker(*_: object) -> None:
     os._exit(1)
 
 
-def _end_when_told(stop: "Connection") -> None:
+def _exit_on_stop(stop: "Connection") -> None:
     """Wait until the parent process asks this worker to stop, or dies; then exit."""
     from multiprocessing import parent_process
     from multiprocessing.connection import wait
@@ -54,7 +54,7 @@ def _end_when_told(stop: "Connection") -> None:
 def _start_worker(stop: "Connection") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run; files stay whole
     signal.signal(signal.SIGTERM, _end_worker)  # a broken pool ends its other workers so
-    Thread(target=_end_when_told, args=[stop], daemon=True).start()
+    Thread(target=_exit_on_stop, args=[stop], daemon=True).start()
     import numpy  # noqa: F401  (loads BLAS, so that it can be limited)
     from threadpoolctl import threadpool_limits
 
@@ -68,10 +68,10 @@ def _pool(workers: int) -> Iterator[Executor]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import Pipe
 
-    most = _WINDOWS_MOST_WORKERS if os.name == "nt" else workers
+    max_workers = _WINDOWS_MAX_WORKERS if os.name == "nt" else workers
     stop_reader, stop_writer = Pipe(duplex=False)
     pool = ProcessPoolExecutor(
-        min(workers, most), initializer=_start_worker, initargs=(stop_reader,)
+        min(workers, max_workers), initializer=_start_worker, initargs=(stop_reader,)
     )
     with stop_reader, stop_writer:
         try:
@@ -85,7 +85,7 @@ def _pool(workers: int) -> Iterator[Executor]:
 
 
 def _await_end(workers: "list[BaseProcess]") -> None:
-    deadline = monotonic() + _PATIENCE_S
+    deadline = monotonic() + _STOP_TIMEOUT_S
     for worker in workers:
         worker.join(max(deadline - monotonic(), 0))
         worker.kill()

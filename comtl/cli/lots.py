@@ -7,7 +7,7 @@ from typing import Any
 
 from comtl import progress
 from comtl.channels.reading import source_name
-from comtl.cli import console, gather, showing, telling
+from comtl.cli import console, gather, messages, showing
 from comtl.cli.requests import Files, Outputs
 from comtl.display import picture
 from comtl.display.tables import Block, Row
@@ -36,7 +36,7 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
     curves = _guard(metric, planned, out, to)
     if not (planned.sets or planned.found.files):  # a table would have nothing but errors
         raise next(item for item in planned.every_item if isinstance(item, InputError))
-    telling.tell_left_out(planned.notices)
+    messages.print_left_out(planned.notices)
     points = min(max(_POINTS_DRAWN // len(planned.every_item), 300), 2000)
     wanted = Wanted(
         plot_buckets=points if out.plot or out.report else 0,
@@ -44,10 +44,10 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
         destination=to,
         curves=curves,
     )
-    outcomes = _run_and_tell(metric, planned, wanted, jobs)
+    outcomes = _run_with_progress(metric, planned, wanted, jobs)
     if planned.found.searched and not metric.declared.takes_aggressors:
         throughs = set(planned.found.files)
-        telling.advise_on_crosstalk(one for one in outcomes if one.result.file in throughs)
+        messages.advise_on_crosstalk(one for one in outcomes if one.result.file in throughs)
     return _present(metric, outcomes, files, out, to)
 
 
@@ -58,7 +58,7 @@ def list_sets(files: Files, config: Config, out: Outputs) -> int:
     if flags := [flag for _, flag in out.files] + (["--curves"] if out.curves else []):
         raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
     delivery, notices = sorted_sets(gather.selection(files), config, files.jobs or usable_cores())
-    telling.tell_left_out(notices)
+    messages.print_left_out(notices)
     for file, why in delivery.unplaced.items():
         console.error(joined(": ", [file, why]))
     if out.output_format == "table":
@@ -85,7 +85,9 @@ def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) ->
     return curves
 
 
-def _run_and_tell(metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int) -> list[Outcome]:
+def _run_with_progress(
+    metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int
+) -> list[Outcome]:
     load_reader()  # once, before any worker is forked
     if sys.stderr.isatty():
         from comtl.cli.bars import Bars
@@ -93,15 +95,15 @@ def _run_and_tell(metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int)
         progress.watcher = Bars()
     if how_slow := metric.slow_search():
         console.note(how_slow)
-    teller = telling.Teller(said=metric.config.notices)
+    printer = messages.MessagePrinter(printed=metric.config.notices)
     with progress.task("", len(planned.every_item)) as advance:
 
         def watch(lanes: Sequence[Outcome]) -> None:
-            teller.tell(lanes)
+            printer.print_new(lanes)
             advance(1)
 
         outcomes = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
-    teller.tell(outcomes)  # what showed only when the lanes were compared
+    printer.print_new(outcomes)  # what showed only when the lanes were compared
     return outcomes
 
 

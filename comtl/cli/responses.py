@@ -18,7 +18,7 @@ from comtl.errors import SettingError
 _DEFAULT_GRID = {"fmin": 0.0, "fmax": 40.0, "fstep": 0.01}
 _NYQUIST_GHZ = {"ck": 26.56, "dj": 53.125}
 _BJ_NYQUIST_GHZ = 12.89
-_MOST_TABLE_ROWS = 10_000
+_MAX_TABLE_ROWS = 10_000
 _PREVIEW_STEPS = 8
 
 
@@ -72,14 +72,14 @@ def run(
     console.warn(notes)
 
     def blocks() -> Iterable[Block]:
-        count, remarks, listed = len(shown.f_ghz), [], shown
-        too_long = count * shown.length_mm.size > _MOST_TABLE_ROWS
+        count, footnotes, listed = len(shown.f_ghz), [], shown
+        too_long = count * shown.length_mm.size > _MAX_TABLE_ROWS
         if count > _PREVIEW_STEPS + 1 and (too_long or (for_a_file and not asked.at)):
             picked = np.linspace(0, count - 1, _PREVIEW_STEPS + 1).round().astype(int)
             listed = make(shown.f_ghz[picked])
-            remarks.append(f"{len(picked)} of {count} frequencies; --format csv prints them all.")
+            footnotes.append(f"{len(picked)} of {count} frequencies; --format csv prints them all.")
         table = Table(response.COLUMNS, list(response.rows(listed)))
-        return [*whole.provenance[1:], table, *remarks, *showing.written(output, out.plot)]
+        return [*whole.provenance[1:], table, *footnotes, *showing.written(output, out.plot)]
 
     listed_at = shown.f_ghz.tolist() if asked.at or grid is None else None
     settings = {

@@ -12,7 +12,7 @@ from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.files.csv_file import row_lines
 from comtl.files.output import check_outputs, require_suffix
-from comtl.report.formats import json_text
+from comtl.report.json_output import json_text
 
 
 def guard(

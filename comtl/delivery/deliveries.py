@@ -44,7 +44,7 @@ def deliver(
     else:
         delivery = by_name(files, prober)
         if found.left_out:
-            _mind_excluded(delivery, by_name([*files, *found.left_out], prober), found.left_out)
+            _apply_exclusions(delivery, by_name([*files, *found.left_out], prober), found.left_out)
     for listed in map(read_manifest, map(Path, manifests)):
         delivery.sets += listed.sets
         delivery.unplaced |= listed.unplaced
@@ -71,20 +71,20 @@ def deliver(
     return delivery
 
 
-def _mind_excluded(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
+def _apply_exclusions(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
     """Update `delivery` for --exclude, given `whole`: the same lot with nothing excluded.
 
     Aggressors of an excluded through become unplaced, and a set that lost aggressors gets a doubt.
     """
     gone = set(excluded)
     members = {str(one.through): [str(a.source) for a in one.aggressors] for one in whole.sets}
-    bereft = {file: through for through in gone for file in members.get(through, ())}
+    excluded_through_of = {file: through for through in gone for file in members.get(through, ())}
     for i, one in enumerate(delivery.sets):
-        for file in (str(a.source) for a in one.aggressors if a.source in bereft):
+        for file in (str(a.source) for a in one.aggressors if a.source in excluded_through_of):
             delivery.unplaced[file] = Phrase(
-                "it belongs to {}, which {--exclude} leaves out", bereft[file]
+                "it belongs to {}, which {--exclude} leaves out", excluded_through_of[file]
             )
-        kept = tuple(a for a in one.aggressors if a.source not in bereft)
+        kept = tuple(a for a in one.aggressors if a.source not in excluded_through_of)
         delivery.sets[i] = replace(one, aggressors=kept)
         if lost := [file for file in members.get(str(one.through), ()) if file in gone]:
             text = Phrase(

@@ -33,9 +33,11 @@ class Prober:
         """
         shared = {home for home, count in Counter(n.home for n in names).items() if count > 1}
         unsure = [n for n in names if (n.role is None or n.from_folder) and n.home in shared]
-        answers = map_in_order(self.is_crosstalk, [n.file for n in unsure], _no, jobs=self.jobs)
+        answers = map_in_order(
+            self.is_crosstalk, [n.file for n in unsure], _not_crosstalk, jobs=self.jobs
+        )
         crosstalk = dict(zip(unsure, answers, strict=True))
-        return [_as_found(n, crosstalk[n]) if n in crosstalk else n for n in names]
+        return [_with_probed_role(n, crosstalk[n]) if n in crosstalk else n for n in names]
 
     def _source(self, file: str) -> str | Held:
         return self.held.get(file, file)
@@ -69,11 +71,11 @@ class Prober:
         return "next" if arrives_early(*signals) else "fext" if arrives_with(*signals) else UNCLEAR
 
 
-def _no(_file: str, _error: BaseException) -> bool:
+def _not_crosstalk(_file: str, _error: BaseException) -> bool:
     return False
 
 
-def _as_found(name: Name, is_crosstalk: bool) -> Name:
+def _with_probed_role(name: Name, is_crosstalk: bool) -> Name:
     if is_crosstalk:
         return replace(name, role=UNCLEAR if name.role in (None, THROUGH) else name.role)
     return replace(name, role=None) if name.role == UNCLEAR else name

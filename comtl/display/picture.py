@@ -29,8 +29,8 @@ COLOURS = (
     *("#1f77b4", "#2ca02c", "#ff7f0e", "#9467bd", "#17becf", "#8c564b", "#bcbd22", "#e377c2"),
     *("#393b79", "#637939", "#8c6d31", "#7b4173", "#9ecae1", "#a1d99b", "#fdae6b", "#bcbddc"),
 )
-_MOST_STACKED = 5  # more plots stand in two columns
-_RED, _CROWD = "#d62728", "#9aa7b4"
+_MAX_STACKED = 5  # more plots stand in two columns
+_RED, _GREY = "#d62728", "#9aa7b4"
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0},
     "dashed": {"linewidth": 0.8, "linestyle": "--"},
@@ -68,7 +68,7 @@ def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
 
     several = len(lanes) > 1
     shapes = {p.key: p for lane in lanes for p in lane.panels if not (several and p.bars)}
-    columns = 1 if len(shapes) <= _MOST_STACKED else 2
+    columns = 1 if len(shapes) <= _MAX_STACKED else 2
     rows = -(-len(shapes) // columns)
     figure = matplotlib.figure.Figure(
         figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained"
@@ -89,7 +89,7 @@ def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
             if panel.key in axes:
                 _draw(axes[panel.key], panel, colour if several else None)
     for panel in shapes.values():
-        _dress(
+        _format_axes(
             axes[panel.key],
             panel,
             not one_axis or columns > 1 or axes[panel.key] is grid[-1],
@@ -129,7 +129,7 @@ def _colours(lanes: Sequence[Drawn]) -> list[tuple[str, str]]:
     named = [i for i, lane in enumerate(lanes) if lane.failed or len(lanes) <= len(COLOURS)]
     own = dict(zip(named, COLOURS, strict=False))
     entries = {i: (own[i], lanes[i].name + (" (fails)" if lanes[i].failed else "")) for i in own}
-    for failed, colour, word in ((True, _RED, "more that fail"), (False, _CROWD, "others")):
+    for failed, colour, word in ((True, _RED, "more that fail"), (False, _GREY, "others")):
         rest = [i for i, lane in enumerate(lanes) if i not in own and lane.failed == failed]
         entries |= {i: (colour, f"{len(rest)} {word}" if i == rest[0] else "") for i in rest}
     return [entries[i] for i in range(len(lanes))]
@@ -143,7 +143,7 @@ def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
         colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
-        style: dict[str, Any] = {"color": colour, "zorder": 1 if colour == _CROWD else 2}
+        style: dict[str, Any] = {"color": colour, "zorder": 1 if colour == _GREY else 2}
         style |= _STYLES[trace.style]
         if lane_colour and trace.style == "line":
             style["linestyle"] = next(dashes)
@@ -156,7 +156,7 @@ def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
             axes.plot([], [], **style, label=_literal(trace.label))
 
 
-def _dress(axes: "Axes", panel: Panel, name_x: bool) -> None:
+def _format_axes(axes: "Axes", panel: Panel, name_x: bool) -> None:
     for rule in panel.rules:
         style: dict[str, Any] = {"color": "grey", "linewidth": 0.7, "label": _literal(rule.label)}
         style |= {"color": "black", "linestyle": ":", "linewidth": 1.3} if rule.limit else {}

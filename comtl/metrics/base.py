@@ -83,7 +83,7 @@ class Metric(ABC, Generic[R]):
         """Return this metric set up for a FEXT or NEXT file that gets a row of its own."""
         raise NotImplementedError
 
-    def for_a_lot(self, result: R) -> R:
+    def without_plot_data(self, result: R) -> R:
         """Return the result to keep in a lot for a Python caller, without data only plots need."""
         return result
 
@@ -119,7 +119,9 @@ M = TypeVar("M", bound=Metric[Any])
 class Tables(ABC, Generic[M, R]):
     """How a metric's results and settings are put into columns and words."""
 
-    most_explained: ClassVar[int] = 3  # in a larger lot, a terminal omits each lane's own tables
+    max_detailed_lanes: ClassVar[int] = (
+        3  # in a larger lot, a terminal omits each lane's own tables
+    )
 
     metric: M
 

@@ -182,7 +182,7 @@ class Checklist(Metric[CheckResult]):
     def plots(self) -> "ChecklistPlots":
         return ChecklistPlots(self)
 
-    def for_a_lot(self, result: CheckResult) -> CheckResult:
+    def without_plot_data(self, result: CheckResult) -> CheckResult:
         return replace(result, _parts=())
 
     def slow_search(self) -> str | None:
@@ -264,7 +264,7 @@ def _absent_text(result: CheckResult) -> str | None:
 
 
 class ChecklistTables(Tables[Checklist, CheckResult]):
-    most_explained = 0  # each figure's own command explains it, and so does the page
+    max_detailed_lanes = 0  # each figure's own command explains it, and so does the page
 
     def columns(self) -> list[ResultColumn[CheckResult]]:
         column = ResultColumn[CheckResult]

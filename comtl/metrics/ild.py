@@ -320,13 +320,13 @@ class IldPlots(Plots[Ild, IldResult]):
         self, quantity: str, result: IldResult, curve: Curve
     ) -> tuple[list[Trace], list[Rule]]:
         """Return what a plot adds to its curve: the fit, the scalar limits and their violations."""
-        most_db, at_ghz = (
+        max_ild_db, at_ghz = (
             self.metric.limits.max_ild_db,
             np.array([self.metric.loss_at_ghz]),
         )
-        if quantity == "ild" and most_db is not None:
-            rules = [Rule("max_ild", y=most_db, limit=True), Rule("", y=-most_db, limit=True)]
-            return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > most_db]), rules
+        if quantity == "ild" and max_ild_db is not None:
+            rules = [Rule("max_ild", y=max_ild_db, limit=True), Rule("", y=-max_ild_db, limit=True)]
+            return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > max_ild_db]), rules
         if quantity != "il":
             return [], []
         traces = [

@@ -37,7 +37,7 @@ from comtl.verdict.needs import Needs
 from comtl.verdict.physics import is_open_or_short
 
 # That of 802.3ck's ERL
-_USUAL = Probe(
+_DEFAULT_PROBE = Probe(
     fb_gbd=53.125,
     fr_ghz=39.84375,
     samples_per_ui=32,
@@ -107,7 +107,7 @@ class Tdr(Metric[TdrResult]):
         """The TDR edge, filters and reference from the PHY's ERL settings, or else 802.3ck's."""
         phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
         if not defines_erl(sheet):
-            return _USUAL
+            return _DEFAULT_PROBE
         return from_sheet(
             Probe, sheet, "tdr", fb_gbd=phy.fb_gbd, fr_ghz=phy.ghz(phy.fr), samples_per_ui=32
         )

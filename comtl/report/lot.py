@@ -70,12 +70,14 @@ class Lot:
         return [column for column in self.columns if column.worst]
 
     @cached_property
-    def _telling(self) -> list[Column]:
+    def _variant_columns(self) -> list[Column]:
         return [column for column in self.columns if column.names_row]
 
     def variant(self, row: Row) -> str:
         """Return the suffix that tells a lane's rows apart in a sweep: " at KEYWORD = VALUE"."""
-        return "".join(f" at {column.title} = {column.text(row)}" for column in self._telling)
+        return "".join(
+            f" at {column.title} = {column.text(row)}" for column in self._variant_columns
+        )
 
     def worst_first(self) -> "Lot":
         """Return the lot sorted with errors first, then failures; then by margin and figures."""

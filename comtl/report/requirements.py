@@ -7,7 +7,7 @@ from comtl.display.tables import STATUS, Column, Row, Table
 from comtl.metrics.judging import Margin
 from comtl.phy.limits import Check
 from comtl.run.job import Outcome
-from comtl.text import told_apart
+from comtl.text import format_value_and_limit
 
 
 def requirements(margins: Sequence[Margin], lanes: Sequence[tuple[str, Outcome]]) -> Table:
@@ -49,7 +49,7 @@ def _row(margin: Margin, check: Check) -> Row:
             | dict.fromkeys(("value", "margin", "ghz"))
             | {"bound": margin.bound, "status": status}
         )
-    value, limit = told_apart(check.value, check.limit)
+    value, limit = format_value_and_limit(check.value, check.limit)
     places = len(value.partition(".")[2])
     return row | {
         "value": value,

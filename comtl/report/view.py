@@ -15,7 +15,7 @@ from comtl.run.job import Outcome
 from comtl.text import counted
 
 _LONGEST_NAME = 24  # beyond it, a terminal leaves out what all the names share
-_MOST_FAILURES = 5  # that a terminal spells out
+_MAX_FAILURES = 5  # that a terminal spells out
 
 Named = Sequence[tuple[str, Outcome]]
 
@@ -26,23 +26,23 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     start, end = _shared_ends(names) if is_bounded() else ("", "")
     short = {name: name[len(start) : len(name) - len(end)] for name in names}
     titled = [c for c in lot.columns if c.title and c != STATUS]
-    alike = _alike(titled, lot)
+    constant = _constant_columns(titled, lot)
     where = [f"In {folder}"] if folder else []
     if start or end:
         where = [f"Files {folder}{start}*{end}"]
-    where = [f"{folder}{names[0]}"] if FILE in alike else where
-    where += [f"{c.title.lower()} {text}" for c, text in alike.items() if c != FILE]
+    where = [f"{folder}{names[0]}"] if FILE in constant else where
+    where += [f"{c.title.lower()} {text}" for c, text in constant.items() if c != FILE]
     yield from (*lot.heading, ", ".join(filter(None, where)))
     shown = zip(rows, names, strict=True)
     yield Table(
-        [*(column for column in titled if column not in alike), STATUS],
+        [*(column for column in titled if column not in constant), STATUS],
         [row | {"file": short[name], "status": marked_status(row)} for row, name in shown],
     )
     named = []
     for name, label, outcome in zip(names, labels(lot), lot.outcomes, strict=True):
         label = short[name] + label.removeprefix(name)
-        named.append((label.removeprefix(f"{name} at ") if FILE in alike else label, outcome))
-    yield from _details(named, folder, len(rows) <= lot.metric.tables.most_explained)
+        named.append((label.removeprefix(f"{name} at ") if FILE in constant else label, outcome))
+    yield from _details(named, folder, len(rows) <= lot.metric.tables.max_detailed_lanes)
     yield requirements(lot.margins, named)
     yield from _failures(named)
     yield ""
@@ -51,14 +51,14 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     yield from (*notes, tally, *(ranges if len(rows) > FEW_LANES else ()))
 
 
-def _alike(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
+def _constant_columns(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
     """Return the text columns that are equal in every row, with their text, to print once."""
-    alike = {}
+    constant = {}
     for column in (column for column in columns if not column.spec):
         texts = {column.text(outcome.row) for outcome in lot.outcomes} - {"-"}
         if len(texts) == 1 and (column != FILE or len(lot.outcomes) > 1):
-            alike[column] = texts.pop()
-    return alike
+            constant[column] = texts.pop()
+    return constant
 
 
 def _shared_ends(names: Sequence[str]) -> tuple[str, str]:
@@ -74,22 +74,22 @@ def _shared_ends(names: Sequence[str]) -> tuple[str, str]:
 
 def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
     """Yield each lane's detail tables if `explained`; otherwise only its notes, each once."""
-    remarks: dict[Block, list[str]] = {}
+    lanes_by_note: dict[Block, list[str]] = {}
     for name, outcome in named:
         if explained and outcome.details:
             yield from ("", f"{name}:") if len(named) > 1 else ("",)
             yield from (_within(folder, block) for block in outcome.details)
         else:
-            for remark in takewhile(lambda block: isinstance(block, str), outcome.details):
-                remarks.setdefault(remark, []).append(name)
-    for remark, names in remarks.items():
+            for note in takewhile(lambda block: isinstance(block, str), outcome.details):
+                lanes_by_note.setdefault(note, []).append(name)
+    for note, names in lanes_by_note.items():
         some = ", ".join(names) if len(names) <= FEW_LANES else counted(len(names), "lane")
-        yield remark if len(names) == len(named) else f"{some}: {remark}"
+        yield note if len(names) == len(named) else f"{some}: {note}"
 
 
 def _failures(named: Named) -> Iterator[Block]:
     failing = [(name, outcome) for name, outcome in named if outcome.failures]
-    count = _MOST_FAILURES if is_bounded() else len(failing)
+    count = _MAX_FAILURES if is_bounded() else len(failing)
     for name, outcome in failing[:count]:
         yield from (f"{name} fails:", *(f"  {detail(check)}" for check in outcome.failures))
     if len(failing) > count:

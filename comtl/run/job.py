@@ -130,7 +130,7 @@ class Job:
             wanted.curves.write(panels, result.file, result.ports if lanes > 1 else "", variant)
         details = [] if wanted.typed_results else metric.tables.details(result)
         return Outcome(
-            metric.for_a_lot(result) if wanted.typed_results else without_curves(result),
+            metric.without_plot_data(result) if wanted.typed_results else without_curves(result),
             details=[block if isinstance(block, str) else block.trimmed() for block in details],
             panels=[panel.thinned(wanted.plot_buckets) for panel in panels if wanted.plot_buckets],
             crosstalk=bool(result.notices and weak_through(lane.f_ghz, lane.sdd)),

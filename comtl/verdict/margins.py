@@ -9,7 +9,7 @@ from comtl.core.arrays import Floats, reaches
 from comtl.core.ild import fitted_loss_db
 from comtl.phrases import Phrase, Text
 from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask, MaskSegment, with_detail
-from comtl.text import told_apart
+from comtl.text import format_value_and_limit
 from comtl.verdict.quantities import Curve
 
 
@@ -118,7 +118,10 @@ def _judged(
     at_ghz: float | None = None,
 ) -> Check:
     where = "" if at_ghz is None else f" at {at_ghz:.7g} GHz"
-    bound, (shown, allowed) = "at most" if is_max else "at least", told_apart(value, limit)
+    bound, (shown, allowed) = (
+        "at most" if is_max else "at least",
+        format_value_and_limit(value, limit),
+    )
     verb = "should" if advisory else "must"
     return Check(
         name=name,

@@ -40,7 +40,7 @@ def cells(result: ComResult) -> Row:
         **{tap_key("ffe_w", place): tap for place, tap in fixed.items()},
         **{f"ffe_float{n}_ui": place for n, place in enumerate(floating, 1)},
         **{f"ffe_float{n}_w": result.ffe_taps[place] for n, place in enumerate(floating, 1)},
-        **{f"{name}_share_pct": share for name, share in result.share_pct.items()},
+        **{f"{name}_share_pct": pct for name, pct in result.share_pct.items()},
         **{f"{name}_file": file for name, file in result.aggressors.items()},
     }
 
@@ -67,13 +67,13 @@ def blocks(result: ComResult) -> list[Block]:
         return [Table(columns, cases)]
     budget = [
         {"source": SOURCES.get(name, name), "file": result.aggressors.get(name, "")}
-        | {"mv": result.noise_mv[name], "share": share}
-        for name, share in result.share_pct.items()
+        | {"mv": result.noise_mv[name], "power_pct": pct}
+        for name, pct in result.share_pct.items()
     ]
     sources = [
         Column("source", f"Noise in case {result.case}"),
         Column("mv", "RMS", "mV", ".4f"),
-        Column("share", "Share of", "power %", ".1f"),
+        Column("power_pct", "Share of", "power %", ".1f"),
         *([Column("file", "File", folds=True)] if result.aggressors else []),
     ]
     return [

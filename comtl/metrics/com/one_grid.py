@@ -22,7 +22,7 @@ from comtl.verdict.physics import is_noise
 
 Channels = list[tuple[PathKind, Channel]]  # the through first
 
-_LEAST_POINTS = 11
+_MIN_POINTS = 11
 _ENOUGH_FOR_FFE = 0.63  # times fb
 _FINER = "Measure with a finer step"
 _COARSE = "the phase rises with frequency, so the step is too coarse for the delay"
@@ -51,7 +51,7 @@ def on_one_grid(victim: Victim, link: Link, *, has_ffe: bool) -> Channels:
     """
     whole = victim.through.f_ghz
     f = whole[: int(np.searchsorted(whole, link.f_limit_ghz - ONE_HERTZ_GHZ)) + 1]
-    if len(f) < (needed := timedomain.POINTS_WITHOUT_DC if f[0] > 0 else _LEAST_POINTS):
+    if len(f) < (needed := timedomain.POINTS_WITHOUT_DC if f[0] > 0 else _MIN_POINTS):
         raise InputError(f"there are {len(f)} points, and COM needs {needed}. {_FINER}")
     if has_ffe and f[-1] < link.fb_gbd / 2 - ONE_HERTZ_GHZ:
         remedy = f"Measure to {_ENOUGH_FOR_FFE * link.fb_gbd:.0f} GHz"

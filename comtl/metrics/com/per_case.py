@@ -65,10 +65,10 @@ def lowest(cases: Sequence[ComCase], figure: str, sign: int = 1) -> ComCase:
 
 def worst_figures(cases: Sequence[ComCase]) -> dict[str, Any]:
     """Return the fields and costs of the case with the lowest COM, and the worst eye of all."""
-    worst, least_open = lowest(cases, "com_db"), lowest(cases, "eh_mv")
+    worst, worst_eye = lowest(cases, "com_db"), lowest(cases, "eh_mv")
     eye = {
-        "eh_mv": least_open.eh_mv,
-        "eh_case": least_open.case,
+        "eh_mv": worst_eye.eh_mv,
+        "eh_case": worst_eye.case,
         "vec_db": lowest(cases, "vec_db", -1).vec_db,
         "ew_ui": lowest(cases, "ew_ui").ew_ui,
     }
@@ -90,11 +90,16 @@ def checks(
 ) -> list[Check]:
     """Judge COM, eye height and VEC against their limits. A closed eye fails whatever they are."""
     why = _NO_SETTING if result.eh_mv is None else "the eye is shut"
-    least_mv = result.eh_mv
-    if least_mv is not None and (limits.min_eh_mv or 0) <= least_mv <= 0:
-        least_mv = None
-    most_mv = lowest(result.cases, "eh_mv", -1).eh_mv
-    figures = {"min_com": com_db, "min_eh": least_mv, "max_eh": most_mv, "max_vec": result.vec_db}
+    min_eh_mv = result.eh_mv
+    if min_eh_mv is not None and (limits.min_eh_mv or 0) <= min_eh_mv <= 0:
+        min_eh_mv = None
+    max_eh_mv = lowest(result.cases, "eh_mv", -1).eh_mv
+    figures = {
+        "min_com": com_db,
+        "min_eh": min_eh_mv,
+        "max_eh": max_eh_mv,
+        "max_vec": result.vec_db,
+    }
     return [
         check
         for name, value in figures.items()

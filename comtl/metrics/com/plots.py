@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from comtl.metrics.com.analysis import Com  # noqa: F401
 
 _COST = Axis("com_gained_without_it_db", "COM gained without it (dB)")
-_SHARE = Axis("share_of_the_noise_power_pct", "Share of the noise power (%)")
+_NOISE_POWER = Axis("share_of_the_noise_power_pct", "Share of the noise power (%)")
 _TIME = Axis("time_from_the_cursor_ui", "Time from the cursor (UI)")
 _LEVEL = Axis("noise_and_interference_over_a_s", "Noise and interference over A_s")
 _OFFSET = Axis("offset_from_the_cursor_ui", "Offset from the cursor (UI)")
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
-_MOST_AGGRESSORS = 5  # with a bar of their own
+_MAX_AGGRESSORS = 5  # with a bar of their own
 _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
 
 
@@ -41,7 +41,7 @@ class ComPlots(Plots["Com", ComResult]):
         panels = [
             _pulse(result, solution),
             Panel("cost_of_each_cause", "Cost of each cause", x=_COST, bars=costs),
-            _shares(result),
+            _noise_sources(result),
             _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
         ]
         return [replace(panel, group="COM") for panel in panels]
@@ -67,16 +67,18 @@ class ComPlots(Plots["Com", ComResult]):
         ]
 
 
-def _shares(case: ComCase) -> Panel:
+def _noise_sources(case: ComCase) -> Panel:
     """Plot each source's percentage of the noise power, with the weakest aggressors in one bar."""
-    shares = {explain.SOURCES.get(name, name): share for name, share in case.share_pct.items()}
+    power_pct = {explain.SOURCES.get(name, name): pct for name, pct in case.share_pct.items()}
     aggressors = sorted(
-        (name for name in shares if name[1:4] == "ext"), key=lambda name: -shares[name]
+        (name for name in power_pct if name[1:4] == "ext"), key=lambda name: -power_pct[name]
     )
-    weak = aggressors[_MOST_AGGRESSORS - 1 :] if len(aggressors) > _MOST_AGGRESSORS else []
-    bars = [(name, share) for name, share in shares.items() if name not in weak]
-    bars += [(f"{len(weak)} other aggressors", sum(map(shares.__getitem__, weak)))] if weak else []
-    every = Panel("noise_source", "Noise source", x=_SHARE, bars=list(shares.items()))
+    weak = aggressors[_MAX_AGGRESSORS - 1 :] if len(aggressors) > _MAX_AGGRESSORS else []
+    bars = [(name, pct) for name, pct in power_pct.items() if name not in weak]
+    bars += (
+        [(f"{len(weak)} other aggressors", sum(map(power_pct.__getitem__, weak)))] if weak else []
+    )
+    every = Panel("noise_source", "Noise source", x=_NOISE_POWER, bars=list(power_pct.items()))
     return replace(every, bars=bars, whole=every)
 
 
@@ -126,7 +128,7 @@ def _distribution(solution: Solution) -> Panel:
         .round()
         .astype(int)
     )
-    chance = np.array([total.cdf(place) for place in bins.tolist()])
+    probability = np.array([total.cdf(place) for place in bins.tolist()])
     level = -bins * solution.bin_v / solution.signal_v
     point = Trace(
         np.array([solution.noise_v / solution.signal_v]), np.array([der]), "A_ni", "marks"
@@ -135,7 +137,7 @@ def _distribution(solution: Solution) -> Panel:
         "chance_of_more_noise",
         "Chance of more noise",
         "",
-        [Trace(level, chance), point],
+        [Trace(level, probability), point],
         [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
         x=_LEVEL,
         logarithmic=True,

@@ -16,8 +16,8 @@ from comtl.metrics.com.model import Model
 from comtl.metrics.com.result import ComCase
 from comtl.notices import Notice, note
 
-_NEAR_DB = 0.1
-_MOST_PASSES = 60
+_TOLERANCE_DB = 0.1
+_MAX_PASSES = 60
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,10 @@ def calibrate(
     reach = 2 * settings.q if settings.force_q else gaussian_reach(model.link.der)
     source_v, step_v, has_crossed = 0.0, settings.step_v, False
     passes: list[tuple[float, float]] = []
-    while len(passes) < _MOST_PASSES:
+    while len(passes) < _MAX_PASSES:
         com_db = min(case.com_db or 0.0 for case in cases)
         passes.append((source_v, com_db))
-        if abs(com_db - target_db) < _NEAR_DB or (source_v == 0 and com_db < target_db):
+        if abs(com_db - target_db) < _TOLERANCE_DB or (source_v == 0 and com_db < target_db):
             notices = _if_last_is_not_worst(first) if len(passes) > 1 else ()
             return Calibrated(cases, source_v, source_v * mean_weight, passes, notices)
         has_crossed |= com_db <= target_db
@@ -62,7 +62,7 @@ def calibrate(
         cases = [replace(found[one._paths.snr_tx_db], case=one.case) for one in first]
     raise InputError(
         f"COM is still {passes[-1][1]:.2f} dB with {1e3 * passes[-1][0]:.4g} mV of noise, after "
-        f"{_MOST_PASSES} passes. Raise Sigma BBN step, and check the noise path"
+        f"{_MAX_PASSES} passes. Raise Sigma BBN step, and check the noise path"
     )
 
 

@@ -11,20 +11,20 @@ from comtl.run.job import Outcome
 from comtl.text import counted
 
 
-class Teller:
+class MessagePrinter:
     """Prints each lane's warnings and errors once, even if it is given the lane again."""
 
-    def __init__(self, said: Iterable[Notice] = ()) -> None:
-        self._said: set[object] = set(said)
+    def __init__(self, printed: Iterable[Notice] = ()) -> None:
+        self._printed: set[object] = set(printed)
 
-    def tell(self, outcomes: Sequence[Outcome]) -> None:
+    def print_new(self, outcomes: Sequence[Outcome]) -> None:
         for file, of_file in groupby(outcomes, lambda outcome: outcome.result.file):
             lanes = list(of_file)
             has_several = len({lane.result.ports for lane in lanes}) > 1
             for lane in lanes:
-                self._tell_of(lane, f"{file} [{lane.result.ports}]" if has_several else file)
+                self._print_lane(lane, f"{file} [{lane.result.ports}]" if has_several else file)
 
-    def _tell_of(self, outcome: Outcome, name: str) -> None:
+    def _print_lane(self, outcome: Outcome, name: str) -> None:
         result = outcome.result
         lane = (result.file, result.ports)
         for notice in result.notices:
@@ -34,12 +34,12 @@ class Teller:
             console.error(result._error, result.traceback if isinstance(result, Failure) else "")
 
     def _is_new(self, message: object) -> bool:
-        is_new = message not in self._said
-        self._said.add(message)
+        is_new = message not in self._printed
+        self._printed.add(message)
         return is_new
 
 
-def tell_left_out(notices: Iterable[Notice]) -> None:
+def print_left_out(notices: Iterable[Notice]) -> None:
     """Print the notices about files that a run leaves out, as warnings or notes."""
     for notice in notices:
         (text,) = texts([notice], "command")
