@@ -135,7 +135,7 @@ def _distribution(solution: Solution) -> Panel:
     )
     return Panel(
         "chance_of_more_noise",
-        "Chance of more noise",
+        "Noise CCDF",
         "",
         [Trace(level, probability), point],
         [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
