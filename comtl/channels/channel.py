@@ -24,7 +24,7 @@ from comtl.display.plots import Panel, Trace
 from comtl.errors import OutputError, naming_file
 from comtl.files.csv_file import number_lines
 from comtl.files.output import require_suffix, write_text
-from comtl.notices import Notice, doubt, texts
+from comtl.notices import Notice, doubt, note, texts
 from comtl.text import counted
 from comtl.touchstone.write import NO_REFLECTIONS, touchstone_lines
 
@@ -107,10 +107,22 @@ class Channel:
             if self.single_ended is not None:
                 single_ended = validation.as_s_parameters("single_ended", self.single_ended)
                 object.__setattr__(self, "single_ended", single_ended)
+            self._drop_stale_legs()
             validation.check_reference(self.r0_ohm)
             validation.check_arrays(
                 self.f_ghz, self.sdd, self.single_ended, largest=validation.LARGEST_S
             )
+
+    def _drop_stale_legs(self) -> None:
+        """Where a caller has edited only Sdd of a channel that was read, Sdd is what is meant."""
+        was_read = self._unmeasured is not None
+        legs = self.single_ended
+        if was_read and legs is not None and not validation.legs_agree(self.sdd, legs):
+            finding = "sdd and single_ended no longer agree, so sdd alone is used"
+            notice = note("reading", finding, "To keep the legs, change both arrays together")
+            object.__setattr__(self, "single_ended", None)
+            object.__setattr__(self, "notices", (*self.notices, notice))
+            object.__setattr__(self, "warnings", (*self.warnings, str(notice)))
 
     def __repr__(self) -> str:
         facts = [

@@ -74,6 +74,13 @@ def check_arrays(
         )
 
 
+def legs_agree(sdd: Complexes, single_ended: Complexes) -> bool:
+    """Whether `sdd` is the differential part of `single_ended`."""
+    if single_ended.shape != (len(sdd), 4, 4) or sdd.shape[1:] != (2, 2):
+        return False
+    return bool(np.allclose(differential(single_ended), sdd, rtol=0, atol=_SDD_TOLERANCE / 1e3))
+
+
 def _check_frequencies(f_ghz: Floats) -> None:
     if f_ghz.ndim != 1 or not len(f_ghz):
         raise InputError(
