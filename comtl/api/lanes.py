@@ -7,8 +7,8 @@ from typing import Literal
 from comtl.api.parameters import with_shared_parameters
 from comtl.building.pcb_path import PathResult, PcbPath
 from comtl.channels.reading import Source
-from comtl.channels.sets import ChannelSet, aggressor_sources
 from comtl.metrics import registry
+from comtl.metrics.base import Metric, R
 from comtl.metrics.com import Com, ComResult
 from comtl.metrics.erl import Erl, ErlResult
 from comtl.metrics.icn import Icn, IcnResult
@@ -18,7 +18,7 @@ from comtl.metrics.tdr import Tdr, TdrResult
 from comtl.notices import Accept
 from comtl.phy.limits import Limits
 from comtl.phy.models import PackageModel, PathKind, Phy
-from comtl.run.plan import every_aggressor
+from comtl.run.plan import Selection, only_set
 from comtl.settings.model_file import package_or_case
 from comtl.settings.overrides import Keywords
 from comtl.settings.request import Configs, from_call
@@ -36,7 +36,7 @@ def ild(
     modes: Modes = None,
     convention: str | None = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
 ) -> IldResult:
     """Fitted insertion loss, ILD and FOM_ILD of one lane (93A-53 to 93A-55).
@@ -69,7 +69,7 @@ def ild(
         limits=limits,
         convention=convention,
     )
-    return judge_only_lane(Ild(chosen), ChannelSet(source))
+    return _judge(Ild(chosen), source)
 
 
 @with_shared_parameters
@@ -86,7 +86,7 @@ def icn(
     modes: Modes = None,
     convention: str | None = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
 ) -> IcnResult:
     """Integrated crosstalk noise of one lane, on the through channel's frequencies.
@@ -119,8 +119,7 @@ def icn(
         limits=limits,
         convention=convention,
     )
-    aggressors = every_aggressor(aggressor_sources(fext, next, aggressor_ports))
-    return judge_only_lane(Icn(chosen), ChannelSet(through, aggressors))
+    return _judge(Icn(chosen), through, fext, next, aggressor_ports)
 
 
 @with_shared_parameters
@@ -137,7 +136,7 @@ def com(
     ports: Lanes = None,
     modes: Modes = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
     jobs: int = 1,
     noise_path: Source | None = None,
@@ -178,9 +177,8 @@ def com(
         limits=limits,
         settings=settings,
     )
-    aggressors = every_aggressor(aggressor_sources(fext, next, aggressor_ports))
     metric = Com(chosen, noise_path=noise_path, jobs=max(jobs, 1))
-    return judge_only_lane(metric, ChannelSet(through, aggressors))
+    return _judge(metric, through, fext, next, aggressor_ports)
 
 
 @with_shared_parameters
@@ -196,7 +194,7 @@ def erl(
     ports: Lanes = None,
     modes: Modes = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
 ) -> ErlResult:
     """Effective return loss at each end of one lane (93A.5).
@@ -230,7 +228,7 @@ def erl(
         limits=limits,
         settings=settings,
     )
-    return judge_only_lane(Erl(chosen, end, legs), ChannelSet(source))
+    return _judge(Erl(chosen, end, legs), source)
 
 
 @with_shared_parameters
@@ -247,7 +245,7 @@ def tdr(
     ports: Lanes = None,
     modes: Modes = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
 ) -> TdrResult:
     """Differential impedance against time from each end of one lane.
@@ -284,7 +282,7 @@ def tdr(
         accept=accept,
         limits=limits,
     )
-    return judge_only_lane(Tdr(chosen, rise_time_ps, span_ns, end, legs), ChannelSet(source))
+    return _judge(Tdr(chosen, rise_time_ps, span_ns, end, legs), source)
 
 
 @with_shared_parameters
@@ -299,7 +297,7 @@ def pcb_path(
     ports: Lanes = None,
     modes: Modes = None,
     at_ghz: float | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
 ) -> PathResult:
     """Put a cable assembly between its host boards (92.10.7.1.1), on the cable's own frequencies.
@@ -340,4 +338,15 @@ def pcb_path(
     )
     if package is not None:
         chosen = replace(chosen, package=package_or_case(package))
-    return judge_only_lane(PcbPath(chosen, path, at_ghz), ChannelSet(source))
+    return _judge(PcbPath(chosen, path, at_ghz), source)
+
+
+def _judge(
+    metric: Metric[R],
+    source: Source,
+    fext: Iterable[Source] = (),
+    near: Iterable[Source] = (),
+    aggressor_ports: Lanes = None,
+) -> R:
+    named = Selection([source]).with_aggressors(fext, near, aggressor_ports)
+    return judge_only_lane(metric, only_set(metric, named))

@@ -7,7 +7,6 @@ from typing import cast
 from comtl.api.parameters import with_shared_parameters
 from comtl.api.results import Results
 from comtl.channels.reading import Source, as_sources
-from comtl.channels.sets import aggressor_sources
 from comtl.metrics import registry
 from comtl.metrics.check import Checklist, CheckResult
 from comtl.metrics.ild import Ild, IldResult
@@ -20,7 +19,7 @@ from comtl.run.plan import Selection, each_file, plan
 from comtl.run.run import run
 from comtl.settings.overrides import Keywords
 from comtl.settings.request import Configs, from_call
-from comtl.touchstone.ports import Lanes, Modes, one_order
+from comtl.touchstone.ports import Lanes, Modes
 
 
 @with_shared_parameters
@@ -34,7 +33,7 @@ def ild_batch(
     modes: Modes = None,
     convention: str | None = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
@@ -95,7 +94,7 @@ def check(
     modes: Modes = None,
     convention: str | None = None,
     limits: Limits | None = None,
-    strict: bool = False,
+    strict: bool | None = None,
     accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
@@ -144,16 +143,13 @@ def check(
         settings=settings,
     )
     metric = Checklist(chosen, _words(only), _words(skip))
-    aggressors = aggressor_sources(fext, next, aggressor_ports)
-    of_those_found = None if aggressors else one_order(aggressor_ports)
-    selection = Selection(
-        list(as_sources(sources)), _words(exclude), aggressors, of_those_found, tuple(reverse)
-    )
-    planned = plan(metric, selection, max(jobs, 1))
+    turned = (reverse,) if isinstance(reverse, int) else tuple(reverse)
+    named = Selection(list(as_sources(sources)), _words(exclude), reverse=turned)
+    planned = plan(metric, named.with_aggressors(fext, next, aggressor_ports), max(jobs or 1, 1))
     outcomes = run(metric, planned.items, Wanted(typed_results=True), jobs=jobs, executor=executor)
     lanes = (cast("CheckResult | Failure", outcome.result) for outcome in outcomes)
     return Results(lanes, planned.notices)
 
 
-def _words(given: Iterable[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(given)
+def _words(given: Iterable[str] | None) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given or ())

@@ -11,7 +11,7 @@ _SHARED = """
 source : path, skrf.Network or Channel
     A Touchstone file, which may lie in a zip archive, or a network in memory.
 through : path, skrf.Network or Channel
-    The victim's through channel.
+    The victim's through channel, or a folder, an archive or a glob that holds one channel set.
 fext : path, skrf.Network, Channel or a list of them
     The far-end crosstalk paths. A path may be a folder or a glob.
 next : path, skrf.Network, Channel or a list of them
@@ -41,8 +41,8 @@ end : {1, 2}, optional
     Look into this end alone.
 legs : bool, default False
     Read a two-port as the two legs of one differential port.
-strict : bool, default False
-    Make any doubt about the data an error.
+strict : bool, optional
+    Make any doubt about the data an error. By default, `config` decides, or else it is off.
 accept : str or list of str, optional
     Causes in spite of which to judge, such as "reflections". They are the notices' `cause`.
 jobs : int, default 1

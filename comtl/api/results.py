@@ -13,6 +13,7 @@ else:
     DataFrame = Any  # so that typing.get_type_hints needs no pandas
 
 R = TypeVar("R", bound=Examined)
+_UNITS = ("_db", "_ghz", "_mv", "_ns", "_ohm", "_pct", "_ps", "_ui")
 
 
 class Results(list[R | Failure]):
@@ -21,7 +22,7 @@ class Results(list[R | Failure]):
     Parameters
     ----------
     lanes : iterable of results and Failures
-        Such as what `ild_batch` yields.
+        Such as what `ild_batch` yields, or a slice of another Results.
     notices : iterable of Notice, optional
         What concerns the lot and no one lane.
 
@@ -47,7 +48,9 @@ class Results(list[R | Failure]):
         """
         import pandas
 
-        return pandas.DataFrame([lane.to_dict() for lane in self])
+        table = pandas.DataFrame([lane.to_dict() for lane in self])
+        figures = [key for key in table.columns if key.endswith(_UNITS)]
+        return table.astype(dict.fromkeys(figures, float))  # also those that no lane has
 
     def __repr__(self) -> str:
         counts = Counter(lane.status for lane in self)

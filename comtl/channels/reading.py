@@ -97,8 +97,10 @@ def read_grid(path: str | os.PathLike[str]) -> Floats:
         return read_sweep(path).f_ghz
 
 
-def as_sources(sources: Iterable[Source]) -> Iterable[Source]:
+def as_sources(sources: Iterable[Source] | None) -> Iterable[Source]:
     """Return `sources` as an iterable, wrapping a single path, network or Channel in a list."""
+    if sources is None:
+        return []
     if isinstance(sources, str | os.PathLike | Channel) or hasattr(sources, "z0"):
         return [cast("Source", sources)]
     return sources

@@ -16,7 +16,7 @@ from comtl.core.erl import Echo, both_forms, is_false_echo, round_trip_s
 from comtl.core.signs import mean_delay_ns
 from comtl.display.plots import ROUND_TRIP, Panel, Rule, Trace
 from comtl.display.tables import Row
-from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError, unknown
+from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
@@ -88,7 +88,7 @@ class Erl(Metric[ErlResult]):
     def __post_init__(self) -> None:
         phy, sheet = self.config.phy, Sheet(self.config.phy.keywords)
         if self.end not in (None, 1, 2):
-            raise unknown("end", self.end, ("1", "2"))
+            raise SettingError(f"the end must be the number 1 or 2, not {self.end!r}")
         if not defines_erl(sheet):
             raise NotDefinedError(f"the PHY {phy.name} ({phy.origin}) has no ERL settings")
         if (mode := sheet.find("ERL")) and mode.text() and mode.number() == 0:

@@ -152,7 +152,7 @@ def _doubt_of_left_out(metric: Metric[Any]) -> list[Notice]:
     if not (required := [name for name in _left_out(metric) if not limits.is_advisory(name)]):
         return []
     finding = f"this run does not judge {', '.join(required)}"
-    notice = doubt("unjudged", finding, "comtl check, with no figure left out, does")
+    notice = doubt("unjudged", finding, "To judge every limit, use check with all its figures")
     return [replace(notice, of_run=True)]
 
 

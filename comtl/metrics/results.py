@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 
 from comtl.display import picture
 from comtl.display.tables import Row
-from comtl.errors import SettingError
+from comtl.errors import InputError, SettingError
 from comtl.files.csv_file import finite
 from comtl.notices import Notice, accepted_causes, texts
 from comtl.phrases import Text, worded
@@ -65,7 +65,8 @@ class Examined:
         dict
             A value for each column. Messages in it name flags, as the command's do.
         """
-        return _row(self._cells, self.status, self.notices, self._error)
+        cells = {**self._cells, "file": self.file, "ports": self.ports}
+        return _row(cells, self.status, self.notices, self._error)
 
     def plot(self) -> picture.Figure:
         """Draw the curves that its command draws with --plot. This needs the extra `plot`.
@@ -168,6 +169,10 @@ class Failure:
         """
         cells = {**self._cells, "file": self.file, "ports": self.ports}
         return _row(cells, self.status, self.notices, self._error or self.error)
+
+    def plot(self) -> picture.Figure:
+        """Raise the lane's error as an InputError, since it has no curves to draw."""
+        raise InputError(self.error)
 
     def __repr__(self) -> str:
         return f"<Failure {self.error}>"

@@ -19,7 +19,7 @@ from comtl.core import tdr as physics
 from comtl.core.arrays import Floats
 from comtl.display.plots import ROUND_TRIP, Panel, Trace
 from comtl.display.tables import Row
-from comtl.errors import InputError, unknown
+from comtl.errors import InputError, SettingError
 from comtl.files.csv_file import number_lines
 from comtl.files.output import write_text
 from comtl.metrics import registry
@@ -99,7 +99,7 @@ class Tdr(Metric[TdrResult]):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.end not in (None, 1, 2):
-            raise unknown("end", self.end, ("1", "2"))
+            raise SettingError(f"the end must be the number 1 or 2, not {self.end!r}")
         _ = self.probe, units.TIME.check(self.span_ns or 0)
 
     @cached_property

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
+from numbers import Real
 from typing import Any, Literal, get_args
 
 from comtl import units
@@ -15,6 +16,10 @@ from comtl.text import quoted
 MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il", "icr"]
 MaskBound = Literal["max", "min", "abs"]
 Status = Literal["ok", "pass", "fail"]
+
+
+class DefaultValue(float):
+    """A default, told apart from the same number given on purpose, which outranks a file's."""
 
 
 @dataclass(frozen=True)
@@ -189,7 +194,7 @@ class Limits:
     max_ild_db: float | None = _limit("|ILD|", units.LOSS, located=True)
     max_icn_mv: float | None = _limit("ICN", units.NOISE)
     masks: tuple[Mask, ...] = ()
-    max_step_pct: float = 2.0
+    max_step_pct: float = DefaultValue(2.0)
     min_com_db: float | None = _limit("COM", units.LEVEL)
     min_erl_db: float | None = _limit("ERL", units.LEVEL)
     max_skew_ps: float | None = _limit("P/N skew", units.SKEW)
@@ -204,9 +209,14 @@ class Limits:
     advisory: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for name, kind in (("masks", Mask), ("advisory", str)):  # one may come without its tuple
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, kind) else tuple(given))
         for scalar in SCALAR_LIMITS.values():
             if (value := self.scalar(scalar.name)) is not None:
                 with naming_setting(scalar.field):
+                    if not isinstance(value, Real):
+                        raise SettingError(f"give a number in {scalar.quantity.unit}, not text")
                     scalar.quantity.check(value)
         units.PERCENT_OF_BAND.check(self.max_step_pct)
         units.FREQUENCY.check(self.il_at_ghz or 0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from comtl.channels.reading import Source, source_name
-from comtl.channels.sets import AggressorSource, ChannelSet, Kind
+from comtl.channels.sets import AggressorSource, ChannelSet, Kind, aggressor_sources
 from comtl.delivery.inputs import Inputs, find_inputs
 from comtl.errors import InputError, SettingError
 from comtl.metrics.base import Metric
@@ -15,7 +15,7 @@ from comtl.phrases import Either, Phrase
 from comtl.run.job import Item
 from comtl.settings.config import Config
 from comtl.text import counted
-from comtl.touchstone.ports import PortOrder
+from comtl.touchstone.ports import Lanes, PortOrder, one_order
 
 if TYPE_CHECKING:
     from comtl.delivery.sorting import Delivery
@@ -30,6 +30,14 @@ class Selection:
     aggressors: tuple[AggressorSource, ...] = ()  # they serve every through file
     aggressor_ports: PortOrder | None = None  # of the aggressors that are found by name
     reverse: tuple[int, ...] = ()
+
+    def with_aggressors(
+        self, fext: Iterable[Source], near: Iterable[Source], ports: Lanes
+    ) -> "Selection":
+        """With these aggressors in these port orders. With none, `ports` serves those found."""
+        if aggressors := aggressor_sources(fext, near, ports):
+            return replace(self, aggressors=aggressors)
+        return replace(self, aggressor_ports=one_order(ports))
 
 
 @dataclass(frozen=True)
@@ -62,17 +70,18 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
     found = _find(selection)
     crosstalk: dict[Kind, list[Item]] = {}
     groups = [found]
+    in_memory = [
+        ChannelSet(source, reverse=selection.reverse)
+        for source in selection.sources
+        if not _is_path(source)
+    ]
     if metric.declared.takes_aggressors:
-        aggressors = every_aggressor(selection.aggressors)
+        aggressors = _every_aggressor(selection.aggressors)
         delivery = _sort(found, replace(selection, aggressors=aggressors), metric.config, jobs)
         items: list[Item] = [*delivery.items(), *found.errors]
-        items += [
-            ChannelSet(source, aggressors, reverse=selection.reverse)
-            for source in selection.sources
-            if not _is_path(source)
-        ]
+        items += [replace(one, aggressors=aggressors) for one in in_memory]
     else:
-        items = list(_single_files(found))
+        items = [*_single_files(found), *in_memory]
         for one in selection.aggressors:
             groups.append(find_inputs([one.source] if _is_path(one.source) else []))
             crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
@@ -81,13 +90,26 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
     return Plan(items, found, _left_out(groups), crosstalk)
 
 
+def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
+    """The one channel set that a function for one lane was given: as a file, or in a folder."""
+    items = plan(metric, selection).items
+    for item in items:
+        if isinstance(item, InputError):
+            raise item
+    sets = [item for item in items if isinstance(item, ChannelSet)]
+    if len(sets) > 1:
+        cause = f"it holds {len(sets)} channels, and one is needed. Name one, or use check"
+        raise InputError(cause, file=source_name(selection.sources[0]))
+    return sets[0]
+
+
 def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Delivery", list[Notice]]:
     """The channel sets alone, as --list prints them, and notices on what was left out."""
     found = _find(selection)
     found.raise_any_error()
     if not found.files:
         raise _no_input(found)
-    expanded = replace(selection, aggressors=every_aggressor(selection.aggressors))
+    expanded = replace(selection, aggressors=_every_aggressor(selection.aggressors))
     return _sort(found, expanded, config, jobs), _left_out([found])
 
 
@@ -99,7 +121,7 @@ def each_file(sources: Iterable[Source]) -> Iterator[Item]:
         )
 
 
-def every_aggressor(named: Iterable[AggressorSource]) -> tuple[AggressorSource, ...]:
+def _every_aggressor(named: Iterable[AggressorSource]) -> tuple[AggressorSource, ...]:
     """Each file behind these aggressors. Without one a figure is too good, so none may lack."""
     aggressors: list[AggressorSource] = []
     for one in named:

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import tee
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,12 @@ def run(
     channel sets are compared with one another first, and so come at the end. `watch` is shown each
     item's outcomes as soon as they are in, for progress and early warnings.
     """
-    if jobs < 1:
-        raise SettingError(f"jobs must be 1 or more, not {jobs}")
+    if not isinstance(jobs, Integral) or jobs < 1:
+        raise SettingError(f"jobs must be a whole number of 1 or more, not {jobs!r}")
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise SettingError(
+            "executor= takes an Executor that is running, such as ThreadPoolExecutor()"
+        )
     if not metric.declared.takes_aggressors:
         return _as_they_come(Job(metric, wanted), items, jobs, executor, watch)
     return _compared_first(metric, list(items), wanted, jobs, executor, watch)

@@ -99,6 +99,8 @@ def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Conf
     SettingError
         If a key, a value or the spec's name cannot be used.
     """
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise SettingError("load_config takes each path as an argument. Write load_config(*paths)")
     return combine([*spec_layers(spec), *(file_layer(Path(path)) for path in paths)])
 
 

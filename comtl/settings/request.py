@@ -1,7 +1,7 @@
 """From what a command or a function was given to its Config. Both come through `configure`."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,14 @@ from typing import Any
 from comtl.errors import SettingError
 from comtl.notices import Accept, parse_causes
 from comtl.phrases import Phrase
-from comtl.phy.limits import Limits
+from comtl.phy.limits import DefaultValue, Limits
 from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
 from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
 from comtl.settings.overrides import Keywords, with_keywords
-from comtl.settings.phys import DEFAULT_PHY, find_phy
+from comtl.settings.phys import DEFAULT_PHY, PHYS, find_phy
 from comtl.settings.setting import Entry, Layer
+from comtl.text import quoted
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes, parse_modes
 
 File = str | os.PathLike[str]
@@ -70,13 +71,19 @@ def from_call(
     phy: str | Phy | None,
     ports: Lanes,
     modes: Modes,
-    strict: bool,
+    strict: bool | None,
     accept: Accept,
     limits: Limits | None = None,
     convention: str | None = None,
     settings: Keywords | None = None,
 ) -> Config:
     """The Config for a public function's arguments, which outrank `config` as flags do."""
+    _require_kind("spec", spec, str, "a spec's name")
+    _require_kind("phy", phy, str | Phy, "a PHY's name, or a Phy")
+    _require_kind("limits", limits, Limits, "a Limits; a file of limits goes to config=")
+    _require_kind("settings", settings, Mapping, 'a dict, such as {"N_b": 16}')
+    if isinstance(strict, str):
+        raise SettingError("strict= cannot take text. Give True or False")
     base = _base(uses, spec, config, phy)
     orders = parse_lanes(ports)
     merged = replace(
@@ -85,10 +92,15 @@ def from_call(
         convention=base.convention if convention is None else find_convention(convention).name,
         ports=orders or base.ports,
         modes=base.modes if modes is None else parse_modes(modes),
-        strict=strict or base.strict,
-        accept=parse_causes([*base.accept, *parse_causes(accept)]),
+        strict=base.strict if strict is None else bool(strict),
+        accept=parse_causes([*base.accept, *parse_causes(accept or ())]),
     )
     return with_overrides(uses, merged, settings, ports_given=bool(orders))
+
+
+def _require_kind(argument: str, value: object, kind: Any, wanted: str) -> None:
+    if value is not None and not isinstance(value, kind):
+        raise SettingError(f"{argument}= cannot take a {type(value).__name__}. Give {wanted}")
 
 
 def _two_phys() -> SettingError:
@@ -102,15 +114,27 @@ def _base(uses: Uses, spec: str | None, config: Configs, phy: str | Phy | None) 
     if isinstance(config, Config):
         if spec is not None:
             raise SettingError("this Config is complete. Give spec= to load_config instead")
-        return config if phy is None else replace(config, phy=find_phy(phy))
+        return config if phy is None else _with_phy(config, find_phy(phy))
     files = _files(config)
     if phy is not None and not files:
         return Config(
             phy=find_phy(phy), limits=Limits(), convention=DEFAULT_CONVENTION, ports=(), modes=None
         )
-    if isinstance(phy, Phy):  # it is whole, so no file changes its values
-        return replace(configure(replace(uses, default_phy=DEFAULT_PHY), None, files, []), phy=phy)
-    return configure(uses, spec, files, [] if phy is None else [Entry(keys.PHY, phy, "phy=")])
+    if isinstance(phy, Phy) and PHYS.get(phy.name) != phy:
+        return _with_phy(configure(replace(uses, default_phy=DEFAULT_PHY), None, files, []), phy)
+    name = phy.name if isinstance(phy, Phy) else phy
+    return configure(uses, spec, files, [] if name is None else [Entry(keys.PHY, name, "phy=")])
+
+
+def _with_phy(config: Config, phy: Phy) -> Config:
+    """`config` with a whole other PHY, unless that would lose what it says about its own."""
+    is_plain_preset = config.scope is None and PHYS.get(config.phy.name) == config.phy
+    if phy != config.phy and not is_plain_preset:
+        raise SettingError(
+            "config= has settings of its own for the PHY, which phy= would drop. Leave out phy=, "
+            "or give a preset's name with the files' paths"
+        )
+    return replace(config, phy=phy)
 
 
 def _files(config: object) -> list[File]:
@@ -120,10 +144,10 @@ def _files(config: object) -> list[File]:
     if isinstance(config, Iterable) and not isinstance(config, str | dict):
         files = [*config]
     for file in files:
-        if not isinstance(file, str | os.PathLike):
+        if not isinstance(file, str | os.PathLike) or file == "":
             raise SettingError(
-                f"config= cannot take a {type(file).__name__}. Give a path, a list of paths, or "
-                "what load_config returns"
+                f"config= cannot take {quoted(file)}. Give a path, a list of paths, or one Config "
+                "from load_config"
             )
     return files
 
@@ -132,11 +156,13 @@ def _limits_over(earlier: Limits, later: Limits | None) -> Limits:
     """Each limit that `later` sets, and the others of `earlier`. Masks are replaced by name."""
     if later is None:
         return earlier
-    unset = Limits()
+    values = {own.name: getattr(later, own.name) for own in fields(Limits)}
     given: dict[str, Any] = {
-        own.name: getattr(later, own.name)
-        for own in fields(Limits)
-        if getattr(later, own.name) != getattr(unset, own.name)
+        name: value
+        for name, value in values.items()
+        if not (
+            value is None or isinstance(value, DefaultValue) or (name, value) == ("advisory", ())
+        )
     }
     given["masks"] = mask_tables.merged(earlier.masks, later.masks)
     return replace(earlier, **given)

@@ -53,6 +53,8 @@ def parse_ports(value: object) -> PortOrder:
 
 def parse_lanes(value: object) -> tuple[PortOrder, ...]:
     """One port order for each lane in `value`, which is None, one order, or a list of them."""
+    if hasattr(value, "tolist"):  # a numpy array
+        value = value.tolist()
     if value is None:
         return ()
     if isinstance(value, list | tuple) and not all(isinstance(v, Real) for v in value):

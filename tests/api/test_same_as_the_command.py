@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from support import faulty
-from support.networks import crosstalk
+from support.networks import F_GHZ, crosstalk
 
 import comtl
 
@@ -108,7 +108,13 @@ def test_arguments_outrank_a_config_as_flags_do(run, tmp_path):
         ({}, "no default PHY here. Give spec=, phy=, or config="),
         ({"spec": "100gbase-kr1", "phy": "100gbase-kr1"}, "spec= brings its own PHY"),
         ({"spec": "100gbase-kr1", "config": comtl.load_config()}, "load_config instead"),
-        ({"config": {"phy": "100gbase-kr1"}}, "cannot take a dict"),
+        ({"spec": comtl.PHYS["100gbase-kr1"]}, "spec= cannot take a Phy"),
+        ({"config": "quick.toml", "limits": "lab.toml"}, "a file of limits goes to config="),
+        ({"config": "quick.toml", "settings": ["N=100"]}, "settings= cannot take a list"),
+        ({"config": "quick.toml", "strict": "false"}, "Give True or False"),
+        ({"config": comtl.load_config(spec="100gbase-kr1"), "phy": "100gbase-cr1"}, "would drop"),
+        ({"phy": "100gbase-kr1", "end": "1"}, "the number 1 or 2"),
+        ({"config": {"phy": "100gbase-kr1"}}, "config= cannot take"),
     ],
 )
 def test_settings_that_cannot_be_followed_are_refused(arguments, cause):
@@ -120,3 +126,34 @@ def test_settings_that_cannot_be_followed_are_refused(arguments, cause):
 def test_a_check_of_nothing_is_refused(arguments):
     with pytest.raises(comtl.SettingError, match="no input"):
         comtl.check(**arguments, phy="100gbase-kr1")
+
+
+def test_a_files_threshold_is_never_dropped_for_a_phy(tmp_path):
+    (tmp_path / "lab.toml").write_text('phy = "100gbase-kr1"\n[com]\n"ERL Pass threshold" = 60\n')
+    for phy in ("100gbase-kr1", comtl.PHYS["100gbase-kr1"]):
+        assert comtl.erl("lot/b_thru.s4p", config="lab.toml", phy=phy).checks[0].limit == 60
+        with pytest.raises(comtl.SettingError, match="would drop"):
+            comtl.erl("lot/b_thru.s4p", config=comtl.load_config("lab.toml"), phy=phy)
+
+
+def test_an_argument_outranks_a_file_even_at_its_default_value(tmp_path, save):
+    (tmp_path / "lab.toml").write_text("strict = true\n[limits]\nmax_step = 50\n")
+    gap = save("gap.s4p", f=F_GHZ[(F_GHZ < 5) | (F_GHZ > 9)])
+    assert comtl.ild(gap, config="lab.toml", limits=comtl.Limits(max_fom_db=9)).status == "pass"
+    limits = comtl.Limits(max_fom_db=9, max_step_pct=2.0)
+    assert comtl.ild(gap, config="lab.toml", limits=limits, strict=False).status == "fail"
+
+
+def test_a_function_for_one_lane_finds_its_set_as_the_command_does(run):
+    printed = run("icn lot/a_* --format json")
+    assert [comtl.icn("lot/a_*").to_dict()] == printed.rows
+    with pytest.raises(comtl.InputError, match="lot: it holds 2 channels"):
+        comtl.icn("lot")
+
+
+def test_editing_only_sdd_of_a_read_channel_still_works():
+    lane = comtl.read_channel("lot/a_thru.s4p")
+    halved = replace(lane, f_ghz=lane.f_ghz[:2000], sdd=lane.sdd[:2000] / 2)
+    assert halved.single_ended is None
+    added_db = comtl.ild(halved).il_nyquist_db - comtl.ild(lane).il_nyquist_db
+    assert added_db == pytest.approx(6.0206, abs=1e-4)
