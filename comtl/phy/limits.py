@@ -306,6 +306,8 @@ class Check:
         Whether the limit is only advice, and so changes no status.
     reason : str or None
         Why the lane fails it, where that is known.
+    covered : bool
+        False where the data can show neither a pass nor a failure. It then does not pass.
     """
 
     name: str
@@ -317,6 +319,7 @@ class Check:
     limit: float | None = None
     advisory: bool = False
     reason: str | None = None
+    covered: bool = True
     # `detail` and `reason` before they were worded for Python.
     _detail: Text = field(default="", repr=False, compare=False)
     _reason: Text = field(default="", repr=False, compare=False)

@@ -136,5 +136,5 @@ def _judged(
 
 def not_covered(name: str, unit: str, reason: Text) -> Check:
     """Build the Check of a limit that the data cannot support. It does not pass."""
-    blank = Check(name=name, unit=unit, margin=None, detail="")
+    blank = Check(name=name, unit=unit, margin=None, detail="", covered=False)
     return with_detail(blank, Phrase("{}: not covered: {}", name, reason))
