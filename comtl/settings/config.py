@@ -16,7 +16,7 @@ from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file
 from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Layer, Setting, Values
-from comtl.settings.specs import Scope, spec_file
+from comtl.settings.specs import Scope, for_name, spec_file
 from comtl.settings.toml_layer import toml_layer
 from comtl.touchstone.ports import Mode, PortOrder, modes_text
 
@@ -51,6 +51,8 @@ class Config:
         Under a spec: its name, its clause, and the requirements that its limits leave unjudged.
     notices : tuple of Notice
         Notes on the settings, such as a cell that the COM script would read differently.
+    expect_fext, expect_next : int or None
+        How many aggressors of each kind a lane should have. With None, a cable's spec says.
     """
 
     phy: Phy
@@ -65,6 +67,8 @@ class Config:
     accept: tuple[str, ...] = ()
     scope: Scope | None = None
     notices: tuple[Notice, ...] = ()
+    expect_fext: int | None = None
+    expect_next: int | None = None
 
     def __repr__(self) -> str:
         parts = [f"phy={self.phy.name!r}"]
@@ -106,7 +110,14 @@ def load_config(*paths: str | os.PathLike[str], spec: str | None = None) -> Conf
 
 def spec_layers(name: str | None) -> list[Layer]:
     """The layer of the spec with this name, in a list; an empty list for None."""
-    return [] if name is None else [replace(toml_layer(spec_file(name)), name="")]
+    if name is None:
+        return []
+    layer = toml_layer(spec_file(name))
+    entries = [
+        replace(entry, raw=for_name(entry.raw, name)) if entry.setting is keys.SCOPE else entry
+        for entry in layer.entries
+    ]
+    return [replace(layer, name="", entries=entries)]
 
 
 def file_layer(path: Path, used: Iterable[Setting[Any]] = keys.ALL) -> Layer:
@@ -147,6 +158,8 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
         warnings=texts(notices),
         notices=tuple(notices),
         scope=values.get(keys.SCOPE),
+        expect_fext=values.get(keys.EXPECT_FEXT),
+        expect_next=values.get(keys.EXPECT_NEXT),
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )

@@ -25,7 +25,7 @@ from comtl.phy.models import (
 from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import MODELS, PACKAGES, package_or_case, resolve_model
 from comtl.settings.preset_files import every_phy_name, preset_phy_name
-from comtl.settings.setting import Setting, parse_switch
+from comtl.settings.setting import Setting, parse_count, parse_switch
 from comtl.settings.specs import parse_scope
 from comtl.touchstone.ports import parse_lanes, parse_modes
 from comtl.units import parse_cutoff, parse_frequency
@@ -209,6 +209,12 @@ ACCEPT = Setting(
     choices=CAUSES,
     repeatable=True,
 )
+EXPECT_FEXT = Setting(
+    "expect_fext", parse_count, "N", "Doubt a lane that has fewer FEXT aggressors."
+)
+EXPECT_NEXT = Setting(
+    "expect_next", parse_count, "N", "Doubt a lane that has fewer NEXT aggressors."
+)
 CONVENTION = Setting(
     "convention",
     lambda value: find_convention(str(value)).name,
@@ -342,6 +348,7 @@ def limits(*names: str) -> Settings:
 
 
 READING: Settings = (PORTS, MODES, STRICT, ACCEPT)
+EXPECTED: Settings = (EXPECT_FEXT, EXPECT_NEXT)
 LOSS: Settings = (PHY, R0, FB, TT, FT, FR, FMIN, FMAX, CONVENTION)
 CROSSTALK: Settings = (
     *(PHY, R0, FB, ICN_TT, ICN_FT, FR, FMIN, replace(FMAX, sets=(FMAX, ICN_FMAX))),

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from comtl.errors import SettingError
+from comtl.errors import SettingError, naming_setting
 from comtl.notices import Accept, parse_causes
 from comtl.phrases import Phrase
 from comtl.phy.limits import DefaultValue, Limits
@@ -15,7 +15,7 @@ from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
 from comtl.settings.overrides import Keywords, with_keywords
 from comtl.settings.phys import DEFAULT_PHY, PHYS, find_phy
-from comtl.settings.setting import Entry, Layer
+from comtl.settings.setting import Entry, Layer, parse_count
 from comtl.text import quoted
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes, parse_modes
 
@@ -76,6 +76,8 @@ def from_call(
     limits: Limits | None = None,
     convention: str | None = None,
     settings: Keywords | None = None,
+    expect_fext: int | None = None,
+    expect_next: int | None = None,
 ) -> Config:
     """The Config for a public function's arguments, which outrank `config` as flags do."""
     _require_kind("spec", spec, str, "a spec's name")
@@ -94,8 +96,15 @@ def from_call(
         modes=base.modes if modes is None else parse_modes(modes),
         strict=base.strict if strict is None else bool(strict),
         accept=parse_causes([*base.accept, *parse_causes(accept or ())]),
+        expect_fext=_count("expect_fext", expect_fext, base.expect_fext),
+        expect_next=_count("expect_next", expect_next, base.expect_next),
     )
     return with_overrides(uses, merged, settings, ports_given=bool(orders))
+
+
+def _count(argument: str, value: int | None, otherwise: int | None) -> int | None:
+    with naming_setting(f"{argument}="):
+        return otherwise if value is None else parse_count(value)
 
 
 def _require_kind(argument: str, value: object, kind: Any, wanted: str) -> None:

@@ -87,3 +87,10 @@ def parse_switch(value: object) -> bool:
     if not isinstance(value, bool):
         raise SettingError(f"{quoted(value)} is neither true nor false. Write one, without quotes")
     return value
+
+
+def parse_count(value: object, least: int = 0) -> int:
+    text = str(value).strip()
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) >= least):
+        raise SettingError(f"{quoted(value)} is not a count. Give a whole number, {least} or more")
+    return int(text)

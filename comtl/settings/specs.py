@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from comtl.errors import SettingError, unknown
 from comtl.phrases import Phrase
 from comtl.settings.preset_files import DATA, phy_aliases
+from comtl.settings.setting import parse_count
 from comtl.text import quoted
 
 FOLDER = DATA / "specs"
-_KEYS = ("name", "clause", "source", "not_judged", "grades")
+_KEYS = ("name", "clause", "source", "not_judged", "grades", "lanes", "alias_lanes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,7 @@ class Scope:
     source: str = ""  # how far its values can be trusted
     not_judged: tuple[str, ...] = ()  # what the clause requires beyond them
     grades: Mapping[str, str] = field(default_factory=dict)  # the evidence for each limit
+    lanes: int | None = None  # of a cable, in each direction
 
 
 def parse_scope(value: object) -> Scope:
@@ -42,7 +45,14 @@ def parse_scope(value: object) -> Scope:
         **{key: str(value.get(key, "")) for key in ("name", "clause", "source")},
         not_judged=tuple(map(str, not_judged)),
         grades={name: str(grade) for name, grade in grades.items()},
+        lanes=parse_count(value["lanes"], least=1) if "lanes" in value else None,
     )
+
+
+def for_name(table: Any, name: str) -> dict[str, object]:
+    """A shipped table [spec], with the lanes of the cable that `name`, perhaps an alias, means."""
+    lanes = table.get("alias_lanes", {}).get(name.strip().lower())
+    return dict(table) if lanes is None else {**table, "lanes": lanes}
 
 
 @cache
