@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from comtl.delivery.names import Name, Words, shape
+from comtl.delivery.names import Name, Words, as_receiver, shape
 
 
 def is_within(few: Words, many: Words) -> bool:
@@ -21,8 +21,8 @@ def names_other_receiver(aggressor: Name, through: Name) -> bool:
 
     pair2_to_pair9_fext does so for pair3_thru, and not for pair9_thru.
     """
-    own = through.receiver or through.key
-    absent = (label for label in aggressor.receiver if label not in through.key)
+    own = as_receiver(through.receiver) or through.key
+    absent = (label for label in as_receiver(aggressor.receiver) if label not in through.key)
     return any(
         _same_series(label, word) or word in aggressor.sender for label in absent for word in own
     )
@@ -55,7 +55,7 @@ def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
     else:
         found = [t for t in possible if is_within(aggressor.key, t.key) and not t.is_calibration]
         found = [through for through in found if through.role] or found
-    for is_closer in (_same_lead, _same_sender, _same_date, _same_number):
+    for is_closer in (_same_lead, _same_receiver, _same_sender, _same_date, _same_number):
         found = [through for through in found if is_closer(aggressor, through)] or found
     return [
         through for through in found if len(found) > 1 or not _may_be_source(aggressor, through)
@@ -65,6 +65,11 @@ def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:
 def _same_lead(aggressor: Name, through: Name) -> bool:
     """Return whether two names have the same words before their role."""
     return aggressor.lead == through.lead
+
+
+def _same_receiver(aggressor: Name, through: Name) -> bool:
+    """Return whether two names write their receiver alike, which tells to_Tx1 from to_Rx1."""
+    return bool(aggressor.receiver) and aggressor.receiver == through.receiver
 
 
 def _same_sender(aggressor: Name, through: Name) -> bool:

@@ -16,8 +16,8 @@ THROUGH, UNCLEAR = "through", "crosstalk"
 
 _MARKS = {
     THROUGH: r"thrus?|throughs?|(?<![a-z])thr",
-    "fext": r"fexts?|(?<![a-z])fen(?:[a-z](?=[0-9]))?",
-    "next": r"nexts?(?![-_ ]gen)|(?<![a-z])nen(?:[a-z](?=[0-9]))?",
+    "fext": r"fexts?|(?<![a-z])fen(?P<fext_row>[a-z](?=[0-9]))?",
+    "next": r"nexts?(?![-_ ]gen)|(?<![a-z])nen(?P<next_row>[a-z](?=[0-9]))?",
     "no_mark": r"(?<![a-z])(?:w|wo|with|without|no)[-_ ]?(?:xtalk|crosstalk|xt)",
     UNCLEAR: r"xtalk|crosstalk|(?<![a-z])(?:xtk?|agg(?:ressor)?)s?",
 }
@@ -29,6 +29,7 @@ _ROLE_PLACE = "*"  # among a name's words, where its role stood
 _WORD = re.compile(r"\*|(?:[a-z0-9]|[^\0-\x7f]|(?<=[0-9])\.(?=[0-9]))+")
 _DATE = re.compile(r"[0-9]{6,}")
 _PINS = re.compile(r"(?:[a-z][0-9]+){2}")  # a pair's two, such as C2D2
+_TEST_POINT = re.compile(r"tp[0-9][a-z]?")
 _TRANSMITTER, _RECEIVER = re.compile(r"(?<![a-z])tx[0-9]"), re.compile(r"(?<![a-z])rx[0-9]")
 _CALIBRATION = {"1x", "2x", "cal", "calibration", "fixture"}
 
@@ -43,8 +44,8 @@ class Name:
     key: Words  # the words that identify the receiving lane
     lead: Words  # the words of `key` that come before the role
     sender: Words  # the transmitter's label, if the name has both ends
-    receiver: Words  # the receiver's label, if the name has both ends
-    numbers: Words  # the role's own, as in fext2 and fext1_2
+    receiver: Words  # the receiver's label as it is written, if the name has both ends
+    numbers: Words  # the role's own, as in fext2 and fext1_2, with the pins' row in FENG1415
     dates: Words
     from_folder: bool = False  # only a folder gives the role
 
@@ -55,7 +56,9 @@ class Name:
 
 
 def shape(word: str) -> str:
-    """Reduce a label to its pattern, so that pair2 equals pair11, and tx1 equals rx2."""
+    """Reduce a label to its pattern, so that pair2 equals pair11, tx1 rx2, and tp0 tp1a."""
+    if _TEST_POINT.fullmatch(word):
+        return "tp#"
     if _PINS.fullmatch(word):
         return "pins"
     return re.sub(r"[0-9]+", "#", word).replace("tx#", "rx#")
@@ -133,7 +136,8 @@ def _read(file: str, stem: str) -> Name:
 
 def _words(text: str, *, counted: bool = False) -> tuple[Words, Words, Words]:
     """Split a name into its words, its role's numbers and its dates; pair_9 becomes pair9."""
-    numbers = [mark["number"] for mark in _MARK.finditer(text) if mark["number"]]
+    parts = (mark.group("fext_row", "next_row", "number") for mark in _MARK.finditer(text))
+    numbers = [part for of_mark in parts for part in of_mark if part]
     unmarked = _MARK.sub(lambda mark: mark[0] if mark["no_mark"] else f" {_ROLE_PLACE} ", text)
     words: list[str] = []
     dates = []
@@ -186,5 +190,9 @@ def _mirror_length(before: list[str], after: list[str]) -> int:
 def _mirrored(before: list[str], after: list[str]) -> tuple[Words, Words, Words]:
     """Return the key and both ends' labels, given the words before and after the ends' boundary."""
     count = _mirror_length(before, after)
-    receiver = tuple(_TRANSMITTER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in after[:count])
-    return (*before[:-count], *receiver, *after[count:]), tuple(before[-count:]), receiver
+    return (*before[:-count], *as_receiver(after)), tuple(before[-count:]), tuple(after[:count])
+
+
+def as_receiver(words: Sequence[str]) -> Words:
+    """Write each TX as RX: the second end receives, whatever the lane is called there."""
+    return tuple(_TRANSMITTER.sub(lambda tx: f"r{tx[0][1:]}", word) for word in words)

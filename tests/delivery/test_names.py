@@ -165,3 +165,18 @@ def test_copies_are_doubted_in_every_file_that_has_them():
     assert [file for file, _ in doubts] == ["a", "b", "c"]
     assert "that of b and 1 more, so" in doubts["a", "1"].finding
     assert "that of a, so" in copied([("a", "1"), ("b", "1")])["b", "1"].finding
+
+
+@pytest.mark.parametrize(
+    "sets",
+    [
+        "BP_THRU BP_FENG1415 BP_FENH1415 BP_NENF1415 BP_NENG1415",
+        "thru_TP0_Tx7_to_TP1a_Tx7 FEXT_TP0_Tx6_to_TP1a_Tx7 NEXT_TP1a_Rx1_to_TP1a_Tx7;"
+        "thru_TP4a_Rx7_to_TP5_Rx7 FEXT_TP4a_Rx6_to_TP5_Rx7 NEXT_TP5_Tx7_to_TP5_Rx7",
+        "thru_Host_Tx1_to_Mod_Tx1 NEXT_Mod_Rx2_to_Mod_Tx1;"
+        "thru_Host_Tx2_to_Mod_Tx2 NEXT_Mod_Rx1_to_Mod_Tx2",
+        "thru_Tx1_to_Tx1 next_Rx1_to_Tx1; thru_Rx1_to_Rx1 next_Tx1_to_Rx1",
+    ],
+)
+def test_a_row_of_pins_counts_and_what_follows_to_receives(sets):
+    test_an_aggressor_joins_the_through_with_its_receiver(sets.replace(";", "; "))
