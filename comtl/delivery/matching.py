@@ -1,5 +1,6 @@
 """Matching an aggressor to its through channel by their file names."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from comtl.delivery.names import Name, Words, as_receiver, shape
@@ -37,6 +38,47 @@ def names_other_lane(aggressor: Name, through: Name) -> bool:
         or names_other_receiver(aggressor, through)
         or _may_be_source(aggressor, through)
     )
+
+
+class Throughs:
+    """A folder's throughs, indexed so that no aggressor is held against all of a large lot.
+
+    A through fits only if one of the two keys holds every word of the other, and so also the
+    other's rarest word, which is usually a serial number.
+    """
+
+    def __init__(self, throughs: Sequence[Name]) -> None:
+        self._all = throughs
+        self._uses = Counter(word for through in throughs for word in set(through.key))
+        self._by_key: dict[Words, list[Name]] = {}
+        self._by_date: dict[tuple[Words, ...], list[Name]] = {}
+        self._by_word: dict[str, list[int]] = {}
+        self._by_rarest_word: dict[str, list[int]] = {}
+        for place, through in enumerate(throughs):
+            self._by_key.setdefault(through.key, []).append(through)
+            if through.dates:
+                self._by_date.setdefault(_labels(through), []).append(through)
+            for word in set(through.key):
+                self._by_word.setdefault(word, []).append(place)
+            if through.key:
+                self._by_rarest_word.setdefault(self._rarest(through), []).append(place)
+
+    def _rarest(self, name: Name) -> str:
+        return min(name.key, key=lambda word: self._uses[word])
+
+    def candidates(self, aggressor: Name) -> Sequence[Name]:
+        """Return the throughs that `matching` need look at for this aggressor."""
+        if exact := self._by_date.get(_labels(aggressor)) or self._by_key.get(aggressor.key):
+            return exact
+        if not aggressor.key or () in self._by_key:  # a name of no words may fit any
+            return self._all
+        shorter = (p for word in aggressor.key for p in self._by_rarest_word.get(word, ()))
+        longer = self._by_word.get(self._rarest(aggressor), ())
+        return [self._all[place] for place in sorted({*shorter, *longer})]
+
+
+def _labels(name: Name) -> tuple[Words, ...]:
+    return name.key, name.lead, name.receiver, name.sender, name.dates
 
 
 def matching(aggressor: Name, throughs: Sequence[Name]) -> list[Name]:

@@ -8,8 +8,8 @@ from typing import cast
 from comtl.channels.reading import source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind
 from comtl.delivery import siblings
-from comtl.delivery.matching import matching, names_other_lane
-from comtl.delivery.names import THROUGH, UNCLEAR, Name, Words, read_names
+from comtl.delivery.matching import Throughs, matching, names_other_lane
+from comtl.delivery.names import THROUGH, UNCLEAR, Name, read_names
 from comtl.delivery.probing import Prober
 from comtl.delivery.siblings import Members
 from comtl.errors import InputError
@@ -90,10 +90,8 @@ def _fits(neighbours: list[Name]) -> list[tuple[Name, list[Name]]]:
     """
     throughs = [name for name in neighbours if name.role in (THROUGH, None)]
     aggressors = [name for name in neighbours if name.role not in (THROUGH, None)]
-    by_key: dict[Words, list[Name]] = {}  # most fit exactly, which spares a large lot the search
-    for through in throughs:
-        by_key.setdefault(through.key, []).append(through)
-    fits = [(name, matching(name, by_key.get(name.key, throughs))) for name in aggressors]
+    index = Throughs(throughs)
+    fits = [(name, matching(name, index.candidates(name))) for name in aggressors]
     candidates = [name for name in throughs if not name.is_calibration]
     if len(candidates) != 1 or any(found for _, found in fits):
         return fits

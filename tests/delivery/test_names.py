@@ -1,9 +1,12 @@
 """Sorting files into sets by their names alone."""
 
+import random
 from pathlib import Path
 
 import pytest
 
+from comtl.delivery.matching import Throughs, matching
+from comtl.delivery.names import read_names
 from comtl.delivery.sorting import by_name, errors_for_incomplete_sets
 from comtl.run.comparing import copied
 
@@ -180,3 +183,32 @@ def test_copies_are_doubted_in_every_file_that_has_them():
 )
 def test_a_row_of_pins_counts_and_what_follows_to_receives(sets):
     test_an_aggressor_joins_the_through_with_its_receiver(sets.replace(";", "; "))
+
+
+@pytest.mark.parametrize(
+    ("through", "aggressor"),
+    [
+        ("cable_sn{}_thru", "cable_sn{}_pair2_fext"),
+        ("cable_sn{}_2m_thru", "sn{}_next1"),
+        ("cable_{:06}_thru", "cable_{:06}_fext1"),
+    ],
+)
+def test_an_aggressor_is_held_against_one_through_of_a_large_lot(through, aggressor):
+    throughs = read_names([f"{through.format(n)}.s4p" for n in range(200)])
+    (name,) = read_names([f"{aggressor.format(77)}.s4p"])
+    assert Throughs(throughs).candidates(name) == [throughs[77]]
+
+
+def test_the_index_finds_what_a_search_of_every_through_finds():
+    rng, words = random.Random(1), ["ca", "bp", "sn1", "sn2", "tx1", "rx2", "to", "cal", "200101"]
+
+    def names(role):
+        stems = ([*rng.sample(words, rng.randint(0, 4)), role] for _ in range(6))
+        return read_names([f"{'_'.join(stem)}.s4p" for stem in stems])
+
+    for _ in range(100):
+        throughs = names("thru")
+        for name in names("fext"):
+            same_key = [through for through in throughs if through.key == name.key]
+            wanted = matching(name, same_key or throughs)
+            assert matching(name, Throughs(throughs).candidates(name)) == wanted
