@@ -9,6 +9,7 @@ from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.delivery.inputs import Inputs
 from comtl.delivery.manifest import is_manifest, read_manifest
 from comtl.delivery.probing import Prober
+from comtl.delivery.siblings import compared_with_siblings
 from comtl.delivery.sorting import Delivery, by_name
 from comtl.errors import SettingError
 from comtl.notices import doubt
@@ -66,7 +67,7 @@ def deliver(
             ),
             reverse=one.reverse or tuple(reverse),
         )
-        for one in delivery.sets
+        for one in compared_with_siblings(delivery.sets)
     ]
     return delivery
 

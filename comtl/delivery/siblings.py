@@ -1,16 +1,24 @@
 """Judging whether a channel set is complete, by comparison with the rest of its delivery."""
 
 import os
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import PurePath
+from typing import get_args
 
+from comtl.channels.reading import source_name
+from comtl.channels.sets import ChannelSet, Kind
 from comtl.delivery.matching import is_within, names_other_receiver
-from comtl.delivery.names import Name, Words
+from comtl.delivery.names import Name, Words, read_names
 from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase
 
 Members = dict[Name, list[Name]]  # each through's aggressors
+_SERIAL = re.compile(r"[0-9].*|^[a-z]$")  # a word from its first digit on, or a lone letter
+# Cables of 4 and of 8 lanes are two products, even where their files are named alike.
+_WHOLE_CABLES = [Counter(fext=lanes - 1, next=lanes) for lanes in (4, 8)]
 
 
 def _kinds(aggressors: Iterable[Name]) -> Counter[str]:
@@ -61,35 +69,60 @@ def _nearest(orphan: Name, throughs: Sequence[Name]) -> list[Name]:
     )
 
 
-def fewer_aggressors(members: Members) -> dict[Name, list[Notice]]:
-    """Return a doubt for each set that has fewer FEXT or NEXT files than a comparable set.
+def compared_with_siblings(sets: Sequence[ChannelSet]) -> list[ChannelSet]:
+    """Return a run's sets, with a doubt for each that has fewer FEXT or NEXT than a sibling.
 
-    Sets are comparable if their keys have equally many words, and they lie in one folder or each
-    alone in sibling folders.
+    Two sets are siblings if they are neighbours whose names have as many words, or if their names
+    differ only in serial numbers, wherever they lie. Other sets are taken for other products. A
+    set with no aggressors at all is left to the figures, which say so themselves.
     """
-    sets_in = Counter(through.home for through in members)
-    families: dict[tuple[str, int], list[Name]] = {}
-    for through in (through for through in members if members[through]):
-        place = through.home if sets_in[through.home] > 1 else f"{os.path.dirname(through.home)}/*"
-        families.setdefault((place, len(through.key)), []).append(through)
-    kinds = {through: _kinds(found) for through, found in members.items()}
-    doubts = {}
-    for family in families.values():
-        fullest = {kind: max(family, key=lambda t: kinds[t][kind]) for kind in ("fext", "next")}
-        for through in family:
-            doubts[through] = list(_fewer(through, fullest, kinds))[:1]
-    return doubts
-
-
-def _fewer(
-    through: Name, fullest: Mapping[str, Name], kinds: Mapping[Name, Counter[str]]
-) -> Iterator[Notice]:
-    for kind, sibling in fullest.items():
-        own, most = kinds[through][kind], kinds[sibling][kind]
-        if own < most:
-            yield doubt(
-                "aggressors",
-                f"it has {own} {kind.upper()} and {sibling.file} has {most}, so an aggressor may "
-                "be missing",
-                Phrase("Ask for it, or give {--accept:aggressors}"),
+    names = read_names([source_name(one.through) for one in sets])
+    counts = [Counter(aggressor.kind for aggressor in one.aggressors) for one in sets]
+    neighbours: dict[tuple[PurePath, int], list[int]] = {}
+    namesakes: dict[Words, list[int]] = {}
+    for i, (name, folder) in enumerate(zip(names, _shared_folders(names), strict=True)):
+        if counts[i]:
+            neighbours.setdefault((folder, len(name.key)), []).append(i)
+            namesakes.setdefault(_without_serials(name.key), []).append(i)
+    shortfalls = [
+        *_shortfalls(neighbours.values(), counts),
+        *(
+            (i, fullest, kind)
+            for i, fullest, kind in _shortfalls(namesakes.values(), counts)
+            if not (counts[i] in _WHOLE_CABLES and counts[fullest] in _WHOLE_CABLES)
+        ),
+    ]
+    compared = list(sets)
+    for i, fullest, kind in shortfalls:
+        if not compared[i].doubts:  # one reason to think it incomplete is enough
+            finding = (
+                f"it has {counts[i][kind]} {kind.upper()} and {names[fullest].file} has "
+                f"{counts[fullest][kind]}, so an aggressor may be missing"
             )
+            remedy = Phrase("Ask for it, or give {--accept:aggressors}")
+            compared[i] = replace(sets[i], doubts=(doubt("aggressors", finding, remedy),))
+    return compared
+
+
+def _shortfalls(
+    families: Iterable[list[int]], counts: Sequence[Counter[Kind]]
+) -> Iterator[tuple[int, int, Kind]]:
+    """Yield each set that has fewer of a kind than its family's fullest, that one, and the kind."""
+    for family in families:
+        for kind in get_args(Kind):
+            of_kind = {i: counts[i][kind] for i in family}
+            fullest = max(of_kind, key=of_kind.__getitem__)
+            yield from ((i, fullest, kind) for i in family if of_kind[i] < of_kind[fullest])
+
+
+def _shared_folders(names: Sequence[Name]) -> list[PurePath]:
+    """Return for each set the nearest folder or archive above it that holds another set too."""
+    homes = (PurePath(os.path.abspath(name.home)) for name in names)
+    ways_up = [(home, *home.parents) for home in homes]
+    sets_below = Counter(folder for way in ways_up for folder in way)
+    return [next((f for f in way if sets_below[f] > 1), PurePath()) for way in ways_up]
+
+
+def _without_serials(key: Words) -> Words:
+    """Reduce a key to what a product's units share, so that cable_sn17_a equals cable_sn3f_b."""
+    return tuple(_SERIAL.sub("#", word) for word in key)

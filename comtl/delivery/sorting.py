@@ -74,11 +74,10 @@ def by_name(files: Sequence[str], prober: Prober | None = None) -> Delivery:
                 members[fits[0]].append(aggressor)
     incomplete, doubts = siblings.sets_near_orphans(orphans, members)
     delivery.incomplete |= incomplete
-    fewer = siblings.fewer_aggressors(members)
     for through, found in members.items():
         sources = (AggressorSource(cast("Kind", name.role), name.file) for name in found)
         aggressors = tuple(sorted(sources, key=lambda one: one.kind))
-        own = (*doubts.get(through, ()), *fewer.get(through, ()))
+        own = tuple(doubts.get(through, ()))
         delivery.sets.append(ChannelSet(through.file, aggressors, by_name=True, doubts=own))
     return delivery
 

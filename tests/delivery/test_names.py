@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from comtl.delivery.deliveries import deliver
+from comtl.delivery.inputs import Inputs
 from comtl.delivery.matching import Throughs, matching
 from comtl.delivery.names import read_names
 from comtl.delivery.sorting import by_name, errors_for_incomplete_sets
@@ -134,22 +136,28 @@ def test_the_sets_that_may_own_a_stray_aggressor(names, incomplete):
 
 
 @pytest.mark.parametrize(
-    ("folders", "doubted"),
+    ("sets", "doubted"),  # each set with its numbers of FEXT and NEXT
     [
-        (("x", "x", "x"), "a"),
-        (("x/1", "x/2", "x/3"), "a"),
-        (("x/1", "y/2", "y/3"), ""),
-        (("x/1", "x/1", "x/2"), ""),  # c is of another lot
+        ("x/red:10 x/blue:21 x/green:21", "x/red"),
+        ("red.zip/red/red:11 blue.zip/1/2/blue:12", "red.zip/red/red"),
+        ("x/red:22 x/blue:22 x/again/late/green:12", "x/again/late/green"),
+        ("mon/sn1:34 mon/sn2:34 tue/sn3f:33 tue/sn4:33", "tue/sn3f tue/sn4"),
+        ("x/1/a:10 y/2/b:21 y/3/c:21", "x/1/a"),
+        ("x/red:21 x/blue:12", "x/blue x/red"),
+        ("x/a:34 y/z/b:34 x/c:00", ""),
+        ("dac/dac1:34 dac/dac2:34 kr/slot1:21 kr/slot2:21", ""),
+        ("qsfp/sn1:34 qsfp/sn2:34 osfp/sn1:78 osfp/sn2:78", ""),
+        ("dac_2m_sn1:34 backplane:21", ""),
     ],
 )
-def test_a_set_is_held_against_its_siblings(folders, doubted):
-    a, b, c = (Path(folder, name) for folder, name in zip(folders, "abc", strict=True))
-    files = [f"{one}_{role}.s4p" for one in (a, b, c) for role in ("thru", "fext1")]
-    more = (
-        f"{one}_{role}.s4p" for one in (b, c)[folders[1] == "x/1" :] for role in ("fext2", "next1")
-    )
-    sets = by_name([*files, *more]).sets
-    assert "".join(Path(s.through).name[0] * len(s.doubts) for s in sets) == doubted
+def test_a_set_is_held_against_its_siblings_in_the_whole_run(sets, doubted):
+    files = []
+    for name, (fext, near) in (one.split(":") for one in sets.split()):
+        roles = [*(f"fext{n}" for n in range(int(fext))), *(f"next{n}" for n in range(int(near)))]
+        files += [str(Path(f"{name}_{role}.s4p")) for role in ("thru", *roles)]
+    found = deliver(Inputs(items=files)).sets
+    names = [Path(one.through).as_posix().removesuffix("_thru.s4p") for one in found if one.doubts]
+    assert sorted(names) == doubted.split()
 
 
 @pytest.mark.parametrize(("lost", "incomplete"), [("x/a_extra", "x/a"), ("x/odd", "x/a x/b")])

@@ -234,3 +234,11 @@ def test_one_through_in_two_sets_has_two_names_in_junit(run, lot):
     Path("sets.toml").write_text(one.format("a") + one.format("b"))
     run("icn sets.toml -j1 --junit lot.xml")
     assert len({case.get("name") for case in ElementTree.parse("lot.xml").iter("testcase")}) == 2
+
+
+def test_a_manifest_keeps_the_doubt_of_its_folder(run, lot):
+    Path("lot/a_next1.s4p").unlink()
+    Path("sets.toml").write_text(run("check lot --list").out)
+    rows = run("icn sets.toml -j1 --max-icn 99 --strict --format json").rows
+    assert [row["status"] for row in rows] == ["error", "pass"]
+    assert "0 NEXT and" in rows[0]["error"]
