@@ -100,7 +100,10 @@ class Inputs:
             self._add_file(path)
 
     def _add_members(self, archive: Path, pattern: str) -> None:
-        """Add the archive members that match `pattern`: a file, folder or glob; all if empty."""
+        """Add the archive members that match `pattern`: a file, folder or glob; all if empty.
+
+        Letter case counts only between members whose names differ in nothing else.
+        """
         first = re.split(r"(?<=\.zip)/", pattern, maxsplit=1, flags=re.I)
         try:
             with naming_file(str(archive)):
@@ -108,13 +111,17 @@ class Inputs:
         except InputError as error:
             self.items.append(error)
             return
-        if len(first) == 2 and first[0] in names:  # the pattern leads into an inner archive
-            self._add_members(archive / first[0], first[1])
-        elif pattern in names and not archives.has_suffix(pattern):
-            self._add_file(str(archive / pattern))
+        member = _member_named(first[0], names)
+        if member and len(first) == 2:  # the pattern leads into an inner archive
+            self._add_members(archive / member, first[1])
+        elif member and not archives.has_suffix(member):
+            self._add_file(str(archive / member))
         else:
+            pattern = pattern.lower()
             folder = f"{pattern}/" if pattern else ""
-            within = (n for n in names if n.startswith(folder) or fnmatchcase(n, pattern))
+            within = (
+                n for n in names if n.lower().startswith(folder) or fnmatchcase(n.lower(), pattern)
+            )
             self._add_found(str(archive / name) for name in within)
 
     def _add_found(self, files: Iterable[str]) -> None:
@@ -158,6 +165,14 @@ class Inputs:
                 continue
             seen.add(real)
             yield from (os.path.join(folder, name) for name in names)
+
+
+def _member_named(name: str, members: Sequence[str]) -> str | None:
+    """Return the member with this name, or else the only one that has it in another letter case."""
+    if name in members:
+        return name
+    alike = [member for member in members if member.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _unquoted(text: str) -> str:

@@ -242,3 +242,11 @@ def test_a_manifest_keeps_the_doubt_of_its_folder(run, lot):
     rows = run("icn sets.toml -j1 --max-icn 99 --strict --format json").rows
     assert [row["status"] for row in rows] == ["error", "pass"]
     assert "0 NEXT and" in rows[0]["error"]
+
+
+@pytest.mark.parametrize("pattern", ["*next*", "SET/near", "set/NEAR/a_next1.S4P", "*/N[a-z]AR/*"])
+def test_a_pattern_in_an_archive_ignores_letter_case(run, lot, pattern):
+    with zipfile.ZipFile("lot.zip", "w") as archive:
+        archive.write("lot/a_next1.s4p", "Set/Near/A_NEXT1.s4p")
+    result = comtl.icn("lot/a_thru.s4p", fext="lot/a_fext1.s4p", next=f"lot.zip/{pattern}")
+    assert result.icn_mv == pytest.approx(lot("a"))
