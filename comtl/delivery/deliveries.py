@@ -8,9 +8,10 @@ from comtl.channels.reading import Source
 from comtl.channels.sets import AggressorSource, ChannelSet
 from comtl.delivery.inputs import Inputs
 from comtl.delivery.manifest import is_manifest, read_manifest
+from comtl.delivery.names import THROUGH, read_names
 from comtl.delivery.probing import Prober
 from comtl.delivery.siblings import compared_with_siblings
-from comtl.delivery.sorting import Delivery, by_name
+from comtl.delivery.sorting import Delivery, by_name, possible_owners
 from comtl.errors import SettingError
 from comtl.notices import doubt
 from comtl.phrases import Phrase
@@ -46,6 +47,8 @@ def deliver(
         delivery = by_name(files, prober)
         if found.left_out:
             _apply_exclusions(delivery, by_name([*files, *found.left_out], prober), found.left_out)
+        unread = [name.file for name in read_names(found.misnamed) if name.role != THROUGH]
+        delivery.incomplete |= possible_owners(unread, delivery.sets)
     for listed in map(read_manifest, map(Path, manifests)):
         delivery.sets += listed.sets
         delivery.unplaced |= listed.unplaced

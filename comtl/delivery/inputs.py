@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
+from comtl.delivery.misnamed import holds_touchstone, is_backup
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import Held, hold, is_pipe
@@ -40,6 +41,7 @@ class Inputs:
     left_out: list[str] = field(default_factory=list)  # by `exclude`
     excluded: int = 0  # those, and archives
     ignored: int = 0  # files in folders that have no Touchstone suffix
+    misnamed: list[str] = field(default_factory=list)  # those that hold Touchstone all the same
     used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
     held: dict[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
@@ -129,8 +131,10 @@ class Inputs:
         for found in sorted(files, key=lambda found: PurePath(found).parts):
             name = os.path.basename(found)
             is_packed = archives.has_suffix(name) or _OTHER_ARCHIVE.search(name)
-            if name.startswith("._") or not (is_packed or _TOUCHSTONE.search(name)):
-                self.ignored += 1  # ._ is macOS's metadata
+            if name.startswith("._"):  # macOS's metadata
+                self.ignored += 1
+            elif not (is_packed or _TOUCHSTONE.search(name)):
+                self._leave_out(found)
             elif not is_packed:
                 self._add_file(found)
             elif self._is_excluded(found):
@@ -142,6 +146,18 @@ class Inputs:
                     "it may hold channels, and only .zip is opened. Unpack or {--exclude} it"
                 )
                 self.items.append(InputError(cause, file=found))
+
+    def _leave_out(self, path: str) -> None:
+        """Count a file that has no Touchstone suffix. If it may be a channel, that is an error."""
+        if not holds_touchstone(path) or is_backup(path):
+            self.ignored += 1
+        elif not self._is_excluded(path):
+            cause = Phrase(
+                "it holds Touchstone data, but its name does not end in a suffix such as .s4p. "
+                "Rename or {--exclude} it"
+            )
+            self.items.append(InputError(cause, file=path))
+            self.misnamed.append(path)
 
     def _is_excluded(self, path: str) -> bool:
         matching = {p for p in self.exclude if _matches(path, _unquoted(p))}

@@ -122,12 +122,20 @@ def errors_for_incomplete_sets(
 
     Those files were taken for throughs by their names, and proved to be crosstalk when read.
     """
-    found = [
-        source_name(one.through) for one in items if isinstance(one, ChannelSet) and one.by_name
-    ]
-    lost, names, errors = set(lost), read_names(found), {}
-    for name in (name for name in names if name.file in lost):
-        throughs = [other for other in names if other.home == name.home and other.file not in lost]
+    sets = [one for one in items if isinstance(one, ChannelSet)]
+    sorted_by_name = {source_name(one.through) for one in sets if one.by_name}
+    owners = possible_owners([file for file in lost if file in sorted_by_name], sets)
+    return {through: incomplete_set_error(through, file) for through, file in owners.items()}
+
+
+def possible_owners(lost: Sequence[str], sets: Iterable[ChannelSet]) -> dict[str, str]:
+    """Map each through that was sorted by name, and may lack a file of `lost`, to that file."""
+    if not lost:
+        return {}
+    found = [source_name(one.through) for one in sets if one.by_name]
+    names, gone, owners = read_names(list(dict.fromkeys([*found, *lost]))), set(lost), {}
+    for name in (name for name in names if name.file in gone):
+        throughs = [other for other in names if other.home == name.home and other.file not in gone]
         for through in matching(name, throughs) or throughs:
-            errors[through.file] = incomplete_set_error(through.file, name.file)
-    return errors
+            owners[through.file] = name.file
+    return owners

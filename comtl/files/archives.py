@@ -119,6 +119,10 @@ class _Archive:
         with _reading(), self.zip.open(info) as stream:
             return stream.read(info.file_size + 1)  # a member is never read past its stated size
 
+    def head(self, name: str, size: int) -> bytes:
+        with _reading(), self.zip.open(self.members[name]) as stream:
+            return stream.read(size)
+
 
 def _open(stream: Any, depth: int = 1) -> _Archive:
     from zipfile import ZipFile
@@ -173,6 +177,12 @@ def read_member(path: Path, name: str, limit: int) -> bytes:
     """The bytes of the member `name` of the archive `path`; InputError above `limit` bytes."""
     archive, name = _holder(path, name)
     return archive.read(name, limit)
+
+
+def member_head(path: Path, name: str, size: int) -> bytes:
+    """The first `size` bytes of a member that `names` has listed."""
+    archive, name = _holder(path, name)
+    return archive.head(name, size)
 
 
 def member_reader(data: bytes, limit: int) -> Callable[[str], bytes]:

@@ -1,6 +1,7 @@
 """Channel sets: by name in folders and archives, from manifests, and within one file."""
 
 import os
+import shutil
 import tomllib
 import zipfile
 from pathlib import Path
@@ -250,3 +251,30 @@ def test_a_pattern_in_an_archive_ignores_letter_case(run, lot, pattern):
         archive.write("lot/a_next1.s4p", "Set/Near/A_NEXT1.s4p")
     result = comtl.icn("lot/a_thru.s4p", fext="lot/a_fext1.s4p", next=f"lot.zip/{pattern}")
     assert result.icn_mv == pytest.approx(lot("a"))
+
+
+@pytest.mark.parametrize("source", ["lot", "lot.zip"])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("a_next1.s4p.txt", "utf-8"), ("a_next1.dat", "utf-16")]
+)
+def test_touchstone_data_under_another_suffix_spoils_its_set(run, lot, source, name, encoding):
+    original = Path("lot/a_next1.s4p")
+    Path("lot", name).write_text(original.read_text(), encoding)
+    original.unlink()
+    shutil.make_archive("lot", "zip", "lot")
+    done = run(f"icn {source} -j1 --max-icn 99 --format json")
+    statuses = {Path(row["file"]).name: row["status"] for row in done.rows}
+    assert statuses == {"a_thru.s4p": "error", "b_thru.s4p": "pass", name: "error"}
+    assert "holds Touchstone data" in done.err
+    assert run(f"icn {source} -j1 --exclude {name}").status == 0
+
+
+def test_notes_tables_and_exact_backups_are_only_counted(run, lot):
+    Path("lot/readme.txt").write_text("The files start with\n# GHz S RI R 50\n1 0 0\n")
+    Path("lot/log.md").write_text("# GHz\nSwept to 40.\n")
+    Path("lot/loss.dat").write_text("1 2 3\n4 5 6\n")
+    Path("lot/photo.jpg").write_bytes(bytes(range(255, 0, -1)))
+    shutil.copy("lot/a_next1.s4p", "lot/a_next1.s4p.bak")
+    done = run("icn lot -j1 --strict")
+    assert done.status == 0, done.err
+    assert "5 files left out" in done.err
