@@ -33,6 +33,11 @@ ports : str or sequence of int, optional
 aggressor_ports : str, sequence of int or a list of them, optional
     The aggressors' port order, if it is not the through channel's: one for all, or one for each,
     FEXT first.
+expect_fext : int, optional
+    How many FEXT aggressors a lane should have; fewer are a doubt. By default a cable's spec says:
+    one less than its lanes.
+expect_next : int, optional
+    The same for NEXT, of which a cable has as many as lanes.
 modes : str, optional
     What each port is, such as "D1,D2,C1,C2", for mixed-mode data that does not say so.
 convention : {"standard", "com-band", "com-baud"}, optional

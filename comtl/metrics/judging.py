@@ -12,6 +12,7 @@ from comtl.display.tables import Column, Row
 from comtl.errors import InputError, naming_file
 from comtl.metrics.base import Metric, R
 from comtl.metrics.columns import FAILED, REASON
+from comtl.metrics.expected_aggressors import count_notices
 from comtl.metrics.results import Judged, checks_of, with_cells
 from comtl.notices import Notice, apply_accept, doubt
 from comtl.phy.cells import Sheet
@@ -110,6 +111,8 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         evidence = Evidence(victim, metric.needs(victim), config.accept)
         result = metric.analyse(victim, evidence)
     found = [*config.notices, *evidence.notices, *result.notices]
+    if metric.declared.takes_aggressors:
+        found += count_notices(config, victim, metric.needs(victim))
     verdict: dict[str, Any] = {}
     if isinstance(result, Judged):
         verdict = {"checks": _every_check(metric, result), "unjudged": tuple(unjudged(metric))}

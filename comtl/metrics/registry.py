@@ -101,7 +101,9 @@ ICN = Declaration(
     takes_aggressors=True,
     limits=("max_icn",),
     masks=("icr",),
-    uses=Uses((*keys.CROSSTALK, *keys.READING, *keys.limits("max_icn")), every_lane=True),
+    uses=Uses(
+        (*keys.CROSSTALK, *keys.READING, *keys.EXPECTED, *keys.limits("max_icn")), every_lane=True
+    ),
     summary="Integrated crosstalk noise.",
     help="""Integrated crosstalk noise in mV: FEXT, NEXT, the total and each aggressor's share.
 
@@ -150,7 +152,7 @@ COM = Declaration(
     takes_aggressors=True,
     limits=COM_LIMITS,
     uses=Uses(
-        (keys.PHY, *keys.READING, *keys.limits(*COM_LIMITS)),
+        (keys.PHY, *keys.READING, *keys.EXPECTED, *keys.limits(*COM_LIMITS)),
         unflagged=(keys.FR, keys.R0, *keys.BOARDS),
         default_phy=None,
         keywords=True,
@@ -249,7 +251,7 @@ def _uses_of_check() -> Uses:
     """Return the settings of `check`: flags for all limits, and files alone for most others."""
     every = dict.fromkeys(s for one in METRICS.values() for s in one.uses.settings)
     limits = [setting for setting in every if setting.key.startswith("limits.")]
-    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *keys.READING, *limits)
+    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *keys.READING, *keys.EXPECTED, *limits)
     others = tuple(setting for setting in every if setting not in flags)
     return Uses(flags, unflagged=others, default_phy=None, keywords=True, every_lane=True)
 

@@ -1,5 +1,6 @@
 """A clause's requirements: a configuration file whose table [spec] says what it covers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,6 +11,7 @@ from comtl.errors import SettingError, unknown
 from comtl.phrases import Phrase
 from comtl.settings.preset_files import DATA, phy_aliases
 from comtl.settings.setting import parse_count
+from comtl.settings.toml_file import read_toml
 from comtl.text import quoted
 
 FOLDER = DATA / "specs"
@@ -66,3 +68,12 @@ def spec_file(name: str) -> Path:
     if key not in names() and (key := phy_aliases().get(key, key)) not in names():
         raise SettingError(f"unknown spec {quoted(name)}. Choose from: {', '.join(names())}")
     return FOLDER / f"{key}.toml"
+
+
+def spec_text(name: str) -> str:
+    """The spec's file for a user to save, with the lanes of the cable that `name` means."""
+    path = spec_file(name)
+    lanes = for_name(read_toml(path)["spec"], name).get("lanes")
+    return re.sub(
+        r"(?m)^lanes = .*\n(alias_lanes = .*\n)?", f"lanes = {lanes}\n", path.read_text("utf-8")
+    )

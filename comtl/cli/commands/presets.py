@@ -14,9 +14,14 @@ from comtl.settings import keys, sheets
 from comtl.settings.config import combine, file_layer
 from comtl.settings.phys import find_phy
 from comtl.settings.setting import Entry, Layer
-from comtl.settings.specs import spec_file
+from comtl.settings.specs import spec_file, spec_text
 from comtl.settings.toml_file import toml_lines
 from comtl.settings.toml_layer import tables_of
+
+
+def _spec_name(name: str) -> str:
+    spec_file(name)  # refuses an unknown one
+    return name
 
 
 @click.command("presets", short_help="The models and PHYs, with their origin.")
@@ -32,12 +37,12 @@ from comtl.settings.toml_layer import tables_of
 )
 @options.parsed(
     "--spec",
-    parse=spec_file,
+    parse=_spec_name,
     metavar="NAME",
     help="Print this clause's limits with their grades, as TOML.",
 )
 @options.output_format
-def command(workbook: Path | None, phy: Phy | None, spec: Path | None, output_format: str) -> int:
+def command(workbook: Path | None, phy: Phy | None, spec: str | None, output_format: str) -> int:
     """List the line models, packages, hosts and PHYs, with their values and origin.
 
     \b
@@ -51,9 +56,9 @@ def command(workbook: Path | None, phy: Phy | None, spec: Path | None, output_fo
         raise SettingError("--config, --phy and --spec exclude each other here. Give one")
     if spec:
         if output_format == "table":
-            console.write([spec.read_text("utf-8")])
+            console.write([spec_text(spec)])
         else:
-            rows = late.presets.spec_rows(spec.stem)
+            rows = late.presets.spec_rows(spec_file(spec).stem)
             late.showing.show(Outputs(output_format), {}, list(rows[0]), rows, list)
         return 0
     if phy:

@@ -1,0 +1,66 @@
+"""A lane's aggressors are counted against its cable's lanes, or against what the user expects."""
+
+from pathlib import Path
+
+import pytest
+from support.networks import crosstalk, lane
+
+import comtl
+from comtl.settings import specs
+from comtl.settings.preset_files import phy_aliases
+
+
+@pytest.fixture(autouse=True)
+def one_of_each(run, save):
+    save("set/a_thru.s4p", lane())
+    save("set/a_fext1.s4p", crosstalk(level=0.003))
+    save("set/a_next1.s4p", crosstalk(level=0.002))
+
+
+def said(result):
+    return [(n.effect, n.finding) for n in result.notices if n.cause == "aggressors"]
+
+
+@pytest.mark.parametrize("name", [*specs.names(), *(a for a in phy_aliases() if "-cr" in a)])
+def test_only_a_cable_has_lanes_and_its_name_gives_them(run, name):
+    lanes = int(name[-1]) if "base-cr" in name else 1 if name.startswith("ca-") else None
+    Path("saved.toml").write_text(run(f"presets --spec {name}").out, "utf-8")
+    assert comtl.load_config(spec=name.upper()).scope.lanes == lanes
+    assert comtl.load_config("saved.toml").scope.lanes == lanes
+
+
+@pytest.mark.parametrize(
+    ("arguments", "effect", "says"),
+    [
+        ({"spec": "800gbase-cr8"}, "doubt", "1 FEXT and 1 NEXT, of the expected 7 FEXT and 8 NEXT"),
+        ({"spec": "200gbase-cr2", "expect_fext": 0}, "doubt", "expected 0 FEXT and 2 NEXT"),
+        ({"expect_next": 2}, "doubt", "it has 1 NEXT, of the expected 2 NEXT"),
+        ({"expect_fext": 0}, "note", "it has 1 FEXT, of the expected 0 FEXT"),
+        ({"spec": "800gbase-cr8", "expect_fext": 1, "expect_next": 1}, None, ""),
+        ({"spec": "100gbase-cr1"}, None, ""),
+        ({"spec": "800gbase-kr8"}, None, ""),
+    ],
+)
+def test_fewer_than_expected_are_a_doubt(arguments, effect, says):
+    found = said(comtl.icn("set", limits=comtl.Limits(max_icn_mv=99), **arguments))
+    assert [(own, says in text) for own, text in found] == ([(effect, True)] if effect else [])
+
+
+@pytest.mark.parametrize("given", ["--expect-fext 2", "--config lab.toml"])
+def test_a_flag_and_a_key_say_the_same(run, given):
+    Path("lab.toml").write_text("expect_fext = 2")
+    done = run(f"icn set --max-icn 99 --strict {given}")
+    assert done.status == 2, done.err
+    assert "expected 2 FEXT" in done.err
+
+
+def test_nothing_is_counted_for_figures_that_use_no_aggressors():
+    assert said(comtl.check("set", spec="800gbase-cr8", only="ild")[0]) == []
+    (asked,) = said(comtl.check("set", spec="800gbase-cr8", only="ild", expect_next=8)[0])
+    assert asked[0] == "note"
+
+
+@pytest.mark.parametrize("count", [-1, 1.5, True, "many"])
+def test_a_count_is_a_whole_number(count):
+    with pytest.raises(comtl.SettingError, match=r"expect_fext=.*not a count"):
+        comtl.icn("set", expect_fext=count)
