@@ -1,5 +1,6 @@
 """A lab's limits and masks, and the outcome of checking a channel against one."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -15,6 +16,10 @@ from comtl.text import quoted
 
 MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il", "icr"]
 MaskBound = Literal["max", "min", "abs"]
+# A passive lane has at least 0 dB of each of these, so a lower limit is idle below that.
+_LOSSES = ("il", "rl", "rlcd", "rldc", "rlcc", "cl")
+_LOWER_LIMITS_ON_A_LOSS = ("min_il", "min_erl")
+_HOW_TO_WRITE = "Losses are positive here: write 12 where an analyser shows -12 dB"
 Status = Literal["ok", "pass", "fail"]
 
 
@@ -35,6 +40,10 @@ class Scalar:
     @property
     def is_max(self) -> bool:
         return self.name.startswith("max")
+
+    def is_stricter(self, value: float, than: float) -> bool:
+        """Whether the first of two values of this limit lets fewer lanes pass."""
+        return value < than if self.is_max else value > than
 
 
 def _limit(label: str, quantity: units.Quantity, *, located: bool = False) -> Any:
@@ -71,6 +80,15 @@ class MaskSegment:
             raise SettingError("a mask's coefficients must be finite numbers")
         if not self.f0_ghz > 0 or (self.log and not self.fmin_ghz):
             raise SettingError("log10(f/f0) has no value at zero. Give an fmin and an f0 above it")
+
+    def _highest_db(self) -> float:
+        """The limit's largest value over the segment, from 65 even samples."""
+        span_ghz = self.fmax_ghz - self.fmin_ghz
+        return max(self._at(self.fmin_ghz + span_ghz * i / 64) for i in range(65))
+
+    def _at(self, f_ghz: float) -> float:
+        db = self.a0 + self.a1 * math.sqrt(f_ghz) + self.a2 * f_ghz + self.a4 * f_ghz**2
+        return db + self.log * math.log10(f_ghz / self.f0_ghz) if self.log else db
 
 
 @dataclass(frozen=True)
@@ -116,6 +134,18 @@ class Mask:
             raise unknown("mask bound", self.bound, ("max", "min", "abs"))
         if not self.segments:
             raise SettingError("a mask needs at least one segment, or two points")
+        if self.bound == "min" and self.quantity in _LOSSES:
+            self._require_breakable()
+
+    def _require_breakable(self) -> None:
+        """Refuse a lower limit on a loss that has a piece all below 0 dB."""
+        for segment in self.segments:
+            if (db := segment._highest_db()) < 0:
+                raise SettingError(
+                    f"no passive lane can break this mask from {segment.fmin_ghz:g} to "
+                    f"{segment.fmax_ghz:g} GHz, where it asks for {self.quantity} of at least "
+                    f"{db:.4g} dB. {_HOW_TO_WRITE}"
+                )
 
     @classmethod
     def from_points(
@@ -217,6 +247,11 @@ class Limits:
                 with naming_setting(scalar.field):
                     if not isinstance(value, Real):
                         raise SettingError(f"give a number in {scalar.quantity.unit}, not text")
+                    if scalar.name in _LOWER_LIMITS_ON_A_LOSS and value < 0:
+                        raise SettingError(
+                            f"no passive lane can break a limit of at least {value:g} dB. "
+                            f"{_HOW_TO_WRITE}"
+                        )
                     scalar.quantity.check(value)
         units.PERCENT_OF_BAND.check(self.max_step_pct)
         units.FREQUENCY.check(self.il_at_ghz or 0)
@@ -247,6 +282,14 @@ class Limits:
         """The value of the limit with this name, such as "min_com"; None if it is not set."""
         value: float | None = getattr(self, SCALAR_LIMITS[name].field)
         return value
+
+    def _only_gain_breaks(self, name: str) -> bool:
+        """Whether the limit or mask of this name asks for a loss of at least 0 dB, and no more."""
+        if name in SCALAR_LIMITS:
+            return name in _LOWER_LIMITS_ON_A_LOSS and self.scalar(name) == 0
+        mask = next(mask for mask in self.masks if mask.name == name)
+        is_on_a_loss = mask.bound == "min" and mask.quantity in _LOSSES
+        return is_on_a_loss and not any(segment._highest_db() for segment in mask.segments)
 
     def is_advisory(self, name: str) -> bool:
         """Return whether the named limit or mask is advisory, and so cannot fail a lane."""
