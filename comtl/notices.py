@@ -28,6 +28,7 @@ CAUSES = (
     "copies",
     "reading",
     "unjudged",
+    "spec",
 )
 
 Accept = str | Iterable[str]

@@ -126,9 +126,10 @@ def settings(uses: Uses) -> Decorator:
         listing = click.get_current_context().params.get("list_sets")  # which needs no PHY
         needed = replace(uses, default_phy=DEFAULT_PHY) if listing else uses
         config = configure(needed, spec, config_files, entries)
-        console.warn(texts(config.notices, "command"))
         ports_given = bool(given.get("ports"))
-        return with_overrides(uses, config, dict(assignments), ports_given=ports_given)
+        config = with_overrides(uses, config, dict(assignments), ports_given=ports_given)
+        console.warn(texts(config.notices, "command"))
+        return config
 
     default = uses.default_phy if uses.default_phy and uses.shows_default else ""
     flags = [_flag(setting, default) for setting in uses.flagged]

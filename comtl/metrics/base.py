@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -12,6 +13,7 @@ from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.errors import InputError
+from comtl.metrics import clause
 from comtl.metrics.columns import ResultColumn
 from comtl.metrics.registry import Declaration
 from comtl.metrics.results import Examined
@@ -24,6 +26,8 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
 R = TypeVar("R", bound=Examined)
+
+_NAMES = ("phy", "phy_origin")  # among a metric's settings, these change no figure
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,19 @@ class Metric(ABC, Generic[R]):
     def without_plot_data(self, result: R) -> R:
         """Return the result to keep in a lot for a Python caller, without data only plots need."""
         return result
+
+    @cached_property
+    def departures(self) -> list[clause.Departure]:
+        """How its settings depart from the clause of its spec, if it has one."""
+        return clause.departures(self)
+
+    def components(self) -> Sequence["Metric[Any]"]:
+        """The metrics that this one consists of: those of `check`, or else itself."""
+        return [self]
+
+    def conditions(self, limit: str) -> Row:
+        """The settings that decide the outcome of this limit or mask, beside its own value."""
+        return {key: value for key, value in self.tables.values().items() if key not in _NAMES}
 
     def slow_search(self) -> str | None:
         """Return a note for the user if one lane is slow enough to need several processes."""

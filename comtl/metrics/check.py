@@ -185,6 +185,9 @@ class Checklist(Metric[CheckResult]):
     def without_plot_data(self, result: CheckResult) -> CheckResult:
         return replace(result, _parts=())
 
+    def components(self) -> Sequence[Metric[Any]]:
+        return list(self.parts.values())
+
     def slow_search(self) -> str | None:
         return next(filter(None, (part.slow_search() for part in self.parts.values())), None)
 

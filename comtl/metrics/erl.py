@@ -19,6 +19,7 @@ from comtl.display.tables import Row
 from comtl.errors import InputError, NotDefinedError, Obstacles, SettingError
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.clause import by_keyword
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.notices import doubt
@@ -27,7 +28,7 @@ from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
 from comtl.phy.cells import Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
-from comtl.phy.keywords import from_sheet, refuse_unsupported, unsupported
+from comtl.phy.keywords import from_sheet, refuse_unsupported, skews_ps, unsupported
 from comtl.phy.limits import Check, Limits, detail_of, with_detail
 from comtl.phy.misread import misread_notes
 from comtl.text import listed
@@ -146,6 +147,12 @@ class Erl(Metric[ErlResult]):
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         legs = self.legs or (None if self.gate.mode == 2 else False)
         return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+
+    def conditions(self, limit: str) -> Row:
+        skews = skews_ps(Sheet(self.config.phy.keywords))
+        others = {"the package": by_keyword(self.behind), "the skew": skews}
+        end = None if self.behind else self.end
+        return by_keyword(self.gate, self.probe) | others | {"the choice of end": end}
 
     def needs(self, victim: Victim) -> list[Needs]:
         gate = self.gate

@@ -23,6 +23,8 @@ from comtl.metrics.mask_traces import failure_marks, mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase
 from comtl.phy import describe
+from comtl.phy.cells import Sheet
+from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import Check, Mask
 from comtl.phy.models import CONVENTIONS
 from comtl.verdict.evidence import Evidence
@@ -124,6 +126,16 @@ class Ild(Metric[IldResult]):
             *(f for m in self.masks for f in m.band_ghz),
         ]
         return min(edges), max(edges)
+
+    def conditions(self, limit: str) -> Row:
+        """Only FOM_ILD and ILD rest on the band and the filters."""
+        phy = self.config.phy
+        of_any: Row = {"r0": phy.r0_ohm, "the skew": skews_ps(Sheet(phy.keywords))}
+        if limit in ("max_il", "min_il"):
+            return of_any | {"the frequency of max_il and min_il (il_at)": self.loss_at_ghz}
+        if any(mask.name == limit and mask.quantity != "ild" for mask in self.masks):
+            return of_any
+        return of_any | super().conditions(limit)
 
     def needs(self, victim: Victim) -> list[Needs]:
         phy, used = self.config.phy, self.used_ghz

@@ -10,11 +10,12 @@ from comtl.channels.sets import ChannelSet, Victim
 from comtl.display.picture import Drawn
 from comtl.display.tables import Column, Row
 from comtl.errors import InputError, naming_file
+from comtl.metrics import clause
 from comtl.metrics.base import Metric, R
 from comtl.metrics.columns import FAILED, REASON
 from comtl.metrics.expected_aggressors import count_notices
 from comtl.metrics.results import Judged, checks_of, with_cells
-from comtl.notices import Notice, apply_accept, doubt
+from comtl.notices import Notice, apply_accept, doubt, settings_note
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
@@ -91,7 +92,8 @@ def unjudged(metric: Metric[Any]) -> list[str]:
         return []
     scope, judged = metric.config.scope, {margin.name for margin in margins(metric)}
     beyond = [text for text in scope.not_judged if text not in judged] if scope else []
-    return list(dict.fromkeys([*_left_out(metric), *beyond]))
+    changed = (f"{one.limit} of {one.clause}" for one in metric.departures)
+    return list(dict.fromkeys([*_left_out(metric), *changed, *beyond]))
 
 
 def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
@@ -116,7 +118,11 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
     verdict: dict[str, Any] = {}
     if isinstance(result, Judged):
         verdict = {"checks": _every_check(metric, result), "unjudged": tuple(unjudged(metric))}
-        found += _doubt_of_left_out(metric)
+        found += [
+            *_doubt_of_left_out(metric),
+            *_notes_on_idle_limits(metric),
+            *clause.as_doubt(metric.departures),
+        ]
     notices = apply_accept(file, found, config.accept, strict=config.strict)
     result = replace(result, notices=notices, **verdict)
     return with_cells(result, cells(metric, item, result))
@@ -148,6 +154,14 @@ def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
         row["unjudged"] = ", ".join(unjudged(metric)) or None
     row["accepted"] = None  # it holds the column's place; `to_dict` fills it
     return row | tables.known(item) | (tables.cells(result) if result else {})
+
+
+def _notes_on_idle_limits(metric: Metric[Any]) -> list[Notice]:
+    idle = (one.name for one in margins(metric) if metric.limits._only_gain_breaks(one.name))
+    remedy = "Give a positive loss, or leave it out"
+    return [
+        settings_note(f"{name} is 0 dB, which no passive lane can break", remedy) for name in idle
+    ]
 
 
 def _doubt_of_left_out(metric: Metric[Any]) -> list[Notice]:

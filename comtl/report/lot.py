@@ -41,8 +41,12 @@ class Lot:
         config, skews = self.metric.config, self.settings.get("skews_ps", {})
         lines = self.metric.tables.heading()
         if (scope := config.scope) and self.metric.scalar_names:
+            name = f"{scope.name} ({scope.clause})" if scope.clause else scope.name
             trust = f" Its list of limits is {scope.source}." if scope.source else ""
-            lines.append(f"Spec {scope.name}{f' ({scope.clause})' if scope.clause else ''}.{trust}")
+            if self.changes:
+                lines.append(f"NOT judged by the spec {name}: {'; '.join(self.changes)}.")
+            else:
+                lines.append(f"Spec {name}.{trust}")
         lists = {
             "Skews added, in ps": [f"{keyword} {ps:g}" for keyword, ps in skews.items()],
             "Limits": [margin.text for margin in self.margins],
@@ -51,6 +55,12 @@ class Lot:
         }
         return [*lines, *(f"{name}: {', '.join(items)}." for name, items in lists.items() if items)]
 
+    @cached_property
+    def changes(self) -> list[str]:
+        """What keeps this run's verdict from being that of its spec's clause."""
+        found = (one for metric in self.metric.variants() for one in metric.departures)
+        return list(dict.fromkeys(one.change for one in found))
+
     @property
     def scope(self) -> Row:
         """The spec, the limits that were judged and those that were not, for JSON and JUnit."""
@@ -58,7 +68,8 @@ class Lot:
             return {}
         scope = self.metric.config.scope
         judged = [margin.name for margin in self.margins if not margin.advisory]
-        return {"spec": scope and asdict(scope), "judged": judged, "unjudged": self.unjudged}
+        spec = scope and asdict(scope) | {"changes": self.changes}
+        return {"spec": spec, "judged": judged, "unjudged": self.unjudged}
 
     @property
     def unjudged(self) -> list[str]:

@@ -1,8 +1,8 @@
 """A run's settings, from layers: a preset, then configuration files, then flags."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +11,12 @@ from comtl.notices import Notice, parse_causes, texts
 from comtl.phrases import Phrase
 from comtl.phy.limits import Limits
 from comtl.phy.models import DEFAULT_CONVENTION, PackageModel, Phy
-from comtl.settings import keys, sheets
+from comtl.settings import keys, sheets, specs
 from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file
 from comtl.settings.phys import DEFAULT_PHY, find_phy
 from comtl.settings.setting import Layer, Setting, Values
-from comtl.settings.specs import Scope, for_name, spec_file
+from comtl.settings.specs import Clause, Scope, for_name, spec_file
 from comtl.settings.toml_layer import toml_layer
 from comtl.touchstone.ports import Mode, PortOrder, modes_text
 
@@ -67,6 +67,7 @@ class Config:
     accept: tuple[str, ...] = ()
     scope: Scope | None = None
     notices: tuple[Notice, ...] = ()
+    _clauses: tuple[Clause, ...] = field(default=(), compare=False)  # of each spec in it
     expect_fext: int | None = None
     expect_next: int | None = None
 
@@ -135,6 +136,26 @@ def combine(layers: Sequence[Layer], base: str | Phy | None = DEFAULT_PHY) -> Co
 
     `base` is the PHY to use if no layer names one. With None, a layer must name one.
     """
+    return replace(_config(layers, base), _clauses=tuple(_clauses(layers)))
+
+
+def _clauses(layers: Sequence[Layer]) -> Iterator[Clause]:
+    """What each spec among the layers asks for. One that has a built-in spec's name is that."""
+    for count, layer in enumerate(layers, 1):
+        for entry in layer.entries:
+            if entry.setting is keys.SCOPE:
+                scope, own = specs.parse_scope(entry.raw), layers[:count]
+                if layer.name and scope.name in specs.names():
+                    own = spec_layers(scope.name)
+                config = _config(own, DEFAULT_PHY)
+                has_phy = any(e.setting is keys.PHY for one in own for e in one.entries)
+                title = scope.clause or f"the spec {scope.name}"
+                yield Clause(
+                    title, config.limits, config.phy if has_phy else None, config.convention
+                )
+
+
+def _config(layers: Sequence[Layer], base: str | Phy | None) -> Config:
     merged = merge(layers)
     values = merged.values
     if keys.PHY not in values.known and base is None:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import SettingError, naming_setting
-from comtl.notices import Accept, parse_causes
+from comtl.notices import Accept, parse_causes, settings_note, texts
 from comtl.phrases import Phrase
-from comtl.phy.limits import DefaultValue, Limits
+from comtl.phy.cells import Sheet
+from comtl.phy.limits import SCALAR_LIMITS, DefaultValue, Limits
 from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
 from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
@@ -18,6 +19,15 @@ from comtl.settings.phys import DEFAULT_PHY, PHYS, find_phy
 from comtl.settings.setting import Entry, Layer, parse_count
 from comtl.text import quoted
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes, parse_modes
+
+# The workbook's keyword for each limit that it can set.
+_THRESHOLDS = {
+    "min_com": "COM Pass threshold",
+    "min_erl": "ERL Pass threshold",
+    "min_eh": "EH_min",
+    "max_eh": "EH_max",
+    "max_vec": "VEC Pass threshold",
+}
 
 File = str | os.PathLike[str]
 Configs = Config | File | Iterable[File] | None
@@ -58,9 +68,32 @@ def with_overrides(
     A port order that the caller gave picks a lane. One from a file or a keyword may not.
     """
     changed = with_keywords(config, keywords, used=uses.settings) if keywords else config
+    changed = _with_stricter_thresholds(changed)
     if ports_given:
         return replace(changed, ports=config.ports)
     return replace(changed, ports=tuple(replace(o, usual=uses.every_lane) for o in changed.ports))
+
+
+def _with_stricter_thresholds(config: Config) -> Config:
+    """`config` with each limit raised to the PHY's own threshold, where that was meant to count.
+
+    A limit outranks a workbook's threshold. But a spec's limit is only a floor, and a threshold
+    that was typed as a single keyword is as deliberate as a limit. Of those, the stricter applies.
+    """
+    sheet, limits, notices = Sheet(config.phy.keywords), config.limits, list(config.notices)
+    for name, keyword in _THRESHOLDS.items():
+        scalar, limit, cell = SCALAR_LIMITS[name], limits.scalar(name), sheet.find(keyword)
+        if limit is None or cell is None or not cell.text():
+            continue
+        is_floor = any(clause.limits.scalar(name) == limit for clause in config._clauses)
+        is_typed = bool(cell.place.flag) or cell.typed
+        if (is_floor or cell.place.flag) and scalar.is_stricter(cell.number(), limit):
+            stricter: dict[str, Any] = {scalar.field: cell.number()}
+            limits = replace(limits, **stricter)
+        elif is_typed and cell.number() != limit and (is_floor or cell.place.flag):
+            finding = Phrase("{} is not applied: {} is {:g}", cell.label, name, limit)
+            notices.append(settings_note(finding, f"To loosen the limit, set {name}"))
+    return replace(config, limits=limits, notices=tuple(notices), warnings=texts(notices))
 
 
 def from_call(

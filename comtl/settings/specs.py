@@ -9,6 +9,8 @@ from typing import Any
 
 from comtl.errors import SettingError, unknown
 from comtl.phrases import Phrase
+from comtl.phy.limits import Limits
+from comtl.phy.models import Phy
 from comtl.settings.preset_files import DATA, phy_aliases
 from comtl.settings.setting import parse_count
 from comtl.settings.toml_file import read_toml
@@ -28,6 +30,16 @@ class Scope:
     not_judged: tuple[str, ...] = ()  # what the clause requires beyond them
     grades: Mapping[str, str] = field(default_factory=dict)  # the evidence for each limit
     lanes: int | None = None  # of a cable, in each direction
+
+
+@dataclass(frozen=True)
+class Clause:
+    """What a spec itself asks for, before any later file, flag or argument changes it."""
+
+    title: str  # such as "Clause 162"
+    limits: Limits
+    phy: Phy | None  # None if the spec leaves it to the other settings
+    convention: str
 
 
 def parse_scope(value: object) -> Scope:

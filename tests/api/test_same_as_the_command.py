@@ -65,8 +65,10 @@ def test_a_delivery_with_a_copy_a_stray_aggressor_and_a_broken_file(
     save("lot/deep/x_thru.s4p", crosstalk())
     (tmp_path / "lot/d_thru.s4p").write_text("no data")
     flags, arguments = settings
-    printed = run(f"check lot {flags} -j1 --format json {'--strict' if strict else ''}")
-    lanes = comtl.check("lot", strict=strict, **arguments)
+    printed = run(
+        f"check lot {flags} --accept spec -j1 --format json {'--strict' if strict else ''}"
+    )
+    lanes = comtl.check("lot", strict=strict, accept="spec", **arguments)
     assert [lane.to_dict() for lane in lanes] == printed.rows
     assert len(lanes) == 5
     assert "identical" in str(printed.rows[0]["error"] if strict else printed.rows[0]["warnings"])

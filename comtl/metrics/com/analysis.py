@@ -12,6 +12,7 @@ from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
+from comtl.metrics.clause import by_keyword
 from comtl.metrics.com import per_case
 from comtl.metrics.com.model import Model
 from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
@@ -22,7 +23,8 @@ from comtl.metrics.com.settings import read_model
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
 from comtl.phrases import Phrase
-from comtl.phy.keywords import SKEWS
+from comtl.phy.cells import Sheet
+from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import Limits
 from comtl.settings.overrides import with_keywords
 from comtl.touchstone.ports import one_order
@@ -146,6 +148,21 @@ class Com(Metric[ComResult]):
             whole=True,
         )
         return replace(victim, noise_path=path)
+
+    def conditions(self, limit: str) -> Row:
+        model = self.model
+        values = by_keyword(
+            model.link, model.grid.lists, model.receiver, model.eye_limits, model.window
+        )
+        if not model.has_ffe:  # the search is then always full
+            del values["Local Search"]
+        values["the Tx taps"] = values.pop("tx_lists")
+        return values | {
+            "R_0": model.r0_ohm,
+            "the package cases": [by_keyword(case) for case in model.cases],
+            "the host boards": {kind: by_keyword(one) for kind, one in model.boards.items()},
+            "the skew": skews_ps(Sheet(self.config.phy.keywords)),
+        }
 
     def needs(self, victim: Victim) -> list[Needs]:
         return [
