@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.faulty import SETTINGS, made, sound
 from support.folders import ROOT
+from support.networks import two_port
 from support.paper_com import BARE, FB, F, echoes, margin_db
 
 import comtl
@@ -92,3 +94,26 @@ def test_a_file_that_may_have_its_hosts_already_gets_a_hint(run, length_mm, hint
     shown = " ".join(run("check lot --config link.toml --min-com 20").out.split())
     assert "It adds host boards of 110.3 and 110.3 mm" in shown
     assert ("Include PCB=0" in shown) == hinted
+
+
+@pytest.mark.parametrize(
+    ("skin_db", "echo", "name"),
+    [
+        (25, 0, "the slow tail of the loss"),
+        (25, 0.02, "the slow tail of the loss"),
+        (10, 0.3, "late echoes"),
+        (0, 0.3, "late echoes"),
+    ],
+)
+def test_late_isi_is_named_for_what_most_of_it_is(save, skin_db, echo, name):
+    skin = np.exp(-(1 + 1j) * skin_db / 8.686 * np.sqrt(F / (FB / 2)) - 4j * np.pi * F)
+    through = 0.7 * skin * (1 + echo * np.exp(-2j * np.pi * F * 20 / FB))
+    file = save("a.s2p", two_port(0, through, through, 0), F)
+    result = comtl.com(
+        file,
+        phy="100gbase-kr4",
+        settings=BARE | {"N_b": 14, "b_max(1)": 1, "b_max(2..N_b)": 1, "SNR_TX": 60},
+        limits=comtl.Limits(min_com_db=30),
+        accept="reflections",
+    )
+    assert result.reason.startswith(f"{name} cost")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from comtl.core.arrays import Flags, Floats, Integers
 from comtl.core.characteristic_function import MIN_SIGMA_BINS, CharacteristicFunction, FourierGrid
@@ -14,6 +15,7 @@ from comtl.core.com.solution import Solution
 from comtl.errors import InputError
 
 CAUSES = ("precursor", "in_reach", "late_isi", "fext", "next", "jitter", "transmitter", "receiver")
+_TAIL_UI = 9  # over twice the width of an equalised echo
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,30 @@ def _isi_parts(delay_ui: Integers, reach_ui: int) -> dict[str, Flags]:
     }
 
 
+def _delay_ui(found: Solution) -> Integers:
+    """Each ISI sample's time after the cursor, in UI."""
+    count = len(found.noise.samples["isi"])
+    return np.arange(1, count + 1) - found.cursor // found.noise.link.samples_per_ui
+
+
+def late_isi_is_tail(found: Solution) -> bool:
+    """Whether the ISI beyond the equalisers' reach is mostly the pulse's own slow tail.
+
+    Skin effect leaves a tail that changes little from one UI to the next, whereas an echo is a few
+    UI wide. A running median keeps the first and drops the second; the larger power decides.
+    """
+    late = found.noise.samples["isi"][_delay_ui(found) > found.reach_ui]
+    if len(late) < _TAIL_UI:
+        return False
+    windows = sliding_window_view(np.pad(late, _TAIL_UI // 2), _TAIL_UI)
+    tail = np.sort(windows)[:, _TAIL_UI // 2]
+    return bool(np.sum(tail**2) > np.sum((late - tail) ** 2))
+
+
 def costs(found: Solution) -> Costs:
     """The COM in dB that a solved case would gain if each cause of noise alone were removed."""
     noise, isi = found.noise, found.noise.samples["isi"]
-    delay_ui = np.arange(1, len(isi) + 1) - found.cursor // noise.link.samples_per_ui
+    delay_ui = _delay_ui(found)
     parts = _isi_parts(delay_ui, found.reach_ui)
     samples = {cause: isi[part] for cause, part in parts.items()}
     for kind in ("fext", "next"):

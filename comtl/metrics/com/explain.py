@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from comtl.display.tables import Block, Column, Row, Table
 from comtl.metrics.columns import ResultColumn
-from comtl.metrics.com.reason import NAMES
+from comtl.metrics.com.reason import cause_name
 from comtl.metrics.com.result import ComResult
 
 SOURCES = {
@@ -98,7 +98,7 @@ def _costs(result: ComResult) -> Table:
             f"largest {result.largest_late_pct:.1f}% at {result.largest_late_ns:.2f} ns"
         )
     rows = [
-        {"cause": NAMES[cause], "db": db, "note": notes.get(cause, "")}
+        {"cause": cause_name(result, cause), "db": db, "note": notes.get(cause, "")}
         for cause, db in sorted(result.cost_db.items(), key=lambda cost: -(cost[1] or 0))
         if db != 0
     ]

@@ -13,7 +13,7 @@ from comtl.display.plots import Axis, Panel, Rule, Trace
 from comtl.display.tables import Row
 from comtl.metrics.base import Plots
 from comtl.metrics.com import explain
-from comtl.metrics.com.reason import NAMES
+from comtl.metrics.com.reason import cause_name
 from comtl.metrics.com.result import ComCase, ComResult
 
 if TYPE_CHECKING:
@@ -37,7 +37,11 @@ class ComPlots(Plots["Com", ComResult]):
     def curves(self, result: ComResult, victim: Victim) -> list[Panel]:
         if (solution := result._solution) is None:
             return []
-        costs = [(NAMES[cause], db) for cause, db in result.cost_db.items() if db is not None]
+        costs = [
+            (cause_name(result, cause), db)
+            for cause, db in result.cost_db.items()
+            if db is not None
+        ]
         panels = [
             _pulse(result, solution),
             Panel("cost_of_each_cause", "Cost of each cause", x=_COST, bars=costs),

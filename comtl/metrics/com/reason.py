@@ -3,10 +3,11 @@
 import os
 import re
 
+from comtl.core.com.costs import late_isi_is_tail
 from comtl.metrics.com.result import ComResult
 from comtl.phrases import Either, Phrase, Text, joined
 
-NAMES = {
+_NAMES = {
     "precursor": "ISI before the cursor",
     "in_reach": "ISI within the taps' reach",
     "late_isi": "late echoes",
@@ -18,6 +19,7 @@ NAMES = {
     "quantiser": "the quantiser",
     "injected": "injected noise",
 }
+_TAIL = "the slow tail of the loss"
 _LOSSY_CABLE_DB = 20.0  # about the most that a cable assembly alone may lose
 _BOARDS_TWICE = Phrase(
     "Host boards were added: if the file has its hosts, give {}",
@@ -26,15 +28,23 @@ _BOARDS_TWICE = Phrase(
 _WITH_HOSTS = re.compile(r"host|tp0", re.I)
 
 
+def cause_name(result: ComResult, cause: str) -> str:
+    """What a cause of noise is called. Late ISI is named for what most of it is in this lane."""
+    if cause == "late_isi" and result._solution and late_isi_is_tail(result._solution):
+        return _TAIL
+    return _NAMES[cause]
+
+
 def reason(result: ComResult, *, adds_boards: bool) -> Text | None:
     known = {cause: db for cause, db in result.cost_db.items() if db is not None}
     if not known:
         return None
     cause = max(known, key=known.__getitem__)
-    text = f"{NAMES[cause]} cost{'' if cause == 'late_isi' else 's'} {known[cause]:.1f} dB"
+    name = cause_name(result, cause)
+    text = f"{name} cost{'' if name == _NAMES['late_isi'] else 's'} {known[cause]:.1f} dB"
     if cause == "late_isi" and result.largest_late_pct is not None:
         size, time = f"{result.largest_late_pct:.1f}%", f"{result.largest_late_ns:.2f} ns"
-        text += f", the largest {size} of the cursor at {time}"
+        text += f", {'up to' if name == _TAIL else 'the largest'} {size} of the cursor at {time}"
     elif cause in ("fext", "next") and result.aggressors:
         of_kind = [name for name in result.aggressors if name.startswith(cause)]
         worst = max(of_kind, key=result.noise_mv.__getitem__, default=next(iter(result.aggressors)))
