@@ -66,6 +66,7 @@ class Record:
     first: int  # n0
     t_s: Floats
     h: Floats
+    step_before: float = 0.0  # what the step response has reached before n0, where that counts
 
     def index(self, t_s: float, *, after: bool = False) -> int:
         """The index of the first sample at or after `t_s`, or strictly later if `after`.
@@ -84,7 +85,7 @@ class Record:
 
         The step's reflection coefficient is clipped to +/-`max_reflection`.
         """
-        step = np.clip(np.cumsum(self.h), -max_reflection, max_reflection)
+        step = np.clip(self.step_before + np.cumsum(self.h), -max_reflection, max_reflection)
         with np.errstate(divide="ignore"):
             return np.asarray(2 * self.probe.zt_ohm * (1 + step) / (1 - step))
 
@@ -97,15 +98,22 @@ def record(
     *,
     plain: bool,
     cut: float = 1e-5,
+    whole_step: bool = False,
 ) -> Record:
     """The impulse response of a `filtered` S-parameter, over a record of 1/`step_hz` seconds.
 
     `plain` leaves the measured phase alone and puts zeros beyond the data; otherwise both are
     extrapolated as in the COM script. The tail below `cut` times the peak is dropped.
+
+    The script sums the step response from n0, and so loses whatever comes sooner: an echo just
+    before time zero, or the start of one at the port that a short sweep has spread. With
+    `whole_step` that part is kept.
     """
     grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
     values = timedomain.spectrum(f_ghz, response, grid, trends=not plain, zero_beyond=plain)
     h, rate_hz = timedomain.impulse(values, cut), 2 * (len(grid) - 1) * step_hz
     t_s = np.arange(len(h)) / rate_hz - _LEAD_S
     first = int(np.searchsorted(t_s, probe.rise_ns * 1e-9))
-    return Record(probe, first, t_s[first:], h[first:])
+    return Record(
+        probe, first, t_s[first:], h[first:], float(h[:first].sum()) if whole_step else 0.0
+    )

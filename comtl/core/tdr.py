@@ -14,6 +14,7 @@ from comtl.errors import InputError
 from comtl.phy.erl import Probe
 
 _OPEN = 0.9999  # the step's reflection is held to this, so that an open reads 2 Mohm
+_LEAST_DC_JUMP = 0.02  # of the reflection; less may be the resistance of a long line
 
 
 def with_rise_time(probe: Probe, rise_ns: float) -> Probe:
@@ -36,9 +37,27 @@ def edge_ns(probe: Probe) -> float:
     return max(probe.rise_ns, 0.4 / probe.fr_ghz)
 
 
+def _blocked_points(f_ghz: Floats, s: Complexes, step_hz: float) -> int:
+    """How many points at the sweep's start show a DC block, and must be left out.
+
+    A coupling capacitor reflects everything at DC, and next to nothing one step higher. It charges
+    over microseconds, far longer than the record of 1/step. The transform would fold that whole
+    charge into the record, as a ramp that no reflectometer shows. So the points below half a step
+    are left out if they stand far above the next three, and DC is extrapolated from the rest.
+    """
+    low = int(np.searchsorted(f_ghz, step_hz / 2e9))
+    if not low or len(f_ghz) < low + 3:
+        return 0
+    above = np.abs(s[low : low + 3]).max()
+    return low if np.abs(s[:low]).max() > 2 * above + _LEAST_DC_JUMP else 0
+
+
 def impulse_response(f_ghz: Floats, s: Complexes, probe: Probe, step_hz: float) -> Record:
     """The whole impulse response of one S-parameter, (n,), filtered and not extrapolated."""
-    whole = record(f_ghz, filtered(f_ghz, s, probe), probe, step_hz, plain=True, cut=-1)
+    start = _blocked_points(f_ghz, s, step_hz)
+    f_ghz, s = f_ghz[start:], s[start:]
+    response = filtered(f_ghz, s, probe)
+    whole = record(f_ghz, response, probe, step_hz, plain=True, cut=-1, whole_step=True)
     if len(whole.h) < 2:
         raise InputError(
             "the step is so coarse that the record ends before the edge. Measure with a finer one"

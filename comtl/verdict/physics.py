@@ -25,6 +25,7 @@ _FLOOR = 5e-3  # a reflection below this that has one size throughout
 _NOISE_CONCENTRATION = 0.45  # white noise has 0.33, and real reflections 0.9 or more
 _TOTAL_REFLECTION = 0.35  # an open or a short gives 1, and 0.5 on one leg
 _STRAY_ECHO = 0.015  # a step of 3 ohm in 100
+_EARLIEST_PEAK = 0.8  # times 1/f_max before zero; a capacitor at the port peaks at about 0.55
 _SETTLING_NS = 0.5  # the edge and the filters need this beyond the last echo
 _LONGEST_LEAD_NS = 3.0  # a stray echo this close before zero is early, and not late
 _ISOLATED_STEPS = 0.02  # the share of a sweep that may be coarser than the rest
@@ -194,6 +195,9 @@ def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> I
     if lead_ns <= guard_ns:
         return
     t_ns, size = signs.echoes(f, s, lead_ns)
+    near_port = size * (np.abs(t_ns) <= guard_ns)
+    if t_ns[near_port.argmax()] < -_EARLIEST_PEAK / f[-1]:  # then it is not the port's own
+        guard_ns = _EARLIEST_PEAK / f[-1]
     early, late = size * (t_ns < -guard_ns), size * (t_ns > far_ns)
     largest_inside = float((size - early - late).max())
     if late.max() > max(_STRAY_ECHO, 2 * largest_inside**2, early.max()):

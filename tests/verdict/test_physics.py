@@ -112,6 +112,9 @@ def test_a_lane_with_a_through_path_may_reflect_much():
         ([(0.014, -1)], SOUND),
         ([(0.016, -1)], "barred causality"),
         ([(0.1, 0)], SOUND),  # at the port itself
+        ([(0.1, -0.035)], SOUND),  # a sweep to 20 GHz can hardly tell this from zero
+        ([(0.1, -0.05)], "barred causality"),
+        ([(0.5, 0), (-0.5, 0.002)], SOUND),  # a capacitor at the port
         ([(0.1, -0.1)], "barred causality"),
         ([(0.016, -2.9)], "barred causality"),
         ([(0.016, -3.2)], "barred step"),  # more likely a late one that has folded back
