@@ -96,14 +96,17 @@ def _run_with_progress(
     if how_slow := metric.slow_search():
         console.note(how_slow)
     printer = messages.MessagePrinter(printed=metric.config.notices)
-    with progress.task("", len(planned.every_item)) as advance:
+    try:
+        with progress.task("", len(planned.every_item)) as advance:
 
-        def watch(lanes: Sequence[Outcome]) -> None:
-            printer.print_new(lanes)
-            advance(1)
+            def watch(lanes: Sequence[Outcome]) -> None:
+                printer.add(lanes)
+                advance(1)
 
-        outcomes = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
-    printer.print_new(outcomes)  # what showed only when the lanes were compared
+            outcomes = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
+        printer.add(outcomes)  # what showed only when the lanes were compared
+    finally:  # an interrupted run keeps its warnings
+        printer.finish()
     return outcomes
 
 
