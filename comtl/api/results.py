@@ -53,6 +53,6 @@ class Results(list[R | Failure]):
         return table.astype(dict.fromkeys(figures, float))  # also those that no lane has
 
     def __repr__(self) -> str:
-        counts = Counter(lane.status for lane in self)
-        tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+        counts = Counter(lane.verdict for lane in self)
+        tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
         return f"<Results {tally or 'of no lane'}>"

@@ -228,7 +228,7 @@ COLUMNS = (
     *("file", "ports", "status", "length_mm", "second_file", "second_ports", "second_length_mm"),
     *("points", "fmin_ghz", "fmax_ghz", *units.LINE_PARAMETERS, "rms_error_db", "rms_error_deg"),
     *(f"{name}_std" for name in units.LINE_PARAMETERS),
-    *("warnings", "error"),
+    *("warnings", "error", "verdict"),
 )
 
 
@@ -237,6 +237,7 @@ def row(result: Extraction) -> Row:
     f = result.f_ghz
     values: Row = dict.fromkeys(COLUMNS) | {
         "status": "ok",
+        "verdict": "ok",
         "warnings": list(texts(result.notices, "command")),
     }
     values |= {"points": len(f), "fmin_ghz": float(f[0]), "fmax_ghz": float(f[-1])}

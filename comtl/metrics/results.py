@@ -1,7 +1,7 @@
 """What every metric's result has, and the Failure that stands in where a lane has none."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, TypeVar
 
@@ -57,6 +57,12 @@ class Examined:
         """The lane's status, which is always `ok` for a result that no limit applies to."""
         return "ok"
 
+    @property
+    def verdict(self) -> str:
+        """`status`, but `inconclusive` if no limit was seen to fail and one is not covered."""
+        seen_to_fail = any(check.fails and check.covered for check in checks_of(self))
+        return "inconclusive" if self.status == "fail" and not seen_to_fail else self.status
+
     def to_dict(self) -> Row:
         """The result as its command prints it with --format json.
 
@@ -66,7 +72,7 @@ class Examined:
             A value for each column. Messages in it name flags, as the command's do.
         """
         cells = {**self._cells, "file": self.file, "ports": self.ports}
-        return _row(cells, self.status, self.notices, self._error)
+        return _row(cells, self, self._error)
 
     def plot(self) -> picture.Figure:
         """Draw the curves that its command draws with --plot. This needs the extra `plot`.
@@ -86,7 +92,7 @@ class Examined:
         figures = ((name, getattr(self, name)) for name in self._HEADLINE)
         shown = [
             f"{self.file} [{self.ports}]",
-            self.status,
+            self.verdict,
             *(f"{name}={value:.4g}" for name, value in figures if value is not None),
             *([counted(len(self.warnings), "warning")] if self.warnings else []),
         ]
@@ -116,7 +122,7 @@ class Judged(Examined):
 
     @property
     def status(self) -> str:
-        """The verdict: `pass`, `fail`, `ok` without limits, or `error` if a figure is missing."""
+        """`pass`, `fail`, `ok` without limits, or `error` if a figure is missing."""
         return "error" if self._error else status(self.checks)
 
 
@@ -155,6 +161,11 @@ class Failure:
         return "error"
 
     @property
+    def verdict(self) -> str:
+        """The lane's verdict, which is always `error` for a failure."""
+        return self.status
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """The text of each notice that was raised before the lane was refused."""
         return texts(self.notices)
@@ -168,7 +179,7 @@ class Failure:
             A value for each column, which is None for the figures.
         """
         cells = {**self._cells, "file": self.file, "ports": self.ports}
-        return _row(cells, self.status, self.notices, self._error or self.error)
+        return _row(cells, self, self._error or self.error)
 
     def plot(self) -> picture.Figure:
         """Raise the lane's error as an InputError, since it has no curves to draw."""
@@ -194,13 +205,14 @@ def with_inherited_attributes(cls: C) -> C:
 AnyResult = TypeVar("AnyResult", bound=Examined | Failure)
 
 
-def _row(cells: Mapping[str, object], status: str, notices: Sequence[Notice], error: Text) -> Row:
-    """Return a result's row: its stored cells, with the current status, warnings and error."""
+def _row(cells: Mapping[str, object], result: Examined | Failure, error: Text) -> Row:
+    """Return a result's row: its stored cells, with the current verdict, warnings and error."""
     return {key: finite(value) for key, value in cells.items()} | {
-        "status": status,
-        "warnings": list(texts(notices, "command")),
+        "status": result.status,
+        "verdict": result.verdict,
+        "warnings": list(texts(result.notices, "command")),
         "error": worded(error, "command") or None,
-        "accepted": ", ".join(accepted_causes(notices)) or None,
+        "accepted": ", ".join(accepted_causes(result.notices)) or None,
     }
 
 
@@ -215,7 +227,7 @@ def with_cells(result: AnyResult, cells: Mapping[str, object]) -> AnyResult:
 
 
 def without_curves(result: Examined) -> Judged:
-    """The result's verdict and its row alone: a few kB, whatever the size of the lane's data."""
+    """The result's checks and its row alone: a few kB, whatever the size of the lane's data."""
     return Judged(
         file=result.file,
         ports=result.ports,

@@ -18,12 +18,12 @@ from comtl.display.tables import FILE, PORTS, STATUS, Block, Column, Row
 from comtl.files.content import digest
 from comtl.files.csv_file import finite
 from comtl.report.lot import Lot
-from comtl.report.requirements import requirements
+from comtl.report.requirements import outcome_of, requirements
 from comtl.report.summary import (
     FEW_LANES,
     detail,
     labels,
-    marked_status,
+    marked_verdict,
     reason,
     short_names,
     summary,
@@ -113,7 +113,7 @@ def _in_words(value: object) -> str:
 
 
 def _verdict(row: Row) -> str:
-    return f'<b class="{row["status"]}">{marked_status(row)}</b>'
+    return f'<b class="{row["verdict"]}">{marked_verdict(row)}</b>'
 
 
 def _header(column: Column) -> str:
@@ -123,13 +123,9 @@ def _header(column: Column) -> str:
 
 def _cells(columns: Sequence[Column], row: Row) -> Iterator[str]:
     for column in columns:
-        style = (
-            "number"
-            if column.spec
-            else {"pass": "pass", "fail": "fail"}.get(row["status"], "")
-            if column == STATUS
-            else ""
-        )
+        style = "number" if column.spec else ""
+        if column == STATUS and row["status"] in ("pass", "fail", "inconclusive"):
+            style = row["status"]
         yield f"<td{f' class={style}' if style else ''}>{_text(column.text(row))}</td>"
 
 
@@ -142,7 +138,8 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
         '<h2>Verdicts</h2>\n<p class="live controls"><input id="filter" type="search" '
         'placeholder="Filter by name or reason" aria-label="Filter">'
         '<select id="status" aria-label="Status"><option value="">any status</option>'
-        "<option>error</option><option>fail</option><option>pass</option><option>ok</option>"
+        "<option>error</option><option>fail</option><option>inconclusive</option>"
+        "<option>pass</option><option>ok</option>"
         '<option value="*">with warnings</option></select><button id="all">Overlay those shown'
         '</button><button id="none">Clear</button><span id="count"></span>'
         '<span class="note">Click a heading to sort, and a name to open its lane.</span></p>\n'
@@ -152,7 +149,8 @@ def _verdicts(lot: Lot, names: Sequence[str]) -> Iterator[str]:
     for i, (name, outcome) in enumerate(zip(names, lot.outcomes, strict=True)):
         reasons = ["see its error"] if outcome.row["error"] else []
         for check in outcome.failures:
-            reasons.append(_text(f"{check.name}: {reason(check)}" if reason(check) else check.name))
+            why = reason(check) if check.covered else "not covered"
+            reasons.append(_text(f"{check.name}: {why}" if why else check.name))
         yield (
             f'<tr data-lane="{i}"><td class="live"><input type="checkbox" title="Overlay"></td>'
             f'<td>{_verdict(outcome.row)}</td><td class="name"><a href="#lane{i}">{_text(name)}</a>'
@@ -167,7 +165,9 @@ def _lane(lot: Lot, outcome: Outcome) -> Iterator[str]:
     if outcome.checks:
         yield _block(requirements(lot.margins, [("", outcome)]))
     notes = [("error", outcome.row["error"])] if outcome.row["error"] else []
-    notes += [("fail" if c.fails else "note", detail(c)) for c in outcome.checks if not c.passed]
+    notes += [
+        (outcome_of(c) if c.fails else "note", detail(c)) for c in outcome.checks if not c.passed
+    ]
     notes += [("note", f"Not judged: {', '.join(lot.unjudged)}")] if lot.unjudged else []
     notes += [("note", f"Warning: {warning}") for warning in outcome.row["warnings"]]
     yield f"<ul>{''.join(f'<li class={style}>{_text(note)}</li>' for style, note in notes)}</ul>"
@@ -202,7 +202,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     lanes = [
         {
             "name": printable(name),
-            "status": outcome.status,
+            "verdict": outcome.result.verdict,
             "figures": [finite(outcome.row[column.key]) for column in figures],
             "panels": list(map(described, outcome.panels)),
         }

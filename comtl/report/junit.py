@@ -36,6 +36,8 @@ def junit_text(lot: Lot) -> str:
         reasons = [row["error"], *(detail(check) for check in outcome.failures)]
         if reason := printable("; ".join(filter(None, reasons))):
             tag = "error" if row["error"] else "failure"
+            if row["verdict"] == "inconclusive":
+                reason = f"inconclusive: {reason}"
             ElementTree.SubElement(case, tag, message=reason).text = reason
         figures = [f"{key} = {value}" for key, value in row.items() if isinstance(value, float)]
         for tag, lines in (("system-out", figures), ("system-err", row["warnings"])):

@@ -91,14 +91,14 @@ class Lot:
         )
 
     def worst_first(self) -> "Lot":
-        """Return the lot sorted with errors first, then failures; then by margin and figures."""
+        """Return the lot as errors, failures, inconclusive lanes and the rest; each by margin."""
 
         def rank(outcome: Outcome) -> list[float]:
             figures = (
                 (outcome.row[column.key] or 0.0) * (-1 if column.worst == "high" else 1)
                 for column in self.ranked
             )
-            verdict = {"error": 0, "fail": 1}.get(outcome.status, 2)
+            verdict = {"error": 0, "fail": 1, "inconclusive": 2}.get(outcome.result.verdict, 3)
             return [verdict, outcome.worst_margin or 0.0, *figures]
 
         return Lot(self.metric, sorted(self.outcomes, key=rank), self.settings)

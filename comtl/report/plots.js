@@ -8,6 +8,8 @@ const MOST_NAMED = data.colours.length;
 // Plotly reads tags in labels, and a name must stay text.
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+const labelOf = (lane) => lane.name + ({ fail: " (fails)", inconclusive: " (inconclusive)" }[lane.verdict] ?? "");
+
 function array(index) {
   const bytes = Uint8Array.from(atob(data.arrays[index]), (c) => c.charCodeAt(0));
   return new Float32Array(bytes.buffer);
@@ -92,7 +94,7 @@ function drawPanel(outer, panel) {
 function swatch(lane, i) {
   const entry = document.createElement("span");
   entry.style.borderColor = data.colours[i];
-  entry.textContent = lane.name + (lane.status === "fail" ? " (fails)" : "");
+  entry.textContent = labelOf(lane);
   return entry;
 }
 
@@ -108,7 +110,7 @@ function drawOverlay() {
       }
       panel.traces.filter((t) => t[3] === "line").forEach((one, k) => {
         const drawn = trace(one, data.colours[i % data.colours.length], ["solid", "dot", "dashdot", "longdash"][k % 4]);
-        const name = literal(lane.name + (lane.status === "fail" ? " (fails)" : ""));
+        const name = literal(labelOf(lane));
         plots.get(panel.y_label).traces.push({ ...drawn, name, hovertext: drawn.name });
       });
     }
@@ -128,7 +130,7 @@ function drawDistributions() {
     const size = (high - low) / 24 || Math.abs(high) / 24 || 1;
     const group = (name, color, failed) => ({
       type: "histogram", name, marker: { color }, xbins: { start: low, end: high + size, size },
-      x: values(data.lanes.filter((lane) => (lane.status === "fail") === failed)),
+      x: values(data.lanes.filter((lane) => (lane.verdict === "fail") === failed)),
     });
     draw(byId("distributions"), [group("others", data.colours[0], false), group("failing lanes", RED, true)], {
       barmode: "stack", showlegend: false, margin: { t: 24, r: 12, b: 42, l: 42 },

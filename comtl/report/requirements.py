@@ -1,6 +1,7 @@
 """Each limit with its value and margin: of one lane, or the worst of a lot."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
 from comtl.display.tables import STATUS, Column, Row, Table
@@ -15,11 +16,10 @@ def requirements(margins: Sequence[Margin], lanes: Sequence[tuple[str, Outcome]]
     for margin in margins:
         found = [(name, c) for name, lane in lanes for c in lane.checks if c.name == margin.name]
         if found:
-            name, worst = min(
-                found, key=lambda one: -math.inf if one[1].margin is None else one[1].margin
-            )
-            outside = sum(not check.passed for _, check in found)
-            rows.append(_row(margin, worst) | {"lane": name, "outside": outside})
+            name, worst = min(found, key=lambda one: _rank(one[1]))
+            counts = Counter(outcome_of(check) for _, check in found)
+            tally = {"outside": counts["fail"], "uncovered": counts["inconclusive"]}
+            rows.append(_row(margin, worst) | tally | {"lane": name if worst.covered else None})
     several = len(lanes) > 1
     columns = [
         Column("name", "Limit"),
@@ -30,18 +30,36 @@ def requirements(margins: Sequence[Margin], lanes: Sequence[tuple[str, Outcome]]
         Column("unit", " "),
         *([Column("ghz", "at GHz", spec=".2f")] if any(m.located for m in margins) else []),
     ]
-    of_lot = [Column("outside", "Outside", spec="d"), Column("lane", "Worst lane", folds=True)]
+    of_lot = [Column("outside", "Outside", spec="d")]
+    if any(row["uncovered"] for row in rows):
+        of_lot.append(Column("uncovered", "Not", "covered", spec="d"))
+    of_lot.append(Column("lane", "Worst lane", folds=True))
     return Table([*columns, *(of_lot if several else [STATUS])], rows)
 
 
+def outcome_of(check: Check) -> str:
+    """Return `pass`, `fail`, or `inconclusive` if the data does not cover the limit."""
+    return "pass" if check.passed else "fail" if check.covered else "inconclusive"
+
+
+def _rank(check: Check) -> float:
+    """Order checks from the worst. A failure with no margin, such as a shut eye, comes first.
+
+    A lane that is not covered comes last, so that it hides no measured value.
+    """
+    if not check.covered:
+        return math.inf
+    return -math.inf if check.margin is None else check.margin
+
+
 def _row(margin: Margin, check: Check) -> Row:
-    status = "pass" if check.passed else "fail"
+    status = outcome_of(check)
     row = {
         "name": f"{margin.name} (advice)" if margin.advisory else margin.name,
         "label": margin.label,
         "unit": margin.unit,
     }
-    if margin.advisory:
+    if margin.advisory and check.covered:
         status = "met" if check.passed else "not met"
     if check.value is None or check.limit is None or check.margin is None:
         return (

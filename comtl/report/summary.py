@@ -12,6 +12,13 @@ from comtl.report.lot import Lot
 from comtl.text import counted
 
 FEW_LANES = 3  # of so few, the table itself shows each figure's range
+_COUNTED_AS = {
+    "ok": "ok",
+    "pass": "passed",
+    "fail": "failed",
+    "inconclusive": "inconclusive",
+    "error": "not processed",
+}
 
 
 def short_names(files: Sequence[str]) -> tuple[str, list[str]]:
@@ -45,17 +52,18 @@ def reason(check: Check) -> str:
     return worded(reason_of(check), "command")
 
 
-def marked_status(row: Row) -> str:
-    """The status, with * if the row has warnings."""
-    return f"{row['status']}{'*' if row['warnings'] else ''}"
+def marked_verdict(row: Row) -> str:
+    """The verdict, with * if the row has warnings."""
+    return f"{row['verdict']}{'*' if row['warnings'] else ''}"
 
 
 def summary(lot: Lot, names: Sequence[str]) -> list[str]:
-    """Return the count of lanes by status, then each figure's range. `names` label the rows."""
+    """Return the count of lanes by verdict, then each figure's range. `names` label the rows."""
     rows = [outcome.row for outcome in lot.outcomes]
-    counts = Counter(row["status"] for row in rows)
-    words = {"ok": "ok", "pass": "passed", "fail": "failed", "error": "not processed"}
-    parts = [f"{counts[status]} {word}" for status, word in words.items() if counts[status]]
+    counts = Counter(row["verdict"] for row in rows)
+    parts = [
+        f"{counts[verdict]} {word}" for verdict, word in _COUNTED_AS.items() if counts[verdict]
+    ]
     if warned := sum(bool(row["warnings"]) for row in rows):
         parts.append(f"{warned} with warnings (*)")
     noun = "run" if len(lot.metric.variants()) > 1 else lot.metric.declared.noun

@@ -19,7 +19,7 @@ _TIED = re.compile(r"(?<=\w) (?=-?[0-9])|(?<=[0-9]) (?=GHz|GBd|dB|mm|mV|fF|nH|oh
 _PIPE_WIDTH = 100  # up to which a pipe gets optional columns
 _NARROWEST_TEXT = 12
 _ROWS_AT_ONCE = 50  # rich holds a whole table in memory while it draws
-_STYLES = {"pass": "green", "fail": "bold red", "error": "bold yellow"}
+_STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "magenta", "error": "bold yellow"}
 
 
 def render(blocks: Iterable[Block]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from itertools import takewhile
 from comtl.display.tables import FILE, STATUS, Block, Column, Table
 from comtl.report.lot import Lot
 from comtl.report.requirements import requirements
-from comtl.report.summary import FEW_LANES, detail, labels, marked_status, short_names, summary
+from comtl.report.summary import FEW_LANES, detail, labels, marked_verdict, short_names, summary
 from comtl.report.table import is_bounded
 from comtl.run.job import Outcome
 from comtl.text import counted
@@ -36,7 +36,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     shown = zip(rows, names, strict=True)
     yield Table(
         [*(column for column in titled if column not in constant), STATUS],
-        [row | {"file": short[name], "status": marked_status(row)} for row, name in shown],
+        [row | {"file": short[name], "status": marked_verdict(row)} for row, name in shown],
     )
     named = []
     for name, label, outcome in zip(names, labels(lot), lot.outcomes, strict=True):
@@ -89,11 +89,16 @@ def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
 
 def _failures(named: Named) -> Iterator[Block]:
     failing = [(name, outcome) for name, outcome in named if outcome.failures]
+    failing.sort(key=lambda lane: lane[1].result.verdict == "inconclusive")
     count = _MAX_FAILURES if is_bounded() else len(failing)
     for name, outcome in failing[:count]:
-        yield from (f"{name} fails:", *(f"  {detail(check)}" for check in outcome.failures))
+        is_inconclusive = outcome.result.verdict == "inconclusive"
+        yield f"{name} is inconclusive:" if is_inconclusive else f"{name} fails:"
+        yield from (f"  {detail(check)}" for check in outcome.failures)
     if len(failing) > count:
-        yield f"{len(failing) - count} more fail. --report or --format csv gives each reason."
+        rest = [outcome.result.verdict for _, outcome in failing[count:]]
+        how = "do not pass" if "inconclusive" in rest else "fail"
+        yield f"{len(rest)} more {how}. --report or --format csv gives each reason."
 
 
 def _within(folder: str, block: Block) -> Block:

@@ -35,16 +35,22 @@ def lots(tmp_path_factory):
     return folder
 
 
+def junit_verdict(element):
+    if element.tag == "failure":
+        return "inconclusive" if element.get("message").startswith("inconclusive: ") else "fail"
+    return "error" if element.tag == "error" else "pass"
+
+
 def outputs(done):
-    """The statuses that JSON, JUnit and the page give, in the order of the rows' names."""
+    """The verdicts that JSON, JUnit and the page give, in the order of the rows' names."""
     cases = ElementTree.parse("lot.xml").iter("testcase")
-    junit = [{"failure": "fail", "error": "error"}.get(case[0].tag, "pass") for case in cases]
+    junit = [junit_verdict(case[0]) for case in cases]
     page = Path("lot.html").read_text("utf-8")
     table = re.findall(r'<b class="(\w+)">[\w*]+</b></td><td class="name"><a [^>]*>([^<]*)', page)
     data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
-    drawn = sorted((lane["name"], lane["status"]) for lane in data["lanes"])
+    drawn = sorted((lane["name"], lane["verdict"]) for lane in data["lanes"])
     return {
-        "json": [row["status"] for row in done.rows],
+        "json": [row["verdict"] for row in done.rows],
         "junit": junit,
         "table": [status for status, _ in sorted(table, key=lambda found: found[1])],
         "plots": [status for _, status in drawn],
@@ -93,16 +99,17 @@ def test_any_lane_of_a_file_decides_the_exit_status(run, command, bad_lane):
 
 
 @pytest.mark.parametrize(("figure", "name", "text"), CASES, ids=[case[1] for case in CASES])
-def test_a_limit_that_is_not_covered_fails_in_every_output(run, lots, figure, name, text):
+def test_a_limit_that_is_not_covered_is_inconclusive_in_every_output(run, lots, figure, name, text):
     Path("limit.toml").write_text(text)
     sound().at((F < 10) | (F > 29)).write(Path("lot"))
     flags = "--config limit.toml --junit lot.xml --report lot.html --format json"
     done = run(f"check lot --only {figure} --config", lots / "link.toml", *flags.split())
     assert done.status == 1, done.err
-    assert set(map(tuple, outputs(done).values())) == {("fail",)}
+    assert set(map(tuple, outputs(done).values())) == {("inconclusive",)}
+    assert done.rows[0]["status"] == "fail"
     message = next(ElementTree.parse("lot.xml").iter("failure")).get("message")
     assert f"{name}: not covered" in message
-    assert message == done.rows[0]["failed"]
+    assert message == f"inconclusive: {done.rows[0]['failed']}"
 
 
 def test_a_limit_that_is_left_out_shows_as_unjudged(run, lots):

@@ -81,7 +81,7 @@ def command(
         console.error(message_of(error), debug.traceback_text(error))
         message = worded(message_of(error), "command")
         failed = {"file": str(sources[0]), "status": "error", "warnings": [], "error": message}
-        row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed
+        row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed | {"verdict": "error"}
     else:
         console.warn(texts(result.notices, "command"), result.files[0])
         if output:
