@@ -16,6 +16,7 @@ from comtl.phy.erl import Probe
 from comtl.phy.models import PackageModel
 
 _LEAD_S = 500e-12  # the record starts so long before the edge
+_NEGLIGIBLE_STEP = 5e-4  # 0.1 ohm in 100
 
 
 def record_step_hz(f_ghz: Floats) -> float:
@@ -107,13 +108,13 @@ def record(
 
     The script sums the step response from n0, and so loses whatever comes sooner: an echo just
     before time zero, or the start of one at the port that a short sweep has spread. With
-    `whole_step` that part is kept.
+    `whole_step` that part is kept, unless it is negligible: the profile is then the script's.
     """
     grid = timedomain.even_grid(probe.samples_per_ui * probe.fb_gbd / 2, step_hz)
     values = timedomain.spectrum(f_ghz, response, grid, trends=not plain, zero_beyond=plain)
     h, rate_hz = timedomain.impulse(values, cut), 2 * (len(grid) - 1) * step_hz
     t_s = np.arange(len(h)) / rate_hz - _LEAD_S
     first = int(np.searchsorted(t_s, probe.rise_ns * 1e-9))
-    return Record(
-        probe, first, t_s[first:], h[first:], float(h[:first].sum()) if whole_step else 0.0
-    )
+    before = float(h[:first].sum())
+    is_kept = whole_step and abs(before) > _NEGLIGIBLE_STEP
+    return Record(probe, first, t_s[first:], h[first:], before if is_kept else 0.0)

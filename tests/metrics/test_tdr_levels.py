@@ -46,4 +46,4 @@ def test_a_resistance_at_dc_is_kept():
 def test_a_step_at_or_just_before_time_zero_counts_in_full(top_ghz, early_ps):
     f = F[: 50 * top_ghz + 1]
     sdd = stepped_lines(f, (86, 3)) * np.exp(2j * np.pi * f * early_ps / 1e3)[:, None, None]
-    assert levels(f, sdd) == pytest.approx(86, abs=0.1)
+    assert levels(f, sdd) == pytest.approx(86, abs=0.15)
