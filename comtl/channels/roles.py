@@ -4,13 +4,16 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats, power
 from comtl.core.lanes import THROUGH_PEAK, low_peak
-from comtl.core.modes import differential
+from comtl.core.modes import differential, to_single_ended
 from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase
 
 _MAX_CROSSTALK = 0.1
 _MIXED_MODE_RATIO = 3.0  # real single-ended pairs reach 0.52, and mixed-mode files start at 16
 _CLEAR_PAIRING = 10.0
+_SAME_LOSS = 0.005  # as a relative difference of magnitudes
+_SIMILAR_LOSS = 0.04  # the two modes of real pairs differ by 0.057 or more, unless nearly lossless
+_SIMILAR_REFLECTION = 0.03  # as a difference of RMS reflections
 
 
 def looks_mixed_mode(lane: Complexes) -> Notice | None:
@@ -18,18 +21,7 @@ def looks_mixed_mode(lane: Complexes) -> Notice | None:
 
     Real legs couple more than they differ. Mode conversion swaps those two quantities.
     """
-    first, second = lane[:, 2, 0], lane[:, 3, 1]
-    differences = (first - second, lane[:, 0, 0] - lane[:, 1, 1], lane[:, 2, 2] - lane[:, 3, 3])
-    couplings = (
-        lane[:, 2, 1] + lane[:, 3, 0],
-        *(lane[:, i, i + 1] + lane[:, i + 1, i] for i in (0, 2)),
-    )
-    if power(np.array(differences)).sum() <= _MIXED_MODE_RATIO * power(np.array(couplings)).sum():
-        return None
-    # Two separate cables get this far, but their legs lose alike, whatever their skew.
-    as_legs = np.abs(differential(lane)[:, 1, 0])
-    readings_differ = max(_mismatch(as_legs, np.abs(leg)) for leg in (first, second)) > 0.005
-    if not readings_differ or _mismatch(np.abs(first), np.abs(second)) < 0.005:
+    if not _differ_as_modes(lane, _MIXED_MODE_RATIO):
         return None
     return doubt(
         "reading",
@@ -37,6 +29,49 @@ def looks_mixed_mode(lane: Complexes) -> Notice | None:
         "read as single-ended",
         Phrase("If it is mixed-mode, give {--modes}, such as D1,D2,C1,C2"),
     )
+
+
+def looks_single_ended(mixed: Complexes) -> bool:
+    """Return whether a lane that was said to be D in, D out, C in, C out looks like two legs.
+
+    Either the legs that it would have make no sense as legs, or its two supposed modes are twins.
+    """
+    as_legs = mixed[:, [0, 2, 1, 3]][:, :, [0, 2, 1, 3]]
+    twins = _loss_mismatch(as_legs) < _SAME_LOSS and _reflect_alike(as_legs)
+    return (twins and _readings_differ(as_legs)) or _differ_as_modes(to_single_ended(mixed), 1.0)
+
+
+def _differ_as_modes(lane: Complexes, ratio: float) -> bool:
+    """Return whether two legs differ `ratio` times more than they couple, and it matters."""
+    differences = (
+        lane[:, 2, 0] - lane[:, 3, 1],
+        *(lane[:, i, i] - lane[:, i + 1, i + 1] for i in (0, 2)),
+    )
+    couplings = (
+        lane[:, 2, 1] + lane[:, 3, 0],
+        *(lane[:, i, i + 1] + lane[:, i + 1, i] for i in (0, 2)),
+    )
+    if power(np.array(differences)).sum() <= ratio * power(np.array(couplings)).sum():
+        return False
+    # Two separate cables get this far, but they lose and reflect alike, whatever their skew.
+    separate_cables = _loss_mismatch(lane) < (_SIMILAR_LOSS if _reflect_alike(lane) else _SAME_LOSS)
+    return not separate_cables and _readings_differ(lane)
+
+
+def _readings_differ(lane: Complexes) -> bool:
+    """Return whether the loss of the pair differs from that of either leg alone."""
+    of_pair = np.abs(differential(lane)[:, 1, 0])
+    return any(_mismatch(of_pair, np.abs(lane[:, i + 2, i])) > _SAME_LOSS for i in (0, 1))
+
+
+def _loss_mismatch(lane: Complexes) -> float:
+    return _mismatch(np.abs(lane[:, 2, 0]), np.abs(lane[:, 3, 1]))
+
+
+def _reflect_alike(lane: Complexes) -> bool:
+    """Return whether the two legs reflect about equally, at both ends."""
+    rms = np.sqrt(power(np.diagonal(lane, axis1=1, axis2=2)).mean(axis=0))
+    return bool(np.abs(rms[::2] - rms[1::2]).max() < _SIMILAR_REFLECTION)
 
 
 def _mismatch(one: Floats, other: Floats) -> float:
