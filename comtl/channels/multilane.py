@@ -17,7 +17,7 @@ from comtl.channels.reading import (
     renormalised,
     source_name,
 )
-from comtl.channels.sets import ChannelSet, Kind, Victim, early_fext, with_aggressors
+from comtl.channels.sets import ChannelSet, Kind, Victim, with_aggressors, wrong_kinds
 from comtl.errors import InputError, naming_file
 from comtl.notices import Notice, doubt, note
 from comtl.phrases import Phrase
@@ -96,7 +96,7 @@ def _victims_in_file(
                 )
         notices = [
             *unpaired,
-            *early_fext(
+            *wrong_kinds(
                 through, aggressors, Phrase("Give {--ports} for each lane, from its transmitter")
             ),
         ]

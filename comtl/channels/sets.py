@@ -11,7 +11,7 @@ from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.reading import Source, as_sources, read_aggressor, renormalised, source_name
 from comtl.channels.roles import weak_through
-from comtl.core.lanes import arrives_early
+from comtl.core.lanes import kind_by_arrival
 from comtl.core.modes import differential
 from comtl.errors import InputError, NoThroughPathError, SettingError
 from comtl.notices import Notice, doubt, note
@@ -20,6 +20,12 @@ from comtl.text import numbered
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
 
 Kind = Literal["fext", "next"]
+
+_RENAME = Phrase("Rename it, or correct the manifest that {--list} prints")
+_ARRIVES_AS_OTHER_KIND = {
+    "fext": "is taken as FEXT, but arrives long before the through signal, as NEXT does",
+    "next": "is taken as NEXT, but arrives with the through signal, as FEXT does",
+}
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,12 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
             raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
     given = list(paths.values())
     if item.by_name:
-        notices += [*_fits_names(through, given), *_copies(given)]
+        _require_crosstalk(given)
+        notices += [*wrong_kinds(through, given, _RENAME), *_copies(given)]
+    else:
+        notices += wrong_kinds(
+            through, given, Phrase("Check {--fext} and {--next}, or the manifest")
+        )
     if any(_identity(one.source) == _identity(item.through) for one in item.aggressors):
         return Victim(through, tuple(given), tuple(notices))  # its paths were picked by hand
     inner = [(k, c) for k, c in own.aggressors if not any(_is_same(c, other) for _, other in given)]
@@ -159,31 +170,34 @@ def fingerprint(channel: Channel) -> str:
     return blake2b(channel.sdd[:, 1, 0].tobytes(), digest_size=16).hexdigest()
 
 
-def _fits_names(through: Channel, aggressors: Sequence[tuple[Kind, Channel]]) -> list[Notice]:
-    """Check roles taken from file names against the data: raise for a through, doubt early FEXT."""
-    remedy = Phrase("Rename it, or correct the manifest that {--list} prints")
+def _require_crosstalk(aggressors: Sequence[tuple[Kind, Channel]]) -> None:
+    """Raise an InputError if a file that is named as an aggressor has a through path."""
     for kind, path in aggressors:
         if not weak_through(path.f_ghz, path.sdd):
             raise InputError(
-                Phrase("it is named as {}, but has a through path. {}", kind.upper(), remedy),
+                Phrase("it is named as {}, but has a through path. {}", kind.upper(), _RENAME),
                 file=path.name,
             )
-    return early_fext(through, aggressors, remedy)
 
 
-def early_fext(
+def wrong_kinds(
     through: Channel, aggressors: Sequence[tuple[Kind, Channel]], remedy: Text
 ) -> list[Notice]:
-    """Return a doubt if a path taken as FEXT arrives long before the through, as NEXT does."""
-    early = [
-        f"{path.name} [{path.ports}]"
-        for kind, path in aggressors
-        if kind == "fext"
-        and path.f_ghz.shape == through.f_ghz.shape
-        and arrives_early(through.f_ghz, through.sdd[:, 1, 0], path.sdd[:, 1, 0])
-    ]
-    finding = "is taken as FEXT, but arrives long before the through signal, as NEXT does"
-    return [doubt("reading", f"{name} {finding}{_and_others(early)}", remedy) for name in early[:1]]
+    """Return a doubt for each kind, FEXT or NEXT, that has a path which arrives as the other."""
+    if weak_through(through.f_ghz, through.sdd):
+        return []
+    own = (through.f_ghz, through.sdd[:, 1, 0])
+    doubts = []
+    for taken_as, finding in _ARRIVES_AS_OTHER_KIND.items():
+        wrong = [
+            f"{path.name} [{path.ports}]" if path.ports else path.name
+            for kind, path in aggressors
+            if kind == taken_as
+            and kind_by_arrival(own, (path.f_ghz, path.sdd[:, 1, 0])) not in (kind, None)
+        ]
+        if wrong:
+            doubts.append(doubt("reading", f"{wrong[0]} {finding}{_and_others(wrong)}", remedy))
+    return doubts
 
 
 def _identity(source: Source) -> object:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
@@ -175,11 +176,17 @@ def _early_energy(f_ghz: Floats, through: Complexes, couplings: Complexes) -> tu
     return np.zeros(len(couplings)), len(f_ghz)
 
 
+def _even_count(f_ghz: Floats) -> int:
+    """The number of points on the even grid that stands for this sweep."""
+    if is_even(f_ghz):
+        return len(f_ghz)
+    return min(int((f_ghz[-1] - f_ghz[0]) / median(np.diff(f_ghz))) + 2, 4 * len(f_ghz))
+
+
 def _pulses(f_ghz: Floats, traces: Complexes) -> Floats:
     """Each trace's energy over time, scaled so that it sums to the trace's mean power."""
     if not is_even(f_ghz):
-        count = int((f_ghz[-1] - f_ghz[0]) / median(np.diff(f_ghz))) + 2
-        even = np.linspace(f_ghz[0], f_ghz[-1], min(count, 4 * len(f_ghz)))
+        even = np.linspace(f_ghz[0], f_ghz[-1], _even_count(f_ghz))
         traces = np.stack([np.interp(even, f_ghz, trace) for trace in traces])
     window = np.hanning(traces.shape[1] + 2)[1:-1]
     size = 1 << (len(window) - 1).bit_length()
@@ -199,6 +206,43 @@ def arrives_with(f_ghz: Floats, through: Complexes, coupling: Complexes) -> bool
     reach = max(arrival // 10, 3)
     near = coupled.take(np.arange(arrival - reach, arrival + reach + 1), mode="wrap")
     return bool(arrival > 3 * reach and near.sum() > 0.9 * coupled.sum())
+
+
+def kind_by_arrival(
+    through: tuple[Floats, Complexes], coupling: tuple[Floats, Complexes]
+) -> Literal["fext", "next"] | None:
+    """The kind of crosstalk that a coupling's timing clearly shows, or None.
+
+    Each argument is a path's frequencies and its Sdd21; the two grids may differ. FEXT runs the
+    length of the lane, so it comes with the through signal. NEXT comes after the round trip to
+    where the lanes couple, which is mostly near the receiver.
+    """
+    (f_through, own), (f_coupling, coupled) = through, coupling
+    if np.array_equal(f_through, f_coupling) and arrives_early(f_through, own, coupled):
+        return "next"
+    if min(len(f_through), len(f_coupling)) < 8 or not coupled.any():
+        return None
+    t_ns, energy = _energy_in_time(f_through, own)
+    delay_ns = t_ns[energy.argmax()]
+    t_ns, energy = _energy_in_time(f_coupling, coupled)
+    resolution_ns = 1 / min(np.ptp(f_through), np.ptp(f_coupling))
+    if not 10 * resolution_ns < delay_ns < t_ns[-1]:
+        return None
+    arrived = np.cumsum(energy) / energy.sum()
+    first_ns, half_ns, most_ns = t_ns[np.searchsorted(arrived, [0.1, 0.5, 0.9])]
+    if most_ns < 2 / 3 * delay_ns:
+        return "next"
+    # The window is narrow, since NEXT from a connector in mid-channel comes at about this time.
+    on_time = abs(half_ns - delay_ns) < max(0.03 * delay_ns, resolution_ns)
+    return "fext" if on_time and first_ns > 0.85 * delay_ns else None
+
+
+def _energy_in_time(f_ghz: Floats, trace: Complexes) -> tuple[Floats, Floats]:
+    """A trace's energy against time in ns, from just before 0 so that no pulse is cut in two."""
+    energy = _pulses(f_ghz, trace[None])[0]
+    record_ns = (_even_count(f_ghz) - 1) / np.ptp(f_ghz)
+    before = min(4, len(energy) // 4)
+    return (np.arange(len(energy)) - before) * record_ns / len(energy), np.roll(energy, before)
 
 
 def ends_matter(s: Complexes, lane: Lane) -> bool:
