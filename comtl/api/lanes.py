@@ -1,6 +1,6 @@
 """The functions for one lane. Each raises a ComtlError where a lot would hold a Failure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -22,7 +22,7 @@ from comtl.run.plan import Selection, only_set
 from comtl.settings.model_file import package_or_case
 from comtl.settings.overrides import Keywords
 from comtl.settings.request import Configs, from_call
-from comtl.touchstone.ports import Lanes, Modes
+from comtl.touchstone.ports import Lanes, Modes, parse_reverse
 
 
 @with_shared_parameters
@@ -90,6 +90,7 @@ def icn(
     limits: Limits | None = None,
     strict: bool | None = None,
     accept: Accept = (),
+    reverse: int | Sequence[int] = (),
 ) -> IcnResult:
     """Integrated crosstalk noise of one lane, on the through channel's frequencies.
 
@@ -123,7 +124,7 @@ def icn(
         limits=limits,
         convention=convention,
     )
-    return _judge(Icn(chosen), through, fext, next, aggressor_ports)
+    return _judge(Icn(chosen), through, fext, next, aggressor_ports, reverse)
 
 
 @with_shared_parameters
@@ -146,6 +147,7 @@ def com(
     accept: Accept = (),
     jobs: int = 1,
     noise_path: Source | None = None,
+    reverse: int | Sequence[int] = (),
 ) -> ComResult:
     """Channel Operating Margin of one lane (Annex 93A).
 
@@ -186,7 +188,7 @@ def com(
         settings=settings,
     )
     metric = Com(chosen, noise_path=noise_path, jobs=max(jobs, 1))
-    return _judge(metric, through, fext, next, aggressor_ports)
+    return _judge(metric, through, fext, next, aggressor_ports, reverse)
 
 
 @with_shared_parameters
@@ -204,6 +206,7 @@ def erl(
     limits: Limits | None = None,
     strict: bool | None = None,
     accept: Accept = (),
+    reverse: int | Sequence[int] = (),
 ) -> ErlResult:
     """Effective return loss at each end of one lane (93A.5).
 
@@ -236,7 +239,7 @@ def erl(
         limits=limits,
         settings=settings,
     )
-    return _judge(Erl(chosen, end, legs), source)
+    return _judge(Erl(chosen, end, legs), source, reverse=reverse)
 
 
 @with_shared_parameters
@@ -255,6 +258,7 @@ def tdr(
     limits: Limits | None = None,
     strict: bool | None = None,
     accept: Accept = (),
+    reverse: int | Sequence[int] = (),
 ) -> TdrResult:
     """Differential impedance against time from each end of one lane.
 
@@ -290,7 +294,7 @@ def tdr(
         accept=accept,
         limits=limits,
     )
-    return _judge(Tdr(chosen, rise_time_ps, span_ns, end, legs), source)
+    return _judge(Tdr(chosen, rise_time_ps, span_ns, end, legs), source, reverse=reverse)
 
 
 @with_shared_parameters
@@ -355,6 +359,9 @@ def _judge(
     fext: Iterable[Source] = (),
     near: Iterable[Source] = (),
     aggressor_ports: Lanes = None,
+    reverse: int | Sequence[int] = (),
 ) -> R:
-    named = Selection([source]).with_aggressors(fext, near, aggressor_ports)
+    named = Selection([source], reverse=parse_reverse(reverse)).with_aggressors(
+        fext, near, aggressor_ports
+    )
     return judge_only_lane(metric, only_set(metric, named))

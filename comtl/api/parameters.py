@@ -38,6 +38,8 @@ expect_fext : int, optional
     one less than its lanes.
 expect_next : int, optional
     The same for NEXT, of which a cable has as many as lanes.
+reverse : int or sequence of int, optional
+    The lanes of the file, counted from 1, that run the other way. 1 turns a file's only lane.
 modes : str, optional
     What each port is, such as "D1,D2,C1,C2", for mixed-mode data that does not say so.
 convention : {"standard", "com-band", "com-baud"}, optional

@@ -236,6 +236,28 @@ def derived(channel: AnyChannel, **changes: Any) -> AnyChannel:
     return replace(channel, _computed=True, **changes)
 
 
+def turned(channel: Channel) -> Channel:
+    """Copy a channel with its two ends exchanged, as if it were measured from the other end."""
+
+    def exchanged(s: Any) -> Any:
+        return None if s is None else np.roll(s, s.shape[-1] // 2, axis=(1, 2))
+
+    return derived(
+        channel,
+        ports=turned_ports(channel.ports),
+        sdd=exchanged(channel.sdd),
+        single_ended=exchanged(channel.single_ended),
+        _unmeasured=exchanged(channel._unmeasured),
+        _as_read=exchanged(channel._as_read),
+    )
+
+
+def turned_ports(ports: str) -> str:
+    """Exchange the ends of a port order: 1,3,2,4 becomes 2,4,1,3."""
+    each = ports.split(",")
+    return ",".join(each[len(each) // 2 :] + each[: len(each) // 2])
+
+
 def with_notices(channel: AnyChannel, notices: Iterable[Notice]) -> AnyChannel:
     """Copy a channel, replacing its notices and the warnings that are made from them."""
     given = tuple(notices)

@@ -6,9 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from comtl.channels import roles, selection
-from comtl.channels.channel import Channel, rechecked
+from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference, repairs
-from comtl.channels.reading import Source, as_channel, read_sweep, renormalised, source_name
+from comtl.channels.multilane import each_turned, lone_lane
+from comtl.channels.reading import (
+    Source,
+    as_channel,
+    given_lane,
+    read_sweep,
+    source_name,
+)
 from comtl.channels.sets import Victim
 from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags
@@ -25,15 +32,20 @@ LEGS, ONE_PORT = "legs", "one-port"
 
 
 def read_ends(
-    source: Source, orders: tuple[PortOrder, ...], modes: tuple[Mode, ...] | None, legs: bool | None
+    source: Source,
+    orders: tuple[PortOrder, ...],
+    modes: tuple[Mode, ...] | None,
+    legs: bool | None,
+    reverse: Sequence[int] = (),
 ) -> Sequence[Victim | InputError]:
     """Read a source's lanes for their reflections, at 50 ohm per leg.
 
     `legs` says how to read a two-port: True as the P and N legs of one differential port, False as
-    Sdd. None reads it as legs too, but unlike True does not refuse other files.
+    Sdd. None reads it as legs too, but unlike True does not refuse other files. The lanes in
+    `reverse`, counted from 1, are turned.
     """
     if isinstance(source, Channel) and not legs:
-        return [Victim(renormalised(rechecked(source), R0_OHM))]
+        return [lone_lane(Victim(given_lane(source, orders, modes, R0_OHM)), reverse)]
     with naming_file(name := source_name(source)):
         sweep = None if isinstance(source, Channel) else read_sweep(source)
         is_pair = sweep is not None and sweep.ports == 2 and not sweep.modes
@@ -42,20 +54,31 @@ def read_ends(
                 Phrase("{--legs} is for a single-ended two-port, which this is not. Leave it out")
             )
         if is_pair and legs is not False:
+            _refuse_turning(reverse)
             return [_from_leg_pair(name, sweep)]
         matrix = at_reference(sweep, modes, R0_OHM)
         if len(pairs := list(matrix.places("D").values())) == 1:
+            _refuse_turning(reverse)
             entry = np.s_[:, pairs[0], pairs[0]]
             as_read = sweep.s[entry]
             return [_one_end(name, matrix, "1", matrix.s[entry], as_read, is_filler(as_read))]
         if is_pair and _may_be_legs(sweep):
             matrix = _with_legs_hint(matrix)
-        return [
+        chosen = _lanes(matrix, orders)
+        victims = [
             lane.in_file(name)
             if isinstance(lane, InputError)
             else Victim(_as_channel_with_doubts(name, matrix, lane, modes))
-            for lane in _lanes(matrix, orders)
+            for lane in chosen
         ]
+        return each_turned(matrix, chosen, victims, reverse)
+
+
+def _refuse_turning(reverse: Sequence[int]) -> None:
+    if reverse:
+        raise InputError(
+            Phrase("it has only one end, so it cannot be turned. Leave out {--reverse}")
+        )
 
 
 def _may_be_legs(sweep: Sweep) -> bool:

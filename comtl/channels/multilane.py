@@ -2,19 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from comtl.channels import selection
-from comtl.channels.channel import Channel, rechecked
+from comtl.channels.channel import Channel, with_notices
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.channels.reading import (
     Source,
     as_aggressor,
     as_through,
+    given_lane,
     only_lane,
     read_sweep,
-    renormalised,
     source_name,
 )
 from comtl.channels.sets import ChannelSet, Kind, Victim, with_aggressors, wrong_kinds
@@ -58,7 +59,7 @@ def _victims_in_file(
     `orders` picks the victims. The lanes in `reverse`, counted from 1, run the other way.
     """
     if isinstance(source, Channel):
-        return [Victim(renormalised(rechecked(source), r0_ohm))]
+        return [lone_lane(Victim(given_lane(source, orders, modes, r0_ohm)), reverse)]
     with naming_file(name := source_name(source)):
         sweep = read_sweep(source)
         # A path is cut out at the file's own reference, as it is when the file is split.
@@ -68,12 +69,7 @@ def _victims_in_file(
         selection.require_transmission(matrix)
         chosen = selection.pick(matrix, orders) if orders else selection.detect(matrix)
         lanes, unpaired = _all_lanes(matrix, chosen)
-        if len(lanes) > 1 and max(reverse, default=0) > len(lanes):
-            raise InputError(
-                Phrase(
-                    "{--reverse} names lane {} of {}. Count them from 1", max(reverse), len(lanes)
-                )
-            )
+        _require_lanes(reverse, len(lanes))
     is_reversed = {order: len(lanes) > 1 and n in reverse for n, order in enumerate(lanes, 1)}
 
     def victim(lane: selection.Selected) -> Victim:
@@ -103,11 +99,51 @@ def _victims_in_file(
         if aggressors and not reverse:
             others = [other for other in lanes if not set(other.numbers) & set(order.numbers)]
             notices.append(_assumed_direction(matrix, rx_ports, others, lanes))
-        return Victim(
-            through, tuple(sorted(aggressors, key=lambda one: one[0])), tuple(notices)
-        ).at(r0_ohm)
+        aggressors.sort(key=lambda one: one[0])
+        found = Victim(through, tuple(aggressors), tuple(notices), is_turned=is_reversed[order])
+        return (found if len(lanes) > 1 else lone_lane(found, reverse)).at(r0_ohm)
 
     return [x.in_file(name) if isinstance(x, InputError) else victim(x) for x in chosen]
+
+
+def lone_lane(victim: Victim, reverse: Sequence[int]) -> Victim:
+    """Apply `reverse` to a file's only lane: 1 turns it, and any other number gets a doubt.
+
+    That is no error, since the number may be meant for a larger file of the same lot.
+    """
+    if max(reverse, default=0) > 1:
+        finding = Phrase("{--reverse} names lane {}, but this file has one lane", max(reverse))
+        notices = (*victim.through.notices, doubt("direction", finding))
+        victim = replace(victim, through=with_notices(victim.through, notices))
+    return victim.turned() if 1 in reverse else victim
+
+
+def each_turned(
+    matrix: Matrix,
+    chosen: Sequence[selection.Selected | InputError],
+    victims: Sequence[Victim | InputError],
+    reverse: Sequence[int],
+) -> Sequence[Victim | InputError]:
+    """Apply `reverse` to the `victims` that were made of the `chosen` lanes, without aggressors."""
+    if not reverse:
+        return victims
+    lanes, _ = _all_lanes(matrix, chosen)
+    _require_lanes(reverse, len(lanes))
+
+    def directed(victim: Victim) -> Victim:
+        if len(lanes) == 1:
+            return lone_lane(victim, reverse)
+        number = lanes.index(parse_ports(victim.through.ports)) + 1
+        return victim.turned() if number in reverse else victim
+
+    return [one if isinstance(one, InputError) else directed(one) for one in victims]
+
+
+def _require_lanes(reverse: Sequence[int], count: int) -> None:
+    if 1 < count < max(reverse, default=0):
+        raise InputError(
+            Phrase("{--reverse} names lane {} of {}. Count them from 1", max(reverse), count)
+        )
 
 
 def _assumed_direction(

@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeAlias, cast
 
 from comtl import units
 from comtl.channels import roles, selection
-from comtl.channels.channel import Channel, derived, rechecked
+from comtl.channels.channel import Channel, derived, rechecked, with_notices
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.channels.notebook import Network
 from comtl.core.arrays import Floats
+from comtl.core.lanes import through_paths
 from comtl.core.modes import differential, renormalise
 from comtl.errors import InputError, SettingError, naming_file
-from comtl.notices import Notice, texts
+from comtl.notices import Notice, doubt, texts
 from comtl.phrases import Phrase, joined
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, parse_lanes, parse_modes
 from comtl.touchstone.read import from_network, read_touchstone
@@ -43,7 +45,7 @@ def read_lanes(
 ) -> list[Channel | InputError]:
     """Read every through lane, or those that `ports` picks; a bad one gives an InputError."""
     if isinstance(source, Channel):
-        return [renormalised(rechecked(source), r0_ohm)]
+        return [given_lane(source, parse_lanes(ports), modes, r0_ohm)]
     orders = parse_lanes(ports)
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
@@ -67,7 +69,7 @@ def read_aggressors(
 ) -> list[Channel | InputError]:
     """Read one crosstalk path for each port order. A bad path gives an InputError entry."""
     if isinstance(source, Channel):
-        return [renormalised(rechecked(source), r0_ohm)]
+        return [renormalised(_given_aggressor(rechecked(source)), r0_ohm)]
     with naming_file(name := source_name(source)):
         matrix = _matrix(source, modes, r0_ohm)
         if whole:
@@ -89,6 +91,67 @@ def read_aggressor(
     With `whole`, a file that holds more than this one path is refused.
     """
     return only_lane(read_aggressors(source, [order], modes, r0_ohm, whole=whole))
+
+
+def read_noise_path(
+    source: Source, order: PortOrder | None, modes: Modes, r0_ohm: float
+) -> Channel:
+    """Read the path that injects a tolerance test's noise, in the through file's port order.
+
+    Its ports are checked as an aggressor's are, but it may be as strong as a through path.
+    """
+    if isinstance(source, Channel):
+        return renormalised(_without_weak_through(rechecked(source)), r0_ohm)
+    with naming_file(name := source_name(source)):
+        matrix = _matrix(source, modes, r0_ohm)
+        selection.require_one_path(matrix)
+        lane = selection.pick_aggressor(matrix, order)
+    if matrix.modes or order is None or lane.single_ended is None:
+        return as_channel(name, matrix, lane)
+    if len(through_paths(matrix.f_ghz, matrix.s)) == 2:
+        doubts = list(selection.disagreement(matrix, order))
+    else:
+        doubts = list(filter(None, [roles.mispaired_ports(lane.single_ended)]))
+    remedy = "Save the noise path in the through file's port order"
+    return as_channel(name, matrix, lane, *(replace(one, _remedy=remedy) for one in doubts))
+
+
+def given_lane(
+    channel: Channel, orders: Sequence[PortOrder], modes: Modes, r0_ohm: float
+) -> Channel:
+    """Take a caller's Channel as a through lane, with a doubt for each setting it cannot follow."""
+    doubts = unused_ports(rechecked(channel), orders, Phrase("{--ports}"))
+    was_single_ended = channel.single_ended is not None and not channel.ports.startswith("D")
+    if modes and was_single_ended and any(mode.kind != "S" for mode in parse_modes(modes)):
+        finding = Phrase("{--modes} is not used: a Channel's modes are settled when it is made")
+        doubts.append(doubt("reading", finding, "Give them to read_channel"))
+    return renormalised(with_notices(channel, (*channel.notices, *doubts)), r0_ohm)
+
+
+def unused_ports(channel: Channel, orders: Sequence[PortOrder], option: Phrase) -> list[Notice]:
+    """Return a doubt if `option` asks for a port order other than the one that a Channel has."""
+    as_written = "1,2" if channel.single_ended is None else "1,3,2,4"
+    own = (channel.ports or as_written).replace("D", "")
+    if all(order.usual or str(order) == own for order in orders):
+        return []
+    finding = Phrase("{} is not used: a Channel's ports are settled when it is made", option)
+    return [doubt("reading", finding, "Give the order to read_channel")]
+
+
+def _given_aggressor(channel: Channel) -> Channel:
+    """Give a caller's Channel the doubts of a crosstalk path, in place of those of a through."""
+    channel = _without_weak_through(channel)
+    legs = None if channel.ports.startswith("D") else channel.single_ended
+    suspicion = roles.strong_crosstalk(channel.f_ghz, channel.sdd)
+    if not suspicion and legs is not None:
+        suspicion = roles.mispaired_ports(legs)
+    return with_notices(channel, dict.fromkeys(filter(None, (*channel.notices, suspicion))))
+
+
+def _without_weak_through(channel: Channel) -> Channel:
+    """Drop the doubt that `read_channel` has of any path too weak to be a through."""
+    weak = roles.weak_through(channel.f_ghz, channel.sdd)
+    return with_notices(channel, (notice for notice in channel.notices if notice != weak))
 
 
 def read_grid(path: str | os.PathLike[str]) -> Floats:

@@ -83,7 +83,7 @@ def pick(matrix: Matrix, orders: tuple[PortOrder, ...]) -> list[Selected | Input
                 )
                 picked.append(take(matrix, _only_lane(matrix, order), unused))
             else:
-                picked.append(take(matrix, usable, *_disagreement(matrix, usable)))
+                picked.append(take(matrix, usable, *disagreement(matrix, usable)))
         except InputError as error:
             picked.append(error)
     return picked
@@ -182,7 +182,7 @@ def _unsure_ends(s: Complexes, lane: lanes.Lane) -> tuple[Notice, ...]:
     return (doubt("reading", finding, Phrase("Give {--ports} to settle it")),)
 
 
-def _disagreement(matrix: Matrix, order: PortOrder) -> tuple[Notice, ...]:
+def disagreement(matrix: Matrix, order: PortOrder) -> tuple[Notice, ...]:
     """Return a doubt if the four ports of `order` clearly form a lane in another order."""
     if matrix.modes:
         return ()

@@ -7,14 +7,21 @@ from typing import Literal
 
 import numpy as np
 
-from comtl.channels.channel import Channel, derived
+from comtl.channels.channel import Channel, derived, turned, turned_ports
 from comtl.channels.fillers import as_read, unmeasured
-from comtl.channels.reading import Source, as_sources, read_aggressor, renormalised, source_name
+from comtl.channels.reading import (
+    Source,
+    as_sources,
+    read_aggressor,
+    renormalised,
+    source_name,
+    unused_ports,
+)
 from comtl.channels.roles import weak_through
 from comtl.core.lanes import kind_by_arrival
 from comtl.core.modes import differential
 from comtl.errors import InputError, NoThroughPathError, SettingError
-from comtl.notices import Notice, doubt, note
+from comtl.notices import Notice, about, doubt, note
 from comtl.phrases import Phrase, Text
 from comtl.text import numbered
 from comtl.touchstone.ports import Lanes, Modes, PortOrder, one_order, parse_lanes
@@ -44,7 +51,7 @@ class ChannelSet:
     through: Source
     aggressors: tuple[AggressorSource, ...] = ()
     ports: tuple[PortOrder, ...] = ()  # if not the run's
-    reverse: tuple[int, ...] = ()  # the lanes of a multi-lane file that run the other way
+    reverse: tuple[int, ...] = ()  # the lanes of the through file that run the other way
     by_name: bool = False  # its roles were read from the files' names, and must fit the data
     doubts: tuple[Notice, ...] = ()  # about its completeness
 
@@ -62,6 +69,17 @@ class Victim:
     notices: tuple[Notice, ...] = ()  # about the choice of aggressors
     one_end: str | None = None  # what its file was read as, if that has only one end
     noise_path: Channel | None = None  # by which a tolerance test injects its noise
+    is_turned: bool = False  # the user said that it runs the other way than its file
+
+    @property
+    def file_order(self) -> PortOrder | None:
+        """The through's port order before any turning, in which other files of the set are read."""
+        ports = self.through.ports
+        return one_order((turned_ports(ports) if self.is_turned else ports) or None)
+
+    def turned(self) -> "Victim":
+        """Return the victim with the ends of its through exchanged."""
+        return replace(self, through=turned(self.through), is_turned=not self.is_turned)
 
     @property
     def kinds(self) -> list[Kind]:
@@ -110,12 +128,16 @@ def aggressor_sources(
 def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -> Victim:
     """Read the aggressors that a set has in other files, and add them to the victim `own`."""
     through = own.through
-    usual = one_order(ports) or one_order(through.ports or None)
+    usual = one_order(ports) or own.file_order
     paths: dict[object, tuple[Kind, Channel]] = {}
     notices: list[Notice] = []
     for one in item.aggressors:
         order, name = one.ports or usual, source_name(one.source)
         identity = (_identity(one.source), order)
+        if isinstance(one.source, Channel) and one.ports:
+            notices += about(
+                name, unused_ports(one.source, [one.ports], Phrase("{--aggressor-ports}"))
+            )
         if identity not in paths:
             path = read_aggressor(one.source, order, modes, through.r0_ohm, whole=not one.ports)
             paths[identity] = (one.kind, path)
@@ -124,6 +146,9 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
         else:
             raise InputError("it is named as FEXT and as NEXT. Narrow the patterns", file=name)
     given = list(paths.values())
+    if own.is_turned:
+        finding = "{--reverse} turns the through alone: aggressor files must end at its receiver"
+        notices.append(note("direction", Phrase(finding)))
     if item.by_name:
         _require_crosstalk(given)
         notices += [*wrong_kinds(through, given, _RENAME), *_copies(given)]
@@ -132,10 +157,11 @@ def with_aggressors(own: Victim, item: ChannelSet, ports: Lanes, modes: Modes) -
             through, given, Phrase("Check {--fext} and {--next}, or the manifest")
         )
     if any(_identity(one.source) == _identity(item.through) for one in item.aggressors):
-        return Victim(through, tuple(given), tuple(notices))  # its paths were picked by hand
+        return replace(own, aggressors=tuple(given), notices=tuple(notices))  # picked by hand
     inner = [(k, c) for k, c in own.aggressors if not any(_is_same(c, other) for _, other in given)]
     aggressors = sorted([*inner, *given], key=lambda one: one[0])
-    return Victim(through, tuple(aggressors), (*(own.notices if inner else ()), *notices))
+    notices = [*(own.notices if inner else ()), *notices]
+    return replace(own, aggressors=tuple(aggressors), notices=tuple(notices))
 
 
 def _is_same(one: Channel, other: Channel) -> bool:

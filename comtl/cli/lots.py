@@ -120,7 +120,11 @@ def _present(
     typed = {
         "aggressor_ports": " ".join(map(str, files.aggressor_ports)) or None,
         "exclude": list(files.exclude),
-        **({"reverse": list(files.reverse)} if metric.declared.takes_aggressors else {}),
+        **(
+            {"reverse": list(files.reverse)}
+            if metric.declared.takes_aggressors or files.reverse
+            else {}
+        ),
     }
     lot = Lot(metric, outcomes, metric.tables.settings() | typed)
     lot = replace(lot, settings=lot.settings | lot.scope)

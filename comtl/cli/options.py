@@ -238,7 +238,15 @@ _AGGRESSORS = (
         "once for each --fext and --next, in their order.",
     ),
 )
+_REVERSE = click.option(
+    "--reverse",
+    type=click.IntRange(1),
+    metavar="LANE",
+    multiple=True,
+    help="A lane that runs the other way, counted from 1 in its file. Repeatable.",
+)
 lot = group("files", _names(Files), _files, *_LOT)
+lot_with_ends = group("files", _names(Files), _files, _REVERSE, *_LOT)
 lot_with_aggressors = group("files", _names(Files), _files, *_AGGRESSORS, *_LOT)
 
 sets = group(
@@ -246,13 +254,7 @@ sets = group(
     _names(Files),
     _files,
     *_AGGRESSORS,
-    click.option(
-        "--reverse",
-        type=click.IntRange(1),
-        metavar="LANE",
-        multiple=True,
-        help="A lane of a multi-lane file, counted from 1, that runs the other way. Repeatable.",
-    ),
+    _REVERSE,
     click.option(
         "--list", "list_sets", is_flag=True, help="Print the channel sets as a manifest, and stop."
     ),

@@ -22,7 +22,7 @@ from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.clause import by_keyword
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.results import Judged, with_inherited_attributes
-from comtl.notices import doubt
+from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
@@ -37,6 +37,7 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs, Shortfall
 
 _FORMS_DIFFER_DB = 0.1
+_BACKWARDS_DB = 1.0  # by how much the end that is not judged must fail, to doubt the direction
 _FALSE_ECHO = -math.inf  # the ERL of an echo that extrapolation made larger than the signal
 _HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
 
@@ -146,7 +147,8 @@ class Erl(Metric[ErlResult]):
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         legs = self.legs or (None if self.gate.mode == 2 else False)
-        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+        orders = item.ports or self.config.ports
+        return read_ends(item.through, orders, self.config.modes, legs, item.reverse)
 
     def conditions(self, limit: str) -> Row:
         skews = skews_ps(Sheet(self.config.phy.keywords))
@@ -189,6 +191,8 @@ class Erl(Metric[ErlResult]):
             )
         erl_db = min(echoes[end].erl_db for end in judged)
         plain_erl_db = min(plain_db[end] for end in judged)
+        if len(judged) == 1:
+            notices += self._may_run_backwards(victim, judged[0], erl_db)
         one, two = (_figures(echoes.get(end)) for end in (1, 2))
         worst = min(judged, key=lambda end: echoes[end].erl_db)
         echo_ns = (one, two)[worst - 1][2]
@@ -214,6 +218,33 @@ class Erl(Metric[ErlResult]):
             checks=tuple(c.because(why) for c in self._checks(erl_db, plain_erl_db, evidence)),
             _echoes=echoes,
         )
+
+    def _may_run_backwards(self, victim: Victim, end: int, erl_db: float) -> list[Notice]:
+        """Return a doubt if the one end that is judged passes, and turned round it clearly fails."""
+        limit_db, lane = self.limits.min_erl_db, victim.through
+        if limit_db is None or erl_db < limit_db or weak_through(lane.f_ghz, lane.sdd):
+            return []
+        data = reflections(victim.turned(), self.probe.zt_ohm, end, self.behind)
+        fixture_s = self._fixture_s(data, end)
+        script, plain_db = both_forms(
+            data.f_ghz,
+            data.at(end),
+            self.probe,
+            self.gate,
+            data.step_hz,
+            fixture_s,
+            with_plain=True,
+        )
+        turned_db = plain_db if is_false_echo(script.erl_db, plain_db) else script.erl_db
+        if turned_db >= limit_db - _BACKWARDS_DB:
+            return []
+        finding = (
+            f"the file may run backwards: end {end} alone is judged, and the other end would fail "
+            f"in its place, with an ERL of {turned_db:.2f} dB"
+        )
+        turn = Phrase("leave out {--reverse}" if victim.is_turned else "turn it with {--reverse:1}")
+        remedy = Phrase("If it does, {}; if not, give {--accept:direction}", turn)
+        return [doubt("direction", finding, remedy)]
 
     def _fixture_s(self, data: Reflections, end: int) -> float:
         if end == 2 and self.gate.auto_fixture:

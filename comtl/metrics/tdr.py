@@ -123,7 +123,8 @@ class Tdr(Metric[TdrResult]):
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         mode = Sheet(self.config.phy.keywords).find("ERL")
         legs = self.legs or (None if mode and mode.value == 2 else False)
-        return read_ends(item.through, item.ports or self.config.ports, self.config.modes, legs)
+        orders = item.ports or self.config.ports
+        return read_ends(item.through, orders, self.config.modes, legs, item.reverse)
 
     def needs(self, victim: Victim) -> list[Needs]:
         base = self._base

@@ -81,7 +81,7 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
         items: list[Item] = [*delivery.items(), *found.errors]
         items += [replace(one, aggressors=aggressors) for one in in_memory]
     else:
-        items = [*_single_files(found), *in_memory]
+        items = [*_single_files(found, reverse=selection.reverse), *in_memory]
         for one in selection.aggressors:
             groups.append(find_inputs([one.source] if _is_path(one.source) else []))
             crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
@@ -142,12 +142,14 @@ def _find(selection: Selection) -> Inputs:
     return find_inputs(filter(_is_path, selection.sources), selection.exclude)
 
 
-def _single_files(found: Inputs, ports: PortOrder | None = None) -> Iterator[Item]:
+def _single_files(
+    found: Inputs, ports: PortOrder | None = None, reverse: tuple[int, ...] = ()
+) -> Iterator[Item]:
     for item in found.items:
         if isinstance(item, InputError):
             yield item
         else:
-            yield ChannelSet(found.source(item), ports=(ports,) if ports else ())
+            yield ChannelSet(found.source(item), ports=(ports,) if ports else (), reverse=reverse)
 
 
 def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> "Delivery":

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from numbers import Real
+from numbers import Integral, Real
 
 from comtl.errors import SettingError
 from comtl.phrases import Phrase
@@ -68,6 +68,16 @@ def one_order(ports: Lanes) -> PortOrder | None:
     if len(orders) > 1:
         raise SettingError(Phrase("only one lane can be used here. Give {--ports} once"))
     return orders[0] if orders else None
+
+
+def parse_reverse(value: object) -> tuple[int, ...]:
+    """The numbers of the lanes that run the other way, from one number or a list of them."""
+    numbers = list(value) if isinstance(value, Iterable) else [value]
+    if any(isinstance(n, bool) or not isinstance(n, Integral) or int(n) < 1 for n in numbers):
+        raise SettingError(
+            Phrase("{--reverse} takes lanes counted from 1, not {}. Give 1, or [2, 4]", repr(value))
+        )
+    return tuple(map(int, numbers))
 
 
 @dataclass(frozen=True)

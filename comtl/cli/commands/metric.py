@@ -35,10 +35,11 @@ def command_for(declared: Declaration) -> click.Command:
         to = Destination(output, out_dir, "csv")
         return late.lots.metric_of_lot(declared.load()(config, **own), files, out, to)
 
+    lot = options.lot if declared.needs_through else options.lot_with_ends
     flags = [
         options.settings(declared.uses),
         *map(_flag, declared.options),
-        options.sets if declared.takes_aggressors else options.lot,
+        options.sets if declared.takes_aggressors else lot,
     ]
     if declared.lane_file == "--output":
         flags += [

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from comtl.channels.reading import Source, read_aggressor, source_name
+from comtl.channels.reading import Source, read_noise_path, source_name
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import value_at
 from comtl.core.com.paths import Paths
@@ -22,12 +22,12 @@ from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
+from comtl.notices import about
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import Limits
 from comtl.settings.overrides import with_keywords
-from comtl.touchstone.ports import one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
@@ -140,14 +140,10 @@ class Com(Metric[ComResult]):
                 Phrase("{--noise-path} stands in for all aggressors. Give the through file alone")
             )
         lane = victim.through
-        path = read_aggressor(
-            self.noise_path,
-            one_order(lane.ports or None),
-            self.config.modes,
-            lane.r0_ohm,
-            whole=True,
+        path = read_noise_path(self.noise_path, victim.file_order, self.config.modes, lane.r0_ohm)
+        return replace(
+            victim, noise_path=path, notices=(*victim.notices, *about(path.name, path.notices))
         )
-        return replace(victim, noise_path=path)
 
     def conditions(self, limit: str) -> Row:
         model = self.model
