@@ -34,15 +34,25 @@ def looks_mixed_mode(lane: Complexes) -> Notice | None:
 def looks_single_ended(mixed: Complexes) -> bool:
     """Return whether a lane that was said to be D in, D out, C in, C out looks like two legs.
 
-    Either the legs that it would have make no sense as legs, or its two supposed modes are twins.
+    Either the legs that it would have make no sense as legs, or its two supposed modes differ only
+    in delay.
     """
     as_legs = mixed[:, [0, 2, 1, 3]][:, :, [0, 2, 1, 3]]
     twins = _loss_mismatch(as_legs) < _SAME_LOSS and _reflect_alike(as_legs)
-    return (twins and _readings_differ(as_legs)) or _differ_as_modes(to_single_ended(mixed), 1.0)
+    skewed_twins = twins and _differ_more_than_couple(as_legs, 1.0) and _readings_differ(as_legs)
+    return skewed_twins or _differ_as_modes(to_single_ended(mixed), 1.0)
 
 
 def _differ_as_modes(lane: Complexes, ratio: float) -> bool:
     """Return whether two legs differ `ratio` times more than they couple, and it matters."""
+    if not _differ_more_than_couple(lane, ratio):
+        return False
+    # Two separate cables get this far, but they lose and reflect alike, whatever their skew.
+    separate_cables = _loss_mismatch(lane) < (_SIMILAR_LOSS if _reflect_alike(lane) else _SAME_LOSS)
+    return not separate_cables and _readings_differ(lane)
+
+
+def _differ_more_than_couple(lane: Complexes, ratio: float) -> bool:
     differences = (
         lane[:, 2, 0] - lane[:, 3, 1],
         *(lane[:, i, i] - lane[:, i + 1, i + 1] for i in (0, 2)),
@@ -51,11 +61,7 @@ def _differ_as_modes(lane: Complexes, ratio: float) -> bool:
         lane[:, 2, 1] + lane[:, 3, 0],
         *(lane[:, i, i + 1] + lane[:, i + 1, i] for i in (0, 2)),
     )
-    if power(np.array(differences)).sum() <= ratio * power(np.array(couplings)).sum():
-        return False
-    # Two separate cables get this far, but they lose and reflect alike, whatever their skew.
-    separate_cables = _loss_mismatch(lane) < (_SIMILAR_LOSS if _reflect_alike(lane) else _SAME_LOSS)
-    return not separate_cables and _readings_differ(lane)
+    return bool(power(np.array(differences)).sum() > ratio * power(np.array(couplings)).sum())
 
 
 def _readings_differ(lane: Complexes) -> bool:

@@ -220,7 +220,7 @@ class Erl(Metric[ErlResult]):
         )
 
     def _may_run_backwards(self, victim: Victim, end: int, erl_db: float) -> list[Notice]:
-        """Return a doubt if the one end that is judged passes, and turned round it clearly fails."""
+        """Return a doubt if the one end that is judged passes, and the other clearly fails."""
         limit_db, lane = self.limits.min_erl_db, victim.through
         if limit_db is None or erl_db < limit_db or weak_through(lane.f_ghz, lane.sdd):
             return []

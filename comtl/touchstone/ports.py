@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Any
 
 from comtl.errors import SettingError
 from comtl.phrases import Phrase
@@ -72,7 +73,7 @@ def one_order(ports: Lanes) -> PortOrder | None:
 
 def parse_reverse(value: object) -> tuple[int, ...]:
     """The numbers of the lanes that run the other way, from one number or a list of them."""
-    numbers = list(value) if isinstance(value, Iterable) else [value]
+    numbers: list[Any] = list(value) if isinstance(value, Iterable) else [value]
     if any(isinstance(n, bool) or not isinstance(n, Integral) or int(n) < 1 for n in numbers):
         raise SettingError(
             Phrase("{--reverse} takes lanes counted from 1, not {}. Give 1, or [2, 4]", repr(value))
