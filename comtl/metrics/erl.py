@@ -37,7 +37,7 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs, Shortfall
 
 _FORMS_DIFFER_DB = 0.1
-_BACKWARDS_DB = 1.0  # by how much the end that is not judged must fail, to doubt the direction
+_BACKWARDS_DB = 1.0  # how much worse the end that is not judged must be, to doubt the direction
 _FALSE_ECHO = -math.inf  # the ERL of an echo that extrapolation made larger than the signal
 _HIGHEST_START_GHZ = 0.1  # above it a warning; above twice that, no pass
 
@@ -236,7 +236,9 @@ class Erl(Metric[ErlResult]):
             with_plain=True,
         )
         turned_db = plain_db if is_false_echo(script.erl_db, plain_db) else script.erl_db
-        if turned_db >= limit_db - _BACKWARDS_DB:
+        # Where the file's order picked the end, and not the user, a narrower failure counts too.
+        clear_of_db = erl_db if self.end is None else limit_db
+        if turned_db >= min(limit_db, clear_of_db - _BACKWARDS_DB):
             return []
         finding = (
             f"the file may run backwards: end {end} alone is judged, and the other end would fail "
