@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.networks import crosstalk, lane, made_channel, side_by_side, touchstone
+from support.networks import crosstalk, lane, made_channel, near_crosstalk, side_by_side, touchstone
 
 RELEASED = tomllib.loads(Path(__file__).with_name("released_names.toml").read_text("utf-8"))
 PRINTING = {name: case for name, case in RELEASED.items() if "columns" in case}
@@ -59,7 +59,7 @@ def inputs(tmp_path_factory):
     networks = {
         "thru.s4p": through,
         "fext.s4p": crosstalk(F, 0.002),
-        "next.s4p": crosstalk(F, 0.001),
+        "next.s4p": near_crosstalk(F, 0.001),
         "lot/sn1/thru.s4p": through,
         "lot/sn2/thru.s4p": lane(F),
         "two_lanes.s8p": side_by_side(through, lane(F)),

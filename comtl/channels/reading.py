@@ -125,7 +125,9 @@ def given_lane(
     if modes and was_single_ended and any(mode.kind != "S" for mode in parse_modes(modes)):
         finding = Phrase("{--modes} is not used: a Channel's modes are settled when it is made")
         doubts.append(doubt("reading", finding, "Give them to read_channel"))
-    return renormalised(with_notices(channel, (*channel.notices, *doubts)), r0_ohm)
+    if doubts:
+        channel = with_notices(channel, (*channel.notices, *doubts))
+    return renormalised(channel, r0_ohm)
 
 
 def unused_ports(channel: Channel, orders: Sequence[PortOrder], option: Phrase) -> list[Notice]:

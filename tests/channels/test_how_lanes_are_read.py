@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support.networks import F_GHZ, TO_MODES, lane, renumbered, sdd, two_port
 
 import comtl
-from tests.support.networks import F_GHZ, TO_MODES, lane, renumbered, sdd, two_port
 
 
 def doubts(result):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from support.networks import crosstalk, lane
+from support.networks import crosstalk, lane, near_crosstalk
 
 import comtl
 from comtl.settings import specs
@@ -14,7 +14,7 @@ from comtl.settings.preset_files import phy_aliases
 def one_of_each(run, save):
     save("set/a_thru.s4p", lane())
     save("set/a_fext1.s4p", crosstalk(level=0.003))
-    save("set/a_next1.s4p", crosstalk(level=0.002))
+    save("set/a_next1.s4p", near_crosstalk(level=0.002))
 
 
 def said(result):

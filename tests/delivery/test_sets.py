@@ -9,7 +9,15 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support.networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, side_by_side
+from support.networks import (
+    F_GHZ,
+    TO_MODES,
+    crosstalk,
+    lane,
+    near_crosstalk,
+    renumbered,
+    side_by_side,
+)
 
 import comtl
 
@@ -19,7 +27,7 @@ def lot(save):
     for name, level in (("a", 0.003), ("b", 0.006)):
         save(f"lot/{name}_thru.s4p", lane(ripple=0.2 + level))
         save(f"lot/{name}_fext1.s4p", crosstalk(level=level))
-        save(f"lot/{name}_next1.s4p", crosstalk(level=level / 2))
+        save(f"lot/{name}_next1.s4p", near_crosstalk(level=level / 2))
     return lambda n: (
         comtl.icn(f"lot/{n}_thru.s4p", fext=f"lot/{n}_fext1.s4p", next=f"lot/{n}_next1.s4p").icn_mv
     )
@@ -171,7 +179,7 @@ def test_the_data_sorts_files_that_are_named_by_their_ends_alone(run, save):
         (lambda save: Path("lot/a_next1.s4p").unlink(), "", "aggressors", "0 NEXT and"),
         (lambda save: None, "--exclude a_next*", "aggressors", "--exclude leaves out 1"),
         (lambda save: save("lot/a_thru.s4p", lane(ripple=0.2 + 0.006)), "", "copies", "identical"),
-        (lambda save: save("lot/a_next1.s4p", crosstalk(level=0.003)), "", "copies", "identical"),
+        (lambda save: save("lot/a_fext2.s4p", crosstalk(level=0.003)), "", "copies", "identical"),
     ],
 )
 def test_doubts_about_a_set(run, lot, save, change, flags, cause, says):

@@ -6,7 +6,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.folders import ROOT
-from support.networks import F_GHZ, TO_MODES, crosstalk, lane, loss_db, sdd, side_by_side
+from support.networks import (
+    F_GHZ,
+    TO_MODES,
+    crosstalk,
+    lane,
+    loss_db,
+    near_crosstalk,
+    sdd,
+    side_by_side,
+)
 
 import comtl
 from comtl.files import archives
@@ -136,10 +145,10 @@ def test_the_ratio_of_loss_to_crosstalk(run, save):
     (
         save("lot/thru.s4p"),
         save("lot/fext.s4p", crosstalk(level=0.006)),
-        save("lot/next.s4p", crosstalk(level=0.008)),
+        save("lot/next.s4p", near_crosstalk(level=0.008)),
     )
     expected = 40 - loss_db(F_GHZ[9:100], 0.2).max() - 10
     for command in ("icn lot", "check lot --phy 100gbase-kp4"):
         assert margin(run, command, "icr") == pytest.approx(expected)
-    save("lot/next.s4p", crosstalk(F_GHZ[:50]), F_GHZ[:50])
+    save("lot/next.s4p", near_crosstalk(F_GHZ[:50]), F_GHZ[:50])
     assert margin(run, "icn lot", "icr") is None

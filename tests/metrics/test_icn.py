@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.networks import F_GHZ, TO_MODES, crosstalk, lane, renumbered, sdd
+from support.networks import F_GHZ, TO_MODES, crosstalk, lane, near_crosstalk, renumbered, sdd
 
 import comtl
 
@@ -19,7 +19,7 @@ def expected_mv(level, amplitude=0.6, ft=236.5 / 9.6, top=FB, divisor=FB):
 def icn(run, save):
     save("thru.s4p")
     for name, level in (("f1", 0.003), ("f2", 0.004), ("n1", 0.012)):
-        save(f"{name}.s4p", crosstalk(level=level))
+        save(f"{name}.s4p", crosstalk(level=level, delay=0.2 if name == "n1" else 1.5))
     return lambda flags="": run(f"icn thru.s4p --fext f?.s4p --next n1.s4p --format json {flags}")
 
 
@@ -46,14 +46,14 @@ def test_the_limit(icn, limit, status):
 
 def test_another_grid_is_interpolated_in_magnitude_only(icn, save):
     f = np.arange(0, 90) / 3  # half a turn of phase for each step
-    save("n1.s4p", crosstalk(f, 0.012), f)
+    save("n1.s4p", near_crosstalk(f, 0.012), f)
     result = icn()
     assert result.rows[0]["next_mv"] == pytest.approx(expected_mv(0.012))
     assert "n1.s4p: its frequency grid differs" in result.err
 
 
 def test_a_short_aggressor_clips_the_band_and_never_passes(icn, save):
-    save("n1.s4p", crosstalk(F_GHZ[:100], 0.012), F_GHZ[:100])
+    save("n1.s4p", near_crosstalk(F_GHZ[:100], 0.012), F_GHZ[:100])
     (row,) = icn("--max-icn 100").rows
     assert (row["clipped"], row["status"], row["max_icn_margin_mv"]) == (True, "fail", None)
     assert row["next_mv"] == pytest.approx(expected_mv(0.012, top=10))
@@ -105,7 +105,7 @@ def test_an_aggressor_that_was_not_measured_never_passes(icn, save, level):
 
 
 def test_each_aggressor_has_its_own_port_order(run, icn, save):
-    save("n1.s4p", renumbered(crosstalk(level=0.012), (1, 3, 2, 4)))
+    save("n1.s4p", renumbered(near_crosstalk(level=0.012), (1, 3, 2, 4)))
     line = "icn thru.s4p --next n1.s4p --aggressor-ports 1,2,3,4 --fext f?.s4p --format json"
     (row,) = run(f"{line} --aggressor-ports 1,3,2,4").rows
     assert (row["icn_mv"], row["warnings"]) == (pytest.approx(expected_mv(0.013)), [])

@@ -7,7 +7,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
-from support.networks import F_GHZ, crosstalk, expected_fom, lane, loss_db
+from support.networks import F_GHZ, crosstalk, expected_fom, lane, loss_db, near_crosstalk
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import comtl
@@ -57,7 +57,7 @@ def test_sort_puts_the_worst_first(run, lot):
 
 def test_nothing_is_skipped_in_silence(run, lot, save, tmp_path):
     save("lot/a_FEXT1.s4p", crosstalk())
-    save("lot/a_next1.s4p", crosstalk())
+    save("lot/a_next1.s4p", near_crosstalk())
     (tmp_path / "lot/notes.txt").touch()
     result = run("ild lot")
     assert "2 crosstalk files" in result.err

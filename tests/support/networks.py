@@ -42,12 +42,17 @@ def lane(f=F_GHZ, coupled=True, **channel):
     return TO_MODES.T @ mixed @ TO_MODES
 
 
-def crosstalk(f=F_GHZ, level=0.004):
+def crosstalk(f=F_GHZ, level=0.004, delay=1.5):
     """A four-port whose Sdd21 has the magnitude `level`, and whose pairs couple more strongly."""
     mixed = np.zeros((len(f), 4, 4), dtype=complex)
-    mixed[:, 1, 0] = mixed[:, 0, 1] = level * np.exp(-2j * np.pi * f * 1.5)
+    mixed[:, 1, 0] = mixed[:, 0, 1] = level * np.exp(-2j * np.pi * f * delay)
     mixed[:, 2, 2] = mixed[:, 3, 3] = 0.3
     return TO_MODES.T @ mixed @ TO_MODES
+
+
+def near_crosstalk(f=F_GHZ, level=0.004):
+    """Crosstalk that arrives long before the through signal, as NEXT does."""
+    return crosstalk(f, level, delay=0.2)
 
 
 def renumbered(s, old_ports):
