@@ -57,7 +57,7 @@ def test_com():
     always = {"ends": (1, 2), "round_trip_ns": inf, "aggressors": True, "wanted_step_ghz": 0.01}
     step = 0.02 * (FB - 0.05)
     band = {"used_ghz": (0, FB), "band_ghz": (0.05 + step, FB / 2), "step_ghz": step}
-    assert_asks(*needs_of(Com), **always, **band, wanted_ghz=(0.05, FB))
+    assert_asks(*needs_of(Com), **always, **band, wanted_ghz=(0.05, 0.9 * FB))
     assert_asks(*needs_of(Com, max_step_pct=50), **always, band_ghz=(FB / 4, FB / 2))
     ffe = needs_of(Com, "200gbase-kr1")
     assert_asks(*ffe, **always, used_ghz=(0, 67), wanted_ghz=(0.05, 0.63 * 106.25))

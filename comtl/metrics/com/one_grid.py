@@ -23,7 +23,8 @@ from comtl.verdict.physics import is_noise
 Channels = list[tuple[PathKind, Channel]]  # the through first
 
 _MIN_POINTS = 11
-_ENOUGH_FOR_FFE = 0.63  # times fb
+# Times fb. docs/evidence.md shows what an earlier end of the sweep does to real channels.
+_ENOUGH, _ENOUGH_FOR_FFE = 0.9, 0.63
 _FINER = "Measure with a finer step"
 _COARSE = "the phase rises with frequency, so the step is too coarse for the delay"
 
@@ -36,7 +37,7 @@ def com_needs(link: Link, limits: Limits, names: tuple[str, ...], *, has_ffe: bo
         used_ghz=(0, min(link.fb_gbd, link.f_limit_ghz)),
         band_ghz=(min(link.f_min_ghz + step_ghz, link.fb_gbd / 4), link.fb_gbd / 2),
         step_ghz=step_ghz,
-        wanted_ghz=(link.f_min_ghz, link.fb_gbd * (_ENOUGH_FOR_FFE if has_ffe else 1)),
+        wanted_ghz=(link.f_min_ghz, link.fb_gbd * (_ENOUGH_FOR_FFE if has_ffe else _ENOUGH)),
         ends=(1, 2),
         round_trip_ns=math.inf,
         wanted_step_ghz=link.step_ghz or math.inf,
