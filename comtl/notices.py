@@ -70,6 +70,7 @@ class Notice:
     of_run: bool = False
     _finding: Text = field()
     _remedy: Text = ""
+    _acceptable: bool = True  # False where so much data is missing that `accept` cannot waive it
 
     @property
     def finding(self) -> str:
@@ -146,13 +147,18 @@ def apply_accept(
     """
     marked = [
         replace(notice, effect="accepted", barred=())
-        if notice.is_doubt and notice.cause in accept
+        if notice.is_doubt and notice._acceptable and notice.cause in accept
         else notice
         for notice in notices
     ]
     distinct = tuple(dict.fromkeys(marked))
     if strict and (doubts := [notice for notice in distinct if notice.is_doubt]):
-        each = (Phrase("{} ({--accept:{}})", text_of(one), one.cause) for one in doubts)
+        each = (
+            Phrase("{} ({--accept:{}})", text_of(one), one.cause)
+            if one._acceptable
+            else text_of(one)
+            for one in doubts
+        )
         refusal = Phrase("doubtful data is refused by {--strict}: {}", joined("; ", each))
         raise InputError(refusal, file=file)
     return distinct

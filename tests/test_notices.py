@@ -57,7 +57,8 @@ def test_a_short_sweep_gives_a_notice_with_its_cause_effect_figures_and_remedy(s
 
 
 def test_an_accepted_notice_keeps_its_cause(save):
-    result = comtl.ild(save("a.s4p", f=F_GHZ[:200]), accept="band", strict=True)
+    short, limits = save("a.s4p", f=F_GHZ[F_GHZ < 24.5]), comtl.Limits(max_fom_db=9)
+    result = comtl.ild(short, limits=limits, accept="band", strict=True)
     assert [(one.cause, one.effect) for one in result.notices] == [("band", "accepted")]
     assert result.accepted == ("band",)
 

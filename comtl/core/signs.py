@@ -10,6 +10,7 @@ from comtl.core.arrays import Complexes, Flags, Floats, is_even, median, power
 _OVERSAMPLING = 4  # so that a peak is not lost between two samples of time
 _MAX_POINTS = 50_000  # of a resampled sweep
 _SHORTEST_RUN = 8
+_HIGHEST_FLOOR = 0.99e-3  # just below -60 dB
 _FILLER = 3e-9  # -170 dB, which no analyser reaches
 
 
@@ -42,6 +43,20 @@ def in_constant_run(s: Complexes) -> Flags:
     run_of_point = np.cumsum(~repeats)
     long_run = np.bincount(run_of_point)[run_of_point] >= _SHORTEST_RUN
     return np.asarray(long_run & repeats & np.roll(repeats, -1))
+
+
+def is_floor(s: Complexes, rounding: float = 0.0) -> bool:
+    """Whether `s` is one constant, or is faint and of one size, as a placeholder is.
+
+    Real coupling changes with frequency. `rounding` is how far the file's digits may move a value.
+    The first point is left out, since a writer may treat DC differently.
+    """
+    size = np.abs(s[1:])
+    if len(size) < _SHORTEST_RUN or size.min() <= rounding:
+        return False
+    allowed = 0.01 * size.max() + rounding
+    is_constant = np.abs(s[1:] - s[1]).max() <= allowed
+    return bool(is_constant or (size.max() <= _HIGHEST_FLOOR and np.ptp(size) <= allowed))
 
 
 def has_no_phase(s: Complexes) -> bool:

@@ -19,6 +19,7 @@ from comtl.errors import SettingError, naming_file
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
+from comtl.metrics.judging import margins
 from comtl.metrics.mask_traces import mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.notices import Notice, about, doubt
@@ -154,6 +155,11 @@ class Icn(Metric[IcnResult]):
         )
         total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
         notices = [n for one in channels for n in about(one.name, _grid_doubt(one, band))]
+        if not margins(self):
+            notices = [replace(notice, effect="note") for notice in notices]
+        # More band can only add noise power, but some conventions divide that by the band's end.
+        divided = band.fmax_ghz / phy.icn_band_ghz[1] if convention.divisor == "band" else 1
+        least_mv = total_mv * math.sqrt(divided)
         icr = self.icr(victim) if self.masks else None
         return IcnResult(
             file=through.name,
@@ -180,7 +186,7 @@ class Icn(Metric[IcnResult]):
             ),
             notices=tuple(notices),
             checks=(
-                *evidence.judge(self.limits, "max_icn", total_mv),
+                *evidence.judge(self.limits, "max_icn", total_mv, at_least=least_mv),
                 *(evidence.judge_mask(mask, icr) for mask in self.masks if icr),
             ),
             f_ghz=band.f_ghz,

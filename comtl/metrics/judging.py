@@ -78,6 +78,11 @@ def margins(metric: Metric[Any]) -> list[Margin]:
     return found
 
 
+def limits_in_force(metric: Metric[Any]) -> list[str] | None:
+    """The names of the limits that this run judges; None for a command that gives no verdict."""
+    return [margin.name for margin in margins(metric)] if metric.scalar_names else None
+
+
 def _left_out(metric: Metric[Any]) -> list[str]:
     """Return the names of the limits that were given but that this run does not judge."""
     limits, judged = metric.config.limits, {margin.name for margin in margins(metric)}
@@ -110,7 +115,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
     """The complete result for one lane of the set `item`. Every result is made here."""
     config, file = metric.config, victim.through.name
     with naming_file(file):
-        evidence = Evidence(victim, metric.needs(victim), config.accept)
+        evidence = Evidence(victim, metric.needs(victim), config.accept, limits_in_force(metric))
         result = metric.analyse(victim, evidence)
     found = [*config.notices, *evidence.notices, *result.notices]
     if metric.declared.takes_aggressors:

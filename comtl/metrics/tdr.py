@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -174,7 +174,8 @@ class Tdr(Metric[TdrResult]):
         profiles = {end: physics.impedance_ohm(one) for end, one in records.items()}
         if tmax_ns > t_ns[-1]:
             finding = f"the record ends at {t_ns[-1]:.4g} ns, inside the window"
-            evidence.add("min_z", too_coarse(finding, 1 / (tmax_ns + 1)))
+            share = float((t_ns[-1] - tmin_ns) / (tmax_ns - tmin_ns))
+            evidence.add("min_z", replace(too_coarse(finding, 1 / (tmax_ns + 1)), share=share))
         shown = t_ns <= (self.span_ns or physics.default_span_ns(probe, length_ns, tmax_ns))
         statistics: dict[str, Any] = {
             f"z{e}{e}_{name}_ohm": float(getattr(z[window], name)())

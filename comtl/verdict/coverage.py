@@ -19,9 +19,11 @@ class Entry:
 
     name: str
     is_reflection: bool = False
+    ideal: str = ""  # the kind of model in which it is truly zero throughout, if there is one
 
 
 SDD21 = Entry("Sdd21")
+CROSSTALK = Entry("Sdd21", ideal="a model without this coupling")
 
 
 def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Iterator[Shortfall]:
@@ -32,7 +34,7 @@ def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Itera
     if needs.band_ghz is None:
         return
     if len(f_ghz) < 2:
-        yield Shortfall("band", "the data has one point", "Measure a sweep")
+        yield Shortfall("band", "the data has one point", "Measure a sweep", share=0.0)
         return
     band = needs.band_ghz
     if needs.round_trip_ns is not None:  # all the data that it uses counts
@@ -40,17 +42,48 @@ def coverage(f_ghz: Floats, missing: Flags, entry: Entry, needs: Needs) -> Itera
             min(band[0], max(needs.used_ghz[0], f_ghz[0])),
             max(band[1], min(needs.used_ghz[1], f_ghz[-1])),
         )
-    of_sweep = list(_uncovered(f_ghz, band, needs))
-    yield from of_sweep
-    yield from _less_than_wanted(f_ghz, needs)
     within = missing & (f_ghz > 0)  # at DC an entry may really be zero
+    # One placeholder throughout may be an ideal model's true value. In part of a sweep it is a gap.
+    may_be_ideal = bool(entry.ideal) and within[f_ghz > 0].all()
+    of_sweep = list(_uncovered(f_ghz, band, needs))
+    share = 1.0
+    if of_sweep or within.any():
+        share = _share(f_ghz if may_be_ideal else f_ghz[~within], band, needs.step_ghz)
+    yield from (replace(shortfall, share=share) for shortfall in of_sweep)
+    yield from _less_than_wanted(f_ghz, needs)
     if not within.any():
+        return
+    if may_be_ideal:
+        yield _placeholder_throughout(entry)
         return
     found = list(_uncovered(f_ghz[~within], band, needs)) if (~within).sum() > 1 else None
     if found is None or found != of_sweep:
-        yield unmeasured_points(f_ghz[within], entry)
+        yield replace(unmeasured_points(f_ghz[within], entry), share=share)
     elif needs.round_trip_ns is not None and within[points_inside(f_ghz, *band)].sum() > 1:
         yield replace(unmeasured_points(f_ghz[within], entry), bars=False)
+
+
+def _share(f_ghz: Floats, band: Span, step_ghz: float) -> float:
+    """Return the fraction of `band` that these points cover.
+
+    Nothing beyond the first and the last is covered, and of a wide gap only `step_ghz`.
+    """
+    low, high = band
+    if len(f_ghz) < 2 or f_ghz[0] > high or f_ghz[-1] < low:
+        return 0.0
+    if low == high:
+        gap_ghz = float(np.ptp(f_ghz[points_around(f_ghz, low, high)]))
+        return step_ghz / gap_ghz if gap_ghz > step_ghz else 1.0
+    return float(np.minimum(np.diff(np.clip(f_ghz, low, high)), step_ghz).sum() / (high - low))
+
+
+def _placeholder_throughout(entry: Entry) -> Shortfall:
+    cause = "reflections" if entry.is_reflection else "unmeasured"
+    return Shortfall(
+        cause,
+        f"{entry.name} was not measured: it is zero or one constant floor throughout",
+        Phrase("{}; for {}, give {--accept:{}}", MEASURE_ALL, entry.ideal, cause),
+    )
 
 
 def unmeasured_points(f_ghz: Floats, entry: Entry) -> Shortfall:

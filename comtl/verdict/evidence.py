@@ -5,43 +5,49 @@ is named once, and a limit can be judged only through the `Evidence` that result
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from comtl.channels.channel import Channel, with_notices
-from comtl.channels.fillers import sdd_as_read, unmeasured
 from comtl.channels.reading import Source, only_lane, read_lanes
-from comtl.channels.roles import weak_through
 from comtl.channels.sets import Victim
-from comtl.core import signs
-from comtl.core.arrays import Flags, is_even
+from comtl.core.arrays import is_even
 from comtl.core.band import points_inside
 from comtl.notices import Notice, about, note
 from comtl.phrases import Phrase, Text, joined
-from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask
+from comtl.phy.limits import SCALAR_LIMITS, Check, Limits, Mask, detail_of, with_detail
 from comtl.touchstone.ports import Lanes, Modes, one_order
-from comtl.verdict import coverage, margins, physics
-from comtl.verdict.coverage import SDD21, Entry
-from comtl.verdict.needs import Needs, Shortfall
-from comtl.verdict.quantities import LABELS, REFLECTED, Curve, whole_curve
+from comtl.verdict import margins
+from comtl.verdict.examination import Examination
+from comtl.verdict.needs import LEAST_SHARE, Needs, Shortfall
+from comtl.verdict.quantities import Curve, ideal_curve
 
 # A Channel may carry these from an earlier look at it, over another band.
 _EXAMINED_HERE = ("passivity", "reciprocity", "reflections")
+# These say that there is too little data. Any other cause says that the data is wrong or misread.
+_TOO_LITTLE = ("band", "step", "noise", "aggressors")
 
 
 class Evidence:
     """The shortfalls of one lane's data against its figures' Needs, and the only way to a pass.
 
-    A shortfall whose cause is in `accept` is still reported, but keeps no limit from passing.
+    A shortfall whose cause is in `accept` is still reported, but keeps no limit from passing,
+    unless the data covers too little. `in_force` names the run's limits: what concerns only other
+    figures is a note. It is None where data is handed on, and may meet any limit later.
     """
 
-    def __init__(self, victim: Victim, needs: Iterable[Needs], accept: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        victim: Victim,
+        needs: Iterable[Needs],
+        accept: Sequence[str] = (),
+        in_force: Collection[str] | None = None,
+    ) -> None:
         self._victim, self._needs, self._accept = victim, list(needs), accept
-        examination = _Examination(victim)
-        self._found = [(one, s) for one in self._needs for s in examination.against(one)]
+        self._in_force, self._examination = in_force, Examination(victim)
+        self._found = [(one, s) for one in self._needs for s in self._examination.against(one)]
 
     def add(self, limit: str, shortfall: Shortfall) -> None:
         """Record a shortfall that was found only while computing the figure for `limit`."""
@@ -59,10 +65,12 @@ class Evidence:
         worst_ghz: float | None = None,
         *,
         why_none: str = "",
+        at_least: float | None = None,
     ) -> list[Check]:
         """Judge `value` against the scalar limit `name`: one Check, or none if it is not set.
 
         `why_none` is the reason to report if `value` is None although the data is sound.
+        `at_least` is the least that the whole band could give, by which a short sweep can fail.
         """
         if (limit := limits.scalar(name)) is None:
             return []
@@ -73,16 +81,37 @@ class Evidence:
                     name=name, unit=scalar.quantity.unit, margin=None, detail=f"{name}: {why_none}"
                 )
             ]
+        if obstacle and at_least is not None and scalar.is_max and at_least > limit:
+            unwaived = self._unwaived(name)
+            if all(s.share is not None and s.cause == "band" for s in unwaived):
+                proven = margins.of_scalar(limits, name, at_least, limit, worst_ghz)
+                return [_in_part(proven, unwaived)]
         if obstacle or value is None:
             reason = obstacle or f"the data gives no {scalar.label}"
             return [margins.not_covered(name, scalar.quantity.unit, reason)]
         return [margins.of_scalar(limits, name, value, limit, worst_ghz)]
 
     def judge_mask(self, mask: Mask, curve: Curve) -> Check:
-        """Judge a curve against a mask, or report that the data does not cover the mask."""
+        """Judge a curve against a mask. Data that covers only part of it can fail, but not pass."""
         if obstacle := self._obstacle(mask.name):
-            return margins.not_covered(mask.name, "dB", obstacle)
-        return margins.of_mask(mask, curve, partly=any(self._barring(mask.name)))
+            return self._violation(mask, curve) or margins.not_covered(mask.name, "dB", obstacle)
+        waived = any(self._barring(mask.name))
+        if waived and not (curve.f_ghz > 0).any():  # a placeholder throughout was accepted as true
+            curve = ideal_curve(self._victim.through, mask.quantity)
+        check = margins.of_mask(mask, curve, partly=waived)
+        return check if check.covered else self._violation(mask, curve) or check
+
+    def _violation(self, mask: Mask, curve: Curve) -> Check | None:
+        """Return the failure that the measured points prove, if any, though others are missing.
+
+        Points that are unsound prove nothing. Nor does ILD, whose fit moves with the band.
+        """
+        unwaived = self._unwaived(mask.name)
+        if mask.quantity == "ild" or any(shortfall.share is None for shortfall in unwaived):
+            return None
+        sound = np.isin(curve.f_ghz, self._examination.measured_ghz(self._needs_of(mask.name)[0]))
+        check = margins.violation(mask, Curve(curve.f_ghz[sound], curve.db[sound]))
+        return _in_part(check, unwaived) if check and unwaived else check
 
     @property
     def notices(self) -> list[Notice]:
@@ -92,10 +121,13 @@ class Evidence:
             if not needs.quiet or shortfall.cause in self._accept:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
         notices = [*_reading_notices(victim.through), *map(self._merged_notice, groups.values())]
-        if any(needs.aggressors for needs in self._needs):
-            notices += victim.notices
+        if users := [needs for needs in self._needs if needs.aggressors]:
+            of_set = list(victim.notices)
             for _, aggressor in victim.aggressors:
-                notices += about(aggressor.name, _reading_notices(aggressor))
+                of_set += about(aggressor.name, _reading_notices(aggressor))
+            for notice in of_set:
+                matters = any(self._matters(needs, notice.cause) for needs in users)
+                notices.append(notice if matters else replace(notice, effect="note", barred=()))
         return notices if ("step", "") in groups else [*notices, *self._uneven_grid_note()]
 
     def _needs_of(self, limit: str) -> list[Needs]:
@@ -107,28 +139,64 @@ class Evidence:
         own = self._needs_of(limit)
         return (shortfall for needs, shortfall in self._found if needs in own and shortfall.bars)
 
+    def _unwaived(self, limit: str) -> list[Shortfall]:
+        """Return the shortfalls that bar `limit`, in spite of the accepted causes."""
+        barring = self._barring(limit)
+        return [s for s in barring if not (s.cause in self._accept and s.is_acceptable)]
+
+    def _is_judged(self, needs: Needs) -> bool:
+        return any(self._in_force is None or name in self._in_force for name in needs.limits)
+
+    def _matters(self, needs: Needs, cause: str) -> bool:
+        """Return whether a shortfall of this figure is a doubt, and not just a note.
+
+        A run with no limit at all is made for its figures, so wrong data is still a doubt there.
+        """
+        if self._in_force is None or self._is_judged(needs):
+            return True
+        return not self._in_force and cause not in _TOO_LITTLE
+
+    def _why_not_accepted(self, shortfall: Shortfall) -> Text:
+        """Return why an accepted cause does not waive this shortfall; otherwise nothing."""
+        if shortfall.is_acceptable or shortfall.cause not in self._accept:
+            return ""
+        return Phrase(
+            "The data covers {}% of what is needed, and {--accept:{}} takes {:.0f}% or more",
+            math.floor(100 * (shortfall.share or 0)),
+            shortfall.cause,
+            100 * LEAST_SHARE,
+        )
+
     def _obstacle(self, limit: str) -> Text | None:
         """Return the text of the first unaccepted shortfall that bars `limit`, or None."""
-        barring = (s for s in self._barring(limit) if s.cause not in self._accept)
-        return next(
-            (joined(". ", [joined(": ", [s.about, s.finding]), s.remedy]) for s in barring), None
-        )
+        for s in self._unwaived(limit):
+            finding = joined(": ", [s.about, s.finding])
+            return joined(". ", [finding, self._why_not_accepted(s), s.remedy])
+        return None
 
     def _merged_notice(self, group: list[tuple[Needs, Shortfall]]) -> Notice:
         """Merge shortfalls of one cause into a notice, with the gravest finding and one remedy."""
+        weighty = [(needs, s) for needs, s in group if self._matters(needs, s.cause)]
+        group = weighty or group
         shortfalls = [shortfall for _, shortfall in group]
         most_severe = max(shortfalls, key=lambda s: s.bars)
-        barred = tuple(dict.fromkeys(needs.of for needs, s in group if s.bars and needs.limits))
+        barring = [(needs, s) for needs, s in group if s.bars and self._is_judged(needs)]
+        firm = [(needs, s) for needs, s in barring if not s.is_acceptable]
+        if firm and most_severe.cause in self._accept:
+            barring, most_severe = firm, firm[0][1]
+        barred = tuple(dict.fromkeys(needs.of for needs, _ in barring))
         clipped = most_severe.cause == "band" and any(needs.clips and s.bars for needs, s in group)
-        asides = dict.fromkeys(shortfall.aside for shortfall in shortfalls)
+        asides: list[Text] = [*dict.fromkeys(shortfall.aside for shortfall in shortfalls)]
+        asides += [self._why_not_accepted(most_severe)] if firm else []
         return Notice(
             cause=most_severe.cause,
-            effect="bar" if barred else "doubt",
+            effect="bar" if barred else "doubt" if weighty else "note",
             figures=tuple(dict.fromkeys(needs.of for needs, _ in group)),
             barred=barred,
             about=most_severe.about,
             _finding=joined(": ", ["clipped" if clipped else "", most_severe.finding]),
             _remedy=joined(". ", [*asides, max(shortfalls, key=lambda s: s.demand).remedy]),
+            _acceptable=not firm,
         )
 
     def _uneven_grid_note(self) -> list[Notice]:
@@ -147,6 +215,12 @@ class Evidence:
         return []
 
 
+def _in_part(check: Check, unwaived: list[Shortfall]) -> Check:
+    """Add to a failure's sentence that the data is also short, so the true margin may be less."""
+    finding = joined(": ", [unwaived[0].about, unwaived[0].finding])
+    return with_detail(check, Phrase("{} (it may be worse: {})", detail_of(check), finding))
+
+
 def has_unmeasured_reflections(notices: Iterable[Notice]) -> bool:
     """Return whether any of these notices says that a reflection was not measured."""
     return any(notice.cause == "reflections" for notice in notices)
@@ -154,86 +228,6 @@ def has_unmeasured_reflections(notices: Iterable[Notice]) -> bool:
 
 def _reading_notices(channel: Channel) -> list[Notice]:
     return [notice for notice in channel.notices if notice.cause not in _EXAMINED_HERE]
-
-
-class _Examination:
-    """Tests one lane against each Needs, caching the tests that several figures share."""
-
-    def __init__(self, victim: Victim) -> None:
-        self._victim, lane = victim, victim.through
-        self._passivity = cache(lambda span: list(physics.passive_and_reciprocal(lane, span)))
-        self._unmeasured_ends = cache(lambda ends: physics.unmeasured_reflections(lane, ends))
-
-    def against(self, needs: Needs) -> Iterator[Shortfall]:
-        lane = self._victim.through
-        unmeasured_ends = self._unmeasured_ends(needs.ends) if needs.ends else {}
-        measured_ends = tuple(end for end in needs.ends if end not in unmeasured_ends)
-        yield from unmeasured_ends.values()
-        of_through = list(self._coverage(needs, measured_ends))
-        yield from of_through
-        yield from self._passivity(needs.used_ghz)
-        if needs.above_noise and needs.band_ghz:
-            yield from physics.noise_floor(lane, needs.band_ghz)
-        if needs.round_trip_ns is not None:
-            has_through = not (self._victim.one_end or weak_through(lane.f_ghz, lane.sdd))
-            if needs.terminated and not has_through:
-                yield from physics.unterminated(lane, measured_ends)
-            if not any(s.bars and s.cause in ("reflections", "unmeasured") for s in of_through):
-                yield from physics.time_domain_shortfalls(
-                    lane, measured_ends, needs, has_through=has_through
-                )
-        if needs.aggressors:
-            yield from self._aggressors(needs, of_through)
-
-    def _coverage(self, needs: Needs, measured_ends: tuple[int, ...]) -> Iterator[Shortfall]:
-        lane, quantity = self._victim.through, needs.quantity
-        entries: dict[Entry, Flags] = {}
-        for end in measured_ends:
-            entries[Entry(f"the reflection Sdd{end}{end}", is_reflection=True)] = (
-                self._unmeasured_reflection(end)
-            )
-        if quantity == "il":
-            entries[SDD21] = unmeasured(lane)[:, 1, 0]
-        elif quantity not in (None, "rl") and lane.single_ended is None:
-            yield Shortfall("unmeasured", "the file has no common mode", "Give a four-port")
-        elif quantity and quantity != "rl" and measured_ends == needs.ends:
-            is_reflected = quantity in REFLECTED
-            name = f"the reflection for {quantity}" if is_reflected else LABELS[quantity].lower()
-            entries[Entry(name, is_reflected)] = whole_curve(lane, quantity)[1]
-        for entry, missing in (entries or {SDD21: np.zeros(len(lane.f_ghz), dtype=bool)}).items():
-            yield from coverage.coverage(lane.f_ghz, missing, entry, needs)
-            if needs.band_ghz is None and entry.is_reflection and missing[1:].any():
-                yield coverage.unmeasured_points(lane.f_ghz[missing], entry)
-
-    def _unmeasured_reflection(self, end: int) -> Flags:
-        """Flag the points where the reflection at `end` is a filler or one repeated value."""
-        lane, entry = self._victim.through, np.s_[:, end - 1, end - 1]
-        return np.asarray(unmeasured(lane)[entry] | signs.in_constant_run(sdd_as_read(lane)[entry]))
-
-    def _aggressors(self, needs: Needs, of_through: list[Shortfall]) -> Iterator[Shortfall]:
-        paths = [path for _, path in self._victim.aggressors]
-        if self._victim.noise_path:
-            paths = [self._victim.noise_path]
-        elif not paths:
-            finding = "there are no aggressors"
-            yield Shortfall(
-                "aggressors",
-                finding,
-                Phrase("It is optimistic: give {--fext} and {--next}"),
-                bars=False,
-            )
-        elif all(physics.is_noise(path.f_ghz, path.sdd[:, 1, 0]) for path in paths):
-            remedy = "Check that the cables were connected to them, and lower the noise floor"
-            yield Shortfall("noise", "every aggressor is noise", remedy, False, "aggressors")
-        for path in paths:
-            missing = unmeasured(path)[:, 1, 0]
-            found = [
-                *coverage.coverage(path.f_ghz, missing, SDD21, needs),
-                *physics.passive_and_reciprocal(path, needs.used_ghz),
-            ]
-            for shortfall in found:
-                if shortfall not in of_through:  # as when all the files share a short sweep
-                    yield replace(shortfall, about=path.name, topic=shortfall.topic + path.name)
 
 
 def read_channel(

@@ -82,7 +82,23 @@ def of_mask(mask: Mask, curve: Curve, *, partly: bool = False) -> Check:
         if not len(f_ghz[band.points_inside(f_ghz, fmin_ghz, fmax_ghz)]):
             where = f"{fmin_ghz:.7g} to {fmax_ghz:.7g} GHz"
             return not_covered(mask.name, "dB", f"the data has no point from {where}")
-    f, value, limit, margin = mask_points(mask, f_ghz, values_db)
+    return _of_worst_point(mask, *mask_points(mask, f_ghz, values_db))
+
+
+def violation(mask: Mask, curve: Curve) -> Check | None:
+    """Return the Check of the worst of a curve's own points, if that one breaks the mask.
+
+    Nothing is interpolated, so the failure stands whatever the rest of the band holds.
+    """
+    f_ghz = curve.f_ghz
+    own = [f_ghz[band.points_inside(f_ghz, s.fmin_ghz, s.fmax_ghz)] for s in mask.segments]
+    if not any(len(points) for points in own):
+        return None
+    check = _of_worst_point(mask, *_margins(mask, own, f_ghz, curve.db))
+    return None if check.passed else check
+
+
+def _of_worst_point(mask: Mask, f: Floats, value: Floats, limit: Floats, margin: Floats) -> Check:
     i = int(margin.argmin())
     label = f"|{mask.quantity.upper()}|" if mask.bound == "abs" else mask.quantity.upper()
     worst, is_max = (float(value[i]), float(limit[i])), mask.bound != "min"

@@ -1,7 +1,7 @@
 """What a figure needs of the data, and how the data can fall short of that."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from comtl.phrases import Text
 from comtl.phy.limits import Limits, Mask
@@ -10,6 +10,8 @@ from comtl.verdict import margins
 from comtl.verdict.quantities import REFLECTED
 
 Span = tuple[float, float]
+
+LEAST_SHARE = 0.9  # of what a limit needs; with less, no accepted cause gives a pass
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +53,13 @@ class Shortfall:
     demand: float = 0.0  # a merged warning takes the remedy with the highest demand
     aside: str = ""  # a sentence that a merged warning keeps, whichever remedy it takes
     about: str = ""  # the aggressor's file, if it is not the through that falls short
+    # Where points are missing, and those present are sound: how much of the need they cover.
+    share: float | None = field(default=None, compare=False)
+
+    @property
+    def is_acceptable(self) -> bool:
+        """Whether accepting its cause waives it. Nobody can vouch for data that is not there."""
+        return self.share is None or self.share >= LEAST_SHARE - 1e-9
 
 
 def mask_needs(mask: Mask, phy: Phy, limits: Limits, used_ghz: Span) -> list[Needs]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from comtl.channels.channel import Channel
-from comtl.channels.fillers import in_runs, unmeasured
+from comtl.channels.fillers import as_read, in_runs, unmeasured
 from comtl.core.arrays import Flags, Floats, loss_db
 from comtl.core.modes import to_mixed_mode
-from comtl.core.signs import is_filler
+from comtl.core.signs import is_filler, is_floor
 
 LABELS = {
     "il": "Insertion loss",
@@ -30,6 +30,9 @@ _ENTRIES = {
     "cl_il": ([3], [0]),
 }
 REFLECTED = ("rl", "rlcd", "rldc", "rlcc")  # these need the reflections at both ends
+CONVERSIONS = ("rlcd", "rldc", "cl", "cl_il")  # a symmetric model has none of these
+_ROUNDING = 3e-6  # of a mixed-mode term that is made from single-ended values with six digits
+_IDEAL_DB = 200.0  # the loss that stands for a term which is exactly zero
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,13 @@ def measured_curve(channel: Channel, quantity: str) -> Curve:
     return Curve(channel.f_ghz[~missing], db[~missing])
 
 
+def ideal_curve(channel: Channel, quantity: str) -> Curve:
+    """Return a quantity that is a placeholder throughout, taking the file's values as true."""
+    db, _ = whole_curve(channel, quantity)
+    known = ~unmeasured(channel)[:, 1, 0] | (quantity in REFLECTED)
+    return Curve(channel.f_ghz[known], np.minimum(db[known], _IDEAL_DB))
+
+
 def whole_curve(channel: Channel, quantity: str) -> tuple[Floats, Flags]:
     """Return a mask quantity in dB at every frequency, and flags for the unmeasured points."""
     missing = unmeasured(channel)
@@ -59,6 +69,9 @@ def whole_curve(channel: Channel, quantity: str) -> tuple[Floats, Flags]:
     rows, columns = _ENTRIES[quantity]
     entries = to_mixed_mode(channel.single_ended)[:, rows, columns]
     absent = in_runs(is_filler(entries)).any(axis=1)
+    source = as_read(channel)  # renormalising gives a floor a shape
+    stated = to_mixed_mode(source)[:, rows, columns] if source.shape[-1] == 4 else entries
+    absent |= any(is_floor(term, _ROUNDING) for term in stated.T)
     absent |= no_reflection if quantity in REFLECTED else no_through
     db = np.minimum(loss_db(np.abs(entries).max(axis=1)), 1e3)
     return db - channel.il_db if quantity == "cl_il" else db, absent

@@ -194,7 +194,8 @@ def test_doubts_about_a_set(run, lot, save, change, flags, cause, says):
     assert says in strict.err
     assert run(f"{line} --strict --accept {cause}").rows[0]["accepted"] == cause
     if not flags:
-        first = comtl.check("lot", phy="100gbase-kr4", only="icn", strict=True)[0]
+        limits = comtl.Limits(max_icn_mv=99)
+        first = comtl.check("lot", phy="100gbase-kr4", only="icn", limits=limits, strict=True)[0]
         assert says in first.error
 
 

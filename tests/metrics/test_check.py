@@ -121,6 +121,7 @@ def test_masks_on_the_common_mode_and_on_conversion(run, save):
         0.1**1.5,
         0.001,
     )
+    mixed[:, 2:] *= np.exp(-2j * np.pi * F_GHZ * 0.1)[:, None, None]  # a constant is no measurement
     (
         save("a.s4p", TO_MODES.T @ mixed @ TO_MODES),
         save("b.s2p", sdd()),

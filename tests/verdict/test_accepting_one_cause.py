@@ -6,7 +6,7 @@ from support.networks import sdd
 
 import comtl
 
-F = np.arange(1, 1001) / 100  # to 10 GHz, where the band of 100GBASE-CR4 ends at 25.8 GHz
+F = np.arange(1, 2401) / 100  # to 24 GHz, where the band of 100GBASE-CR4 ends at 25.8 GHz
 ILD = "ild lane.s2p --phy 100gbase-cr4 --max-fom 5 --format json"
 
 
@@ -17,7 +17,7 @@ def lane_with_two_faults(save):
 
 
 @pytest.mark.parametrize(
-    ("accepted", "left"), [("band", "passiv"), ("passivity", "10 GHz")], ids=["band", "passivity"]
+    ("accepted", "left"), [("band", "passiv"), ("passivity", "24 GHz")], ids=["band", "passivity"]
 )
 def test_the_other_cause_still_fails_the_lane(run, lane_with_two_faults, accepted, left):
     result = run(f"{ILD} --accept {accepted}")

@@ -132,10 +132,10 @@ def test_a_reflection_may_have_a_null():
 @pytest.mark.parametrize(
     ("quantity", "entry", "cause"),
     [
-        ("rlcd", (2, 0), "reflections"),
-        ("rlcd", (3, 1), "reflections"),
-        ("rldc", (0, 2), "reflections"),
-        ("rldc", (1, 3), "reflections"),
+        ("rlcd", (2, 0), "unmeasured"),
+        ("rlcd", (3, 1), "unmeasured"),
+        ("rldc", (0, 2), "unmeasured"),
+        ("rldc", (1, 3), "unmeasured"),
         ("rlcc", (2, 2), "reflections"),
         ("rlcc", (3, 3), "reflections"),
         ("cl", (3, 0), "unmeasured"),
@@ -186,7 +186,7 @@ def test_aggressors_are_doubted_only_if_all_are_noise():
         (F[100:], {"band_ghz": (1, 10), "wanted_ghz": (0.05, 15)}, "at 50 MHz or lower"),
         (F[::50], {"band_ghz": (1, 10), "step_ghz": 0.34567}, "step of 345 MHz or less"),
         (F[::50], {"band_ghz": (1, 10), "step_ghz": 0.0123}, "step of 12.3 MHz or less"),
-        (F[::50], {**BAND, **IN_TIME, "wanted_step_ghz": 0.01}, "step of 10 MHz or less"),
+        (F[::50], {**BAND, **IN_TIME, "wanted_step_ghz": 0.01}, "step of 25 MHz or less"),
     ],
 )
 def test_the_remedy_is_enough_for_every_need(f, asked, remedy):

@@ -202,7 +202,7 @@ def test_and_so_it_does_with_no_through_path(ns, want):
 
 @pytest.mark.parametrize(("wanted", "want"), [(0.02, SOUND), (0.0199, "pass step")])
 def test_a_step_above_the_wanted_one(wanted, want):
-    assert outcome(**IN_TIME, wanted_step_ghz=wanted) == want
+    assert outcome(sdd=made(ns=13), **IN_TIME, wanted_step_ghz=wanted) == want
 
 
 @pytest.mark.parametrize(
