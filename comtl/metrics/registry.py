@@ -76,7 +76,7 @@ ILD = Declaration(
     implementation="comtl.metrics.ild:Ild",
     limits=ILD_LIMITS,
     masks=("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il"),
-    uses=Uses((*keys.LOSS, *keys.READING, *keys.limits(*ILD_LIMITS))),
+    uses=Uses((*keys.LOSS, *keys.READING, *keys.limits(*ILD_LIMITS)), every_lane=True),
     summary="Fitted loss, ILD and FOM_ILD of measured channels.",
     help="""Fitted insertion loss, ILD and FOM_ILD (93A.3, 93A.4), a row for each lane.
 
@@ -287,7 +287,10 @@ PCB_PATH = Declaration(
     title="Paths with host boards",
     implementation="comtl.building.pcb_path:PcbPath",
     noun="path",
-    uses=Uses((keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING)),
+    uses=Uses(
+        (keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING),
+        every_lane=True,
+    ),
 )
 
 
