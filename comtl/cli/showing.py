@@ -11,7 +11,7 @@ from comtl.display import picture
 from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.files.csv_file import row_lines
-from comtl.files.output import check_outputs, require_suffix
+from comtl.files.output import check_outputs, refuse_other_suffix, require_suffix
 from comtl.report.json_output import json_text
 
 
@@ -25,7 +25,10 @@ def guard(
     if out.plot:
         picture.require_library("matplotlib", "--plot")
         require_suffix(out.plot, picture.SUFFIXES)
+    if out.junit:
+        refuse_other_suffix(out.junit, "JUnit XML", (".xml",))
     if out.report:
+        refuse_other_suffix(out.report, "an HTML page", (".html", ".htm"))
         picture.require_library("plotly", "--report")
     check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
 

@@ -1,6 +1,7 @@
 """From a file's bytes to bytes in which ASCII is ASCII, whatever its encoding."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,6 +15,14 @@ _BINARY_KINDS = {
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf"): "compressed",
     (b"\xd0\xcf\x11\xe0",): "an Excel workbook",
     (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
+}
+_TEXT_KINDS = {
+    rb"(?:\A|[\r\n])[ \t]*CITIFILE[ \t]+A\.": "a CITIfile",
+    rb"(?:\A|[\r\n])[ \t]*BEGIN[ \t]+ACDATA\b": "an MDIF file",
+    rb'\A\s*(?:\[\s*)?\{\s*"': "JSON",
+    rb"\A\s*<(?:!doctype html|html)": "a web page",
+    rb"\A\s*<\?xml": "XML",
+    rb"\A%PDF-": "a PDF document",
 }
 _CONTROL_BYTES = bytes(range(9)) + bytes(range(14, 26)) + bytes(range(27, 32))
 _UNICODE_LINE_ENDS = ("\x85".encode(), "\u2028".encode(), "\u2029".encode())
@@ -59,6 +68,12 @@ def binary_kind(data: bytes) -> str | None:
     sample = data[:4096]
     controls = len(sample) - len(sample.translate(None, _CONTROL_BYTES))
     return "binary" if controls > 0.05 * len(sample) else None
+
+
+def foreign_kind(data: bytes) -> str | None:
+    """What `data` is, such as "a CITIfile", if it is binary or in a text format that we lack."""
+    named = (kind for mark, kind in _TEXT_KINDS.items() if re.search(mark, data[:4096], re.I))
+    return next(named, None) or binary_kind(data)
 
 
 def to_text(data: bytes) -> str:

@@ -1,6 +1,7 @@
 """Files are written whole or not at all, and never over an input."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,6 +13,8 @@ from comtl.files import archives
 from comtl.phrases import Phrase
 
 STDOUT = "<stdout>"  # as a path's stem; its suffix still chooses the format
+
+_FILE_SUFFIX = re.compile(r"\.(csv|json|xlsx?|html?|xml|toml|txt|png|svg|pdf|zip|s[0-9]+p)", re.I)
 
 _unfinished: set[Path] = set()
 
@@ -28,6 +31,12 @@ def require_suffix(path: Path, suffixes: Sequence[str]) -> str:
     if path.suffix.lower() not in suffixes:
         raise OutputError(f"{path}: the suffix chooses the format. Use {' or '.join(suffixes)}")
     return path.suffix.lower()
+
+
+def refuse_other_suffix(path: Path, kind: str, suffixes: Sequence[str]) -> None:
+    """Raise OutputError if a file that is always of one `kind` has another kind's suffix."""
+    if path.suffix and path.suffix.lower() not in suffixes:
+        raise OutputError(f"{path}: this output is {kind}. Use {' or '.join(suffixes)}")
 
 
 def with_port_count(path: Path, has_legs: bool) -> Path:
@@ -68,6 +77,8 @@ def check_outputs(
     for folder in folders:
         if os.path.lexists(folder) and not os.path.isdir(folder):
             raise OutputError(f"{folder}: this is a file. Name a folder")
+        if _FILE_SUFFIX.fullmatch(folder.suffix) and not os.path.isdir(folder):
+            raise OutputError(f"{folder}: this output is a folder of files. Leave out the suffix")
     planned = [(path, writer) for path, writer in outputs if path.stem != STDOUT]
     stored = (member[0] if (member := archives.split(path)) else Path(path) for path in inputs)
     protected = set(map(_identity, stored)) - {None} if planned else set()

@@ -12,7 +12,7 @@ from typing import Any
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
-from comtl.files.decode import binary_kind, narrow, to_text
+from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.phy.cells import Cell, Place, Sheet, normalised
 from comtl.phy.matlab import as_cell_value
 from comtl.text import quoted
@@ -151,7 +151,7 @@ def _sheet_xml(data: bytes) -> bytes:
 def _csv(data: bytes) -> Table:
     """Parse CSV into rows, using the first separator that leaves f_b in a cell of its own."""
     data = narrow(data)
-    if kind := binary_kind(data):
+    if kind := foreign_kind(data):
         raise InputError(f"not CSV: the file is {kind}. Save the sheet {SHEET} as CSV")
     for separator in ",;\t|":
         try:

@@ -9,7 +9,7 @@ from typing import Any
 
 from comtl.errors import InputError, naming_file
 from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
-from comtl.files.decode import binary_kind, narrow, to_text
+from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.text import printable, quoted
 
 SCHEMA = 1
@@ -19,12 +19,16 @@ def read_toml(path: Path) -> dict[str, Any]:
     """The file's content without its `schema` key, which must be one that we can read."""
     with naming_file(str(path)):
         data = narrow(read_bytes(path, MAX_SETTINGS_BYTES))
-        if kind := binary_kind(data):
+        if kind := foreign_kind(data):
             raise InputError(f"not TOML: the file is {kind}. Give a .toml file or a COM workbook")
         lines = (to_text(line).replace("\N{NO-BREAK SPACE}", " ") for line in data.splitlines())
         try:
             content = tomllib.loads("\n".join(lines))
         except (ValueError, RecursionError) as error:
+            if kind := _kind_by_suffix(path.suffix.lower()):
+                raise InputError(
+                    f"not TOML: the file is {kind}. Give a .toml file or a COM workbook"
+                ) from None
             raise InputError(
                 f"not valid TOML: {error}. Use decimal points, and put a value that has a unit "
                 'in straight quotes, as in fmax = "20GHz"'
@@ -37,6 +41,12 @@ def read_toml(path: Path) -> dict[str, Any]:
                 f"its schema is {quoted(schema)} and this comtl reads {SCHEMA}. Upgrade comtl"
             )
         return content
+
+
+def _kind_by_suffix(suffix: str) -> str | None:
+    if re.fullmatch(r"\.(s[0-9]+p|ts)", suffix):
+        return "Touchstone data"
+    return {".json": "JSON", ".yaml": "YAML", ".yml": "YAML", ".ini": "an INI file"}.get(suffix)
 
 
 def toml_lines(

@@ -15,7 +15,7 @@ from comtl.core.arrays import Complexes, Floats
 from comtl.errors import InputError
 from comtl.files.archives import expanded
 from comtl.files.content import MAX_FILE_BYTES, plain_name, read_bytes
-from comtl.files.decode import binary_kind, narrow
+from comtl.files.decode import foreign_kind, narrow
 from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
@@ -51,7 +51,7 @@ def read_touchstone(path: str | os.PathLike[str]) -> Sweep:
 def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
     """The network in a file's bytes. `bulk=False` sends every number through scikit-rf."""
     data = narrow(data)
-    if kind := binary_kind(data):
+    if kind := foreign_kind(data):
         raise InputError(f"not Touchstone text: the file is {kind}. Export it as Touchstone text")
     header = read_header(data, name)
     records = (read_plain_records(data, header) if bulk else None) or read_records(data, header)
