@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from comtl.errors import SettingError
 from comtl.phrases import Text, joined, worded
-from comtl.phy.matlab import Rows, parse_rows
+from comtl.phy.matlab import Rows, parse_rows, with_decimal_commas
 from comtl.text import quoted
 
 REMOVED = "absent"  # as a value, it takes an earlier cell away
@@ -76,6 +76,8 @@ class Cell:
         held = f"holds {quoted(self.shown)}" if self.value != "" else "is empty"
         is_expression = parse_rows(self.value) is None and not self.shown.isidentifier()
         note = "; expressions are not evaluated" if is_expression else ""
+        if with_decimal_commas(self.value):
+            note = ", with decimal points and not commas"
         return self.error(f"{held}. Give {wanted}{note}")
 
     def rows(self, wanted: str = "numbers") -> Rows:

@@ -5,16 +5,26 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from comtl.errors import SettingError
-from comtl.phy.cells import Sheet, normalised
+from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.keywords import even, keyword, matrix, number, numbers, switch, whole
 from comtl.phy.matlab import Rows
 
 Numbers = tuple[float, ...]
 
 TX_TAP = re.compile(r"c\((-?[1-9][0-9]?)\)")
-_CORNERS = numbers(1e-4, 1e6, "GHz")
+_AT_INFINITY_GHZ = 1e15  # too high to be a corner that was written in Hz by mistake
 _GAINS = numbers(-100, 40, "dB")
 _TAP_LIMIT = (-100, 100)
+
+
+def _corners(cell: Cell) -> Numbers:
+    """A filter's poles or zeros. A workbook takes one away with a value such as 1e99, or Inf."""
+    if normalised(cell.text()) == "inf":
+        return (1e99,)
+    values = cell.numbers()
+    if not all(1e-4 <= ghz <= 1e6 or ghz >= _AT_INFINITY_GHZ for ghz in values):
+        raise cell.unreadable("from 0.0001 to 1e+06 GHz, or 1e99 for none")
+    return values
 
 
 def defines_com(sheet: Sheet) -> bool:
@@ -128,11 +138,11 @@ class Equalisers:
     tx_lists: tuple[tuple[int, Numbers], ...]  # each tap but c(0), the earliest first
     c0_min: float = keyword("c(0)", number(0, 1))
     g_db: Numbers = keyword("g_DC", _GAINS)
-    zero_ghz: Numbers = keyword("f_z", _CORNERS)
-    pole1_ghz: Numbers = keyword("f_p1", _CORNERS)
-    pole2_ghz: Numbers = keyword("f_p2", _CORNERS)
+    zero_ghz: Numbers = keyword("f_z", _corners)
+    pole1_ghz: Numbers = keyword("f_p1", _corners)
+    pole2_ghz: Numbers = keyword("f_p2", _corners)
     g2_db: Numbers = keyword("g_DC_HP", _GAINS, ())
-    f_hp_pz_ghz: Numbers = keyword("f_HP_PZ", _CORNERS, ())
+    f_hp_pz_ghz: Numbers = keyword("f_HP_PZ", _corners, ())
     gain_ranges_db: Rows = keyword("G_Qual", matrix(-100, 40, "dB"), ())
     thresholds_db: Numbers = keyword("G2_Qual", _GAINS, ())
     g_dc_sum_max_db: float = keyword("GDC_MIN", number(-200, 80, "dB"), 0.0)  # 0: no limit

@@ -9,6 +9,7 @@ from comtl.errors import Obstacles, SettingError
 from comtl.phrases import Phrase
 from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.matlab import Rows, parse_rows
+from comtl.phy.switches import unmet_need
 
 T = TypeVar("T")
 # For each keyword whose effect we lack, the values at which it has none.
@@ -117,8 +118,8 @@ def from_sheet(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: ob
         if declared_field.name in values or not declared_field.metadata:
             continue
         cell = sheet.find(*declared_field.metadata["keywords"])
-        if cell and declared_field.metadata["absent"] == () and not cell.text():
-            cell = None  # an optional list may be left empty
+        if cell and _may_be_empty(sheet, declared_field.metadata) and _is_empty(cell):
+            cell = None
         values[declared_field.name] = (
             obstacles.attempt(partial(declared_field.metadata["read"], cell))
             if cell
@@ -129,6 +130,19 @@ def from_sheet(cls: Callable[..., T], sheet: Sheet, needed_by: str, **others: ob
     obstacles.attempt(partial(_require, missing, needed_by))
     obstacles.raise_any()
     return cls(**values)
+
+
+def _is_empty(cell: Cell) -> bool:
+    return not (cell.repeated or cell.text())
+
+
+def _may_be_empty(sheet: Sheet, declared: Mapping[str, Any]) -> bool:
+    """Whether it is an optional list, a switch that is usually off, or of an option that is off."""
+    absent = declared["absent"]
+    if absent is MISSING:
+        return False
+    is_off = declared["read"] is switch and not absent
+    return absent == () or is_off or bool(unmet_need(sheet, declared["keywords"][0]))
 
 
 def _require(missing: list[str], needed_by: str) -> None:

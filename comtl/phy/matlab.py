@@ -24,6 +24,16 @@ def has_sum(value: object) -> bool:
     return any(_SUM.search(line.strip()) for line in re.split(r"[][;\n]", str(value)))
 
 
+def with_decimal_commas(value: object) -> Rows | None:
+    """The value with its commas taken as decimal marks, if that is a sound and different reading.
+
+    `[46,25]` gives 46.25. `[1,3,2,4]`, `[0.5,0.5]` and `[46, 25]` can only be lists.
+    """
+    pointed, commas = re.subn(r"(?<=[0-9]),(?=[0-9])", ".", str(value))
+    rows = parse_rows(pointed) if commas else None
+    return rows if rows and any(map(any, rows)) else None
+
+
 def _summed(terms: re.Match[str]) -> str:
     first, *rest = terms[0].split()
     signed = zip(rest[::2], map(_float, rest[1::2]), strict=True)

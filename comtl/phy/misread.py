@@ -7,8 +7,7 @@ from typing import Any
 from comtl.notices import Notice, settings_note
 from comtl.phrases import joined
 from comtl.phy.cells import Cell, Sheet, normalised
-from comtl.phy.keywords import switch
-from comtl.phy.matlab import has_sum
+from comtl.phy.matlab import has_sum, parse_rows, with_decimal_commas
 
 # The script evaluates the text of any other keyword's cell.
 _NEVER_EVALUATED = """
@@ -18,14 +17,15 @@ _NEVER_EVALUATED = """
     Bessel_Thomson, BTorder, Raised_Cosine, RC_Start, RC_end, RX_CALIBRATION, Sigma BBN step, MLSE,
     ERL, N, beta_x, rho_x, Gx, Grr, Grr_limit, T_k, TDR_Butterworth, TDR_W_TXPKG, AUTO_TFX"""
 _NEEDS_A_NUMBER = set(map(normalised, _NEVER_EVALUATED.split(",")))
+_WHOLE_NUMBERS = ("z_p select", "sample_adjustment", "Port Order")
 
 
-def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[Notice]:
+def misread(cell: Cell, *, is_default: bool) -> Iterator[Notice]:
     """Notes on a cell that holds a sum, a keyword with a stray space or a number stored as text.
 
-    A stray space does no harm if the value `is_default`, since the script then uses it anyway. Nor
-    does text in a switch that `is_on`.
+    A stray space does no harm if the value `is_default`, since the script then uses it anyway.
     """
+    yield from decimal_commas(cell)
     if has_sum(cell.value):
         taken = " ".join(f"{number:g}" for number in cell.numbers())
         yield _note(
@@ -41,12 +41,24 @@ def misread(cell: Cell, *, is_default: bool, is_on: bool = False) -> Iterator[No
             "does not see it, so its result would differ",
             "Correct the keyword",
         )
-    elif cell.stored_as_text and normalised(cell.keyword) in _NEEDS_A_NUMBER and not is_on:
+    elif cell.stored_as_text and normalised(cell.keyword) in _NEEDS_A_NUMBER:
         yield _note(
             cell,
             f"the number is stored as text. comtl reads {cell.shown}, but the COM "
-            "script takes the characters' codes, so its result would differ",
+            "script takes the characters' codes, so its result may differ",
             "Store a number",
+        )
+
+
+def decimal_commas(cell: Cell) -> Iterator[Notice]:
+    """A note on a list such as `[46,25]`, whose commas may have been meant as decimal marks."""
+    rows = parse_rows(cell.value) if with_decimal_commas(cell.value) else None
+    if rows and cell.keyword not in _WHOLE_NUMBERS:
+        taken = "; ".join(" ".join(f"{number:g}" for number in row) for row in rows)
+        yield _note(
+            cell,
+            f"{cell.shown} is read as [{taken}]: a comma parts two numbers",
+            "Write a point for a decimal comma, or a space between two numbers",
         )
 
 
@@ -63,7 +75,9 @@ def misread_notes(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Not
         cell = sheet.find(*field.metadata["keywords"], block=block)
         if (
             cell
-            and (cell.stray_space or cell.stored_as_text or has_sum(cell.value))
+            and (
+                cell.stray_space or cell.stored_as_text or has_sum(cell.value) or "," in cell.shown
+            )
             and cell.text()
         ):
             read, absent = field.metadata["read"], field.metadata["absent"]
@@ -71,4 +85,4 @@ def misread_notes(sheet: Sheet, *declared: Any, block: str = "") -> Iterator[Not
             is_default |= field.metadata["keywords"] == ("PKG_Tx_FFE_preset",) and not any(
                 cell.numbers()
             )
-            yield from misread(cell, is_default=is_default, is_on=read is switch and read(cell))
+            yield from misread(cell, is_default=is_default)

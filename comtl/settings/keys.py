@@ -1,7 +1,7 @@
 """Every setting, declared once with its TOML key, flag and keyword; and each command's set."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -10,7 +10,7 @@ from comtl import units
 from comtl.errors import SettingError
 from comtl.notices import CAUSES, parse_causes
 from comtl.phy.cells import Cell, normalised
-from comtl.phy.keywords import keywords_of
+from comtl.phy.keywords import SKEWS, keywords_of, switch
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import (
     CONVENTIONS,
@@ -361,10 +361,8 @@ BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A
 # declarations are imported on first use, so that a run without COM settings starts sooner.
 
 
-@cache
-def metric_keywords() -> dict[str, str]:
-    """The usual spelling of every keyword that COM, ERL or TDR reads, by its normalised form."""
-    from comtl.phy import cases, com, erl, eye, unsupported
+def _declarations() -> list[type]:
+    from comtl.phy import cases, com, erl, eye
     from comtl.phy.ffe import Ffe
 
     declared: list[type] = [
@@ -375,13 +373,20 @@ def metric_keywords() -> dict[str, str]:
         eye.EyeLimits,
         eye.Window,
     ]
-    declared += [cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
+    return [*declared, cases.Dies, cases.Block, Ffe, erl.Probe, erl.Gate]
+
+
+@cache
+def metric_keywords() -> dict[str, str]:
+    """The usual spelling of every keyword that COM, ERL or TDR reads, by its normalised form."""
+    from comtl.phy import erl, unsupported
+
     refused = {*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED}
     names = (
         *sorted(refused),
         "PKG_NAME",
         ".START",
-        *(name for cls in declared for name in keywords_of(cls)),
+        *(name for cls in _declarations() for name in keywords_of(cls)),
     )
     return {normalised(name): name for name in names}
 
@@ -392,6 +397,19 @@ def metric_keyword(text: str) -> str | None:
 
     key = normalised(text)
     return key if TX_TAP.fullmatch(key) else metric_keywords().get(key)
+
+
+def with_truth_as_number(cell: Cell) -> Cell:
+    """The cell with 1 for TRUE and 0 for FALSE, unless its keyword takes a quantity."""
+    truth = {"true": 1.0, "false": 0.0}.get(cell.shown.lower())
+    if truth is None or not metric_keyword(cell.keyword):
+        return cell
+    declared = (field.metadata for cls in _declarations() for field in fields(cls))
+    quantities = {
+        name for one in declared if one and one["read"] is not switch for name in one["keywords"]
+    }
+    is_quantity = cell.keyword in {*quantities, *SKEWS} - {"Include PCB", "ERL"}
+    return cell if is_quantity or cell.keyword.startswith("c(") else replace(cell, value=truth)
 
 
 def is_package_keyword(keyword: str) -> bool:

@@ -107,4 +107,4 @@ def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
         return Cell(keyword, value, block, place, typed=True)  # refused, unless PKG_NAME follows
     if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):
         raise SettingError(f"{keyword} comes from the package blocks. Write {names[0]}.{keyword}")
-    return Cell(keyword, value, block, place)
+    return keys.with_truth_as_number(Cell(keyword, value, block, place))

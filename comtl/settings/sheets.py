@@ -44,6 +44,8 @@ def read_sheet(path: Path) -> Sheet:
                 if load is not _csv:  # which is all text
                     is_text = isinstance(value, str) and len(value) < 30
                     as_text = is_text and _csv_value(str(value), ",") != value
+                    beside = row[c + 1] if c + 1 < len(row) else ""
+                    as_text |= isinstance(beside, str) and beside.lower() in ("true", "false")
                     cell = replace(cell, stray_space=text != text.strip(), stored_as_text=as_text)
                 found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
     return Sheet(_merge_repeats(cells) for cells in found.values())

@@ -65,7 +65,8 @@ def _cells(table: object, block: str = "") -> Iterator[Cell]:
 def _checked_keyword(path: Path, cell: Cell) -> Cell:
     name = cell.keyword
     if keyword := metric_keyword(name):
-        return replace(cell, keyword=keyword, place=Place(file=str(path), key=name))
+        place = Place(file=str(path), key=name)
+        return keys.with_truth_as_number(replace(cell, keyword=keyword, place=place))
     if key := next((s.key for s in keys.ALL if name in s.keywords), None):
         raise SettingError(f"{name} has a key of its own. Write it as {key}")
     raise unknown("keyword", name, metric_keywords().values(), listed=False)

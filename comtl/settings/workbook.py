@@ -7,25 +7,39 @@ from typing import Any
 
 from comtl.errors import InputError
 from comtl.notices import Notice
-from comtl.phy.cells import Cell, Place, Sheet
+from comtl.phy.cells import Cell, Place, Sheet, normalised
 from comtl.phy.misread import misread
+from comtl.phy.switches import is_on
 from comtl.settings import keys
-from comtl.settings.keys import metric_keyword
+from comtl.settings.keys import metric_keyword, with_truth_as_number
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.settings.sheets import SHEET, read_sheet
+from comtl.settings.unknown_keywords import unknown_keywords
 
 
 def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
     """Read a COM workbook as a layer. Settings not in `used` are skipped, even if faulty."""
     sheet = read_sheet(path)
     wanted = keys.settings_to_read(used)
+    cells = [
+        with_truth_as_number(_with_usual_spelling(cell, name))
+        for cell in sheet
+        if (name := metric_keyword(cell.keyword))
+    ]
+    if keys.PACKAGE not in wanted and not is_on(Sheet(cells), "Include PCB"):
+        sheet = _without_empty_boards(sheet)  # pcb-path alone adds boards that are off
     entries = {s: e for s in keys.ALL if s in wanted and (e := _entry(path, sheet, s))}
     ends = [entries[s].raw for s in (keys.FMAX, keys.ICN_FMAX) if s in entries]
     if len(ends) == 2 and ends[0] == ends[1]:
         del entries[keys.ICN_FMAX]  # so that it follows fmax
     notices = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
-    cells = [_with_usual_spelling(c, name) for c in sheet if (name := metric_keyword(c.keyword))]
+    notices += unknown_keywords(str(path), sheet)
     return Layer(str(path), list(entries.values()), cells, list(dict.fromkeys(notices)))
+
+
+def _without_empty_boards(sheet: Sheet) -> Sheet:
+    of_boards = {normalised(k) for s in keys.ALL if s.key.startswith("host.") for k in s.keywords}
+    return Sheet(cell for cell in sheet if cell.value != "" or cell.key[1] not in of_boards)
 
 
 def _with_usual_spelling(cell: Cell, keyword: str) -> Cell:
