@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from comtl.channels.boards import Boards, boards_for
 from comtl.core.com.equalisers import Grid
 from comtl.errors import NotDefinedError, Obstacles, SettingError
 from comtl.metrics.com.model import Model
-from comtl.notices import Notice, settings_note
+from comtl.notices import Notice, doubt, settings_note
 from comtl.phy.cases import Block, Dies, read_cases
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.com import TX_TAP, Calibration, Dfe, Equalisers, Link, defines_com, tx_lists
@@ -17,6 +18,8 @@ from comtl.phy.keywords import from_sheet, harmless_at, refuse_unsupported, unsu
 from comtl.phy.misread import misread, misread_notes
 from comtl.phy.models import PathKind, Phy
 from comtl.phy.unsupported import WITH_DFE, WITH_FFE, unsupported_cells
+from comtl.settings.sheets import SUFFIXES
+from comtl.text import listed
 
 _KINDS: tuple[PathKind, ...] = ("signal", "fext", "next")
 
@@ -82,10 +85,36 @@ def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
         yield settings_note(
             "T_r is given and not applied, as in the COM script", "FORCE_TR = 1 would apply it"
         )
+    if model.window:
+        yield from _lost_eye_settings(sheet)
     if model.link.boards == 2 and not any(model.boards["next"].lengths_mm[1:]):
         yield settings_note(
             "z_bp (NEXT) is 0, so NEXT has no board", "If a TOML file lost it, export that again"
         )
+
+
+def _lost_eye_settings(sheet: Sheet) -> Iterator[Notice]:
+    """Yield a doubt about a chip-to-module TOML file that has no window and no limit on the eye.
+
+    That is how 0.2.0 exported every such workbook. Other files or `--set` can supply all three.
+    """
+    kind = sheet.find("PHY", "PMD_type")
+    file = kind.place.file if kind else ""
+    cells = {
+        "T_O": sheet.find("T_h", "T_O"),
+        "EH_min": sheet.find("EH_min"),
+        "VEC Pass threshold": sheet.find("VEC Pass threshold"),
+    }
+    missing = [keyword for keyword, cell in cells.items() if cell is None]
+    has_some = any(cell and cell.place.file == file for cell in cells.values())
+    is_toml = file and Path(file).suffix.lower() not in SUFFIXES
+    if is_toml and missing and not has_some:
+        finding = (
+            f"{file}: these chip-to-module settings lack {listed(missing)}, which comtl 0.2.0 "
+            "left out of its exports. A lane that the workbook fails may pass"
+        )
+        remedy = "Export the workbook again, or add those keywords"
+        yield replace(doubt("unjudged", finding, remedy), of_run=True)
 
 
 def _boards(phy: Phy) -> dict[PathKind, Boards]:
