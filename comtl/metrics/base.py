@@ -15,8 +15,10 @@ from comtl.display.tables import Block, Row
 from comtl.errors import InputError
 from comtl.metrics import clause
 from comtl.metrics.columns import ResultColumn
+from comtl.metrics.idle import idle_notices
 from comtl.metrics.registry import Declaration
 from comtl.metrics.results import Examined
+from comtl.notices import Notice
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Limits, Mask
@@ -82,6 +84,15 @@ class Metric(ABC, Generic[R]):
     def variants(self) -> Sequence["Metric[R]"]:
         """Return one metric for each value of a sweep, or just this one if nothing is swept."""
         return [self]
+
+    def working_parts(self) -> Sequence["Metric[Any]"]:
+        """Return the metrics that work out this run's figures: this one, or those of `check`."""
+        return [self]
+
+    @cached_property
+    def idle_settings(self) -> tuple[Notice, ...]:
+        """A note for each setting that the user typed and that has no effect in this run."""
+        return tuple(idle_notices(self))
 
     def for_crosstalk(self, kind: Kind) -> "Metric[R]":
         """Return this metric set up for a FEXT or NEXT file that gets a row of its own."""

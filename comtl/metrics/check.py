@@ -208,10 +208,16 @@ class Checklist(Metric[CheckResult]):
             return part.finding
         return part.why_absent(victim) if isinstance(part, Metric) else None
 
+    def working_parts(self) -> Sequence[Metric[Judged]]:
+        return [
+            part
+            for name, part in self.parts.items()
+            if part.declared.check_columns or self._is_limited(name) or self.chosen == (name,)
+        ]
+
     def _computed(self, victim: Victim) -> Iterator[Metric[Judged]]:
-        for name, part in self.parts.items():
-            wanted = part.declared.check_columns or self._is_limited(name) or self.chosen == (name,)
-            if wanted and not self._absence(name, victim):
+        for part in self.working_parts():
+            if not self._absence(part.declared.name, victim):
                 yield part
 
     def needs(self, victim: Victim) -> list[Needs]:

@@ -117,7 +117,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
     with naming_file(file):
         evidence = Evidence(victim, metric.needs(victim), config.accept, limits_in_force(metric))
         result = metric.analyse(victim, evidence)
-    found = [*config.notices, *evidence.notices, *result.notices]
+    found = [*config.notices, *metric.idle_settings, *evidence.notices, *result.notices]
     if metric.declared.takes_aggressors:
         found += count_notices(config, victim, metric.needs(victim))
     verdict: dict[str, Any] = {}

@@ -15,7 +15,7 @@ from comtl.settings import keys, sheets, specs
 from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file
 from comtl.settings.phys import DEFAULT_PHY, find_phy
-from comtl.settings.setting import Layer, Setting, Values
+from comtl.settings.setting import Layer, Setting, Typed, Values
 from comtl.settings.specs import Clause, Scope, for_name, spec_file
 from comtl.settings.toml_layer import toml_layer
 from comtl.touchstone.ports import Mode, PortOrder, modes_text
@@ -70,6 +70,7 @@ class Config:
     _clauses: tuple[Clause, ...] = field(default=(), compare=False)  # of each spec in it
     expect_fext: int | None = None
     expect_next: int | None = None
+    _typed: tuple[Typed, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         parts = [f"phy={self.phy.name!r}"]
@@ -181,6 +182,7 @@ def _config(layers: Sequence[Layer], base: str | Phy | None) -> Config:
         scope=values.get(keys.SCOPE),
         expect_fext=values.get(keys.EXPECT_FEXT),
         expect_next=values.get(keys.EXPECT_NEXT),
+        _typed=tuple(typed for layer in layers for typed in layer.typed()),
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )

@@ -11,7 +11,7 @@ from comtl.phy.matlab import as_cell_value, parse_rows
 from comtl.settings import keys
 from comtl.settings.config import Config, combine
 from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
-from comtl.settings.setting import Entry, Layer, Setting
+from comtl.settings.setting import Entry, Layer, Setting, Typed
 from comtl.text import quoted
 
 MAX_SWEEP_POINTS = 1000
@@ -50,12 +50,16 @@ def with_keywords(
     workbook, only the settings in `used` are read.
     """
     wanted = keys.settings_to_read(used)
-    entries, cells = [], []
+    entries, cells, typed = [], [], []
     for name, value in (given or {}).items():
         with naming_setting(option):
             cell = _cell(config, name, as_cell_value(value), Place(flag=option, key=name))
         matching = [s for s in keys.ALL if s.keywords and normalised(s.keywords[0]) == cell.key[1]]
         matching += [keys.FMAX] if keys.ICN_FMAX in matching and config.phy.icn_fmax is None else []
+        matching += _icn_amplitudes(config, cell, given or {})
+        if cell.value != "":
+            names = (cell.keyword, *(setting.key for setting in matching))
+            typed.append(Typed(names, cell.place, cell))
         for setting in wanted.intersection(matching):
             use_absent = cell.value == "" and setting.absent not in (None, keys.REQUIRED)
             entries.append(
@@ -66,7 +70,20 @@ def with_keywords(
     cells += _resized_tap_limits(Sheet(config.phy.keywords), Sheet(cells))
     changed = combine([Layer("", entries, cells)], config.phy)
     ports = changed.ports if any(entry.setting is keys.PORTS for entry in entries) else config.ports
-    return replace(config, phy=changed.phy, ports=ports)
+    return replace(config, phy=changed.phy, _typed=(*config._typed, *typed), ports=ports)
+
+
+def _icn_amplitudes(config: Config, cell: Cell, given: Keywords) -> list[Setting[Any]]:
+    """The amplitude of ICN that follows A_fe or A_ne, unless A_ft or A_nt is given too.
+
+    Of package blocks, the transmitter's has the FEXT's amplitude and the receiver's the NEXT's.
+    """
+    for end, setting in enumerate((keys.A_FEXT, keys.A_NEXT)):
+        own, of_com = setting.keywords
+        if cell.keyword == of_com and cell.text() and normalised(own) not in map(normalised, given):
+            blocks = Sheet(config.phy.keywords).package_blocks() or ("", "")
+            return [setting] if normalised(blocks[end]) == cell.key[0] else []
+    return []
 
 
 def _resized_tap_limits(before: Sheet, given: Sheet) -> list[Cell]:

@@ -1,12 +1,12 @@
 """The types for a setting's declaration, its written value, a layer of those, and parsed values."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, TypeVar
 
 from comtl.errors import SettingError, naming_setting
 from comtl.notices import Notice
-from comtl.phy.cells import Cell, Place
+from comtl.phy.cells import REMOVED, Cell, Place
 from comtl.text import quoted
 
 T = TypeVar("T")
@@ -52,6 +52,15 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class Typed:
+    """A setting that the user wrote by hand, and so expects to have an effect."""
+
+    names: tuple[str, ...]  # the keys and the keyword that it sets
+    place: Place
+    cell: Cell | None = None  # as --set gave it
+
+
+@dataclass(frozen=True)
 class Layer:
     """The settings from one source: a TOML file, a workbook, a spec or the command's flags."""
 
@@ -60,6 +69,17 @@ class Layer:
     cells: Sequence[Cell] = ()  # keywords that no Setting takes
     notices: Sequence[Notice] = ()
     about: Mapping[str, Any] = field(default_factory=dict)  # notes, which set nothing
+    by_hand: bool = True  # not a workbook, nor a copy of one
+
+    def typed(self) -> Iterator[Typed]:
+        """Yield what the user wrote by hand. A spec's layer, which has no name, holds none."""
+        for entry in self.entries if self.by_hand else ():
+            if self.name or not entry.place.file:
+                targets = entry.setting.sets or (entry.setting,)
+                yield Typed(tuple(target.key for target in targets), entry.place)
+        for cell in self.cells if self.by_hand and self.name else ():
+            if cell.value != REMOVED:
+                yield Typed((cell.keyword,), cell.place)
 
 
 @dataclass

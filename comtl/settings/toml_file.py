@@ -13,10 +13,19 @@ from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.text import printable, quoted
 
 SCHEMA = 1
+# It ends the first line of every file that `presets` prints, and so marks a copy of a workbook.
+UNITS_REMARK = (
+    "Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF; [com] has a workbook's units."
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's content without its `schema` key, which must be one that we can read."""
+    return read_marked_toml(path)[0]
+
+
+def read_marked_toml(path: Path) -> tuple[dict[str, Any], bool]:
+    """The content as `read_toml` gives it, and whether `presets` printed the file."""
     with naming_file(str(path)):
         data = narrow(read_bytes(path, MAX_SETTINGS_BYTES))
         if kind := foreign_kind(data):
@@ -40,7 +49,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             raise InputError(
                 f"its schema is {quoted(schema)} and this comtl reads {SCHEMA}. Upgrade comtl"
             )
-        return content
+        return content, UNITS_REMARK.encode() in data
 
 
 def _kind_by_suffix(suffix: str) -> str | None:

@@ -11,7 +11,7 @@ from comtl.settings import keys
 from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
-from comtl.settings.toml_file import read_toml
+from comtl.settings.toml_file import read_marked_toml
 from comtl.text import quoted
 
 KEYWORD_TABLE = "com"
@@ -26,7 +26,7 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
     With `is_preset`, the keywords under [com] are not checked: the tests do that, which saves each
     run from importing their declarations.
     """
-    content = read_toml(path)
+    content, is_export = read_marked_toml(path)
     raw: dict[str, object] = {}
     keywords, about = content.pop(KEYWORD_TABLE, {}), content.pop("about", {})
     for key, value in content.items():
@@ -49,7 +49,8 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
     entries = [
         Entry(_BY_KEY[key], value, Place(file=str(path), key=key)) for key, value in raw.items()
     ]
-    return Layer(str(path), entries, cells, about=about)
+    by_hand = not (is_preset or is_export or Sheet(cells).find(".START"))
+    return Layer(str(path), entries, cells, about=about, by_hand=by_hand)
 
 
 def _cells(table: object, block: str = "") -> Iterator[Cell]:

@@ -1,4 +1,4 @@
-"""The warning about a workbook's keywords that neither comtl nor the COM scripts it follows know."""
+"""The warning about a workbook's keywords that comtl does not know."""
 
 import re
 from collections.abc import Iterator

@@ -34,7 +34,9 @@ def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
         del entries[keys.ICN_FMAX]  # so that it follows fmax
     notices = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
     notices += unknown_keywords(str(path), sheet)
-    return Layer(str(path), list(entries.values()), cells, list(dict.fromkeys(notices)))
+    return Layer(
+        str(path), list(entries.values()), cells, list(dict.fromkeys(notices)), by_hand=False
+    )
 
 
 def _without_empty_boards(sheet: Sheet) -> Sheet:

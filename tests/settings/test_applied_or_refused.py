@@ -84,7 +84,7 @@ def test_erl_0_turns_erl_off(run, workbook):
         ("com", {"FORCE_TR": "0"}, "stored as text"),
         ("ild", {"f_b": "25.78125"}, "stored as text"),
         ("com", {"N_bg ": 0}, None),  # the script's default
-        ("com", {"FORCE_TR": "1"}, None),  # true either way
+        ("erl", {"Gx": "1"}, "stored as text"),
         ("com", {"SNR_TX": "27"}, None),  # the script evaluates it
         ("ild", {"N_b": "6"}, None),  # not used
     ],
@@ -127,3 +127,74 @@ def test_a_boards_keyword_does_not_trouble_erl(run, workbook):
     workbook({})
     done = run("erl a.s2p --config com.xlsx --set board_Z_c=95")
     assert done.status == 0, done.err
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ({"FORCE_TR": True, "T_r": 0.02}, {"FORCE_TR": 1, "T_r": 0.02}),
+        ({"Include PCB": False, "INC_PACKAGE": True}, {"Include PCB": 0}),
+        ({"Sigma BBN step": None, "RC_end": None, "z_bp (TX)": None}, {}),
+        ({"f_p2": 1e99}, {"f_p2": 1e6}),
+    ],
+)
+@pytest.mark.slow
+def test_ordinary_cells_are_read(run, workbook, written, meant):
+    def com_db(changes):
+        workbook(changes)
+        return run("com a.s2p --config com.xlsx --format json").rows[0]["com_db"]
+
+    assert com_db(written) == pytest.approx(com_db(meant), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("setting", "is_told"),
+    [("R_d=[46,25]", True), ("c(-1)=[-0,1:0,02:0]", True), ("R_d=[46, 25]", False)],
+)
+@pytest.mark.slow
+def test_decimal_commas(run, setting, is_told):
+    assert ("decimal comma" in run(f"com a.s2p {LINK} --set", setting).err) == is_told
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_told"),
+    [({"Rx_Ripple": 0.5}, True), ({"New method": "fast"}, True), ({"SAVE_FIGURES": 1}, False)],
+)
+def test_a_keyword_that_nobody_knows(run, workbook, changes, is_told):
+    workbook(changes)
+    assert ("does not know" in run("presets --config com.xlsx").err) == is_told
+
+
+def test_real_workbooks_have_no_unknown_keyword(run, shared):
+    told = [run("presets --config", path).err for path in (shared / "workbooks").glob("*.xls*")]
+    assert told
+    assert "does not know" not in "".join(told)
+
+
+@pytest.mark.slow
+def test_a_chip_to_module_file_without_its_eye_is_doubted(run, workbook):
+    workbook({"PMD_type": "C2M"})
+    Path("old.toml").write_text(run("presets --config com.xlsx").out)
+    line = "com a.s2p --config old.toml --format json"
+    assert "0.2.0" in str(run(line).rows[0]["warnings"])
+    assert "0.2.0" in run(f"{line} --strict").rows[0]["error"]
+    mended = run(f"{line} --set T_O=0 --set EH_min=10 --set", "VEC Pass threshold=12")
+    assert "0.2.0" not in mended.err
+
+
+@pytest.mark.parametrize(
+    ("line", "content", "says"),
+    [
+        ("ild x.cti", "CITIFILE A.01.00\nNAME lane\n1 2 3\n", "CITIfile"),
+        ("ild a.s2p --config x.cti", '{"fb": 25}', "JSON"),
+        ("ild a.s2p --report x.xlsx", "", ".html"),
+        ("ild a.s2p --junit x.json", "", ".xml"),
+        ("ild a.s2p --curves x.csv", "", "folder"),
+        ("tdr a.s2p --out-dir x.csv", "", "folder"),
+    ],
+)
+def test_a_file_of_another_kind_is_named(run, line, content, says):
+    Path("x.cti").write_text(content)
+    done = run(line)
+    assert done.status == 2, done.err
+    assert says in done.err

@@ -15,7 +15,7 @@ from comtl.settings.config import combine, file_layer
 from comtl.settings.phys import find_phy
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.specs import spec_file, spec_text
-from comtl.settings.toml_file import toml_lines
+from comtl.settings.toml_file import UNITS_REMARK, toml_lines
 from comtl.settings.toml_layer import tables_of
 
 
@@ -83,10 +83,7 @@ def command(workbook: Path | None, phy: Phy | None, spec: str | None, output_for
 def _show(layer: Layer, origin: str, output_format: str) -> int:
     tables = tables_of(layer)
     if output_format == "table":
-        units = (
-            "Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF; [com] has a workbook's units."
-        )
-        console.write(toml_lines(f"{origin} {units}", tables))
+        console.write(toml_lines(f"{origin} {UNITS_REMARK}", tables))
         return 0
     rows = [
         {

@@ -1,0 +1,86 @@
+"""The rule for settings that do nothing: whatever the user typed is used, or gets a note.
+
+Each metric of a run names what it reads, and what each of those still needs, such as a switch
+that is off. A flag or a `--set` that no metric has in effect gets a note. So does a key of a
+hand-written file, but only if a metric of this run would read it, since one file serves many
+commands. A workbook describes everything at once, and gets none.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from comtl.notices import Notice, settings_note
+from comtl.phrases import Phrase, Text
+from comtl.phy.cells import Cell, Sheet
+from comtl.phy.keywords import SKEWS
+from comtl.phy.misread import decimal_commas
+from comtl.phy.models import Phy
+from comtl.phy.switches import is_on
+from comtl.settings import keys
+
+if TYPE_CHECKING:
+    from comtl.metrics.base import Metric
+
+# These say how lanes are read or judged, whatever the figures. A limit that a run leaves out has
+# the doubt `unjudged`.
+_GENERAL = (keys.FB, *keys.READING, *keys.EXPECTED, *keys.LIMITS.values())
+_OF_EVERY_RUN = {*(setting.key for setting in _GENERAL), *SKEWS}
+
+
+def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
+    """Yield a note for each typed setting that has no effect in this metric's run."""
+    if not metric.config._typed:
+        return
+    of_parts = [_unmet_needs(part) for part in metric.working_parts()]
+    for typed in metric.config._typed:
+        needs = [one[name] for one in of_parts for name in typed.names if name in one]
+        if not all(needs) or _OF_EVERY_RUN.intersection(typed.names):
+            yield from decimal_commas(typed.cell) if typed.cell else ()
+        elif needs:
+            yield settings_note(Phrase("{} has no effect: it needs {}", typed.place.text, needs[0]))
+        elif not typed.place.file:
+            finding = Phrase("{} has no effect: no figure of this run reads it", typed.place.text)
+            yield settings_note(finding)
+
+
+def _unmet_needs(metric: "Metric[Any]") -> Mapping[str, Text]:
+    """Each key and keyword that one metric reads, with what it lacks; empty text for nothing."""
+    read = keys.settings_to_read(metric.declared.uses.settings)
+    needs: dict[str, Text] = {setting.key: "" for setting in read}
+    limits = metric.limits
+    if keys.IL_AT in read and limits.scalar("max_il") is None and limits.scalar("min_il") is None:
+        needs[keys.IL_AT.key] = Phrase("{--max-il} or {--min-il}")
+    if not metric.masks and all(limits.scalar(name) is None for name in metric.scalar_names):
+        needs[keys.MAX_STEP.key] = "a limit"
+    if metric.declared.name == "tdr" and not _lends_tdr_settings(metric.config.phy):
+        del needs[keys.PHY.key]
+    if metric.declared.name in ("com", "erl"):
+        needs |= _keyword_needs(metric)
+    return needs
+
+
+def _lends_tdr_settings(phy: Phy) -> bool:
+    from comtl.phy.erl import defines_erl
+
+    return defines_erl(Sheet(phy.keywords))
+
+
+def _keyword_needs(metric: "Metric[Any]") -> dict[str, Text]:
+    from comtl.phy.keywords_read import read_by_com, read_by_erl
+
+    sheet = Sheet(metric.config.phy.keywords)
+    if metric.declared.name == "erl":
+        return read_by_erl(sheet)
+    if getattr(metric, "noise_path", None) is not None:
+        sheet = Sheet([*sheet, Cell("RX_CALIBRATION", 1.0)])
+    return read_by_com(sheet) | _board_needs(sheet)
+
+
+def _board_needs(sheet: Sheet) -> dict[str, Text]:
+    """COM has no boards at Include PCB = 0, and no transmitter's board at 2."""
+    include = sheet.find("Include PCB")
+    if include is None or not is_on(sheet, "Include PCB"):
+        absent = keys.settings_to_read(keys.BOARDS) - keys.settings_to_read(())
+    else:
+        absent = {keys.TX_LENGTH, keys.FEXT_LENGTH} if include.number() == 2 else set()
+    return {setting.key: "Include PCB = 1" for setting in absent}
