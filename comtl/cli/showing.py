@@ -25,12 +25,13 @@ def guard(
     if out.plot:
         picture.require_library("matplotlib", "--plot")
         require_suffix(out.plot, picture.SUFFIXES)
+    if out.report:
+        picture.require_library("plotly", "--report")
+    check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
     if out.junit:
         refuse_other_suffix(out.junit, "JUnit XML", (".xml",))
     if out.report:
         refuse_other_suffix(out.report, "an HTML page", (".html", ".htm"))
-        picture.require_library("plotly", "--report")
-    check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
 
 
 def guard_one(out: Outputs, inputs: Iterable[str], output: Path | None, *suffixes: str) -> None:

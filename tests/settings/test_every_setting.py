@@ -37,7 +37,7 @@ COMMANDS = {
     "cascade": "a.s4p a.s4p",
     "tline": "--model pcb --length 100",
     "package": "--model ck",
-    "extract": "coupon.s2p --length 100",
+    "extract": "coupon.s4p --length 100",
     "presets": "",
 }
 # A value for each flag that is not its default; for a switch, none.
@@ -72,7 +72,7 @@ def files(run, save):
     save("a.s4p", four_port(F, through), F)
     for name, level in (("f", 0.004), ("f2", 0.002), ("n", 0.003)):
         save(f"{name}.s4p", crosstalk(F, level), F)
-    save("coupon.s2p", made_channel([("line", 92, 100)], f=F)[1], F)
+    save("coupon.s4p", four_port(F, made_channel([("line", 92, 100)], f=F)[1]), F)
     Path("quick.toml").write_text(QUICK)
     Path("other.toml").write_text('phy = "100gbase-cr1"\nfb = 20\nfr = 9\nr0 = 45')
 
@@ -166,7 +166,7 @@ def test_every_keyword(name, phy):
         ("T_r=0.03", "FORCE_TR=1"),
         ("BTorder=2", "Bessel_Thomson=1"),
         ("RC_Start=5e9", "Raised_Cosine=1"),
-        ("B_float_RSS_MAX=0.5", "N_tail_start=1"),
+        ("B_float_RSS_MAX=0.001", "N_tail_start=1"),
     ],
 )
 def test_the_note_comes_exactly_when_com_does_not_move(run, keyword, switch):
