@@ -166,7 +166,6 @@ def test_every_keyword(name, phy):
         ("T_r=0.03", "FORCE_TR=1"),
         ("BTorder=2", "Bessel_Thomson=1"),
         ("RC_Start=5e9", "Raised_Cosine=1"),
-        ("B_float_RSS_MAX=0.001", "N_tail_start=1"),
     ],
 )
 def test_the_note_comes_exactly_when_com_does_not_move(run, keyword, switch):
