@@ -33,6 +33,12 @@ def _is_c2m(sheet: Sheet) -> bool:
     return _word(sheet, "PHY", "PMD_type") == "c2m"
 
 
+def _follows_rise_time(sheet: Sheet) -> bool:
+    """Whether the edge is as T_r says. A T_r of 0 asks for no filter, and so needs no switch."""
+    has_filter = is_on(sheet, "FORCE_TR") or is_on(sheet, "T_r_filter_type")
+    return has_filter or _numbers(sheet, "T_r") == [0]
+
+
 def _has_bell_weights(sheet: Sheet) -> bool:
     return _word(sheet, "Histogram_Window_Weight") not in ("", "rectangle", "triangle")
 
@@ -40,7 +46,7 @@ def _has_bell_weights(sheet: Sheet) -> bool:
 _IN_A_WINDOW = "Min_VEO_Test, EH_min_test, Histogram_Window_Weight, Qr, sigma_r, QL"
 # Keywords, what they need in words, and the test of that. A keyword may need several things.
 _NEEDS: tuple[tuple[str, Text, Condition], ...] = (
-    ("T_r", "FORCE_TR = 1", lambda s: is_on(s, "FORCE_TR") or is_on(s, "T_r_filter_type")),
+    ("T_r", "FORCE_TR = 1", _follows_rise_time),
     ("BTorder", "Bessel_Thomson = 1", _on("Bessel_Thomson")),
     ("RC_Start, RC_end", "Raised_Cosine = 1", _on("Raised_Cosine")),
     ("f_HP_PZ", "g_DC_HP", lambda s: bool(_numbers(s, "g_DC_HP"))),
