@@ -9,13 +9,7 @@ from comtl.channels import roles, selection
 from comtl.channels.channel import Channel
 from comtl.channels.matrix import Matrix, at_reference, repairs
 from comtl.channels.multilane import each_turned, lone_lane
-from comtl.channels.reading import (
-    Source,
-    as_channel,
-    given_lane,
-    read_sweep,
-    source_name,
-)
+from comtl.channels.reading import Source, as_channel, given_lane, read_sweep, source_name
 from comtl.channels.sets import Victim
 from comtl.core import lanes
 from comtl.core.arrays import Complexes, Flags

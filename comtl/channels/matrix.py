@@ -59,7 +59,7 @@ def at_reference(sweep: Sweep, given_modes: tuple[Mode, ...] | None, r0_ohm: flo
                 f"differential data with R {r:g}: taken as Sdd with R per leg, so as {2 * r:g} "
                 "ohm differential"
             )
-    elif sweep.ports == 2 and not (sweep.modes or given_modes):
+    elif sweep.ports == 2 and not (sweep.modes or given_modes or sweep.known_differential):
         # A solver's port impedances are the ports' own, but a port may be one leg of a pair.
         ohms = float(np.median(z0.real, axis=0).max())
         if ohms < _LOWEST_DIFFERENTIAL_OHM:

@@ -81,6 +81,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
             names=names,
             warnings=(*header.warnings, *_cut_in_last_number(data)),
             false_reflections=NO_REFLECTIONS in header.comments,
+            known_differential=DIFFERENTIAL_REFERENCE in header.comments,
         )
     )
 
@@ -111,6 +112,7 @@ def from_network(network: "Network") -> Sweep:
             mixed_mode_hint=declared_modes.hint("", comments, names),
             names=names,
             false_reflections=NO_REFLECTIONS in comments,
+            known_differential=DIFFERENTIAL_REFERENCE in comments,
         )
     )
 

@@ -28,6 +28,7 @@ class Sweep:
     names: tuple[str, ...] = ()  # of each port; empty text where the source gives none
     warnings: tuple[str, ...] = ()
     false_reflections: bool = False  # comtl said so when it wrote the file
+    known_differential: bool = False  # comtl wrote it as a differential two-port
 
     @property
     def ports(self) -> int:
