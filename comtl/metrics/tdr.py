@@ -149,7 +149,7 @@ class Tdr(Metric[TdrResult]):
         probe = physics.within_sweep(self.probe, float(f[-1]))
         records = {e: physics.impulse_response(f, data.at(e), probe, step_hz) for e in data.ends}
         t_ns = records[data.ends[0]].round_trip_ns
-        delay_ns = None
+        delay_ns, far_end_is_known = None, True
         if not (victim.one_end or weak_through(f, data.sdd)):
             delay_ns = physics.through_delay_ns(f, data.sdd[:, 1, 0], probe, step_hz)
             length_ns = 2 * delay_ns
@@ -157,6 +157,7 @@ class Tdr(Metric[TdrResult]):
             length_ns = physics.open_end_ns(records[data.ends[0]])
         else:
             length_ns = max(map(physics.last_echo_ns, records.values()))
+            far_end_is_known = False
         start_ns, end_ns = physics.default_window_ns(probe, length_ns, t_ns[-1])
         tmin_ns = start_ns if self.limits.tmin_ns is None else self.limits.tmin_ns
         tmax_ns = self.limits.tmax_ns or end_ns
@@ -171,6 +172,8 @@ class Tdr(Metric[TdrResult]):
                     t_ns[-1],
                 )
             )
+        if far_end_is_known:
+            self._require_window_in_lane(length_ns)
         profiles = {end: physics.impedance_ohm(one) for end, one in records.items()}
         if tmax_ns > t_ns[-1]:
             finding = f"the record ends at {t_ns[-1]:.4g} ns, inside the window"
@@ -195,6 +198,20 @@ class Tdr(Metric[TdrResult]):
             z11_ohm=profiles[1][shown] if 1 in profiles else None,
             z22_ohm=profiles[2][shown] if 2 in profiles else None,
         )
+
+    def _require_window_in_lane(self, length_ns: float) -> None:
+        """Refuse to judge a window beyond the far end, which shows the termination alone."""
+        tmin_ns = self.limits.tmin_ns
+        is_judged = any(self.limits.scalar(name) is not None for name in self.declared.limits)
+        if is_judged and tmin_ns and tmin_ns >= length_ns:
+            raise InputError(
+                Phrase(
+                    "the window starts at {:.4g} ns, beyond the far end at a round trip of {:.4g} "
+                    "ns, so it holds none of the lane. Lower {--tmin}",
+                    tmin_ns,
+                    length_ns,
+                )
+            )
 
     def _checks(
         self, t_ns: Floats, profiles: dict[int, Floats], evidence: Evidence

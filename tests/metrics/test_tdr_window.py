@@ -92,3 +92,13 @@ def test_the_filters_move_down_only_for_a_short_sweep(top_ghz, fb_ghz):
     ).real
     peak = 0.1 * np.cumsum(impulse).max() * 2 * 0.02 / 1000
     assert got.z11_ohm.max() == pytest.approx(100 * (1 + peak) / (1 - peak), abs=0.05)
+
+
+def test_a_window_beyond_the_far_end_is_not_judged():
+    line = stepped_lines(F, (80, 1))  # its round trip is 2 ns, and its terminations have 100 ohm
+    straddling = comtl.Limits(min_z_ohm=95, tmin_ns=1.8, tmax_ns=9)
+    assert profile(line, limits=straddling).status == "fail"
+    with pytest.raises(comtl.InputError, match="holds none of the lane"):
+        profile(line, limits=comtl.Limits(min_z_ohm=95, tmin_ns=5, tmax_ns=9))
+    only_shown = profile(line, limits=comtl.Limits(tmin_ns=5, tmax_ns=9))
+    assert only_shown.z11_mean_ohm == pytest.approx(100, abs=1)
