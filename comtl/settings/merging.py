@@ -28,7 +28,10 @@ class Merged:
 
 
 def merge(layers: Sequence[Layer]) -> Merged:
-    """Parse the layers and apply them in order. Masks and accepted causes add up."""
+    """Parse the layers and apply them in order.
+
+    Masks and accepted causes add up, and a later spec cannot lower a cable's lane count.
+    """
     merged = Merged()
     values = merged.values
     for layer in layers:
@@ -41,6 +44,9 @@ def merge(layers: Sequence[Layer]) -> Merged:
             values.get(keys.MASKS) or (), new.get(keys.MASKS) or ()
         )
         new.known[keys.ACCEPT] = (*(values.get(keys.ACCEPT) or ()), *(new.get(keys.ACCEPT) or ()))
+        if (scope := new.get(keys.SCOPE)) and (earlier := values.get(keys.SCOPE)):
+            lanes = max(scope.lanes or 0, earlier.lanes or 0) or None
+            new.known[keys.SCOPE] = replace(scope, lanes=lanes)
         values.known |= new.known
         if Sheet(layer.cells).find("Include PCB"):
             merged.after_include_pcb = Values()

@@ -64,3 +64,9 @@ def test_nothing_is_counted_for_figures_that_use_no_aggressors():
 def test_a_count_is_a_whole_number(count):
     with pytest.raises(comtl.SettingError, match=r"expect_fext=.*not a count"):
         comtl.icn("set", expect_fext=count)
+
+
+@pytest.mark.parametrize("line", ["", "lanes = 1"])
+def test_a_later_file_cannot_lower_the_lanes_of_a_spec(line):
+    Path("lab.toml").write_text(f'[spec]\nname = "100gbase-cr1"\n{line}')
+    assert comtl.load_config("lab.toml", spec="400gbase-cr4").scope.lanes == 4
