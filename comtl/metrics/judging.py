@@ -126,6 +126,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         found += [
             *_doubt_of_left_out(metric),
             *_notes_on_idle_limits(metric),
+            *_notes_on_signs(metric),
             *clause.as_doubt(metric.departures),
         ]
     notices = apply_accept(file, found, config.accept, strict=config.strict)
@@ -167,6 +168,13 @@ def _notes_on_idle_limits(metric: Metric[Any]) -> list[Notice]:
     return [
         settings_note(f"{name} is 0 dB, which no passive lane can break", remedy) for name in idle
     ]
+
+
+def _notes_on_signs(metric: Metric[Any]) -> list[Notice]:
+    negative = (one.name for one in margins(metric) if metric.limits._lets_signal_drown(one.name))
+    finding = "is below 0 dB, so it passes a lane whose signal is weaker than what disturbs it"
+    remedy = "Check its sign: a good lane's value is positive"
+    return [settings_note(f"{name} {finding}", remedy) for name in negative]
 
 
 def _doubt_of_left_out(metric: Metric[Any]) -> list[Notice]:

@@ -18,6 +18,8 @@ MaskQuantity = Literal["il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il",
 MaskBound = Literal["max", "min", "abs"]
 # A passive lane has at least 0 dB of each of these, so a lower limit is idle below that.
 _LOSSES = ("il", "rl", "rlcd", "rldc", "rlcc", "cl")
+# These can fall below 0 dB, but only where the disturbance exceeds the signal.
+_SIGNAL_RATIOS = ("icr", "cl_il")
 _LOWER_LIMITS_ON_A_LOSS = ("min_il", "min_erl")
 _HOW_TO_WRITE = "Losses are positive here: write 12 where an analyser shows -12 dB"
 Status = Literal["ok", "pass", "fail"]
@@ -81,10 +83,17 @@ class MaskSegment:
         if not self.f0_ghz > 0 or (self.log and not self.fmin_ghz):
             raise SettingError("log10(f/f0) has no value at zero. Give an fmin and an f0 above it")
 
-    def _highest_db(self) -> float:
-        """The limit's largest value over the segment, from 65 even samples."""
+    def _range_db(self) -> tuple[float, float]:
+        """The limit's lowest and highest value over the segment, from 65 even samples."""
         span_ghz = self.fmax_ghz - self.fmin_ghz
-        return max(self._at(self.fmin_ghz + span_ghz * i / 64) for i in range(65))
+        samples = [round(self._at(self.fmin_ghz + span_ghz * i / 64), 9) for i in range(65)]
+        return min(samples), max(samples)
+
+    @property
+    def _is_negative(self) -> bool:
+        """Whether the limit goes below 0 dB, and nowhere above it."""
+        lowest_db, highest_db = self._range_db()
+        return lowest_db < 0 and highest_db <= 0
 
     def _at(self, f_ghz: float) -> float:
         db = self.a0 + self.a1 * math.sqrt(f_ghz) + self.a2 * f_ghz + self.a4 * f_ghz**2
@@ -140,11 +149,12 @@ class Mask:
     def _require_breakable(self) -> None:
         """Refuse a lower limit on a loss that has a piece all below 0 dB."""
         for segment in self.segments:
-            if (db := segment._highest_db()) < 0:
+            if segment._is_negative:
+                lowest_db, highest_db = segment._range_db()
                 raise SettingError(
                     f"no passive lane can break this mask from {segment.fmin_ghz:g} to "
                     f"{segment.fmax_ghz:g} GHz, where it asks for {self.quantity} of at least "
-                    f"{db:.4g} dB. {_HOW_TO_WRITE}"
+                    f"{highest_db or lowest_db:.4g} dB. {_HOW_TO_WRITE}"
                 )
 
     @classmethod
@@ -289,7 +299,15 @@ class Limits:
             return name in _LOWER_LIMITS_ON_A_LOSS and self.scalar(name) == 0
         mask = next(mask for mask in self.masks if mask.name == name)
         is_on_a_loss = mask.bound == "min" and mask.quantity in _LOSSES
-        return is_on_a_loss and not any(segment._highest_db() for segment in mask.segments)
+        return is_on_a_loss and not any(segment._range_db()[1] for segment in mask.segments)
+
+    def _lets_signal_drown(self, name: str) -> bool:
+        """Whether this is a lower limit, all below 0 dB, on the signal over what disturbs it."""
+        if name in SCALAR_LIMITS:
+            return name == "min_com" and (self.min_com_db or 0) < 0
+        mask = next(mask for mask in self.masks if mask.name == name)
+        is_on_a_ratio = mask.bound == "min" and mask.quantity in _SIGNAL_RATIOS
+        return is_on_a_ratio and all(segment._is_negative for segment in mask.segments)
 
     def is_advisory(self, name: str) -> bool:
         """Return whether the named limit or mask is advisory, and so cannot fail a lane."""

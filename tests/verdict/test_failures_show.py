@@ -74,7 +74,7 @@ def test_a_failure_reaches_every_output(run, lots, figure, name, text, in_check)
     flags = "--config limit.toml --junit lot.xml --report lot.html --format json -j 1"
     done = run(f"{command} --config", lots / "link.toml", *flags.split(), files)
     assert done.status == 1, done.err
-    assert done.err == ""
+    assert ["Check its sign" in line for line in done.err.splitlines()] == [True] * bool(loose)
     for output, statuses in outputs(done).items():
         assert statuses == ["fail", "pass", "fail"], output
     (margin,) = (key for key in done.rows[0] if key.startswith(f"{name}_margin"))

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.networks import F_GHZ, FOM, LOSS, lane, loss_db, sdd
+from support.networks import F_GHZ, FOM, LOSS, crosstalk, lane, loss_db, sdd
 
 import comtl
 from comtl import Limits, Mask, MaskSegment
@@ -245,3 +245,23 @@ def test_nyquist_just_beyond_the_measured_points_is_not_covered(save):
     s[128:, 1, 0] = 1e-10
     narrow = replace(comtl.PHYS["100gbase-cr4"], fmax=10)
     assert only(Limits(min_il_db=5), save("a.s2p", s), phy=narrow).margin is None
+
+
+def test_a_mask_that_falls_from_zero_is_refused_as_an_analyser_shows_it():
+    with pytest.raises(comtl.SettingError, match="at least -12 dB"):
+        Mask.from_points("loss", "il", "min", [(0.05, 0), (26, -12)])
+
+
+@pytest.mark.parametrize(("first_db", "warned"), [(-50, True), (30, False)])
+def test_a_ratio_that_is_negative_throughout_gets_a_warning(run, save, first_db, warned):
+    mask = Mask.from_points("ratio", "icr", "min", [(1, first_db), (10, -3)])
+    fext = [save("x.s4p", crosstalk(level=0.003))]
+    result = comtl.icn(save("a.s4p"), fext=fext, limits=Limits(masks=(mask,)))
+    assert any("Check its sign" in warning for warning in result.warnings) == warned
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("limit", "warned"), [("-3", True), ("0", False)])
+def test_a_negative_com_threshold_gets_a_warning(run, save, limit, warned):
+    done = run(f"com --phy 100gbase-kr4 --min-com {limit}", save("a.s4p"))
+    assert ("Check its sign" in done.err) == warned
