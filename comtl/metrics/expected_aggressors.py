@@ -1,6 +1,6 @@
 """How many aggressors a lane should have, and what is said of one that has another number."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import get_args
 
 from comtl.channels.sets import Kind, Victim
@@ -39,6 +39,19 @@ def count_notices(config: Config, victim: Victim, needs: Sequence[Needs]) -> lis
         return [doubt("aggressors", finding, remedy)]
     has_more = any(found[kind] > count for kind, count in asked.items())
     return [note("aggressors", finding)] if has_more else []
+
+
+def undriven_notes(victim: Victim, amplitudes_v: Mapping[Kind, float | None]) -> list[Notice]:
+    """A note for each kind of aggressor that the lane has, but that the settings drive at 0 V."""
+    return [
+        note(
+            "settings",
+            f"the {kind.upper()} amplitude is 0 V, so its {kind.upper()} aggressors add no noise",
+            "Give the amplitude of their transmitters",
+        )
+        for kind, amplitude_v in amplitudes_v.items()
+        if amplitude_v == 0 and kind in victim.kinds
+    ]
 
 
 def _asked_for(config: Config) -> Counts:

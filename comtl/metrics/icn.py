@@ -19,6 +19,7 @@ from comtl.errors import SettingError, naming_file
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
+from comtl.metrics.expected_aggressors import undriven_notes
 from comtl.metrics.judging import margins
 from comtl.metrics.mask_traces import mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
@@ -157,6 +158,7 @@ class Icn(Metric[IcnResult]):
         notices = [n for one in channels for n in about(one.name, _grid_doubt(one, band))]
         if not margins(self):
             notices = [replace(notice, effect="note") for notice in notices]
+        notices += undriven_notes(victim, {"fext": phy.a_fext_v, "next": phy.a_next_v})
         # More band can only add noise power, but some conventions divide that by the band's end.
         divided = band.fmax_ghz / phy.icn_band_ghz[1] if convention.divisor == "band" else 1
         least_mv = total_mv * math.sqrt(divided)

@@ -87,7 +87,8 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
             crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
     if not (items or any(crosstalk.values())):
         raise _no_input(found)
-    return Plan(items, found, _left_out(groups), crosstalk)
+    notices = [*_left_out(groups), *_idle_aggressor_options(metric, selection, items)]
+    return Plan(items, found, notices, crosstalk)
 
 
 def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
@@ -168,6 +169,23 @@ def _no_input(found: Inputs) -> SettingError:
         )
     last = Either("an archive, or - for stdin", "an archive, or networks")
     return SettingError(Phrase("no input. Give Touchstone files, a folder, {}", last))
+
+
+def _idle_aggressor_options(
+    metric: Metric[Any], selection: Selection, items: Sequence[Item]
+) -> list[Notice]:
+    """A note if aggressors were named that no figure uses, or a port order for files that lack."""
+    if not metric.declared.takes_aggressors:
+        return []
+    is_used = any(part.declared.takes_aggressors for part in metric.working_parts())
+    if selection.aggressors and not is_used:
+        finding = Phrase("{--fext} and {--next} have no effect: no figure of this run reads them")
+        return [note("settings", finding)]
+    sets = [item for item in items if isinstance(item, ChannelSet)]
+    if selection.aggressor_ports and not any(one.aggressors for one in sets):
+        finding = Phrase("{--aggressor-ports} has no effect: this run has no FEXT or NEXT file")
+        return [note("settings", finding)]
+    return []
 
 
 def _left_out(groups: Sequence[Inputs]) -> list[Notice]:

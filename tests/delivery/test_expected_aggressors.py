@@ -70,3 +70,25 @@ def test_a_count_is_a_whole_number(count):
 def test_a_later_file_cannot_lower_the_lanes_of_a_spec(line):
     Path("lab.toml").write_text(f'[spec]\nname = "100gbase-cr1"\n{line}')
     assert comtl.load_config("lab.toml", spec="400gbase-cr4").scope.lanes == 4
+
+
+@pytest.mark.parametrize(
+    ("command", "says"),
+    [
+        ("icn set --a-fext 0", "FEXT amplitude is 0 V"),
+        pytest.param(
+            "com set --phy 100gbase-kr4 --set A_ne=0",
+            "NEXT amplitude is 0 V",
+            marks=pytest.mark.slow,
+        ),
+        ("check set/a_thru.s4p --phy 100gbase-kr4 --only ild --fext set/a_fext1.s4p", "no effect"),
+        ("check set/a_thru.s4p --phy 100gbase-kr4 --only ild --aggressor-ports 1,2,3,4", "no eff"),
+    ],
+)
+def test_an_option_that_leaves_aggressors_idle_is_answered(run, command, says):
+    assert says in run(command).err
+
+
+def test_an_amplitude_of_zero_needs_no_word_without_such_aggressors(run):
+    done = run("icn set/a_thru.s4p --fext set/a_fext1.s4p --a-next 0")
+    assert (done.status, done.err) == (0, "")

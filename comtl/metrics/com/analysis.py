@@ -22,6 +22,7 @@ from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
+from comtl.metrics.expected_aggressors import undriven_notes
 from comtl.notices import about
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
@@ -188,6 +189,10 @@ class Com(Metric[ComResult]):
             model.notices,
             Row(),
         )
+        drive_v = {
+            kind: max(case.amplitudes_v[kind] for case in model.cases) for kind in victim.kinds
+        }
+        notices += tuple(undriven_notes(victim, drive_v))
         if victim.noise_path and self.limits.min_com_db is not None:
             noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
             test = calibrate(model, cases, noise_path, self.limits.min_com_db, solved)
