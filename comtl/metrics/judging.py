@@ -119,7 +119,9 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         result = metric.analyse(victim, evidence)
     found = [*config.notices, *metric.idle_settings, *evidence.notices, *result.notices]
     if metric.declared.takes_aggressors:
-        found += count_notices(config, victim, metric.needs(victim))
+        counts = count_notices(config, victim, metric.needs(victim))
+        # With no limit at all, the count that the user expects is the run's only test.
+        found += map(evidence.weighed, counts) if margins(metric) else counts
     verdict: dict[str, Any] = {}
     if isinstance(result, Judged):
         verdict = {"checks": _every_check(metric, result), "unjudged": tuple(unjudged(metric))}

@@ -121,14 +121,17 @@ class Evidence:
             if not needs.quiet or shortfall.cause in self._accept:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
         notices = [*_reading_notices(victim.through), *map(self._merged_notice, groups.values())]
-        if users := [needs for needs in self._needs if needs.aggressors]:
+        if any(needs.aggressors for needs in self._needs):
             of_set = list(victim.notices)
             for _, aggressor in victim.aggressors:
                 of_set += about(aggressor.name, _reading_notices(aggressor))
-            for notice in of_set:
-                matters = any(self._matters(needs, notice.cause) for needs in users)
-                notices.append(notice if matters else replace(notice, effect="note", barred=()))
+            notices += map(self.weighed, of_set)
         return notices if ("step", "") in groups else [*notices, *self._uneven_grid_note()]
+
+    def weighed(self, notice: Notice) -> Notice:
+        """A notice about the aggressors; a mere note if it matters to no figure that uses them."""
+        matters = any(self._matters(one, notice.cause) for one in self._needs if one.aggressors)
+        return notice if matters else replace(notice, effect="note", barred=())
 
     def _needs_of(self, limit: str) -> list[Needs]:
         if found := [needs for needs in self._needs if limit in needs.limits]:

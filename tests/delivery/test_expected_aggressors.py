@@ -92,3 +92,10 @@ def test_an_option_that_leaves_aggressors_idle_is_answered(run, command, says):
 def test_an_amplitude_of_zero_needs_no_word_without_such_aggressors(run):
     done = run("icn set/a_thru.s4p --fext set/a_fext1.s4p --a-next 0")
     assert (done.status, done.err) == (0, "")
+
+
+@pytest.mark.parametrize(("max_icn_mv", "effect"), [(None, "note"), (99, "doubt")])
+def test_too_few_are_a_doubt_only_if_a_figure_that_uses_them_is_judged(max_icn_mv, effect):
+    limits = comtl.Limits(max_icn_mv=max_icn_mv)
+    (result,) = comtl.check("set", spec="800gbase-cr8", only="ild,icn", limits=limits)
+    assert [own for own, _ in said(result)] == [effect]
