@@ -170,7 +170,9 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
         write_text(out.report, html_text(lot), force=out.force)
     if out.plot:
         named = zip(labels(lot), lot.outcomes, strict=True)
-        lanes = [picture.Drawn(o.panels, name, bool(o.failures)) for name, o in named if o.panels]
+        lanes = [
+            picture.Drawn(o.panels, name, _plotted_verdict(o)) for name, o in named if o.panels
+        ]
         if not lanes:
             console.warn(["not written, because no file could be processed"], str(out.plot))
             return
@@ -179,3 +181,9 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
         accepted = ", ".join(lot.metric.config.accept)
         title = lot.metric.plots.title() + (f"; accepted: {accepted}" if accepted else "")
         picture.save_plot(title, lanes, out.plot, force=out.force)
+
+
+def _plotted_verdict(outcome: "Outcome") -> str:
+    """The lane's verdict; but a lane with an error in one figure may still fail on another."""
+    verdict = outcome.result.verdict
+    return "fail" if verdict == "error" and outcome.failures else verdict

@@ -40,13 +40,25 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+_MARKS = {"fail": " (fails)", "inconclusive": " (inconclusive)"}
+
+
 @dataclass(frozen=True)
 class Drawn:
-    """One lane's plots, with its name for the legend and whether it failed a limit."""
+    """One lane's plots, with its name for the legend and its verdict."""
 
     panels: Sequence[Panel]
     name: str = ""
-    failed: bool = False
+    verdict: str = "ok"
+
+    @property
+    def failed(self) -> bool:
+        """Whether it has a limit that it does not pass."""
+        return self.verdict in _MARKS
+
+    @property
+    def label(self) -> str:
+        return self.name + _MARKS.get(self.verdict, "")
 
 
 def require_library(module: str, wanted_for: str) -> None:
@@ -74,7 +86,7 @@ def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
         figsize=(3 + 7 * columns, 1.8 + 2.6 * rows), layout="constrained"
     )
     if not several and lanes[0].name:
-        title += f"\n{lanes[0].name}{' (fails)' if lanes[0].failed else ''}"
+        title += f"\n{lanes[0].label}"
     figure.suptitle("\n".join(map(_literal, title.split("\n"))), fontsize=11)
     one_axis = len({panel.x.label for panel in shapes.values()}) == 1
     grid = figure.subplots(rows, columns, sharex=one_axis and columns == 1, squeeze=False).ravel()
@@ -128,8 +140,8 @@ def _colours(lanes: Sequence[Drawn]) -> list[tuple[str, str]]:
     """Return each lane's colour and legend entry. With too many lanes, failures get the colours."""
     named = [i for i, lane in enumerate(lanes) if lane.failed or len(lanes) <= len(COLOURS)]
     own = dict(zip(named, COLOURS, strict=False))
-    entries = {i: (own[i], lanes[i].name + (" (fails)" if lanes[i].failed else "")) for i in own}
-    for failed, colour, word in ((True, _RED, "more that fail"), (False, _GREY, "others")):
+    entries = {i: (own[i], lanes[i].label) for i in own}
+    for failed, colour, word in ((True, _RED, "more that do not pass"), (False, _GREY, "others")):
         rest = [i for i, lane in enumerate(lanes) if i not in own and lane.failed == failed]
         entries |= {i: (colour, f"{len(rest)} {word}" if i == rest[0] else "") for i in rest}
     return [entries[i] for i in range(len(lanes))]

@@ -146,7 +146,8 @@ def judge_only_lane(metric: Metric[R], item: ChannelSet) -> R:
 def sketch(metric: Metric[R], result: R, victim: Victim) -> tuple[str, Drawn]:
     """The title and the plots of one result."""
     fails = any(check.fails for check in checks_of(result))
-    return metric.plots.title(), Drawn(metric.plots.curves(result, victim), result.file, fails)
+    verdict = "fail" if fails and result.verdict == "error" else result.verdict
+    return metric.plots.title(), Drawn(metric.plots.curves(result, victim), result.file, verdict)
 
 
 def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support.networks import crosstalk, lane
+from support.networks import F_GHZ, crosstalk, lane
 from support.odd_names import ODD, SHOWN
 
 from comtl.display import picture
@@ -120,3 +120,13 @@ def test_a_plot_names_the_channels_that_fail(run, save, count):
     picture = Path("p.svg").read_text("utf-8")
     assert "cable7.s4p (fails)" in picture
     assert ("cable3.s4p" in picture) == (count == 12)
+
+
+@pytest.mark.slow
+def test_a_plot_tells_an_inconclusive_lane_from_one_that_fails(run, save):
+    save("lot/bad.s4p", lane(ripple=0.3))
+    save("lot/short.s4p", f=F_GHZ[:100])
+    run("ild lot -j1 --max-fom 0.05 --plot p.svg")
+    picture = Path("p.svg").read_text("utf-8")
+    assert "bad.s4p (fails)" in picture
+    assert "short.s4p (inconclusive)" in picture
