@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from comtl.errors import InputError, unknown
-from comtl.phrases import Phrase, Reader, Text, joined, worded
+from comtl.phrases import Phrase, Reader, Text, joined, names_option, worded
 from comtl.text import listed
 
 # The causes that an engineer can accept. docs/evidence.md explains each.
@@ -155,7 +155,7 @@ def apply_accept(
     if strict and (doubts := [notice for notice in distinct if notice.is_doubt]):
         each = (
             Phrase("{} ({--accept:{}})", text_of(one), one.cause)
-            if one._acceptable
+            if one._acceptable and not names_option(one._remedy, "accept", one.cause)
             else text_of(one)
             for one in doubts
         )

@@ -82,6 +82,15 @@ def joined(separator: str, texts: Iterable[Text]) -> Text:
     return Phrase(separator.join(["{}"] * len(parts)), *parts)
 
 
+def names_option(text: Text, name: str, value: str) -> bool:
+    """Whether `text` tells its reader, at any depth, to give the option `name` this value."""
+    if isinstance(text, str):
+        return False
+    inner = (one for one in text.values if isinstance(one, Phrase))
+    field = f"{{--{name}:{value}}}"
+    return field in text.template or any(names_option(one, name, value) for one in inner)
+
+
 def _value(value: object, reader: Reader) -> object:
     if isinstance(value, Either):
         return value.command if reader == "command" else value.python

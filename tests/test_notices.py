@@ -13,6 +13,7 @@ from support.networks import F_GHZ, crosstalk, lane
 
 import comtl
 from comtl.cli.main import cli
+from comtl.notices import apply_accept, doubt
 from comtl.phrases import Phrase, worded
 
 PACKAGE = Path(comtl.__file__).parent
@@ -105,3 +106,10 @@ def test_each_option_that_a_message_names_exists_for_both_readers(flag):
 def test_no_message_of_the_library_names_a_bare_flag():
     bare = [(file, text) for file, text in literals() if re.search(rf"(?<![{{\w-]){FLAG}", text)]
     assert bare == []
+
+
+def test_a_refusal_names_what_to_accept_once():
+    notice = doubt("spec", "it is looser", Phrase("If it is meant, give {--accept:spec}"))
+    with pytest.raises(comtl.InputError) as refusal:
+        apply_accept("a.s4p", [notice], (), strict=True)
+    assert str(refusal.value).count('accept="spec"') == 1

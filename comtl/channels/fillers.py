@@ -51,8 +51,9 @@ def in_runs(missing: Flags) -> Flags:
 def require_crosstalk(aggressor: Channel) -> None:
     """Raise an InputError if an aggressor's Sdd21 was not measured at any frequency above DC."""
     if unmeasured(aggressor)[aggressor.f_ghz > 0, 1, 0].all():
+        path = f" on ports {aggressor.ports}" if aggressor.ports else ""
         raise InputError(
-            "this aggressor was not measured: Sdd21, or one leg of it, is zero or below -170 dB "
-            "everywhere. Check its port order, or measure it",
+            f"this aggressor was not measured{path}: Sdd21, or one leg of it, is zero or below "
+            "-170 dB everywhere. Check its port order, or measure it",
             file=aggressor.name,
         )

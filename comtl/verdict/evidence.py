@@ -163,9 +163,11 @@ class Evidence:
         """Return why an accepted cause does not waive this shortfall; otherwise nothing."""
         if shortfall.is_acceptable or shortfall.cause not in self._accept:
             return ""
+        if not shortfall.share:
+            return Phrase("{--accept:{}} cannot stand in for data that is missing", shortfall.cause)
         return Phrase(
             "The data covers {}% of what is needed, and {--accept:{}} takes {:.0f}% or more",
-            math.floor(100 * (shortfall.share or 0)),
+            math.floor(100 * shortfall.share),
             shortfall.cause,
             100 * LEAST_SHARE,
         )

@@ -99,3 +99,8 @@ def test_too_few_are_a_doubt_only_if_a_figure_that_uses_them_is_judged(max_icn_m
     limits = comtl.Limits(max_icn_mv=max_icn_mv)
     (result,) = comtl.check("set", spec="800gbase-cr8", only="ild,icn", limits=limits)
     assert [own for own, _ in said(result)] == [effect]
+
+
+def test_an_unmeasured_aggressor_is_named_with_its_ports(run, save):
+    save("set/a_fext1.s4p", crosstalk(level=0))
+    assert "not measured on ports 1,3,2,4" in run("icn set").err

@@ -265,3 +265,9 @@ def test_a_ratio_that_is_negative_throughout_gets_a_warning(run, save, first_db,
 def test_a_negative_com_threshold_gets_a_warning(run, save, limit, warned):
     done = run(f"com --phy 100gbase-kr4 --min-com {limit}", save("a.s4p"))
     assert ("Check its sign" in done.err) == warned
+
+
+def test_accept_cannot_stand_in_for_a_loss_beyond_the_sweep(run, save):
+    done = run("ild --max-il 9 --accept band", save("a.s4p", f=F_GHZ[:100]))
+    assert done.status == 1
+    assert "--accept band cannot stand in for data that is missing" in done.err
