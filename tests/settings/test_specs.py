@@ -112,6 +112,7 @@ def test_rldc_is_common_in_and_differential_out(save):
     mixed = TO_MODES @ lane() @ TO_MODES.T
     shape = np.exp(-2j * np.pi * F_GHZ * 0.1) / (1 + np.abs(F_GHZ - 5))  # 1 at 5 GHz
     mixed[:, 1, 3], mixed[:, 3, 1], mixed[:, 0, 2] = 0.1 * shape, 0.01 * shape, 0.001 * shape
+    mixed[:, 2, 0] = 0.005 * shape
     masks = tuple(comtl.Mask.from_points(q, q, "min", [(1, 0), (9, 0)]) for q in ("rldc", "rlcd"))
     path = save("a.s4p", TO_MODES.T @ mixed @ TO_MODES, F_GHZ)
     checks = comtl.ild(path, limits=comtl.Limits(masks=masks)).checks
