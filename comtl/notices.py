@@ -26,6 +26,7 @@ CAUSES = (
     "aggressors",
     "direction",
     "copies",
+    "fixture",
     "reading",
     "unjudged",
     "spec",
