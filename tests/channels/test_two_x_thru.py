@@ -55,7 +55,7 @@ def error_db(left, right, whole, device):
     """The largest error in the device's loss, once these two-ports are taken off `whole`."""
     f = whole.f[: len(left)] / 1e9
     found = network(f, left).inv ** network(f, whole.s[: len(f)]) ** network(f, right).flipped().inv
-    return np.abs(found.s_db[:, 1, 0] - device.s_db[: len(f), 1, 0]).max()
+    return np.abs(20 * np.log10(np.abs(found.s[:, 1, 0] / device.s[: len(f), 1, 0]))).max()
 
 
 SWEEPS = {
