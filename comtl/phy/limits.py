@@ -21,6 +21,7 @@ _LOSSES = ("il", "rl", "rlcd", "rldc", "rlcc", "cl")
 # These can fall below 0 dB, but only where the disturbance exceeds the signal.
 _SIGNAL_RATIOS = ("icr", "cl_il")
 _LOWER_LIMITS_ON_A_LOSS = ("min_il", "min_erl")
+_NO_THRESHOLD_DB = -100  # workbooks switch ERL's threshold off with a value such as -1000
 _HOW_TO_WRITE = "Losses are positive here: write 12 where an analyser shows -12 dB"
 Status = Literal["ok", "pass", "fail"]
 
@@ -322,6 +323,8 @@ class Limits:
     def over(self, **thresholds: float | None) -> "Limits":
         """Return a copy in which `thresholds`, keyed by field name, fill any limits not yet set."""
         unset: dict[str, Any] = {k: v for k, v in thresholds.items() if getattr(self, k) is None}
+        if (unset.get("min_erl_db") or 0) <= _NO_THRESHOLD_DB:
+            del unset["min_erl_db"]
         return replace(self, **unset)
 
     @property

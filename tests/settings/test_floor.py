@@ -151,3 +151,9 @@ def test_a_limit_of_0_db_runs_as_it_did_and_is_said_to_be_idle(save):
     assert [notice.finding for notice in result.notices] == [
         f"{name} is 0 dB, which no passive lane can break" for name in ("min_il", "m")
     ]
+
+
+def test_a_workbooks_way_to_switch_a_threshold_off_gives_no_limit(save):
+    settings = {"ERL Pass threshold": -1000}
+    result = comtl.erl(save("a.s4p"), phy="100gbase-kr1", settings=settings)
+    assert (result.status, result.checks) == ("ok", ())
