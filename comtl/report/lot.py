@@ -25,7 +25,8 @@ class Lot:
     @cached_property
     def keys(self) -> list[str]:
         """The keys of all the rows, in order. Lanes with more aggressors have more of them."""
-        return list({key: None for outcome in self.outcomes for key in outcome.row})
+        keys = {key: None for outcome in self.outcomes for key in outcome.row}
+        return sorted(keys, key=lambda key: key == "verdict")  # last, so that no column moves
 
     @property
     def rows(self) -> list[Row]:
