@@ -10,6 +10,7 @@ import numpy as np
 
 from comtl import __version__
 from comtl.channels import validation
+from comtl.channels.history import History
 from comtl.channels.notebook import (
     DataFrame,
     Figure,
@@ -88,6 +89,7 @@ class Channel:
     _as_read: Complexes | None = field(default=None, repr=False)
     # It was built from a file whose reflections were not measured, so its own are not real.
     _false_reflections: bool = field(default=False, repr=False)
+    _history: History = field(default=History(), repr=False)  # if comtl built it
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     # True where comtl computed the arrays from checked data. `dataclasses.replace` resets it.
     _computed: InitVar[bool] = False

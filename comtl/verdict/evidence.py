@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from comtl.channels.channel import Channel, with_notices
+from comtl.channels.history import PartNotice
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
 from comtl.core.arrays import is_even
@@ -120,11 +121,11 @@ class Evidence:
         for needs, shortfall in self._found:
             if not needs.quiet or shortfall.cause in self._accept:
                 groups.setdefault((shortfall.cause, shortfall.topic), []).append((needs, shortfall))
-        notices = [*_reading_notices(victim.through), *map(self._merged_notice, groups.values())]
+        notices = [*reading_notices(victim.through), *map(self._merged_notice, groups.values())]
         if any(needs.aggressors for needs in self._needs):
             of_set = list(victim.notices)
             for _, aggressor in victim.aggressors:
-                of_set += about(aggressor.name, _reading_notices(aggressor))
+                of_set += about(aggressor.name, reading_notices(aggressor))
             notices += map(self.weighed, of_set)
         return notices if ("step", "") in groups else [*notices, *self._uneven_grid_note()]
 
@@ -231,8 +232,10 @@ def has_unmeasured_reflections(notices: Iterable[Notice]) -> bool:
     return any(notice.cause == "reflections" for notice in notices)
 
 
-def _reading_notices(channel: Channel) -> list[Notice]:
-    return [notice for notice in channel.notices if notice.cause not in _EXAMINED_HERE]
+def reading_notices(channel: Channel) -> list[Notice]:
+    """Return a channel's notices, less those that are found anew for each figure's needs."""
+    lasting = (notice for notice in channel.notices if not isinstance(notice, PartNotice))
+    return [notice for notice in lasting if notice.cause not in _EXAMINED_HERE]
 
 
 def read_channel(

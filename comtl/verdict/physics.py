@@ -11,7 +11,7 @@ import numpy as np
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import as_read, sdd_as_read
 from comtl.core import signs
-from comtl.core.arrays import Complexes, Floats, is_even, power
+from comtl.core.arrays import Complexes, Flags, Floats, is_even, power
 from comtl.core.band import points_inside
 from comtl.phrases import Phrase
 from comtl.verdict.coverage import MEASURE_ALL, too_coarse
@@ -20,6 +20,7 @@ from comtl.verdict.needs import Needs, Shortfall, Span
 _DOUBTFUL_GAIN, _IMPOSSIBLE_GAIN = 1.02, 1.05
 _GLITCH_POINTS = 2  # so few points of impossible gain are only a doubt
 _MAX_ASYMMETRY = 0.05
+_MOST_SPANS = 8  # of one fault, in a built channel's history
 _FAINTEST_REFLECTION = 1e-3  # -60 dB; a real port reflects more somewhere in its sweep
 _FLOOR = 5e-3  # a reflection below this that has one size throughout
 _NOISE_CONCENTRATION = 0.45  # white noise has 0.33, and real reflections 0.9 or more
@@ -55,6 +56,34 @@ def passive_and_reciprocal(channel: Channel, span: Span) -> Iterator[Shortfall]:
             "Check the calibration, and that both directions were measured",
             bars=False,
         )
+
+
+def unphysical_spans(
+    channel: Channel, cause: str, span: Span
+) -> tuple[tuple[Span, ...], tuple[Span, ...]]:
+    """Return where in `span` a channel is not passive or not reciprocal, and where that bars.
+
+    Any other cause has no place in frequency, and gives no spans.
+    """
+    points = points_inside(channel.f_ghz, *span)
+    f, sdd = channel.f_ghz[points], channel.sdd[points]
+    if cause == "passivity":
+        gain = signs.gain(sdd)
+        return _spans(f, gain > _DOUBTFUL_GAIN), _spans(f, gain > _IMPOSSIBLE_GAIN)
+    if cause == "reciprocity":
+        return _spans(f, np.abs(sdd[:, 1, 0] - sdd[:, 0, 1]) > _MAX_ASYMMETRY), ()
+    return (), ()
+
+
+def _spans(f_ghz: Floats, flagged: Flags) -> tuple[Span, ...]:
+    """Return the runs of flagged points. If there are many, the closest are joined."""
+    places = np.flatnonzero(flagged)
+    if not len(places):
+        return ()
+    jumps = np.diff(places)
+    widest = np.sort(np.argsort(jumps)[1 - _MOST_SPANS :])
+    runs = np.split(f_ghz[places], widest[jumps[widest] > 1] + 1)
+    return tuple((float(run[0]), float(run[-1])) for run in runs)
 
 
 def is_noise(f_ghz: Floats, s: Complexes) -> bool:
