@@ -129,7 +129,7 @@ def _read(source: Source, ports: Lanes, modes: Modes, r0_ohm: float) -> Channel:
     if isinstance(source, Channel):
         return reading.given_lane(source, orders, modes, r0_ohm)
     name, sweep = reading.source_name(source), reading.read_sweep(source)
-    if _is_one_leg(sweep, modes):
+    if is_one_leg(sweep, modes):
         if is_filler(sweep.s).all(axis=0).any():
             raise _not_measured()
         leg = renormalise(sweep.s, sweep.z0, units.IMPEDANCE.check(r0_ohm), sweep.waves)
@@ -148,7 +148,7 @@ def _read(source: Source, ports: Lanes, modes: Modes, r0_ohm: float) -> Channel:
     )
 
 
-def _is_one_leg(sweep: Sweep, modes: Modes) -> bool:
+def is_one_leg(sweep: Sweep, modes: Modes) -> bool:
     """Whether this is a two-port near 50 ohm that neither the file nor the user calls Sdd."""
     if sweep.ports != 2 or sweep.known_differential:
         return False
