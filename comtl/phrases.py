@@ -15,6 +15,7 @@ Reader = Literal["command", "python"]
 
 # What Python calls each flag whose argument is not simply its name with underscores.
 PYTHON_NAMES = {
+    "--2xthru": "two_x_thru=",
     "--a-fext": "Phy(a_fext_v=)",
     "--a-next": "Phy(a_next_v=)",
     "--aggressor-length": "Host(fext_length_mm=, next_length_mm=)",

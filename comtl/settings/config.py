@@ -12,6 +12,7 @@ from comtl.phrases import Phrase
 from comtl.phy.limits import Limits
 from comtl.phy.models import DEFAULT_CONVENTION, PackageModel, Phy
 from comtl.settings import keys, sheets, specs
+from comtl.settings.fixtures import NamedFixtures
 from comtl.settings.merging import build_phy, merge
 from comtl.settings.model_file import is_model_file
 from comtl.settings.phys import DEFAULT_PHY, find_phy
@@ -71,6 +72,7 @@ class Config:
     expect_fext: int | None = None
     expect_next: int | None = None
     _typed: tuple[Typed, ...] = field(default=(), compare=False)
+    _fixtures: NamedFixtures = field(default_factory=NamedFixtures)
 
     def __repr__(self) -> str:
         parts = [f"phy={self.phy.name!r}"]
@@ -183,6 +185,7 @@ def _config(layers: Sequence[Layer], base: str | Phy | None) -> Config:
         expect_fext=values.get(keys.EXPECT_FEXT),
         expect_next=values.get(keys.EXPECT_NEXT),
         _typed=tuple(typed for layer in layers for typed in layer.typed()),
+        _fixtures=values.get(keys.FIXTURE) or NamedFixtures(),
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )

@@ -22,6 +22,7 @@ from comtl.phy.models import (
     find_convention,
     ft_from_rise_time,
 )
+from comtl.settings.fixtures import parse_fixtures, parse_two_x_thru
 from comtl.settings.mask_tables import parse_masks
 from comtl.settings.model_file import MODELS, PACKAGES, package_or_case, resolve_model
 from comtl.settings.preset_files import every_phy_name, preset_phy_name
@@ -200,6 +201,22 @@ PORTS = Setting(
 MODES = Setting(
     "modes", parse_modes, "LIST", "Mixed-mode data that does not say so, such as D1,D2,C1,C2."
 )
+FIXTURE = Setting(
+    "fixture",
+    parse_fixtures,
+    "FILE",
+    "Take this fixture off both ends; its first port faces the analyser. Of two, the first is at "
+    "the transmitter.",
+    repeatable=True,
+)
+TWO_X_THRU = Setting(
+    "2xthru",
+    parse_two_x_thru,
+    "FILE",
+    "Split this 2x-thru into two fixtures, and take them off.",
+    sets=(FIXTURE,),
+    repeatable=True,  # so that a second one is refused, and does not replace the first
+)
 STRICT = Setting("strict", parse_switch, help="Make a doubt about the data an error.")
 ACCEPT = Setting(
     "accept",
@@ -348,6 +365,7 @@ def limits(*names: str) -> Settings:
 
 
 READING: Settings = (PORTS, MODES, STRICT, ACCEPT)
+FIXTURES: Settings = (FIXTURE, TWO_X_THRU)
 EXPECTED: Settings = (EXPECT_FEXT, EXPECT_NEXT)
 LOSS: Settings = (PHY, R0, FB, TT, FT, FR, FMIN, FMAX, CONVENTION)
 CROSSTALK: Settings = (

@@ -14,6 +14,7 @@ from comtl.phy.limits import SCALAR_LIMITS, DefaultValue, Limits
 from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
 from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
+from comtl.settings.fixtures import NamedFixtures, parse_fixtures, parse_two_x_thru
 from comtl.settings.overrides import Keywords, with_keywords
 from comtl.settings.phys import DEFAULT_PHY, PHYS, find_phy
 from comtl.settings.setting import Entry, Layer, parse_count
@@ -111,6 +112,8 @@ def from_call(
     settings: Keywords | None = None,
     expect_fext: int | None = None,
     expect_next: int | None = None,
+    fixture: object = None,
+    two_x_thru: object = None,
 ) -> Config:
     """The Config for a public function's arguments, which outrank `config` as flags do."""
     _require_kind("spec", spec, str, "a spec's name")
@@ -131,8 +134,20 @@ def from_call(
         accept=parse_causes([*base.accept, *parse_causes(accept or ())]),
         expect_fext=_count("expect_fext", expect_fext, base.expect_fext),
         expect_next=_count("expect_next", expect_next, base.expect_next),
+        _fixtures=named_fixtures(fixture, two_x_thru) or base._fixtures,
     )
     return with_overrides(uses, merged, settings, ports_given=bool(orders))
+
+
+def named_fixtures(fixture: object, two_x_thru: object) -> NamedFixtures | None:
+    """What a function's `fixture=` and `two_x_thru=` name; None if neither is given."""
+    if two_x_thru is None:
+        with naming_setting("fixture="):
+            return None if fixture is None else parse_fixtures(fixture)
+    if fixture is not None:
+        raise SettingError("two_x_thru= holds the fixtures of both ends. Leave out fixture=")
+    with naming_setting("two_x_thru="):
+        return parse_two_x_thru(two_x_thru)
 
 
 def _count(argument: str, value: int | None, otherwise: int | None) -> int | None:

@@ -8,6 +8,7 @@ from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phy.cells import Cell, Place, Sheet
 from comtl.phy.matlab import as_cell_value
 from comtl.settings import keys
+from comtl.settings.fixtures import relative_to
 from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
 from comtl.settings.model_file import is_model_file
 from comtl.settings.setting import Entry, Layer
@@ -34,6 +35,8 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
         raw |= {f"{key}.{k}": v for k, v in value.items()} if is_table else {key: value}
     if is_model_file(raw.get(keys.MODEL.key)):
         raw[keys.MODEL.key] = path.parent / str(raw[keys.MODEL.key])
+    for key in raw.keys() & {setting.key for setting in keys.FIXTURES}:
+        raw[key] = relative_to(path.parent, raw[key])
     with naming_setting(str(path)):
         for key in raw.keys() - _BY_KEY.keys():
             raise _unknown_key(key)
