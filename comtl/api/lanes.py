@@ -38,6 +38,8 @@ def ild(
     limits: Limits | None = None,
     strict: bool | None = None,
     accept: Accept = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> IldResult:
     """Fitted insertion loss, ILD and FOM_ILD of one lane (93A-53 to 93A-55).
 
@@ -66,6 +68,8 @@ def ild(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         limits=limits,
         convention=convention,
     )
@@ -91,6 +95,8 @@ def icn(
     strict: bool | None = None,
     accept: Accept = (),
     reverse: int | Sequence[int] = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> IcnResult:
     """Integrated crosstalk noise of one lane, on the through channel's frequencies.
 
@@ -119,6 +125,8 @@ def icn(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         expect_fext=expect_fext,
         expect_next=expect_next,
         limits=limits,
@@ -148,6 +156,8 @@ def com(
     jobs: int = 1,
     noise_path: Source | None = None,
     reverse: int | Sequence[int] = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> ComResult:
     """Channel Operating Margin of one lane (Annex 93A).
 
@@ -182,6 +192,8 @@ def com(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         expect_fext=expect_fext,
         expect_next=expect_next,
         limits=limits,
@@ -207,6 +219,8 @@ def erl(
     strict: bool | None = None,
     accept: Accept = (),
     reverse: int | Sequence[int] = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> ErlResult:
     """Effective return loss at each end of one lane (93A.5).
 
@@ -236,6 +250,8 @@ def erl(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         limits=limits,
         settings=settings,
     )
@@ -259,6 +275,8 @@ def tdr(
     strict: bool | None = None,
     accept: Accept = (),
     reverse: int | Sequence[int] = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> TdrResult:
     """Differential impedance against time from each end of one lane.
 
@@ -292,6 +310,8 @@ def tdr(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         limits=limits,
     )
     return _judge(Tdr(chosen, rise_time_ps, span_ns, end, legs), source, reverse=reverse)
@@ -311,6 +331,8 @@ def pcb_path(
     at_ghz: float | None = None,
     strict: bool | None = None,
     accept: Accept = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> PathResult:
     """Put a cable assembly between its host boards (92.10.7.1.1), on the cable's own frequencies.
 
@@ -347,6 +369,8 @@ def pcb_path(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
     )
     if package is not None:
         chosen = replace(chosen, package=package_or_case(package))

@@ -37,6 +37,8 @@ def ild_batch(
     accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> Generator[IldResult | Failure, None, None]:
     """`ild` for every lane of every source, lazily and in order.
 
@@ -67,10 +69,13 @@ def ild_batch(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         limits=limits,
         convention=convention,
     )
-    items, wanted = each_file(as_sources(sources)), Wanted(typed_results=True)
+    items = each_file(as_sources(sources), chosen._fixtures.files)
+    wanted = Wanted(typed_results=True)
     outcomes = run(Ild(chosen), items, wanted, jobs=jobs, executor=executor)
     return (cast("IldResult | Failure", outcome.result) for outcome in outcomes)
 
@@ -100,6 +105,8 @@ def check(
     accept: Accept = (),
     jobs: int = 1,
     executor: Executor | None = None,
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> Results[CheckResult]:
     """Every figure of each victim lane of a delivery, with one verdict for the lane.
 
@@ -140,6 +147,8 @@ def check(
         modes=modes,
         strict=strict,
         accept=accept,
+        fixture=fixture,
+        two_x_thru=two_x_thru,
         expect_fext=expect_fext,
         expect_next=expect_next,
         limits=limits,

@@ -42,6 +42,11 @@ reverse : int or sequence of int, optional
     The lanes of the file, counted from 1, that run the other way. 1 turns a file's only lane.
 modes : str, optional
     What each port is, such as "D1,D2,C1,C2", for mixed-mode data that does not say so.
+fixture : path, skrf.Network, Channel or a list of two, optional
+    The fixture to take off both ends of every path, or the transmitter's and the receiver's. Its
+    first port, or pair, faces the analyser. A two-port near 50 ohm is one leg.
+two_x_thru : path, skrf.Network or Channel, optional
+    The two fixtures back to back, to be split and taken off. It excludes `fixture`.
 convention : {"standard", "com-band", "com-baud"}, optional
     Whose arithmetic FOM_ILD and ICN follow. The default is the standard's.
 end : {1, 2}, optional

@@ -1,7 +1,7 @@
 """The inverse of `tline`: a line model fitted to one measured coupon, or to a pair."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from comtl import units
 from comtl.channels.channel import Channel
+from comtl.channels.fixtures import Fixtures
 from comtl.channels.notebook import Figure, as_figure
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
@@ -23,10 +24,12 @@ from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_caus
 from comtl.phrases import Phrase
 from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import write_model
+from comtl.settings.request import named_fixtures
 from comtl.text import counted
 from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+from comtl.verdict.removal import examined_fixtures, naming_fixtures, taken_off
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -73,6 +76,7 @@ class Extraction:
     measured: Complexes = field(repr=False)
     modelled: Complexes = field(repr=False)
     notices: tuple[Notice, ...] = field(default=(), repr=False)
+    _fixtures: Fixtures | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         files = " and ".join(repr(os.path.basename(file)) for file in self.files)
@@ -135,6 +139,8 @@ def extract(
     modes: Modes = None,
     strict: bool = False,
     accept: Accept = (),
+    fixture: Source | Sequence[Source] | None = None,
+    two_x_thru: Source | None = None,
 ) -> Extraction:
     """Fit the line model of IEEE 802.3 93A.1.2.3 to one or two coupons of known length.
 
@@ -165,6 +171,11 @@ def extract(
         Whether doubtful data raises an InputError, and not only a warning.
     accept : str or iterable of str, optional
         Causes of doubt to waive, such as "passivity".
+    fixture : path, skrf.Network, Channel or a list of two, optional
+        The fixture to take off both ends of each coupon, or one for each end. Its first port, or
+        pair, faces the analyser. A two-port near 50 ohm is one leg.
+    two_x_thru : path, skrf.Network or Channel, optional
+        The two fixtures back to back, to be split and taken off. It excludes `fixture`.
 
     Returns
     -------
@@ -184,7 +195,14 @@ def extract(
         raise SettingError("give a coupon longer than zero, or two coupons that differ in length")
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     channels = [only_lane(read_lanes(s, one_order(ports), modes, r0_ohm)) for s, _ in given]
+    fixtures, named = None, named_fixtures(fixture, two_x_thru)
+    if named and named.sources:
+        fixtures = examined_fixtures(named)
+        channels = [taken_off(Victim(one), fixtures).through for one in channels]
     files = tuple(channel.name for channel in channels)
+    origin = f"fitted by comtl extract to {' and '.join(map(os.path.basename, files))}"
+    for name, sha256 in fixtures.digests if fixtures else ():
+        origin += f", less {os.path.basename(name)} (SHA-256 {sha256:.12})"
     band, data = _shared_points(channels, fmin_ghz, fmax_ghz)
     data = data if lengths[0] <= lengths[-1] else data[::-1]
     with naming_file(files[0]):
@@ -200,6 +218,7 @@ def extract(
     notices += [*fit.notices, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
     for channel in channels[::-1]:
         own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
+        own = naming_fixtures(own, Victim(channel), [], fixtures) if fixtures else own
         notices[:0] = about(channel.name, own) if len(channels) > 1 else own
     settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
     return Extraction(
@@ -207,7 +226,7 @@ def extract(
             **fit.values,
             r0=r0_ohm,
             name="extracted",
-            origin=f"fitted by comtl extract to {' and '.join(map(os.path.basename, files))}",
+            origin=origin,
             fitted_to_ghz=float(f[-1]),
         ),
         uncertainty={name: fit.deviations.get(name) for name in units.LINE_PARAMETERS},
@@ -221,6 +240,7 @@ def extract(
         f_ghz=f,
         measured=fit.measured,
         modelled=fit.modelled,
+        _fixtures=fixtures,
     )
 
 
@@ -274,6 +294,7 @@ def blocks(result: Extraction) -> list[Block]:
             f"Coupon {f}: {mm:.7g} mm, ports {p}, R0 {result.model.r0:g} ohm"
             for f, mm, p in coupons
         ),
+        *([result._fixtures.description] if result._fixtures else []),
         Table(columns, parameters),
         f"RMS error {result.rms_error_db:.4f} dB and {result.rms_error_deg:.3f} degrees, over "
         f"{len(result.f_ghz)} points from {result.f_ghz[0]:.7g} to {result.f_ghz[-1]:.7g} GHz.",

@@ -88,6 +88,10 @@ class PcbPath(Metric[PathResult]):
         paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
         return [path if isinstance(path, InputError) else Victim(path) for path in paths]
 
+    @property
+    def reads_next(self) -> bool:
+        return self.path == "next"
+
     def for_crosstalk(self, kind: Kind) -> "PcbPath":
         return replace(self, path=kind)
 
@@ -117,6 +121,7 @@ class PcbPath(Metric[PathResult]):
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "
                 f"boards of {tx_mm:.15g} mm (TX) and {rx_mm:.15g} mm (RX)",
                 *boards.description,
+                *([self.fixtures.description] if self.fixtures else []),
                 "Added parts' common mode is matched, with the lines' gamma*z and no capacitors",
             ),
         )

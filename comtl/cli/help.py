@@ -5,7 +5,8 @@ import click
 _GROUPS = {
     "Settings": "spec phy config set sweep convention only skip "
     "fb tt ft fr fmin fmax r0 a-fext a-next",
-    "Files": "fext next aggressor-ports noise-path reverse list exclude ports modes end legs",
+    "Files": "fext next aggressor-ports noise-path reverse list exclude ports modes end legs "
+    "fixture 2xthru",
     "Limits": "il-at tmin tmax",
     "Doubts about the data": "strict accept max-step",
     "Outputs": "format sort report junit plot curves output out-dir as force",

@@ -81,7 +81,8 @@ def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) ->
     curves = CurveFiles.of(out.curves, throughs) if out.curves else None
     outputs = [*to.planned(throughs), *(curves.planned(throughs) if curves else [])]
     folders = [folder for folder in (to.folder, out.curves) if folder]
-    showing.guard(out, {*planned.files, *metric.input_files}, outputs, folders)
+    inputs = {*planned.files, *metric.input_files, *metric.config._fixtures.files}
+    showing.guard(out, inputs, outputs, folders)
     return curves
 
 

@@ -94,6 +94,11 @@ def _names(request: Any) -> list[str]:
     return [field.name for field in fields(request)]
 
 
+def _parameter(setting: Setting[Any]) -> str:
+    """The name under which click passes a setting's flag. It cannot start with a digit."""
+    return "two_x_thru" if setting is keys.TWO_X_THRU else setting.flag[2:].replace("-", "_")
+
+
 def _flag(setting: Setting[Any], default: str) -> Decorator:
     def complete(_context: click.Context, _option: click.Parameter, start: str) -> list[str]:
         choices = setting.choices() if callable(setting.choices) else setting.choices
@@ -105,7 +110,9 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
         f"{setting.help}  [default: {default}]" if setting is keys.PHY and default else setting.help
     )
     more: dict[str, Any] = {"multiple": setting.repeatable, "shell_complete": complete}
-    return click.option(setting.flag, metavar=setting.unit, help=help, **more)
+    if setting in keys.FIXTURES:
+        more |= {"type": TEXT_PATH, "shell_complete": None}
+    return click.option(setting.flag, _parameter(setting), metavar=setting.unit, help=help, **more)
 
 
 def settings(uses: Uses) -> Decorator:
@@ -113,7 +120,7 @@ def settings(uses: Uses) -> Decorator:
 
     A command that takes a PHY also gets --spec and --config.
     """
-    by_name = {setting.flag[2:].replace("-", "_"): setting for setting in uses.flagged}
+    by_name = {_parameter(setting): setting for setting in uses.flagged}
 
     def make(
         config_files: tuple[Path, ...] = (),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from comtl.channels.multilane import read_victims
 from comtl.channels.reading import read_lanes
@@ -27,6 +27,9 @@ from comtl.settings.config import Config, reading_values
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
+if TYPE_CHECKING:
+    from comtl.channels.fixtures import Fixtures
+
 R = TypeVar("R", bound=Examined)
 
 _NAMES = ("phy", "phy_origin")  # among a metric's settings, these change no figure
@@ -40,6 +43,10 @@ class Metric(ABC, Generic[R]):
 
     config: Config
     jobs: int = field(default=1, kw_only=True)  # processes that one lane may use
+    # Holds `fixtures` once they are read. As a field, it goes with each copy and to each worker.
+    _read_once: list["Fixtures"] = field(
+        default_factory=list, kw_only=True, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         """Refuse settings that cannot be followed, before any file is read."""
@@ -73,6 +80,21 @@ class Metric(ABC, Generic[R]):
             lanes = read_lanes(item.through, *how)
             victims = [lane if isinstance(lane, InputError) else Victim(lane) for lane in lanes]
         return [one if isinstance(one, InputError) else one.in_set(item) for one in victims]
+
+    @property
+    def fixtures(self) -> "Fixtures | None":
+        """The fixtures that come off every path, if any. They are read on first use."""
+        named = self.config._fixtures
+        if named.sources and not self._read_once:
+            from comtl.verdict.removal import examined_fixtures
+
+            self._read_once.append(examined_fixtures(named))
+        return self._read_once[0] if self._read_once else None
+
+    @property
+    def reads_next(self) -> bool:
+        """Whether each of its lanes is a NEXT path, which has both ends at the receiver."""
+        return False
 
     def why_absent(self, victim: Victim) -> str | None:
         """Return why the metric does not apply to this lane, or None if it applies.
@@ -189,6 +211,7 @@ class Tables(ABC, Generic[M, R]):
             **self.values(),
             **reading_values(metric.config),
             "config": metric.input_files,
+            "fixtures": metric.fixtures.values if metric.fixtures else [],
             **({"skews_ps": dict(zip(SKEWS, skews, strict=True))} if any(skews) else {}),
             **{SCALAR_LIMITS[name].field: limits.scalar(name) for name in metric.scalar_names},
             "il_at_ghz": limits.il_at_ghz,

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # These say how lanes are read or judged, whatever the figures. A limit that a run leaves out has
 # the doubt `unjudged`.
-_GENERAL = (keys.FB, *keys.READING, *keys.EXPECTED, *keys.LIMITS.values())
+_GENERAL = (keys.FB, *keys.READING, *keys.FIXTURES, *keys.EXPECTED, *keys.LIMITS.values())
 _OF_EVERY_RUN = {*(setting.key for setting in _GENERAL), *SKEWS}
 
 

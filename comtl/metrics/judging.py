@@ -16,6 +16,7 @@ from comtl.metrics.columns import FAILED, REASON
 from comtl.metrics.expected_aggressors import count_notices
 from comtl.metrics.results import Judged, checks_of, with_cells
 from comtl.notices import Notice, apply_accept, doubt, settings_note
+from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Check
@@ -102,13 +103,24 @@ def unjudged(metric: Metric[Any]) -> list[str]:
 
 
 def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
-    """Read a set's lanes, with any skew that the settings add. An error stands for a bad lane."""
-    read = metric.read(item)
+    """Read a set's lanes, less any fixtures and with any added skew. An error is a bad lane."""
+    read = [_without_fixtures(metric, one) for one in metric.read(item)]
     if not any(skews := skews_ps(Sheet(metric.config.phy.keywords))):
         return read
     from comtl.channels.sets import skewed
 
     return [one if isinstance(one, InputError) else skewed(one, skews) for one in read]
+
+
+def _without_fixtures(metric: Metric[Any], victim: Victim | InputError) -> Victim | InputError:
+    if isinstance(victim, InputError) or not metric.fixtures:
+        return victim
+    from comtl.verdict.removal import taken_off
+
+    try:
+        return taken_off(victim, metric.fixtures, is_next=metric.reads_next)
+    except InputError as error:
+        return error
 
 
 def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
@@ -118,6 +130,11 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         evidence = Evidence(victim, metric.needs(victim), config.accept, limits_in_force(metric))
         result = metric.analyse(victim, evidence)
     found = [*config.notices, *metric.idle_settings, *evidence.notices, *result.notices]
+    if metric.fixtures:
+        from comtl.verdict.removal import naming_fixtures
+
+        found = naming_fixtures(found, victim, metric.needs(victim), metric.fixtures)
+        found += _note_on_gate(metric)
     if metric.declared.takes_aggressors:
         counts = count_notices(config, victim, metric.needs(victim))
         # With no limit at all, the count that the user expects is the run's only test.
@@ -163,6 +180,17 @@ def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
         row["unjudged"] = ", ".join(unjudged(metric)) or None
     row["accepted"] = None  # it holds the column's place; `to_dict` fills it
     return row | tables.known(item) | (tables.cells(result) if result else {})
+
+
+def _note_on_gate(metric: Metric[Any]) -> list[Notice]:
+    """Say so if ERL's gate skips a test fixture's delay, although fixtures were taken off."""
+    delay = Sheet(metric.config.phy.keywords).find("fixture delay time")
+    has_erl = any(part.declared.name == "erl" for part in metric.working_parts())
+    if not (has_erl and delay and any(delay.numbers())):
+        return []
+    finding = "ERL still skips the PHY's fixture delay time, though fixtures were taken off"
+    remedy = Phrase("If no test fixture is left, set it to 0 with {--set}")
+    return [settings_note(finding, remedy)]
 
 
 def _notes_on_idle_limits(metric: Metric[Any]) -> list[Notice]:

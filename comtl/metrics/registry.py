@@ -67,6 +67,7 @@ def _end(text: str) -> int:
     return int(text)
 
 
+_READING = (*keys.READING, *keys.FIXTURES)
 _END = Option("--end", "end", "Judge this end alone.", "1|2", _end)
 _LEGS = Option("--legs", "legs", "Read a two-port as the two legs of one port.")
 
@@ -76,7 +77,7 @@ ILD = Declaration(
     implementation="comtl.metrics.ild:Ild",
     limits=ILD_LIMITS,
     masks=("il", "ild", "rl", "rlcd", "rldc", "rlcc", "cl", "cl_il"),
-    uses=Uses((*keys.LOSS, *keys.READING, *keys.limits(*ILD_LIMITS)), every_lane=True),
+    uses=Uses((*keys.LOSS, *_READING, *keys.limits(*ILD_LIMITS)), every_lane=True),
     summary="Fitted loss, ILD and FOM_ILD of measured channels.",
     help="""Fitted insertion loss, ILD and FOM_ILD (93A.3, 93A.4), a row for each lane.
 
@@ -102,7 +103,7 @@ ICN = Declaration(
     limits=("max_icn",),
     masks=("icr",),
     uses=Uses(
-        (*keys.CROSSTALK, *keys.READING, *keys.EXPECTED, *keys.limits("max_icn")), every_lane=True
+        (*keys.CROSSTALK, *_READING, *keys.EXPECTED, *keys.limits("max_icn")), every_lane=True
     ),
     summary="Integrated crosstalk noise.",
     help="""Integrated crosstalk noise in mV: FEXT, NEXT, the total and each aggressor's share.
@@ -124,7 +125,7 @@ ERL = Declaration(
     needs_through=False,
     limits=("min_erl",),
     uses=Uses(
-        (keys.PHY, *keys.READING, *keys.limits("min_erl")),
+        (keys.PHY, *_READING, *keys.limits("min_erl")),
         unflagged=(keys.FR,),
         default_phy=None,
         keywords=True,
@@ -152,7 +153,7 @@ COM = Declaration(
     takes_aggressors=True,
     limits=COM_LIMITS,
     uses=Uses(
-        (keys.PHY, *keys.READING, *keys.EXPECTED, *keys.limits(*COM_LIMITS)),
+        (keys.PHY, *_READING, *keys.EXPECTED, *keys.limits(*COM_LIMITS)),
         unflagged=(keys.FR, keys.R0, *keys.BOARDS),
         default_phy=None,
         keywords=True,
@@ -207,7 +208,7 @@ TDR = Declaration(
     needs_through=False,
     limits=("min_z", "max_z"),
     uses=Uses(
-        (keys.PHY, *keys.READING, *keys.limits("min_z", "max_z"), keys.TMIN, keys.TMAX),
+        (keys.PHY, *_READING, *keys.limits("min_z", "max_z"), keys.TMIN, keys.TMAX),
         unflagged=(keys.FR,),
         shows_default=False,
         every_lane=True,
@@ -251,7 +252,7 @@ def _uses_of_check() -> Uses:
     """Return the settings of `check`: flags for all limits, and files alone for most others."""
     every = dict.fromkeys(s for one in METRICS.values() for s in one.uses.settings)
     limits = [setting for setting in every if setting.key.startswith("limits.")]
-    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *keys.READING, *keys.EXPECTED, *limits)
+    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *_READING, *keys.EXPECTED, *limits)
     others = tuple(setting for setting in every if setting not in flags)
     return Uses(flags, unflagged=others, default_phy=None, keywords=True, every_lane=True)
 
@@ -288,7 +289,7 @@ PCB_PATH = Declaration(
     implementation="comtl.building.pcb_path:PcbPath",
     noun="path",
     uses=Uses(
-        (keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *keys.READING),
+        (keys.PHY, keys.R0, *keys.BOARDS, keys.PACKAGE, keys.PACKAGE_LENGTH, *_READING),
         every_lane=True,
     ),
 )

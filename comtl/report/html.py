@@ -90,6 +90,7 @@ def html_text(lot: Lot) -> Iterator[str]:
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
     digests = {file: digest(file) for file in lot.metric.input_files if os.path.isfile(file)}
+    digests |= lot.metric.fixtures.digests if lot.metric.fixtures else ()
     for outcome in lot.outcomes:
         digests |= outcome.digests
     for file, value in digests.items():

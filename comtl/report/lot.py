@@ -48,6 +48,8 @@ class Lot:
                 lines.append(f"NOT judged by the spec {name}: {'; '.join(self.changes)}.")
             else:
                 lines.append(f"Spec {name}.{trust}")
+        if self.metric.fixtures:
+            lines.append(self.metric.fixtures.description)
         lists = {
             "Skews added, in ps": [f"{keyword} {ps:g}" for keyword, ps in skews.items()],
             "Limits": [margin.text for margin in self.margins],

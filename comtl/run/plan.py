@@ -67,7 +67,8 @@ class Plan:
 
 def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
     """Find the files and sort them into sets. `jobs` processes look into those of unknown role."""
-    found = _find(selection)
+    fixtures = metric.config._fixtures.files
+    found = _find(selection, fixtures)
     crosstalk: dict[Kind, list[Item]] = {}
     groups = [found]
     in_memory = [
@@ -76,14 +77,14 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
         if not _is_path(source)
     ]
     if metric.declared.takes_aggressors:
-        aggressors = _every_aggressor(selection.aggressors)
+        aggressors = _every_aggressor(selection.aggressors, fixtures)
         delivery = _sort(found, replace(selection, aggressors=aggressors), metric.config, jobs)
         items: list[Item] = [*delivery.items(), *found.errors]
         items += [replace(one, aggressors=aggressors) for one in in_memory]
     else:
         items = [*_single_files(found, reverse=selection.reverse), *in_memory]
         for one in selection.aggressors:
-            groups.append(find_inputs([one.source] if _is_path(one.source) else []))
+            groups.append(_find(Selection([one.source]), fixtures))
             crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
     if not (items or any(crosstalk.values())):
         raise _no_input(found)
@@ -106,30 +107,35 @@ def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
 
 def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Delivery", list[Notice]]:
     """The channel sets alone, as --list prints them, and notices on what was left out."""
-    found = _find(selection)
+    found = _find(selection, config._fixtures.files)
     found.raise_any_error()
     if not found.files:
         raise _no_input(found)
-    expanded = replace(selection, aggressors=_every_aggressor(selection.aggressors))
+    expanded = replace(
+        selection, aggressors=_every_aggressor(selection.aggressors, config._fixtures.files)
+    )
     return _sort(found, expanded, config, jobs), _left_out([found])
 
 
-def each_file(sources: Iterable[Source]) -> Iterator[Item]:
+def each_file(sources: Iterable[Source], fixtures: Sequence[str] = ()) -> Iterator[Item]:
     """An item for each file or network. `sources` is read only as far as it is needed."""
     for source in sources:
-        yield from (
-            _single_files(find_inputs([source])) if _is_path(source) else [ChannelSet(source)]
-        )
+        if _is_path(source):
+            yield from _single_files(_find(Selection([source]), fixtures))
+        else:
+            yield ChannelSet(source)
 
 
-def _every_aggressor(named: Iterable[AggressorSource]) -> tuple[AggressorSource, ...]:
+def _every_aggressor(
+    named: Iterable[AggressorSource], fixtures: Sequence[str]
+) -> tuple[AggressorSource, ...]:
     """Each file behind these aggressors. Without one a figure is too good, so none may lack."""
     aggressors: list[AggressorSource] = []
     for one in named:
         if not _is_path(one.source):
             aggressors.append(one)
             continue
-        found = find_inputs([one.source])
+        found = _find(Selection([one.source]), fixtures)
         found.raise_any_error()
         aggressors += [replace(one, source=found.source(file)) for file in found.files]
     return tuple(aggressors)
@@ -139,8 +145,21 @@ def _is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
     return isinstance(source, str | os.PathLike)
 
 
-def _find(selection: Selection) -> Inputs:
-    return find_inputs(filter(_is_path, selection.sources), selection.exclude)
+def _find(selection: Selection, fixtures: Sequence[str]) -> Inputs:
+    """The files behind a selection. The run's fixtures are no lanes, unless one is named alone."""
+    found = find_inputs(filter(_is_path, selection.sources), selection.exclude)
+    if not fixtures or (len(found.items) == 1 and not found.searched):
+        return found
+    known = {_real_path(file) for file in fixtures}
+    lanes = [x for x in found.items if not (isinstance(x, str) and _real_path(x) in known)]
+    if found.items and not lanes:
+        cause = "there is no file here but the run's fixtures. Give the measurements"
+        lanes = [InputError(cause, file=source_name(selection.sources[0]))]
+    return replace(found, items=lanes)
+
+
+def _real_path(file: str) -> str:
+    return os.path.normcase(os.path.realpath(file))
 
 
 def _single_files(

@@ -48,6 +48,7 @@ def run(
         raise SettingError(
             "executor= takes an Executor that is running, such as ThreadPoolExecutor()"
         )
+    _ = metric.fixtures  # read here, once, so that no worker has to
     if not metric.declared.takes_aggressors:
         return _as_they_come(Job(metric, wanted), items, jobs, executor, watch)
     return _compared_first(metric, list(items), wanted, jobs, executor, watch)

@@ -51,7 +51,8 @@ _PAIRS = """
     a2=3e-4 tau=7e-3 zc=85 r0=45 fb=20 tt=20 ft=10 fr=10 superseded tx-length=20 rx-length=20
     aggressor-length=20 c0=50 c1=50 package=ck package-length=5 a-fext=0.1 a-next=0.1 end=1 legs
     sweep=N_b=[2,3] noise-path=f.s4p rise-time=40 span=1 flip=1 remove=1 direction=rx cd=10,20,30
-    ls=0.2,0.2,0.2 cb=90 cp=10 segment=3mm@70 fit-gamma0 expect-fext=5 expect-next=5 plot=o.svg"""
+    ls=0.2,0.2,0.2 cb=90 cp=10 segment=3mm@70 fit-gamma0 expect-fext=5 expect-next=5 plot=o.svg
+    fixture=coupon.s4p 2xthru=coupon.s4p"""
 VALUES = dict(pair.partition("=")[::2] for pair in _PAIRS.split())
 OWN_VALUES = {("tdr", "phy"): "100gbase-kr4"}  # that of VALUES is the default of tdr
 NOT_OF_THE_RESULT = {

@@ -39,7 +39,7 @@ from comtl.settings.request import Uses
         help="The model's single-ended reference.",
     ),
 )
-@options.settings(Uses(keys.READING))
+@options.settings(Uses((*keys.READING, *keys.FIXTURES)))
 @options.output("the model as a .toml file for --model")
 @options.outputs
 def command(
@@ -63,8 +63,9 @@ def command(
         raise SettingError("give one coupon or two, and one --length for each")
     extract, showing, output = late.extract, late.showing, options.target(output, None, "toml")
     sources = tuple(map(late.gather.one_file, coupons))
-    showing.guard_one(out, map(str, sources), output, ".toml")
-    blocks = []
+    named = config._fixtures
+    showing.guard_one(out, [*map(str, sources), *named.files], output, ".toml")
+    blocks, fixtures = [], []
     try:
         result = extract.extract(
             sources[0],
@@ -75,6 +76,8 @@ def command(
             modes=config.modes,
             strict=config.strict,
             accept=config.accept,
+            fixture=None if named.is_two_x_thru else named.sources,
+            two_x_thru=named.sources[0] if named.is_two_x_thru else None,
             **{name: value for name, value in fit.items() if value is not None},
         )
     except InputError as error:
@@ -84,6 +87,7 @@ def command(
         row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed | {"verdict": "error"}
     else:
         console.warn(texts(result.notices, "command"), result.files[0])
+        fixtures = result._fixtures.values if result._fixtures else []
         if output:
             result.write(output, force=out.force)
         showing.draw(out, f"Line {result.model.origin}", extract.curves(result))
@@ -92,6 +96,6 @@ def command(
             [*extract.blocks(result), *showing.written(output, out.plot)],
         )
 
-    settings = {"lengths_mm": list(length), **fit, **reading_values(config)}
+    settings = {"lengths_mm": list(length), **fit, **reading_values(config), "fixtures": fixtures}
     showing.show(out, settings, extract.COLUMNS, [row], lambda: blocks)
     return console.BAD_INPUT if row["error"] else 0

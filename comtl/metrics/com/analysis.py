@@ -120,7 +120,14 @@ class Com(Metric[ComResult]):
             with_keywords(self.config, {keyword: value}, Phrase("{--sweep}")) for value in values
         )
         return [
-            Com(c, ((keyword, (v,)),), v, self.noise_path, jobs=self.jobs)
+            Com(
+                c,
+                ((keyword, (v,)),),
+                v,
+                self.noise_path,
+                jobs=self.jobs,
+                _read_once=self._read_once,
+            )
             for c, v in zip(configs, values, strict=True)
         ]
 
