@@ -10,7 +10,12 @@ To take A off W, solve these for X in turn. By the first,
 
     G = A12^-1 (W11 - A11) A21^-1 = X11 (I - A22 X11)^-1
 
-so X11 = (I + G A22)^-1 G, and the other three blocks follow.
+so X11 = (I + G A22)^-1 G, and the other three blocks follow. X11 needs only W11, so A comes off a
+load that has one end just as well: give W zeros in its other blocks, and X has zeros there too.
+
+Where both networks reflect all of a mode, I - A22 X11 has no inverse. Two pairs with no path to
+ground do that to the common mode, and two coupling capacitors to every mode at DC. No wave enters
+or leaves such a trapped mode, so it is left out of the sum of bounces.
 """
 
 import numpy as np
@@ -19,6 +24,8 @@ from numpy.linalg import inv
 from comtl.core.arrays import Complexes, Floats
 
 Blocks = tuple[Complexes, Complexes, Complexes, Complexes]
+
+_TRAPPED = 1e-8  # a mode that a round trip changes by less than this is trapped
 
 
 def _blocks(s: Complexes) -> Blocks:
@@ -31,12 +38,23 @@ def flipped(s: Complexes) -> Complexes:
     return np.roll(s, s.shape[-1] // 2, axis=(1, 2))
 
 
+def _bounces(round_trip: Complexes) -> Complexes:
+    """The sum of all bounces at a joint, (I - round_trip)^-1, without any mode that is trapped."""
+    loop = np.eye(round_trip.shape[-1]) - round_trip
+    may_trap = np.abs(np.linalg.det(loop)) < 2 * _TRAPPED  # no passive loop's norm exceeds 2
+    total = np.empty_like(loop)
+    total[~may_trap] = inv(loop[~may_trap])
+    left, sizes, right = np.linalg.svd(loop[may_trap])
+    gains = np.where(sizes > _TRAPPED, 1 / np.maximum(sizes, _TRAPPED), 0)
+    total[may_trap] = right.conj().mT @ (gains[..., None] * left.conj().mT)
+    return total
+
+
 def joined(first: Complexes, second: Complexes) -> Complexes:
     """The cascade of two networks, each (frequencies, 2n, 2n): `first`, then `second`."""
     (a11, a12, a21, a22), (x11, x12, x21, x22) = _blocks(first), _blocks(second)
-    identity = np.eye(a11.shape[-1])
-    forward = inv(identity - a22 @ x11) @ a21  # the wave into X for one into A's input
-    backward = inv(identity - x11 @ a22) @ x12
+    forward = _bounces(a22 @ x11) @ a21  # the wave into X for one into A's input
+    backward = _bounces(x11 @ a22) @ x12
     return np.block(
         [[a11 + a12 @ x11 @ forward, a12 @ backward], [x21 @ forward, x22 + x21 @ a22 @ backward]]
     )
