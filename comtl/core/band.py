@@ -1,5 +1,6 @@
 """Which of a file's own points a calculation uses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,9 @@ from comtl.phrases import Phrase
 from comtl.text import counted
 
 MIN_POINTS = 8
+# How far text moves a frequency: half of the last of four decimals in GHz, or of six digits.
+_ROUNDING_GHZ, _ROUNDING_FRACTION = 5e-5, 5e-6
+_MOST_OF_A_STEP = 0.01  # that rounding may explain
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,30 @@ def points_around(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> slice:
     return slice(max(int(start), 0), int(stop))
 
 
+def rounding_ghz(f_ghz: Floats) -> Floats:
+    """How far the rounding of its text may have moved each frequency of a sweep."""
+    steps = np.diff(f_ghz, prepend=-np.inf, append=np.inf)
+    by_step = _MOST_OF_A_STEP * np.minimum(steps[:-1], steps[1:])
+    by_digits = np.maximum(_ROUNDING_GHZ, _ROUNDING_FRACTION * f_ghz)
+    return np.asarray(np.minimum(by_step, by_digits) + ONE_HERTZ_GHZ)
+
+
 def indices_in(own_ghz: Floats, f_ghz: Floats) -> Integers | None:
-    """The index in `own_ghz` of each of `f_ghz`, to within 1 Hz; None if any is missing."""
-    places = np.minimum(np.searchsorted(own_ghz, f_ghz - ONE_HERTZ_GHZ), len(own_ghz) - 1)
-    return places if np.abs(own_ghz[places] - f_ghz).max() <= ONE_HERTZ_GHZ else None
+    """The index in `own_ghz` of each of `f_ghz`; None if any is missing.
+
+    Frequencies that differ only by the rounding of their text are the same.
+    """
+    places = np.searchsorted((own_ghz[:-1] + own_ghz[1:]) / 2, f_ghz)
+    allowed_ghz = np.minimum(rounding_ghz(own_ghz)[places], rounding_ghz(f_ghz))
+    return places if np.all(np.abs(own_ghz[places] - f_ghz) <= allowed_ghz) else None
+
+
+def shared_span(grids: Sequence[Floats]) -> tuple[float, float]:
+    """The lowest and highest frequency that all the sweeps reach, allowing for rounding."""
+    return (
+        float(max(f[0] - rounding_ghz(f[:2])[0] for f in grids)),
+        float(min(f[-1] + rounding_ghz(f[-2:])[-1] for f in grids)),
+    )
 
 
 def short_edges(f_ghz: Floats, fmin_ghz: float, fmax_ghz: float) -> tuple[bool, bool]:

@@ -10,7 +10,14 @@ from comtl.channels.channel import Channel
 from comtl.channels.fillers import require_crosstalk
 from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.core.arrays import Floats, loss_db
-from comtl.core.band import Band, indices_in, points_inside, require_points, select_band
+from comtl.core.band import (
+    Band,
+    indices_in,
+    points_inside,
+    require_points,
+    select_band,
+    shared_span,
+)
 from comtl.core.icn import crosstalk_noise_v
 from comtl.core.ild import weighting
 from comtl.display.plots import Panel, Trace
@@ -317,7 +324,7 @@ def _common_band(
             require_points(channel.f_ghz, *phy.icn_band_ghz)
     for aggressor in aggressors:
         require_crosstalk(aggressor)
-    low, high = max(c.f_ghz[0] for c in everything), min(c.f_ghz[-1] for c in everything)
+    low, high = shared_span([channel.f_ghz for channel in everything])
     with naming_file(victim.name):
         shared = require_points(victim.f_ghz, low, high)
         f = victim.f_ghz[shared]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import require_crosstalk, unmeasured
 from comtl.channels.sets import Victim
 from comtl.core import timedomain
@@ -78,7 +78,7 @@ def on_grid(path: Channel, f_ghz: Floats, through_name: str) -> Channel:
             file=path.name,
         )
     require_crosstalk(path)
-    return _at(path, places)
+    return derived(_at(path, places), f_ghz=f_ghz)  # its own may be rounded otherwise
 
 
 def _span(f_ghz: Floats) -> str:
