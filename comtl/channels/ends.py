@@ -68,6 +68,26 @@ def read_ends(
         return each_turned(matrix, chosen, victims, reverse)
 
 
+def as_load(
+    name: str, matrix: Matrix, orders: tuple[PortOrder, ...], modes: object
+) -> Channel | None:
+    """Read a one-port, or a lane measured at one end alone. Return None for any other matrix."""
+    missing = is_filler(matrix.sweep.s)
+    if len(pairs := list(matrix.places("D").values())) == 1:
+        entry = np.s_[:, pairs[0], pairs[0]]
+        as_read = matrix.sweep.s[entry]
+        return _one_end(name, matrix, "1", matrix.s[entry], as_read, missing[entry]).through
+    unused_ports = missing.all(axis=(0, 1)) & missing.all(axis=(0, 2))
+    if matrix.sweep.ports not in (2, 4) or 2 * unused_ports.sum() != matrix.sweep.ports:
+        return None
+    lane = _lanes(matrix, orders)[0]
+    if isinstance(lane, InputError):
+        raise lane
+    if not lane.unmeasured[:, 1, 0].all():
+        return None
+    return _as_channel_with_doubts(name, matrix, lane, modes)
+
+
 def _refuse_turning(reverse: Sequence[int]) -> None:
     if reverse:
         raise InputError(

@@ -84,7 +84,7 @@ def find_lanes(
 ) -> list[Lane]:
     """The lanes that the `paths` of single-ended data clearly form, lowest port first.
 
-    The ports' `names` outrank coupling.
+    The ports' `names` outrank coupling, and say which leg is the positive one at the input.
     """
     named = _named_lanes(paths, names) if any(names) else {}
     rest = [path for path in paths if not any(path in pair for pair in named)]
@@ -95,8 +95,36 @@ def find_lanes(
     lanes = []
     for pair in sorted([*named, *((rest[i], rest[j]) for i, j in coupled)]):
         lane, orders = _orient(f_ghz, s, *pair), named.get(pair, [])
-        lanes.append(Lane(orders[0], timed=True) if len(orders) == 1 and not lane.timed else lane)
+        if len(orders) == 1 and not lane.timed:
+            lane = Lane(orders[0], timed=True)
+        a, b, c, d = lane.ports
+        is_swapped = _negative_first(names, a, b)
+        if is_swapped is None:
+            is_swapped = _negative_first(names, c, d)
+        lanes.append(Lane((b, a, d, c), lane.timed) if is_swapped else lane)
     return lanes
+
+
+def with_named_polarity(ports: Order, names: Sequence[str]) -> Order:
+    """The port order with the positive leg first at each end whose names show which that is.
+
+    A through path may then run from in+ to out-, as it does in a crossed pair.
+    """
+    a, b, c, d = ports
+    if _negative_first(names, a, b):
+        a, b = b, a
+    if _negative_first(names, c, d):
+        c, d = d, c
+    return a, b, c, d
+
+
+def _negative_first(names: Sequence[str], first: int, second: int) -> bool | None:
+    """Whether two ports are named as a pair's N and P, in that order; None if names do not say."""
+    if max(first, second) >= len(names):
+        return None
+    own, twin = _as_leg(names[first].lower()), _as_leg(names[second].lower())
+    readings = {not positive for stem, positive in own if (stem, not positive) in twin}
+    return readings.pop() if len(readings) == 1 else None
 
 
 def _named_lanes(paths: list[Path], names: Sequence[str]) -> dict[tuple[Path, Path], list[Order]]:

@@ -5,13 +5,19 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
-from comtl.core.lanes import submatrix
+from comtl.core.lanes import submatrix, through_paths
 
 # Without this comment, our own reader would double a two-port's R below 70 ohm.
 DIFFERENTIAL_REFERENCE = "Differential two-port; R is the differential reference"
 # Added parts give even unmeasured reflections a shape, which must not count as evidence.
 NO_REFLECTIONS = "Its reflections are not real: those of a file in it were not measured"
 _FOUR_PORT = "Single-ended four-port; through paths 1->2 and 3->4 (port order 1,3,2,4)"
+# A reader follows the through paths, so only names can tell it that the pair is crossed.
+_LEG_NAMES = ("Port[1] = IN_P", "Port[2] = OUT_P", "Port[3] = IN_N", "Port[4] = OUT_N")
+
+
+def _is_crossed(f_ghz: Floats, lane: Complexes) -> bool:
+    return through_paths(f_ghz, lane) == [(0, 3), (1, 2)]
 
 
 def touchstone_lines(
@@ -26,6 +32,8 @@ def touchstone_lines(
         s = s.mT
     else:
         kind, resistance, rows = _FOUR_PORT, r0_ohm, 4
+        if _is_crossed(f_ghz, s):
+            comments = (*comments, *_LEG_NAMES)
         s = submatrix(s, (0, 2, 1, 3))
     for comment in (*comments, kind):
         yield f"! {ascii(comment)[1:-1]}\n"

@@ -13,7 +13,8 @@ from comtl.building.cascade.doubts import part_notices, result_doubts
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part, shared_grid
 from comtl.channels.channel import Channel, derived, with_notices
-from comtl.channels.reading import Source, as_sources, only_lane, read_lanes
+from comtl.channels.part_reading import read_part
+from comtl.channels.reading import Source, as_sources
 from comtl.core import joining
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.line import check_length
@@ -188,7 +189,7 @@ def _read(
             cause = "no such file. Check the path, or write a line as MODEL@LENGTH, as in pcb@72mm"
             raise InputError(cause, file=str(part))
         else:
-            sources.append(Measured(only_lane(read_lanes(part, next(each), modes, r0_ohm))))
+            sources.append(Measured(read_part(part, next(each), modes, r0_ohm)))
     return sources
 
 
