@@ -3,14 +3,17 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
-from comtl.core import parts, resampling
+from comtl.channels.part_reading import only_end
+from comtl.core import joining, parts, resampling
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
 from comtl.core.band import MIN_POINTS, indices_in, points_inside
+from comtl.core.lanes import last_echo_ns
 from comtl.core.signs import mean_delay_ns
 from comtl.errors import InputError
 from comtl.phrases import Phrase
@@ -36,9 +39,18 @@ class Measured:
     def has_single_ended(self) -> bool:
         return self.channel.single_ended is not None
 
-    @property
+    @cached_property
+    def only_end(self) -> int | None:
+        """The end, 1 or 2, of a load such as a host; None for a part that has both."""
+        return only_end(self.channel)
+
+    @cached_property
     def delay_ns(self) -> float:
-        return mean_delay_ns(self.channel.f_ghz, self.channel.sdd[:, 1, 0])
+        """The delay through the part; for a load, that to its farthest echo."""
+        f, sdd = self.channel.f_ghz, self.channel.sdd
+        if end := self.only_end:
+            return last_echo_ns(f, sdd[:, end - 1, end - 1]) / 2
+        return mean_delay_ns(f, sdd[:, 1, 0])
 
     def has_frequencies(self, f_ghz: Floats) -> bool:
         """Return whether the part has a point at each of `f_ghz`, and so needs no resampling."""
@@ -49,8 +61,10 @@ class Measured:
         lane = self.channel
         s = lane.single_ended if single_ended and lane.single_ended is not None else lane.sdd
         if (places := indices_in(lane.f_ghz, f_ghz)) is not None:
-            return s[places]
-        return resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
+            s = s[places]
+        else:
+            s = resampling.resampled(lane.f_ghz, s, self.delay_ns, self._step_ghz(f_ghz), f_ghz)
+        return joining.one_end(s, self.only_end) if self.only_end else s
 
     def _step_ghz(self, f_ghz: Floats) -> float:
         """Return the widest step that resampling to `f_ghz` must interpolate across.
@@ -58,13 +72,14 @@ class Measured:
         Raises an InputError if the part has unmeasured points, or a step too coarse for its delay.
         """
         own, round_trip_ns = self.channel.f_ghz, 2 * self.delay_ns + 0.5
-        if unmeasured(self.channel)[own > 0, 1, 0].any():
+        row, column = (self.only_end - 1,) * 2 if self.only_end else (1, 0)
+        if unmeasured(self.channel)[own > 0, row, column].any():
             cause = "it has points that were not measured, and so cannot be resampled"
             raise InputError(f"{cause}. Measure all the parts on one grid", file=self.name)
         after = np.clip(np.searchsorted(own, f_ghz - ONE_HERTZ_GHZ), 1, len(own) - 1)
         between = np.minimum(own[after] - f_ghz, f_ghz - own[after - 1]) > ONE_HERTZ_GHZ
         step_ghz = float((own[after] - own[after - 1])[between].max(initial=ONE_HERTZ_GHZ))
-        folded = resampling.has_folded(own, self.channel.sdd[:, 1, 0])
+        folded = not self.only_end and resampling.has_folded(own, self.channel.sdd[:, 1, 0])
         if folded or step_ghz * round_trip_ns > resampling.MAX_RECORD_FRACTION:
             least_ns = 1 / step_ghz if folded else self.delay_ns
             raise InputError(
@@ -83,6 +98,7 @@ class Modelled:
     model: Line
     length_mm: float
     has_single_ended = True
+    only_end = None
 
     @property
     def name(self) -> str:
@@ -133,6 +149,17 @@ class Part:
     source: Measured | Modelled
     flipped: bool
     removed: bool
+
+    @property
+    def only_end(self) -> int | None:
+        """The end, 1 or 2, of a load as it lies in the cascade; None for a part that has both."""
+        end = self.source.only_end
+        return 3 - end if end and self.flipped else end
+
+    def matrix(self, f_ghz: Floats, *, single_ended: bool) -> Complexes:
+        """Return the part's S-parameters as it lies in the cascade."""
+        s = self.source.matrix(f_ghz, single_ended=single_ended)
+        return joining.flipped(s) if self.flipped else s
 
     @property
     def use(self) -> str:

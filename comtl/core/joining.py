@@ -38,6 +38,12 @@ def flipped(s: Complexes) -> Complexes:
     return np.roll(s, s.shape[-1] // 2, axis=(1, 2))
 
 
+def one_end(s: Complexes, end: int) -> Complexes:
+    """The network `s` with zeros in place of all but the reflection at `end`, which is 1 or 2."""
+    at_end = np.repeat([end == 1, end == 2], s.shape[-1] // 2)
+    return np.where(np.outer(at_end, at_end), s, 0)
+
+
 def _bounces(round_trip: Complexes) -> Complexes:
     """The sum of all bounces at a joint, (I - round_trip)^-1, without any mode that is trapped."""
     loop = np.eye(round_trip.shape[-1]) - round_trip

@@ -273,6 +273,13 @@ def _energy_in_time(f_ghz: Floats, trace: Complexes) -> tuple[Floats, Floats]:
     return (np.arange(len(energy)) - before) * record_ns / len(energy), np.roll(energy, before)
 
 
+def last_echo_ns(f_ghz: Floats, reflection: Complexes) -> float:
+    """The time by which all but a thousandth of a reflection's energy has come back."""
+    t_ns, energy = _energy_in_time(f_ghz, reflection)
+    arrived = np.cumsum(energy)
+    return max(float(t_ns[np.searchsorted(arrived, 0.999 * arrived[-1])]), 0.0)
+
+
 def ends_matter(s: Complexes, lane: Lane) -> bool:
     """Whether exchanging the negative leg's ends would change |Sdd21| by more than about 1%."""
     taken, other = (

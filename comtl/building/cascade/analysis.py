@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from comtl import units
+from comtl.building.cascade.assembly import cascaded, check_loads, has_common_mode
 from comtl.building.cascade.doubts import part_notices, result_doubts
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part, shared_grid
 from comtl.channels.channel import Channel, derived, with_notices
 from comtl.channels.part_reading import read_part
 from comtl.channels.reading import Source, as_sources
-from comtl.core import joining
-from comtl.core.arrays import Complexes, Floats
+from comtl.core.arrays import Floats
 from comtl.core.line import check_length
 from comtl.core.modes import differential
 from comtl.errors import InputError, SettingError, naming_setting
@@ -120,6 +120,7 @@ def cascade(
     chain = [Part(n, one, n in flipped, n in removed) for n, one in enumerate(sources, 1)]
     if all(part.removed for part in chain):
         raise SettingError("no part is left to join. Give one that is not removed")
+    check_loads(chain)
     files = [one.channel for one in sources if isinstance(one, Measured)]
     if files and f_ghz is not None:
         raise SettingError(
@@ -129,13 +130,10 @@ def cascade(
             )
         )
     f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _grid_for_lines(f_ghz)
-    single_ended = all(one.has_single_ended for one in sources)
-    matrices = [part.source.matrix(f, single_ended=single_ended) for part in chain]
-    matrices = [
-        joining.flipped(s) if p.flipped else s for p, s in zip(chain, matrices, strict=True)
-    ]
+    single_ended = has_common_mode(chain, f)
+    matrices = [part.matrix(f, single_ended=single_ended) for part in chain]
     found = list(part_notices(chain, matrices, f))
-    s = _cascaded(chain, matrices)
+    s = cascaded(chain, matrices)
     result = Cascade(
         name="cascade",
         f_ghz=f,
@@ -219,22 +217,3 @@ def _grid_for_lines(f_ghz: ArrayLike | None) -> Floats:
     for end in (f[0], f[-1]):
         units.FREQUENCY.check(float(end))
     return f
-
-
-def _cascaded(chain: Sequence[Part], matrices: Sequence[Complexes]) -> Complexes:
-    """Cascade the parts' matrices. A removed part is de-embedded from its side, nearest first."""
-    first = next(i for i, part in enumerate(chain) if not part.removed)
-    s = matrices[first]
-    try:
-        for fixture in reversed(matrices[:first]):
-            s = joining.without_first(fixture, s)
-        for part, own in zip(chain[first + 1 :], matrices[first + 1 :], strict=True):
-            s = joining.without_last(s, own) if part.removed else joining.joined(s, own)
-    except np.linalg.LinAlgError:
-        raise InputError(
-            Phrase(
-                "two parts reflect all that meets them at some frequency, as coupling capacitors "
-                "do at DC. Leave that out with {--fmin}"
-            )
-        ) from None
-    return s
