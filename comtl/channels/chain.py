@@ -1,7 +1,6 @@
 """The parts of a cascade, each as a matrix on the frequencies that they share."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,11 +11,10 @@ from comtl.channels.fillers import unmeasured
 from comtl.channels.part_reading import only_end
 from comtl.core import joining, parts, resampling
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats
-from comtl.core.band import MIN_POINTS, indices_in, points_inside
+from comtl.core.band import indices_in
 from comtl.core.lanes import last_echo_ns
 from comtl.core.signs import mean_delay_ns
 from comtl.errors import InputError
-from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.models import Line
 
@@ -117,28 +115,6 @@ class Modelled:
         """Return the line's S-parameters at `f_ghz`: 4x4 if `single_ended`, otherwise Sdd."""
         line = parts.bare_line(self.model, f_ghz, self.length_mm)
         return line.single_ended() if single_ended else line.sdd
-
-
-def shared_grid(files: Sequence[Channel], fmin_ghz: float, fmax_ghz: float) -> Floats:
-    """Return the frequencies of the file with the most points in the band that all files cover."""
-    for file in files:
-        if len(file.f_ghz) < MIN_POINTS:
-            cause = f"it has {len(file.f_ghz)} points, and {MIN_POINTS} are needed. Measure a sweep"
-            raise InputError(cause, file=file.name)
-    low = max(fmin_ghz, *(file.f_ghz[0] for file in files))
-    high = min(fmax_ghz, *(file.f_ghz[-1] for file in files))
-    grids = [file.f_ghz[points_inside(file.f_ghz, low, high)] for file in files]
-    if max(map(len, grids)) < MIN_POINTS:
-        spans = ", ".join(f"{c.name} {c.f_ghz[0]:.7g} to {c.f_ghz[-1]:.7g}" for c in files)
-        raise InputError(
-            Phrase(
-                "the parts share under {} frequencies: {} GHz. Check their units, {--fmin} and "
-                "{--fmax}",
-                MIN_POINTS,
-                spans,
-            )
-        )
-    return max(grids, key=len)
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from comtl import units
 from comtl.building.cascade.assembly import cascaded, check_loads, has_common_mode
 from comtl.building.cascade.doubts import part_notices, result_doubts
+from comtl.building.cascade.grid import result_grid
 from comtl.building.response import frequency_grid
-from comtl.channels.chain import Measured, Modelled, Part, shared_grid
+from comtl.channels.chain import Measured, Modelled, Part
 from comtl.channels.channel import Channel, derived, with_notices
 from comtl.channels.part_reading import read_part
 from comtl.channels.reading import Source, as_sources
@@ -102,7 +103,7 @@ def cascade(
         The band to keep of the files' data, in GHz. By default, all that they have in common.
     f_ghz : array_like, optional
         The frequencies in GHz, if every part is a line; by default 0 to 40 GHz in steps of 10 MHz.
-        Otherwise the file with the most points in the band sets them.
+        Otherwise the files set them, so that no part loses detail.
     strict : bool, default False
         Whether doubtful data raises an InputError, and not only a warning.
     accept : str or iterable of str, optional
@@ -129,7 +130,7 @@ def cascade(
                 Either("--fstep and --like", "f_ghz="),
             )
         )
-    f = shared_grid(files, fmin_ghz, fmax_ghz) if files else _grid_for_lines(f_ghz)
+    f = result_grid(chain, fmin_ghz, fmax_ghz) if files else _grid_for_lines(f_ghz)
     single_ended = has_common_mode(chain, f)
     matrices = [part.matrix(f, single_ended=single_ended) for part in chain]
     found = list(part_notices(chain, matrices, f))
