@@ -12,11 +12,13 @@ from comtl import units
 from comtl.building.cascade.assembly import cascaded, check_loads, has_common_mode
 from comtl.building.cascade.doubts import part_notices, result_doubts
 from comtl.building.cascade.grid import result_grid
+from comtl.building.cascade.split_fixtures import between_halves, impedance_doubts
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part
 from comtl.channels.channel import Channel, derived, with_notices
 from comtl.channels.part_reading import read_part
 from comtl.channels.reading import Source, as_sources
+from comtl.channels.two_x_thru import split
 from comtl.core.arrays import Floats
 from comtl.core.line import check_length
 from comtl.core.modes import differential
@@ -73,6 +75,7 @@ def cascade(
     *,
     flip: Iterable[int] = (),
     remove: Iterable[int] = (),
+    two_x_thru: Source | None = None,
     r0_ohm: float = 50.0,
     ports: Lanes = None,
     modes: Modes = None,
@@ -91,7 +94,11 @@ def cascade(
     flip : iterable of int, optional
         The parts to turn end for end, counted from 1.
     remove : iterable of int, optional
-        The parts to de-embed from the side on which they stand, counted from 1.
+        The parts to de-embed from the side on which they stand, counted from 1. List them as they
+        lay in the measurement, from the transmitter's end.
+    two_x_thru : str, path-like, skrf.Network or Channel, optional
+        Two fixtures back to back. Its halves are de-embedded from the ends of the rest, over the
+        lower 80% of its sweep.
     ports : str or sequence of int, optional
         The lane's ports as in+, in-, out+, out-, such as "1,3,2,4". By default they are detected.
         Give one order for all the files, or a list with one for each.
@@ -122,7 +129,12 @@ def cascade(
     if all(part.removed for part in chain):
         raise SettingError("no part is left to join. Give one that is not removed")
     check_loads(chain)
-    files = [one.channel for one in sources if isinstance(one, Measured)]
+    halves = None
+    if two_x_thru is not None:
+        for_all = ports if len(parse_lanes(ports)) == 1 else None
+        halves = split(two_x_thru, for_all, modes, r0_ohm)
+        chain = between_halves(chain, halves)
+    files = [part for part in chain if isinstance(part.source, Measured)]
     if files and f_ghz is not None:
         raise SettingError(
             Phrase(
@@ -134,6 +146,8 @@ def cascade(
     single_ended = has_common_mode(chain, f)
     matrices = [part.matrix(f, single_ended=single_ended) for part in chain]
     found = list(part_notices(chain, matrices, f))
+    if halves:
+        found = list(dict.fromkeys(found + impedance_doubts(chain, halves, f)))
     s = cascaded(chain, matrices)
     result = Cascade(
         name="cascade",

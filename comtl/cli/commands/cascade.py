@@ -22,6 +22,13 @@ from comtl.settings.request import Uses
 @click.argument("parts", nargs=-1, type=options.TEXT_PATH, metavar="PART...")
 @click.option("--flip", type=int, metavar="N", multiple=True, help="Turn this part round.")
 @click.option("--remove", type=int, metavar="N", multiple=True, help="Take this part off the rest.")
+@click.option(
+    "--2xthru",
+    "two_x_thru",
+    type=options.TEXT_PATH,
+    metavar="FILE",
+    help="Take this 2x-thru's halves off the ends.",
+)
 @options.quantity(
     "--r0",
     kind=units.IMPEDANCE,
@@ -38,6 +45,7 @@ def command(
     parts: tuple[str, ...],
     flip: tuple[int, ...],
     remove: tuple[int, ...],
+    two_x_thru: str | None,
     r0: float,
     config: Config,
     frequencies: Frequencies,
@@ -45,7 +53,7 @@ def command(
     kind: str | None,
     out: Outputs,
 ) -> int:
-    """Join parts end to end, from the transmitter's, on the finest file's frequencies.
+    """Join parts end to end, from the transmitter's, and take fixtures off.
 
     A PART is a Touchstone file, - for stdin, or MODEL@LENGTH with any model of tline. Parts count
     from 1. Port orders are detected; --ports gives one for all the files, or one for each. --fmin
@@ -55,20 +63,23 @@ def command(
     Examples:
       comtl cascade host.s4p connector.s4p pcb@72mm -o channel.s4p
       comtl cascade fixture.s4p measured.s4p fixture.s4p --remove 1 --remove 3 --flip 3
+      comtl cascade measured.s4p --2xthru 2x.s4p -o cable.s4p
       comtl cascade cable.s4p --r0 46.25 -o renormalised.s4p
     """
     analysis, showing = late.cascade, late.showing
     output, lines = options.target(output, kind, "sNp"), list(filter(analysis.is_line, parts))
     models = [name for line in lines if is_model_file(name := line.rpartition("@")[0])]
-    inputs = [*parts, *models, *filter(None, [frequencies.like])]
+    inputs = [*parts, *models, *filter(None, [frequencies.like, two_x_thru])]
     showing.guard_one(out, inputs, None if out.to_stderr else output, ".s4p", ".s2p", ".csv")
     band: dict[str, Any] = {"fmin_ghz": frequencies.fmin, "fmax_ghz": frequencies.fmax}
     band = {name: ghz for name, ghz in band.items() if ghz is not None}
-    needs_grid = len(lines) == len(parts) or frequencies.fstep or frequencies.like
+    only_lines = len(lines) == len(parts) and two_x_thru is None
+    needs_grid = only_lines or frequencies.fstep or frequencies.like
     result = analysis.cascade(
         list(map(late.gather.one_file, parts)),
         flip=flip,
         remove=remove,
+        two_x_thru=None if two_x_thru is None else late.gather.one_file(two_x_thru),
         r0_ohm=r0,
         ports=config.ports,
         modes=config.modes,
