@@ -31,7 +31,8 @@ def part_notices(
         if isinstance(one, Modelled):
             yield from describe.range_notes(one.model, used[1])
         else:
-            needs = Needs(of="the result", used_ghz=used, ends=(1, 2))
+            ends = (one.only_end,) if one.only_end else (1, 2)
+            needs = Needs(of="the result", used_ghz=used, ends=ends)
             yield from about(one.name, Evidence(Victim(one.channel), [needs]).notices)
             if one.has_single_ended and s.shape[-1] == 2:
                 yield note(
@@ -78,7 +79,8 @@ def result_doubts(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
     needs = Needs(of="it", used_ghz=_ALL_FREQUENCIES, ends=(1, 2), round_trip_ns=math.inf)
     found = Evidence(Victim(result), [needs]).notices
     yield from about("the result", (n for n in found if n.cause in ("passivity", "causality")))
-    if -record_ns / 2 < delay_ns < -0.005:
+    is_load = any(part.only_end for part in chain)  # its echoes do not show its length
+    if -record_ns / 2 < delay_ns < -0.005 and not is_load:
         yield doubt(
             "causality",
             f"the result is not causal: {-delay_ns:.3g} ns more delay was removed than there is",
