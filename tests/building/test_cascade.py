@@ -70,7 +70,7 @@ def test_fixtures_come_off_exactly(run, save):
     whole = by_legs([other, fixture, device, flipped(fixture)])
     for name, s in (("f", fixture), ("o", other), ("m", renumbered(whole, (1, 3, 2, 4)))):
         save(f"{name}.s4p", s, F)
-    done = run("cascade f.s4p o.s4p m.s4p f.s4p --remove 1 --remove 2 --remove 4 --flip 4 -o d.s4p")
+    done = run("cascade o.s4p f.s4p m.s4p f.s4p --remove 1 --remove 2 --remove 4 --flip 4 -o d.s4p")
     assert done.status == 0, done.err
     assert done.err == ""
     np.testing.assert_allclose(skrf.Network("d.s4p").s, device, atol=1e-9)
@@ -100,7 +100,7 @@ def test_a_25_ns_cable_is_resampled_from_12_5_mhz(save, start_ghz, zc):
 @pytest.mark.parametrize("step_ghz", [0.02, 0.03, 0.04, 0.05, 0.1, 0.2])
 def test_it_is_refused_from_a_coarser_step_even_where_its_delay_folds_back(save, step_ghz):
     coarse = np.arange(0.01, 20, step_ghz)
-    board = comtl.tline("pcb", 30, np.arange(2501) * 0.01).channel()
+    board = comtl.tline("pcb", 30, np.arange(2501) * 0.009).channel()
     with pytest.raises(comtl.InputError, match="too coarse for its delay"):
         comtl.cascade([board, save("a.s2p", cable(coarse), coarse)])
 
