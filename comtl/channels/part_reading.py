@@ -40,8 +40,10 @@ def read_part(source: Source, ports: Lanes, modes: Modes, r0_ohm: float) -> Chan
 
 def only_end(channel: Channel) -> int | None:
     """Return 1 or 2 if nothing but the reflection at that end was measured; otherwise None."""
-    measured = (~unmeasured(channel).all(axis=0)).ravel().tolist()
-    return {(True, False, False, False): 1, (False, False, False, True): 2}.get(tuple(measured))
+    measured = ~unmeasured(channel).all(axis=0)
+    if measured.sum() != 1:
+        return None
+    return 1 if measured[0, 0] else 2 if measured[1, 1] else None
 
 
 def _as_named(matrix: Matrix, lane: Selected, is_chosen: bool) -> Selected:

@@ -36,11 +36,12 @@ def named(order):
 
 @pytest.mark.parametrize("order", [(2, 1, 4, 3), (1, 2, 4, 3), (2, 4, 1, 3), (2, 3, 1, 4)])
 @pytest.mark.parametrize("crossed", [False, True])
-def test_p_meets_p_also_after_writing(save, order, crossed):
+def test_p_meets_p_also_after_writing(save, tmp_path, order, crossed):
     a, b = legs(FIXTURE), renumbered(legs(OTHER), (1, 2, 4, 3) if crossed else (1, 2, 3, 4))
     first = save("a.s4p", a, F, head=named((1, 2, 3, 4)))
-    comtl.cascade([first, save("b.s4p", renumbered(b, order), F, head=named(order))]).write("o.s4p")
-    got = comtl.cascade(["o.s4p", first], strict=True)
+    second = save("b.s4p", renumbered(b, order), F, head=named(order))
+    comtl.cascade([first, second]).write(tmp_path / "joined.s4p")
+    got = comtl.cascade([tmp_path / "joined.s4p", first], strict=True)
     np.testing.assert_allclose(got.single_ended, by_skrf(a, b, a), atol=1e-8)
 
 

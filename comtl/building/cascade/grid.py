@@ -74,7 +74,7 @@ def _is_finer(own_ghz: Floats, grid_ghz: Floats) -> Flags:
 
 def _at_steps(flagged: Flags) -> Flags:
     """Flag the points at either end of each flagged step."""
-    return np.append(flagged, False) | np.append(False, flagged)
+    return np.asarray(np.append(flagged, False) | np.append(False, flagged))
 
 
 def _shows_detail(grid_ghz: Floats, file: Measured, own_ghz: Floats) -> bool:
