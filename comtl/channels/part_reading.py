@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from comtl.channels import ends, reading, selection
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import unmeasured
@@ -40,7 +42,7 @@ def read_part(source: Source, ports: Lanes, modes: Modes, r0_ohm: float) -> Chan
 
 def only_end(channel: Channel) -> int | None:
     """Return 1 or 2 if nothing but the reflection at that end was measured; otherwise None."""
-    measured = ~unmeasured(channel).all(axis=0)
+    measured = np.asarray(~unmeasured(channel).all(axis=0))
     if measured.sum() != 1:
         return None
     return 1 if measured[0, 0] else 2 if measured[1, 1] else None

@@ -76,6 +76,8 @@ def has_folded(f_ghz: Floats, through: Complexes) -> bool:
 def _skin_loss(f_ghz: Floats, through: Complexes) -> complex:
     """The coefficient of sqrt(f) in -ln(through), in Np/sqrt(GHz), from the lowest points."""
     low = slice(max(len(f_ghz) // 10, 8))
+    if not through[low].any():  # a load, which has only a reflection
+        return 0j
     a1_db = fit_loss(f_ghz[low], np.abs(through[low]), np.gradient(f_ghz[low]))[1]
     return complex(1, 1) * float(np.clip(a1_db / DB_PER_NEPER, 0, 2))
 

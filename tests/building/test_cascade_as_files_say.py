@@ -88,6 +88,14 @@ def test_a_fixture_comes_off_a_load(save, ports, r0_ohm):
         comtl.cascade([load, fixture], remove=2)
 
 
+def test_a_load_is_resampled():
+    coarse = np.arange(300) * 0.07
+    load = channel(coarse, sdd(CHAIN, coarse) * [[1, 0], [0, 0]])
+    got = comtl.cascade([channel(F, sdd(FIXTURE)), load])
+    want = by_skrf(sdd(FIXTURE), sdd(CHAIN)) * [[1, 0], [0, 0]]
+    np.testing.assert_allclose(got.sdd, want, atol=5e-3)
+
+
 def notched(f, at_ghz):
     s = made(f, 0.2, 0.9, None, None)
     notch = 1 - 0.7 / (1 + 1j * (f - at_ghz) / 0.03)
