@@ -119,7 +119,7 @@ def test_the_docs_and_the_help_have_the_same_flags():
     commands = [cli.get_command(context, name) for name in cli.list_commands(context)]
     flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
     page = (ROOT / "docs/commands.md").read_text("utf-8")
-    assert set(re.findall(r"--[a-z][-a-z0-9]*", page)) == flags | {"--help"}
+    assert set(re.findall(r"--[a-z0-9][-a-z0-9]*", page)) == flags | {"--help"}
 
 
 def test_every_key_and_public_name_is_documented():
