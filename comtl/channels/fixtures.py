@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from hashlib import sha256
 
@@ -54,6 +54,20 @@ class Fixtures:
     ends: tuple[Fixture, Fixture]
     digests: tuple[tuple[str, str], ...]  # each source's name and SHA-256
     halves: two_x_thru.Halves | None = None
+
+    def lightened(self) -> "Fixtures":
+        """A copy without the arrays that only examining needs, to send to the workers."""
+        light = {
+            id(end): replace(end, channel=derived(end.channel, _as_read=None)) for end in self.ends
+        }
+        first, second = (light[id(end)] for end in self.ends)
+        halves = self.halves and replace(
+            self.halves,
+            left=first.channel,
+            right=second.channel,
+            whole=derived(self.halves.whole, single_ended=None, _as_read=None),
+        )
+        return replace(self, ends=(first, second), halves=halves)
 
     @property
     def title(self) -> str:

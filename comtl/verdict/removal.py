@@ -39,7 +39,8 @@ def examined_fixtures(named: NamedFixtures) -> Fixtures:
 
     first = examined(fixtures.ends[0])
     is_same = fixtures.ends[0].channel is fixtures.ends[1].channel
-    return replace(fixtures, ends=(first, first if is_same else examined(fixtures.ends[1])))
+    ends = (first, first if is_same else examined(fixtures.ends[1]))
+    return replace(fixtures, ends=ends).lightened()
 
 
 def _great_loss(fixture: Channel) -> Iterator[Notice]:
