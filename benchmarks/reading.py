@@ -3,6 +3,7 @@
 import csv
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -81,6 +82,20 @@ def ild(folder, arguments):
     speed(baseline, lot, arguments.repeats)
     memory(lot, make_lot(folder / "big", sorted(lot.iterdir()), 1000, os.link))
     forms(folder, arguments.repeats)
+
+
+def fixtures(folder, arguments):
+    # In a process of its own, since a child's peak memory starts at its parent's.
+    maker = Path(__file__).with_name("make_fixtures.py")
+    subprocess.run([sys.executable, maker, folder, *arguments.sample], check=True)
+    lot = make_lot(folder / "lot", sorted((folder / "measured").iterdir()), 100, shutil.copyfile)
+    ways = [("--fixture", "board.s4p"), ("--fixture", "leg.s2p"), ("--2xthru", "2xthru.s4p")]
+    plain = [*COMTL, "ild", lot, "--jobs", 1]
+    commands = [plain, *([*plain, flag, folder / name] for flag, name in ways)]
+    (base_s, base_mb), *results = measure(commands, arguments.repeats, 1)
+    print(f"ild on 100 files, with the fixtures left on: {base_s:.2f} s and {base_mb:.0f} MB")
+    for (flag, name), (seconds, mb) in zip(ways, results, strict=True):
+        print(f"  {flag} {name}: {seconds:.2f} s and {mb:.0f} MB, {seconds / base_s:.2f}x")
 
 
 def archives(folder, arguments):
