@@ -31,7 +31,7 @@ from comtl.touchstone.ports import Lanes, Modes, parse_lanes, parse_modes
 from comtl.touchstone.sweep import Sweep
 
 USED_FRACTION = 0.8  # of the sweep; above it the split errs by up to several dB
-IMPEDANCE_TOLERANCE = 0.025  # a difference of 4% already costs over 0.1 dB
+IMPEDANCE_TOLERANCE = 0.025  # a difference of 4% already costs about 0.1 dB
 _HIGHEST_LEG_OHM = 70.0  # a two-port with a higher reference is differential
 _FEWEST_POINTS = 50
 _WIDEST_STEP_GHZ = 0.2  # beyond it, too little is known to extrapolate to DC
