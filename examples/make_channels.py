@@ -71,10 +71,10 @@ def write(path, about, sdd, scc):
     path.write_text("\n".join(lines) + "\n")
 
 
-def lot_text(about, f, s, digits):
-    """A four-port at 50 ohm, or a reciprocal differential two-port."""
+def lot_text(about, f, s, digits, *, one_leg=False):
+    """A four-port at 50 ohm, or a reciprocal two-port that is differential or one leg."""
     lines = [f"! SYNTHETIC, made by make_channels.py: {about}"]
-    lines.append(f"# GHz S RI R {50 if s.shape[-1] == 4 else 100}")
+    lines.append(f"# GHz S RI R {50 if one_leg or s.shape[-1] == 4 else 100}")
     for ghz, numbers in zip(
         f, np.ascontiguousarray(s).view(float).reshape(len(f), -1, 8), strict=True
     ):
@@ -129,6 +129,35 @@ def make_host(path):
             archive.writestr(zipfile.ZipInfo(f"host_{role}.s2p"), text, zipfile.ZIP_DEFLATED, 9)
 
 
+def make_fixtured(path, folder):
+    """Three cables between test boards, and one leg of such a board and of its 2x-thru.
+
+    The third cable was measured on boards of another impedance.
+    """
+    f = np.arange(1, 1001) * 0.04
+
+    def leg(zc):
+        return chain(capacitor(30, f), comtl.tline(replace(COUPON, zc=zc), 40, f).sdd)
+
+    def between(board, *middle):
+        return chain(board, *middle, board[:, ::-1, ::-1])
+
+    folder.mkdir(exist_ok=True)
+    for name, s in (("board", leg(96.0)), ("2xthru", between(leg(96.0)))):
+        text = lot_text(f"one leg of a {name}; a board is 40 mm long", f, s, 7, one_leg=True)
+        (folder / f"{name}.s2p").write_text(text)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, length_mm, zc in (("a", 1000, 96.0), ("b", 1400, 96.0), ("c", 1200, 103.0)):
+            mixed = np.zeros((len(f), 4, 4), dtype=complex)
+            mixed[:, :2, :2] = between(leg(zc), cable(CABLE, length_mm, f=f))
+            mixed[:, 2:, 2:] = between(leg(zc), cable(replace(CABLE, zc=125.0), length_mm, f=f))
+            about = f"a cable of {length_mm} mm between boards of {zc:g} ohm"
+            text = lot_text(about, f, TO_MODES.T @ mixed @ TO_MODES, 5)
+            archive.writestr(
+                zipfile.ZipInfo(f"cable_{name}_thru.s4p"), text, zipfile.ZIP_DEFLATED, 9
+            )
+
+
 def main(folder):
     folder.mkdir(parents=True, exist_ok=True)
     thru = cable(CABLE, 2000)
@@ -149,6 +178,7 @@ def main(folder):
 
     make_lot(folder.parent / "lot.zip")
     make_host(folder.parent / "host.zip")
+    make_fixtured(folder.parent / "fixtured.zip", folder.parent / "fixtures")
     (folder.parent / "coupons").mkdir(exist_ok=True)
     for length_mm in (50, 150):
         sdd = chain(capacitor(40), comtl.tline(COUPON, length_mm, F_GHZ).sdd, capacitor(40))

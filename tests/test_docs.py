@@ -101,10 +101,10 @@ def test_the_example_channels_are_what_their_script_makes(tmp_path):
     subprocess.run(
         [sys.executable, ROOT / "examples/make_channels.py", tmp_path / "channels"], check=True
     )
-    stored = sorted(ROOT.glob("examples/*/*.s4p"))
+    stored = sorted(ROOT.glob("examples/*/*.s[24]p"))
     for archive in ROOT.glob("examples/*.zip"):
         stored += [archive / name for name in zipfile.ZipFile(archive).namelist()]
-    assert len(stored) == 18
+    assert len(stored) == 23
     for path in stored:
         assert read_bytes(path).startswith(b"! SYNTHETIC")
         fresh = tmp_path / path.relative_to(ROOT / "examples")
