@@ -41,7 +41,7 @@ class Fixture:
         return _undoing(self, f_ghz.tobytes(), ports, r0_ohm)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)  # each grid of a mixed lot takes one entry for each end
 def _undoing(fixture: Fixture, grid: bytes, ports: int, r0_ohm: float) -> Undoing:
     s = Measured(fixture.channel).matrix(np.frombuffer(grid), single_ended=ports == 4)
     return Undoing.of(renormalise(s, R0_OHM, r0_ohm))  # only the references' ratio counts
