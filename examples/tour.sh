@@ -14,6 +14,7 @@ comtl check "$here/host.zip" --phy 100gaui-1-c2m --plot tour/eye.png
 comtl tline --model pcb --loss 6.26dB --at 12.89GHz
 comtl package --model ck -o tour/package.s2p
 comtl ild "$channels/thru.s4p" --config "$here/limits.toml" --curves tour/curves
+comtl ild "$here/fixtured.zip/cable_[ab]*" --phy 100gbase-cr4 --fixture "$here/fixtures/board.s2p"
 comtl pcb-path "$channels/thru.s4p" --fext "$channels/fext*" --next "$channels/next1.s4p" \
     --out-dir tour/paths
 comtl icn tour/paths/thru.s4p --fext "tour/paths/fext*" --next tour/paths/next1.s4p
