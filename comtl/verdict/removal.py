@@ -22,7 +22,6 @@ from comtl.verdict.parts import examine_part
 
 _DOUBTFUL_LOSS_DB = 20.0  # undoing a fixture multiplies the noise in a reflection by it, twice
 _LEAST_LEAD_NS = 0.005
-_LEAST_DB_PER_NS = 0.5  # no cable loses less, at the top of a sweep
 _REMEDY = "Check that these are the fixtures in the measurement, and which way round they are"
 
 
@@ -69,20 +68,15 @@ def taken_off(victim: Victim, fixtures: Fixtures, *, is_next: bool = False) -> V
         cause="causality",
         effect="doubt",
         _finding=f"not causal: {early_ns:.3g} ns more delay was taken off than there is",
-        _remedy=_REMEDY,
+        _remedy=f"{_REMEDY}. If they are right, the step is too coarse for the lane's delay",
     )
     history = lane._history + History(notices=(fault,))
     return replace(victim, through=derived(lane, _history=history))
 
 
 def _lead_ns(lane: Channel) -> float:
-    """How long before time zero the through signal arrives; 0 if that cannot be told.
-
-    A delay of just under 1/step looks early too, but only a lossy lane can be that long.
-    """
+    """How long before time zero the through signal arrives, or seems to at this step."""
     step_ghz, through = signs.usual_step_ghz(lane.f_ghz), lane.sdd[:, 1, 0]
-    if loss_db(through[-1:])[0] > _LEAST_DB_PER_NS / step_ghz:
-        return 0.0
     is_usual = np.abs(np.diff(lane.f_ghz) - step_ghz) <= 0.1 * step_ghz
     turn = np.angle(np.sum((through[1:] * through[:-1].conj())[is_usual])) / (2 * np.pi)
     return float(turn / step_ghz)
