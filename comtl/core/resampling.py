@@ -96,12 +96,19 @@ def _estimated(f_ghz: Floats, values: Complexes, bands: Bands, at_ghz: Floats) -
         return np.asarray(sum(terms))
 
     count, parts = min(_NEIGHBOURS, len(f_ghz)), []
+    steps_ghz = np.diff(f_ghz)
+    has_one_step = len(steps_ghz) > 0 and np.ptp(steps_ghz) <= 1e-9 * steps_ghz.max()
     for start in range(0, len(at_ghz), _TARGETS_AT_ONCE):
         targets = at_ghz[start : start + _TARGETS_AT_ONCE]
         first = np.clip(np.searchsorted(f_ghz, targets) - count // 2, 0, len(f_ghz) - count)
         places = first[:, None] + np.arange(count)  # (targets, neighbours)
         f = f_ghz[places]
-        among = covariance(f[:, None, :] - f[:, :, None]) + _NOISE * np.eye(count)
-        weights = np.linalg.solve(among, covariance(targets[:, None] - f)[..., None])
+        with_target = covariance(targets[:, None] - f)
+        if has_one_step:  # every target's neighbours are spaced alike, so one matrix serves all
+            among = covariance(f[0, None, :] - f[0, :, None]) + _NOISE * np.eye(count)
+            weights = np.linalg.solve(among, with_target.T).T[..., None]
+        else:
+            among = covariance(f[:, None, :] - f[:, :, None]) + _NOISE * np.eye(count)
+            weights = np.linalg.solve(among, with_target[..., None])
         parts.append((weights * values[places]).sum(axis=1))
     return np.concatenate(parts)
