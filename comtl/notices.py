@@ -27,6 +27,7 @@ CAUSES = (
     "direction",
     "copies",
     "fixture",
+    "boards",
     "reading",
     "unjudged",
     "spec",

@@ -9,6 +9,7 @@ from comtl import units
 from comtl.channels.boards import Boards, boards_for
 from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read
+from comtl.channels.history import AddedBoards, History, UsedPart, built_from
 from comtl.channels.reading import read_aggressors
 from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.core import parts
@@ -25,8 +26,10 @@ from comtl.notices import Notice, doubt, texts
 from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.phy.models import PathKind
-from comtl.verdict.evidence import Evidence, has_unmeasured_reflections
+from comtl.verdict.evidence import Evidence, reading_notices
+from comtl.verdict.inherited import with_boards
 from comtl.verdict.needs import Needs
+from comtl.verdict.parts import examine_part
 
 
 @with_inherited_attributes
@@ -97,8 +100,24 @@ class PcbPath(Metric[PathResult]):
 
     def needs(self, victim: Victim) -> list[Needs]:
         edges = (*self.config.phy.band_ghz, self.f_ghz)
-        ends = (1, 2) if self.path == "signal" else ()
-        return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=ends)]
+        return [Needs(of="the path", used_ghz=(min(edges), max(edges)), ends=self._ends)]
+
+    @property
+    def _ends(self) -> tuple[int, ...]:
+        """The ends whose reflections must be real. A crosstalk path needs none."""
+        return (1, 2) if self.path == "signal" else ()
+
+    def _history(self, cable: Channel, notices: Sequence[Notice]) -> History:
+        tx_mm, rx_mm = self.boards.lengths_mm
+        boards = AddedBoards(
+            phy=self.config.phy.name,
+            path=self.path,
+            tx_length_mm=tx_mm,
+            rx_length_mm=rx_mm,
+            packages=bool(self.boards.packages),
+        )
+        part = cable._history.as_part(UsedPart(name=cable.name, ports=cable.ports))
+        return built_from([part, History(boards=(boards,))], notices, self.config.accept)
 
     def analyse(self, victim: Victim, evidence: Evidence) -> PathResult:
         cable, boards, f = victim.through, self.boards, victim.through.f_ghz
@@ -108,14 +127,21 @@ class PcbPath(Metric[PathResult]):
         for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
             added += describe.range_notes(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
-        found = evidence.notices
+        if already := with_boards(cable._history):
+            finding = f"{already}, and now it has a second pair"
+            added.append(doubt("boards", finding, "Give the file that it was made from"))
+        found = examine_part(cable, ends=self._ends)
+        history = self._history(cable, [*found, *added])
+        notices = (*reading_notices(cable), *history.faults, *added)
+        # The path's own needs cover the PHY's band. A fault in time would go unsaid.
+        added += (fault for fault in history.faults if fault.spoils == "time")
         channel = derived(
             cable,
             sdd=parts.embed_two_port(tx, cable.sdd, rx),
             single_ended=None if lane is None else parts.embed_four_port(tx, lane, rx),
-            notices=(*found, *added),
-            warnings=texts((*found, *added)),
-            _false_reflections=has_unmeasured_reflections(found),
+            notices=notices,
+            warnings=texts(notices),
+            _history=history,
             _as_read=as_read(cable),
             provenance=(
                 f"Made from {cable.name} (ports {cable.ports}) as a {self.path} path, with host "

@@ -11,6 +11,7 @@ import numpy as np
 from comtl import __version__
 from comtl.channels import validation
 from comtl.channels.history import History
+from comtl.channels.history_lines import to_comments
 from comtl.channels.notebook import (
     DataFrame,
     Figure,
@@ -27,7 +28,8 @@ from comtl.files.csv_file import number_lines
 from comtl.files.output import require_suffix, write_text
 from comtl.notices import Notice, doubt, note, texts
 from comtl.text import counted
-from comtl.touchstone.write import NO_REFLECTIONS, touchstone_lines
+from comtl.touchstone.own_comments import WRITTEN_BY
+from comtl.touchstone.write import touchstone_lines
 
 OUTPUT_SUFFIXES = (".s2p", ".s4p", ".csv")
 DEEPEST_PLOTTED_DB = 80.0  # a perfect match has infinite return loss
@@ -87,8 +89,6 @@ class Channel:
     _unmeasured: Flags | None = field(default=None, repr=False)
     # The source's own values: its legs, or else its Sdd.
     _as_read: Complexes | None = field(default=None, repr=False)
-    # It was built from a file whose reflections were not measured, so its own are not real.
-    _false_reflections: bool = field(default=False, repr=False)
     _history: History = field(default=History(), repr=False)  # if comtl built it
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     # True where comtl computed the arrays from checked data. `dataclasses.replace` resets it.
@@ -215,10 +215,7 @@ class Channel:
         return {"f_ghz": self.f_ghz, **losses, **sdd_columns(self.sdd)}
 
     def _comments(self) -> list[str]:
-        comments = [f"Written by comtl {__version__}", *self.provenance]
-        if self._false_reflections:
-            comments.append(NO_REFLECTIONS)
-        return comments
+        return [f"{WRITTEN_BY} {__version__}", *self.provenance, *to_comments(self._history)]
 
 
 AnyChannel = TypeVar("AnyChannel", bound=Channel)

@@ -82,7 +82,9 @@ def _in_band(path: Channel, fixtures: Fixtures) -> Channel:
 
 def _has_reflections(path: Channel, ends: int) -> bool:
     missing = unmeasured(path)
-    return not (path._false_reflections or any(missing[1:, i, i].all() for i in range(ends)))
+    return not (
+        path._history.has_false_reflections or any(missing[1:, i, i].all() for i in range(ends))
+    )
 
 
 def _impedance_doubts(path: Channel, fixtures: Fixtures, sides: Sides) -> list[Notice]:

@@ -13,6 +13,7 @@ from comtl.channels.chain import Measured
 from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read, unmeasured
 from comtl.channels.history import History
+from comtl.channels.history_lines import from_comments
 from comtl.channels.matrix import repairs
 from comtl.channels.reading import Source
 from comtl.core.arrays import Floats, loss_db
@@ -160,7 +161,7 @@ def _read(source: Source) -> Channel:
                 notices=repairs(sweep),
                 warnings=texts(repairs(sweep)),
                 _as_read=sweep.s,
-                _false_reflections=sweep.false_reflections,
+                _history=from_comments(sweep.own_comments),
             )
     lanes = reading.read_lanes(source, None, None, R0_OHM)
     if len(lanes) > 1:

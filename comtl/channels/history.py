@@ -16,7 +16,7 @@ import numpy as np
 
 from comtl.core.arrays import Floats
 from comtl.core.band import indices_in
-from comtl.notices import Notice, about
+from comtl.notices import Notice, about, apply_accept
 from comtl.phy.models import PathKind
 
 Span = tuple[float, float]  # in GHz
@@ -102,9 +102,18 @@ class History:
         )
 
 
-def built_from(parts: Iterable[History], notices: Sequence[Notice]) -> History:
-    """Return the history of a channel from its parts' `as_part`, and the notices of building it."""
-    return sum(parts, History()) + History(notices=tuple(notices))
+def built_from(
+    parts: Iterable[History], notices: Sequence[Notice], accept: Sequence[str] = ()
+) -> History:
+    """Return the history of a channel from its parts' `as_part`, and the notices of building it.
+
+    A doubt whose cause is in `accept` stays accepted. A part's fault does not: whoever judges the
+    result must accept it, so that the verdict shows it.
+    """
+    faults = [notice for notice in notices if isinstance(notice, PartNotice)]
+    others = [notice for notice in notices if not isinstance(notice, PartNotice)]
+    settled = apply_accept("", others, accept, strict=False)
+    return sum(parts, History()) + History(notices=(*settled, *faults))
 
 
 def filled_gaps(own_ghz: Floats, result_ghz: Floats) -> tuple[Span, ...]:

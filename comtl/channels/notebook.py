@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.lanes import submatrix
 from comtl.display.plots import Panel
-from comtl.touchstone.write import DIFFERENTIAL_REFERENCE
+from comtl.touchstone.own_comments import DIFFERENTIAL_REFERENCE, FOUR_PORT, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,13 +32,12 @@ def as_network(
     import skrf
 
     if s.shape[-1] == 2:
-        z0_ohm, comments = 2 * r0_ohm, (*comments, DIFFERENTIAL_REFERENCE)
+        z0_ohm, layout = 2 * r0_ohm, DIFFERENTIAL_REFERENCE
     else:
-        z0_ohm, s = r0_ohm, submatrix(s, (0, 2, 1, 3))
+        z0_ohm, layout, s = r0_ohm, FOUR_PORT, submatrix(s, (0, 2, 1, 3))
+    text = "\n".join(map(printable, (*comments, layout)))
     frequency = skrf.Frequency.from_f(f_ghz, unit="GHz")
-    return skrf.Network(
-        name=name, frequency=frequency, s=s.copy(), z0=z0_ohm, comments="\n".join(comments)
-    )
+    return skrf.Network(name=name, frequency=frequency, s=s.copy(), z0=z0_ohm, comments=text)
 
 
 def as_dataframe(columns: Mapping[str, object]) -> DataFrame:

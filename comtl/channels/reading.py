@@ -9,6 +9,7 @@ from comtl import units
 from comtl.channels import roles, selection
 from comtl.channels.channel import Channel, derived, rechecked, with_notices
 from comtl.channels.fillers import as_read, unmeasured
+from comtl.channels.history_lines import from_comments
 from comtl.channels.matrix import Matrix, at_reference
 from comtl.channels.notebook import Network
 from comtl.core.arrays import Floats
@@ -198,7 +199,8 @@ def as_channel(
     name: str, matrix: Matrix, lane: selection.Selected, *doubts: Notice | None
 ) -> Channel:
     """Build the Channel of a selected lane, with all the notices from reading it."""
-    found = (*matrix.notices, matrix.reference_doubt, *lane.notices, *doubts)
+    history = from_comments(matrix.sweep.own_comments)
+    found = (*matrix.notices, matrix.reference_doubt, *lane.notices, *doubts, *history.doubts)
     notices = tuple(notice for notice in found if notice)
     return Channel(
         name=name,
@@ -209,7 +211,7 @@ def as_channel(
         ports=lane.ports,
         notices=notices,
         warnings=texts(notices),
-        _false_reflections=matrix.sweep.false_reflections,
+        _history=history,
         _unmeasured=lane.unmeasured,
         _as_read=lane.as_read,
         _computed=True,

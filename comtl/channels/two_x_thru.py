@@ -187,7 +187,7 @@ def _even_step_ghz(f_ghz: Floats) -> float:
 def _delay_ns(whole: Channel, step_ghz: float) -> float:
     """The delay through a 2x-thru; raises an InputError if it is no through that can be split."""
     f_ghz, through = whole.f_ghz, whole.sdd[:, 1, 0]
-    if unmeasured(whole)[f_ghz > 0].any() or whole._false_reflections:
+    if unmeasured(whole)[f_ghz > 0].any() or whole._history.has_false_reflections:
         raise _not_measured()
     low = slice(len(f_ghz) // 2)
     if np.abs(through[low]).max() <= 0.5:

@@ -34,6 +34,7 @@ from comtl.phy.misread import misread_notes
 from comtl.text import listed
 from comtl.verdict import coverage
 from comtl.verdict.evidence import Evidence
+from comtl.verdict.inherited import with_boards
 from comtl.verdict.needs import Needs, Shortfall
 
 _FORMS_DIFFER_DB = 0.1
@@ -184,6 +185,10 @@ class Erl(Metric[ErlResult]):
         if for_channels and len(data.ends) == 2 and weak_through(data.f_ghz, data.sdd):
             finding = "there is no through path, and this PHY's ERL is that of a channel"
             notices.append(doubt("reading", finding, Phrase("For a host, give {--end}")))
+        if boards := with_boards(victim.through._history):
+            finding = f"{boards}, whose loss hides the device's echoes"
+            remedy = "Judge ERL on the file that it was made from"
+            evidence.add("min_erl", Shortfall("boards", finding, remedy))
         echoes, plain_db, judged = {}, {}, self._judged_ends(victim)
         for end in data.ends:
             echoes[end], plain_db[end] = self._both_forms(

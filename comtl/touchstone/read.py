@@ -20,6 +20,7 @@ from comtl.touchstone import declared_modes
 from comtl.touchstone.bulk import read_plain_records
 from comtl.touchstone.header import Header, check_ports, read_header
 from comtl.touchstone.option_line import Options
+from comtl.touchstone.own_comments import DIFFERENTIAL_REFERENCE, split_own
 from comtl.touchstone.port_comments import (
     declared_waves,
     port_names,
@@ -29,7 +30,6 @@ from comtl.touchstone.port_comments import (
 from comtl.touchstone.ports import Mode
 from comtl.touchstone.records import Records, read_records
 from comtl.touchstone.sweep import Sweep, check_references, checked
-from comtl.touchstone.write import DIFFERENTIAL_REFERENCE, NO_REFLECTIONS
 from comtl.units import FREQUENCY
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
     if kind := foreign_kind(data):
         raise InputError(f"not Touchstone text: the file is {kind}. Export it as Touchstone text")
     header = read_header(data, name)
+    own_comments, header.comments = split_own(header.comments)
     records = (read_plain_records(data, header) if bulk else None) or read_records(data, header)
     options = header.settle_options()
     _check_declarations(records, header, options)
@@ -80,7 +81,7 @@ def parse_touchstone(data: bytes, name: str, *, bulk: bool = True) -> Sweep:
             mixed_mode_hint=declared_modes.hint(name, header.comments, names),
             names=names,
             warnings=(*header.warnings, *_cut_in_last_number(data)),
-            false_reflections=NO_REFLECTIONS in header.comments,
+            own_comments=own_comments,
             known_differential=DIFFERENTIAL_REFERENCE in header.comments,
         )
     )
@@ -93,7 +94,8 @@ def from_network(network: "Network") -> Sweep:
     ports = check_ports(s.shape[-1])
     kinds = [str(kind) for kind in network.port_modes]
     mixed = "D" in kinds
-    comments = [line.strip() for line in (network.comments or "").splitlines()]
+    lines = [line.strip() for line in (network.comments or "").splitlines()]
+    own_comments, comments = split_own(lines)
     names = tuple(map(str, network.port_names or ()))
     names = names if len(names) == ports else port_names(comments, ports)
     if mixed:
@@ -111,7 +113,7 @@ def from_network(network: "Network") -> Sweep:
             modes=modes or None,
             mixed_mode_hint=declared_modes.hint("", comments, names),
             names=names,
-            false_reflections=NO_REFLECTIONS in comments,
+            own_comments=own_comments,
             known_differential=DIFFERENTIAL_REFERENCE in comments,
         )
     )

@@ -27,7 +27,7 @@ class Sweep:
     mixed_mode_hint: str | None = None  # a sign of mixed-mode data that gives no order
     names: tuple[str, ...] = ()  # of each port; empty text where the source gives none
     warnings: tuple[str, ...] = ()
-    false_reflections: bool = False  # comtl said so when it wrote the file
+    own_comments: tuple[str, ...] = ()  # those that comtl wrote, which hold its history
     known_differential: bool = False  # comtl wrote it as a differential two-port
 
     @property

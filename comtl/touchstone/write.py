@@ -6,12 +6,8 @@ import numpy as np
 
 from comtl.core.arrays import Complexes, Floats
 from comtl.core.lanes import submatrix, through_paths
+from comtl.touchstone.own_comments import DIFFERENTIAL_REFERENCE, FOUR_PORT, printable
 
-# Without this comment, our own reader would double a two-port's R below 70 ohm.
-DIFFERENTIAL_REFERENCE = "Differential two-port; R is the differential reference"
-# Added parts give even unmeasured reflections a shape, which must not count as evidence.
-NO_REFLECTIONS = "Its reflections are not real: those of a file in it were not measured"
-_FOUR_PORT = "Single-ended four-port; through paths 1->2 and 3->4 (port order 1,3,2,4)"
 # A reader follows the through paths, so only names can tell it that the pair is crossed.
 _LEG_NAMES = ("Port[1] = IN_P", "Port[2] = OUT_P", "Port[3] = IN_N", "Port[4] = OUT_N")
 
@@ -27,16 +23,17 @@ def touchstone_lines(
 
     A lane's ports are in+, in-, out+, out-. `r0_ohm` is the reference of one leg.
     """
+    leg_names: tuple[str, ...] = ()
     if s.shape[-1] == 2:
         kind, resistance, rows = DIFFERENTIAL_REFERENCE, 2 * r0_ohm, 1
         s = s.mT
     else:
-        kind, resistance, rows = _FOUR_PORT, r0_ohm, 4
+        kind, resistance, rows = FOUR_PORT, r0_ohm, 4
         if _is_crossed(f_ghz, s):
-            comments = (*comments, *_LEG_NAMES)
+            leg_names = _LEG_NAMES
         s = submatrix(s, (0, 2, 1, 3))
-    for comment in (*comments, kind):
-        yield f"! {ascii(comment)[1:-1]}\n"
+    for comment in (*comments, kind, *leg_names):  # what precedes `kind` is read only as text
+        yield f"! {printable(comment)}\n"
     yield f"# Hz S RI R {resistance:.15g}\n"
     record = "%.15g" + (" %r" * 8 + "\n") * rows
     table = np.ascontiguousarray(s).reshape(len(f_ghz), -1).view(float)

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from comtl.channels.channel import Channel, with_notices
-from comtl.channels.history import PartNotice
+from comtl.channels.channel import Channel, derived, with_notices
+from comtl.channels.history import History, PartNotice
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
 from comtl.core.arrays import is_even
@@ -227,11 +227,6 @@ def _in_part(check: Check, unwaived: list[Shortfall]) -> Check:
     return with_detail(check, Phrase("{} (it may be worse: {})", detail_of(check), finding))
 
 
-def has_unmeasured_reflections(notices: Iterable[Notice]) -> bool:
-    """Return whether any of these notices says that a reflection was not measured."""
-    return any(notice.cause == "reflections" for notice in notices)
-
-
 def reading_notices(channel: Channel) -> list[Notice]:
     """Return a channel's notices, less those that are found anew for each figure's needs."""
     lasting = (notice for notice in channel.notices if not isinstance(notice, PartNotice))
@@ -267,5 +262,7 @@ def read_channel(
     lane = only_lane(read_lanes(source, one_order(ports), modes, r0_ohm))
     if isinstance(source, Channel):
         return lane
-    evidence = Evidence(Victim(lane), [Needs(of="its figures", used_ghz=(0, math.inf))])
-    return with_notices(lane, evidence.notices)
+    needs = Needs(of="its figures", used_ghz=(0, math.inf))
+    # Its parts' faults stay PartNotices, so that each figure can weigh them for itself later.
+    own = Evidence(Victim(derived(lane, _history=History())), [needs]).notices
+    return with_notices(lane, [*own, *lane._history.faults])

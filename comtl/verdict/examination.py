@@ -12,7 +12,7 @@ from comtl.channels.sets import Victim
 from comtl.core import signs
 from comtl.core.arrays import Flags, Floats
 from comtl.phrases import Phrase
-from comtl.verdict import coverage, physics
+from comtl.verdict import coverage, inherited, physics
 from comtl.verdict.coverage import CROSSTALK, SDD21, Entry
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import CONVERSIONS, LABELS, REFLECTED, whole_curve
@@ -25,8 +25,9 @@ _ROUND_TRIPS = 2  # a record this long holds the echoes that matter
 class Examination:
     """Tests one lane against each Needs, caching the tests that several figures share."""
 
-    def __init__(self, victim: Victim) -> None:
+    def __init__(self, victim: Victim, *, with_parts: bool = True) -> None:
         self._victim, lane = victim, victim.through
+        self._with_parts = with_parts  # whether the faults that a built lane inherits count
         self._passivity = cache(lambda span: list(physics.passive_and_reciprocal(lane, span)))
         self._unmeasured_ends = cache(lambda ends: physics.unmeasured_reflections(lane, ends))
 
@@ -34,7 +35,11 @@ class Examination:
         lane = self._victim.through
         unmeasured_ends = self._unmeasured_ends(needs.ends) if needs.ends else {}
         measured_ends = tuple(end for end in needs.ends if end not in unmeasured_ends)
+        if lane._history.has_false_reflections:  # `inherited` says so; no end is worth testing
+            unmeasured_ends, measured_ends = {}, ()
         yield from unmeasured_ends.values()
+        if self._with_parts:
+            yield from inherited.from_parts(lane._history, needs)
         of_through = list(self._coverage(needs, measured_ends))
         yield from of_through
         yield from self._passivity(needs.used_ghz)
@@ -122,6 +127,7 @@ class Examination:
             found = [
                 *coverage.coverage(path.f_ghz, missing, CROSSTALK, needs),
                 *physics.passive_and_reciprocal(path, needs.used_ghz),
+                *inherited.from_parts(path._history, replace(needs, ends=(), round_trip_ns=None)),
             ]
             for shortfall in found:
                 if shortfall not in of_through:  # as when all the files share a short sweep

@@ -1,10 +1,9 @@
 """Examining a part before it is joined to others, or taken off a measurement."""
 
 import math
-from dataclasses import replace
 
 from comtl.channels.channel import Channel
-from comtl.channels.history import History, PartNotice, Spoils
+from comtl.channels.history import PartNotice, Spoils
 from comtl.channels.sets import Victim
 from comtl.notices import Notice, about
 from comtl.verdict import physics
@@ -24,11 +23,10 @@ def examine_part(
     `ends` have the reflections that count: a crosstalk path has none, and a one-port has one.
     Put them into the result's History, and what bars the part alone will bar the result.
     """
-    alone = replace(part, _history=History(), _computed=True)
     in_time = math.inf if ends else None
     needs = Needs(of="the result", used_ghz=used_ghz, ends=ends, round_trip_ns=in_time)
     gravest: dict[str, Shortfall] = {}
-    for found in Examination(Victim(alone)).against(needs):
+    for found in Examination(Victim(part), with_parts=False).against(needs):
         if found.cause not in gravest or found.bars > gravest[found.cause].bars:
             gravest[found.cause] = found
     own = (_fault(part, shortfall, used_ghz) for shortfall in gravest.values())

@@ -117,9 +117,6 @@ def unmeasured_reflections(channel: Channel, ends: tuple[int, ...]) -> dict[int,
     The data is tested as the file has it, since renormalising gives even zeros a shape.
     """
     remedy = Phrase("{}; for an ideal model, give {--accept:reflections}", MEASURE_ALL)
-    if channel._false_reflections:
-        finding = "it was built from a file whose reflection was not measured"
-        return dict.fromkeys(ends, Shortfall("reflections", finding, remedy, demand=1))
     f, s, sdd = channel.f_ghz, as_read(channel), sdd_as_read(channel)
     placeholders = {}
     for end in ends:

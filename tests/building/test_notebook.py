@@ -65,7 +65,7 @@ def test_a_network_still_says_that_its_reflections_were_not_measured():
     lane = lopsided(four_port=False)
     lane.sdd[:, 0, 0] = lane.sdd[:, 1, 1] = 0
     network = comtl.cascade(["pcb@20mm", lane, "pcb@20mm"]).to_network()
-    assert any("reflection was not measured" in w for w in comtl.cascade([network]).warnings)
+    assert any(notice.cause == "reflections" for notice in comtl.cascade([network]).notices)
 
 
 def test_a_network_has_one_length():

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from comtl import units
 from comtl.building.cascade.assembly import cascaded, check_loads, has_common_mode
-from comtl.building.cascade.doubts import part_notices, result_doubts
+from comtl.building.cascade.doubts import history_of, part_notices, result_doubts
 from comtl.building.cascade.grid import result_grid
 from comtl.building.cascade.split_fixtures import between_halves, impedance_doubts
 from comtl.building.response import frequency_grid
@@ -28,7 +28,6 @@ from comtl.phrases import Either, Phrase, Text
 from comtl.phy.models import check_band
 from comtl.settings.model_file import resolve_model
 from comtl.touchstone.ports import Lanes, Modes, parse_lanes
-from comtl.verdict.evidence import has_unmeasured_reflections
 
 _LINE = re.compile(r".*@(?:[-+.,\d\s]|e[-+]?\d)*[^\W\d_]*")
 
@@ -158,7 +157,7 @@ def cascade(
         ports="1,3,2,4" if single_ended else "1,2",
         _parts=tuple(chain),
         provenance=("A cascade", *(part.description for part in chain)),
-        _false_reflections=has_unmeasured_reflections(found),
+        _history=history_of(chain, f, found),
         _computed=True,
     )
     found += result_doubts(result, chain)
@@ -166,6 +165,7 @@ def cascade(
     doubts = texts((notice for notice in notices if notice.effect != "note"), "command")
     provenance = (*result.provenance, *(f"Warning: {text}" for text in doubts))
     result = derived(result, accepted=accepted_causes(notices), provenance=provenance)
+    result = derived(result, _history=history_of(chain, f, found, result.accepted))
     return with_notices(result, notices)
 
 

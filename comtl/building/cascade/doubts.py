@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from comtl.channels.chain import Modelled, Part
-from comtl.channels.channel import Channel
+from comtl.channels.channel import Channel, derived
+from comtl.channels.history import History, PartNotice, UsedPart, built_from, filled_gaps
 from comtl.channels.sets import Victim
 from comtl.core import joining
 from comtl.core.arrays import Complexes, Floats, loss_db
@@ -15,6 +17,7 @@ from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+from comtl.verdict.parts import examine_part
 
 # Undoing a fixture multiplies the noise in a reflection by its loss, twice.
 _DOUBTFUL_FIXTURE_DB, _MAX_FIXTURE_LOSS_DB = 20.0, 60.0
@@ -32,8 +35,7 @@ def part_notices(
             yield from describe.range_notes(one.model, used[1])
         else:
             ends = (one.only_end,) if one.only_end else (1, 2)
-            needs = Needs(of="the result", used_ghz=used, ends=ends)
-            yield from about(one.name, Evidence(Victim(one.channel), [needs]).notices)
+            yield from examine_part(one.channel, used, ends)
             if one.has_single_ended and s.shape[-1] == 2:
                 yield note(
                     "method",
@@ -41,6 +43,22 @@ def part_notices(
                 )
         if part.removed:
             yield from _fixture_doubts(one.name, s, f_ghz)
+
+
+def history_of(
+    chain: Sequence[Part], f_ghz: Floats, notices: Sequence[Notice], accept: Sequence[str] = ()
+) -> History:
+    """Return the history of a cascade at `f_ghz`, which gave these notices."""
+    return built_from((_as_part(part, f_ghz) for part in chain), notices, accept)
+
+
+def _as_part(part: Part, f_ghz: Floats) -> History:
+    used = UsedPart(name=part.source.name, flipped=part.flipped, removed=part.removed)
+    if isinstance(part.source, Modelled):
+        return History(parts=(used,))
+    lane = part.source.channel
+    used = replace(used, ports=lane.ports, gaps_ghz=filled_gaps(lane.f_ghz, f_ghz))
+    return lane._history.as_part(used)
 
 
 def _fixture_doubts(name: str, s: Complexes, f_ghz: Floats) -> Iterator[Notice]:
@@ -68,16 +86,20 @@ def result_doubts(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
     )
     record_ns = 1 / usual_step_ghz(result.f_ghz)
     if delay_ns >= record_ns:
-        yield doubt(
-            "step",
-            f"the result's delay of {delay_ns:.3g} ns is beyond 1/step, so in time it would seem "
-            "shorter",
-            f"For COM, ERL or impedance, use a step below {500 / delay_ns:.3g} MHz",
+        yield PartNotice(
+            cause="step",
+            effect="doubt",
+            spoils="time",
+            _finding=f"the result's delay of {delay_ns:.3g} ns is beyond 1/step, so in time it "
+            "would seem shorter",
+            _remedy=f"For COM, ERL or impedance, use a step below {500 / delay_ns:.3g} MHz",
         )
     if not any(part.removed for part in chain):
         return
     needs = Needs(of="it", used_ghz=_ALL_FREQUENCIES, ends=(1, 2), round_trip_ns=math.inf)
-    found = Evidence(Victim(result), [needs]).notices
+    # The parts' other faults are named already. False reflections show nothing in time.
+    false = tuple(fault for fault in result._history.faults if fault.cause == "reflections")
+    found = Evidence(Victim(derived(result, _history=History(notices=false))), [needs]).notices
     yield from about("the result", (n for n in found if n.cause in ("passivity", "causality")))
     is_load = any(part.only_end for part in chain)  # its echoes do not show its length
     if -record_ns / 2 < delay_ns < -0.005 and not is_load:

@@ -17,7 +17,7 @@ from comtl.metrics.com import per_case
 from comtl.metrics.com.model import Model
 from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
 from comtl.metrics.com.plots import ComPlots
-from comtl.metrics.com.reason import reason
+from comtl.metrics.com.reason import NO_BOARDS, reason
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
 from comtl.metrics.com.tables import ComTables
@@ -30,6 +30,7 @@ from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import Limits
 from comtl.settings.overrides import with_keywords
 from comtl.verdict.evidence import Evidence
+from comtl.verdict.inherited import added_twice
 from comtl.verdict.needs import Needs
 
 Sweep = tuple[str, tuple[float, ...]]  # a keyword, and its values
@@ -179,6 +180,9 @@ class Com(Metric[ComResult]):
         model = self.model
         channels = on_one_grid(victim.at(model.r0_ohm), model.link, has_ffe=model.has_ffe)
         through = channels[0][1]
+        adds_boards = bool(model.boards)
+        for shortfall in added_twice(victim, adds_boards=adds_boards, without_boards=NO_BOARDS):
+            evidence.add("min_com", shortfall)
         losses_db = {case.number: model.die_to_die_db(case, through) for case in model.cases}
 
         def solved(number: int, paths: Paths) -> ComCase:
@@ -219,7 +223,7 @@ class Com(Metric[ComResult]):
             cases=tuple(cases),
         )
         checks = per_case.checks(result, judged_db, self.limits, evidence)
-        why = reason(result, adds_boards=bool(model.boards))
+        why = reason(result, adds_boards=adds_boards and not through._history.boards)
         first = next(
             (check for check in checks if not check.passed and check.name != "max_eh"), None
         )

@@ -21,10 +21,8 @@ _NAMES = {
 }
 _TAIL = "the slow tail of the loss"
 _LOSSY_CABLE_DB = 20.0  # about the most that a cable assembly alone may lose
-_BOARDS_TWICE = Phrase(
-    "Host boards were added: if the file has its hosts, give {}",
-    Either('--set "Include PCB=0"', 'settings={"Include PCB": 0}'),
-)
+NO_BOARDS = Phrase("{}", Either('--set "Include PCB=0"', 'settings={"Include PCB": 0}'))
+_BOARDS_TWICE = Phrase("Host boards were added: if the file has its hosts, give {}", NO_BOARDS)
 _WITH_HOSTS = re.compile(r"host|tp0", re.I)
 
 
