@@ -155,6 +155,22 @@ def test_a_short_fixture_is_named_and_gives_no_pass(run, save, lot):
     assert "short.s2p" in done.err
 
 
+@pytest.mark.parametrize(
+    ("wrong", "cause"),
+    [
+        (RIGHT * 1.2, "passivity"),
+        (line(("line", 100, 150)) * 0.7, "passivity"),
+        (line(("line", 99, 200)) / np.abs(line(("line", 99, 200))[:, :1, 1:]), "causality"),
+    ],
+    ids=["with gain", "too lossy", "too long"],
+)
+def test_a_wrong_fixture_is_named_and_bars_the_lane(save, lot, wrong, cause):
+    save("wrong.s2p", wrong, F, head=LEG)
+    found = comtl.ild("lot/a.s4p", fixture="wrong.s2p", limits=comtl.Limits(max_il_db=30))
+    assert found.verdict == "inconclusive"
+    assert any(n.cause == cause and "wrong.s2p" in str(n) for n in found.notices)
+
+
 def test_sound_fixtures_give_no_warning(run, lot):
     assert run(f"ild lot {BOTH} --max-il 30").err == ""
 
