@@ -218,7 +218,7 @@ def extract(
     notices += [*fit.notices, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
     for channel in channels[::-1]:
         own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
-        own = naming_fixtures(own, Victim(channel), [], fixtures) if fixtures else own
+        own = naming_fixtures(own, fixtures) if fixtures else own
         notices[:0] = about(channel.name, own) if len(channels) > 1 else own
     settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
     return Extraction(

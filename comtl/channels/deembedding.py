@@ -109,7 +109,7 @@ def _lane_notices(
     if fixtures.halves:  # how much of the 2x-thru is used
         yield from about(fixtures.halves.whole.name, {n: None for n in own if n.cause == "method"})
     elif len(f[f > 0]) < np.count_nonzero(measured.f_ghz > 0):
-        finding = f"only {f[0]:.6g} to {f[-1]:.6g} GHz is used, which is covered by {title}"
+        finding = f"only {f[0]:.6g} to {f[-1]:.6g} GHz is used, because that is the band of {title}"
         yield note("band", finding)
     if measured.single_ended is not None and bare.single_ended is None:
         yield note("method", f"the common mode is left out, since it is not known of {title}")

@@ -133,7 +133,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
     if metric.fixtures:
         from comtl.verdict.removal import naming_fixtures
 
-        found = naming_fixtures(found, victim, metric.needs(victim), metric.fixtures)
+        found = naming_fixtures(found, metric.fixtures)
         found += _note_on_gate(metric)
     if metric.declared.takes_aggressors:
         counts = count_notices(config, victim, metric.needs(victim))

@@ -208,6 +208,21 @@ def _without_phase(channel: Channel, ends: tuple[int, ...], has_through: bool) -
     return Shortfall("causality", finding, "Export it again with its phase")
 
 
+def step_to_see_early_echoes(channel: Channel, lead_ns: float) -> float | None:
+    """Return the step that shows an echo `lead_ns` before time zero; None if the lane's does.
+
+    The record wraps at 1/step. Of what the round trip leaves free, half counts as early.
+    """
+    length_ns = 2 * signs.mean_delay_ns(channel.f_ghz, channel.sdd[:, 1, 0])
+    record_ns = _last_echo_ns(length_ns) + 2 * min(lead_ns, _LONGEST_LEAD_NS)
+    return 1 / record_ns if signs.usual_step_ghz(channel.f_ghz) * record_ns > 1 else None
+
+
+def _last_echo_ns(length_ns: float) -> float:
+    """Return when the far end's echo has settled, in a lane with this round trip."""
+    return 1.1 * length_ns + _SETTLING_NS
+
+
 def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> Iterator[Shortfall]:
     """Yield a shortfall for an echo before time zero, or long after the round trip `length_ns`.
 
@@ -215,7 +230,7 @@ def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> I
     """
     record_ns = 1 / signs.usual_step_ghz(f)
     guard_ns = 2 / f[-1]  # an echo at the port itself is spread over half of this
-    far_ns = math.inf if length_ns is None else 1.1 * length_ns + _SETTLING_NS
+    far_ns = math.inf if length_ns is None else _last_echo_ns(length_ns)
     free_ns = record_ns / 8 if length_ns is None else (record_ns - far_ns) / 2
     lead_ns = min(_LONGEST_LEAD_NS, free_ns)
     if lead_ns <= guard_ns:

@@ -1,7 +1,8 @@
 """What taking fixtures off means for a verdict: their own faults, and those that they leave."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,8 @@ from comtl.channels.roles import weak_through
 from comtl.channels.sets import Victim
 from comtl.core import signs
 from comtl.core.arrays import loss_db
-from comtl.notices import Notice, about, doubt
+from comtl.notices import Notice, about
+from comtl.phrases import Text
 from comtl.settings.fixtures import NamedFixtures
 from comtl.verdict import physics
 from comtl.verdict.needs import Needs
@@ -57,21 +59,53 @@ def _great_loss(fixture: Channel) -> Iterator[Notice]:
 
 
 def taken_off(victim: Victim, fixtures: Fixtures, *, is_next: bool = False) -> Victim:
-    """Take the fixtures off a victim's paths, and bar a lane that is left with a negative delay."""
+    """Take the fixtures off a victim's paths, and bar a lane that cannot have held them."""
+    faults = list(_not_at_the_ends(victim.through._history, fixtures))
     victim = without_fixtures(victim, fixtures, is_next=is_next)
     lane = victim.through
-    if victim.one_end or len(lane.f_ghz) < 2 or weak_through(lane.f_ghz, lane.sdd):
-        return victim
-    if not _LEAST_LEAD_NS < (early_ns := _lead_ns(lane)) < fixtures.delay_ns:
-        return victim
-    fault = PartNotice(
-        cause="causality",
-        effect="doubt",
-        _finding=f"not causal: {early_ns:.3g} ns more delay was taken off than there is",
-        _remedy=f"{_REMEDY}. If they are right, the step is too coarse for the lane's delay",
-    )
-    history = lane._history + History(notices=(fault,))
+    if not (victim.one_end or len(lane.f_ghz) < 2 or weak_through(lane.f_ghz, lane.sdd)):
+        if _LEAST_LEAD_NS < (early_ns := _lead_ns(lane)) < fixtures.delay_ns:
+            finding = f"not causal: {early_ns:.3g} ns more delay was taken off than there is"
+            remedy = f"{_REMEDY}. If they are right, the step is too coarse for the lane's delay"
+            faults.append(wrong_fixture("causality", finding, remedy))
+        else:
+            faults += _signs_in_time(lane, fixtures)
+    history = lane._history + History(notices=tuple(faults))
     return replace(victim, through=derived(lane, _history=history))
+
+
+def wrong_fixture(cause: str, finding: Text, remedy: Text = _REMEDY) -> PartNotice:
+    """A fault that bars every figure, since the wrong fixture takes the wrong loss off too."""
+    return PartNotice(cause=cause, effect="doubt", _finding=finding, _remedy=remedy)
+
+
+def _not_at_the_ends(history: History, fixtures: Fixtures) -> Iterator[PartNotice]:
+    """Yield a fault if a built lane's history shows that these fixtures are not at its ends."""
+    names = {os.path.basename(name) for name, _ in fixtures.digests}
+    for name in sorted(names):
+        removed = [part.removed for part in history.parts if part.name == name]
+        if removed and removed[-1]:
+            finding = f"{name} was taken off when this file was made, and now comes off again"
+            yield wrong_fixture("fixture", finding, "Give the file that it was made from")
+
+
+def _signs_in_time(lane: Channel, fixtures: Fixtures) -> list[PartNotice]:
+    """Look for the usual sign of a wrong fixture in what is left: an echo before time zero.
+
+    It is sought for every figure. A step that is too coarse to show one is a doubt.
+    """
+    in_time = Needs(of="", used_ghz=(0, math.inf), round_trip_ns=math.inf)
+    if physics.unmeasured_reflections(lane, (1, 2)):
+        return []
+    found = list(physics.time_domain_shortfalls(lane, (1, 2), in_time, has_through=True))
+    if early := [one for one in found if one.cause == "causality"]:
+        return [wrong_fixture("causality", max(early, key=lambda one: one.demand).finding)]
+    # A fixture's echoes come as early as its round trip, which is about the delay of the two.
+    if not (step_ghz := physics.step_to_see_early_echoes(lane, fixtures.delay_ns)):
+        return []
+    finding = "the step is too coarse to show whether these are the right fixtures"
+    remedy = f"Measure with a step of {step_ghz * 1e3:.3g} MHz or less"
+    return [replace(wrong_fixture("fixture", finding, remedy), bars=False)]
 
 
 def _lead_ns(lane: Channel) -> float:
@@ -82,28 +116,11 @@ def _lead_ns(lane: Channel) -> float:
     return float(turn / step_ghz)
 
 
-def naming_fixtures(
-    notices: Iterable[Notice], victim: Victim, needs: Sequence[Needs], fixtures: Fixtures
-) -> list[Notice]:
-    """A lane's notices, in which any gain or early echo is put down to the fixtures by name.
-
-    An early echo is the usual sign of a wrong fixture, so it is sought for every figure.
-    """
-    found = list(notices)
-    if not any(one.round_trip_ns is not None for one in needs):
-        found += _early_echoes(victim)
+def naming_fixtures(notices: Iterable[Notice], fixtures: Fixtures) -> list[Notice]:
+    """A lane's notices, in which any gain or early echo is put down to the fixtures by name."""
     return [
-        about(f"without {fixtures.title}", [one])[0]
+        about(f"after taking off {fixtures.title}", [one])[0]
         if one.cause in ("passivity", "causality")
         else one
-        for one in found
+        for one in notices
     ]
-
-
-def _early_echoes(victim: Victim) -> list[Notice]:
-    lane = victim.through
-    if weak_through(lane.f_ghz, lane.sdd):
-        return []
-    in_time = Needs(of="", used_ghz=(0, math.inf), round_trip_ns=math.inf)
-    found = physics.time_domain_shortfalls(lane, (1, 2), in_time, has_through=True)
-    return [doubt(one.cause, one.finding, _REMEDY) for one in found if one.cause == "causality"][:1]

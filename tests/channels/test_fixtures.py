@@ -209,3 +209,43 @@ def test_a_2x_thru_is_split_once_and_compared_with_each_lane(run, save, monkeypa
     if not doubts:
         wanted = comtl.ild(network(device, f)).il_nyquist_db
         assert found[0].il_nyquist_db == pytest.approx(wanted, abs=0.06)
+
+
+@pytest.mark.parametrize("wrong", ["2x.s2p", "turned.s2p"])
+def test_a_wrong_fixture_gives_no_pass_of_loss(run, save, lot, wrong):
+    save("2x.s2p", (network(LEFT) ** network(LEFT).flipped()).s, F, head=LEG)
+    save("turned.s2p", network(LEFT).flipped().s, F, head=LEG)
+    command = f"ild lot/a.s4p --fixture {wrong} --fixture right.s2p --max-il 30 --format json"
+    assert run(command).rows[0]["verdict"] == "inconclusive"
+    assert run(f"{command} --accept causality").rows[0]["verdict"] == "pass"
+
+
+def test_a_fixture_that_comes_off_twice_gives_no_pass(run, save, lot):
+    save("board.s4p", legs(line(("line", 100, 10))), F)
+    run("cascade board.s4p bare.s4p board.s4p --flip 3 -o with.s4p")
+    run("cascade board.s4p with.s4p board.s4p --remove 1 --remove 3 --flip 3 -o off.s4p")
+    judge = "--fixture board.s4p --max-il 30 --accept causality --accept reflections --format json"
+    assert run(f"ild with.s4p {judge}").rows[0]["verdict"] == "pass"
+    again = run(f"ild off.s4p {judge}")
+    assert again.rows[0]["verdict"] == "inconclusive"
+    assert "comes off again" in again.err
+
+
+def test_a_step_that_hides_a_wrong_fixture_is_a_doubt(save, lot):
+    save("coarse.s4p", measured(legs(LEFT), DEVICE, legs(RIGHT))[5::6], F[5::6])
+    found = comtl.ild("coarse.s4p", fixture=["left.s2p", "right.s2p"])
+    assert "fixture" in {notice.cause for notice in found.notices if notice.is_doubt}
+
+
+def test_cascade_refuses_a_second_2x_thru(run, lot):
+    done = run("cascade lot/a.s4p --2xthru left.s2p --2xthru right.s2p")
+    assert done.status == 2
+    assert "only one" in done.err
+
+
+def test_a_wrong_fixture_still_bars_the_file_that_is_written(run, save, lot):
+    save("turned.s4p", legs(network(LEFT).flipped().s), F)
+    run("cascade turned.s4p lot/a.s4p --remove 1 -o joined.s4p")
+    run("pcb-path lot/a.s4p --fixture turned.s4p --fixture right.s2p -o path.s4p")
+    rows = run("ild joined.s4p path.s4p --max-il 40 --format json -j1").rows
+    assert [row["verdict"] for row in rows] == ["inconclusive"] * 2

@@ -18,6 +18,7 @@ from comtl.phy import describe
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.parts import examine_part
+from comtl.verdict.removal import wrong_fixture
 
 # Undoing a fixture multiplies the noise in a reflection by its loss, twice.
 _DOUBTFUL_FIXTURE_DB, _MAX_FIXTURE_LOSS_DB = 20.0, 60.0
@@ -100,10 +101,13 @@ def result_doubts(result: Channel, chain: Sequence[Part]) -> Iterator[Notice]:
     # The parts' other faults are named already. False reflections show nothing in time.
     false = tuple(fault for fault in result._history.faults if fault.cause == "reflections")
     found = Evidence(Victim(derived(result, _history=History(notices=false))), [needs]).notices
-    yield from about("the result", (n for n in found if n.cause in ("passivity", "causality")))
+    yield from about("the result", (n for n in found if n.cause == "passivity"))
+    # The wrong fixture takes the wrong loss off too, so an early echo bars every later figure.
+    early = (wrong_fixture(n.cause, n.finding) for n in found if n.cause == "causality")
+    yield from about("the result", early)
     is_load = any(part.only_end for part in chain)  # its echoes do not show its length
     if -record_ns / 2 < delay_ns < -0.005 and not is_load:
-        yield doubt(
+        yield wrong_fixture(
             "causality",
             f"the result is not causal: {-delay_ns:.3g} ns more delay was removed than there is",
             "Check that these are the fixtures in the measurement",

@@ -16,6 +16,14 @@ from comtl.settings.model_file import is_model_file
 from comtl.settings.request import Uses
 
 
+def _only_one(
+    _context: click.Context, _option: click.Parameter, files: tuple[str, ...]
+) -> str | None:
+    if len(files) > 1:
+        raise click.BadParameter("a 2x-thru holds the fixtures of both ends. Give only one")
+    return files[0] if files else None
+
+
 @click.command(
     "cascade", cls=GroupedCommand, short_help="Join files and lines, or take fixtures off."
 )
@@ -27,6 +35,8 @@ from comtl.settings.request import Uses
     "two_x_thru",
     type=options.TEXT_PATH,
     metavar="FILE",
+    multiple=True,
+    callback=_only_one,
     help="Take this 2x-thru's halves off the ends.",
 )
 @options.quantity(
