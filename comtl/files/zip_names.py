@@ -2,6 +2,7 @@
 
 import re
 import struct
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -28,7 +29,10 @@ def member_names(members: Sequence["ZipInfo"]) -> list[str]:
     """Each member's decoded name. One code page is guessed for all those not marked as UTF-8."""
     raw = {m: m.orig_filename.encode("cp437") for m in members if not m.flag_bits & _UTF8_FLAG}
     page = _code_page(b"\n".join(name for name in raw.values() if not name.isascii()))
-    return [(_unicode_path(m) or raw[m].decode(page)) if m in raw else m.filename for m in members]
+    return [
+        (_unicode_path(m, raw[m]) or raw[m].decode(page)) if m in raw else m.filename
+        for m in members
+    ]
 
 
 def _code_page(names: bytes) -> str:
@@ -42,12 +46,17 @@ def _code_page(names: bytes) -> str:
     return "cp437"
 
 
-def _unicode_path(member: "ZipInfo") -> str | None:
-    """The member's name from the Unicode Path extra field that some packers add; else None."""
+def _unicode_path(member: "ZipInfo", raw_name: bytes) -> str | None:
+    """The member's name from the Unicode Path extra field that some packers add; else None.
+
+    The field holds a version, the CRC of the name that it spells out, and its own spelling. If the
+    CRC differs, a later tool renamed the member and left the field stale (APPNOTE 4.6.9).
+    """
+    expected = struct.pack("<BI", 1, zlib.crc32(raw_name))
     for kind, data in _fields(member.extra):
-        if kind == _UNICODE_PATH:
+        if kind == _UNICODE_PATH and data.startswith(expected):
             with suppress(UnicodeError):
-                return data[5:].decode()  # after a version and a checksum
+                return data[len(expected) :].decode()
     return None
 
 
