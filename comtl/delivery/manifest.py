@@ -77,7 +77,9 @@ def _folder(path: Path, tables: list[object]) -> Path:
     directory, from which `--list` printed them.
     """
     throughs = [
-        path.parent / str(table.get("through")) for table in tables if isinstance(table, dict)
+        _as_stored(path.parent, str(table.get("through")))
+        for table in tables
+        if isinstance(table, dict)
     ]
     return path.parent if any(os.path.exists(f) or archives.split(f) for f in throughs) else Path()
 
@@ -86,7 +88,17 @@ def _files(folder: Path, value: object) -> list[str]:
     names = value if isinstance(value, list) else [value]
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise SettingError(f'{quoted(value)} is no list of files. Write it like ["a.s4p", "b.s4p"]')
-    return [str(folder / str(name)) for name in names]
+    return [str(_as_stored(folder, str(name))) for name in names]
+
+
+def _as_stored(folder: Path, name: str) -> Path:
+    """The path of a manifest's file. A name that is Latin-1 on the disk is spelt out in TOML."""
+    path = folder
+    for part in Path(name).parts:
+        in_latin_1 = "".join(chr(0xDC00 + ord(c)) if 0x80 <= ord(c) <= 0xFF else c for c in part)
+        is_latin_1 = not os.path.lexists(path / part) and os.path.lexists(path / in_latin_1)
+        path /= in_latin_1 if is_latin_1 else part
+    return path
 
 
 def _set(folder: Path, table: object) -> ChannelSet:
@@ -102,5 +114,8 @@ def _set(folder: Path, table: object) -> ChannelSet:
     fext, near = (_files(folder, table.get(kind, [])) for kind in ("fext", "next"))
     aggressors = aggressor_sources(fext, near, table.get("aggressor_ports"))
     return ChannelSet(
-        str(folder / through), aggressors, parse_lanes(table.get("ports")), tuple(reverse)
+        str(_as_stored(folder, through)),
+        aggressors,
+        parse_lanes(table.get("ports")),
+        tuple(reverse),
     )

@@ -3,6 +3,9 @@
 import os
 import stat
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
@@ -13,6 +16,7 @@ from comtl.files import archives
 MAX_FILE_BYTES = 1 << 30
 MAX_SETTINGS_BYTES = 1 << 25
 _WRITER_WAIT_S = 2.0
+_settings_digests: ContextVar[dict[str, str] | None] = ContextVar("digests", default=None)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,25 @@ def digest(path: str | os.PathLike[str]) -> str:
     from hashlib import sha256
 
     return sha256(read_bytes(path)).hexdigest()
+
+
+def read_settings(path: Path) -> bytes:
+    """The content of a configuration file, a workbook or a model file."""
+    data = read_bytes(path, MAX_SETTINGS_BYTES)
+    if (digests := _settings_digests.get()) is not None:
+        digests[str(path)] = digest(Held(str(path), data))
+    return data
+
+
+@contextmanager
+def digests_of_settings() -> Iterator[dict[str, str]]:
+    """Collect, by path, the SHA-256 of each file that `read_settings` reads in the block."""
+    digests: dict[str, str] = {}
+    token = _settings_digests.set(digests)
+    try:
+        yield digests
+    finally:
+        _settings_digests.reset(token)
 
 
 def is_pipe(path: str | os.PathLike[str]) -> bool:

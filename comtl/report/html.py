@@ -89,7 +89,9 @@ def html_text(lot: Lot) -> Iterator[str]:
             yield f"<tr><th>{name}</th><td>{_text(_in_words(value))}</td></tr>\n"
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
-    digests = {file: digest(file) for file in lot.metric.input_files if os.path.isfile(file)}
+    digests = dict(lot.metric.config._digests)
+    others = (file for file in lot.metric.input_files if file not in digests)
+    digests |= {file: digest(file) for file in others if os.path.isfile(file)}
     digests |= lot.metric.fixtures.digests if lot.metric.fixtures else ()
     for outcome in lot.outcomes:
         digests |= outcome.digests

@@ -69,6 +69,8 @@ class Config:
     scope: Scope | None = None
     notices: tuple[Notice, ...] = ()
     _clauses: tuple[Clause, ...] = field(default=(), compare=False)  # of each spec in it
+    # The SHA-256 of the bytes that were read for each of `files`.
+    _digests: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     expect_fext: int | None = None
     expect_next: int | None = None
     _typed: tuple[Typed, ...] = field(default=(), compare=False)

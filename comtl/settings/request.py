@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import SettingError, naming_setting
+from comtl.files.content import digests_of_settings
 from comtl.notices import Accept, parse_causes, settings_note, texts
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
@@ -57,8 +58,11 @@ def configure(
     """The settings of a spec, then of each file, then those `given`. Later ones outrank earlier."""
     if spec is not None and any(entry.setting is keys.PHY for entry in given):
         raise _two_phys()
-    layers = [*spec_layers(spec), *(file_layer(Path(file), uses.settings) for file in files)]
-    return combine([*layers, Layer("", given)], uses.default_phy)
+    with digests_of_settings() as digests:
+        layers = [*spec_layers(spec), *(file_layer(Path(file), uses.settings) for file in files)]
+        config = combine([*layers, Layer("", given)], uses.default_phy)
+    read = tuple((file, digests[file]) for file in config.files if file in digests)
+    return replace(config, _digests=read)
 
 
 def with_overrides(

@@ -11,7 +11,7 @@ from typing import Any
 
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
-from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
+from comtl.files.content import MAX_SETTINGS_BYTES, read_settings
 from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.phy.cells import Cell, Place, Sheet, normalised
 from comtl.phy.matlab import as_cell_value
@@ -33,7 +33,7 @@ def read_sheet(path: Path) -> Sheet:
     """
     with naming_file(str(path)):
         load = {".csv": _csv, ".mat": _matlab}.get(path.suffix.lower(), _excel)
-        table = load(read_bytes(path, MAX_SETTINGS_BYTES))
+        table = load(read_settings(path))
     found: dict[tuple[str, str], list[tuple[Cell, str]]] = {}
     for block, r, row in _visible_rows(table):
         for c, text in enumerate(row):

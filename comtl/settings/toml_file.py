@@ -8,11 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from comtl.errors import InputError, naming_file
-from comtl.files.content import MAX_SETTINGS_BYTES, read_bytes
+from comtl.files.content import read_settings
 from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.text import printable, quoted
 
 SCHEMA = 1
+# DEL and the no-break space are escaped. A byte of a file's name that is no UTF-8 reaches Python as
+# a lone surrogate, which TOML cannot hold, so it is written as the Latin-1 letter that it may be.
+_SPELLINGS = {
+    **{0xDC00 + byte: f"\\u{byte:04x}" for byte in range(0x80, 0x100)},
+    **{code: f"\\u{code:04x}" for code in (0x7F, 0xA0)},
+}
 # It ends the first line of every file that `presets` prints, and so marks a copy of a workbook.
 UNITS_REMARK = (
     "Bare numbers are in GBd, GHz, ohm, V, mm, ns/mm and fF; [com] has a workbook's units."
@@ -27,12 +33,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 def read_marked_toml(path: Path) -> tuple[dict[str, Any], bool]:
     """The content as `read_toml` gives it, and whether `presets` printed the file."""
     with naming_file(str(path)):
-        data = narrow(read_bytes(path, MAX_SETTINGS_BYTES))
+        data = narrow(read_settings(path))
         if kind := foreign_kind(data):
             raise InputError(f"not TOML: the file is {kind}. Give a .toml file or a COM workbook")
-        lines = (to_text(line).replace("\N{NO-BREAK SPACE}", " ") for line in data.splitlines())
         try:
-            content = tomllib.loads("\n".join(lines))
+            content = _parsed("\n".join(map(to_text, data.splitlines())))
         except (ValueError, RecursionError) as error:
             if kind := _kind_by_suffix(path.suffix.lower()):
                 raise InputError(
@@ -50,6 +55,14 @@ def read_marked_toml(path: Path) -> tuple[dict[str, Any], bool]:
                 f"its schema is {quoted(schema)} and this comtl reads {SCHEMA}. Upgrade comtl"
             )
         return content, UNITS_REMARK.encode() in data
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    """A no-break space is kept in a string, and is read as a space where TOML does not allow it."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _kind_by_suffix(suffix: str) -> str | None:
@@ -70,7 +83,7 @@ def toml_lines(
 
 def toml_line(key: str, value: object) -> str:
     # JSON spells these numbers, strings and arrays as TOML does.
-    text = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    text = json.dumps(value, ensure_ascii=False).translate(_SPELLINGS)
     return f"{_key(key)} = {text}\n"
 
 
