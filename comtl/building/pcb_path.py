@@ -17,7 +17,7 @@ from comtl.core.arrays import value_at
 from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import Row
 from comtl.errors import InputError
-from comtl.files.output import with_port_count
+from comtl.files.output import Force, with_port_count, write_text
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import FILE, PORTS, STATUS, TAIL, ResultColumn, set_later
 from comtl.metrics.registry import PCB_PATH
@@ -220,9 +220,10 @@ class PcbPathTables(Tables[PcbPath, PathResult]):
 
 
 class PcbPathPlots(Plots[PcbPath, PathResult]):
-    def save(self, result: PathResult, path: Path) -> None:
+    def save(self, result: PathResult, path: Path, force: Force) -> None:
         has_legs = result.channel.single_ended is not None
-        result.channel.write(with_port_count(path, has_legs), force=True)
+        target = with_port_count(path, has_legs)
+        write_text(target, result.channel._lines(target), force=force)
 
     def curves(self, result: PathResult, victim: Victim) -> list[Panel]:
         f = victim.through.f_ghz

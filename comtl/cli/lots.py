@@ -43,6 +43,7 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
         digests=bool(out.report),
         destination=to,
         curves=curves,
+        force=out.force or "by the same",
     )
     outcomes = _run_with_progress(metric, planned, wanted, jobs)
     if planned.found.searched and not metric.declared.takes_aggressors:

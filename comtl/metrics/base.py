@@ -13,6 +13,7 @@ from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.errors import InputError
+from comtl.files.output import Force
 from comtl.metrics import clause
 from comtl.metrics.columns import ResultColumn
 from comtl.metrics.idle import idle_notices
@@ -242,6 +243,6 @@ class Plots(Generic[M, R]):
         name = phy.origin if phy.name == CUSTOM else phy.name
         return f"{self.metric.declared.title}: {name}{convention}"
 
-    def save(self, result: R, path: Path) -> None:
+    def save(self, result: R, path: Path, force: Force) -> None:
         """Write one lane's output file to `path`, replacing any existing file."""
         raise NotImplementedError

@@ -14,7 +14,7 @@ from comtl.core.ild import fit_loss, fitted_loss_db, fom_ild_db, superseded_ild_
 from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import Block, Row
 from comtl.files.csv_file import number_lines
-from comtl.files.output import write_text
+from comtl.files.output import Force, write_text
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
@@ -305,9 +305,9 @@ class IldTables(Tables[Ild, IldResult]):
 
 
 class IldPlots(Plots[Ild, IldResult]):
-    def save(self, result: IldResult, path: Path) -> None:
+    def save(self, result: IldResult, path: Path, force: Force) -> None:
         names = ("f_ghz", "il_db", "fitted_il_db", "ild_db", "weight")
-        write_text(path, number_lines({name: getattr(result, name) for name in names}), force=True)
+        write_text(path, number_lines({name: getattr(result, name) for name in names}), force=force)
 
     def curves(self, result: IldResult, victim: Victim) -> list[Panel]:
         lane, masks = victim.through, self.metric.masks

@@ -21,7 +21,7 @@ from comtl.display.plots import ROUND_TRIP, Panel, Trace
 from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
 from comtl.files.csv_file import number_lines
-from comtl.files.output import write_text
+from comtl.files.output import Force, write_text
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
@@ -273,13 +273,13 @@ class TdrPlots(Plots[Tdr, TdrResult]):
     def title(self) -> str:
         return f"{self.metric.declared.title}, rise time {self.metric.probe.rise_ns * 1e3:g} ps"
 
-    def save(self, result: TdrResult, path: Path) -> None:
+    def save(self, result: TdrResult, path: Path, force: Force) -> None:
         columns = {name: getattr(result, name) for name in ("t_ns", "z11_ohm", "z22_ohm")}
         absent = np.full(len(result.t_ns), np.nan)
         write_text(
             path,
             number_lines({k: absent if v is None else v for k, v in columns.items()}),
-            force=True,
+            force=force,
         )
 
     def curves(self, result: TdrResult, victim: Victim) -> list[Panel]:

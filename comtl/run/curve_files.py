@@ -13,7 +13,7 @@ from comtl.core.arrays import Floats
 from comtl.display.plots import Panel
 from comtl.files.content import plain_name
 from comtl.files.csv_file import number_lines, row_lines
-from comtl.files.output import make_folder, write_text
+from comtl.files.output import Force, make_folder, write_text
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,9 @@ class CurveFiles:
                 planned.append((self.folder / name, owner))
         return planned
 
-    def write(self, panels: Sequence[Panel], source: str, ports: str, variant: str) -> None:
+    def write(
+        self, panels: Sequence[Panel], source: str, ports: str, variant: str, force: Force
+    ) -> None:
         """Write each plot of a lane as a CSV file, with any `ports` and `variant` in its name."""
         make_folder(self.folder)
         marks = [
@@ -66,7 +68,7 @@ class CurveFiles:
         ]
         for panel in panels:
             name = ".".join([self._stem(source), *filter(None, marks), panel.key, "csv"])
-            write_text(self.folder / name, _lines(panel.whole or panel), force=True)
+            write_text(self.folder / name, _lines(panel.whole or panel), force=force)
 
 
 def _lines(panel: Panel) -> Iterator[str]:

@@ -46,11 +46,7 @@ class Destination:
         return [*planned, *at_risk.items()]
 
     def prepare(self, source: str, ports: str, lanes: int) -> Path | None:
-        """A lane's path, in a folder that exists. It has the ports if the file has several lanes.
-
-        A lot's outputs are all checked before it starts. A worker then replaces what it finds,
-        since a file that is run again after a worker's death may have been written already.
-        """
+        """A lane's path, in a folder that exists. It has the ports if the file has several lanes."""
         path = self.of(source)
         if self.folder:
             make_folder(self.folder)

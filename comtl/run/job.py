@@ -15,7 +15,7 @@ from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.errors import ComtlError, InputError, NoThroughPathError, message_of, naming_file
 from comtl.files.content import Held, digest, hold
-from comtl.files.output import STDOUT
+from comtl.files.output import STDOUT, Force
 from comtl.metrics import judging
 from comtl.metrics.base import Metric
 from comtl.metrics.results import Examined, Failure, checks_of, with_cells, without_curves
@@ -73,6 +73,7 @@ class Wanted:
     digests: bool = False
     destination: Destination = field(default_factory=Destination)  # of each lane's own file
     curves: CurveFiles | None = None
+    force: Force = "by the same"  # whether those files may replace any that exist
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ class Job:
         wanted, lane = self.wanted, victim.through
         result = judging.judge(metric, victim, item)
         if path := wanted.destination.prepare(result.file, result.ports, lanes):
-            metric.plots.save(result, path)
+            metric.plots.save(result, path, wanted.force)
             if "output" in result._cells:
                 output = STDOUT if path.stem == STDOUT else str(path)
                 result = with_cells(result, {**result._cells, "output": output})
@@ -127,7 +128,9 @@ class Job:
         if wanted.curves:
             naming = (column for column in metric.tables.columns() if column.names_row)
             variant = "".join(f"{one.title}={one.text(result.to_dict())}" for one in naming)
-            wanted.curves.write(panels, result.file, result.ports if lanes > 1 else "", variant)
+            wanted.curves.write(
+                panels, result.file, result.ports if lanes > 1 else "", variant, wanted.force
+            )
         details = [] if wanted.typed_results else metric.tables.details(result)
         return Outcome(
             metric.without_plot_data(result) if wanted.typed_results else without_curves(result),

@@ -14,7 +14,7 @@ from comtl.metrics.ild import IldPlots
 from comtl.cli.main import run
 from comtl.files.output import open_output
 
-def save(self, result, path):
+def save(self, result, path, force):
     with open_output(path, force=True):
         os.write(1, b"%d " % os.getpid() + os.linesep.encode())
         time.sleep(40)
