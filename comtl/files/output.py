@@ -3,7 +3,6 @@
 import os
 import re
 import stat
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import IO, Any, Literal
 
 from comtl.errors import OutputError
 from comtl.files import archives
+from comtl.files.stdout import write_stdout
 from comtl.phrases import Phrase
 
 STDOUT = "<stdout>"  # as a path's stem; its suffix still chooses the format
@@ -208,8 +208,7 @@ def _same(one: Path, other: Path) -> bool:
 def write_text(path: Path, pieces: Iterable[str], *, force: Force) -> None:
     """Write the pieces to `path` atomically, or to standard output if its stem is STDOUT."""
     if path.stem == STDOUT:
-        sys.stdout.write("".join(pieces))
-        sys.stdout.flush()
+        write_stdout("".join(pieces))
         return
     with open_output(path, force=force) as stream:
         stream.writelines(pieces)
