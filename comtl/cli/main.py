@@ -2,11 +2,11 @@
 
 import atexit
 import gc
-import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -14,9 +14,11 @@ import click
 from click.shell_completion import shell_complete
 
 from comtl import __version__, debug
-from comtl.cli import console, options
+from comtl.cli import console, options, streams
 from comtl.cli.commands.metric import command_for
 from comtl.errors import ComtlError, message_of, unknown
+from comtl.files.output import discard_unfinished
+from comtl.files.stdout import PipeClosed, is_closed_pipe
 from comtl.metrics import registry
 
 _OWN_MODULES = ("tline", "pcb-path", "cascade", "package", "extract", "presets")  # in commands/
@@ -25,6 +27,9 @@ _COMPLETE = "_COMTL_COMPLETE"
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _BY_SIGNAL = 128  # a shell reports death by signal n as 128 + n
 _SIGPIPE = 13
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+_signals_received: list[int] = []
 
 
 class _LazyGroup(click.Group):
@@ -83,12 +88,36 @@ def main(arguments: Sequence[str]) -> int:
     except OSError:
         raise  # a closed pipe or a full disk, which `run` answers
     except Exception as error:  # Python's own status would be 1, which here means a failed limit
+        if _signals_received:  # an import that is interrupted may raise an error of its own
+            raise _ending(_signals_received[0]) from None
         console.error(debug.unexpected(error), debug.traceback_text(error))
     return console.BAD_INPUT
 
 
-def _terminate(number: int, _frame: object) -> NoReturn:
-    sys.exit(_BY_SIGNAL + number)  # unwinds, so that workers stop and temporary files go
+def _ending(number: int) -> BaseException:
+    return KeyboardInterrupt() if number == signal.SIGINT else SystemExit(_BY_SIGNAL + number)
+
+
+def _on_signal(number: int, _frame: object) -> NoReturn:
+    _signals_received.append(number)
+    raise _ending(number)  # unwinds, so that workers stop and temporary files go
+
+
+def _on_unraisable(event: "sys.UnraisableHookArgs") -> None:
+    """Repeat a signal that came during a finaliser, where Python would print it and carry on."""
+    if _signals_received and isinstance(event.exc_value, KeyboardInterrupt | SystemExit):
+        from threading import Timer
+
+        Timer(0.05, signal.raise_signal, _signals_received[-1:]).start()
+    else:
+        sys.__unraisablehook__(event)
+
+
+def _handle_signals(handler: "Callable[[int, object], None] | signal.Handlers") -> None:
+    for name in _ENDING_SIGNALS:
+        number = getattr(signal, name, None)  # Windows has no SIGHUP
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, handler)
 
 
 def _leave(statuses: list[int]) -> None:
@@ -97,35 +126,59 @@ def _leave(statuses: list[int]) -> None:
     This runs after all other clean-up. Skipping Python's module teardown saves 5% of a short run.
     """
     if statuses:
-        sys.stdout.flush()
+        with suppress(OSError):  # it has been reported
+            sys.stdout.flush()
         sys.stderr.flush()
         os._exit(statuses[0])
+
+
+def _leave_early(status: int) -> NoReturn:
+    """Clean up after a signal, and exit without waiting for a stopped pool's threads."""
+    discard_unfinished()
+    if pools := sys.modules.get("multiprocessing.util"):
+        pools._run_finalizers(0)  # removes the semaphores; those below 0 would wait for threads
+    sys.stderr.flush()
+    os._exit(status)
+
+
+def _status_of_run() -> int:
+    """Call `main`, and turn what ends it early into an exit status."""
+    try:
+        try:
+            _handle_signals(_on_signal)
+            status = main(sys.argv[1:])
+            if status in (0, console.LIMIT_FAILED):
+                sys.stdout.flush()  # a verdict stands only if its output is whole
+            return status
+        finally:
+            _handle_signals(signal.SIG_IGN)  # only clean-up is left
+    except KeyboardInterrupt:
+        console.note("interrupted")
+        return _BY_SIGNAL + signal.SIGINT
+    except SystemExit:
+        if not _signals_received:
+            raise
+        return _BY_SIGNAL + _signals_received[-1]
+    except PipeClosed:
+        return _BY_SIGNAL + _SIGPIPE
+    except OSError as error:
+        if is_closed_pipe(error):
+            return _BY_SIGNAL + _SIGPIPE
+        console.error(f"{error.filename or 'the output'}: {error.strerror or error}")
+        return console.BAD_INPUT
 
 
 def run() -> NoReturn:
     """Run the `comtl` program: set up the process's streams and signals, call `main`, and exit."""
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")  # the matrices are tiny, and idle threads cost time
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            encoding = None if stream.isatty() else "utf-8"  # Windows would take its code page
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    signal.signal(signal.SIGTERM, _terminate)
+    streams.set_up()
+    sys.unraisablehook = _on_unraisable
     statuses: list[int] = []
     atexit.register(_leave, statuses)  # the first to be registered runs last
     gc.set_threshold(50_000)  # imports make many objects and hardly any garbage
-    try:
-        status = main(sys.argv[1:])
-    except KeyboardInterrupt:
-        console.note("interrupted")
-        sys.stderr.flush()
-        os._exit(_BY_SIGNAL + signal.SIGINT)  # a stopped pool's thread may wait for half a result
-    except OSError as error:
-        status = _BY_SIGNAL + _SIGPIPE
-        if not isinstance(error, BrokenPipeError):
-            console.error(f"{error.filename or 'the output'}: {error.strerror or error}")
-            status = console.BAD_INPUT
-        for descriptor in (1, 2):  # or the interpreter's last flush would fail again
-            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+    status = _status_of_run()
+    if _signals_received:
+        _leave_early(status)
     statuses.append(status)
     sys.exit(status)
