@@ -24,14 +24,14 @@ from comtl.run.plan import Plan, plan, sorted_sets
 from comtl.run.run import run_plan
 from comtl.settings.config import Config
 from comtl.touchstone.read import load_reader
-from comtl.workers import usable_cores
+from comtl.workers import default_jobs
 
 _POINTS_DRAWN = 150_000  # for each curve, over all lanes
 
 
 def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destination) -> int:
     """Run a command that gives a row for each lane, and give its exit status."""
-    jobs = files.jobs or usable_cores()
+    jobs = files.jobs or default_jobs()
     planned = plan(metric, gather.selection(files), jobs)
     curves = _guard(metric, planned, out, to)
     if not (planned.sets or planned.found.files):  # a table would have nothing but errors
@@ -58,7 +58,7 @@ def list_sets(files: Files, config: Config, out: Outputs) -> int:
 
     if flags := [flag for _, flag in out.files] + (["--curves"] if out.curves else []):
         raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
-    delivery, notices = sorted_sets(gather.selection(files), config, files.jobs or usable_cores())
+    delivery, notices = sorted_sets(gather.selection(files), config, files.jobs or default_jobs())
     messages.print_left_out(notices)
     for file, why in delivery.unplaced.items():
         console.error(joined(": ", [file, why]))
@@ -97,6 +97,7 @@ def _run_with_progress(
         progress.watcher = Bars()
     if how_slow := metric.slow_search():
         console.note(how_slow)
+        jobs = int(jobs)  # a pool is known to pay, so no lane is timed first
     printer = messages.MessagePrinter(printed=metric.config.notices)
     try:
         with progress.task("", len(planned.every_item)) as advance:

@@ -221,7 +221,7 @@ _LOT = (
         "--jobs",
         type=click.IntRange(1),
         metavar="N",
-        help="Processes to use.  [default: the usable cores]",
+        help="Processes to use.  [default: the usable cores, if that is faster]",
     ),
 )
 _AGGRESSORS = (

@@ -224,3 +224,37 @@ def test_redirected_output_is_utf_8(save):
         line, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}
     )
     assert "電纜.s4p" in done.stdout.decode()
+
+
+@pytest.mark.parametrize(
+    ("jobs", "forks", "seconds", "done_here"),
+    [
+        (parallel.UpTo(2), False, [1.0] + [0.01] * 20, 21),  # only the imports are slow
+        (parallel.UpTo(2), False, [0.5] * 20, 2),
+        (parallel.UpTo(2), False, [60] * 20, 1),
+        (parallel.UpTo(2), True, [0.01] * 20, 0),
+        (2, False, [0.01] * 20, 0),
+    ],
+)
+def test_the_default_starts_a_pool_when_it_pays(monkeypatch, jobs, forks, seconds, done_here):
+    spent = []
+    monkeypatch.setattr(parallel, "monotonic", lambda: sum(spent))
+    monkeypatch.setattr(parallel, "_forks", lambda: forks)
+    monkeypatch.setattr(parallel, "_pooled", lambda work, items, *_: items)
+    results = parallel.map_in_order(lambda s: spent.append(s) or s, seconds, pytest.fail, jobs=jobs)
+    assert list(results) == seconds
+    assert len(spent) == done_here
+
+
+class Counter:
+    calls = 0
+
+    def __call__(self, _):
+        self.calls += 1
+        return self.calls
+
+
+@pytest.mark.slow
+def test_a_spawned_worker_gets_its_work_once(monkeypatch):
+    monkeypatch.setattr(parallel, "_forks", lambda: False)
+    assert max(parallel.map_in_order(Counter(), range(10), pytest.fail, jobs=2)) >= 5
