@@ -1,6 +1,6 @@
 """Time and peak memory of comtl's commands, as ratios beside a baseline in the same run.
 
-Usage: python benchmarks/run.py [PART ...] [--repeats N] [--pychopmarg PYTHON]
+Usage: python benchmarks/run.py [PART ...] [--repeats N] [--pychopmarg PYTHON] [--python PYTHON]
 
 It needs Linux, and the channels and baselines in ../shared. For `ild` alone, others can be named:
 the baseline is a script that takes a folder or a file and prints each file's name and FOM_ILD,
@@ -16,12 +16,13 @@ from pathlib import Path
 
 import figures
 import reading
+import spawned
 from measuring import SHARED
 
 SAMPLES = ["cable1_tx", "ck_c2c_12db_thru", "ck_ca19_thru", "ex2_thru", "smtio_10in_thru"]
 SAMPLES += ["whisper43_nelco_thru"]
 PARTS = [figures.com, figures.ffe, figures.erl, figures.check, figures.report]
-PARTS += [reading.ild, reading.fixtures, reading.archives]
+PARTS += [reading.ild, reading.fixtures, reading.archives, spawned.spawned]
 
 
 def main():
@@ -31,6 +32,7 @@ def main():
     parser.add_argument("--baseline", type=Path, default=SHARED / "baseline_skrf.py")
     parser.add_argument("--sample", type=Path, nargs="+")
     parser.add_argument("--pychopmarg", metavar="PYTHON", help="a Python that has PyChOpMarg 3.4.0")
+    parser.add_argument("--python", help="for `spawned`: another Python, such as one under Wine")
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     arguments.sample = arguments.sample or [SHARED / "channels" / f"{n}.s4p" for n in SAMPLES]
