@@ -1,12 +1,12 @@
-"""Rich tables in which no number is ever cut and users' text is never markup."""
+"""Terminal tables in which no number is ever cut and users' text is never markup."""
 
 import os
 import re
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
-import rich.table
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
@@ -18,7 +18,6 @@ from comtl.text import printable
 _TIED = re.compile(r"(?<=\w) (?=-?[0-9])|(?<=[0-9]) (?=GHz|GBd|dB|mm|mV|fF|nH|ohm|ns|/mm|V\b)")
 _PIPE_WIDTH = 100  # up to which a pipe gets optional columns
 _NARROWEST_TEXT = 12
-_ROWS_AT_ONCE = 50  # rich holds a whole table in memory while it draws
 _STYLES = {"pass": "green", "fail": "bold red", "inconclusive": "magenta", "error": "bold yellow"}
 
 
@@ -48,13 +47,9 @@ def _widths(columns: Sequence[Column], rows: Sequence[Row]) -> list[int]:
     return [max(map(cell_len, of_column)) for of_column in texts]
 
 
-def _plain_line(columns: Sequence[Column], widths: Sequence[int], gap: int, row: Row) -> str:
-    cells = []
-    for column, width in zip(columns, widths, strict=True):
-        text = column.text(row)
-        padding = " " * (width - cell_len(text))
-        cells.append(padding + text if column.spec else text + padding)
-    return (" " * gap).join(cells).rstrip() + "\n"
+def _is_name(column: Column, columns: Sequence[Column]) -> bool:
+    """Return whether a column says what its row is about."""
+    return column == columns[0] or column.key == "file"
 
 
 class _Page:
@@ -78,62 +73,80 @@ class _Page:
         return wrapped.replace("\0", " ") + "\n"
 
     def table(self, columns: Sequence[Column], rows: Sequence[Row]) -> Iterator[str]:
-        columns = self._with_room(columns, rows)
-        widths, gap = self._layout(columns, rows)
-        self._console.size = (sum(widths) + gap * len(widths), 25)
-        yield self._drawn(columns, widths, gap, [], show_header=True)
-        if not self._bounded:  # nothing folds or has a colour, and this is many times as quick
-            yield from (_plain_line(columns, widths, gap, row) for row in rows)
-            return
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            yield self._drawn(columns, widths, gap, rows[start : start + _ROWS_AT_ONCE])
+        widths = self._with_room(dict(zip(columns, _widths(columns, rows), strict=True)))
+        for number, part in enumerate(self._parts(widths)):
+            if number:
+                yield "\n"
+            laid, gap = self._layout({column: widths[column] for column in part})
+            if any(column.unit for column in part):  # a title without a unit is on the lower line
+                yield from self._lines(laid, gap, [c.title if c.unit else "" for c in part])
+            yield from self._lines(laid, gap, [c.unit or c.title for c in part])
+            for row in rows:
+                yield from self._lines(laid, gap, [c.text(row) for c in part], is_heading=False)
 
-    def _drawn(
-        self,
-        columns: Sequence[Column],
-        widths: Sequence[int],
-        gap: int,
-        rows: Sequence[Row],
-        show_header: bool = False,
-    ) -> str:
-        table = rich.table.Table(box=None, padding=(0, gap, 0, 0), show_header=show_header)
-        for column, width in zip(columns, widths, strict=True):
-            table.add_column(
-                Text(f"{column.title}\n{column.unit}".rstrip("\n")),
-                justify="right" if column.spec else "left",
-                overflow="fold",
-                width=width,
-            )
-        for row in rows:
-            table.add_row(*(self._cell(column, row) for column in columns))
+    def _lines(
+        self, widths: dict[Column, int], gap: int, texts: Sequence[str], is_heading: bool = True
+    ) -> Iterator[str]:
+        """Yield a heading or a row: one line, unless a text is wider than its column."""
+        folded = map(self._folded, texts, widths.values())
+        for pieces in zip_longest(*folded, fillvalue=""):
+            cells = []
+            for (column, width), piece in zip(widths.items(), pieces, strict=True):
+                padding = " " * (width - cell_len(piece))
+                colour = _STYLES.get(piece.rstrip("*"), "") if column.key == "status" else ""
+                text = self._styled(piece, "bold" if is_heading else colour)
+                cells.append(padding + text if column.spec else text + padding)
+            yield (" " * gap).join(cells).rstrip() + "\n"
+
+    def _folded(self, text: str, width: int) -> list[str]:
+        if cell_len(text) <= width:
+            return [text]
+        return [line.plain.rstrip() for line in Text(text).wrap(self._console, width)]
+
+    def _styled(self, text: str, style: str) -> str:
+        """Return `text` in a style, if the terminal takes escape codes."""
+        if not (text and style and self._console.is_terminal) or self._console.legacy_windows:
+            return text
         with self._console.capture() as drawn:
-            self._console.print(table)
-        return "".join(f"{line.rstrip()}\n" for line in drawn.get().splitlines())
+            self._console.print(Text(text, style=style), end="", soft_wrap=True)
+        return drawn.get()
 
-    @staticmethod
-    def _cell(column: Column, row: Row) -> Text:
-        text = column.text(row)
-        return Text(text, style=_STYLES.get(text.rstrip("*"), "") if column.key == "status" else "")
-
-    def _with_room(self, columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
-        """Return the columns, dropping optional ones from the right until the table fits."""
-        widths = dict(zip(columns, _widths(columns, rows), strict=True))
+    def _with_room(self, widths: dict[Column, int]) -> dict[Column, int]:
+        """Return the columns' widths, dropping optional ones from the right until they fit."""
+        kept = dict(widths)
         room = self._width if self._bounded else _PIPE_WIDTH
-        for column in reversed(columns):
-            if column.optional and sum(widths.values()) + len(widths) - 1 > room:
-                del widths[column]
-        return list(widths)
+        for column in reversed(widths):
+            if column.optional and sum(kept.values()) + len(kept) - 1 > room:
+                del kept[column]
+        return kept
 
-    def _layout(self, columns: Sequence[Column], rows: Sequence[Row]) -> tuple[list[int], int]:
+    def _narrowest(self, widths: dict[Column, int]) -> dict[Column, int]:
+        """Return how far each column may fold. A name stays whole up to half of the page."""
+        least = dict(widths)
+        for column in (column for column in widths if column.folds):
+            text = self._width // 2 if _is_name(column, list(widths)) else _NARROWEST_TEXT
+            least[column] = min(widths[column], max(text, *_widths([column], [])))
+        return least
+
+    def _parts(self, widths: dict[Column, int]) -> list[list[Column]]:
+        """Share the columns among as many tables as the page needs, each with name and status."""
+        columns, least = list(widths), self._narrowest(widths)
+        repeated = [c for c in columns if _is_name(c, columns) or c.key == "status"]
+        parts: list[list[Column]] = [[]]
+        for column in (column for column in columns if column not in repeated):
+            needed = sum(least[c] + 1 for c in (*repeated, *parts[-1], column)) - 1
+            if self._bounded and parts[-1] and needed > self._width:
+                parts.append([])
+            parts[-1].append(column)
+        return [[c for c in columns if c in repeated or c in part] for part in parts]
+
+    def _layout(self, natural: dict[Column, int]) -> tuple[dict[Column, int], int]:
         """The columns' widths and the gap between them, which narrows before any text folds."""
-        widths = _widths(columns, rows)
-        folding = [i for i, column in enumerate(columns) if column.folds]
-        gap = 2 if sum(widths) + 2 * (len(widths) - 1) <= self._width else 1
-        excess = sum(widths) + gap * (len(widths) - 1) - self._width
-        while self._bounded and folding and excess > 0:
-            widest = max(folding, key=widths.__getitem__)
-            if widths[widest] <= _NARROWEST_TEXT:
+        widths, least = dict(natural), self._narrowest(natural)
+        gaps = len(widths) - 1
+        gap = 2 if sum(widths.values()) + 2 * gaps <= self._width else 1
+        while self._bounded and sum(widths.values()) + gap * gaps > self._width:
+            if not (folding := [column for column in widths if widths[column] > least[column]]):
                 break
-            widths[widest] -= 1
-            excess -= 1
+            widths[max(folding, key=widths.__getitem__)] -= 1
         return widths, gap
