@@ -13,6 +13,12 @@ from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.text import printable, quoted
 
 SCHEMA = 1
+# A line on which a double-quoted string holds a backslash that starts none of TOML's escapes.
+_ESCAPE = r'\\(?:[btnfr"\\]|u[0-9a-fA-F]{4}|U00[0-9a-fA-F]{6})'
+_TEXT = rf'(?:[^"\\\n]|{_ESCAPE})*'
+_STRAY_BACKSLASH = re.compile(
+    rf"""^(?:[^"'#\n]|'[^'\n]*'|"{_TEXT}")*"{_TEXT}(?!{_ESCAPE})\\""", re.M
+)
 # DEL and the no-break space are escaped. A byte of a file's name that is no UTF-8 reaches Python as
 # a lone surrogate, which TOML cannot hold, so it is written as the Latin-1 letter that it may be.
 _SPELLINGS = {
@@ -42,6 +48,11 @@ def read_marked_toml(path: Path) -> tuple[dict[str, Any], bool]:
             if kind := _kind_by_suffix(path.suffix.lower()):
                 raise InputError(
                     f"not TOML: the file is {kind}. Give a .toml file or a COM workbook"
+                ) from None
+            if _STRAY_BACKSLASH.search(to_text(data)):
+                raise InputError(
+                    f"not valid TOML: {error}. Between double quotes, a backslash starts an "
+                    'escape. Write a path with forward slashes, as in "C:/lot/cable.s4p"'
                 ) from None
             raise InputError(
                 f"not valid TOML: {error}. Use decimal points, and put a value that has a unit "
