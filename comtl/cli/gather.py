@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from comtl.channels.sets import AggressorSource, Kind
 from comtl.cli.requests import Files
-from comtl.delivery.inputs import from_stdin
+from comtl.delivery.inputs import find_inputs, from_stdin
+from comtl.delivery.searching import is_pattern
 from comtl.errors import SettingError, naming_file
 from comtl.files.content import Held, hold, read_stream
 from comtl.run.plan import Selection
@@ -17,6 +18,15 @@ def selection(files: Files) -> Selection:
     aggressors = _aggressors(files)
     ports = files.aggressor_ports[0] if files.aggressor_ports and not aggressors else None
     return Selection(sources, files.exclude, aggressors, ports, files.reverse)
+
+
+def expanded(argument: str) -> list[str]:
+    """Return the files that a glob matches, in the order of their names; else the argument."""
+    if not is_pattern(argument):
+        return [argument]
+    inputs = find_inputs([argument])
+    inputs.raise_any_error()
+    return inputs.files
 
 
 def one_file(argument: str) -> str | Held:

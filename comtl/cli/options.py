@@ -11,6 +11,7 @@ import click
 from comtl import units
 from comtl.cli import console
 from comtl.cli.requests import Files, Frequencies, Outputs
+from comtl.delivery.searching import with_home
 from comtl.errors import SettingError, naming_setting
 from comtl.files.output import STDOUT
 from comtl.notices import texts
@@ -25,8 +26,24 @@ from comtl.touchstone.ports import parse_ports
 Function = Callable[..., Any]
 Decorator = Callable[[Function], Function]
 
-PATH = click.Path(path_type=Path, readable=False)
-TEXT_PATH = click.Path(readable=False)  # kept as typed; the shell completes it as a path
+
+class _HomePath(click.Path):
+    """A path in which ~ is the home folder, also where the shell has left it as typed."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(with_home(value) if isinstance(value, str) else value, param, ctx)
+
+
+class _NameOrPath(click.types.StringParamType):
+    """Text that may name a file, as that of --model does."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return with_home(value) if isinstance(value, str) else value
+
+
+PATH = _HomePath(path_type=Path, readable=False)
+TEXT_PATH = _HomePath(readable=False)  # kept as text; the shell completes it as a path
+NAME_OR_PATH = _NameOrPath()
 WORDS = "comtl.words"  # in click's `meta`: the command line
 
 
@@ -39,7 +56,7 @@ def parsed(*names: str, parse: Callable[[str], object], metavar: str, **extra: A
                 return tuple(map(parse, value))
             return None if value is None else parse(value)
 
-    return click.option(*names, callback=callback, metavar=metavar, type=str, **extra)
+    return click.option(*names, callback=callback, metavar=metavar, type=NAME_OR_PATH, **extra)
 
 
 def quantity(*names: str, kind: units.Quantity, **extra: Any) -> Decorator:
@@ -110,6 +127,7 @@ def _flag(setting: Setting[Any], default: str) -> Decorator:
         f"{setting.help}  [default: {default}]" if setting is keys.PHY and default else setting.help
     )
     more: dict[str, Any] = {"multiple": setting.repeatable, "shell_complete": complete}
+    more["type"] = NAME_OR_PATH
     if setting in keys.FIXTURES:
         more |= {"type": TEXT_PATH, "shell_complete": None}
     return click.option(setting.flag, _parameter(setting), metavar=setting.unit, help=help, **more)

@@ -1,6 +1,6 @@
 """From files, folders, archives, globs, pipes and lists to the files to process."""
 
-import glob
+import errno
 import os
 import re
 import sys
@@ -11,6 +11,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
 from comtl.delivery.misnamed import holds_touchstone, is_backup
+from comtl.delivery.searching import is_pattern, matching_paths, plain_brackets, walk, with_home
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import Held, hold, is_pipe
@@ -69,17 +70,16 @@ class Inputs:
             self.held[argument] = named
             self.items.append(argument)
             return
-        argument = argument if os.path.lexists(argument) else _unquoted(argument)
+        argument = argument if os.path.lexists(argument) else with_home(_unquoted(argument))
         before = len(self.items) + self.excluded
         cause = "no Touchstone files (.s2p, .s4p, .ts, ...) in it. Check the path"
         if member := archives.split(argument):
             self._add_members(*member)
-        elif os.path.lexists(argument) or not re.search(r"[*?[]", argument):
+        elif not is_pattern(argument):
             self._add_path(argument)
         else:
             self.searched = True
-            matches = sorted(glob.glob(os.path.expanduser(argument), recursive=True))
-            for match in matches:
+            for match in matching_paths(argument, self._unlisted):
                 if "**" not in argument or not os.path.isdir(match):  # ** lists its files itself
                     self._add_path(match)
             cause = "no file matches this pattern. Check the path"
@@ -90,7 +90,8 @@ class Inputs:
         if archives.is_archive(path):
             self._add_members(Path(path), "")
         elif os.path.isdir(path):
-            self._add_found(self._walk(path))
+            folders = walk(path, self._unlisted)
+            self._add_found(os.path.join(folder, n) for folder, names in folders for n in names)
         elif is_pipe(path):  # no worker could open it, and none could twice
             try:
                 with naming_file(path):
@@ -121,9 +122,7 @@ class Inputs:
         else:
             pattern = pattern.lower()
             folder = f"{pattern}/" if pattern else ""
-            within = (
-                n for n in names if n.lower().startswith(folder) or fnmatchcase(n.lower(), pattern)
-            )
+            within = (n for n in names if n.lower().startswith(folder) or _fits(n.lower(), pattern))
             self._add_found(str(archive / name) for name in within)
 
     def _add_found(self, files: Iterable[str]) -> None:
@@ -168,19 +167,16 @@ class Inputs:
     def _add_file(self, path: str) -> None:
         (self.left_out if self._is_excluded(path) else self.items).append(path)
 
-    def _walk(self, top: str) -> Iterator[str]:
-        def unreadable(error: OSError) -> None:
-            cause = f"cannot be listed: {error.strerror}. Check its permissions"
-            self.items.append(InputError(cause, file=error.filename))
+    def _unlisted(self, error: OSError) -> None:
+        too_deep = error.errno == errno.ENAMETOOLONG
+        remedy = "Move it to a shorter path" if too_deep else "Check its permissions"
+        cause = f"cannot be listed: {error.strerror}. {remedy}"
+        self.items.append(InputError(cause, file=error.filename))
 
-        seen = set()
-        for folder, subfolders, names in os.walk(top, onerror=unreadable, followlinks=True):
-            subfolders.sort()
-            if (real := os.path.realpath(folder)) in seen:
-                subfolders.clear()
-                continue
-            seen.add(real)
-            yield from (os.path.join(folder, name) for name in names)
+
+def _fits(name: str, pattern: str) -> bool:
+    """Whether a glob matches `name`, with its brackets as a set of characters or as themselves."""
+    return fnmatchcase(name, pattern) or fnmatchcase(name, plain_brackets(pattern))
 
 
 def _member_named(name: str, members: Sequence[str]) -> str | None:
@@ -201,8 +197,8 @@ def _matches(path: str, pattern: str) -> bool:
     name = PurePath(path.lower())
     pattern = PurePath(pattern.lower()).as_posix()
     if "/" not in pattern:
-        return fnmatchcase(name.name, pattern) or pattern in name.parts
-    return any(fnmatchcase(f"/{name.as_posix()}", f"*/{pattern}{below}") for below in ("", "/*"))
+        return _fits(name.name, pattern) or pattern in name.parts
+    return any(_fits(f"/{name.as_posix()}", f"*/{pattern}{below}") for below in ("", "/*"))
 
 
 def find_inputs(arguments: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> Inputs:

@@ -15,6 +15,8 @@ from comtl.text import printable, quoted
 from comtl.touchstone.ports import parse_lanes
 
 _KEYS = ("through", "fext", "next", "ports", "aggressor_ports", "reverse")
+# What TOML makes of the backslash in "lot\thru.s4p", "lot\fext.s4p" and the like, and back.
+_ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
 def is_manifest(argument: str) -> bool:
@@ -88,7 +90,23 @@ def _files(folder: Path, value: object) -> list[str]:
     names = value if isinstance(value, list) else [value]
     if not all(isinstance(name, str) and name.strip() for name in names):
         raise SettingError(f'{quoted(value)} is no list of files. Write it like ["a.s4p", "b.s4p"]')
-    return [str(_as_stored(folder, str(name))) for name in names]
+    return [_file(folder, str(name)) for name in names]
+
+
+def _file(folder: Path, name: str) -> str:
+    """Return the path of a manifest's file; raise a SettingError if a backslash has spoilt it."""
+    file, typed = _as_stored(folder, name), name.translate(_ESCAPES)
+    if typed != name:
+        cause = "between double quotes, TOML reads a backslash as an escape"
+    elif "\\" in name and os.sep != "\\":
+        cause = "a backslash separates folders only on Windows"
+    else:
+        return str(file)
+    inside = archives.split(file)
+    if os.path.lexists(file) or (inside and inside[1] in archives.names(inside[0])):
+        return str(file)
+    forward = printable(typed.replace("\\", "/"))
+    raise SettingError(f'{printable(typed)} is not found: {cause}. Write "{forward}"')
 
 
 def _as_stored(folder: Path, name: str) -> Path:
@@ -114,7 +132,7 @@ def _set(folder: Path, table: object) -> ChannelSet:
     fext, near = (_files(folder, table.get(kind, [])) for kind in ("fext", "next"))
     aggressors = aggressor_sources(fext, near, table.get("aggressor_ports"))
     return ChannelSet(
-        str(_as_stored(folder, through)),
+        _file(folder, through),
         aggressors,
         parse_lanes(table.get("ports")),
         tuple(reverse),

@@ -103,7 +103,9 @@ def test_every_output_can_go_to_stdout(run, save, line, start):
     assert '"results"' in result.err
 
 
-@pytest.mark.skipif(not Path("/bin/bash").exists(), reason="needs bash's process substitution")
+@pytest.mark.skipif(
+    os.name != "posix" or not Path("/bin/bash").exists(), reason="needs bash's process substitution"
+)
 def test_process_substitution(save, tmp_path):
     save("a.s4p")
     line = f"{COMTL} ild <(sleep 0.2; cat a.s4p) <(gzip -c a.s4p)"

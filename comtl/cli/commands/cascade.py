@@ -68,6 +68,7 @@ def command(
     A PART is a Touchstone file, - for stdin, or MODEL@LENGTH with any model of tline. Parts count
     from 1. Port orders are detected; --ports gives one for all the files, or one for each. --fmin
     and --fmax narrow the result. Only where all parts are lines do --fstep and --like apply.
+    A glob gives its files in the order of their names.
 
     \b
     Examples:
@@ -77,6 +78,8 @@ def command(
       comtl cascade cable.s4p --r0 46.25 -o renormalised.s4p
     """
     analysis, showing = late.cascade, late.showing
+    named = ([part] if analysis.is_line(part) else late.gather.expanded(part) for part in parts)
+    parts = tuple(part for files in named for part in files)
     output, lines = options.target(output, kind, "sNp"), list(filter(analysis.is_line, parts))
     models = [name for line in lines if is_model_file(name := line.rpartition("@")[0])]
     inputs = [*parts, *models, *filter(None, [frequencies.like, two_x_thru])]

@@ -53,12 +53,14 @@ def command(
     """The inverse of tline: fit a1, a2, tau and Zc to a coupon of known length.
 
     With two coupons of different lengths the launches cancel, and Zc is only an estimate.
+    A glob gives its files in the order of their names, so 150mm.s4p comes before 50mm.s4p.
 
     \b
     Examples:
       comtl extract coupon.s4p --length 100mm -o board.toml
       comtl extract short.s4p long.s4p --length 50mm --length 150mm
     """
+    coupons = tuple(file for coupon in coupons for file in late.gather.expanded(coupon))
     if len(coupons) not in (1, 2) or len(length) != len(coupons):
         raise SettingError("give one coupon or two, and one --length for each")
     extract, showing, output = late.extract, late.showing, options.target(output, None, "toml")

@@ -19,6 +19,7 @@ from comtl.settings.model_file import DEFAULT_MODEL, is_model_file, resolve_mode
 @click.command("tline", short_help="A package or PCB transmission line.")
 @click.option(
     "--model",
+    type=options.NAME_OR_PATH,
     metavar="NAME",
     default=DEFAULT_MODEL,
     show_default=True,
