@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,12 @@ from comtl.touchstone.read import read_touchstone
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
 needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")
+# The examples that break a limit on purpose, and so have the exit status 1.
+FAILING = re.compile(r'check examples/lot.zip (?!--list)|ild examples/channels |cable_c\*"|--sweep')
+# A word that cmd.exe, PowerShell 5.1, bash and zsh all pass on as it stands: plain, or in double
+# quotes and without what one of them expands there. A pipe and > are common to all four.
+WORD = r'(?:[\w./-][\w./=@:+-]*|"[^"$`%!\\]+")'
+PORTABLE = re.compile(rf"(?:comtl|python|pip)(?: {WORD}| \| comtl)*(?: > {WORD})?")
 
 
 def blocks(page, language):
@@ -51,10 +58,57 @@ def shell(tmp_path, monkeypatch):
 @pages_with("sh")
 def test_shell_examples(shell, page):
     for line in "".join(blocks(page, "sh")).splitlines():
-        if line and not line.startswith("#") and "pip install" not in line:  # .ci/run runs those
+        if line and "pip install" not in line:  # .ci/run runs those
             done = shell(line)
-            assert done.returncode == line.endswith("# exit 1"), (line, done.stderr)
-            assert done.stdout
+            assert done.returncode == bool(FAILING.search(line)), (line, done.stderr)
+            assert done.stdout or " > " in line
+
+
+def documented_commands():
+    """Every command in a page or a help text, but for the README's set-up on POSIX."""
+    lines = [line for page in PAGES for line in "".join(blocks(page, "sh")).splitlines()]
+    context = click.Context(cli)
+    helps = [cli.help, *(cli.get_command(context, n).help for n in cli.list_commands(context))]
+    lines += re.findall(r"^ +(comtl .*)", "\n".join(helps), re.M)
+    for page in PAGES:
+        lines += re.findall(r"^comtl .*", "".join(blocks(page, "text")), re.M)
+    return [line for line in lines if line and not line.startswith("python3 -m venv")]
+
+
+def test_every_documented_command_can_be_pasted_into_any_shell():
+    commands = documented_commands()
+    assert len(commands) > 80
+    assert [line for line in commands if not PORTABLE.fullmatch(line)] == []
+
+
+@pytest.mark.parametrize(
+    "rest", ["a  # exit 1", "*.s4p", "'a b'", "a && comtl", "--cd 1,2", '"$HOME"', "@a", "a \\"]
+)
+def test_what_some_shell_would_change_is_not_portable(rest):
+    assert not PORTABLE.fullmatch(f"comtl ild {rest}")
+
+
+@needs_shell
+@pytest.mark.skipif(not shutil.which("zsh"), reason="needs zsh")
+def test_zsh_passes_on_each_word_as_written(tmp_path):
+    commands = [c for line in documented_commands() for c in line.split(" > ")[0].split(" | ")]
+    script = "".join(f"print -rl -- {command}\n" for command in commands)
+    done = subprocess.run(["zsh", "-fc", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.splitlines() == [word for c in commands for word in shlex.split(c)]
+
+
+@pytest.mark.parametrize("language", ["bat", "powershell"])
+def test_the_windows_set_up_ends_in_the_same_first_job(language):
+    (steps,) = blocks(PAGES[0], language)
+    assert steps.splitlines()[-2:] == blocks(PAGES[0], "sh")[0].strip().split(" && ")[-2:]
+
+
+@pytest.mark.slow
+@needs_shell
+def test_the_tour(shell):
+    done = shell("sh examples/tour.sh")
+    assert done.returncode == 0, done.stderr
+    assert Path("tour/joined.s4p").exists()
 
 
 @pytest.mark.slow
