@@ -24,7 +24,9 @@ from comtl.notices import Notice, texts
 from comtl.phy import describe
 from comtl.phy.models import Line, check_band
 
-MAX_POINTS = 10_000_000
+MAX_POINTS = 10_000_000  # lengths times frequencies
+MAX_CHANNEL_POINTS = 1_000_000  # of a four-port, which takes about 1 kB a point to build
+_POINTS_AT_ONCE = 50_000
 COLUMNS = (
     Column("model"),
     Column("length_mm", "Length", "mm", ".7g"),
@@ -82,17 +84,29 @@ class Response:
         lengths = span_text(self.length_mm, "lengths", "mm")
         return f"<Response {self.name!r}: {lengths}, {span_text(self.f_ghz, 'points', 'GHz')}>"
 
-    @cached_property
-    def _part(self) -> parts.Part:
-        return self._at(self.f_ghz)
+    def _blocks(self) -> Iterator[tuple[tuple[slice, slice], Floats, Floats]]:
+        """Yield the points in blocks, so that the model's working arrays stay small.
 
-    def _at(self, f_ghz: Floats) -> parts.Part:
-        return self._build(f_ghz, self.length_mm[..., None])
+        Each is its place in (lengths, frequencies), its frequencies, and its lengths as a column.
+        """
+        lengths = self.length_mm.reshape(-1, 1)
+        lengths_at_once = max(_POINTS_AT_ONCE // len(self.f_ghz), 1)
+        for i in range(0, len(lengths), lengths_at_once):
+            for j in range(0, len(self.f_ghz), _POINTS_AT_ONCE):
+                down, across = slice(i, i + lengths_at_once), slice(j, j + _POINTS_AT_ONCE)
+                yield (down, across), self.f_ghz[across], lengths[down]
+
+    @cached_property
+    def _sdd(self) -> Complexes:
+        sdd = np.empty((self.length_mm.size, len(self.f_ghz), 2, 2), dtype=complex)
+        for place, f_ghz, length_mm in self._blocks():
+            sdd[place] = self._build(f_ghz, length_mm).sdd
+        return sdd.reshape(*self.length_mm.shape, -1, 2, 2)
 
     @property
     def sdd(self) -> Complexes:
         """The differential two-port, (..., frequencies, 2, 2), referenced to 2*R0."""
-        return self._part.sdd
+        return self._sdd
 
     @property
     def il_db(self) -> Floats:
@@ -107,9 +121,14 @@ class Response:
     @property
     def group_delay_ps(self) -> Floats:
         """Group delay of Sdd21 in ps; NaN at DC, where the model's delay is unbounded."""
-        half_step = 1e-6 * self.f_ghz
-        below, above = self._at(self.f_ghz - half_step), self._at(self.f_ghz + half_step)
-        return parts.group_delay_ps(below, above, 2 * half_step)
+        delay_ps = np.empty((self.length_mm.size, len(self.f_ghz)))
+        for place, f_ghz, length_mm in self._blocks():
+            half_step = 1e-6 * f_ghz
+            below, above = (
+                self._build(f, length_mm) for f in (f_ghz - half_step, f_ghz + half_step)
+            )
+            delay_ps[place] = parts.group_delay_ps(below, above, 2 * half_step)
+        return delay_ps.reshape(*self.length_mm.shape, -1)
 
     def channel(self) -> Channel:
         """Convert a response of one length to a Channel, for `ild`, `com` or `cascade`.
@@ -122,7 +141,7 @@ class Response:
         Raises
         ------
         SettingError
-            If the response has several lengths.
+            If the response has several lengths, or over a million frequencies.
         """
         if self.length_mm.size != 1:
             raise SettingError(
@@ -130,6 +149,11 @@ class Response:
                 "Give one, or write .csv"
             )
         f_ghz = np.unique(self.f_ghz)
+        if len(f_ghz) > MAX_CHANNEL_POINTS:
+            raise SettingError(
+                f"{len(f_ghz):,} frequencies are over the limit of {MAX_CHANNEL_POINTS:,} for a "
+                "Touchstone file or channel. Give a larger step or a narrower band, or write .csv"
+            )
         part = self._build(f_ghz, self.length_mm.reshape(1))
         return Channel(
             name=self.name,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from comtl import units
 from comtl.building.cascade.assembly import cascaded, check_loads, has_common_mode
 from comtl.building.cascade.doubts import history_of, part_notices, result_doubts
-from comtl.building.cascade.grid import result_grid
+from comtl.building.cascade.grid import check_size, result_grid
 from comtl.building.cascade.split_fixtures import between_halves, impedance_doubts
 from comtl.building.response import frequency_grid
 from comtl.channels.chain import Measured, Modelled, Part
@@ -142,6 +142,7 @@ def cascade(
             )
         )
     f = result_grid(chain, fmin_ghz, fmax_ghz) if files else _grid_for_lines(f_ghz)
+    check_size(len(f), len(chain))
     single_ended = has_common_mode(chain, f)
     matrices = [part.matrix(f, single_ended=single_ended) for part in chain]
     found = list(part_notices(chain, matrices, f))

@@ -4,15 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from comtl.building.response import MAX_CHANNEL_POINTS
 from comtl.channels.chain import Measured, Part
 from comtl.core import resampling
 from comtl.core.arrays import Flags, Floats
 from comtl.core.band import MIN_POINTS, points_inside, shared_span
-from comtl.errors import InputError
+from comtl.errors import InputError, SettingError
 from comtl.phrases import Phrase
 
 _FINER = 0.98  # a step below this fraction of another is finer, and not just rounded otherwise
 _DETAIL = 0.005  # in a reflection, and as a fraction of the transmission: 0.04 dB
+_MAX_MATRICES = 4_000_000  # parts times frequencies; all are held at once
+
+
+def check_size(points: int, parts: int) -> None:
+    """Refuse a cascade that would not fit in memory, before any part's matrices are computed."""
+    most = min(MAX_CHANNEL_POINTS, _MAX_MATRICES // parts)
+    if points > most:
+        many = most < MAX_CHANNEL_POINTS
+        raise SettingError(
+            f"{points:,} frequencies are over the limit of {most:,} for a cascade"
+            f"{f' of {parts:,} parts' if many else ''}. Give a larger step or a narrower band"
+            f"{', or join fewer parts at a time' if many else ''}"
+        )
 
 
 def result_grid(chain: Sequence[Part], fmin_ghz: float, fmax_ghz: float) -> Floats:
