@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from comtl.core import distribution
-from comtl.core.arrays import Floats, power
+from comtl.core.arrays import Floats, Integers, power
 from comtl.core.com.equalisers import Grid, through_taps
 from comtl.core.com.ffe import mlsd, quantiser
 from comtl.core.com.ffe.local_search import local_search
@@ -22,6 +22,8 @@ from comtl.notices import note
 from comtl.phy.com import Link
 from comtl.phy.ffe import Ffe
 
+_TAPS_AT_ONCE = 32
+
 
 @dataclass(frozen=True)
 class _Spectra:
@@ -36,6 +38,15 @@ class _Spectra:
 def _spectrum(samples: Floats, ffe: Ffe) -> Floats:
     """The power spectrum of samples one UI apart, over the noise window."""
     return power(np.fft.fft(samples, ffe.window_ui))
+
+
+def _through_ffe(p: Floats, places: Integers, taps: Floats, samples_per_ui: int) -> Floats:
+    """The pulse `p` through the FFE, a few taps at a time, since each takes a copy of `p`."""
+    total = np.zeros_like(p)
+    for start in range(0, len(taps), _TAPS_AT_ONCE):
+        some = slice(start, start + _TAPS_AT_ONCE)
+        total += through_taps(p, places[some], taps[some], samples_per_ui)
+    return total
 
 
 def solve(paths: Paths, ffe: Ffe, grid: Grid, mapper: Mapper) -> Solution:
@@ -62,7 +73,7 @@ def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
         best.filter.weights / best.filter.weights[ffe.pre_taps],
     )
     places, taps = used - ffe.pre_taps, weights[used]
-    z = through_taps(p, places, taps, m)
+    z = _through_ffe(p, places, taps, m)
     if not z[cursor] > 0:
         raise InputError("the equalised pulse has no cursor. Check that this is a through channel")
     signal_v = link.a_s_per_cursor * float(z[cursor])
@@ -86,7 +97,7 @@ def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
         )
         worst_phases.append(space.worst_phase(own))
         crosstalk_spectrum += _spectrum(own[worst_phases[-1] :: m], ffe)
-        lists[name] = by_phase(through_taps(own, places, taps, m), m)[:, worst_phases[-1]]
+        lists[name] = by_phase(_through_ffe(own, places, taps, m), m)[:, worst_phases[-1]]
 
     gain = _spectrum(weights, ffe)
     spectra = _Spectra(

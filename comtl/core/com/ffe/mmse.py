@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from comtl.core.arrays import Floats, Integers
 from comtl.phy.ffe import Ffe
@@ -36,14 +37,9 @@ class Solver:
     ffe: Ffe
 
     @cached_property
-    def _lags(self) -> Integers:
-        places = np.arange(self.ffe.pre_taps + self.ffe.span + 1)
-        return np.asarray(np.abs(places[:, None] - places))
-
-    @cached_property
     def _limits(self) -> Floats:
         """The largest magnitude allowed to each tap, over the main tap's."""
-        ffe, limits = self.ffe, np.full(len(self._lags), self.ffe.bmaxg)
+        ffe, limits = self.ffe, np.full(self.ffe.pre_taps + self.ffe.span + 1, self.ffe.bmaxg)
         limits[: ffe.pre_taps + ffe.post_taps + 1] = ffe.tapn_max
         limits[ffe.pre_taps - 1 : ffe.pre_taps + 2] = ffe.pre_tap1_max, 1, ffe.post_tap1_max
         return limits
@@ -55,7 +51,9 @@ class Solver:
         columns of `targets`, (taps, 2), are a and e: what each tap adds to the cursor and to the
         first post-cursor.
         """
-        ffe, r = self.ffe, correlation[self._lags]
+        # R is Toeplitz, so its rows are windows on one array, and it is never written out.
+        both_sides = np.concatenate([correlation[:0:-1], correlation])
+        ffe, r = self.ffe, sliding_window_view(both_sides, len(correlation))[::-1]
         used = np.arange(ffe.pre_taps + ffe.post_taps + 1)
         if not ffe.banks:
             return self._best(r, targets, used, np.zeros((1, 0), dtype=np.intp))
@@ -74,10 +72,13 @@ class Solver:
         What a bank adds is then the solution of its Schur complement: `reduced`, of the shape
         (banks, bank taps, bank taps), against what the taps in use leave of a and e, `rest`.
         """
-        rows, tried = r[used], np.arange(len(banks))[:, None]
-        solved = np.linalg.solve(rows[:, used], np.hstack([rows, targets[used]]))
+        rows, count = r[used], len(used)
+        among_used, in_bank = rows[:, used], r[: banks.shape[1], : banks.shape[1]]
+        solved = np.linalg.solve(among_used, np.hstack([rows, targets[used]]))
         spread, own = solved[:, :-2], solved[:, -2:]
-        reduced = (r - rows.T @ spread)[banks[:, :, None], banks[:, None, :]]
+        # Only each bank's own columns are needed, so the work grows as the span, not its square.
+        bank_rows, bank_spread = rows.T[banks], spread.T[banks]  # (banks, bank taps, taps in use)
+        reduced = in_bank - bank_rows @ bank_spread.mT
         rest = (targets - rows.T @ own)[banks]
         added = np.linalg.solve(reduced, rest)
         forms = targets[used].T @ own + rest.mT @ added
@@ -85,18 +86,23 @@ class Solver:
             forms[:, 0, 0], forms[:, 0, 1], forms[:, 1, 1], self.ffe
         )
         mix = np.stack([multiplier, feedback], axis=1)
-        weights = np.zeros((len(banks), len(r)))
-        weights[tried, banks] = (added @ mix[:, :, None])[..., 0]
-        weights[:, used] = mix @ own.T - weights @ spread.T
+        of_bank = (added @ mix[:, :, None]).mT  # (banks, 1, bank taps)
+        weights = np.hstack([mix @ own.T - (of_bank @ bank_spread)[:, 0], of_bank[:, 0]])
+        taps = np.hstack([np.tile(used, (len(banks), 1)), banks])  # the place of each weight
 
-        most = np.abs(weights[:, self.ffe.pre_taps, None]) * self._limits
+        most = np.abs(weights[:, self.ffe.pre_taps, None]) * self._limits[taps]
         if len(over := np.flatnonzero((np.abs(weights) > most).any(axis=1))):
             w = np.clip(weights[over], -most[over], most[over])
-            weights[over] = w = w / (w @ targets[:, :1])
-            post_cursor = w @ targets[:, 1]
+            cursor, post_cursor = (w[:, None] @ targets[taps[over]])[:, 0].T
+            weights[over] = w = w / cursor[:, None]
+            post_cursor = post_cursor / cursor
             feedback[over] = b = np.clip(post_cursor, *self.ffe.b_1_limits)
-            error[over] = np.einsum("ij,ij->i", w @ r, w) - 1 + b**2 - 2 * b * post_cursor
-        i = int(error.argmin())
-        return Filter(
-            weights[i], np.concatenate([used, banks[i]]), float(feedback[i]), float(error[i])
-        )
+            # w'Rw, by the blocks of R: among the taps in use, across, and within the bank.
+            w_used, w_bank = w[:, :count], w[:, count:]
+            across = (bank_rows[over] @ w_used[:, :, None])[..., 0]
+            output_power = np.vecdot(w_used @ among_used, w_used)
+            output_power += np.vecdot(2 * across + w_bank @ in_bank, w_bank)
+            error[over] = output_power - 1 + b**2 - 2 * b * post_cursor
+        i, at_every_place = int(error.argmin()), np.zeros(len(r))
+        at_every_place[taps[i]] = weights[i]
+        return Filter(at_every_place, taps[i].copy(), float(feedback[i]), float(error[i]))
