@@ -17,6 +17,7 @@ from comtl.phy.keywords import (
 )
 
 _LIMIT = number(0, 100)
+_SLOW_WORK = 30_000  # the preset 200gbase-kr1 has 4,002
 
 
 def has_ffe(sheet: Sheet) -> bool:
@@ -55,6 +56,20 @@ class Ffe(Taps):
     def span(self) -> int:
         """The position of the last FFE tap that can be used, in UI after the cursor."""
         return (self.floating_span or self.n_b) if self.banks else self.post_taps
+
+    @property
+    def tap_count(self) -> int:
+        """The number of the FFE's taps: the main one, the other fixed ones and the floating."""
+        return self.pre_taps + 1 + self.post_taps + self.banks * self.bank_taps
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the FFE is large enough to make even a local search slow.
+
+        Each bank is tried at every place against the taps in use, so the work is their product.
+        """
+        places = self.pre_taps + 1 + self.span
+        return max(self.banks, 1) * places * self.tap_count > _SLOW_WORK
 
     def check(self, link: Link, lists: Equalisers) -> None:
         """Refuse FFE settings that conflict with each other, the link's or the CTLE's."""

@@ -95,3 +95,21 @@ def test_settings_that_are_refused_by_keyword(command, setting):
     result = command("com a.s2p", f"--set={setting}")
     assert result.status == 2, result.err
     assert setting.partition("=")[0] in result.err
+
+
+@pytest.mark.slow
+def test_a_large_ffe_says_first_that_it_is_slow(command):
+    assert "minutes" not in command("com a.s2p").err
+    for settings, size in (
+        ("--set N_f=800", "23 taps and reaches 800 UI"),
+        ("--set ffe_post_tap_len=200 --set N_bg=0", "207 taps and reaches 200 UI"),
+    ):
+        assert command(f"com a.s2p {settings}").err.startswith(f"note: the FFE has {size}")
+
+
+@pytest.mark.slow
+def test_a_long_ffe_filters_the_pulse_as_it_would_in_one_step(command, monkeypatch):
+    line = "com a.s2p --format json --set ffe_post_tap_len=70 --set N_bg=0"
+    in_blocks = command(line).rows[0]["com_db"]
+    monkeypatch.setattr("comtl.core.com.ffe.final._TAPS_AT_ONCE", 1000)
+    assert in_blocks == pytest.approx(command(line).rows[0]["com_db"], abs=1e-9)

@@ -26,6 +26,7 @@ from comtl.metrics.expected_aggressors import undriven_notes
 from comtl.notices import about
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
+from comtl.phy.ffe import Ffe
 from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import Limits
 from comtl.settings.overrides import with_keywords
@@ -235,11 +236,20 @@ class Com(Metric[ComResult]):
     def slow_search(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())
         if not trials:
-            return None
+            return self._slow_receiver()
         hint = ""
         if trials > _SLOW_TRIALS:
             hint = ", which may take hours. Local Search = 2 takes seconds"
         return f"a full search makes {trials:,} trials for each lane{hint}"
+
+    def _slow_receiver(self) -> str | None:
+        for ffe in (one.model.receiver for one in self.variants()):
+            if isinstance(ffe, Ffe) and ffe.is_slow:
+                return (
+                    f"the FFE has {ffe.tap_count} taps and reaches {ffe.span} UI, so each lane may "
+                    "take minutes. Fewer taps, or a smaller N_f, take seconds"
+                )
+        return None
 
     @property
     def tables(self) -> Tables["Com", ComResult]:
