@@ -12,7 +12,6 @@ def junit_text(lot: Lot) -> str:
     statuses = [outcome.status for outcome in lot.outcomes]
     counts = {
         "tests": str(len(statuses) + len(lot.unjudged)),
-        "skipped": str(len(lot.unjudged)),
         "failures": str(statuses.count("fail")),
         "errors": str(statuses.count("error")),
         "time": f"{sum(outcome.seconds for outcome in lot.outcomes):.3f}",
@@ -20,6 +19,7 @@ def junit_text(lot: Lot) -> str:
     root = ElementTree.Element("testsuites", counts)
     command = lot.metric.declared.name
     suite = ElementTree.SubElement(root, "testsuite", counts, name=f"comtl {command}")
+    suite.set("skipped", str(len(lot.unjudged)))  # Jenkins' schema does not allow it on the root
     properties = ElementTree.SubElement(suite, "properties")
     for name, value in lot.settings.items():
         ElementTree.SubElement(properties, "property", name=name, value=printable(str(value)))

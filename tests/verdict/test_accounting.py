@@ -30,7 +30,9 @@ def test_the_outputs_name_what_was_judged_and_what_was_not(run, save):
     scope = [done.json["settings"][key] for key in ("judged", "unjudged")]
     assert done.status == 0, done.err
     assert scope == [["max_fom"], ["min_com"]]
-    counts = ElementTree.parse("lot.xml").getroot().attrib
+    root = ElementTree.parse("lot.xml").getroot()
+    assert set(root.attrib) <= {"name", "time", "tests", "failures", "errors"}  # junit-10.xsd
+    counts = root.find("testsuite").attrib
     assert [counts[key] for key in ("tests", "skipped", "failures", "errors")] == list("2100")
 
 
