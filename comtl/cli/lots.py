@@ -1,27 +1,29 @@
 """A metric's run as a command: check its outputs, show its progress, and write its results."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from comtl import progress
+from comtl import debug, progress
 from comtl.channels.reading import source_name
 from comtl.cli import console, gather, messages, showing
+from comtl.cli.interruption import results_first
 from comtl.cli.requests import Files, Outputs
 from comtl.display import picture
 from comtl.display.tables import Block, Row
-from comtl.errors import InputError, SettingError
+from comtl.errors import ComtlError, InputError, SettingError, message_of
 from comtl.files.output import make_folder, write_text
 from comtl.metrics.base import Metric
-from comtl.phrases import joined
+from comtl.phrases import Text, joined
 from comtl.report.lot import Lot
 from comtl.report.summary import labels
 from comtl.run.curve_files import CurveFiles
 from comtl.run.destination import Destination
 from comtl.run.job import Outcome, Wanted
 from comtl.run.plan import Plan, plan, sorted_sets
-from comtl.run.run import run_plan
+from comtl.run.run import Ran, run_plan
 from comtl.settings.config import Config
 from comtl.touchstone.read import load_reader
 from comtl.workers import default_jobs
@@ -45,11 +47,14 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
         curves=curves,
         force=out.force or "by the same",
     )
-    outcomes = _run_with_progress(metric, planned, wanted, jobs)
-    if planned.found.searched and not metric.declared.takes_aggressors:
-        throughs = set(planned.found.files)
-        messages.advise_on_crosstalk(one for one in outcomes if one.result.file in throughs)
-    return _present(metric, outcomes, files, out, to)
+    ran = _run_with_progress(metric, planned, wanted, jobs)
+    if ran.interrupted and not ran.outcomes:  # nothing to save, so older outputs stay
+        raise KeyboardInterrupt
+    with results_first(ran.interrupted):
+        if planned.found.searched and not metric.declared.takes_aggressors:
+            throughs = set(planned.found.files)
+            messages.advise_on_crosstalk(one for one in ran.outcomes if one.result.file in throughs)
+        return _present(metric, ran, files, out, to)
 
 
 def list_sets(files: Files, config: Config, out: Outputs) -> int:
@@ -87,9 +92,7 @@ def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) ->
     return curves
 
 
-def _run_with_progress(
-    metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int
-) -> list[Outcome]:
+def _run_with_progress(metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int) -> Ran:
     load_reader()  # once, before any worker is forked
     if sys.stderr.isatty():
         from comtl.cli.bars import Bars
@@ -106,16 +109,16 @@ def _run_with_progress(
                 printer.add(lanes)
                 advance(1)
 
-            outcomes = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
-        printer.add(outcomes)  # what showed only when the lanes were compared
+            ran = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
+        printer.add(ran.outcomes)  # what showed only when the lanes were compared
     finally:  # an interrupted run keeps its warnings
         printer.finish()
-    return outcomes
+    return ran
 
 
 def _present(
     metric: Metric[Any],
-    outcomes: list[Outcome],
+    ran: Ran,
     files: Files,
     out: Outputs,
     to: Destination,
@@ -129,24 +132,25 @@ def _present(
             else {}
         ),
     }
-    lot = Lot(metric, outcomes, metric.tables.settings() | typed)
-    lot = replace(lot, settings=lot.settings | lot.scope)
+    outcomes = ran.outcomes
+    lot = Lot(metric, outcomes, metric.tables.settings() | typed, ran.unfinished)
+    mark = {"incomplete": True} if lot.incomplete else {}
+    lot = replace(lot, settings=lot.settings | lot.scope | mark)
     lot = lot.worst_first() if out.sort else lot
-    lone_error = [bool(o.row["error"] and not o.seconds) for o in outcomes] == [True]
-    notes: list[str] = []
-    try:
-        _write_reports(lot, out, to)
-        saved = [] if "output" in lot.keys or lone_error else [to.file, to.folder]
-        drawn = out.plot if any(outcome.panels for outcome in outcomes) else None
-        notes += showing.written(out.junit, out.report, *dict.fromkeys([*saved, out.curves]), drawn)
-    finally:  # a report that cannot be written does not cost the results
-        showing.show(
-            out, lot.settings, lot.keys, lot.rows, lambda: () if lone_error else _blocks(lot, notes)
-        )
+    failed_unread = [bool(o.row["error"] and not o.seconds) for o in outcomes]
+    lone_error = failed_unread == [True] and not lot.incomplete
+    unwritten = _write_reports(lot, out, to)
+    saved = [] if "output" in lot.keys or lone_error else [to.file, to.folder]
+    drawn = out.plot if any(outcome.panels for outcome in outcomes) else None
+    paths = [out.junit, out.report, *dict.fromkeys([*saved, out.curves]), drawn]
+    notes = showing.written(*(path for path in paths if path not in unwritten))
+    showing.show(
+        out, lot.settings, lot.keys, lot.rows, lambda: () if lone_error else _blocks(lot, notes)
+    )
     statuses = {outcome.status for outcome in outcomes}
     return (
         console.BAD_INPUT
-        if "error" in statuses
+        if unwritten or "error" in statuses
         else console.LIMIT_FAILED
         if "fail" in statuses
         else 0
@@ -159,31 +163,62 @@ def _blocks(lot: Lot, notes: list[str]) -> Iterator[Block]:
     return lot_blocks(lot, notes)
 
 
-def _write_reports(lot: Lot, out: Outputs, to: Destination) -> None:
-    for path, _ in out.files:
-        if path.parent in (to.folder, out.curves):
-            make_folder(path.parent)
-    if out.junit:
-        from comtl.report.junit import junit_text
+def _write_reports(lot: Lot, out: Outputs, to: Destination) -> list[Path]:
+    """Write each report, the quickest first, whatever becomes of the others.
 
-        write_text(out.junit, [junit_text(lot)], force=out.force)
-    if out.report:
-        from comtl.report.html import html_text
+    Prints the error of any that cannot be written, and returns their paths.
+    """
+    writers: list[tuple[Path | None, Callable[[Lot, Path, bool], None]]] = [
+        (out.junit, _write_junit),
+        (out.report, _write_page),
+        (out.plot, _write_plot),
+    ]
+    unwritten = []
+    for path, write in writers:
+        if path is None:
+            continue
+        try:
+            if path.parent in (to.folder, out.curves):
+                make_folder(path.parent)
+            write(lot, path, out.force)
+        except Exception as error:
+            console.error(_why_unwritten(path, error), debug.traceback_text(error))
+            unwritten.append(path)
+    return unwritten
 
-        write_text(out.report, html_text(lot), force=out.force)
-    if out.plot:
-        named = zip(labels(lot), lot.outcomes, strict=True)
-        lanes = [
-            picture.Drawn(o.panels, name, _plotted_verdict(o)) for name, o in named if o.panels
-        ]
-        if not lanes:
-            console.warn(["not written, because no file could be processed"], str(out.plot))
-            return
-        overview = lot.metric.plots.overview(lot.rows)
-        lanes = [picture.Drawn(overview)] if overview else lanes
-        accepted = ", ".join(lot.metric.config.accept)
-        title = lot.metric.plots.title() + (f"; accepted: {accepted}" if accepted else "")
-        picture.save_plot(title, lanes, out.plot, force=out.force)
+
+def _why_unwritten(path: Path, error: Exception) -> Text:
+    if isinstance(error, ComtlError):
+        return message_of(error)
+    if isinstance(error, MemoryError):
+        return f"{path}: out of memory. Split the lot, or leave this output out"
+    return f"{path}: {debug.unexpected(error)}"
+
+
+def _write_junit(lot: Lot, path: Path, force: bool) -> None:
+    from comtl.report.junit import junit_text
+
+    write_text(path, [junit_text(lot)], force=force)
+
+
+def _write_page(lot: Lot, path: Path, force: bool) -> None:
+    from comtl.report.html import html_text
+
+    write_text(path, html_text(lot), force=force)
+
+
+def _write_plot(lot: Lot, path: Path, force: bool) -> None:
+    named = zip(labels(lot), lot.outcomes, strict=True)
+    lanes = [picture.Drawn(o.panels, name, _plotted_verdict(o)) for name, o in named if o.panels]
+    if not lanes:
+        console.warn(["not written, because no file could be processed"], str(path))
+        return
+    overview = lot.metric.plots.overview(lot.rows)
+    lanes = [picture.Drawn(overview)] if overview else lanes
+    accepted = ", ".join(lot.metric.config.accept)
+    title = lot.metric.plots.title() + (f"; accepted: {accepted}" if accepted else "")
+    title = f"{lot.incomplete}\n{title}" if lot.incomplete else title
+    picture.save_plot(title, lanes, path, force=force)
 
 
 def _plotted_verdict(outcome: "Outcome") -> str:

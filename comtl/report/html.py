@@ -56,6 +56,7 @@ def html_text(lot: Lot) -> Iterator[str]:
     lot = lot.worst_first()
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
     title = _text(f"{lot.metric.declared.title}: {folder}" if folder else lot.metric.declared.title)
+    title = f"INCOMPLETE. {title}" if lot.incomplete else title
     tally, *ranges = summary(lot, names)
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -67,6 +68,9 @@ def html_text(lot: Lot) -> Iterator[str]:
         f'<p class="note">{"<br>".join(map(_text, lot.heading))}</p>\n'
     )
     yield from _verdicts(lot, names)
+    if lot.unfinished:
+        left = "<br>".join(_text(outcome.result.file) for outcome in lot.unfinished)
+        yield f"<details><summary>Not judged before the interruption</summary>{left}</details>\n"
     if lot.margins and len(names) > 1:
         lanes = list(zip(names, lot.outcomes, strict=True))
         yield f"<h2>Limits</h2>{_block(requirements(lot.margins, lanes))}\n"

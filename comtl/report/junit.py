@@ -9,7 +9,8 @@ from comtl.text import printable
 
 
 def junit_text(lot: Lot) -> str:
-    statuses = [outcome.status for outcome in lot.outcomes]
+    outcomes = [*lot.outcomes, *lot.unfinished]
+    statuses = [outcome.status for outcome in outcomes]
     counts = {
         "tests": str(len(statuses) + len(lot.unjudged)),
         "failures": str(statuses.count("fail")),
@@ -24,7 +25,7 @@ def junit_text(lot: Lot) -> str:
     for name, value in lot.settings.items():
         ElementTree.SubElement(properties, "property", name=name, value=printable(str(value)))
     seen = Counter[str]()
-    for outcome in lot.outcomes:
+    for outcome in outcomes:
         row = outcome.row
         name = f"{row['file']} [{row['ports']}]" if row["ports"] else row["file"]
         name += lot.variant(row)

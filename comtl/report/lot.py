@@ -1,6 +1,7 @@
 """A lot's results as every output format takes them."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,15 +9,28 @@ from comtl.display.tables import Column, Row
 from comtl.metrics import judging
 from comtl.metrics.base import Metric
 from comtl.run.job import Outcome
+from comtl.text import counted
 
 
 @dataclass(frozen=True)
 class Lot:
-    """A finished run. `settings` has every value that shaped its results."""
+    """A run's results. `settings` has every value that shaped them.
+
+    If the run was interrupted, `unfinished` has an error for each channel that it did not judge.
+    """
 
     metric: Metric[Any]
     outcomes: list[Outcome]
     settings: Row
+    unfinished: Sequence[Outcome] = ()
+
+    @property
+    def incomplete(self) -> str:
+        """The sentence that marks the outputs of an interrupted run; empty for a whole one."""
+        if not self.unfinished:
+            return ""
+        left = counted(len(self.unfinished), "channel")
+        return f"INCOMPLETE: the run was interrupted, with {left} not judged."
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -26,11 +40,15 @@ class Lot:
     def keys(self) -> list[str]:
         """The keys of all the rows, in order. Lanes with more aggressors have more of them."""
         keys = {key: None for outcome in self.outcomes for key in outcome.row}
-        return sorted(keys, key=lambda key: key == "verdict")  # last, so that no column moves
+        ordered = sorted(keys, key=lambda key: key == "verdict")  # last, so that no column moves
+        return [*ordered, "incomplete"] if self.unfinished else ordered
 
     @property
     def rows(self) -> list[Row]:
-        return [{key: outcome.row.get(key) for key in self.keys} for outcome in self.outcomes]
+        """A row for each lane, then one for each unfinished channel, so that none goes missing."""
+        mark = {"incomplete": True} if self.unfinished else {}
+        every = (*self.outcomes, *self.unfinished)
+        return [{key: outcome.row.get(key) for key in self.keys} | mark for outcome in every]
 
     @cached_property
     def margins(self) -> list[judging.Margin]:
@@ -104,4 +122,4 @@ class Lot:
             verdict = {"error": 0, "fail": 1, "inconclusive": 2}.get(outcome.result.verdict, 3)
             return [verdict, outcome.worst_margin or 0.0, *figures]
 
-        return Lot(self.metric, sorted(self.outcomes, key=rank), self.settings)
+        return replace(self, outcomes=sorted(self.outcomes, key=rank))

@@ -68,6 +68,8 @@ def summary(lot: Lot, names: Sequence[str]) -> list[str]:
         parts.append(f"{warned} with warnings (*)")
     noun = "run" if len(lot.metric.variants()) > 1 else lot.metric.declared.noun
     lines = [f"{counted(len(rows), noun)}: {', '.join(parts)}."]
+    if lot.incomplete:
+        lines = [f"{lot.incomplete} It finished {lines[0]}"]
     for column in lot.ranked:
         named = zip((row[column.key] for row in rows), names, strict=True)
         figures = sorted(figure for figure in named if figure[0] is not None)

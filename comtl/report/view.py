@@ -32,6 +32,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
         where = [f"Files {folder}{start}*{end}"]
     where = [f"{folder}{names[0]}"] if FILE in constant else where
     where += [f"{c.title.lower()} {text}" for c, text in constant.items() if c != FILE]
+    yield from [lot.incomplete] if lot.incomplete else []
     yield from (*lot.heading, ", ".join(filter(None, where)))
     shown = zip(rows, names, strict=True)
     yield Table(

@@ -115,6 +115,11 @@ class Job:
         named = ChannelSet(item.file or "") if isinstance(item, InputError) else item
         return [_failed(self.metric, named, error)]
 
+    def unfinished(self, item: ChannelSet) -> Outcome:
+        """The error that stands for an item which an interrupted run did not finish."""
+        cause = "not judged, because the run was interrupted. Run it again"
+        return _failed(self.metric, item, InputError(cause, file=source_name(item.through)))
+
     def _lane(self, metric: Metric[Any], item: ChannelSet, victim: Victim, lanes: int) -> Outcome:
         """Judge one of a file's `lanes`, and write and draw what is wanted of it."""
         wanted, lane = self.wanted, victim.through

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import tee
 from numbers import Integral
@@ -25,6 +25,15 @@ from comtl.touchstone.ports import parse_ports
 from comtl.workers import map_in_order
 
 Watch = Callable[[Sequence[Outcome]], None]
+
+
+@dataclass(frozen=True)
+class Ran:
+    """What the run of a plan gave, whether it reached its end or Ctrl-C stopped it."""
+
+    outcomes: list[Outcome]
+    interrupted: bool = False
+    unfinished: list[Outcome] = field(default_factory=list)  # an error for each set not judged
 
 
 def run(
@@ -56,6 +65,43 @@ def run(
 
 def run_plan(
     metric: Metric[Any], plan: Plan, wanted: Wanted, *, jobs: int = 1, watch: Watch | None = None
+) -> Ran:
+    """Run a plan. After Ctrl-C it returns what was finished, and the caller must then stop."""
+    finished: list[Sequence[Outcome]] = []  # for each item, in the plan's order
+
+    def keep(lanes: Sequence[Outcome]) -> None:
+        finished.append(lanes)
+        if watch:
+            watch(lanes)
+
+    try:
+        return Ran(_whole_plan(metric, plan, wanted, jobs, keep))
+    except KeyboardInterrupt:
+        return _cut_short(metric, plan, wanted, finished)
+
+
+def _cut_short(
+    metric: Metric[Any], plan: Plan, wanted: Wanted, finished: Sequence[Sequence[Outcome]]
+) -> Ran:
+    """The finished lanes, compared with one another, and an error for each of the other items."""
+    outcomes = [outcome for lanes in finished for outcome in lanes]
+    if metric.declared.takes_aggressors:
+        outcomes = compared(outcomes, plan.items, metric.config)
+    work = [(Job(metric, wanted), item) for item in plan.items]
+    for kind, items in plan.crosstalk.items():
+        job = Job(metric.for_crosstalk(kind), wanted)
+        work += [(job, item) for item in items]
+    unfinished = []
+    for job, item in work[len(finished) :]:
+        if not isinstance(item, InputError):
+            unfinished.append(job.unfinished(item))
+        elif finished:  # its error was known before the run, and says more
+            outcomes += job.failed(item, item)
+    return Ran(outcomes, interrupted=True, unfinished=unfinished)
+
+
+def _whole_plan(
+    metric: Metric[Any], plan: Plan, wanted: Wanted, jobs: int, watch: Watch
 ) -> list[Outcome]:
     """The outcomes of a plan's items, then of any crosstalk files that have rows of their own.
 
