@@ -29,6 +29,8 @@ from comtl.touchstone.read import load_reader
 from comtl.workers import default_jobs
 
 _POINTS_DRAWN = 150_000  # for each curve, over all lanes
+_LEAST_BUCKETS = 300  # for a lane that is looked at on its own, as any on the page may be
+_LEAST_IN_A_CROWD = 40
 
 
 def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destination) -> int:
@@ -39,9 +41,12 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
     if not (planned.sets or planned.found.files):  # a table would have nothing but errors
         raise next(item for item in planned.every_item if isinstance(item, InputError))
     messages.print_left_out(planned.notices)
-    points = min(max(_POINTS_DRAWN // len(planned.every_item), 300), 2000)
+    share = _POINTS_DRAWN // len(planned.every_item)
+    points = min(max(share, _LEAST_BUCKETS), 2000)
+    is_crowded = out.plot and not out.report and share < _LEAST_BUCKETS
     wanted = Wanted(
         plot_buckets=points if out.plot or out.report else 0,
+        crowd_buckets=max(share // 2, _LEAST_IN_A_CROWD) if is_crowded else 0,
         digests=bool(out.report),
         destination=to,
         curves=curves,

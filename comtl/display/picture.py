@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
@@ -10,7 +10,9 @@ from itertools import cycle
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from comtl.display.plots import Panel
+import numpy as np
+
+from comtl.display.plots import Panel, Trace
 from comtl.errors import SettingError
 from comtl.files.output import open_output, require_suffix
 from comtl.text import printable
@@ -30,6 +32,7 @@ COLOURS = (
     *("#393b79", "#637939", "#8c6d31", "#7b4173", "#9ecae1", "#a1d99b", "#fdae6b", "#bcbddc"),
 )
 _MAX_STACKED = 5  # more plots stand in two columns
+_CURVES_IN_A_LINE = 25  # the renderer holds every pixel of a line at once
 _RED, _GREY = "#d62728", "#9aa7b4"
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0},
@@ -94,12 +97,18 @@ def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
         spare.remove()
     grid = grid[: len(shapes)]
     axes = dict(zip(shapes, grid, strict=True))
-    for colour, label in _colours(lanes) if several else ():
-        grid[0].plot([], [], color=colour, label=_literal(label))
-    for lane, (colour, _) in zip(lanes, _colours(lanes), strict=True):
-        for panel in lane.panels:
-            if panel.key in axes:
-                _draw(axes[panel.key], panel, colour if several else None)
+    colours = _colours(lanes)
+    for colour, label in colours if several else ():
+        if label:
+            grid[0].plot([], [], color=colour, label=_literal(label))
+    for key, one in axes.items():
+        panels = [
+            (panel, colour if several else None)
+            for lane, (colour, _) in zip(lanes, colours, strict=True)
+            for panel in lane.panels
+            if panel.key == key
+        ]
+        _draw(one, panels)
     for panel in shapes.values():
         _format_axes(
             axes[panel.key],
@@ -147,11 +156,35 @@ def _colours(lanes: Sequence[Drawn]) -> list[tuple[str, str]]:
     return [entries[i] for i in range(len(lanes))]
 
 
-def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
-    if panel.bars:
-        names, values = zip(*panel.bars, strict=True)
-        bars = axes.barh(range(len(names)), values, tick_label=list(map(_literal, names)))
-        axes.bar_label(bars, fmt="%.2f", fontsize=8, padding=2)
+def _draw(axes: "Axes", panels: Sequence[tuple[Panel, str | None]]) -> None:
+    """Draw each lane's panel in that lane's colour, if it has one.
+
+    A matplotlib line costs more memory than a thinned curve does. So the legend gets one sample
+    for each label, and the curves of the lanes that are not named are drawn together.
+    """
+    samples: dict[str, dict[str, Any]] = {}
+    crowds: dict[tuple[tuple[str, Any], ...], list[Trace]] = {}  # by style
+    for panel, lane_colour in panels:
+        if panel.bars:
+            names, values = zip(*panel.bars, strict=True)
+            bars = axes.barh(range(len(names)), values, tick_label=list(map(_literal, names)))
+            axes.bar_label(bars, fmt="%.2f", fontsize=8, padding=2)
+        for trace, style in _styled(panel, lane_colour):
+            if lane_colour in (_RED, _GREY):
+                crowds.setdefault(tuple(style.items()), []).append(trace)
+            else:
+                axes.plot(trace.x, trace.y, **style)
+            if trace.label:  # the legend's sample belongs to no one lane
+                is_lanes = lane_colour and "color" not in _STYLES[trace.style]
+                samples[trace.label] = style | {"color": "grey"} if is_lanes else style
+    for shared_style, traces in crowds.items():
+        _draw_together(axes, traces, dict(shared_style))
+    for label, style in samples.items():
+        axes.plot([], [], **style, label=_literal(label))
+
+
+def _styled(panel: Panel, lane_colour: str | None) -> Iterator[tuple[Trace, dict[str, Any]]]:
+    """Yield each curve of a panel with its matplotlib style."""
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
         colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
@@ -161,11 +194,17 @@ def _draw(axes: "Axes", panel: Panel, lane_colour: str | None) -> None:
             style["linestyle"] = next(dashes)
         if len(trace.x) == 1 and trace.style != "failure":
             style["marker"] = "D" if trace.style == "limit" else "o"
-        axes.plot(trace.x, trace.y, **style)
-        if trace.label:  # the legend's sample belongs to no one lane
-            if lane_colour and "color" not in _STYLES[trace.style]:
-                style["color"] = "grey"
-            axes.plot([], [], **style, label=_literal(trace.label))
+        yield trace, style
+
+
+def _draw_together(axes: "Axes", traces: Sequence[Trace], style: dict[str, Any]) -> None:
+    """Draw curves of one style as a few lines with gaps, and a curve that lanes share only once."""
+    distinct = list({(one.x.tobytes(), one.y.tobytes()): one for one in traces}.values())
+    for start in range(0, len(distinct), _CURVES_IN_A_LINE):
+        some = distinct[start : start + _CURVES_IN_A_LINE]
+        x = np.concatenate([np.append(one.x, np.nan) for one in some])
+        y = np.concatenate([np.append(one.y, np.nan) for one in some])
+        axes.plot(x, y, **style)
 
 
 def _format_axes(axes: "Axes", panel: Panel, name_x: bool) -> None:

@@ -70,6 +70,7 @@ class Wanted:
 
     typed_results: bool = False  # each metric's own result, for a Python caller
     plot_buckets: int = 0  # plots, with each curve thinned to about twice so many points
+    crowd_buckets: int = 0  # if given, the same for the lanes that a large plot does not name
     digests: bool = False
     destination: Destination = field(default_factory=Destination)  # of each lane's own file
     curves: CurveFiles | None = None

@@ -13,7 +13,7 @@ import numpy as np
 
 from comtl.channels.reading import source_name
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.display.picture import Drawn
+from comtl.display.picture import COLOURS, Drawn
 from comtl.errors import InputError, SettingError
 from comtl.metrics import judging
 from comtl.metrics.base import Metric
@@ -137,12 +137,30 @@ def _as_they_come(
     job: Job, items: Iterable[Item], jobs: int, executor: Executor | None, watch: Watch | None
 ) -> Generator[Outcome, None, None]:
     to_work_on, worked_on = tee(items)
+    thinned = _CrowdThinner(job.wanted.crowd_buckets)
     with closing(map_in_order(job, to_work_on, job.failed, jobs=jobs, executor=executor)) as done:
-        for outcomes, item in zip(done, worked_on, strict=True):
+        for lanes, item in zip(done, worked_on, strict=True):
+            outcomes = list(map(thinned, lanes))
             if watch:
                 watch(outcomes)
             for outcome in outcomes:
                 yield _drawable(outcome, job.metric, item) if job.wanted.typed_results else outcome
+
+
+@dataclass
+class _CrowdThinner:
+    """Thins the curves of lanes as they come, but for the first failures, which a plot names."""
+
+    buckets: int
+    colours_left: int = len(COLOURS)
+
+    def __call__(self, outcome: Outcome) -> Outcome:
+        if not self.buckets:
+            return outcome
+        if outcome.failures and self.colours_left:
+            self.colours_left -= 1
+            return outcome
+        return replace(outcome, panels=[panel.thinned(self.buckets) for panel in outcome.panels])
 
 
 def _drawable(outcome: Outcome, metric: Metric[Any], item: Item) -> Outcome:
