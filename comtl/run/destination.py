@@ -46,7 +46,7 @@ class Destination:
         return [*planned, *at_risk.items()]
 
     def prepare(self, source: str, ports: str, lanes: int) -> Path | None:
-        """A lane's path, in a folder that exists. It has the ports if the file has several lanes."""
+        """A lane's path, in a folder that exists. It has the ports if there are several lanes."""
         path = self.of(source)
         if self.folder:
             make_folder(self.folder)
