@@ -34,6 +34,7 @@ COLOURS = (
 _MAX_STACKED = 5  # more plots stand in two columns
 _CURVES_IN_A_LINE = 25  # the renderer holds every pixel of a line at once
 _RED, _GREY = "#d62728", "#9aa7b4"
+_BEHIND = {_GREY: 1, _RED: 1.8}  # the lanes that are named are drawn over the others
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0},
     "dashed": {"linewidth": 0.8, "linestyle": "--"},
@@ -188,7 +189,7 @@ def _styled(panel: Panel, lane_colour: str | None) -> Iterator[tuple[Trace, dict
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
         colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
-        style: dict[str, Any] = {"color": colour, "zorder": 1 if colour == _GREY else 2}
+        style: dict[str, Any] = {"color": colour, "zorder": _BEHIND.get(colour, 2)}
         style |= _STYLES[trace.style]
         if lane_colour and trace.style == "line":
             style["linestyle"] = next(dashes)
