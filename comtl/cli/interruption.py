@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 from comtl.cli import console
 from comtl.errors import ComtlError, message_of
+from comtl.files.stdout import PipeClosed, is_closed_pipe
 
 
 @contextmanager
@@ -30,12 +31,12 @@ def results_first(interrupted: bool) -> Iterator[None]:
         signal.signal(signal.SIGINT, put_off)
     try:
         yield
-    except (ComtlError, OSError) as error:  # Ctrl-C also ends the reader of a pipe
+    except (ComtlError, OSError, PipeClosed) as error:  # Ctrl-C also ends the reader of a pipe
         if not interrupted:
             raise
         if isinstance(error, ComtlError):
             console.error(message_of(error))
-        elif not isinstance(error, BrokenPipeError):
+        elif isinstance(error, OSError) and not is_closed_pipe(error):
             console.error(f"{error.filename or 'the output'}: {error.strerror or error}")
     finally:
         if can_wait:
