@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from threading import Thread
 
 from measuring import make_lot
 
@@ -21,14 +22,19 @@ def _seconds(command):
     """Time a command. All its streams are pipes, which Python needs under Wine."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     start = time.perf_counter()
-    subprocess.run(command, cwd=ROOT, env=environment, input=b"", capture_output=True, check=True)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    child = subprocess.Popen(command, cwd=ROOT, env=environment, **pipes)
+    # Wine's server may hold the pipe for longer than the command runs.
+    Thread(target=child.stdout.raw.readall, daemon=True).start()
+    if child.wait():
+        sys.exit(f"exit status {child.returncode}: {' '.join(command)}")
     return time.perf_counter() - start
 
 
 def spawned(folder, arguments):
     print("ild with spawned workers, against --jobs 1")
     copies = [shutil.copy(sample, folder) for sample in arguments.sample]
-    for count, others in ((6, [[], ["--jobs", "2"]]), (240, [[]])):
+    for count, others in ((6, [[], ["--jobs", "2"]]), (120, [[]])):
         lot = os.path.relpath(make_lot(folder / str(count), copies, count, os.link), ROOT)
         command = [arguments.python or sys.executable, "-c", SPAWNING, "ild", lot]
         ways = [["--jobs", "1"], *others]
