@@ -46,6 +46,8 @@ class Inputs:
     used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
     held: dict[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
+    plain_patterns: set[str] = field(default_factory=set)  # of `exclude`: [A] is no set in these
+    reads_pipes: bool = True
 
     @property
     def files(self) -> list[str]:
@@ -92,7 +94,7 @@ class Inputs:
         elif os.path.isdir(path):
             folders = walk(path, self._unlisted)
             self._add_found(os.path.join(folder, n) for folder, names in folders for n in names)
-        elif is_pipe(path):  # no worker could open it, and none could twice
+        elif self.reads_pipes and is_pipe(path):  # no worker could open it, and none could twice
             try:
                 with naming_file(path):
                     self.held[path] = hold(path)
@@ -122,7 +124,12 @@ class Inputs:
         else:
             pattern = pattern.lower()
             folder = f"{pattern}/" if pattern else ""
-            within = (n for n in names if n.lower().startswith(folder) or _fits(n.lower(), pattern))
+            plain = any(_fits(name.lower(), pattern, plain=True) for name in names)
+            within = (
+                name
+                for name in names
+                if name.lower().startswith(folder) or _fits(name.lower(), pattern, plain)
+            )
             self._add_found(str(archive / name) for name in within)
 
     def _add_found(self, files: Iterable[str]) -> None:
@@ -159,7 +166,9 @@ class Inputs:
             self.misnamed.append(path)
 
     def _is_excluded(self, path: str) -> bool:
-        matching = {p for p in self.exclude if _matches(path, _unquoted(p))}
+        matching = {
+            p for p in self.exclude if _matches(path, _unquoted(p), p in self.plain_patterns)
+        }
         self.used_patterns |= matching
         self.excluded += bool(matching)
         return bool(matching)
@@ -174,9 +183,9 @@ class Inputs:
         self.items.append(InputError(cause, file=error.filename))
 
 
-def _fits(name: str, pattern: str) -> bool:
-    """Whether a glob matches `name`, with its brackets as a set of characters or as themselves."""
-    return fnmatchcase(name, pattern) or fnmatchcase(name, plain_brackets(pattern))
+def _fits(name: str, pattern: str, plain: bool) -> bool:
+    """Whether a glob matches `name`, with its brackets as themselves or, unless `plain`, a set."""
+    return fnmatchcase(name, plain_brackets(pattern)) or (not plain and fnmatchcase(name, pattern))
 
 
 def _member_named(name: str, members: Sequence[str]) -> str | None:
@@ -192,20 +201,37 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 2 and text[0] == text[-1] == "'" else text
 
 
-def _matches(path: str, pattern: str) -> bool:
+def _matches(path: str, pattern: str, plain: bool) -> bool:
     """Whether `pattern` is the file's name, the end of its path, or a folder on the way."""
     name = PurePath(path.lower())
     pattern = PurePath(pattern.lower()).as_posix()
     if "/" not in pattern:
-        return _fits(name.name, pattern) or pattern in name.parts
-    return any(_fits(f"/{name.as_posix()}", f"*/{pattern}{below}") for below in ("", "/*"))
+        return _fits(name.name, pattern, plain) or pattern in name.parts
+    return any(_fits(f"/{name.as_posix()}", f"*/{pattern}{below}", plain) for below in ("", "/*"))
 
 
 def find_inputs(arguments: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> Inputs:
-    inputs = Inputs(exclude)
+    arguments = list(arguments)
+    inputs = Inputs(exclude, plain_patterns=_patterns_that_name_brackets(arguments, exclude))
     for argument in arguments:
         inputs.add(argument)
     return inputs
+
+
+def _patterns_that_name_brackets(
+    arguments: Sequence[str | os.PathLike[str]], exclude: Sequence[str]
+) -> set[str]:
+    """Return the patterns whose brackets some input has in its name.
+
+    Where there is a folder "Lot [A]", excluding "Lot [A]/*" must not also leave out "Lot A".
+    """
+    bracketed = [pattern for pattern in exclude if "[" in pattern]
+    if not bracketed:
+        return set()
+    trial = Inputs(bracketed, plain_patterns=set(bracketed), reads_pipes=False)
+    for argument in arguments:
+        trial.add(argument)
+    return trial.used_patterns
 
 
 def from_stdin(data: bytes) -> Sequence[str | Held]:

@@ -58,7 +58,9 @@ def walk(top: str, on_error: OnError, *, hidden: bool = True) -> Iterator[tuple[
 def matching_paths(pattern: str, on_error: OnError) -> list[str]:
     """Return the paths that a glob matches, sorted. `**` stands for any depth of folders."""
     whole = PurePath(pattern)
-    parts = whole.parts[bool(whole.anchor) :]
+    parts: list[str] = []
+    for part in whole.parts[bool(whole.anchor) :]:  # **.s4p is short for **/*.s4p
+        parts += ["**", part[1:]] if re.match(r"\*\*[^*]", part) else [part]
     found = [os.curdir + os.sep if pattern.startswith(("./", f".{os.sep}")) else whole.anchor]
     only_folders = pattern.endswith(("/", os.sep))
     for number, part in enumerate(parts, 1):
@@ -75,7 +77,7 @@ def matching_paths(pattern: str, on_error: OnError) -> list[str]:
 
 
 def _names(folder: str, part: str, on_error: OnError) -> list[str]:
-    """Return the names in `folder` that one part of a glob matches.
+    """Return the names in `folder` that one part of a glob matches, in any letter case.
 
     Brackets stand for themselves where a name has them, and otherwise for a set of characters.
     """
@@ -84,8 +86,13 @@ def _names(folder: str, part: str, on_error: OnError) -> list[str]:
     if not re.search(r"[*?[]", part):
         return []
     names = [e.name for e in _entries(folder, on_error) if e.name[0] != "." or part[0] == "."]
-    bracketed = [name for name in names if fnmatch(name, plain_brackets(part))]
-    return bracketed or [name for name in names if fnmatch(name, part)]
+    bracketed = [name for name in names if _fits_in_any_case(name, plain_brackets(part))]
+    return bracketed or [name for name in names if _fits_in_any_case(name, part)]
+
+
+def _fits_in_any_case(name: str, part: str) -> bool:
+    """Match as Windows does, so that "*.s4p" does not pass over an analyser's CABLE.S4P."""
+    return fnmatch(name, part) or fnmatch(name.lower(), part.lower())
 
 
 def _entries(folder: str, on_error: OnError) -> list[os.DirEntry[str]]:
