@@ -54,6 +54,9 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
     )
     ran = _run_with_progress(metric, planned, wanted, jobs)
     if ran.interrupted and not ran.outcomes:  # nothing to save, so older outputs stay
+        for path, _ in out.files:
+            if path.exists():
+                console.warn(["not replaced, so it does not show this run"], str(path))
         raise KeyboardInterrupt
     with results_first(ran.interrupted):
         if planned.found.searched and not metric.declared.takes_aggressors:

@@ -48,8 +48,15 @@ def draw(out: Outputs, title: str, panels: Sequence[Panel]) -> None:
 
 
 def written(*paths: Path | None) -> list[str]:
-    """Return a line "Wrote PATH" for each path that exists, to print below a table."""
-    return [f"Wrote {path}" for path in paths if path and path.exists()]
+    """Return a line "Wrote PATH" for each path that exists, unless it is an empty folder."""
+    return [f"Wrote {path}" for path in paths if path and path.exists() and not _is_empty(path)]
+
+
+def _is_empty(folder: Path) -> bool:
+    try:
+        return not any(folder.iterdir())
+    except OSError:  # a file, or a folder that cannot be listed
+        return False
 
 
 def show(
