@@ -131,6 +131,7 @@ def test_the_ci_job_fails_the_bad_cable(shell):
     assert Path("lot.xml").exists()
 
 
+@pytest.mark.slow
 @pages_with("python")
 def test_python_examples(shell, page, capsys):
     for block in blocks(page, "python"):

@@ -47,6 +47,7 @@ def test_every_part_is_built_at_the_runs_r0(run, save):
     np.testing.assert_allclose(comtl.read_channel("at46.s4p").sdd, at50.sdd, atol=1e-4)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from(["100gbase-cr4", "100gbase-cr1"]))
 def test_the_four_ports_sdd_equals_the_two_port_whatever_the_conversion(save, tmp_path, seed, phy):
     noise = np.random.default_rng(seed).normal(size=(20, 4, 4, 2)) @ [0.1, 0.1j]

@@ -20,6 +20,7 @@ import comtl
 OTHER = {"loss": (0.5, 2.0, 0.3, 0.0), "ripple": 0.0}
 
 
+@pytest.mark.slow
 @given(st.permutations([2, 3, 4]), st.floats(0.3, 9))
 def test_no_renumbering_that_keeps_port_1_changes_the_result(save, others, delay):
     old = [1, *others]

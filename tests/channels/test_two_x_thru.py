@@ -70,6 +70,7 @@ SWEEPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ohms", [50, 47])
 @pytest.mark.parametrize("sweep", SWEEPS)
 def test_the_same_fixture_comes_off_within_six_hundredths_of_a_db(sweep, ohms):

@@ -168,6 +168,7 @@ def test_each_help_shows_an_example(run, command):
     assert f"    comtl {command} " in run(f"{command} --help").out.partition("Example")[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "absent"),
     [

@@ -73,6 +73,7 @@ def plain_search(paths, model, test_v):
                     yield round(height / (2 * merit.signal_v), 12), ctle.g_db, [*taps], height
 
 
+@pytest.mark.slow
 @settings(max_examples=16)
 @given(
     st.integers(0, 999),

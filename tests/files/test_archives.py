@@ -77,6 +77,7 @@ def test_names_in_a_legacy_code_page(run, name, page):
     assert names(run("ild lot.zip --format json")) == {f"lot.zip/{name}.s4p": "ok"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.s4p.gz", "a.zip"])
 def test_data_that_expands_beyond_reason_is_refused(run, name):
     bomb = b" " * (70 << 20)

@@ -31,6 +31,7 @@ KEYS = {
 }
 
 
+@pytest.mark.slow
 def test_each_figure_is_that_of_its_own_command_and_each_file_is_read_once(run, monkeypatch):
     reads, read = Counter(), archives.read_member
     monkeypatch.setattr(archives, "read_member", lambda *a: reads.update([a[1]]) or read(*a))

@@ -83,6 +83,7 @@ def test_a_sweep_reads_once_and_gives_a_row_for_each_value(command, monkeypatch)
     assert "SNR_TX" in Path("p.svg").read_text()
 
 
+@pytest.mark.slow
 def test_the_table_and_the_plot_say_why(command):
     out = command("a.s2p", "--plot=p.svg").out
     assert all(word in out for word in ("g_DC", "c(0)", "ISI", "transmitter noise", "Cost"))

@@ -45,6 +45,7 @@ def test_every_output_says_that_it_is_provisional(command):
     assert LABEL in Path("p.svg").read_text()
 
 
+@pytest.mark.slow
 def test_rows_and_the_gain(command):
     (row,) = command("com a.s2p --format json").rows
     assert row["com_db"] == pytest.approx(row["com_dfe_db"] + row["mlsd_gain_db"])

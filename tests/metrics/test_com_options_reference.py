@@ -45,6 +45,7 @@ def assert_same_setting(got, want):
     assert got._solution.cursor == want["cursor_index"]
 
 
+@pytest.mark.slow
 @runs("options")
 def test_options(shared, name):
     run = Run(shared, f"options/{name}")

@@ -12,6 +12,7 @@ import comtl
 RUNS = sorted(path.stem for path in SHARED.glob("reference/com/*.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS or ["absent"])
 def test_every_stage(shared, name):
     run = json.loads((shared / f"reference/com/{name}.json").read_text())

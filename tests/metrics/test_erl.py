@@ -193,6 +193,7 @@ def test_a_flat_profile_from_zeros_passes_no_limit(run, save):
     assert "not measured" in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "word"), [("tdr", "Impedance from end 2"), (ERL, "the gate opens")]
 )

@@ -17,6 +17,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES or ["absent"])
 def test_every_stage(shared, save, name):
     case = CASES[name]

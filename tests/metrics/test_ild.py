@@ -14,6 +14,7 @@ CR4 = comtl.PHYS["100gbase-cr4"]
 coefficients = st.tuples(st.floats(0.3, 2), st.floats(0, 3), st.floats(0, 1), st.floats(0, 0.02))
 
 
+@pytest.mark.slow
 @given(coefficients)
 def test_an_exact_four_term_loss_has_no_deviation(save, loss):
     got = comtl.ild(save("a.s2p", sdd(ripple=0, loss=loss)))

@@ -354,6 +354,7 @@ def channel(name, recipe):
     return comtl.Channel(name=name, f_ghz=f, sdd=sdd, single_ended=None, r0_ohm=50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("recipes", "settings", "cases"), RUNS)
 def test_com_agrees_with_the_script(tmp_path, recipes, settings, cases):
     (tmp_path / "phy.toml").write_text(PHY)

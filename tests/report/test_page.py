@@ -40,6 +40,7 @@ def names(page):
     return page.locator("#lot tbody tr:visible a").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
     page = open_page()
     assert names(page) == [SHOWN, TAGGED, "good.s4p"]
@@ -80,6 +81,7 @@ def test_sort_filter_overlay_zoom_and_open_a_lane(open_page):
     assert page.title() != "1"
 
 
+@pytest.mark.slow
 def test_the_reason_is_in_view_and_no_button_uploads_data(open_page):
     page = open_page(viewport={"width": 1280, "height": 800})
     box = page.locator("#lot td.why").first.bounding_box()
@@ -91,6 +93,7 @@ def test_the_reason_is_in_view_and_no_button_uploads_data(open_page):
     assert not any("Share" in title for title in titles)
 
 
+@pytest.mark.slow
 def test_the_table_reads_without_scripts_and_in_print(open_page):
     page = open_page(java_script_enabled=False)
     assert len(names(page)) == 3

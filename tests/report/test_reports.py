@@ -64,6 +64,7 @@ def test_the_page_is_self_contained_and_worst_first(ild):
     assert [text for text in page.texts if text in names][:3] == names
 
 
+@pytest.mark.slow
 def test_the_plot_marks_failures(ild):
     ild("--plot p.svg")
     picture = Path("p.svg").read_text("utf-8")

@@ -154,6 +154,7 @@ def test_workers_hold_blas_to_one_thread():
             assert threads <= {1}
 
 
+@pytest.mark.slow
 @posix
 def test_ctrl_c_ends_cleanly_and_leaves_whole_files(save, tmp_path):
     first = save("lot/0.s4p", f=F_GHZ[:100])  # its warning tells that the run is under way

@@ -24,6 +24,7 @@ run()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the workers must be forked")
 @pytest.mark.skipif(sys.version_info >= (3, 14), reason="the workers must be forked")
 @pytest.mark.parametrize(("number", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
