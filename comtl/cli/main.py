@@ -164,7 +164,9 @@ def _status_of_run() -> int:
     except OSError as error:
         if is_closed_pipe(error):
             return _BY_SIGNAL + _SIGPIPE
-        console.error(f"{error.filename or 'the output'}: {error.strerror or error}")
+        where = error.filename or "standard output"
+        remedy = "Check the free space, and where the output is sent"
+        console.error(f"{where}: {error.strerror or error}. {remedy}")
         return console.BAD_INPUT
 
 
