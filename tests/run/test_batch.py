@@ -106,6 +106,7 @@ def square_or_die(number):
     return number**2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theirs", [False, True])
 def test_a_dead_worker_spoils_no_other_item(theirs):
     with ProcessPoolExecutor(2) as pool:
