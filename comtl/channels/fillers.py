@@ -9,10 +9,13 @@ from comtl.core.signs import is_filler
 from comtl.errors import InputError
 
 
-def unmeasured_lane(lane: Complexes) -> Flags:
-    """Flag the unmeasured Sdd entries of single-ended data. An entry needs both of its legs."""
+def unmeasured_lane(lane: Complexes, sdd: Complexes | None = None) -> Flags:
+    """Flag the unmeasured Sdd entries of single-ended data. An entry needs both of its legs.
+
+    `sdd` is the lane's Sdd, if the caller has it already.
+    """
     one_leg = is_filler(lane[:, ::2, ::2]) != is_filler(lane[:, 1::2, 1::2])
-    return np.asarray(is_filler(differential(lane)) | one_leg)
+    return np.asarray(is_filler(differential(lane) if sdd is None else sdd) | one_leg)
 
 
 def unmeasured(channel: Channel) -> Flags:

@@ -16,13 +16,14 @@ _BINARY_KINDS = {
     (b"\xd0\xcf\x11\xe0",): "an Excel workbook",
     (b"MATLAB 5", b"MATLAB 7"): "a MATLAB file",
 }
+# These are sought in lower-case text in which every line, the first too, follows a line feed.
 _TEXT_KINDS = {
-    rb"(?:\A|[\r\n])[ \t]*CITIFILE[ \t]+A\.": "a CITIfile",
-    rb"(?:\A|[\r\n])[ \t]*BEGIN[ \t]+ACDATA\b": "an MDIF file",
+    rb"\n[ \t]*citifile[ \t]+a\.": "a CITIfile",
+    rb"\n[ \t]*begin[ \t]+acdata\b": "an MDIF file",
     rb'\A\s*(?:\[\s*)?\{\s*"': "JSON",
     rb"\A\s*<(?:!doctype html|html)": "a web page",
     rb"\A\s*<\?xml": "XML",
-    rb"\A%PDF-": "a PDF document",
+    rb"\A\n%pdf-": "a PDF document",
 }
 _CONTROL_BYTES = bytes(range(9)) + bytes(range(14, 26)) + bytes(range(27, 32))
 _UNICODE_LINE_ENDS = ("\x85".encode(), "\u2028".encode(), "\u2029".encode())
@@ -72,7 +73,8 @@ def binary_kind(data: bytes) -> str | None:
 
 def foreign_kind(data: bytes) -> str | None:
     """What `data` is, such as "a CITIfile", if it is binary or in a text format that we lack."""
-    named = (kind for mark, kind in _TEXT_KINDS.items() if re.search(mark, data[:4096], re.I))
+    start = b"\n" + data[:4096].lower().replace(b"\r", b"\n")
+    named = (kind for mark, kind in _TEXT_KINDS.items() if re.search(mark, start))
     return next(named, None) or binary_kind(data)
 
 

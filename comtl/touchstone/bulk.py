@@ -25,6 +25,7 @@ except ImportError:  # it has no wheels for every Python; there, orjson is insta
 
 _BLOCK_BYTES = 1 << 17  # small enough to stay in the processor's cache
 _COMMENT = re.compile(rb"![^\r\n]*")
+_LEADING_PLUS = re.compile(rb"\+(?<![eE]\+)")
 _LINE_END = re.compile(rb"[\r\n]|$")
 _END_KEYWORD = re.compile(rb"[\r\n][ \t]*\[end\]\s*$", re.I)
 _SPACES = b" \t\r\n"
@@ -90,16 +91,21 @@ def _words_per_line(block: bytes) -> Integers:
 
 def _numbers(block: bytes, parser: Any) -> Floats:
     """The numbers in `block`; ValueError if it holds anything else."""
+    # A writer that signs positive numbers shows it at once. A sign met later is read, but slowly.
+    drop_plus = bool(_LEADING_PLUS.search(block, 0, 1024))
     try:
-        return _parse_array(_as_json(block), parser)[:-1]
+        return _parse_array(_as_json(block, drop_plus), parser)[:-1]
     except (ValueError, TypeError, RuntimeError, struct.error):  # such as .5, 5. or -inf
         if block.translate(None, b"0123456789+-.eEinfINF" + _SPACES):
             raise ValueError("not plain numbers") from None
         return np.array(block.split(), dtype=float)
 
 
-def _as_json(block: bytes) -> bytearray:
-    """The block's words as the text of a JSON array, with an extra 0 at its end."""
+def _as_json(block: bytes, drop_plus: bool) -> bytearray:
+    """The block's words as the text of a JSON array, with an extra 0 at its end.
+
+    JSON allows no plus sign before a number. With `drop_plus`, such signs are removed.
+    """
     if any(mark in block for mark in b"[tf"):
         raise ValueError("JSON would read a list, true or false")
     array = bytearray().join((b"[ ", block, b" 0]"))  # the 0 follows the last number's comma
@@ -108,7 +114,7 @@ def _as_json(block: bytes) -> bytearray:
     allowed = sum(np.count_nonzero(codes == code) for code in b"\t\r\n" if code in block)
     if np.count_nonzero(codes < ord(" ")) != allowed:
         raise ValueError("a control character")
-    if b"+" in block:  # JSON has no leading plus
+    if drop_plus:
         leading = (codes[1:-1] == ord("+")) & ~non_blank[:-2] & (codes[2:] >= ord("0"))
         codes[1:-1][leading] = ord(" ")
     commas = (non_blank[:-1] > non_blank[1:]).view(np.uint8) * np.uint8(ord(","))

@@ -243,9 +243,8 @@ def _to_complex(pairs: Floats, form: str) -> Complexes:
     if form == "ri":
         return np.ascontiguousarray(pairs).view(complex)
     magnitude = 10 ** (pairs[:, ::2] / 20.0) if form == "db" else pairs[:, ::2]
-    s = np.asarray(1j * pairs[:, 1::2], dtype=np.complex128)
-    s *= np.pi  # scikit-rf's steps in its order, so that every bit agrees
-    s /= 180
+    s = np.zeros(magnitude.shape, dtype=complex)
+    s.imag = pairs[:, 1::2] * np.pi * (1 / 180)  # rounded as scikit-rf's is, so every bit agrees
     np.exp(s, out=s)
     s *= magnitude
     return s
