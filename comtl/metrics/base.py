@@ -14,7 +14,7 @@ from comtl.display.plots import Panel
 from comtl.display.tables import Block, Row
 from comtl.errors import InputError
 from comtl.files.output import Force
-from comtl.metrics import clause
+from comtl.metrics import clause, in_force
 from comtl.metrics.columns import ResultColumn
 from comtl.metrics.idle import idle_notices
 from comtl.metrics.registry import Declaration
@@ -116,6 +116,26 @@ class Metric(ABC, Generic[R]):
     def idle_settings(self) -> tuple[Notice, ...]:
         """A note for each setting that the user typed and that has no effect in this run."""
         return tuple(idle_notices(self))
+
+    @cached_property
+    def margins(self) -> Sequence[in_force.Margin]:
+        """The limits and masks that it judges with its settings."""
+        return in_force.margins(self)
+
+    @cached_property
+    def unjudged(self) -> tuple[str, ...]:
+        """The limits that this run leaves out, then the spec's other unjudged requirements."""
+        return tuple(in_force.unjudged(self))
+
+    @cached_property
+    def limit_notices(self) -> Sequence[Notice]:
+        """What each lane's result must say of the run's limits."""
+        return in_force.notices(self)
+
+    @cached_property
+    def added_skews_ps(self) -> tuple[float, ...]:
+        """The skew that the settings add to each leg of a lane, in the order of `SKEWS`."""
+        return skews_ps(Sheet(self.config.phy.keywords))
 
     def for_crosstalk(self, kind: Kind) -> "Metric[R]":
         """Return this metric set up for a FEXT or NEXT file that gets a row of its own."""

@@ -27,7 +27,6 @@ from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.expected_aggressors import undriven_notes
-from comtl.metrics.judging import margins
 from comtl.metrics.mask_traces import mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.notices import Notice, about, doubt
@@ -163,7 +162,7 @@ class Icn(Metric[IcnResult]):
         )
         total_mv, is_fext = math.hypot(*noise_mv), np.array(kinds) == "fext"
         notices = [n for one in channels for n in about(one.name, _grid_doubt(one, band))]
-        if not margins(self):
+        if not self.margins:
             notices = [replace(notice, effect="note") for notice in notices]
         notices += undriven_notes(victim, {"fext": phy.a_fext_v, "next": phy.a_next_v})
         # More band can only add noise power, but some conventions divide that by the band's end.

@@ -18,7 +18,6 @@ from comtl.files.output import Force, write_text
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
-from comtl.metrics.judging import margins
 from comtl.metrics.mask_traces import failure_marks, mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase
@@ -157,7 +156,7 @@ class Ild(Metric[IldResult]):
             quiet=True,
         )
         masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
-        return [fit, *([loss] if margins(self) else []), *masks]
+        return [fit, *([loss] if self.margins else []), *masks]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
         channel, phy = victim.through, self.config.phy

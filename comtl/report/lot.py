@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from comtl.display.tables import Column, Row
-from comtl.metrics import judging
 from comtl.metrics.base import Metric
+from comtl.metrics.in_force import Margin
 from comtl.run.job import Outcome
 from comtl.text import counted
 
@@ -51,8 +51,8 @@ class Lot:
         return [{key: outcome.row.get(key) for key in self.keys} | mark for outcome in every]
 
     @cached_property
-    def margins(self) -> list[judging.Margin]:
-        return judging.margins(self.metric)
+    def margins(self) -> Sequence[Margin]:
+        return self.metric.margins
 
     @property
     def heading(self) -> list[str]:
@@ -93,8 +93,8 @@ class Lot:
         return {"spec": spec, "judged": judged, "unjudged": self.unjudged}
 
     @property
-    def unjudged(self) -> list[str]:
-        return judging.unjudged(self.metric)
+    def unjudged(self) -> Sequence[str]:
+        return self.metric.unjudged
 
     @cached_property
     def ranked(self) -> list[Column]:

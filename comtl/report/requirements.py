@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from comtl.display.tables import STATUS, Column, Row, Table
-from comtl.metrics.judging import Margin
+from comtl.metrics.in_force import Margin
 from comtl.phy.limits import Check
 from comtl.run.job import Outcome
 from comtl.text import format_value_and_limit

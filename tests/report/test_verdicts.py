@@ -60,7 +60,7 @@ def test_an_unmeasured_lane_hides_no_worst_value_and_is_not_outside(run, save):
 
 
 def test_a_shut_eye_is_the_worst_of_its_lot():
-    from comtl.metrics.judging import Margin
+    from comtl.metrics.in_force import Margin
 
     margin = Margin("a", "dB", "VEC", 12, is_max=True, located=False, advisory=False)
     checks = {"short": UNCOVERED, "poor": BROKEN, "shut": SHUT_EYE}
