@@ -16,7 +16,7 @@ from comtl.channels.sets import Victim
 from comtl.core import signs
 from comtl.core.arrays import loss_db
 from comtl.notices import Notice, about
-from comtl.phrases import Text
+from comtl.phrases import Phrase, Text
 from comtl.settings.fixtures import NamedFixtures
 from comtl.verdict import physics
 from comtl.verdict.needs import Needs
@@ -24,6 +24,7 @@ from comtl.verdict.parts import examine_part
 
 _DOUBTFUL_LOSS_DB = 20.0  # undoing a fixture multiplies the noise in a reflection by it, twice
 _LEAST_LEAD_NS = 0.005
+_LONGEST_2X_THRU_NS = 4.0  # two fixtures of 300 mm each; a metre of cable alone takes longer
 _REMEDY = "Check that these are the fixtures in the measurement, and which way round they are"
 
 
@@ -34,7 +35,11 @@ def examined_fixtures(named: NamedFixtures) -> Fixtures:
     def examined(fixture: Fixture) -> Fixture:
         own = fixture.channel
         source = fixtures.halves.whole if fixtures.halves else own
-        notices = [*examine_part(source, fixtures.span_ghz), *_great_loss(own)]
+        notices = [
+            *examine_part(source, fixtures.span_ghz),
+            *_great_loss(own),
+            *_too_long(fixtures),
+        ]
         part = source._history.as_part(UsedPart(name=own.name, ports=own.ports, removed=True))
         return replace(fixture, history=built_from([part], notices))
 
@@ -56,6 +61,17 @@ def _great_loss(fixture: Channel) -> Iterator[Notice]:
             bars=False,
             spans_ghz=((float(lossy[0]), float(lossy[-1])),),
         )
+
+
+def _too_long(fixtures: Fixtures) -> Iterator[Notice]:
+    """Yield a fault for a 2x-thru so long that it is more likely a measurement of a cable."""
+    if fixtures.halves and fixtures.halves.delay_ns > _LONGEST_2X_THRU_NS:
+        finding = (
+            f"the 2x-thru {fixtures.halves.whole.name} has a delay of "
+            f"{fixtures.halves.delay_ns:.1f} ns, which is more like a cable than two fixtures"
+        )
+        remedy = Phrase("Check that it is the right file. If it is, give {--accept:fixture}")
+        yield wrong_fixture("fixture", finding, remedy)
 
 
 def taken_off(victim: Victim, fixtures: Fixtures, *, is_next: bool = False) -> Victim:

@@ -249,3 +249,15 @@ def test_a_wrong_fixture_still_bars_the_file_that_is_written(run, save, lot):
     run("pcb-path lot/a.s4p --fixture turned.s4p --fixture right.s2p -o path.s4p")
     rows = run("ild joined.s4p path.s4p --max-il 40 --format json -j1").rows
     assert [row["verdict"] for row in rows] == ["inconclusive"] * 2
+
+
+@pytest.mark.slow
+def test_a_cable_given_as_the_2x_thru_gives_no_pass(run, save):
+    f = np.arange(1, 2001) * 0.02
+    save("short.s2p", line(("line", 96, 720), f=f), f)
+    save("long.s2p", line(("line", 96, 900), f=f), f)
+    command = "ild long.s2p --2xthru short.s2p --max-il 30 --format json"
+    (row,) = run(command).rows
+    assert row["verdict"] == "inconclusive"
+    assert "more like a cable" in str(row["warnings"])
+    assert run(f"{command} --accept fixture").rows[0]["verdict"] == "pass"
