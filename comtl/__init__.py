@@ -18,7 +18,7 @@ _MODULES = {
     "settings.config": ("Config", "load_config"),
     "phy.limits": ("Check", "Limits", "Mask", "MaskSegment"),
     "phy.models": ("Host", "LineModel", "PackageModel", "Phy", "ft_from_rise_time"),
-    "settings.model_file": ("MODELS", "PACKAGES"),
+    "settings.model_file": ("MODELS", "PACKAGES", "save_model"),
     "settings.phys": ("PHYS",),
     "metrics.com": ("ComCase", "ComResult", "PulseResponse"),
     "building.cascade": ("Cascade", "cascade"),
@@ -32,6 +32,7 @@ _MODULES = {
     "building.pcb_path": ("PathResult",),
     "verdict.evidence": ("read_channel",),
     "building.tline": ("lengths_for_loss", "tline"),
+    "building.data_sheet": ("line_from_loss",),
     "building.package": ("package",),
     "building.response": ("Response",),
     "units": ("TimesFb",),
@@ -82,10 +83,12 @@ __all__ = [
     "ild",
     "ild_batch",
     "lengths_for_loss",
+    "line_from_loss",
     "load_config",
     "package",
     "pcb_path",
     "read_channel",
+    "save_model",
     "tdr",
     "tline",
 ]
@@ -95,6 +98,7 @@ if TYPE_CHECKING:
     from comtl.api.lots import check, ild_batch
     from comtl.api.results import Results
     from comtl.building.cascade import Cascade, cascade
+    from comtl.building.data_sheet import line_from_loss
     from comtl.building.extract import Extraction, extract
     from comtl.building.package import package
     from comtl.building.pcb_path import PathResult
@@ -113,7 +117,7 @@ if TYPE_CHECKING:
     from comtl.phy.limits import Check, Limits, Mask, MaskSegment
     from comtl.phy.models import Host, LineModel, PackageModel, Phy, ft_from_rise_time
     from comtl.settings.config import Config, load_config
-    from comtl.settings.model_file import MODELS, PACKAGES
+    from comtl.settings.model_file import MODELS, PACKAGES, save_model
     from comtl.settings.phys import PHYS
     from comtl.units import TimesFb
     from comtl.verdict.evidence import read_channel

@@ -17,6 +17,7 @@ _SYNONYMS = {
     "inch": "in",
     "inches": "in",
     "mils": "mil",
+    "db/inch": "db/in",
     "gbaud": "gbd",
 }
 
@@ -112,6 +113,10 @@ TIME = Quantity(
 )
 SKEW = Quantity("skew", _SECONDS, 1e-3, 1e4, 5, zero_allowed=True)
 LOSS = Quantity("loss", {"dB": "1"}, 0, 1000, 10)
+_PER_INCH = {"dB/in": "1", "dB/mm": "25.4", "dB/cm": "2.54", "dB/m": "0.0254"}
+LOSS_PER_LENGTH = Quantity(
+    "loss per length", {**_PER_INCH, "dB/ft": str(Decimal(1) / 12)}, 0.001, 30, 1
+)
 LEVEL = Quantity("level", {"dB": "1"}, -1e4, 1e4, 10)
 IMPEDANCE = Quantity("line or reference impedance", {"ohm": "1"}, 1, 1000, 100)
 AMPLITUDE = Quantity("peak amplitude", {"V": "1", "mV": "1e-3"}, 1e-3, 10, 0.6, zero_allowed=True)
@@ -130,6 +135,27 @@ LINE_PARAMETERS = {
     "tau": Quantity("delay per length", _DELAYS, 1e-5, 0.5, 6e-3, zero_allowed=True),
     "zc": IMPEDANCE,
 }
+
+
+def parse_dk(value: object) -> float:
+    """A dielectric's relative permittivity."""
+    number, unit = _split(value)
+    if unit or not 1 <= number <= 15:
+        raise SettingError(
+            f"{quoted(value)} is not a plausible Dk. Give a plain number from 1, for air, to 15"
+        )
+    return float(number)
+
+
+def parse_df(value: object) -> float:
+    """A dielectric's loss tangent, as a fraction."""
+    number, unit = _split(value)
+    if not unit and 0 <= float(number) < 0.1:
+        return float(number) + 0.0
+    remedy = "Give a plain number from 0 to below 0.1, such as 0.002"
+    if unit in ("", "%") and 0 < number < 10:
+        remedy = f"It is a fraction: for {float(number):g}%, give {float(number / 100):g}"
+    raise SettingError(f"{quoted(value)} is not a plausible Df. {remedy}")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from comtl.files.csv_file import finite
 from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_causes, texts
 from comtl.phrases import Phrase
 from comtl.phy.models import LineModel, check_band
-from comtl.settings.model_file import write_model
+from comtl.settings.model_file import save_model
 from comtl.settings.request import named_fixtures
 from comtl.text import counted
 from comtl.touchstone.ports import Lanes, Modes, one_order
@@ -122,7 +121,7 @@ class Extraction:
         ComtlError
             If the file exists or cannot be written, or its suffix does not suit the data.
         """
-        write_model(Path(path), self.model, force=force)
+        save_model(self.model, path, force=force)
 
 
 def extract(

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from comtl import units
 from comtl.channels.channel import DEEPEST_PLOTTED_DB, Channel, sdd_columns
 from comtl.channels.notebook import DataFrame, Figure, Network, as_dataframe, as_figure, span_text
-from comtl.core import parts
+from comtl.core import laminate, parts
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Floats, loss_db
 from comtl.display.plots import Panel, Trace
 from comtl.display.tables import Column, Row
@@ -34,6 +34,7 @@ COLUMNS = (
     Column("il_db", "IL", "dB", "z.5f"),
     Column("rl_db", "Return loss", "dB", ".3f"),
     Column("group_delay_ps", "Group delay", "ps", "z.3f"),
+    Column("loss_db_per_in", "Line loss", "dB/in", "z.4f"),
 )
 
 Builder = Callable[[Floats, Floats], parts.Part]
@@ -69,6 +70,8 @@ class Response:
         Return loss at port 1 in dB; infinite where the match is perfect.
     group_delay_ps : ndarray, shape (..., F)
         Group delay in ps; NaN at DC.
+    loss_db_per_in : ndarray, shape (..., F)
+        The line's own loss in dB/in. Unlike `il_db` it has no mismatch, and no length changes it.
     """
 
     name: str
@@ -79,6 +82,7 @@ class Response:
     provenance: tuple[str, ...]
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     _build: Builder = field(repr=False)
+    _line: Line = field(repr=False)
 
     def __repr__(self) -> str:
         lengths = span_text(self.length_mm, "lengths", "mm")
@@ -129,6 +133,12 @@ class Response:
             )
             delay_ps[place] = parts.group_delay_ps(below, above, 2 * half_step)
         return delay_ps.reshape(*self.length_mm.shape, -1)
+
+    @property
+    def loss_db_per_in(self) -> Floats:
+        """The line's own loss in dB/in, without that of any mismatch."""
+        per_inch = laminate.loss_db_per_in(self._line, self.f_ghz)
+        return np.broadcast_to(per_inch, (*self.length_mm.shape, len(self.f_ghz)))
 
     def channel(self) -> Channel:
         """Convert a response of one length to a Channel, for `ild`, `com` or `cascade`.
@@ -185,7 +195,7 @@ class Response:
         -------
         pandas.DataFrame
             `model`, `length_mm` in mm, `f_ghz` in GHz, `il_db` and `rl_db` in dB,
-            `group_delay_ps` in ps, then `sdd11_re`, `sdd11_im` and so on.
+            `group_delay_ps` in ps, `loss_db_per_in`, then `sdd11_re`, `sdd11_im` and so on.
         """
         lengths_mm, f_ghz = np.broadcast_arrays(self.length_mm[..., None], self.f_ghz)
         arrays = {
@@ -194,6 +204,7 @@ class Response:
             "il_db": self.il_db,
             "rl_db": self.rl_db,
             "group_delay_ps": self.group_delay_ps,
+            "loss_db_per_in": self.loss_db_per_in,
             **sdd_columns(self.sdd),
         }
         return as_dataframe({"model": self.name, **{key: a.ravel() for key, a in arrays.items()}})
@@ -243,7 +254,7 @@ def _by_length(response: Response, *curves: Floats) -> Iterator[tuple[Any, ...]]
 def rows(response: Response) -> Iterator[Row]:
     """Yield a row of output for each length and frequency of a response."""
     keys = [column.key for column in COLUMNS]
-    curves = (response.il_db, response.rl_db, response.group_delay_ps)
+    curves = (response.il_db, response.rl_db, response.group_delay_ps, response.loss_db_per_in)
     for length_mm, *of_length in _by_length(response, *curves):
         for point in zip(response.f_ghz, *of_length, strict=True):
             yield dict(zip(keys, (response.name, length_mm, *map(float, point)), strict=True))
@@ -301,6 +312,7 @@ def build_response(
             *description,
         ),
         _build=build,
+        _line=model,
     )
 
 

@@ -19,7 +19,7 @@ def tline(model: str | os.PathLike[str] | Line, length_mm: ArrayLike, f_ghz: Arr
     Parameters
     ----------
     model : str, path-like or line model
-        A name in `MODELS`, a model such as a `LineModel`, or a TOML file that `extract` wrote.
+        A name in `MODELS`, a model such as a `LineModel`, or a model's TOML file.
     length_mm : float or array_like
         The lengths in mm, of any shape.
     f_ghz : float or array_like
@@ -46,7 +46,7 @@ def lengths_for_loss(
     Parameters
     ----------
     model : str, path-like or line model
-        A name in `MODELS`, a model such as a `LineModel`, or a TOML file that `extract` wrote.
+        A name in `MODELS`, a model such as a `LineModel`, or a model's TOML file.
     loss_db : float
         The insertion loss in dB, positive.
     f_ghz : float

@@ -4,17 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _PACKAGES = {
-    "building": ("cascade", "extract", "package", "pcb_path", "tline"),
+    "building": ("cascade", "data_sheet", "extract", "package", "pcb_path", "tline"),
     "cli": ("gather", "lots", "responses", "showing"),
     "report": ("presets",),
 }
 
 if TYPE_CHECKING:
-    from comtl.building import cascade, extract, package, pcb_path, tline
+    from comtl.building import cascade, data_sheet, extract, package, pcb_path, tline
     from comtl.cli import gather, lots, responses, showing
     from comtl.report import presets
 
-    __all__ = ["cascade", "extract", "package", "pcb_path", "presets", "tline"]
+    __all__ = ["cascade", "data_sheet", "extract", "package", "pcb_path", "presets", "tline"]
     __all__ += ["gather", "lots", "responses", "showing"]
 else:
 

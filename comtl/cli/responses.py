@@ -14,6 +14,8 @@ from comtl.cli.requests import Frequencies, Outputs
 from comtl.core.arrays import Floats
 from comtl.display.tables import Block, Table
 from comtl.errors import SettingError
+from comtl.phy.models import Line
+from comtl.settings.model_file import save_model
 
 _DEFAULT_GRID = {"fmin": 0.0, "fmax": 40.0, "fstep": 0.01}
 _NYQUIST_GHZ = {"ck": 26.56, "dj": 53.125}
@@ -50,20 +52,24 @@ def run(
     usual_ghz: float,
     inputs: Sequence[str] = (),
     warnings: Sequence[str] = (),
+    model_to_save: Line | None = None,
 ) -> int:
     """Compute a line's or a package's response, write, plot and print it; return the exit status.
 
     Printed rows are at the frequencies of --at, or else on the grid, or else at `usual_ghz`. Files
-    use the grid if there is one.
+    use the grid if there is one. With `model_to_save`, `output` gets that and not the response.
     """
-    showing.guard_one(out, [*inputs, *filter(None, [asked.like])], output, *OUTPUT_SUFFIXES)
-    for_a_file = bool(output or out.plot)
+    suffixes = (".toml",) if model_to_save else OUTPUT_SUFFIXES
+    showing.guard_one(out, [*inputs, *filter(None, [asked.like])], output, *suffixes)
+    for_a_file = bool((output and not model_to_save) or out.plot)
     grid, grid_values = asked_grid(asked, for_a_file=for_a_file)
     points = np.array(asked.at or [usual_ghz])
     whole = make(points if grid is None else grid)
     shown = make(points) if asked.at and grid is not None else whole
     notes = list(dict.fromkeys([*warnings, *whole.warnings, *shown.warnings]))
-    if output:
+    if output and model_to_save:
+        save_model(model_to_save, output, force=out.force)
+    elif output:
         whole.write(output, force=out.force)
     if out.plot:
         top = max(_DEFAULT_GRID["fmax"], points.max())

@@ -1,4 +1,4 @@
-"""Line and package models in TOML: the presets, and the files that `extract` writes."""
+"""Line and package models in TOML: the presets, and the files that `extract` and `tline` write."""
 
 import math
 import os
@@ -10,7 +10,7 @@ from typing import Any
 from comtl import units
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.files.output import require_suffix, write_text
-from comtl.phy.models import Line, LineModel, PackageModel, SectionModel
+from comtl.phy.models import CUSTOM, Line, LineModel, PackageModel, SectionModel
 from comtl.settings.preset_files import DATA, PresetFolder, Presets
 from comtl.settings.toml_file import read_toml, toml_lines
 
@@ -65,12 +65,34 @@ def _line_model(path: Path, content: dict[str, Any]) -> LineModel:
         return LineModel(**values)
 
 
-def write_model(path: Path, model: LineModel, *, force: bool) -> None:
-    require_suffix(path, (".toml",))
+def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Save a line model, with its origin, as the TOML file that `tline` and `--model` accept.
+
+    Parameters
+    ----------
+    model : LineModel
+        The line. One that is named "custom" takes the file's name when it is read.
+    path : str or path-like
+        The file to write, ending in .toml.
+    force : bool, default False
+        Whether to replace a file that exists.
+
+    Raises
+    ------
+    ComtlError
+        If the file exists or cannot be written, or the model is made of sections.
+    """
+    if isinstance(model, SectionModel):
+        raise SettingError(
+            f"{model.name} is a section model, which a model file cannot hold. Use it by its name"
+        )
+    require_suffix(Path(path), (".toml",))
     values = {key: getattr(model, key) for key in (*_TEXTS, *_NUMBERS)}
+    if model.name == CUSTOM:
+        del values["name"]
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
     finite = {key: value for key, value in values.items() if value != math.inf}
-    write_text(path, toml_lines(comment, {("model",): finite}), force=force)
+    write_text(Path(path), toml_lines(comment, {("model",): finite}), force=force)
 
 
 def _read_preset_line(path: Path) -> Line:
