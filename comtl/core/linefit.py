@@ -51,7 +51,7 @@ def fit_coupon(f: Floats, sdd: Complexes, length_mm: float, r0: float, fit_gamma
     remedy = Phrase(
         "Launches are the usual cause: give a second coupon of another length, or lower {--fmax}"
     )
-    errors = _errors(modelled, through, through)
+    errors = rms_errors(modelled, through, through)
     notices = _misfit(residual(values), *errors, remedy)
     return Fit(values, deviations, through, modelled, *errors, notices)
 
@@ -82,7 +82,7 @@ def fit_pair(
 
     zc, _ = _search(reflections, {"zc": coupon.start_zc(long[low], r0)})
     modelled = np.exp(-_gamma(f, values) * span_mm)
-    errors = _errors(modelled, measured, long[:, 1, 0])
+    errors = rms_errors(modelled, measured, long[:, 1, 0])
     remedy = Phrase("Check that the coupons share their launches, or lower {--fmax}")
     notices = (
         note(
@@ -140,7 +140,7 @@ def _search(residual: Residual, start: Parameters) -> tuple[Parameters, Paramete
     return named(np.clip(found.x * scale, low, high)), named(deviations * scale)
 
 
-def _errors(modelled: Complexes, measured: Complexes, through: Complexes) -> tuple[float, float]:
+def rms_errors(modelled: Complexes, measured: Complexes, through: Complexes) -> tuple[float, float]:
     """RMS error in dB and in degrees, weighted by |through|^2 as the loss fit is."""
     db = np.minimum(loss_db(modelled), 1e3) - loss_db(measured)
     degrees = np.angle(modelled * measured.conj(), deg=True)
