@@ -1,8 +1,9 @@
-"""The inverse of `tline`: a line model fitted to one measured coupon, or to a pair."""
+"""The inverse of `tline`: a line model fitted to measured coupons."""
 
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +13,25 @@ from comtl.channels.fixtures import Fixtures
 from comtl.channels.notebook import Figure, as_figure
 from comtl.channels.reading import Source, only_lane, read_lanes
 from comtl.channels.sets import Victim
-from comtl.core import coupon, linefit
+from comtl.core import coupon, coupon_series, laminate, linefit
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
 from comtl.display.plots import Panel, Trace
 from comtl.display.tables import Block, Column, Row, Table
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.files.csv_file import finite
-from comtl.notices import Accept, Notice, about, apply_accept, doubt, parse_causes, texts
+from comtl.notices import Accept, Notice, about, apply_accept, doubt, note, parse_causes, texts
 from comtl.phrases import Phrase
 from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import save_model
 from comtl.settings.request import named_fixtures
-from comtl.text import counted
+from comtl.text import counted, listed
 from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.removal import examined_fixtures, naming_fixtures, taken_off
+
+_USUAL_GHZ = 12.89
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -41,6 +44,13 @@ class Extraction:
         The fit: gamma0 in 1/mm, a1 in sqrt(ns)/mm, a2 and tau in ns/mm, and zc in ohms.
     uncertainty : mapping of str to float or None
         One standard deviation of each parameter, in its unit; None if it was fixed or estimated.
+    at_ghz : float
+        The frequency of the next three values, in GHz.
+    loss_db_per_in : float
+        The fitted line's own loss, in dB/in.
+    dk, df : float
+        Its effective permittivity and loss tangent, as `line_from_loss` takes them. Df holds all
+        the loss that rises as f, so rough copper raises it.
     rms_error_db : float
         The RMS difference in loss between `measured` and `modelled`, in dB.
     rms_error_deg : float
@@ -51,6 +61,9 @@ class Extraction:
         Each coupon's port order.
     lengths_mm : tuple of float
         Each coupon's length in mm.
+    length_errors_mm, loss_errors_db : tuple of float
+        With three coupons or more, what each has beyond the fitted line at the centre of the band:
+        delay, as a length in mm, and loss in dB. Otherwise they are empty.
     warnings : tuple of str
         What to know about the data, as one line of text each.
     notices : tuple of Notice
@@ -58,18 +71,24 @@ class Extraction:
     f_ghz : ndarray, shape (F,)
         The frequencies that were fitted, in GHz.
     measured : complex ndarray, shape (F,)
-        For one coupon, its linear Sdd21; for two, exp(-gamma*z) of their difference in length.
+        For one coupon, its linear Sdd21; for more, exp(-gamma*z) of the longest less the shortest.
     modelled : complex ndarray, shape (F,)
         What the model gives for `measured`.
     """
 
     model: LineModel
     uncertainty: Mapping[str, float | None]  # one standard deviation; None if fixed or estimated
+    at_ghz: float
+    loss_db_per_in: float
+    dk: float
+    df: float
     rms_error_db: float
     rms_error_deg: float
     files: tuple[str, ...]
     ports: tuple[str, ...]
     lengths_mm: tuple[float, ...]
+    length_errors_mm: tuple[float, ...] = ()
+    loss_errors_db: tuple[float, ...] = ()
     warnings: tuple[str, ...]
     f_ghz: Floats = field(repr=False)
     measured: Complexes = field(repr=False)
@@ -125,11 +144,12 @@ class Extraction:
 
 
 def extract(
-    source: Source,
-    length_mm: float,
+    source: Source | Sequence[Source],
+    length_mm: float | Sequence[float],
     *,
     second: Source | None = None,
     second_length_mm: float | None = None,
+    at_ghz: float | None = None,
     fit_gamma0: bool = False,
     fmin_ghz: float = 0.0,
     fmax_ghz: float = units.FREQUENCY.high,
@@ -141,21 +161,25 @@ def extract(
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
 ) -> Extraction:
-    """Fit the line model of IEEE 802.3 93A.1.2.3 to one or two coupons of known length.
+    """Fit the line model of IEEE 802.3 93A.1.2.3 to coupons of known length.
 
     This is the inverse of `tline`. It fits a1, a2, tau and Zc. With a second coupon of another
-    length the launches cancel, and Zc is only an estimate.
+    length the launches cancel, and Zc is only an estimate. Three or more are fitted by least
+    squares, with a warning if they disagree.
 
     Parameters
     ----------
-    source : str, path-like, skrf.Network or Channel
-        The measured coupon.
-    length_mm : float
-        Its length in mm.
+    source : str, path-like, skrf.Network, Channel or a list of them
+        The measured coupon, or several with the same line, launches and frequencies.
+    length_mm : float or sequence of float
+        Each coupon's length in mm.
     second : str, path-like, skrf.Network or Channel, optional
         A coupon with the same line and launches, measured at the same frequencies.
     second_length_mm : float, optional
         The second coupon's length in mm.
+    at_ghz : float, optional
+        Where to report the loss per inch, Dk and Df, in GHz. By default it is 12.89 GHz, or the
+        fitted band's edge that is nearest to that.
     fit_gamma0 : bool, default False
         Whether to fit the loss at DC too. Otherwise gamma0 is 0.
     fmin_ghz, fmax_ghz : float, optional
@@ -181,17 +205,12 @@ def extract(
     Extraction
         The model, its uncertainty and the errors of the fit.
     """
-    if (second is None) != (second_length_mm is None):
-        raise SettingError(
-            Phrase("each coupon needs its length. Give one {--length} for each file")
-        )
-    given = [(source, length_mm)]
-    if second is not None and second_length_mm is not None:
-        given.append((second, second_length_mm))
-    lengths = tuple(units.LENGTH.check(mm) for _, mm in given)
-    span_mm = abs(lengths[0] - sum(lengths[1:]))
+    given = _coupons_and_lengths(source, length_mm, second, second_length_mm)
+    lengths = tuple(mm for _, mm in given)
+    span_mm = max(lengths) - min(lengths) if len(lengths) > 1 else lengths[0]
     if span_mm < 1e-3:
         raise SettingError("give a coupon longer than zero, or two coupons that differ in length")
+    at_ghz = None if at_ghz is None else units.CUTOFF.check(at_ghz)
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     channels = [only_lane(read_lanes(s, one_order(ports), modes, r0_ohm)) for s, _ in given]
     fixtures, named = None, named_fixtures(fixture, two_x_thru)
@@ -199,35 +218,47 @@ def extract(
         fixtures = examined_fixtures(named)
         channels = [taken_off(Victim(one), fixtures).through for one in channels]
     files = tuple(channel.name for channel in channels)
-    origin = f"fitted by comtl extract to {' and '.join(map(os.path.basename, files))}"
+    origin = f"fitted by comtl extract to {listed([os.path.basename(file) for file in files])}"
     for name, sha256 in fixtures.digests if fixtures else ():
         origin += f", less {os.path.basename(name)} (SHA-256 {sha256:.12})"
     band, data = _shared_points(channels, fmin_ghz, fmax_ghz)
-    data = data if lengths[0] <= lengths[-1] else data[::-1]
     with naming_file(files[0]):
-        signal = coupon.has_signal(band, data)
-        notices = _faint_point_doubts(band, signal)
-        f, data = band[signal], [sdd[signal] for sdd in data]
         if len(data) == 1:
-            fit = linefit.fit_coupon(f, data[0], span_mm, r0_ohm, fit_gamma0)
+            signal = coupon.has_signal(band, data)
         else:
-            fit = linefit.fit_pair(
-                f, data[0], data[1], min(lengths), max(lengths), r0_ohm, fit_gamma0
-            )
+            signal = coupon_series.has_signal(band, data, lengths)
+        notices = _faint_point_doubts(band, signal)
+        f = band[signal]
+        coupons = [
+            coupon_series.Coupon(file, mm, sdd[signal])
+            for file, mm, sdd in zip(files, lengths, data, strict=True)
+        ]
+        fit, departures = _fit(f, coupons, r0_ohm, fit_gamma0)
+    at_ghz = at_ghz or float(np.clip(_USUAL_GHZ, f[0], f[-1]))
+    if not f[0] - ONE_HERTZ_GHZ <= at_ghz <= f[-1] + ONE_HERTZ_GHZ:
+        finding = (
+            f"the loss per inch, Dk and Df at {at_ghz:g} GHz are extrapolated from a fit over "
+            f"{f[0]:.7g} to {f[-1]:.7g} GHz"
+        )
+        notices.append(note("method", finding))
     notices += [*fit.notices, *linefit.delay_doubts(band, fit.values["tau"], span_mm)]
     for channel in channels[::-1]:
         own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
         own = naming_fixtures(own, fixtures) if fixtures else own
         notices[:0] = about(channel.name, own) if len(channels) > 1 else own
     settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
+    model = LineModel(
+        **fit.values, r0=r0_ohm, name="extracted", origin=origin, fitted_to_ghz=float(f[-1])
+    )
+    dk, df = laminate.dk_and_df(model, at_ghz)
     return Extraction(
-        model=LineModel(
-            **fit.values,
-            r0=r0_ohm,
-            name="extracted",
-            origin=origin,
-            fitted_to_ghz=float(f[-1]),
-        ),
+        model=model,
+        at_ghz=at_ghz,
+        loss_db_per_in=float(laminate.loss_db_per_in(model, at_ghz)),
+        dk=dk,
+        df=df,
+        length_errors_mm=departures.length_mm if departures else (),
+        loss_errors_db=departures.loss_db if departures else (),
         uncertainty={name: fit.deviations.get(name) for name in units.LINE_PARAMETERS},
         rms_error_db=fit.error_db,
         rms_error_deg=fit.error_deg,
@@ -243,11 +274,48 @@ def extract(
     )
 
 
+def _coupons_and_lengths(
+    source: Source | Sequence[Source],
+    length_mm: float | Sequence[float],
+    second: Source | None,
+    second_length_mm: float | None,
+) -> list[tuple[Source, float]]:
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    lengths = np.ravel(length_mm).tolist()
+    if (
+        not sources
+        or len(sources) != len(lengths)
+        or (second is None) != (second_length_mm is None)
+    ):
+        raise SettingError(
+            Phrase("each coupon needs its length. Give one {--length} for each file")
+        )
+    if second is not None:
+        sources, lengths = [*sources, second], [*lengths, second_length_mm]
+    return list(zip(sources, map(units.LENGTH.check, lengths), strict=True))
+
+
+def _fit(
+    f_ghz: Floats, coupons: list[coupon_series.Coupon], r0_ohm: float, fit_gamma0: bool
+) -> tuple[linefit.Fit, coupon_series.Departures | None]:
+    """Fit the line by the method that suits the number of coupons."""
+    if len(coupons) > 2:
+        return coupon_series.fit_series(f_ghz, coupons, r0_ohm, fit_gamma0)
+    short, *rest = sorted(coupons, key=lambda one: one.length_mm)
+    if not rest:
+        return linefit.fit_coupon(f_ghz, short.sdd, short.length_mm, r0_ohm, fit_gamma0), None
+    (long,) = rest
+    lengths = short.length_mm, long.length_mm
+    return linefit.fit_pair(f_ghz, short.sdd, long.sdd, *lengths, r0_ohm, fit_gamma0), None
+
+
+_LAMINATE = ("at_ghz", "loss_db_per_in", "dk", "df")
 COLUMNS = (
     *("file", "ports", "status", "length_mm", "second_file", "second_ports", "second_length_mm"),
     *("points", "fmin_ghz", "fmax_ghz", *units.LINE_PARAMETERS, "rms_error_db", "rms_error_deg"),
     *(f"{name}_std" for name in units.LINE_PARAMETERS),
     *("warnings", "error", "verdict"),
+    *(*_LAMINATE, "coupons", "max_length_error_mm", "max_loss_error_db"),
 )
 
 
@@ -261,6 +329,12 @@ def row(result: Extraction) -> Row:
     }
     values |= {"points": len(f), "fmin_ghz": float(f[0]), "fmax_ghz": float(f[-1])}
     values |= {"rms_error_db": result.rms_error_db, "rms_error_deg": result.rms_error_deg}
+    values |= {name: getattr(result, name) for name in _LAMINATE}
+    values |= {
+        "coupons": len(result.files),
+        "max_length_error_mm": max(map(abs, result.length_errors_mm), default=None),
+        "max_loss_error_db": max(map(abs, result.loss_errors_db), default=None),
+    }
     for name, deviation in result.uncertainty.items():
         values |= {name: getattr(result.model, name), f"{name}_std": deviation}
     coupons = zip(("", "second_"), result.files, result.ports, result.lengths_mm, strict=False)
@@ -295,8 +369,32 @@ def blocks(result: Extraction) -> list[Block]:
         ),
         *([result._fixtures.description] if result._fixtures else []),
         Table(columns, parameters),
+        f"At {result.at_ghz:.7g} GHz: {result.loss_db_per_in:.4f} dB/in, effective Dk "
+        f"{result.dk:.3f}, effective Df {result.df:.5f}.",
         f"RMS error {result.rms_error_db:.4f} dB and {result.rms_error_deg:.3f} degrees, over "
         f"{len(result.f_ghz)} points from {result.f_ghz[0]:.7g} to {result.f_ghz[-1]:.7g} GHz.",
+        *_departure_blocks(result),
+    ]
+
+
+def _departure_blocks(result: Extraction) -> list[Block]:
+    """Return the table of how far each of three or more coupons is from the fitted line."""
+    if not result.length_errors_mm:
+        return []
+    columns = [
+        Column("file", "Coupon", folds=True),
+        Column("length_mm", "Length", "mm", ".7g"),
+        Column("delay", "Extra delay", "as mm", "+z.2f"),
+        Column("loss", "Extra loss", "dB", "+z.3f"),
+    ]
+    keys = [column.key for column in columns]
+    cells = zip(
+        result.files, result.lengths_mm, result.length_errors_mm, result.loss_errors_db, strict=True
+    )
+    centre_ghz = (result.f_ghz[0] + result.f_ghz[-1]) / 2
+    return [
+        f"Each coupon against the fitted line, at {centre_ghz:.4g} GHz:",
+        Table(columns, [dict(zip(keys, one, strict=True)) for one in cells]),
     ]
 
 

@@ -17,9 +17,15 @@ from comtl.settings.request import Uses
 
 
 @click.command("extract", short_help="Fit a line model to measured coupons.")
-@click.argument("coupons", nargs=-1, type=options.TEXT_PATH, metavar="COUPON [COUPON]")
+@click.argument("coupons", nargs=-1, type=options.TEXT_PATH, metavar="COUPON...")
 @options.quantity(
     "--length", kind=units.LENGTH, multiple=True, help="A coupon's length; one for each, in order."
+)
+@options.quantity(
+    "--at",
+    kind=units.CUTOFF,
+    multiple=True,
+    help="Where to report dB/in, Dk and Df.  [default: 12.89, within the band]",
 )
 @options.group(
     "fit",
@@ -45,6 +51,7 @@ from comtl.settings.request import Uses
 def command(
     coupons: tuple[str, ...],
     length: tuple[float, ...],
+    at: tuple[float, ...],
     fit: dict[str, Any],
     config: Config,
     output: Path | None,
@@ -53,6 +60,7 @@ def command(
     """The inverse of tline: fit a1, a2, tau and Zc to a coupon of known length.
 
     With two coupons of different lengths the launches cancel, and Zc is only an estimate.
+    Three or more are fitted by least squares, with a warning if they disagree.
     A glob gives its files in the order of their names, so 150mm.s4p comes before 50mm.s4p.
 
     \b
@@ -61,8 +69,13 @@ def command(
       comtl extract short.s4p long.s4p --length 50mm --length 150mm
     """
     coupons = tuple(file for coupon in coupons for file in late.gather.expanded(coupon))
-    if len(coupons) not in (1, 2) or len(length) != len(coupons):
-        raise SettingError("give one coupon or two, and one --length for each")
+    if not coupons or len(length) != len(coupons):
+        raise SettingError("give one coupon or more, and one --length for each")
+    if len(at) > 1:
+        raise SettingError(
+            "dB/in, Dk and Df are reported at one frequency. Give --at once. For the loss at "
+            "others, save the model with -o and give it to tline"
+        )
     extract, showing, output = late.extract, late.showing, options.target(output, None, "toml")
     sources = tuple(map(late.gather.one_file, coupons))
     named = config._fixtures
@@ -70,10 +83,9 @@ def command(
     blocks, fixtures = [], []
     try:
         result = extract.extract(
-            sources[0],
-            length[0],
-            second=sources[1] if len(coupons) > 1 else None,
-            second_length_mm=length[1] if len(coupons) > 1 else None,
+            sources,
+            length,
+            at_ghz=at[0] if at else None,
             ports=config.ports,
             modes=config.modes,
             strict=config.strict,
@@ -99,5 +111,6 @@ def command(
         )
 
     settings = {"lengths_mm": list(length), **fit, **reading_values(config), "fixtures": fixtures}
+    settings |= {"files": list(map(str, sources)), "at_ghz": row["at_ghz"]}
     showing.show(out, settings, extract.COLUMNS, [row], lambda: blocks)
     return console.BAD_INPUT if row["error"] else 0
