@@ -65,7 +65,7 @@ def _line_model(path: Path, content: dict[str, Any]) -> LineModel:
         return LineModel(**values)
 
 
-def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False) -> None:
+def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False) -> Path:
     """Save a line model, with its origin, as the TOML file that `tline` and `--model` accept.
 
     Parameters
@@ -76,6 +76,11 @@ def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False
         The file to write, ending in .toml.
     force : bool, default False
         Whether to replace a file that exists.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, which `tline` takes as its model.
 
     Raises
     ------
@@ -93,6 +98,7 @@ def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
     finite = {key: value for key, value in values.items() if value != math.inf}
     write_text(Path(path), toml_lines(comment, {("model",): finite}), force=force)
+    return Path(path)
 
 
 def _read_preset_line(path: Path) -> Line:
