@@ -118,3 +118,7 @@ def test_impossible_values_are_refused(run, flags, cause):
 def test_a_range_of_lengths_is_exact(run, text, lengths_mm):
     rows = run(f"tline --length {text} --format json").rows
     assert [row["length_mm"] for row in rows] == lengths_mm
+
+
+def test_a_mistyped_suffix_is_told_of_toml(run):
+    assert ".toml" in run(f"{SHEET} -o board.tml").err

@@ -13,6 +13,7 @@ from comtl.cli import console, late, options
 from comtl.cli.ranges import parse_lengths
 from comtl.cli.requests import Frequencies, Outputs
 from comtl.errors import SettingError, naming_setting
+from comtl.files.output import require_suffix
 from comtl.phy import describe
 from comtl.phy.models import Line, SectionModel, override_line
 from comtl.settings.model_file import DEFAULT_MODEL, is_model_file, resolve_model
@@ -111,6 +112,8 @@ def command(
     lengths = [mm for one_flag in length for mm in one_flag]
     has_length = bool(lengths or losses.totals_db)
     output = options.target(output, kind, "s4p" if has_length else "toml")
+    if output:
+        require_suffix(output, (".s2p", ".s4p", ".csv", ".toml"))
     saves_model = output is not None and output.suffix.lower() == ".toml"
     writes_response = output is not None and not saves_model
     if saves_model and isinstance(base, SectionModel):
