@@ -14,6 +14,7 @@ from comtl.metrics.erl import Erl, ErlResult
 from comtl.metrics.icn import Icn, IcnResult
 from comtl.metrics.ild import Ild, IldResult
 from comtl.metrics.judging import judge_only_lane
+from comtl.metrics.spot_loss import Frequencies, parse_frequencies
 from comtl.metrics.tdr import Tdr, TdrResult
 from comtl.notices import Accept
 from comtl.phy.limits import Limits
@@ -40,6 +41,7 @@ def ild(
     accept: Accept = (),
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
+    at_ghz: Frequencies = None,
 ) -> IldResult:
     """Fitted insertion loss, ILD and FOM_ILD of one lane (93A-53 to 93A-55).
 
@@ -73,7 +75,7 @@ def ild(
         limits=limits,
         convention=convention,
     )
-    return _judge(Ild(chosen), source)
+    return _judge(Ild(chosen, at_ghz=parse_frequencies(at_ghz)), source)
 
 
 @with_shared_parameters

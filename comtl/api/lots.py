@@ -11,6 +11,7 @@ from comtl.metrics import registry
 from comtl.metrics.check import Checklist, CheckResult
 from comtl.metrics.ild import Ild, IldResult
 from comtl.metrics.results import Failure
+from comtl.metrics.spot_loss import Frequencies, parse_frequencies
 from comtl.notices import Accept
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy
@@ -39,6 +40,7 @@ def ild_batch(
     executor: Executor | None = None,
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
+    at_ghz: Frequencies = None,
 ) -> Generator[IldResult | Failure, None, None]:
     """`ild` for every lane of every source, lazily and in order.
 
@@ -76,7 +78,9 @@ def ild_batch(
     )
     items = each_file(as_sources(sources), chosen._fixtures.files)
     wanted = Wanted(typed_results=True)
-    outcomes = run(Ild(chosen), items, wanted, jobs=jobs, executor=executor)
+    outcomes = run(
+        Ild(chosen, at_ghz=parse_frequencies(at_ghz)), items, wanted, jobs=jobs, executor=executor
+    )
     return (cast("IldResult | Failure", outcome.result) for outcome in outcomes)
 
 
@@ -107,6 +111,7 @@ def check(
     executor: Executor | None = None,
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
+    at_ghz: Frequencies = None,
 ) -> Results[CheckResult]:
     """Every figure of each victim lane of a delivery, with one verdict for the lane.
 
@@ -155,7 +160,7 @@ def check(
         convention=convention,
         settings=settings,
     )
-    metric = Checklist(chosen, _words(only), _words(skip))
+    metric = Checklist(chosen, _words(only), _words(skip), at_ghz=parse_frequencies(at_ghz))
     turned = (reverse,) if isinstance(reverse, int) else tuple(reverse)
     named = Selection(list(as_sources(sources)), _words(exclude), reverse=turned)
     planned = plan(metric, named.with_aggressors(fext, next, aggressor_ports), max(jobs or 1, 1))

@@ -49,6 +49,9 @@ two_x_thru : path, skrf.Network or Channel, optional
     The two fixtures back to back, to be split and taken off. It excludes `fixture`.
 convention : {"standard", "com-band", "com-baud"}, optional
     Whose arithmetic FOM_ILD and ICN follow. The default is the standard's.
+at_ghz : float, str or a list of them, optional
+    Frequencies at which to give the insertion loss, in GHz or with a unit, such as "13280MHz".
+    The losses are in the result's `il_at_db`, and in columns such as `il_13.28ghz_db`.
 end : {1, 2}, optional
     Look into this end alone.
 legs : bool, default False

@@ -23,6 +23,7 @@ class Column:
     limits: tuple[float | None, ...] = ()  # drawn on the lot's distribution
     optional: bool = False  # a terminal shows it only if there is room, and the page does not
     names_row: bool = False  # it tells apart the rows of one lane
+    appended: bool = False  # CSV and JSON have it after the others, so that none of those moves
     folds: bool = False  # may go on over several lines in a narrow terminal
 
     def text(self, row: Row) -> str:

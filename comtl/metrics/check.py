@@ -13,7 +13,8 @@ from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, 
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, R, Tables
 from comtl.metrics.columns import FAILED, HEAD, TAIL, ResultColumn
-from comtl.metrics.registry import METRICS
+from comtl.metrics.ild import Ild, IldResult
+from comtl.metrics.registry import METRICS, Declaration
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase, Text, joined, worded
 from comtl.phy import describe
@@ -24,6 +25,16 @@ from comtl.phy.limits import Limits, Mask
 from comtl.settings import specs
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+
+
+def _formats(declared: Declaration, own: Iterable[Column]) -> dict[str, str]:
+    """The number format of each of a metric's columns that `check` has, in order.
+
+    Those are the declared ones, and after the first any that the settings add, as `--at` does.
+    """
+    fixed = list(declared.check_columns.items())
+    added = [(column.key, ".2f") for column in own if column.appended]
+    return dict([*fixed[:1], *added, *fixed[1:]])
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,8 @@ class Part(Generic[R]):
         """Return this metric's values for the row of `check`, keyed by their columns there."""
         declared = self.metric.declared
         getters = {column.key: column.get for column in self.metric.tables.columns()}
-        own_keys = {key: key for key in declared.check_columns} | dict(declared.check_extras)
+        shown = _formats(declared, self.metric.tables.columns())
+        own_keys = {key: key for key in shown} | dict(declared.check_extras)
         return {key: getters[own](self.result) for key, own in own_keys.items()}
 
 
@@ -50,6 +62,9 @@ class CheckResult(Judged):
     ----------
     il_nyquist_db, fom_ild_db : float or None
         The insertion loss at Nyquist, and FOM_ILD, in dB.
+    il_at_db : mapping of float to float or None
+        The loss in dB at each frequency in GHz of `at_ghz`, and at that of the loss limits if it is
+        not Nyquist. None outside the sweep, or in too wide a gap.
     icn_mv : float or None
         The integrated crosstalk noise, in mV RMS.
     erl_db, com_db : float or None
@@ -74,6 +89,7 @@ class CheckResult(Judged):
 
     il_nyquist_db: float | None = None
     fom_ild_db: float | None = None
+    il_at_db: Mapping[float, float | None] = field(default_factory=dict)
     icn_mv: float | None = None
     erl_db: float | None = None
     com_db: float | None = None
@@ -121,6 +137,7 @@ class Checklist(Metric[CheckResult]):
 
     only: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
+    at_ghz: tuple[float, ...] = ()
 
     @cached_property
     def chosen(self) -> tuple[str, ...]:
@@ -135,6 +152,16 @@ class Checklist(Metric[CheckResult]):
             part.declared.check_columns for part in self.parts.values()
         ):
             raise next(iter(self.unavailable.values()))
+        if self.at_ghz and "ild" not in self.chosen:
+            raise SettingError(
+                Phrase(
+                    "{--at} needs the figure ild, which {--only} or {--skip} leaves out. "
+                    "Keep ild, or leave out {--at}"
+                )
+            )
+        if self.at_ghz and "ild" in self.unavailable:
+            reason = message_of(self.unavailable["ild"])
+            raise SettingError(Phrase("{--at} needs the figure ild, but {}", reason))
 
     def _build(self, name: str) -> Metric[Judged] | SettingError:
         try:
@@ -144,6 +171,9 @@ class Checklist(Metric[CheckResult]):
         is_port = describes_a_port(Sheet(self.config.phy.keywords))
         if is_port and part.declared.needs_through and self.chosen == tuple(METRICS):
             return NotDefinedError("the PHY is that of a host or a module, which has ERL alone")
+        if isinstance(part, Ild):
+            with_losses: Metric[Any] = replace(part, at_ghz=self.at_ghz)
+            return with_losses
         return part
 
     @cached_property
@@ -246,6 +276,9 @@ class Checklist(Metric[CheckResult]):
             file=lane.name,
             ports=lane.ports,
             **{key: value for key, value in figures.items() if key in _FIELDS},
+            il_at_db=next(
+                (p.result.il_at_db for p in parts if isinstance(p.result, IldResult)), {}
+            ),
             _figures=figures,
             fext_count=victim.kinds.count("fext"),
             next_count=victim.kinds.count("next"),
@@ -261,7 +294,8 @@ class Checklist(Metric[CheckResult]):
 
 def _column(key: str, spec: str = "", own: Column | None = None) -> ResultColumn[CheckResult]:
     """A metric's column in `check`. It has a title only if it has one in that metric's table."""
-    plain = ResultColumn[CheckResult](key, get=lambda r: r._figures.get(key))
+    appended = own is not None and own.appended
+    plain = ResultColumn[CheckResult](key, appended=appended, get=lambda r: r._figures.get(key))
     if own is None or not own.title:
         return plain
     worst = own.worst or "high"
@@ -281,7 +315,8 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
         for name, declared in METRICS.items():
             part = self.metric.parts.get(name)
             own = {one.key: one for one in part.tables.columns()} if part else {}
-            figures += [_column(k, spec, own.get(k)) for k, spec in declared.check_columns.items()]
+            formats = _formats(declared, own.values())
+            figures += [_column(key, spec, own.get(key)) for key, spec in formats.items()]
             extras += [_column(key) for key in declared.check_extras]
         return [
             *HEAD,
@@ -319,6 +354,7 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
             "phy": phy.name,
             "phy_origin": phy.origin,
             "figures": list(self.metric.chosen),
+            "at_ghz": list(dict.fromkeys(self.metric.at_ghz)),
         }
         shared["keywords"] = describe.keyword_values(phy)["keywords"]
         own = {}

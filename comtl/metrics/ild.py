@@ -1,6 +1,9 @@
 """Fitted insertion loss, ILD and FOM_ILD of one channel, held against any limits."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +18,7 @@ from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import Block, Row
 from comtl.files.csv_file import number_lines
 from comtl.files.output import Force, write_text
-from comtl.metrics import registry
+from comtl.metrics import registry, spot_loss
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.mask_traces import failure_marks, mask_traces
@@ -28,10 +31,11 @@ from comtl.phy.limits import Check, Mask
 from comtl.phy.models import CONVENTIONS
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.margins import not_covered
-from comtl.verdict.needs import Needs, mask_needs
+from comtl.verdict.needs import Needs, Shortfall, mask_needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
 
 _DEEPEST_DB = 80.0
+_ROUNDED_NYQUIST = 1e-3  # a clause's 26.56 GHz is this close to 26.5625 GHz, and means Nyquist
 # For each quantity that a mask can bound: its plot's key, and that plot's group on the page.
 _PLOTS = {
     "il": ("insertion_loss", "Loss"),
@@ -62,6 +66,9 @@ class IldResult(Judged):
         Whether the data ends inside the PHY's band.
     il_nyquist_db, fitted_il_nyquist_db : float or None
         The measured and the fitted loss at Nyquist in dB; None if the data does not reach it.
+    il_at_db : mapping of float to float or None
+        The loss in dB at each frequency in GHz of `at_ghz`, and at that of the loss limits if it is
+        not Nyquist. None outside the sweep, or in too wide a gap.
     a0, a1, a2, a4 : float
         The fit a0 + a1*sqrt(f) + a2*f + a4*f^2, in dB with f in GHz.
     ild_min_db, ild_max_db : float
@@ -100,6 +107,7 @@ class IldResult(Judged):
     fitted_il_db: Floats
     ild_db: Floats
     weight: Floats
+    il_at_db: Mapping[float, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -107,6 +115,26 @@ class Ild(Metric[IldResult]):
     declared = registry.ILD
 
     superseded: bool = False
+    at_ghz: tuple[float, ...] = ()
+
+    @cached_property
+    def asked_ghz(self) -> tuple[float, ...]:
+        """The distinct frequencies of `at_ghz`, in the order given."""
+        return tuple(dict.fromkeys(map(spot_loss.to_the_hertz, self.at_ghz)))
+
+    @cached_property
+    def limited_ghz(self) -> float | None:
+        """The frequency of the loss limits, if there are any and it is not exactly Nyquist."""
+        at_ghz = spot_loss.to_the_hertz(self.loss_at_ghz)
+        is_limited = self.limits.min_il_db is not None or self.limits.max_il_db is not None
+        is_nyquist = at_ghz == spot_loss.to_the_hertz(self.config.phy.nyquist_ghz)
+        return at_ghz if is_limited and not is_nyquist else None
+
+    @cached_property
+    def spots_ghz(self) -> tuple[float, ...]:
+        """Each frequency, beside Nyquist, whose loss has a column."""
+        limited = () if self.limited_ghz is None else (self.limited_ghz,)
+        return tuple(dict.fromkeys((*self.asked_ghz, *limited)))
 
     @property
     def loss_at_ghz(self) -> float:
@@ -156,7 +184,8 @@ class Ild(Metric[IldResult]):
             quiet=True,
         )
         masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
-        return [fit, *([loss] if self.margins else []), *masks]
+        spots = (need for f in self.asked_ghz for need in spot_loss.needs_at(victim.through, f))
+        return [fit, *([loss] if self.margins else []), *masks, *spots]
 
     def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
         channel, phy = victim.through, self.config.phy
@@ -201,7 +230,30 @@ class Ild(Metric[IldResult]):
             ild_db=ild_db,
             weight=weight,
         )
-        return replace(result, checks=self._checks(result, channel, evidence))
+        result = replace(result, checks=self._checks(result, channel, evidence))
+        return self._with_spot_losses(result, channel) if self.spots_ghz else result
+
+    def _with_spot_losses(self, result: IldResult, channel: Channel) -> IldResult:
+        """Add the loss at each of `spots_ghz`, and a doubt for each that was asked for in vain.
+
+        One frequency has one loss: where the result has a value already, that one is repeated.
+        """
+        phy = self.config.phy
+        known = {spot_loss.to_the_hertz(phy.nyquist_ghz): result.il_nyquist_db}
+        for check in result.checks:
+            if check.name in ("max_il", "min_il") and check.covered:
+                known[spot_loss.to_the_hertz(self.loss_at_ghz)] = check.value
+        usable = _transmits(channel, np.abs(channel.sdd[:, 1, 0]))
+        step_ghz = self.limits.step_ghz(*phy.band_ghz)
+        losses, notices = dict[float, float | None](), list(result.notices)
+        for at_ghz in self.spots_ghz:
+            found: float | Shortfall | None = known.get(at_ghz)
+            if found is None:
+                found = spot_loss.loss_at(channel, usable, at_ghz, step_ghz)
+            losses[at_ghz] = None if isinstance(found, Shortfall) else found
+            if isinstance(found, Shortfall) and at_ghz in self.asked_ghz:  # a limit tells its own
+                notices.append(spot_loss.why_missing(at_ghz, found))
+        return replace(result, il_at_db=losses, notices=tuple(notices))
 
     def _checks(self, result: IldResult, channel: Channel, evidence: Evidence) -> tuple[Check, ...]:
         limits, worst = self.limits, int(np.abs(result.ild_db).argmax())
@@ -244,14 +296,8 @@ class IldTables(Tables[Ild, IldResult]):
             column("fmin_ghz", get=lambda r: r.fmin_ghz),
             column("fmax_ghz", get=lambda r: r.fmax_ghz),
             column("clipped", get=lambda r: r.clipped),
-            column(
-                "il_nyquist_db",
-                "IL Nyq",
-                "dB",
-                ".4f",
-                limits=(limits.min_il_db, limits.max_il_db),
-                get=lambda r: r.il_nyquist_db,
-            ),
+            self._nyquist_column(),
+            *map(self._spot_column, self.metric.spots_ghz),
             column(
                 "fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f", get=lambda r: r.fitted_il_nyquist_db
             ),
@@ -279,6 +325,44 @@ class IldTables(Tables[Ild, IldResult]):
             )
         return columns
 
+    def _nyquist_column(self) -> ResultColumn[IldResult]:
+        """The loss at Nyquist. Tables leave it out if the limits' frequency is Nyquist rounded.
+
+        They show the loss that is judged, and not two values for what readers take as one loss.
+        """
+        limits, limited_ghz = self.metric.limits, self.metric.limited_ghz
+        column = ResultColumn[IldResult](
+            "il_nyquist_db", "IL Nyq", "dB", ".4f", get=lambda r: r.il_nyquist_db
+        )
+        if limited_ghz is None:
+            return replace(column, limits=(limits.min_il_db, limits.max_il_db))
+        if math.isclose(limited_ghz, self.metric.config.phy.nyquist_ghz, rel_tol=_ROUNDED_NYQUIST):
+            return replace(column, title="")
+        return column
+
+    def _spot_column(self, at_ghz: float) -> ResultColumn[IldResult]:
+        limits, is_limited = self.metric.limits, at_ghz == self.metric.limited_ghz
+        return ResultColumn[IldResult](
+            spot_loss.column_key(at_ghz),
+            f"IL {spot_loss.ghz_text(at_ghz)}GHz",
+            "dB",
+            ".4f",
+            worst="high" if at_ghz in self.metric.asked_ghz else None,
+            limits=(limits.min_il_db, limits.max_il_db) if is_limited else (),
+            appended=True,
+            get=lambda r: r.il_at_db[at_ghz],
+        )
+
+    def settings(self) -> Row:
+        return super().settings() | {"at_ghz": list(self.metric.asked_ghz)}
+
+    def _frequencies_text(self) -> str:
+        """Name Nyquist, and the frequency of the loss limits if that is another."""
+        text = f"Nyquist: {self.metric.config.phy.nyquist_ghz:.10g} GHz"
+        if self.metric.limited_ghz is not None:
+            text += f"; the loss is judged at {spot_loss.ghz_text(self.metric.limited_ghz)} GHz"
+        return f"{text}."
+
     def known(self, item: ChannelSet) -> Row:
         return {"convention": self.metric.config.convention}
 
@@ -292,11 +376,12 @@ class IldTables(Tables[Ild, IldResult]):
             self.metric.config.phy,
             describe.convention_text(self.metric.config.convention),
         )
-        return [describe.ild_text(phy), f"{convention} Nyquist: {phy.nyquist_ghz:.10g} GHz."]
+        return [describe.ild_text(phy), f"{convention} {self._frequencies_text()}"]
 
     def brief(self) -> list[str]:
         (low, high), convention = self.metric.config.phy.band_ghz, self.metric.config.convention
-        return [f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}."]
+        band = f"FOM_ILD: {low:.7g} to {high:.7g} GHz, convention {convention}."
+        return [f"{band} {self._frequencies_text()}"]
 
     def details(self, result: IldResult) -> list[Block]:
         used = f"{result.fmin_ghz:.7g} to {result.fmax_ghz:.7g} GHz"

@@ -90,7 +90,9 @@ def sketch(metric: Metric[R], result: R, victim: Victim) -> tuple[str, Drawn]:
 def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
     """Return a lane's row. Without a result, only cells known from settings and set are filled."""
     tables, in_force = metric.tables, metric.margins
-    row = {column.key: result and column.get(result) for column in tables.columns()}
+    columns = tables.columns()
+    row = {column.key: result and column.get(result) for column in columns}
+    appended = {column.key: row.pop(column.key) for column in columns if column.appended}
     checks = {check.name: check for check in checks_of(result)} if result else {}
     for margin in in_force:
         row |= margin.cells(checks.get(margin.name))
@@ -99,7 +101,7 @@ def cells(metric: Metric[R], item: ChannelSet, result: R | None) -> Row:
     if metric.scalar_names:
         row["unjudged"] = ", ".join(metric.unjudged) or None
     row["accepted"] = None  # it holds the column's place; `to_dict` fills it
-    return row | tables.known(item) | (tables.cells(result) if result else {})
+    return row | tables.known(item) | (tables.cells(result) if result else {}) | appended
 
 
 def _note_on_gate(metric: Metric[Any]) -> list[Notice]:

@@ -70,6 +70,14 @@ def _end(text: str) -> int:
 _READING = (*keys.READING, *keys.FIXTURES)
 _END = Option("--end", "end", "Judge this end alone.", "1|2", _end)
 _LEGS = Option("--legs", "legs", "Read a two-port as the two legs of one port.")
+_AT = Option(
+    "--at",
+    "at_ghz",
+    "Add a column with the insertion loss at this frequency. Repeatable.",
+    "GHz",
+    units.FREQUENCY.parse,
+    repeatable=True,
+)
 
 ILD = Declaration(
     name="ild",
@@ -87,9 +95,10 @@ ILD = Declaration(
     \b
     Examples:
       comtl ild cable.s4p
+      comtl ild lot17/ --at 13.28GHz --at 26.56GHz
       comtl ild lot17/ --phy 100gbase-cr1 --max-fom 0.3dB --format csv
     """,
-    options=(Option("--superseded", "superseded", "Add ild_rms, the figure before FOM_ILD."),),
+    options=(Option("--superseded", "superseded", "Add ild_rms, the figure before FOM_ILD."), _AT),
     lane_file="--curves",
     check_columns={"il_nyquist_db": ".2f", "fom_ild_db": ".3f"},
     aliases=("il", "loss", "fom", "fom_ild"),
@@ -279,6 +288,7 @@ CHECK = Declaration(
     options=(
         Option("--only", "only", f"These of {', '.join(METRICS)}.", "LIST", repeatable=True),
         Option("--skip", "skip", "All but these figures.", "LIST", repeatable=True),
+        _AT,
     ),
 )
 

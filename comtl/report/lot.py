@@ -40,7 +40,9 @@ class Lot:
     def keys(self) -> list[str]:
         """The keys of all the rows, in order. Lanes with more aggressors have more of them."""
         keys = {key: None for outcome in self.outcomes for key in outcome.row}
-        ordered = sorted(keys, key=lambda key: key == "verdict")  # last, so that no column moves
+        appended = {column.key for column in self.columns if column.appended}
+        # These come last, so that no other column moves.
+        ordered = sorted(keys, key=lambda key: (key == "verdict", key in appended))
         return [*ordered, "incomplete"] if self.unfinished else ordered
 
     @property
