@@ -25,6 +25,7 @@ from comtl.phy.keywords import SKEWS, skews_ps
 from comtl.phy.limits import SCALAR_LIMITS, Limits, Mask
 from comtl.phy.models import CUSTOM
 from comtl.settings.config import Config, reading_values
+from comtl.settings.phys import DEFAULT_PHY
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 
@@ -91,6 +92,12 @@ class Metric(ABC, Generic[R]):
 
             self._read_once.append(examined_fixtures(named))
         return self._read_once[0] if self._read_once else None
+
+    @property
+    def assumes_phy(self) -> bool:
+        """Whether its figures rest on the default PHY, because nothing named one."""
+        is_default = self.config._phy_assumed and self.config.phy.name == DEFAULT_PHY
+        return is_default and self.declared.uses.shows_default
 
     @property
     def reads_next(self) -> bool:
@@ -239,6 +246,7 @@ class Tables(ABC, Generic[M, R]):
             "advisory": list(limits.advisory),
             "max_step_pct": limits.max_step_pct,
             "masks": [asdict(mask) for mask in metric.masks],
+            "phy_assumed": metric.assumes_phy,
         }
 
 
@@ -261,7 +269,8 @@ class Plots(Generic[M, R]):
         values, phy = self.metric.tables.values(), self.metric.config.phy
         convention = f", convention {values['convention']}" if "convention" in values else ""
         name = phy.origin if phy.name == CUSTOM else phy.name
-        return f"{self.metric.declared.title}: {name}{convention}"
+        assumed = " (assumed)" if self.metric.assumes_phy else ""
+        return f"{self.metric.declared.title}: {name}{assumed}{convention}"
 
     def save(self, result: R, path: Path, force: Force) -> None:
         """Write one lane's output file to `path`, replacing any existing file."""

@@ -14,6 +14,7 @@ from comtl.metrics.base import Metric, R
 from comtl.metrics.columns import FAILED, REASON
 from comtl.metrics.expected_aggressors import count_notices
 from comtl.metrics.results import Judged, checks_of, with_cells
+from comtl.metrics.which_phy import built_for_another
 from comtl.notices import Notice, apply_accept, settings_note
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
@@ -68,8 +69,11 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
     if isinstance(result, Judged):
         verdict = {"checks": _every_check(metric, result), "unjudged": metric.unjudged}
         found += metric.limit_notices
+        if metric.declared.uses.shows_default:  # tdr, which needs no PHY, shows none
+            found += built_for_another(victim.through, config.phy)
     notices = apply_accept(file, found, config.accept, strict=config.strict)
-    result = replace(result, notices=notices, **verdict)
+    assumed = config.phy.name if metric.assumes_phy else ""
+    result = replace(result, notices=notices, _assumed_phy=assumed, **verdict)
     return with_cells(result, cells(metric, item, result))
 
 

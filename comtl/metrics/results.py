@@ -46,6 +46,7 @@ class Examined:
     _error: Text = ""  # why a figure that was asked for could not be computed
     _cells: Mapping[str, object] = field(default_factory=dict)  # its row, as `judge` left it
     _sketch: Sketch | None = None
+    _assumed_phy: str = ""  # the default PHY's name, if the figures rest on it
 
     def __post_init__(self) -> None:
         if self.notices:
@@ -94,6 +95,7 @@ class Examined:
             f"{self.file} [{self.ports}]",
             self.verdict,
             *(f"{name}={value:.4g}" for name, value in figures if value is not None),
+            *([f"assuming phy={self._assumed_phy!r}"] if self._assumed_phy else []),
             *([counted(len(self.warnings), "warning")] if self.warnings else []),
         ]
         return f"<{type(self).__name__} {', '.join(shown)}>"

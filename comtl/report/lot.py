@@ -8,6 +8,7 @@ from typing import Any
 from comtl.display.tables import Column, Row
 from comtl.metrics.base import Metric
 from comtl.metrics.in_force import Margin
+from comtl.metrics.which_phy import assumption_text
 from comtl.run.job import Outcome
 from comtl.text import counted
 
@@ -60,7 +61,8 @@ class Lot:
     def heading(self) -> list[str]:
         """The lines above the results: the settings, the limits, and what was not judged."""
         config, skews = self.metric.config, self.settings.get("skews_ps", {})
-        lines = self.metric.tables.heading()
+        lines = [assumption_text(config.phy)] if self.metric.assumes_phy else []
+        lines += self.metric.tables.heading()
         if (scope := config.scope) and self.metric.scalar_names:
             name = f"{scope.name} ({scope.clause})" if scope.clause else scope.name
             trust = f" Its list of limits is {scope.source}." if scope.source else ""

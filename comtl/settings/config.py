@@ -75,6 +75,7 @@ class Config:
     expect_next: int | None = None
     _typed: tuple[Typed, ...] = field(default=(), compare=False)
     _fixtures: NamedFixtures = field(default_factory=NamedFixtures)
+    _phy_assumed: bool = field(default=False, compare=False)  # nothing named a PHY
 
     def __repr__(self) -> str:
         parts = [f"phy={self.phy.name!r}"]
@@ -188,6 +189,7 @@ def _config(layers: Sequence[Layer], base: str | Phy | None) -> Config:
         expect_next=values.get(keys.EXPECT_NEXT),
         _typed=tuple(typed for layer in layers for typed in layer.typed()),
         _fixtures=values.get(keys.FIXTURE) or NamedFixtures(),
+        _phy_assumed=keys.PHY not in values.known,
         strict=bool(values.get(keys.STRICT)),
         accept=parse_causes(values.get(keys.ACCEPT) or ()),
     )

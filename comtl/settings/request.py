@@ -195,7 +195,7 @@ def _with_phy(config: Config, phy: Phy) -> Config:
             "config= has settings of its own for the PHY, which phy= would drop. Leave out phy=, "
             "or give a preset's name with the files' paths"
         )
-    return replace(config, phy=phy)
+    return replace(config, phy=phy, _phy_assumed=False)
 
 
 def _files(config: object) -> list[File]:
