@@ -76,7 +76,7 @@ def ild_batch(
         limits=limits,
         convention=convention,
     )
-    items = each_file(as_sources(sources), chosen._fixtures.files)
+    items = each_file(as_sources(sources), chosen)
     wanted = Wanted(typed_results=True)
     outcomes = run(
         Ild(chosen, at_ghz=parse_frequencies(at_ghz)), items, wanted, jobs=jobs, executor=executor

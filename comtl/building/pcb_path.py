@@ -11,19 +11,20 @@ from comtl.channels.channel import Channel, derived
 from comtl.channels.fillers import as_read
 from comtl.channels.history import AddedBoards, History, UsedPart, built_from
 from comtl.channels.reading import read_aggressors
+from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Kind, Victim
 from comtl.core import parts
 from comtl.core.arrays import value_at
 from comtl.display.plots import Panel, Rule, Trace
 from comtl.display.tables import Row
-from comtl.errors import InputError
+from comtl.errors import InputError, NoThroughPathError
 from comtl.files.output import Force, with_port_count, write_text
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import FILE, PORTS, STATUS, TAIL, ResultColumn, set_later
 from comtl.metrics.registry import PCB_PATH
 from comtl.metrics.results import Examined, with_inherited_attributes
 from comtl.notices import Notice, doubt, texts
-from comtl.phrases import Phrase
+from comtl.phrases import Either, Phrase
 from comtl.phy import describe
 from comtl.phy.models import PathKind
 from comtl.verdict.evidence import Evidence, reading_notices
@@ -86,10 +87,30 @@ class PcbPath(Metric[PathResult]):
 
     def read(self, item: ChannelSet) -> Sequence[Victim | InputError]:
         if self.path == "signal":
-            return super().read(item)
+            return self._read_signal(item)
         orders = item.ports or self.config.ports or (None,)
         paths = read_aggressors(item.through, orders, self.config.modes, self.config.phy.r0_ohm)
-        return [path if isinstance(path, InputError) else Victim(path) for path in paths]
+        return [path if isinstance(path, InputError) else _crosstalk(path, item) for path in paths]
+
+    def _read_signal(self, item: ChannelSet) -> Sequence[Victim | InputError]:
+        """Read a through. The usual advice, to give the ports, would give crosstalk its boards."""
+        try:
+            return super().read(item)
+        except NoThroughPathError as error:
+            how = Either(
+                "give it after --fext or --next, or give the folder of its set",
+                'give path="fext" or path="next", and the ports of its through',
+            )
+            cause = Phrase("no through path found. If this is a crosstalk file, {}", how)
+            raise NoThroughPathError(cause, file=error.file) from None
+
+    @property
+    def has_crosstalk_rows(self) -> bool:
+        return self.path == "signal"
+
+    @property
+    def reads_crosstalk(self) -> bool:
+        return self.path != "signal"
 
     @property
     def reads_next(self) -> bool:
@@ -175,6 +196,14 @@ class PcbPath(Metric[PathResult]):
     @property
     def plots(self) -> "PcbPathPlots":
         return PcbPathPlots(self)
+
+
+def _crosstalk(path: Channel, item: ChannelSet) -> Victim | InputError:
+    """A crosstalk path; or an error if only its name made it one, and its data is a through's."""
+    if item.by_name and not weak_through(path.f_ghz, path.sdd):
+        cause = "it is named as crosstalk, but has a through path. Rename it, or give it alone"
+        return InputError(cause, file=path.name)
+    return Victim(path)
 
 
 class PcbPathTables(Tables[PcbPath, PathResult]):

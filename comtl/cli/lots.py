@@ -37,6 +37,12 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
     """Run a command that gives a row for each lane, and give its exit status."""
     jobs = files.jobs or default_jobs()
     planned = plan(metric, gather.selection(files), jobs)
+    names = [source_name(one.through) for one in planned.sets]
+    stems_repeat = len(set(map(to.of, names))) < len(names)
+    if metric.has_crosstalk_rows and (
+        planned.through_of or (planned.found.searched and stems_repeat)
+    ):
+        to = to.keeping_folders(names)
     curves = _guard(metric, planned, out, to)
     if not (planned.sets or planned.found.files):  # a table would have nothing but errors
         raise next(item for item in planned.every_item if isinstance(item, InputError))
@@ -59,8 +65,8 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
                 console.warn(["not replaced, so it does not show this run"], str(path))
         raise KeyboardInterrupt
     with results_first(ran.interrupted):
-        if planned.found.searched and not metric.declared.takes_aggressors:
-            throughs = set(planned.found.files)
+        if len(planned.found.files) > 1 and not metric.declared.takes_aggressors:
+            throughs = set() if metric.has_crosstalk_rows else planned.found.typed
             messages.advise_on_crosstalk(one for one in ran.outcomes if one.result.file in throughs)
         return _present(metric, ran, files, out, to)
 
@@ -95,6 +101,8 @@ def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) ->
     curves = CurveFiles.of(out.curves, throughs) if out.curves else None
     outputs = [*to.planned(throughs), *(curves.planned(throughs) if curves else [])]
     folders = [folder for folder in (to.folder, out.curves) if folder]
+    if to.folder and to.top is not None:
+        folders += dict.fromkeys(path.parent for path, _ in to.planned(throughs))
     inputs = {*planned.files, *metric.input_files, *metric.config._fixtures.files}
     showing.guard(out, inputs, outputs, folders)
     return curves

@@ -1,6 +1,5 @@
 """A run's warnings, errors and notes on standard error, each said once."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -108,13 +107,9 @@ def print_left_out(notices: Iterable[Notice]) -> None:
 
 
 def advise_on_crosstalk(outcomes: Iterable[Outcome]) -> None:
-    """Print a note with the --exclude flags that would leave out the crosstalk files found."""
-    if names := sorted({outcome.result.file for outcome in outcomes if outcome.crosstalk}):
-        lower = [os.path.basename(name).lower() for name in names]
-        words = [word for word in ("fext", "next", "xtalk") if any(word in name for name in lower)]
-        patterns = [f"*{word}*" for word in words] or [os.path.basename(names[0])]
-        flags = " ".join(f'--exclude "{pattern}"' for pattern in patterns)
+    """Print how to leave out crosstalk files that were named one by one, as a shell's * does."""
+    if names := {outcome.result.file for outcome in outcomes if outcome.crosstalk}:
         console.note(
-            f"the input holds {counted(len(names), 'crosstalk file')}, or others with no through "
-            f"path. To leave such files out: {flags}"
+            f"no through path in {counted(len(names), 'file')} of those named. To leave crosstalk "
+            "files out, give their folder, or put the pattern in quotes"
         )

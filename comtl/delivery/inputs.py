@@ -45,6 +45,7 @@ class Inputs:
     misnamed: list[str] = field(default_factory=list)  # those that hold Touchstone all the same
     used_patterns: set[str] = field(default_factory=set)
     searched: bool = False  # some came from a folder or a glob
+    typed: set[str] = field(default_factory=set)  # the files that were named one by one
     held: dict[str, Held] = field(default_factory=dict)  # the data of pipes, by their names
     plain_patterns: set[str] = field(default_factory=set)  # of `exclude`: [A] is no set in these
     reads_pipes: bool = True
@@ -71,6 +72,7 @@ class Inputs:
         if isinstance(named, Held):
             self.held[argument] = named
             self.items.append(argument)
+            self.typed.add(argument)
             return
         argument = argument if os.path.lexists(argument) else with_home(_unquoted(argument))
         before = len(self.items) + self.excluded
@@ -78,6 +80,7 @@ class Inputs:
         if member := archives.split(argument):
             self._add_members(*member)
         elif not is_pattern(argument):
+            self.typed.add(argument)
             self._add_path(argument)
         else:
             self.searched = True
@@ -120,6 +123,7 @@ class Inputs:
         if member and len(first) == 2:  # the pattern leads into an inner archive
             self._add_members(archive / member, first[1])
         elif member and not archives.has_suffix(member):
+            self.typed.add(str(archive / member))
             self._add_file(str(archive / member))
         else:
             pattern = pattern.lower()

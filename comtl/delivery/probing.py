@@ -39,6 +39,13 @@ class Prober:
         crosstalk = dict(zip(unsure, answers, strict=True))
         return [_with_probed_role(n, crosstalk[n]) if n in crosstalk else n for n in names]
 
+    def crosstalk(self, files: Sequence[str]) -> set[str]:
+        """Return those of `files` that can be read and have no through path."""
+        if not files:
+            return set()
+        answers = map_in_order(self.is_crosstalk, files, _not_crosstalk, jobs=self.jobs)
+        return {file for file, is_crosstalk in zip(files, answers, strict=True) if is_crosstalk}
+
     def _source(self, file: str) -> str | Held:
         return self.held.get(file, file)
 

@@ -100,6 +100,16 @@ class Metric(ABC, Generic[R]):
         return is_default and self.declared.uses.shows_default
 
     @property
+    def has_crosstalk_rows(self) -> bool:
+        """Whether the aggressors that it finds in a delivery get rows of their own."""
+        return False
+
+    @property
+    def reads_crosstalk(self) -> bool:
+        """Whether each of its lanes is a FEXT or NEXT path."""
+        return False
+
+    @property
     def reads_next(self) -> bool:
         """Whether each of its lanes is a NEXT path, which has both ends at the receiver."""
         return False

@@ -3,11 +3,17 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypeGuard
+from pathlib import Path
+from typing import Any, TypeGuard
 
 from comtl.channels.reading import Source, source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind, aggressor_sources
+from comtl.delivery.crosstalk import crosstalk_among
+from comtl.delivery.deliveries import deliver
 from comtl.delivery.inputs import Inputs, find_inputs
+from comtl.delivery.manifest import is_manifest, read_manifest
+from comtl.delivery.probing import Prober
+from comtl.delivery.sorting import Delivery
 from comtl.errors import InputError, SettingError
 from comtl.metrics.base import Metric
 from comtl.notices import Notice, doubt, note
@@ -16,9 +22,6 @@ from comtl.run.job import Item
 from comtl.settings.config import Config
 from comtl.text import counted
 from comtl.touchstone.ports import Lanes, PortOrder, one_order
-
-if TYPE_CHECKING:
-    from comtl.delivery.sorting import Delivery
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class Plan:
     notices: list[Notice]  # on what was left out
     # For a metric that gives each aggressor a row of its own, their items.
     crosstalk: dict[Kind, list[Item]] = field(default_factory=dict)
+    through_of: dict[str, str] = field(default_factory=dict)  # for those that were sorted into sets
 
     @property
     def every_item(self) -> list[Item]:
@@ -70,7 +74,8 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
     fixtures = metric.config._fixtures.files
     found = _find(selection, fixtures)
     crosstalk: dict[Kind, list[Item]] = {}
-    groups = [found]
+    through_of: dict[str, str] = {}
+    groups, skipped = [found], 0
     in_memory = [
         ChannelSet(source, reverse=selection.reverse)
         for source in selection.sources
@@ -81,15 +86,28 @@ def plan(metric: Metric[Any], selection: Selection, jobs: int = 1) -> Plan:
         delivery = _sort(found, replace(selection, aggressors=aggressors), metric.config, jobs)
         items: list[Item] = [*delivery.items(), *found.errors]
         items += [replace(one, aggressors=aggressors) for one in in_memory]
+    elif metric.has_crosstalk_rows and not selection.aggressors and _is_delivery(found):
+        delivery = _sort(found, selection, metric.config, jobs)
+        crosstalk, through_of = _aggressor_items(delivery.sets)
+        items = [*_without_aggressors(delivery), *found.errors, *in_memory]
+    elif not (selection.aggressors or metric.reads_crosstalk):
+        items, skipped = _throughs(found, metric.config, selection.reverse, jobs)
+        items += in_memory
     else:
         items = [*_single_files(found, reverse=selection.reverse), *in_memory]
         for one in selection.aggressors:
             groups.append(_find(Selection([one.source]), fixtures))
             crosstalk.setdefault(one.kind, []).extend(_single_files(groups[-1], one.ports))
+        if found.searched:  # a folder's file that is given as an aggressor is no signal path too
+            given = {_real_path(file) for group in groups[1:] for file in group.files}
+            items = [one for one in items if not _is_one_of(one, given)]
     if not (items or any(crosstalk.values())):
         raise _no_input(found)
     notices = [*_left_out(groups), *_idle_aggressor_options(metric, selection, items)]
-    return Plan(items, found, notices, crosstalk)
+    if skipped:
+        finding = f"{counted(skipped, 'crosstalk file')} left out: only through files are read here"
+        notices.append(note("reading", finding))
+    return Plan(items, found, notices, crosstalk, through_of)
 
 
 def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
@@ -105,7 +123,7 @@ def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
     return sets[0]
 
 
-def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Delivery", list[Notice]]:
+def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple[Delivery, list[Notice]]:
     """The channel sets alone, as --list prints them, and notices on what was left out."""
     found = _find(selection, config._fixtures.files)
     found.raise_any_error()
@@ -117,11 +135,11 @@ def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Deliv
     return _sort(found, expanded, config, jobs), _left_out([found])
 
 
-def each_file(sources: Iterable[Source], fixtures: Sequence[str] = ()) -> Iterator[Item]:
-    """An item for each file or network. `sources` is read only as far as it is needed."""
+def each_file(sources: Iterable[Source], config: Config) -> Iterator[Item]:
+    """An item for each through or network. `sources` is read only as far as it is needed."""
     for source in sources:
         if _is_path(source):
-            yield from _single_files(_find(Selection([source]), fixtures))
+            yield from _throughs(_find(Selection([source]), config._fixtures.files), config)[0]
         else:
             yield ChannelSet(source)
 
@@ -172,10 +190,67 @@ def _single_files(
             yield ChannelSet(found.source(item), ports=(ports,) if ports else (), reverse=reverse)
 
 
-def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> "Delivery":
-    from comtl.delivery.deliveries import deliver  # late, since ild sorts nothing
-    from comtl.delivery.probing import Prober
+def _is_one_of(item: Item, real_paths: set[str]) -> bool:
+    return isinstance(item, ChannelSet) and _real_path(source_name(item.through)) in real_paths
 
+
+def _is_delivery(found: Inputs) -> bool:
+    """Whether there is anything to sort, and not just one Touchstone file that was named alone."""
+    return found.searched or len(found.files) > 1 or any(map(is_manifest, found.files))
+
+
+def _throughs(
+    found: Inputs, config: Config, reverse: tuple[int, ...] = (), jobs: int = 1
+) -> tuple[list[Item], int]:
+    """The items for a metric that reads no crosstalk, and how many crosstalk files are left out.
+
+    A file that the caller named is never left out.
+    """
+    crosstalk: set[str] = set()
+    errors: list[InputError] = []
+    if found.searched:
+        prober = Prober(config.ports, config.modes, jobs, found.held)
+        crosstalk, errors = crosstalk_among(found.files, prober)
+        crosstalk -= found.typed
+    items: list[Item] = []
+    for item in found.items:
+        if isinstance(item, InputError):
+            items.append(item)
+        elif is_manifest(item):
+            listed = read_manifest(Path(item))
+            crosstalk.update(source_name(a.source) for one in listed.sets for a in one.aggressors)
+            listed.sets = [replace(one, reverse=one.reverse or reverse) for one in listed.sets]
+            items += _without_aggressors(listed)
+        elif item not in crosstalk or item in found.typed:
+            items.append(ChannelSet(found.source(item), reverse=reverse))
+    return [*items, *errors], len(crosstalk)
+
+
+def _without_aggressors(delivery: Delivery) -> list[Item]:
+    """Each set's through alone, for which no aggressor can lack, then each unplaced file."""
+    throughs = [replace(one, aggressors=(), doubts=()) for one in delivery.sets]
+    return Delivery(throughs, delivery.unplaced).items()
+
+
+def _aggressor_items(sets: Sequence[ChannelSet]) -> tuple[dict[Kind, list[Item]], dict[str, str]]:
+    """An item for each aggressor of these sets, by kind, and the through of each one's file."""
+    items: dict[Kind, list[Item]] = {}
+    through_of: dict[str, str] = {}
+    seen = set()  # a manifest may give one aggressor to several sets
+    for one in sets:
+        for aggressor in one.aggressors:
+            file = source_name(aggressor.source)
+            if (path := (file, aggressor.kind, aggressor.ports)) in seen:
+                continue
+            seen.add(path)
+            through_of[file] = source_name(one.through)
+            ports = (aggressor.ports,) if aggressor.ports else ()
+            item = ChannelSet(aggressor.source, ports=ports, by_name=one.by_name)
+            items.setdefault(aggressor.kind, []).append(item)
+    return items, through_of
+
+
+def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> Delivery:
     prober = Prober(config.ports, config.modes, jobs, found.held)
     ports, reverse = selection.aggressor_ports, selection.reverse
     return deliver(found, selection.aggressors, ports, reverse, prober)

@@ -108,13 +108,22 @@ def _whole_plan(
     Those take the through files' port order, since their own cannot be detected.
     """
     outcomes = list(run(metric, plan.items, wanted, jobs=jobs, watch=watch))
-    detected = {outcome.result.ports for outcome in outcomes} - {None}
+    detected: dict[str | None, set[str]] = {}  # for each through file, and under None for all
+    for result in (outcome.result for outcome in outcomes):
+        for key in (result.file, None):
+            detected.setdefault(key, set()).update([result.ports] if result.ports else [])
+
+    def with_ports(item: Item) -> Item:
+        if isinstance(item, InputError) or item.ports:
+            return item
+        through = plan.through_of.get(source_name(item.through))
+        orders = detected.get(through, set())
+        own = (parse_ports(*orders),) if len(orders) == 1 else ()
+        usual = metric.config.ports
+        return replace(item, ports=(own or usual) if through else (usual or own))
+
     for kind, items in plan.crosstalk.items():
-        usual = metric.config.ports or ((parse_ports(*detected),) if len(detected) == 1 else ())
-        ordered = [
-            item if isinstance(item, InputError) else replace(item, ports=item.ports or usual)
-            for item in items
-        ]
+        ordered = list(map(with_ports, items))
         outcomes += run(metric.for_crosstalk(kind), ordered, wanted, jobs=jobs, watch=watch)
     return outcomes
 

@@ -60,10 +60,9 @@ def test_nothing_is_skipped_in_silence(run, lot, save, tmp_path):
     save("lot/a_next1.s4p", near_crosstalk())
     (tmp_path / "lot/notes.txt").touch()
     result = run("ild lot")
-    assert "2 crosstalk files" in result.err
-    assert '--exclude "*fext*" --exclude "*next*"' in result.err
+    assert "2 crosstalk files left out" in result.err
     assert "1 file left out for having no Touchstone suffix" in result.err
-    assert "5 channels: 3 ok, 2 not processed" in result.out
+    assert "3 channels: 3 ok" in result.out
     result = run("ild lot --exclude *fext* --exclude *next* --exclude deep --format json")
     assert result.status == 0, result.err
     assert foms(result) == pytest.approx(FOMS[:2])

@@ -37,7 +37,8 @@ def command(
 ) -> int:
     """Put a cable assembly between its host boards (92.10.7.1.1).
 
-    FILES are through channels: Touchstone files, folders, archives, globs, or - for stdin.
+    FILES are Touchstone files, folders, archives, globs, manifests, or - for stdin. They are
+    sorted into sets as by check, and each aggressor gets its own board.
     Crosstalk files take the through file's port order. --phy picks the host. Without an
     output, the table alone is printed.
 
