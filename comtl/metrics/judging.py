@@ -29,12 +29,16 @@ def limits_in_force(metric: Metric[Any]) -> list[str] | None:
 
 
 def victims(metric: Metric[Any], item: ChannelSet) -> Sequence[Victim | InputError]:
-    """Read a set's lanes, less any fixtures and with any added skew. An error is a bad lane."""
-    read = [_without_fixtures(metric, one) for one in metric.read(item)]
-    if not any(skews := metric.added_skews_ps):
-        return read
+    """Read a set's lanes, less any fixtures. An error is a bad lane."""
+    return [_without_fixtures(metric, one) for one in metric.read(item)]
 
-    return [one if isinstance(one, InputError) else skewed(one, skews) for one in read]
+
+def with_added_skew(metric: Metric[Any], victim: Victim) -> Victim:
+    """The lane with the skew that the settings add. That differs along a sweep of the skew."""
+    lane = skewed(victim, metric.added_skews_ps) if any(metric.added_skews_ps) else victim
+    if isinstance(lane, InputError):
+        raise lane
+    return lane
 
 
 def _without_fixtures(metric: Metric[Any], victim: Victim | InputError) -> Victim | InputError:
@@ -79,7 +83,7 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
 
 def judge_only_lane(metric: Metric[R], item: ChannelSet) -> R:
     """Judge a set that must have exactly one lane, raising any error instead of keeping it."""
-    victim = only_victim(victims(metric, item))
+    victim = with_added_skew(metric, only_victim(victims(metric, item)))
     result = judge(metric, victim, item)
     return replace(result, _sketch=partial(sketch, metric, result, victim))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from time import perf_counter
@@ -23,6 +24,7 @@ from comtl.phrases import Phrase, Text, worded
 from comtl.phy.limits import Check
 from comtl.run.curve_files import CurveFiles
 from comtl.run.destination import Destination
+from comtl.workers import map_in_order
 
 Item = ChannelSet | InputError  # an error stands for an input that gave no set
 
@@ -83,6 +85,7 @@ class Job:
 
     metric: Metric[Any]
     wanted: Wanted
+    jobs: int = 1  # the processes that share the lanes and variants of one item
 
     def __call__(self, item: Item) -> list[Outcome]:
         if isinstance(item, InputError):
@@ -95,21 +98,33 @@ class Job:
             victims = judging.victims(self.metric, item)
         except ComtlError as error:  # a cluster would log it as a failed task
             return [replace(_failed(self.metric, item, error), digests=digests)]
-        outcomes = []
-        for victim in victims:
-            if isinstance(victim, InputError):
-                outcomes.append(_failed(self.metric, item, victim))
-                continue
-            with progress.task("Sweep", len(self.metric.variants())) as advance:
-                for metric in self.metric.variants():
-                    try:
-                        outcome = self._lane(metric, item, victim, len(victims))
-                        outcomes.append(replace(outcome, seconds=perf_counter() - start))
-                    except ComtlError as error:  # one bad lane spoils no other
-                        outcomes.append(_failed(metric, item, error, victim.through.ports))
-                    start = perf_counter()
-                    advance(1)
+        read_s = perf_counter() - start
+        first, *others = self._every_lane(item, victims)
+        outcomes = [replace(first, seconds=first.seconds and first.seconds + read_s), *others]
         return [replace(outcome, digests=digests) for outcome in outcomes]
+
+    def _every_lane(
+        self, item: ChannelSet, victims: Sequence[Victim | InputError]
+    ) -> list[Outcome]:
+        """Judge each lane at each variant. A lane that could not be read has one outcome."""
+        variants = self.metric.variants()
+        tasks = [
+            (lane, variant)
+            for lane, victim in enumerate(victims)
+            for variant in range(1 if isinstance(victim, InputError) else len(variants))
+        ]
+        if len(tasks) == 1 and self.jobs > 1 and variants[0].slow_search():
+            variants = [replace(variants[0], jobs=self.jobs)]  # its search has all the processes
+        lanes = _Lanes(self, item, victims, variants)
+        outcomes = []
+        with (
+            progress.task("Sweep" if len(variants) > 1 else "Lanes", len(tasks)) as advance,
+            closing(map_in_order(lanes, tasks, lanes.failed, jobs=self.jobs)) as done,
+        ):
+            for outcome in done:
+                outcomes.append(outcome)
+                advance(1)
+        return outcomes
 
     def failed(self, item: Item, error: BaseException) -> list[Outcome]:
         """The outcome of an item that raised `error`, or whose worker died."""
@@ -121,8 +136,9 @@ class Job:
         cause = "not judged, because the run was interrupted. Run it again"
         return _failed(self.metric, item, InputError(cause, file=source_name(item.through)))
 
-    def _lane(self, metric: Metric[Any], item: ChannelSet, victim: Victim, lanes: int) -> Outcome:
+    def lane(self, metric: Metric[Any], item: ChannelSet, victim: Victim, lanes: int) -> Outcome:
         """Judge one of a file's `lanes`, and write and draw what is wanted of it."""
+        victim = judging.with_added_skew(metric, victim)
         wanted, lane = self.wanted, victim.through
         result = judging.judge(metric, victim, item)
         if path := wanted.destination.prepare(result.file, result.ports, lanes):
@@ -145,6 +161,32 @@ class Job:
             crosstalk=bool(result.notices and weak_through(lane.f_ghz, lane.sdd)),
             fingerprint=fingerprint(lane) if item.by_name else None,
         )
+
+
+@dataclass(frozen=True)
+class _Lanes:
+    """The lanes of a set that has been read. Calling it judges one lane at one variant."""
+
+    job: Job
+    item: ChannelSet
+    victims: Sequence[Victim | InputError]
+    variants: Sequence[Metric[Any]]
+
+    def __call__(self, task: tuple[int, int]) -> Outcome:
+        victim, metric, start = self.victims[task[0]], self.variants[task[1]], perf_counter()
+        if isinstance(victim, InputError):
+            return _failed(self.job.metric, self.item, victim)
+        try:
+            outcome = self.job.lane(metric, self.item, victim, len(self.victims))
+        except ComtlError as error:  # here, where its traceback is
+            return self.failed(task, error)
+        return replace(outcome, seconds=perf_counter() - start)
+
+    def failed(self, task: tuple[int, int], error: BaseException) -> Outcome:
+        """The outcome of a lane that raised `error`. It spoils no other."""
+        victim = self.victims[task[0]]
+        ports = victim.through.ports if isinstance(victim, Victim) else None
+        return _failed(self.variants[task[1]], self.item, error, ports)
 
 
 def failure(file: str, error: BaseException, ports: str | None = None) -> Failure:

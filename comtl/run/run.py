@@ -136,9 +136,9 @@ def _compared_first(
     executor: Executor | None,
     watch: Watch | None,
 ) -> Generator[Outcome, None, None]:
-    if len(items) == 1 and executor is None and metric.slow_search():
-        metric = replace(metric, jobs=jobs)  # a lone lane's search has all the processes
-    outcomes = list(_as_they_come(Job(metric, wanted), items, jobs, executor, watch))
+    is_alone = len(items) == 1 and executor is None
+    job = Job(metric, wanted, jobs if is_alone else 1)
+    outcomes = list(_as_they_come(job, items, jobs, executor, watch))
     yield from compared(outcomes, items, metric.config)
 
 
@@ -187,6 +187,7 @@ def _sketch_again(
     """Read and judge the lane once more, for its curves. It must give the same `cells`."""
     for victim in judging.victims(metric, item):
         if isinstance(victim, Victim) and victim.through.ports == ports:
+            victim = judging.with_added_skew(metric, victim)
             result = judging.judge(metric, victim, item)
             if _agree(result._cells, cells):
                 return judging.sketch(metric, result, victim)
