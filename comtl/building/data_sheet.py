@@ -81,6 +81,7 @@ def line_from_loss(
         name=CUSTOM,
         origin=_origin(loss, f_ghz, dk, df, zc_ohm, base),
         fitted_to_ghz=math.inf,
+        data_sheet_ghz=f_ghz,
     )
 
 

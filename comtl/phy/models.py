@@ -68,6 +68,8 @@ class LineModel:
         What reports call it, and where its values come from.
     fitted_to_ghz : float
         The highest frequency that the values were fitted to, in GHz. Use above it gets a note.
+    data_sheet_ghz : float or None
+        For a line made from a data sheet, the frequency in GHz at which its loss is right.
     """
 
     gamma0: float = 0.0
@@ -79,6 +81,7 @@ class LineModel:
     name: str = CUSTOM
     origin: str = "given by the user"
     fitted_to_ghz: float = math.inf
+    data_sheet_ghz: float | None = None
 
     def __post_init__(self) -> None:
         for name, quantity in units.LINE_PARAMETERS.items():

@@ -25,7 +25,12 @@ _LINE_FOLDER = PresetFolder(
     ),
 )
 _PACKAGE_FOLDER = PresetFolder(DATA / "packages", ("bj", "ck", "dj-a", "dj-b"))
-_NUMBERS = {**units.LINE_PARAMETERS, "r0": units.IMPEDANCE, "fitted_to_ghz": units.FREQUENCY}
+_NUMBERS = {
+    **units.LINE_PARAMETERS,
+    "r0": units.IMPEDANCE,
+    "fitted_to_ghz": units.FREQUENCY,
+    "data_sheet_ghz": units.FREQUENCY,
+}
 _TEXTS = ("name", "origin")
 _REQUIRED = ("a1", "a2", "tau", "zc")
 
@@ -96,7 +101,7 @@ def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False
     if model.name == CUSTOM:
         del values["name"]
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
-    finite = {key: value for key, value in values.items() if value != math.inf}
+    finite = {key: value for key, value in values.items() if value not in (math.inf, None)}
     write_text(Path(path), toml_lines(comment, {("model",): finite}), force=force)
     return Path(path)
 
