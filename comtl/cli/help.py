@@ -5,6 +5,8 @@ import click
 _GROUPS = {
     "Settings": "spec phy config set sweep convention only skip "
     "fb tt ft fr fmin fmax r0 a-fext a-next",
+    "Host boards": "model host-length host-zc longest-host tx-length rx-length aggressor-length "
+    "gamma0 a1 a2 tau zc c0 c1 package package-length",
     "Files": "fext next aggressor-ports noise-path reverse list exclude ports modes end legs "
     "fixture 2xthru",
     "Limits": "il-at tmin tmax",

@@ -1,9 +1,9 @@
 """Workbook keywords declared as dataclass fields, their readers, and unsupported options."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from comtl.errors import Obstacles, SettingError
 from comtl.phrases import Phrase
@@ -54,6 +54,17 @@ def choice(names: Mapping[str, T]) -> Callable[[Cell], T]:
     return read
 
 
+@dataclass(frozen=True)
+class InUnit(Generic[T]):
+    """A cell reader, with the unit of the numbers that it reads."""
+
+    read: Callable[[Cell], T]
+    unit: str
+
+    def __call__(self, cell: Cell) -> T:
+        return self.read(cell)
+
+
 def numbers(
     low: float, high: float, unit: str = "", counts: tuple[int, ...] = (), *, whole: bool = False
 ) -> Callable[[Cell], tuple[float, ...]]:
@@ -66,11 +77,11 @@ def numbers(
             raise cell.unreadable(f"{kind}from {low:g} to {high:g} {unit}".strip())
         return values
 
-    return read
+    return InUnit(read, unit)
 
 
 def number(low: float, high: float, unit: str = "") -> Callable[[Cell], float]:
-    return lambda cell: numbers(low, high, unit, (1,))(cell)[0]
+    return InUnit(lambda cell: numbers(low, high, unit, (1,))(cell)[0], unit)
 
 
 def whole(low: int, high: int) -> Callable[[Cell], int]:
@@ -95,7 +106,7 @@ def matrix(low: float, high: float, unit: str) -> Callable[[Cell], Rows]:
         numbers(low, high, unit)(cell)
         return cell.rows()
 
-    return read
+    return InUnit(read, unit)
 
 
 def keywords_of(cls: Any) -> list[str]:

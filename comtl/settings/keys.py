@@ -10,7 +10,7 @@ from comtl import units
 from comtl.errors import SettingError
 from comtl.notices import CAUSES, parse_causes
 from comtl.phy.cells import Cell, normalised
-from comtl.phy.keywords import SKEWS, keywords_of, switch
+from comtl.phy.keywords import SKEWS, InUnit, keywords_of, switch
 from comtl.phy.limits import SCALAR_LIMITS, Limits
 from comtl.phy.models import (
     CONVENTIONS,
@@ -266,7 +266,7 @@ MODEL = Setting(
     "host.model",
     resolve_model,
     "NAME",
-    "The boards' line: a preset, or a .toml file from extract.",
+    "The boards' line: a preset, or a .toml file from tline or extract.",
     fills=(Host, "line"),
     absent="bj-host",
     choices=MODELS,
@@ -291,6 +291,14 @@ AGGRESSOR_LENGTH = Setting(
     "mm",
     "The transmitter's board on a crosstalk path.",
     sets=(FEXT_LENGTH, NEXT_LENGTH),
+)
+HOST_LENGTH = Setting(
+    "host.length",
+    units.LENGTH.parse,
+    "mm",
+    "The length of all four host boards: TX, RX, FEXT and NEXT.",
+    sets=(TX_LENGTH, RX_LENGTH, FEXT_LENGTH, NEXT_LENGTH),
+    flag_name="--host-length",
 )
 C0, C1 = _capacitor(0, "device"), _capacitor(1, "connector")
 PACKAGE = Setting(
@@ -373,6 +381,16 @@ CROSSTALK: Settings = (
     *(A_FEXT, A_NEXT, CONVENTION),
 )
 BOARDS: Settings = (MODEL, TX_LENGTH, RX_LENGTH, AGGRESSOR_LENGTH, GAMMA0, A1, A2, TAU, ZC, C0, C1)
+# What `com` and `check` take of the boards. Beside the packages' impedance, --zc would be unclear.
+HOSTS: Settings = (
+    MODEL,
+    HOST_LENGTH,
+    replace(
+        ZC, help="The host boards' impedance, at both ends.", sets=(ZC,), flag_name="--host-zc"
+    ),
+)
+# The names under which --set and --sweep take the last two.
+HOST_KEYWORDS: dict[str, Setting[Any]] = {"host_length": HOST_LENGTH, "host_zc": ZC}
 
 
 # The workbook keywords that COM, ERL and TDR read for themselves, with no Setting. Their
@@ -435,3 +453,22 @@ def is_package_keyword(keyword: str) -> bool:
     from comtl.phy.cases import Block
 
     return keyword in keywords_of(Block)
+
+
+def host_setting(keyword: str) -> Setting[Any] | None:
+    """The setting behind `host_length` or `host_zc`; None for any other keyword."""
+    return HOST_KEYWORDS.get(normalised(keyword).replace("-", "_"))
+
+
+def keyword_unit(keyword: str) -> str:
+    """The unit in which --set and --sweep take a keyword's numbers; empty if it has none."""
+    if host := host_setting(keyword):
+        return host.unit
+    name = normalised(keyword.rpartition(".")[2] if ".." not in keyword else keyword)
+    in_own_unit = (FB, FMIN, FMAX, R0, TAU, ZC, TX_LENGTH, RX_LENGTH, FEXT_LENGTH, NEXT_LENGTH)
+    known = {setting.keywords[0]: setting.unit for setting in in_own_unit}
+    known |= dict.fromkeys(SKEWS, "ps") | {"C_0": "nF", "C_1": "nF", "f_r": "fb"}
+    for declared in (field.metadata for cls in _declarations() for field in fields(cls)):
+        if declared and isinstance(declared["read"], InUnit):
+            known |= dict.fromkeys(declared["keywords"], declared["read"].unit)
+    return {normalised(own): unit for own, unit in known.items()}.get(name, "")

@@ -134,7 +134,10 @@ def _host(base: Host, values: Values) -> Host:
         line = override_line(host.line, **overrides, zc=tx_zc)
         host = replace(host, line=line, rx_zc=None if rx_zc == tx_zc else rx_zc)
     elif overrides or tx_zc:
-        raise SettingError("the host's line values need a model to start from. Give its model")
+        raise SettingError(
+            "this PHY has no host boards, so their line's values have no model to start from. Take "
+            "a cable's PHY, such as 100gbase-cr1, or give the boards' model"
+        )
     return host if host == base else replace(host, name=CUSTOM, origin="given by the user")
 
 

@@ -1,9 +1,11 @@
 """Single settings by their workbook keyword, as `--set` and `--sweep` give them."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from comtl import units
 from comtl.errors import SettingError, naming_setting, unknown
 from comtl.phrases import Either, Phrase, Text
 from comtl.phy.cells import REMOVED, Cell, Place, Sheet, normalised
@@ -17,6 +19,11 @@ from comtl.text import quoted
 MAX_SWEEP_POINTS = 1000
 _SET = Phrase("{}", Either(command="--set", python="settings"))
 
+_NUMBER_AND_UNIT = re.compile(
+    r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(\s*(?!ones|zeros)[^\W\d_]+)?", re.IGNORECASE
+)
+_QUANTITIES = {"mm": units.LENGTH, "ohm": units.IMPEDANCE}  # whose units a keyword's value may have
+
 Keywords = Mapping[str, object]
 
 
@@ -29,13 +36,36 @@ def parse_assignment(text: str) -> tuple[str, str]:
 
 def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
     name, listed = parse_assignment(text)
-    rows = parse_rows(listed if listed.startswith("[") else f"[{listed}]")
+    bare = str(_without_units(name, listed))
+    rows = parse_rows(bare if bare.startswith("[") else f"[{bare}]")
     if not rows or len(rows) > 1 or not 0 < len(rows[0]) <= MAX_SWEEP_POINTS:
         raise SettingError(
             f"{quoted(listed)} is no list of up to {MAX_SWEEP_POINTS} numbers. "
             "Write it like [50:10:200]"
         )
     return name, rows[0]
+
+
+def _without_units(keyword: str, value: float | str) -> float | str:
+    """A length such as `4in` or `[2in:1in:8in]` in bare mm, and an impedance in bare ohms."""
+    found = _NUMBER_AND_UNIT.findall(value) if isinstance(value, str) else []
+    if not any(unit for _, unit in found):
+        return value
+    if (quantity := _QUANTITIES.get(keys.keyword_unit(keyword))) is None:
+        return value
+    if any(float(number) and not unit for number, unit in found):
+        raise SettingError(
+            f"{quoted(value)} has numbers with a unit and without. Give each its unit, as in "
+            "[2in:1in:8in]"
+        )
+    return _NUMBER_AND_UNIT.sub(lambda one: repr(quantity.parse(one[0])), str(value))
+
+
+def with_entries(config: Config, entries: Sequence[Entry]) -> Config:
+    """A copy of `config` whose PHY has these settings, as if flags had given them."""
+    changed = combine([Layer("", entries)], config.phy)
+    files, typed = (*config.files, *changed.files), (*config._typed, *changed._typed)
+    return replace(config, phy=changed.phy, files=files, _typed=typed)
 
 
 def with_keywords(
@@ -52,8 +82,15 @@ def with_keywords(
     wanted = keys.settings_to_read(used)
     entries, cells, typed = [], [], []
     for name, value in (given or {}).items():
+        place = Place(flag=option, key=name)
         with naming_setting(option):
-            cell = _cell(config, name, as_cell_value(value), Place(flag=option, key=name))
+            bare = _without_units(name, as_cell_value(value))
+        if host := keys.host_setting(name):
+            entries.append(Entry(host, host.cell(Cell(name, bare, place=place)), place))
+            typed.append(Typed(tuple(one.key for one in host.sets or (host,)), place))
+            continue
+        with naming_setting(option):
+            cell = _cell(config, name, bare, place)
         matching = [s for s in keys.ALL if s.keywords and normalised(s.keywords[0]) == cell.key[1]]
         matching += [keys.FMAX] if keys.ICN_FMAX in matching and config.phy.icn_fmax is None else []
         matching += _icn_amplitudes(config, cell, given or {})
@@ -112,9 +149,8 @@ def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
     general = {normalised(s.keywords[0]): s.keywords[0] for s in keys.ALL if s.keywords}
     keyword = metric_keyword(name) or (None if block else general.get(normalised(name)))
     if not keyword:
-        raise unknown(
-            "keyword", name, [*general.values(), *metric_keywords().values()], listed=False
-        )
+        known = [*general.values(), *metric_keywords().values(), *keys.HOST_KEYWORDS]
+        raise unknown("keyword", name, known, listed=False)
     in_blocks = is_package_keyword(keyword)
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")

@@ -9,14 +9,15 @@ from typing import Any
 from comtl.errors import SettingError, naming_setting
 from comtl.files.content import digests_of_settings
 from comtl.notices import Accept, parse_causes, settings_note, texts
-from comtl.phrases import Phrase
+from comtl.phrases import Phrase, Text
 from comtl.phy.cells import Sheet
 from comtl.phy.limits import SCALAR_LIMITS, DefaultValue, Limits
 from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
+from comtl.phy.switches import is_on
 from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
 from comtl.settings.fixtures import NamedFixtures, parse_fixtures, parse_two_x_thru
-from comtl.settings.overrides import Keywords, with_keywords
+from comtl.settings.overrides import Keywords, with_entries, with_keywords
 from comtl.settings.phys import DEFAULT_PHY, PHYS, find_phy
 from comtl.settings.setting import Entry, Layer, parse_count
 from comtl.text import quoted
@@ -30,6 +31,8 @@ _THRESHOLDS = {
     "max_eh": "EH_max",
     "max_vec": "VEC Pass threshold",
 }
+
+_HOST_ARGUMENTS = ("model=", "host_length_mm=", "host_zc=")
 
 File = str | os.PathLike[str]
 Configs = Config | File | Iterable[File] | None
@@ -74,9 +77,27 @@ def with_overrides(
     """
     changed = with_keywords(config, keywords, used=uses.settings) if keywords else config
     changed = _with_stricter_thresholds(changed)
+    if keys.HOST_LENGTH in uses.flagged:
+        for typed in changed._typed:
+            if typed.names[0].startswith("host.") and not typed.place.file:
+                require_boards(changed.phy, typed.place.text)
     if ports_given:
         return replace(changed, ports=config.ports)
     return replace(changed, ports=tuple(replace(o, usual=uses.every_lane) for o in changed.ports))
+
+
+def require_boards(phy: Phy, option: Text) -> None:
+    """Refuse an option for the host boards, if this PHY's COM adds none."""
+    if not is_on(Sheet(phy.keywords), "Include PCB"):
+        raise SettingError(
+            Phrase(
+                "{} is for host boards, and the PHY {} adds none: its channel is the whole path. "
+                "Take a cable's PHY, such as 100gbase-cr1, or join a board to the channel with "
+                "cascade",
+                option,
+                phy.name,
+            )
+        )
 
 
 def _with_stricter_thresholds(config: Config) -> Config:
@@ -118,6 +139,9 @@ def from_call(
     expect_next: int | None = None,
     fixture: object = None,
     two_x_thru: object = None,
+    model: object = None,
+    host_length: object = None,
+    host_zc: object = None,
 ) -> Config:
     """The Config for a public function's arguments, which outrank `config` as flags do."""
     _require_kind("spec", spec, str, "a spec's name")
@@ -140,6 +164,9 @@ def from_call(
         expect_next=_count("expect_next", expect_next, base.expect_next),
         _fixtures=named_fixtures(fixture, two_x_thru) or base._fixtures,
     )
+    hosts = zip(keys.HOSTS, (model, host_length, host_zc), _HOST_ARGUMENTS, strict=True)
+    if entries := [Entry(setting, raw, name) for setting, raw, name in hosts if raw is not None]:
+        merged = with_entries(merged, entries)
     return with_overrides(uses, merged, settings, ports_given=bool(orders))
 
 

@@ -28,10 +28,11 @@ class Setting(Generic[T]):
     absent: object = None  # what a workbook without the keyword means
     choices: Iterable[str] | Callable[[], Iterable[str]] = ()  # for the shell's completion
     repeatable: bool = False
+    flag_name: str = ""  # where the flag is not named for the last part of the key
 
     @property
     def flag(self) -> str:
-        return f"--{self.key.rpartition('.')[2].replace('_', '-')}"
+        return self.flag_name or f"--{self.key.rpartition('.')[2].replace('_', '-')}"
 
 
 @dataclass(frozen=True)
