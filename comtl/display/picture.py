@@ -39,6 +39,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.0},
     "dashed": {"linewidth": 0.8, "linestyle": "--"},
     "marks": {"linestyle": "", "marker": "o", "markersize": 3.5},
+    "points": {"linewidth": 1.0, "marker": "o", "markersize": 3.5},
     "limit": {"color": "black", "linewidth": 1.3, "zorder": 3},
     "failure": {"color": _RED, "linestyle": "", "marker": "x", "markersize": 4, "zorder": 4},
 }
@@ -188,7 +189,9 @@ def _styled(panel: Panel, lane_colour: str | None) -> Iterator[tuple[Trace, dict
     """Yield each curve of a panel with its matplotlib style."""
     colours, dashes, colour = cycle(COLOURS), cycle(("-", ":", "-.", (0, (6, 2)))), COLOURS[0]
     for trace in panel.traces:
-        colour = lane_colour or (colour if trace.style not in ("line", "marks") else next(colours))
+        colour = lane_colour or (
+            next(colours) if trace.style in ("line", "marks", "points") else colour
+        )
         style: dict[str, Any] = {"color": colour, "zorder": _BEHIND.get(colour, 2)}
         style |= _STYLES[trace.style]
         if lane_colour and trace.style == "line":

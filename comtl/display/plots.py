@@ -27,12 +27,15 @@ ROUND_TRIP = Axis("round_trip_ns", "Round trip (ns)")
 
 @dataclass(frozen=True)
 class Trace:
-    """One curve. A `dashed` one accompanies the line before it; a `limit` serves every lane."""
+    """One curve. A `dashed` one accompanies the line before it; a `limit` serves every lane.
+
+    `marks` are points alone, and `points` are joined by a line.
+    """
 
     x: Floats
     y: Floats
     label: str = ""
-    style: Literal["line", "dashed", "marks", "limit", "failure"] = "line"
+    style: Literal["line", "dashed", "marks", "points", "limit", "failure"] = "line"
     key: str = ""  # needed where a plot has several lines
 
     def thinned(self, buckets: int) -> "Trace":

@@ -111,9 +111,13 @@ class Lot:
 
     def variant(self, row: Row) -> str:
         """Return the suffix that tells a lane's rows apart in a sweep: " at KEYWORD = VALUE"."""
-        return "".join(
-            f" at {column.title} = {column.text(row)}" for column in self._variant_columns
-        )
+        values = (f"{c.title} = {c.text(row)} {c.unit}".strip() for c in self._variant_columns)
+        return f" at {', '.join(values)}" if self.is_sweep else ""
+
+    @property
+    def is_sweep(self) -> bool:
+        """Whether each lane has a row for each of several settings."""
+        return bool(self._variant_columns)
 
     def worst_first(self) -> "Lot":
         """Return the lot as errors, failures, inconclusive lanes and the rest; each by margin."""

@@ -58,7 +58,7 @@ function trace([x, y, label, style], colour, dash) {
     const symbol = { failure: "x", limit: "diamond" }[style] ?? "circle";
     return { ...values, mode: "markers", marker: { color, symbol, size: 6 } };
   }
-  return { ...values, mode: "lines", line: { color, width: 1.3, dash: style === "dashed" ? "dash" : dash } };
+  return { ...values, mode: style === "points" ? "lines+markers" : "lines", line: { color, width: 1.3, dash: style === "dashed" ? "dash" : dash } };
 }
 
 function axes(panel) {
@@ -84,7 +84,7 @@ function drawPanel(outer, panel) {
   }
   let colour = -1;
   const traces = panel.traces.map((one) => {
-    colour += one[3] === "line" || one[3] === "marks";
+    colour += ["line", "marks", "points"].includes(one[3]);
     return trace(one, data.colours[Math.max(colour, 0) % data.colours.length], "solid");
   });
   draw(box, traces, axes(panel));

@@ -43,9 +43,13 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     for name, label, outcome in zip(names, labels(lot), lot.outcomes, strict=True):
         label = short[name] + label.removeprefix(name)
         named.append((label.removeprefix(f"{name} at ") if FILE in constant else label, outcome))
-    yield from _details(named, folder, len(rows) <= lot.metric.tables.max_detailed_lanes)
-    yield requirements(lot.margins, named)
-    yield from _failures(named)
+    if lot.is_sweep:  # its table is the answer, and the page has each row's details
+        yield from _details(named, folder, explained=False)
+        yield from _failures(named, 1)
+    else:
+        yield from _details(named, folder, len(rows) <= lot.metric.tables.max_detailed_lanes)
+        yield requirements(lot.margins, named)
+        yield from _failures(named, _MAX_FAILURES if is_bounded() else len(named))
     yield ""
     yield from (f"Wrote {row['output']}" for row in rows if row.get("output"))
     tally, *ranges = summary(lot, [name for name, _ in named])
@@ -88,10 +92,10 @@ def _details(named: Named, folder: str, explained: bool) -> Iterator[Block]:
         yield note if len(names) == len(named) else f"{some}: {note}"
 
 
-def _failures(named: Named) -> Iterator[Block]:
+def _failures(named: Named, count: int) -> Iterator[Block]:
+    """Yield the reasons of the first `count` lanes that do not pass, then how many are left."""
     failing = [(name, outcome) for name, outcome in named if outcome.failures]
     failing.sort(key=lambda lane: lane[1].result.verdict == "inconclusive")
-    count = _MAX_FAILURES if is_bounded() else len(failing)
     for name, outcome in failing[:count]:
         is_inconclusive = outcome.result.verdict == "inconclusive"
         yield f"{name} is inconclusive:" if is_inconclusive else f"{name} fails:"
