@@ -1,5 +1,6 @@
 """The functions for one lane. Each raises a ComtlError where a lot would hold a Failure."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal
@@ -18,7 +19,7 @@ from comtl.metrics.spot_loss import Frequencies, parse_frequencies
 from comtl.metrics.tdr import Tdr, TdrResult
 from comtl.notices import Accept
 from comtl.phy.limits import Limits
-from comtl.phy.models import PackageModel, PathKind, Phy
+from comtl.phy.models import LineModel, PackageModel, PathKind, Phy
 from comtl.run.plan import Selection, only_set
 from comtl.settings.model_file import package_or_case
 from comtl.settings.overrides import Keywords
@@ -160,6 +161,10 @@ def com(
     reverse: int | Sequence[int] = (),
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
+    model: str | os.PathLike[str] | LineModel | None = None,
+    host_length_mm: float | str | None = None,
+    host_zc: float | str | None = None,
+    longest_host: bool = False,
 ) -> ComResult:
     """Channel Operating Margin of one lane (Annex 93A).
 
@@ -172,6 +177,9 @@ def com(
         The number of processes that share a full search with a receiver FFE.
     noise_path : path, skrf.Network or Channel, optional
         Find the noise for a receiver's tolerance test, injected by this path.
+    longest_host : bool, default False
+        Find, to 1 mm, how long the host boards may be before COM first falls below its limit. That
+        is the result's `longest_host_mm`, and its figures are those with such boards.
     {shared parameters}
 
     Returns
@@ -200,8 +208,11 @@ def com(
         expect_next=expect_next,
         limits=limits,
         settings=settings,
+        model=model,
+        host_length=host_length_mm,
+        host_zc=host_zc,
     )
-    metric = Com(chosen, noise_path=noise_path, jobs=max(jobs, 1))
+    metric = Com(chosen, noise_path=noise_path, longest_host=longest_host, jobs=max(jobs, 1))
     return _judge(metric, through, fext, next, aggressor_ports, reverse)
 
 

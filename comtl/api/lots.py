@@ -1,5 +1,6 @@
 """The functions for lots. A file or a lane that is bad gives a Failure, and spoils no other."""
 
+import os
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor
 from typing import cast
@@ -14,7 +15,7 @@ from comtl.metrics.results import Failure
 from comtl.metrics.spot_loss import Frequencies, parse_frequencies
 from comtl.notices import Accept
 from comtl.phy.limits import Limits
-from comtl.phy.models import Phy
+from comtl.phy.models import LineModel, Phy
 from comtl.run.job import Wanted
 from comtl.run.plan import Selection, each_file, plan
 from comtl.run.run import run
@@ -112,6 +113,9 @@ def check(
     fixture: Source | Sequence[Source] | None = None,
     two_x_thru: Source | None = None,
     at_ghz: Frequencies = None,
+    model: str | os.PathLike[str] | LineModel | None = None,
+    host_length_mm: float | str | None = None,
+    host_zc: float | str | None = None,
 ) -> Results[CheckResult]:
     """Every figure of each victim lane of a delivery, with one verdict for the lane.
 
@@ -159,6 +163,9 @@ def check(
         limits=limits,
         convention=convention,
         settings=settings,
+        model=model,
+        host_length=host_length_mm,
+        host_zc=host_zc,
     )
     metric = Checklist(chosen, _words(only), _words(skip), at_ghz=parse_frequencies(at_ghz))
     turned = (reverse,) if isinstance(reverse, int) else tuple(reverse)

@@ -25,6 +25,12 @@ phy : str or Phy, optional
     A name in `PHYS`, or a PHY of your own.
 settings : mapping, optional
     Workbook keywords with new values, in the workbook's units, such as ``{"N_b": 16}``.
+model : str, path or LineModel, optional
+    The line of the host boards that COM adds: a name in `MODELS`, a model file, or a model.
+host_length_mm : float or str, optional
+    The length of all four host boards, in mm or with a unit, such as "4in".
+host_zc : float or str, optional
+    The host boards' differential impedance at both ends, in ohm.
 limits : Limits, optional
     Limits and masks. Each that is set outranks the one of the PHY or of `config`.
 ports : str or sequence of int, optional

@@ -162,7 +162,7 @@ COM = Declaration(
     takes_aggressors=True,
     limits=COM_LIMITS,
     uses=Uses(
-        (keys.PHY, *_READING, *keys.EXPECTED, *keys.limits(*COM_LIMITS)),
+        (keys.PHY, *keys.HOSTS, *_READING, *keys.EXPECTED, *keys.limits(*COM_LIMITS)),
         unflagged=(keys.FR, keys.R0, *keys.BOARDS),
         default_phy=None,
         keywords=True,
@@ -179,16 +179,23 @@ COM = Declaration(
     \b
     Examples:
       comtl com thru.s4p --fext "fext*" --next "next*" --config ck_cr.xlsx
-      comtl com thru.s4p --phy 100gbase-cr1 --sweep "z_bp (TX)=[50:10:200]"
+      comtl com cable/ --phy 100gbase-cr1 --sweep "host_length=[60:20:160]"
+      comtl com cable/ --phy 100gbase-cr1 --model board.toml --longest-host
     """,
     options=(
         Option(
             "--sweep",
             "sweeps",
-            "Give a row for each of these values.",
+            "Give a row for each of these values, of a workbook's keyword, host_length or host_zc. "
+            "Give it twice for a grid.",
             "KEYWORD=LIST",
             parse_sweep,
             repeatable=True,
+        ),
+        Option(
+            "--longest-host",
+            "longest_host",
+            "Find, to 1 mm, how long the host boards may be before COM falls below its limit.",
         ),
         Option(
             "--noise-path",
@@ -261,7 +268,8 @@ def _uses_of_check() -> Uses:
     """Return the settings of `check`: flags for all limits, and files alone for most others."""
     every = dict.fromkeys(s for one in METRICS.values() for s in one.uses.settings)
     limits = [setting for setting in every if setting.key.startswith("limits.")]
-    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *_READING, *keys.EXPECTED, *limits)
+    flags: keys.Settings = (keys.PHY, keys.CONVENTION, *keys.HOSTS)
+    flags = (*flags, *_READING, *keys.EXPECTED, *limits)
     others = tuple(setting for setting in every if setting not in flags)
     return Uses(flags, unflagged=others, default_phy=None, keywords=True, every_lane=True)
 

@@ -58,6 +58,10 @@ class Evidence:
         """Return whether a shortfall with this cause is already recorded against `limit`."""
         return any(limit in needs.limits and s.cause == cause for needs, s in self._found)
 
+    def supports(self, limit: str) -> bool:
+        """Return whether the data, as far as it is examined, could let `limit` pass."""
+        return not self._unwaived(limit)
+
     def judge(
         self,
         limits: Limits,

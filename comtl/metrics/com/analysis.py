@@ -8,35 +8,46 @@ from comtl.channels.reading import Source, read_noise_path, source_name
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core.arrays import value_at
 from comtl.core.com.paths import Paths
+from comtl.core.com.reach import Reach, longest_passing, step_for
+from comtl.core.laminate import loss_db_per_in
 from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.clause import by_keyword
-from comtl.metrics.com import per_case
+from comtl.metrics.com import hosts, per_case, sweeps
 from comtl.metrics.com.model import Model
-from comtl.metrics.com.one_grid import com_needs, on_grid, on_one_grid, packaged_shortfalls
+from comtl.metrics.com.one_grid import (
+    Channels,
+    com_needs,
+    on_grid,
+    on_one_grid,
+    packaged_shortfalls,
+)
 from comtl.metrics.com.plots import ComPlots
 from comtl.metrics.com.reason import NO_BOARDS, reason
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
+from comtl.metrics.com.sweeps import Point, Sweep
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
 from comtl.metrics.expected_aggressors import undriven_notes
-from comtl.notices import about
+from comtl.notices import Notice, about
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
 from comtl.phy.ffe import Ffe
-from comtl.phy.keywords import SKEWS, skews_ps
+from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import Limits
+from comtl.settings import keys
 from comtl.settings.overrides import with_keywords
+from comtl.settings.request import require_boards
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.inherited import added_twice
 from comtl.verdict.needs import Needs
 
-Sweep = tuple[str, tuple[float, ...]]  # a keyword, and its values
-
 _SLOW_TRIALS = 1_000_000
+_LONGEST_HOST = Phrase("{--longest-host}")
+_SHUT_DB = -100.0  # the margin of a lane that has no COM
 
 
 @dataclass(frozen=True)
@@ -44,32 +55,29 @@ class Com(Metric[ComResult]):
     declared = registry.COM
 
     sweeps: tuple[Sweep, ...] = ()
-    swept: float | None = None  # in a variant, which of them
+    point: Point = ()  # in one of the `variants`, the value of each sweep
     noise_path: Source | None = None
+    longest_host: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if len(self.sweeps) > 1:
-            raise SettingError(Phrase("one keyword can be swept at a time. Give {--sweep} once"))
         self._check_tolerance_test()
-        models = [variant.model for variant in self.variants()]
-        if (
-            self.sweep
-            and len(set(self.sweep[1])) > 1
-            and all(m == models[0] for m in models)
-            and self.sweep[0].lower() not in map(str.lower, SKEWS)
-        ):
-            raise SettingError(
-                Phrase(
-                    "{--sweep}: {} has no effect on COM with these settings. Sweep another "
-                    "keyword; a board's need Include PCB = 1",
-                    self.sweep[0],
-                )
-            )
+        if self.sweeps and not self.point:
+            for keyword, _ in self.sweeps:
+                sweeps.refuse_overruled(self.config, keyword, sweeps.OPTION)
+                if keys.host_setting(keyword):
+                    require_boards(self.config.phy, Phrase("{--sweep:{}}", keyword))
+            sweeps.refuse_idle(self.sweeps, {one.point: one.model for one in self.variants()})
+        if self.longest_host:
+            self._check_search()
 
-    @property
-    def sweep(self) -> Sweep | None:
-        return self.sweeps[0] if self.sweeps else None
+    def _check_search(self) -> None:
+        require_boards(self.config.phy, _LONGEST_HOST)
+        sweeps.refuse_overruled(self.config, "host_length", _LONGEST_HOST)
+        if self.limits.min_com_db is None:
+            raise SettingError(Phrase("{--longest-host} needs a limit on COM. Give {--min-com}"))
+        if self.noise_path is not None:
+            raise SettingError(Phrase("{--longest-host} takes no {--noise-path}. Give one of them"))
 
     @property
     def input_files(self) -> list[str]:
@@ -115,22 +123,11 @@ class Com(Metric[ComResult]):
 
     @cached_property
     def _variants(self) -> Sequence["Com"]:
-        if self.sweep is None or self.swept is not None:
+        if not self.sweeps or self.point:
             return [self]
-        keyword, values = self.sweep
-        configs = (
-            with_keywords(self.config, {keyword: value}, Phrase("{--sweep}")) for value in values
-        )
         return [
-            Com(
-                c,
-                ((keyword, (v,)),),
-                v,
-                self.noise_path,
-                jobs=self.jobs,
-                _read_once=self._read_once,
-            )
-            for c, v in zip(configs, values, strict=True)
+            replace(self, config=sweeps.at_point(self.config, self.sweeps, point), point=point)
+            for point in sweeps.grid(self.sweeps)
         ]
 
     def variants(self) -> Sequence["Com"]:
@@ -162,11 +159,12 @@ class Com(Metric[ComResult]):
         )
         if not model.has_ffe:  # the search is then always full
             del values["Local Search"]
+        boards = {kind: by_keyword(one) for kind, one in model.boards.items()}
         values["the Tx taps"] = values.pop("tx_lists")
         return values | {
             "R_0": model.r0_ohm,
             "the package cases": [by_keyword(case) for case in model.cases],
-            "the host boards": {kind: by_keyword(one) for kind, one in model.boards.items()},
+            "the host boards": None if self.longest_host else boards,
             "the skew": skews_ps(Sheet(self.config.phy.keywords)),
         }
 
@@ -180,33 +178,65 @@ class Com(Metric[ComResult]):
     def analyse(self, victim: Victim, evidence: Evidence) -> ComResult:
         model = self.model
         channels = on_one_grid(victim.at(model.r0_ohm), model.link, has_ffe=model.has_ffe)
-        through = channels[0][1]
-        adds_boards = bool(model.boards)
-        for shortfall in added_twice(victim, adds_boards=adds_boards, without_boards=NO_BOARDS):
+        for shortfall in added_twice(
+            victim, adds_boards=bool(model.boards), without_boards=NO_BOARDS
+        ):
             evidence.add("min_com", shortfall)
-        losses_db = {case.number: model.die_to_die_db(case, through) for case in model.cases}
+        if not (self.longest_host and evidence.supports("min_com")):
+            return self._result(victim, evidence, self._solved(model, channels, evidence))
+        reach, cases = self._search_lengths(channels, evidence)
+        result = self._result(victim, evidence, cases)
+        notices = (*result.notices, *hosts.reach_notes(reach))
+        return replace(result, longest_host_mm=reach.longest_mm, _reach=reach, notices=notices)
 
-        def solved(number: int, paths: Paths) -> ComCase:
-            found = model.solve(paths, self.jobs)
-            return per_case.case_of(number, paths, losses_db[number], found, model.receiver.n_b)
-
+    def _solved(self, model: Model, channels: Channels, evidence: Evidence) -> list[ComCase]:
+        """Find the equalisers and COM of each package case."""
         cases = []
         for case in model.cases:
             paths = model.paths(case, channels)
             for shortfall in packaged_shortfalls(paths, channels):
                 evidence.add("min_com", shortfall)
-            cases.append(solved(case.number, paths))
-        judged_db, notices, injected = (
-            per_case.lowest(cases, "com_db").com_db,
-            model.notices,
-            Row(),
-        )
+            loss_db = model.die_to_die_db(case, channels[0][1])
+            cases.append(self._one_case(case.number, paths, loss_db))
+        return cases
+
+    def _one_case(self, number: int, paths: Paths, die_to_die_db: float | None) -> ComCase:
+        found = self.model.solve(paths, self.jobs)
+        return per_case.case_of(number, paths, die_to_die_db, found, self.model.receiver.n_b)
+
+    def _search_lengths(
+        self, channels: Channels, evidence: Evidence
+    ) -> tuple[Reach, list[ComCase]]:
+        """Search for the longest host boards. Return the cases too, at the length that is shown."""
+        limit_db, line = self.limits.min_com_db or 0.0, self.model.boards["signal"].lines[1]
+        solved: dict[int, list[ComCase]] = {}
+
+        def margin_db(length_mm: int) -> float:
+            config = with_keywords(self.config, {"host_length": length_mm}, _LONGEST_HOST)
+            solved[length_mm] = self._solved(read_model(config.phy), channels, evidence)
+            com_db = per_case.lowest(solved[length_mm], "com_db").com_db
+            return _SHUT_DB if com_db is None else com_db - limit_db
+
+        loss_db_per_mm = float(loss_db_per_in(line, self.config.phy.nyquist_ghz)) / 25.4
+        reach = longest_passing(margin_db, step_for(loss_db_per_mm))
+        return reach, solved[reach.shown_mm]
+
+    def _result(self, victim: Victim, evidence: Evidence, cases: Sequence[ComCase]) -> ComResult:
+        """Judge the solved package cases, after any tolerance test."""
+        model, through = self.model, victim.at(self.model.r0_ohm).through
+        judged_db = per_case.lowest(cases, "com_db").com_db
+        notices, injected = (*model.notices, *self._line_doubts), Row()
         drive_v = {
             kind: max(case.amplitudes_v[kind] for case in model.cases) for kind in victim.kinds
         }
         notices += tuple(undriven_notes(victim, drive_v))
         if victim.noise_path and self.limits.min_com_db is not None:
             noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
+            losses_db = {case.case: case.il_die_to_die_db for case in cases}
+
+            def solved(number: int, paths: Paths) -> ComCase:
+                return self._one_case(number, paths, losses_db[number])
+
             test = calibrate(model, cases, noise_path, self.limits.min_com_db, solved)
             cases, notices = test.cases, notices + test.notices
             injected = {"sigma_bn_mv": 1e3 * test.source_v, "sigma_hp_mv": 1e3 * test.high_passed_v}
@@ -224,7 +254,7 @@ class Com(Metric[ComResult]):
             cases=tuple(cases),
         )
         checks = per_case.checks(result, judged_db, self.limits, evidence)
-        why = reason(result, adds_boards=adds_boards and not through._history.boards)
+        why = reason(result, adds_boards=bool(model.boards) and not through._history.boards)
         first = next(
             (check for check in checks if not check.passed and check.name != "max_eh"), None
         )
@@ -232,6 +262,15 @@ class Com(Metric[ComResult]):
         for_vec_alone = bool(model.window and model.window.optimises_eye)
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), notices=(*notices, *notes))
+
+    @cached_property
+    def _line_doubts(self) -> list[Notice]:
+        """Doubts about a line that the user chose for the boards. A PHY's own is taken as it is."""
+        is_chosen = any(keys.MODEL.key in typed.names for typed in self.config._typed)
+        if not (is_chosen and self.model.boards):
+            return []
+        found = hosts.line_doubts(self.model.boards["signal"].lines[1], self.config.phy.nyquist_ghz)
+        return [replace(one, of_run=True, figures=("COM",)) for one in found]
 
     def slow_search(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())

@@ -1,6 +1,7 @@
 """COM's plots."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from comtl.channels.sets import Victim
 from comtl.core.arrays import Floats
+from comtl.core.com.reach import Reach
 from comtl.core.com.solution import Solution
 from comtl.display.plots import Axis, Panel, Rule, Trace
 from comtl.display.tables import Row
@@ -15,6 +17,7 @@ from comtl.metrics.base import Plots
 from comtl.metrics.com import explain
 from comtl.metrics.com.reason import cause_name
 from comtl.metrics.com.result import ComCase, ComResult
+from comtl.settings.keys import keyword_unit
 
 if TYPE_CHECKING:
     from comtl.core.com.eye.final import Eye
@@ -25,6 +28,7 @@ _NOISE_POWER = Axis("share_of_the_noise_power_pct", "Share of the noise power (%
 _TIME = Axis("time_from_the_cursor_ui", "Time from the cursor (UI)")
 _LEVEL = Axis("noise_and_interference_over_a_s", "Noise and interference over A_s")
 _OFFSET = Axis("offset_from_the_cursor_ui", "Offset from the cursor (UI)")
+_HOST_LENGTH = Axis("host_length_mm", "Length of each host board (mm)")
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
 _MAX_AGGRESSORS = 5  # with a bar of their own
 _GAP = np.full((1, 2), np.nan)  # it parts two outlines of one trace
@@ -48,27 +52,76 @@ class ComPlots(Plots["Com", ComResult]):
             _noise_sources(result),
             _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
         ]
+        if result._reach:
+            panels.insert(0, _lengths_tried(result._reach, self.metric.limits.min_com_db or 0.0))
         return [replace(panel, group="COM") for panel in panels]
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
-        if not self.metric.sweep:
+        com = self.metric
+        if not com.sweeps:
             return []
-        lanes: dict[tuple[str, str], list[Row]] = {}
-        for row in sorted(rows, key=lambda row: row["sweep_value"] or 0):
-            if row["com_db"] is not None:
-                lanes.setdefault((row["file"], row["ports"]), []).append(row)
-        cases = {f"case {c.number}": f"case{c.number}_com_db" for c in self.metric.model.cases}
-        traces = []
-        for (file, ports), own in lanes.items():
-            swept = np.array([row["sweep_value"] for row in own])
-            drawn = cases if len(lanes) == 1 else {f"{file} [{ports}]": "com_db"}
-            for label, key in drawn.items():
-                traces.append(Trace(swept, np.array([row.get(key) for row in own], float), label))
-        limit = self.metric.limits.min_com_db
-        rules = [] if limit is None else [Rule("min_com", y=limit, limit=True)]
-        return [
-            Panel("com", "COM", "dB", traces, rules, x=Axis("sweep_value", self.metric.sweep[0]))
-        ]
+        keyword = com.sweeps[0][0]
+        unit = keyword_unit(keyword)
+        x = Axis("sweep_value", f"{keyword} ({unit})" if unit else keyword)
+        curves = self._curves_of_sweep(rows)
+        if com.longest_host:
+            return [
+                Panel("longest_host", "Longest host", "mm", _swept(curves, "longest_host_mm"), x=x)
+            ]
+        traces, limits = _swept(curves, "com_db"), com.limits
+        if len(curves) == 1:
+            (own,) = curves.values()
+            numbers = [case.number for case in com.model.cases]
+            traces = [t for n in numbers for t in _swept({f"case {n}": own}, f"case{n}_com_db")]
+        panels = [Panel("com", "COM", "dB", traces, _limit(limits.min_com_db, "dB"), x=x)]
+        for key, title, unit, limit in (
+            ("eh_mv", "Eye height", "mV", limits.min_eh_mv),
+            ("vec_db", "VEC", "dB", limits.max_vec_db),
+        ):
+            if limit is not None:
+                panels.append(
+                    Panel(key, title, unit, _swept(curves, key), _limit(limit, unit), x=x)
+                )
+        return panels
+
+    def _curves_of_sweep(self, rows: Sequence[Row]) -> dict[str, list[Row]]:
+        """The rows of each lane and each value of a second sweep, under their label."""
+        rows = [row for row in rows if row["sweep_value"] is not None]
+        folder = os.path.dirname(os.path.commonprefix([row["file"] for row in rows]))  # noqa: RUF071
+        several = len({(row["file"], row["ports"]) for row in rows}) > 1
+        curves: dict[str, list[Row]] = {}
+        for row in rows:
+            name = row["file"].removeprefix(folder).lstrip("/\\")
+            parts = [f"{name} [{row['ports']}]"] if several else []
+            for keyword, _ in self.metric.sweeps[1:]:
+                parts.append(f"{keyword} {row['sweep2_value']:g} {keyword_unit(keyword)}".strip())
+            curves.setdefault(", ".join(parts), []).append(row)
+        return curves
+
+
+def _swept(curves: Mapping[str, Sequence[Row]], column: str) -> list[Trace]:
+    """A curve of this column against the swept value, for each label's rows."""
+    traces = []
+    for label, rows in curves.items():
+        ordered = sorted(rows, key=lambda row: row["sweep_value"])
+        x, y = (
+            np.array([row.get(key) for row in ordered], float) for key in ("sweep_value", column)
+        )
+        traces.append(Trace(x, y, label, "points"))
+    return traces
+
+
+def _limit(limit: float | None, unit: str) -> list[Rule]:
+    return [] if limit is None else [Rule(f"limit, {limit:g} {unit}", y=limit, limit=True)]
+
+
+def _lengths_tried(reach: Reach, limit_db: float) -> Panel:
+    lengths_mm, margins_db = np.array(sorted(reach.margins_db.items())).T
+    rules = _limit(limit_db, "dB")
+    if reach.longest_mm is not None:
+        rules.append(Rule(f"longest, {reach.longest_mm} mm", x=reach.longest_mm))
+    tried = Trace(lengths_mm, margins_db + limit_db, "lengths tried", "points")
+    return Panel("host_length", "COM", "dB", [tried], rules, x=_HOST_LENGTH)
 
 
 def _noise_sources(case: ComCase) -> Panel:

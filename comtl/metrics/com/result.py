@@ -7,6 +7,7 @@ import numpy as np
 
 from comtl.core.arrays import Floats
 from comtl.core.com.paths import Paths
+from comtl.core.com.reach import Reach
 from comtl.core.com.solution import Solution
 from comtl.metrics.results import Judged, with_inherited_attributes
 
@@ -137,6 +138,9 @@ class ComResult(ComCase, Judged):
         The largest ISI beyond the taps' reach: ns after the cursor, and percent of the cursor.
     sigma_bn_mv, sigma_hp_mv : float or None
         The noise of a tolerance test in mV RMS: at its source, and times the mean high-pass weight.
+    longest_host_mm : int or None
+        With `longest_host`: the boards' length at which COM passes, while 1 mm more fails. None if
+        no length passes, if all do, or if the data cannot support a pass.
     method, search : str
         The method that was followed, and how far the equalisers were searched.
     il_nyquist_db : float or None
@@ -157,6 +161,8 @@ class ComResult(ComCase, Judged):
     largest_late_pct: float | None = None
     sigma_bn_mv: float | None = None
     sigma_hp_mv: float | None = None
+    longest_host_mm: int | None = None
+    _reach: Reach | None = None
 
     method: str
     search: str

@@ -10,15 +10,21 @@ from comtl.core.com.costs import CAUSES
 from comtl.display.tables import Block, Row
 from comtl.metrics.base import Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn, set_later
-from comtl.metrics.com import explain
+from comtl.metrics.com import explain, hosts
+from comtl.metrics.com.model import Model
 from comtl.metrics.com.result import ComCase, ComResult
+from comtl.metrics.com.sweeps import PREFIXES
 from comtl.phy import describe
 from comtl.phy.limits import COM_LIMITS
+from comtl.settings.keys import keyword_unit
 
 if TYPE_CHECKING:
     from comtl.metrics.com.analysis import Com  # noqa: F401
 
 _Column = ResultColumn[ComResult]
+_LONGEST_HOST = _Column(
+    "longest_host_mm", "Longest host", "mm", ".0f", worst="low", get=lambda r: r.longest_host_mm
+)
 
 
 def _of_case(number: int, get: Callable[[ComCase], object]) -> Callable[[ComResult], object]:
@@ -40,6 +46,12 @@ def _tx_tap_column(place: int) -> _Column:
     return _Column(key, title, spec="z.3g", optional=True, get=lambda r: r.tx_taps.get(place))
 
 
+def _packages_text(model: Model) -> str:
+    packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
+    cases = (f"{n} has TX {tx.length_mm:g} mm, RX {rx.length_mm:g} mm" for n, tx, rx in packages)
+    return f"Package case {'; '.join(cases)}"
+
+
 class ComTables(Tables["Com", ComResult]):
     def columns(self) -> list[_Column]:
         com, model = self.metric, self.metric.model
@@ -48,6 +60,7 @@ class ComTables(Tables["Com", ComResult]):
         return [
             *HEAD,
             *self._sweep_columns(),
+            *([_LONGEST_HOST] if com.longest_host else []),
             _Column(
                 "com_db",
                 "COM",
@@ -92,12 +105,14 @@ class ComTables(Tables["Com", ComResult]):
         ]
 
     def _sweep_columns(self) -> list[_Column]:
-        if not (sweep := self.metric.sweep):
-            return []
-        return [
-            _Column("sweep_keyword", get=set_later),
-            _Column("sweep_value", sweep[0], spec="g", names_row=True, get=set_later),
-        ]
+        columns = []
+        for prefix, (keyword, _) in zip(PREFIXES, self.metric.sweeps, strict=False):
+            unit = keyword_unit(keyword)
+            columns += [
+                _Column(f"{prefix}_keyword", get=set_later),
+                _Column(f"{prefix}_value", keyword, unit, "g", names_row=True, get=set_later),
+            ]
+        return columns
 
     def _injected_noise_columns(self) -> list[_Column]:
         if self.metric.noise_path is None:
@@ -144,32 +159,30 @@ class ComTables(Tables["Com", ComResult]):
         return columns
 
     def known(self, item: ChannelSet) -> Row:
-        swept = (
-            {"sweep_keyword": self.metric.sweep[0], "sweep_value": self.metric.swept}
-            if self.metric.sweep
-            else {}
-        )
-        return {"method": self.metric.model.method, "search": self.metric.model.search, **swept}
+        com = self.metric
+        cells: Row = {"method": com.model.method, "search": com.model.search}
+        for axis, (keyword, _) in enumerate(com.sweeps):
+            cells[f"{PREFIXES[axis]}_keyword"] = keyword
+            cells[f"{PREFIXES[axis]}_value"] = com.point[axis] if com.point else None
+        return cells
 
     def brief(self) -> list[str]:
         model = self.metric.model
-        boards = f" It adds {self._boards_text()} to each file." if model.boards else ""
+        boards = f" It adds {self._boards_text()}." if model.boards else ""
         return [f"COM: {model.method}. Search: {model.search}.{boards}"]
 
     def _boards_text(self) -> str:
-        model = self.metric.model
-        if not model.boards:
-            return "no host boards"
-        tx_mm, rx_mm = model.boards["signal"].lengths_mm
-        if model.link.boards == 2:
-            return f"the receiver's board of {rx_mm:g} mm alone"
-        return f"host boards of {tx_mm:g} and {rx_mm:g} mm"
+        models = [variant.model for variant in self.metric.variants()]
+        return hosts.boards_text(
+            self.metric.config.phy.host.line, models, searched=self.metric.longest_host
+        )
 
     def cells(self, result: ComResult) -> Row:
         return explain.cells(result)
 
     def details(self, result: ComResult) -> list[Block]:
-        return explain.blocks(result)
+        searched = hosts.reach_text(result._reach) if result._reach else []
+        return [*searched, *explain.blocks(result)]
 
     def values(self) -> Row:
         phy = self.metric.config.phy
@@ -178,22 +191,35 @@ class ComTables(Tables["Com", ComResult]):
             "method": self.metric.model.method,
             "r0_ohm": phy.r0_ohm,
             "noise_path": None if (path := self.metric.noise_path) is None else source_name(path),
-            "host": describe.host_values(phy.host) if self.metric.model.boards else None,
-            "sweep": {"keyword": self.metric.sweep[0], "values": self.metric.sweep[1]}
-            if self.metric.sweep
-            else None,
+            "host": self._host_values(),
+            "longest_host": self.metric.longest_host,
+            "sweep": None,
+            **{
+                prefix: {"keyword": keyword, "values": values}
+                for prefix, (keyword, values) in zip(PREFIXES, self.metric.sweeps, strict=False)
+            },
         }
+
+    def _host_values(self) -> Row | None:
+        """The boards' values. One that a sweep or the search varies is None."""
+        com = self.metric
+        used = [
+            describe.host_values(one.config.phy.host) for one in com.variants() if one.model.boards
+        ]
+        if not used:
+            return None
+        varied = {key for one in used for key, value in one.items() if value != used[0][key]}
+        varied |= {key for key in used[0] if com.longest_host and key.endswith("_length_mm")}
+        return used[0] | dict.fromkeys(varied)
 
     def heading(self) -> list[str]:
         phy, model = self.metric.config.phy, self.metric.model
         boards = self._boards_text()
-        packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
-        cases = (
-            f"{n} has TX {tx.length_mm:g} mm, RX {rx.length_mm:g} mm" for n, tx, rx in packages
-        )
+        packages = {_packages_text(variant.model) for variant in self.metric.variants()}
+        cases = packages.pop() if len(packages) == 1 else "The packages are swept"
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, {model.link.levels} levels, "
-            f"DER_0 {model.link.der:g}, {boards}. Package case {'; '.join(cases)}.",
+            f"DER_0 {model.link.der:g}, {boards}. {cases}.",
             f"Method: {model.method}. {model.search_text}",
             *(
                 ["COM is that with the noise injected; the limit is on COM without it."]
