@@ -83,6 +83,13 @@ def com(folder, arguments):
     print("  " + ", ".join(f"{n} aggressors {s:.2f} s" for n, s in zip(counts, times, strict=True)))
 
 
+def hosts(folder, arguments):
+    one = ["com", CA19, *CR1]
+    grid = ["--sweep", "host_length=[60:25:160]", "--sweep", "host_zc=[85 89 93 97 100]"]
+    compare("a 5 x 5 sweep against one com", one, [*one, *grid], arguments.repeats, 2)
+    compare("--longest-host against one com", one, [*one, "--longest-host"], arguments.repeats, 2)
+
+
 def ffe(folder, arguments):
     about = SHARED / "reference/dj/about.json"
     subprocess.run([sys.executable, "-c", MAKE_200G, about, folder], cwd=ROOT / "tests", check=True)

@@ -1,0 +1,171 @@
+"""COM with the user's own host boards: the flags, sweeps over them, and the longest that pass."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.faulty import four_port
+from support.networks import crosstalk, made_channel, side_by_side
+
+import comtl
+
+F = np.arange(1, 1041) * 0.025
+QUICK = (
+    'phy = "100gbase-cr4"\n[com]\nDelta_f = 0.05\ng_DC = "[-12 -6]"\n"c(-1)" = -0.1\n'
+    '"c(1)" = "[-0.2 0]"\n"z_p select" = 1\n"PDF bin size" = 1e-5\n'
+)
+SET = "a.s4p --fext f.s4p --next n.s4p --config quick.toml -j1"
+FOUR_BOARDS = [f"z_bp ({end})" for end in ("TX", "RX", "FEXT", "NEXT")]
+
+
+@pytest.fixture(autouse=True)
+def cable(run, save):
+    through = four_port(F, made_channel([("cap", 60), ("line", 95, 300), ("cap", 60)], f=F)[1])
+    save("a.s4p", through, F)
+    save("f.s4p", crosstalk(F, 0.002), F)
+    save("n.s4p", crosstalk(F, 0.001), F)
+    Path("quick.toml").write_text(QUICK)
+    return through
+
+
+@pytest.fixture
+def rows(run):
+    def of(*words, command="com"):
+        done = run(f"{command} {SET} --format json", *words)
+        assert done.status < 2, done.err
+        return done.rows
+
+    return of
+
+
+def sets(values):
+    return [f"--set={keyword}={value}" for keyword, value in values.items()]
+
+
+def test_the_flags_are_the_workbooks_keywords(rows):
+    plain = rows()[0]["com_db"]
+    wanted = rows(*sets(dict.fromkeys(FOUR_BOARDS, 101.6) | {"board_Z_c": "[90 90]"}))[0]["com_db"]
+    flags = ["--host-length=4in", "--host-zc=90ohm"]
+    assert wanted != plain
+    assert rows(*flags)[0]["com_db"] == wanted
+    assert rows(*flags, "--only=com", command="check")[0]["com_db"] == wanted
+    assert (
+        rows("--set=host_zc=90", *sets(dict.fromkeys(FOUR_BOARDS, "4 in")))[0]["com_db"] == wanted
+    )
+    lane = {"fext": "f.s4p", "next": "n.s4p", "config": "quick.toml"}
+    assert comtl.com("a.s4p", **lane, host_length_mm="4in", host_zc=90).com_db == wanted
+    assert (
+        comtl.check("a.s4p", **lane, only="com", host_length_mm=101.6, host_zc=90)[0].com_db
+        == wanted
+    )
+
+
+def test_a_model_file_is_the_boards_line_and_is_named(run, rows):
+    Path("mine.toml").write_text("[model]\na1 = 3e-4\na2 = 1e-4\ntau = 6e-3\nzc = 93")
+    line = {"board_tl_gamma0_a1_a2": "[0 3e-4 1e-4]", "board_tl_tau": 6e-3, "board_Z_c": 93}
+    assert rows("--model=mine.toml")[0]["com_db"] == rows(*sets(line))[0]["com_db"]
+    shown = " ".join(run(f"com {SET} --model mine.toml --host-length 2in").out.split())
+    assert "host boards (line mine; 93 ohm; 50.8 mm each)" in shown
+
+
+@pytest.mark.parametrize(("at", "doubted"), [("5GHz", True), ("12.5GHz", False), ("26GHz", False)])
+def test_a_data_sheet_far_below_nyquist_is_doubted(run, rows, at, doubted):
+    run(f"tline --loss 0.8dB/in --at {at} --zc 93 -o sheet.toml")
+    assert bool(rows("--model=sheet.toml")[0]["warnings"]) == doubted
+
+
+@pytest.mark.parametrize(
+    "flag",
+    [
+        "--model=ck-host",
+        "--host-length=9",
+        "--host-zc=90",
+        "--longest-host",
+        "--sweep=host_zc=[1 2]",
+    ],
+)
+def test_a_phy_without_boards_refuses_them(run, flag):
+    done = run("com a.s4p --phy 100gbase-kr4", flag)
+    assert (done.status, done.out) == (2, "")
+    assert "host boards" in done.err
+    assert "Take a cable's PHY" in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--host-length=9", "--sweep=host_length=[1 2]"], "varies what --host-length sets"),
+        (["--set=z_bp (RX)=9", "--longest-host"], "varies what --set z_bp (RX) sets"),
+        (["--sweep=host_length=[1 2]", "--longest-host"], "varies what --sweep host_length"),
+        (["--sweep=host_length=[2:1:8in]"], "with a unit and without"),
+        (["--set=z_bp (RX)=9GHz"], "is not a length"),
+        (["--sweep=N_b=[1 2]", "--sweep=n_b=[3 4]"], "twice"),
+        (["--sweep=N_b=[1 2]", "--sweep=host_zc=[90]", "--sweep=L=[2 4]"], "two keywords"),
+        (["--sweep=N_b=[1 2]", "--sweep=N_bx=[1 2]"], "N_bx has no effect"),
+        (["--set=COM Pass threshold=", "--longest-host"], "needs a limit"),
+    ],
+)
+def test_what_cannot_be_followed_is_refused(run, flags, message):
+    done = run(f"com {SET}", *flags)
+    assert done.status == 2
+    assert message in done.err
+
+
+@pytest.mark.slow
+def test_each_row_of_a_grid_is_the_run_with_its_values(run, rows):
+    grid = ["--sweep=host_length=[2in:1in:3in]", "--sweep=host_zc=[85,100]"]
+    swept = rows(*grid, "--plot=grid.svg")
+    points = [(row["sweep_value"], row["sweep2_value"]) for row in swept]
+    assert points == [(50.8, 85), (76.2, 85), (50.8, 100), (76.2, 100)]
+    alone = [rows(f"--host-length={mm}", f"--host-zc={ohm}")[0]["com_db"] for mm, ohm in points]
+    assert [row["com_db"] for row in swept] == alone
+    for label in ("host_length (mm)", "host_zc 85 ohm", "host_zc 100 ohm", "limit, 3 dB"):
+        assert label in Path("grid.svg").read_text(encoding="utf-8")
+    shown = " ".join(run(f"com {SET}", *grid).out.split())
+    assert "swept Zc; swept length" in shown
+    assert "Cause in case" not in shown
+
+
+def test_a_swept_skew_is_applied(rows):
+    swept = [row["com_db"] for row in rows("--sweep=Txpskew=[0 12]")]
+    assert swept == [rows()[0]["com_db"], rows("--set=Txpskew=12")[0]["com_db"]]
+    assert swept[0] != swept[1]
+
+
+@pytest.mark.slow
+def test_workers_give_the_same_rows(run, save, cable):
+    save("two.s8p", side_by_side(cable, 0.9 * cable), F)
+    line = "com two.s8p --config quick.toml --sweep host_length=[50,90] --format json"
+    alone, shared = (run(f"{line} -j{jobs}").rows for jobs in (1, 2))
+    assert len(alone) == 4
+    assert [row["com_db"] for row in shared] == pytest.approx([row["com_db"] for row in alone])
+
+
+def test_the_longest_host_passes_and_one_millimetre_more_fails(rows):
+    (found,) = rows("--longest-host")
+    mm = found["longest_host_mm"]
+    at, beyond = (rows(f"--host-length={length}")[0] for length in (mm, mm + 1))
+    assert (at["status"], beyond["status"], found["warnings"]) == ("pass", "fail", [])
+    assert found["com_db"] == at["com_db"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "status", "said"), [(40, "fail", "no length"), (-90, "pass", "still passes")]
+)
+@pytest.mark.slow
+def test_no_length_passes_or_all_do(rows, limit, status, said):
+    (found,) = rows("--longest-host", f"--min-com={limit}")
+    assert (found["longest_host_mm"], found["status"]) == (None, status)
+    assert said in str(found["warnings"])
+
+
+def test_data_that_cannot_pass_gives_no_length(save, cable, rows):
+    save("a.s4p", cable[:300], F[:300])
+    (found,) = rows("--longest-host")
+    assert (found["longest_host_mm"], found["verdict"]) == (None, "inconclusive")
+
+
+def test_other_boards_are_not_the_clauses(run):
+    for flag in ("--host-length=50", "--longest-host"):
+        done = run("com a.s4p --spec 100gbase-cr4 --min-com 40 -j1", flag)
+        assert "the settings differ in the host boards" in done.err
