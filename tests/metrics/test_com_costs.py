@@ -92,7 +92,7 @@ def test_a_file_that_may_have_its_hosts_already_gets_a_hint(run, length_mm, hint
     Path("link.toml").write_text(SETTINGS.replace("kr1", "cr1"))
     sound(length_mm).write(Path("lot"))
     shown = " ".join(run("check lot --config link.toml --min-com 20").out.split())
-    assert "It adds host boards of 110.3 and 110.3 mm" in shown
+    assert "It adds host boards (line ck-host; 100 ohm; 110.3 mm each)" in shown
     assert ("Include PCB=0" in shown) == hinted
 
 
