@@ -251,7 +251,9 @@ class Ild(Metric[IldResult]):
             if found is None:
                 found = spot_loss.loss_at(channel, usable, at_ghz, step_ghz)
             losses[at_ghz] = None if isinstance(found, Shortfall) else found
-            if isinstance(found, Shortfall) and at_ghz in self.asked_ghz:  # a limit tells its own
+            if not isinstance(found, Shortfall):
+                notices += spot_loss.noise_doubts(channel, usable, at_ghz)
+            elif at_ghz in self.asked_ghz:  # a limit tells its own
                 notices.append(spot_loss.why_missing(at_ghz, found))
         return replace(result, il_at_db=losses, notices=tuple(notices))
 

@@ -9,7 +9,7 @@ from comtl.core.band import points_around
 from comtl.errors import naming_setting
 from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase
-from comtl.verdict import coverage
+from comtl.verdict import coverage, physics
 from comtl.verdict.needs import Needs, Shortfall
 
 Frequencies = float | str | Iterable[float | str] | None
@@ -78,3 +78,11 @@ def why_missing(at_ghz: float, shortfall: Shortfall) -> Notice:
     """The doubt that explains an empty cell."""
     finding = Phrase("there is no IL at {} GHz: {}", ghz_text(at_ghz), shortfall.finding)
     return doubt(shortfall.cause, finding, shortfall.remedy)
+
+
+def noise_doubts(channel: Channel, usable: Flags, at_ghz: float) -> list[Notice]:
+    """A doubt if the loss at this frequency is the analyser's noise floor, and not the lane's."""
+    if not physics.is_in_noise_floor(channel.f_ghz[usable], channel.il_db[usable], at_ghz):
+        return []
+    finding = f"IL at {ghz_text(at_ghz)} GHz is in the noise floor, so the true loss may be higher"
+    return [doubt("noise", finding, "Measure with a narrower IF bandwidth")]

@@ -260,16 +260,27 @@ def _stray_echo(f: Floats, s: Complexes, end: int, length_ns: float | None) -> I
         )
 
 
+def _jumps_like_noise(il_db: Floats) -> Flags:
+    """Flag each point, but the first and last, whose loss is deep and far from its neighbours'."""
+    il_db = np.minimum(il_db, 1e3)
+    return (np.abs(np.diff(il_db, 2)) > _NOISY_JITTER_DB) & (il_db[1:-1] > _NOISY_LOSS_DB)
+
+
+def is_in_noise_floor(f_ghz: Floats, il_db: Floats, at_ghz: float) -> bool:
+    """Return whether most of the points nearest to `at_ghz` show the noise floor."""
+    nearest = np.sort(np.argsort(np.abs(f_ghz - at_ghz))[: 2 * _NOISE_WINDOW + 2])
+    return bool(_jumps_like_noise(il_db[nearest]).sum() > _NOISE_WINDOW)
+
+
 def noise_floor(channel: Channel, span: Span) -> Iterator[Shortfall]:
     """Yield a shortfall if the insertion loss sinks into the noise floor within `span`.
 
     Noise shows as deep loss that jumps from each point to the next, whereas a notch is smooth.
     """
     points = points_inside(channel.f_ghz, *span)
-    f, il_db = channel.f_ghz[points], np.minimum(channel.il_db[points], 1e3)
-    jitter = np.abs(np.diff(il_db, 2)) * (il_db[1:-1] > _NOISY_LOSS_DB)
-    skipped = len(jitter) % _NOISE_WINDOW
-    windows = (jitter[skipped:] > _NOISY_JITTER_DB).reshape(-1, _NOISE_WINDOW)
+    f, jumps = channel.f_ghz[points], _jumps_like_noise(channel.il_db[points])
+    skipped = len(jumps) % _NOISE_WINDOW
+    windows = jumps[skipped:].reshape(-1, _NOISE_WINDOW)
     noisy = np.flatnonzero(windows.sum(axis=1) > _NOISE_WINDOW / 2)
     if len(noisy) > 0.01 * len(windows):
         start_ghz = f[skipped + 1 + noisy[0] * _NOISE_WINDOW]

@@ -87,3 +87,37 @@ def test_a_limit_far_from_nyquist_has_its_own_column_and_moves_no_other(run, sav
     [at_nyquist] = run("ild --max-il 20 --format csv", path).csv
     [elsewhere] = run("ild --max-il 20 --il-at 5 --format csv", path).csv
     assert list(elsewhere) == [*list(at_nyquist)[:-1], "il_5ghz_db", "verdict"]
+
+
+@pytest.fixture
+def noisy(save):
+    """A lane that loses 2 dB/GHz, and so meets an analyser's floor of 60 dB at 30 GHz."""
+    f, rng = np.arange(1, 2501) * 0.02, np.random.default_rng(3)
+    s = sdd(f, ripple=0, loss=(0, 0, 2, 0)).copy()
+    floor = 1e-3 * (rng.normal(size=len(f)) + 1j * rng.normal(size=len(f))) / np.sqrt(2)
+    s[:, 1, 0] += floor
+    s[:, 0, 1] += floor
+    return save("noisy.s2p", s, f)
+
+
+@pytest.mark.parametrize(("at", "doubts"), [(10, 0), (17, 0), (40, 1), (50, 1)])
+def test_a_loss_in_the_noise_floor_is_doubted(noisy, at, doubts):
+    notices = comtl.ild(noisy, at_ghz=at).notices
+    assert [notice.cause for notice in notices if notice.is_doubt] == ["noise"] * doubts
+
+
+def test_the_noise_floor_passes_no_loss_limit_quietly(run, noisy):
+    line = "ild --fmax 15 --max-il 75 --il-at 45"  # the lane's own loss is 90 dB there
+    assert "IL at 45 GHz is in the noise floor" in run(line, noisy).err
+    assert run(f"{line} --strict", noisy).status == 2
+
+
+def test_a_deep_smooth_notch_is_no_noise(save):
+    f = np.arange(1, 2001) * 0.02
+    notch = 1 - 0.9999 / (1 + 1j * (f - 35) / 2)
+    s = sdd(f, ripple=0, loss=SLOPE).copy()
+    s[:, 1, 0] *= notch
+    s[:, 0, 1] *= notch
+    got = comtl.ild(save("a.s2p", s, f), at_ghz=35)
+    assert got.il_at_db[35] == pytest.approx(0.5 + 0.8 * 35 + 80, abs=0.01)
+    assert "noise" not in [notice.cause for notice in got.notices]

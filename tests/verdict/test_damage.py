@@ -86,3 +86,17 @@ def test_a_set_that_loses_one_file_does_not_pass_quietly(judge, figure, role):
     sound().write(Path("lot"), "b")
     assert "may be missing" in judge(figure)[1]["warnings"][0]
     assert not judge(figure, "--strict")[0]
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_damage_gives_no_quiet_wrong_loss_at_a_chosen_frequency(run, damage):
+    lane = sound()
+    damaged = damage(lane, np.random.default_rng(2))
+    line = "ild lot/a_thru.s4p --phy 100gbase-kr1 --at 1 --at 13.28 --at 45 --format json"
+    lane.write(Path("lot"))
+    true = run(line).rows[0]
+    damaged.write(Path("lot"))
+    row = run(line).rows[0]
+    for key in ("il_1ghz_db", "il_13.28ghz_db", "il_45ghz_db"):
+        is_right = row[key] == pytest.approx(true[key], abs=0.2)
+        assert is_right or row["warnings"] or row["error"], (key, row[key], true[key])
