@@ -23,7 +23,7 @@ from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.mask_traces import failure_marks, mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
-from comtl.phrases import Phrase
+from comtl.phrases import Phrase, worded
 from comtl.phy import describe
 from comtl.phy.cells import Sheet
 from comtl.phy.keywords import skews_ps
@@ -363,6 +363,14 @@ class IldTables(Tables[Ild, IldResult]):
         text = f"Nyquist: {self.metric.config.phy.nyquist_ghz:.10g} GHz"
         if self.metric.limited_ghz is not None:
             text += f"; the loss is judged at {spot_loss.ghz_text(self.metric.limited_ghz)} GHz"
+        judged_ghz = spot_loss.to_the_hertz(self.metric.loss_at_ghz)
+        limits, asked_ghz = self.metric.limits, self.metric.asked_ghz
+        is_limited = limits.min_il_db is not None or limits.max_il_db is not None
+        if is_limited and limits.il_at_ghz is None and asked_ghz and judged_ghz not in asked_ghz:
+            advice = Phrase(
+                "The loss is judged at Nyquist, not at {--at}; {--il-at} moves the limit"
+            )
+            text += f". {worded(advice, 'command')}"
         return f"{text}."
 
     def known(self, item: ChannelSet) -> Row:

@@ -121,3 +121,12 @@ def test_a_deep_smooth_notch_is_no_noise(save):
     got = comtl.ild(save("a.s2p", s, f), at_ghz=35)
     assert got.il_at_db[35] == pytest.approx(0.5 + 0.8 * 35 + 80, abs=0.01)
     assert "noise" not in [notice.cause for notice in got.notices]
+
+
+@pytest.mark.parametrize("command", ["ild", CHECK])
+@pytest.mark.parametrize(
+    ("flags", "is_told"), [("--max-il 12", True), ("--max-il 12 --il-at 26.56", False), ("", False)]
+)
+def test_the_heading_says_that_at_moves_no_limit(run, save, command, flags, is_told):
+    text = " ".join(run(f"{command} --at 26.56 {flags}", straight(save)).out.split())
+    assert ("judged at Nyquist, not at --at; --il-at moves" in text) == is_told
