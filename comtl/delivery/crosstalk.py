@@ -8,9 +8,11 @@ whose name gives no reason is not even read here.
 import os
 from collections.abc import Sequence
 
+from comtl.delivery.matching import Throughs, matching
 from comtl.delivery.names import THROUGH, Name, Words, read_names
 from comtl.delivery.probing import Prober
 from comtl.errors import InputError
+from comtl.phrases import Phrase
 
 
 def crosstalk_among(files: Sequence[str], prober: Prober) -> tuple[set[str], list[InputError]]:
@@ -33,6 +35,28 @@ def crosstalk_among(files: Sequence[str], prober: Prober) -> tuple[set[str], lis
     bare = dict.fromkeys(name.home for name in names if name.home not in with_through)
     cause = "only crosstalk files were found in it. Add their through file, or check the path"
     return crosstalk, [InputError(cause, file=home or os.curdir) for home in bare]
+
+
+def missing_throughs(files: Sequence[str], crosstalk: set[str]) -> list[InputError]:
+    """Return an error for each lane that has crosstalk files among `files`, and no through file.
+
+    Names show this only in a folder where other crosstalk files do fit a through by name.
+    """
+    homes: dict[str, list[Name]] = {}
+    for name in read_names(list(dict.fromkeys(files))):
+        homes.setdefault(name.home, []).append(name)
+    lanes: dict[tuple[str, Words], str] = {}
+    for neighbours in homes.values():
+        throughs = Throughs([name for name in neighbours if name.file not in crosstalk])
+        marked = [n for n in neighbours if n.file in crosstalk and n.role not in (THROUGH, None)]
+        orphans = [name for name in marked if not matching(name, throughs.candidates(name))]
+        for name in orphans if len(orphans) < len(marked) else ():
+            lanes.setdefault((name.home, name.key), name.file)
+    cause = Phrase(
+        "it is crosstalk of a lane that has no through file here. Add that through, or rename or "
+        "{--exclude} the lane's crosstalk files"
+    )
+    return [InputError(cause, file=file) for file in lanes.values()]
 
 
 def _mark(name: Name) -> tuple[str, str | None]:

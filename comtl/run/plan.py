@@ -8,7 +8,7 @@ from typing import Any, TypeGuard
 
 from comtl.channels.reading import Source, source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind, aggressor_sources
-from comtl.delivery.crosstalk import crosstalk_among
+from comtl.delivery.crosstalk import crosstalk_among, missing_throughs
 from comtl.delivery.deliveries import deliver
 from comtl.delivery.inputs import Inputs, find_inputs
 from comtl.delivery.manifest import is_manifest, read_manifest
@@ -212,6 +212,8 @@ def _throughs(
         prober = Prober(config.ports, config.modes, jobs, found.held)
         crosstalk, errors = crosstalk_among(found.files, prober)
         crosstalk -= found.typed
+        if not found.excluded:  # otherwise the through may have been left out on purpose
+            errors += missing_throughs(found.files, crosstalk)
     items: list[Item] = []
     for item in found.items:
         if isinstance(item, InputError):

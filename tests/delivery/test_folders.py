@@ -105,3 +105,16 @@ def test_sets_keep_their_folders_and_port_orders(run, save):
     assert [row["ports"] for row in done.csv] == ["1,3,2,4", "1,2,3,4"] * 2
     listed = run("check out --phy 100gbase-cr1 --list --format csv").csv
     assert [row["role"] for row in listed] == ["through", "fext"] * 2
+
+
+@pytest.mark.parametrize("command", ["ild --max-il 30", "tdr"])
+def test_a_lane_with_only_its_crosstalk_is_one_error(run, save, lot, command):
+    save("lot/b_fext1.s4p", crosstalk())
+    save("lot/b_next1.s4p", near_crosstalk())
+    done = run(f"{command} lot --format csv")
+    assert done.status == 2, done.err
+    assert names(done) == ["a_thru.s4p", "b_fext1.s4p"]
+    assert "has no through file" in done.csv[1]["error"]
+    save("lot/b_thru.s4p")
+    assert run(f"{command} lot").status == 0
+    assert run(f"{command} lot --exclude b_thru.s4p").status == 0
