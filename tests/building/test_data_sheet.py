@@ -84,6 +84,7 @@ def test_the_sheets_frequency_does_not_replace_a_grid(run):
         ("--loss 1.3dB/in --at 10 --at 20", "one frequency"),
         ("--loss 1.3dB/in --loss 1dB/in --at 10", "one loss per length"),
         ("--loss 6dB --at 10 --dk 3.3", "loss per length"),
+        ("--loss 1.3dB --at 26.56", "without that loss"),
         ("--length 100 --df 0.002", "loss per length"),
         ("--loss 1.3dB/in --at 10 --dk 3.3 --tau 6e-3", "each set the delay"),
         ("--loss 1.3dB/in --at 10 --a1 1e-3", "each set the loss"),
@@ -122,3 +123,22 @@ def test_a_range_of_lengths_is_exact(run, text, lengths_mm):
 
 def test_a_mistyped_suffix_is_told_of_toml(run):
     assert ".toml" in run(f"{SHEET} -o board.tml").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "is_told"),
+    [
+        ("--loss 7dB", 1),
+        ("--length 4in", 1),
+        ("--loss 7dB --at 26.56", 0),
+        ("--length 9 --fmax 1", 0),
+    ],
+)
+def test_a_saved_model_says_when_its_frequency_is_assumed(run, flags, is_told):
+    run(f"{SHEET} -o board.toml")
+    assert run(f"tline --model board.toml {flags}").err.count("this is at 12.89 GHz") == is_told
+
+
+@pytest.mark.parametrize(("flags", "is_told"), [("50", 1), ("85", 0), ("50 --r0 25", 0)])
+def test_one_trace_s_impedance_gets_a_note(run, flags, is_told):
+    assert run(f"tline --length 4in --zc {flags}").err.count("give about 100") == is_told

@@ -19,6 +19,7 @@ from comtl.phy.models import Line, SectionModel, override_line
 from comtl.settings.model_file import DEFAULT_MODEL, is_model_file, resolve_model
 
 _ONE_INCH_MM = 25.4
+_SINGLE_ENDED_ZC = 1.15  # up to this multiple of R0, a Zc is more likely that of one trace
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,11 @@ def command(
     writes_response = output is not None and not saves_model
     if saves_model and isinstance(base, SectionModel):
         raise SettingError(f"{base.name} is a section model, which a model file cannot hold")
+    if saves_model and losses.totals_db and not losses.db_per_in:
+        raise SettingError(
+            f"--loss in dB finds a length, so the model file would hold {base.name} without that "
+            "loss. For a data sheet's loss per length, give its unit, such as --loss 1.3dB/in"
+        )
     # A model may be saved, or made from a data sheet, with no length. One inch of it is shown.
     needs_length = writes_response or not (saves_model or losses.db_per_in)
     if (lengths and losses.totals_db) or (needs_length and not has_length):
@@ -130,6 +136,8 @@ def command(
     else:
         line = override_line(base, **overrides)
     warnings: Sequence[str] = ()
+    has_rows_on_a_grid = not losses.totals_db and (_has_grid(frequencies) or output or out.plot)
+    assumes_frequency = is_model_file(model) and not (frequencies.at or has_rows_on_a_grid)
     if losses.totals_db:
         if len(frequencies.at) > 1:
             raise SettingError("--loss is met at one frequency. Give --at once")
@@ -148,7 +156,19 @@ def command(
     )
     if losses.db_per_in:
         console.note(_caveat(frequencies.at[0], losses.df, base.name))
+    if assumes_frequency:
+        console.note(f"no --at was given, so this is at {usual_ghz:g} GHz. For another, give --at")
+    zc = overrides["zc"]
+    if zc is not None and zc <= _SINGLE_ENDED_ZC * line.r0:
+        console.note(
+            f"--zc is the pair's differential impedance. For two traces of {zc:g} ohm each, "
+            f"give about {2 * zc:g}"
+        )
     return status
+
+
+def _has_grid(asked: Frequencies) -> bool:
+    return any(v is not None for v in (asked.fmin, asked.fmax, asked.fstep, asked.like))
 
 
 def _data_sheet_line(
@@ -181,7 +201,7 @@ def _beyond_the_data_sheet(asked: Frequencies, writes_response: bool) -> Frequen
 
     It must not cut a file down to that one point, nor hide a grid that was asked for.
     """
-    has_grid = any(v is not None for v in (asked.fmin, asked.fmax, asked.fstep, asked.like))
+    has_grid = _has_grid(asked)
     if writes_response and not has_grid:
         return replace(asked, fmax=float(max(40, math.ceil(asked.at[0]))))
     return replace(asked, at=()) if has_grid and not writes_response else asked
