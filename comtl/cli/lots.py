@@ -43,6 +43,8 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
         planned.through_of or (planned.found.searched and stems_repeat)
     ):
         to = to.keeping_folders(names)
+    if to.file and len(names) > 1:
+        raise SettingError(f"there are {len(names)} paths, and -o takes one. Give --out-dir")
     curves = _guard(metric, planned, out, to)
     if not (planned.sets or planned.found.files):  # a table would have nothing but errors
         raise next(item for item in planned.every_item if isinstance(item, InputError))

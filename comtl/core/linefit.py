@@ -87,7 +87,7 @@ def fit_pair(
     notices = (
         note(
             "method",
-            "Zc is only an estimate: two coupons cancel the launches for gamma, not for Zc",
+            "Zc is only an estimate: comparing coupons cancels the launches for gamma, not for Zc",
         ),
         *_misfit(residual(values), *errors, remedy),
     )

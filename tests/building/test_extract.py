@@ -123,3 +123,12 @@ def test_a_close_fit_raises_no_alarm():
     got = comtl.extract(coupon("pcb", 100, F[:2000], launch_ff=2), 100)
     assert got.rms_error_db < 0.01
     assert got.warnings == ()
+
+
+def test_a_failed_fit_shows_which_length_each_coupon_got(run):
+    for mm in (50, 150):
+        comtl.tline("bj-host", mm, F[::5]).write(f"{mm}mm.s2p")
+    done = run("extract *mm.s2p --length 50 --length 150")
+    assert done.status == 2, done.err
+    assert "150mm.s2p as 50 mm, 50mm.s2p as 150 mm" in done.err
+    assert "2 coupons and 1 length were given" in run("extract *mm.s2p --length 50").err

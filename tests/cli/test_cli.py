@@ -101,7 +101,7 @@ def test_no_number_is_cut_whatever_the_width(run, save, monkeypatch, columns):
         ("ild a.s4p --max-fmo 1", "--max-fom"),
         ("ild a.s4p --jobs 0", "--jobs"),
         ("pcb-path a.s4p b/A.s4p --out-dir out", "would write this file"),
-        ("pcb-path a.s4p b/A.s4p -o x.s4p", "would write this file"),
+        ("pcb-path a.s4p b/A.s4p -o x.s4p", "-o takes one. Give --out-dir"),
         ("pcb-path a.s4p --out-dir . --force", "this is an input"),
         ("pcb-path a.s4p --out-dir a.s4p", "this is a file"),
         ("pcb-path a.s4p --phy 100gbase-kr4 --tx-length 9", "Give --model, --rx-length"),

@@ -14,6 +14,7 @@ from comtl.phrases import worded
 from comtl.settings import keys
 from comtl.settings.config import Config, reading_values
 from comtl.settings.request import Uses
+from comtl.text import counted
 
 
 @click.command("extract", short_help="Fit a line model to measured coupons.")
@@ -70,7 +71,10 @@ def command(
     """
     coupons = tuple(file for coupon in coupons for file in late.gather.expanded(coupon))
     if not coupons or len(length) != len(coupons):
-        raise SettingError("give one coupon or more, and one --length for each")
+        raise SettingError(
+            f"{counted(len(coupons), 'coupon')} and {counted(len(length), 'length')} were given. "
+            "Name each coupon's file, not its folder, and give one --length for each"
+        )
     if len(at) > 1:
         raise SettingError(
             "dB/in, Dk and Df are reported at one frequency. Give --at once. For the loss at "
@@ -96,6 +100,9 @@ def command(
         )
     except InputError as error:
         console.error(message_of(error), debug.traceback_text(error))
+        if len(sources) > 1:  # a glob's order is seldom that of the lengths
+            pairs = (f"{file} as {mm:.7g} mm" for file, mm in zip(sources, length, strict=True))
+            console.note(f"the coupons were taken in this order: {', '.join(pairs)}")
         message = worded(message_of(error), "command")
         failed = {"file": str(sources[0]), "status": "error", "warnings": [], "error": message}
         row: dict[str, Any] = dict.fromkeys(extract.COLUMNS) | failed | {"verdict": "error"}
