@@ -10,7 +10,7 @@ from comtl.errors import SettingError, naming_setting
 from comtl.files.content import digests_of_settings
 from comtl.notices import Accept, parse_causes, settings_note, texts
 from comtl.phrases import Phrase, Text
-from comtl.phy.cells import Sheet
+from comtl.phy.cells import Sheet, normalised
 from comtl.phy.limits import SCALAR_LIMITS, DefaultValue, Limits
 from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
 from comtl.phy.switches import is_on
@@ -98,6 +98,14 @@ def require_boards(phy: Phy, option: Text) -> None:
                 phy.name,
             )
         )
+
+
+def limit_over(config: Config, keyword: str) -> str | None:
+    """The name of the limit that takes the place of a threshold's keyword, if that limit is set."""
+    for name, threshold in _THRESHOLDS.items():
+        if normalised(keyword) == normalised(threshold) and config.limits.scalar(name) is not None:
+            return name
+    return None
 
 
 def _with_stricter_thresholds(config: Config) -> Config:

@@ -169,3 +169,12 @@ def test_other_boards_are_not_the_clauses(run):
     for flag in ("--host-length=50", "--longest-host"):
         done = run("com a.s4p --spec 100gbase-cr4 --min-com 40 -j1", flag)
         assert "the settings differ in the host boards" in done.err
+
+
+@pytest.mark.parametrize("limit", ["--min-com=2", "--spec=100gbase-cr4"])
+def test_a_swept_threshold_is_applied_or_refused(run, rows, limit):
+    sweep = "--sweep=COM Pass threshold=[3 30]"
+    assert [row["status"] for row in rows(sweep)] == ["pass", "fail"]
+    done = run(f"com {SET}", sweep, limit)
+    assert done.status == 2, done.out
+    assert "the limit min_com takes its place" in done.err

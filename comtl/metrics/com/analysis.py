@@ -65,6 +65,7 @@ class Com(Metric[ComResult]):
         if self.sweeps and not self.point:
             for keyword, _ in self.sweeps:
                 sweeps.refuse_overruled(self.config, keyword, sweeps.OPTION)
+                sweeps.refuse_fixed_threshold(self.config, keyword)
                 if keys.host_setting(keyword):
                     require_boards(self.config.phy, Phrase("{--sweep:{}}", keyword))
             sweeps.refuse_idle(self.sweeps, {one.point: one.model for one in self.variants()})

@@ -10,6 +10,7 @@ from comtl.phy.keywords import SKEWS
 from comtl.settings import keys
 from comtl.settings.config import Config
 from comtl.settings.overrides import MAX_SWEEP_POINTS, with_keywords
+from comtl.settings.request import limit_over
 
 Sweep = tuple[str, tuple[float, ...]]  # a keyword, and its values
 Point = tuple[float, ...]  # a value of each sweep
@@ -60,6 +61,19 @@ def refuse_idle(sweeps: Sequence[Sweep], models: dict[Point, object]) -> None:
                     keyword,
                 )
             )
+
+
+def refuse_fixed_threshold(config: Config, keyword: str) -> None:
+    """Refuse to sweep a threshold, such as COM Pass threshold, while a limit takes its place."""
+    if limit := limit_over(config, keyword):
+        raise SettingError(
+            Phrase(
+                "{--sweep}: {} has no effect, since the limit {} takes its place. Leave out the "
+                "flag, file or spec that sets that limit",
+                keyword,
+                limit,
+            )
+        )
 
 
 def refuse_overruled(config: Config, keyword: str, option: Text) -> None:
