@@ -6,7 +6,7 @@ hand-written file, but only if a metric of this run would read it, since one fil
 commands. A workbook describes everything at once, and gets none.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from comtl.notices import Notice, settings_note
@@ -17,6 +17,7 @@ from comtl.phy.misread import decimal_commas
 from comtl.phy.models import Phy
 from comtl.phy.switches import is_on
 from comtl.settings import keys
+from comtl.settings.setting import Typed
 
 if TYPE_CHECKING:
     from comtl.metrics.base import Metric
@@ -32,15 +33,33 @@ def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
     if not metric.config._typed:
         return
     of_parts = [_unmet_needs(part) for part in metric.working_parts()]
-    for typed in metric.config._typed:
+    for place, typed in enumerate(metric.config._typed, 1):
         needs = [one[name] for one in of_parts for name in typed.names if name in one]
-        if not all(needs) or _OF_EVERY_RUN.intersection(typed.names):
+        if later := _outranking(typed, metric.config._typed[place:]):
+            finding = Phrase("{} has no effect: {} outranks it", typed.place.text, later.place.text)
+            yield settings_note(finding)
+        elif not all(needs) or _OF_EVERY_RUN.intersection(typed.names):
             yield from decimal_commas(typed.cell) if typed.cell else ()
         elif needs:
             yield settings_note(Phrase("{} has no effect: it needs {}", typed.place.text, needs[0]))
         elif not typed.place.file:
             finding = Phrase("{} has no effect: no figure of this run reads it", typed.place.text)
             yield settings_note(finding)
+
+
+def _outranking(typed: Typed, later: Sequence[Typed]) -> Typed | None:
+    """The later `--set` or `--sweep` that leaves nothing of a flag or a `--set`, if there is one.
+
+    A file's value is there to be outranked.
+    """
+    later = [one for one in later if one.place.flag and one.place.flag != typed.place.flag]
+    if typed.place.file:
+        return None
+    if typed.cell:
+        return next((one for one in later if one.cell and one.cell.key == typed.cell.key), None)
+    if not set(typed.names) <= {name for one in later for name in one.names}:
+        return None
+    return next((one for one in later if typed.names[0] in one.names), None)
 
 
 def _unmet_needs(metric: "Metric[Any]") -> Mapping[str, Text]:

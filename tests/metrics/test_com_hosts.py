@@ -178,3 +178,24 @@ def test_a_swept_threshold_is_applied_or_refused(run, rows, limit):
     done = run(f"com {SET}", sweep, limit)
     assert done.status == 2, done.out
     assert "the limit min_com takes its place" in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "lost"),
+    [
+        (["--host-zc=85", "--set=board_Z_c=100"], "--host-zc"),
+        (["--host-zc=85", "--sweep=board_Z_c=[90 100]"], "--host-zc"),
+        (["--host-length=10", "--set=host_length=4in"], "--host-length"),
+        (["--host-length=10", *sets(dict.fromkeys(FOUR_BOARDS, 50))], "--host-length"),
+        (["--set=N_b=3", "--sweep=N_b=[1 2]"], "--set N_b"),
+    ],
+)
+def test_a_flag_that_is_wholly_outranked_gets_a_warning(run, flags, lost):
+    assert f"{lost} has no effect" in run(f"com {SET}", *flags).err
+
+
+@pytest.mark.parametrize("other", ["--set=z_bp (TX)=50", "--sweep=Include PCB=[0 1]"])
+def test_a_flag_that_some_board_or_row_uses_gets_no_warning(run, other):
+    done = run(f"com {SET} --host-length 100", other)
+    assert done.status == 0, done.err
+    assert "no effect" not in done.err

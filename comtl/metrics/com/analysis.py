@@ -32,6 +32,7 @@ from comtl.metrics.com.sweeps import Point, Sweep
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
 from comtl.metrics.expected_aggressors import undriven_notes
+from comtl.metrics.idle import idle_notices
 from comtl.notices import Notice, about
 from comtl.phrases import Phrase
 from comtl.phy.cells import Sheet
@@ -58,6 +59,7 @@ class Com(Metric[ComResult]):
     point: Point = ()  # in one of the `variants`, the value of each sweep
     noise_path: Source | None = None
     longest_host: bool = False
+    in_effect_elsewhere: tuple[Notice, ...] = ()  # notes on settings that another point uses
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -126,10 +128,24 @@ class Com(Metric[ComResult]):
     def _variants(self) -> Sequence["Com"]:
         if not self.sweeps or self.point:
             return [self]
-        return [
+        points = [
             replace(self, config=sweeps.at_point(self.config, self.sweeps, point), point=point)
             for point in sweeps.grid(self.sweeps)
         ]
+        if notes := self._not_everywhere([one.idle_settings for one in points]):
+            return [replace(one, in_effect_elsewhere=notes) for one in points]
+        return points
+
+    @staticmethod
+    def _not_everywhere(of_points: Sequence[Sequence[Notice]]) -> tuple[Notice, ...]:
+        """The notes that some points of a sweep have, and others lack."""
+        distinct = dict.fromkeys(note for notes in of_points for note in notes)
+        return tuple(note for note in distinct if any(note not in notes for notes in of_points))
+
+    @cached_property
+    def idle_settings(self) -> tuple[Notice, ...]:
+        """A note for each typed setting that has no effect, at any point of a sweep."""
+        return tuple(note for note in idle_notices(self) if note not in self.in_effect_elsewhere)
 
     def variants(self) -> Sequence["Com"]:
         return self._variants
