@@ -39,9 +39,10 @@ def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
     bare = str(_without_units(name, listed))
     rows = parse_rows(bare if bare.startswith("[") else f"[{bare}]")
     if not rows or len(rows) > 1 or not 0 < len(rows[0]) <= MAX_SWEEP_POINTS:
+        with_units = ", or [2in:1in:8in]" if keys.keyword_unit(name) == "mm" else ""
         raise SettingError(
             f"{quoted(listed)} is no list of up to {MAX_SWEEP_POINTS} numbers. "
-            "Write it like [50:10:200]"
+            f"Write it like [50:10:200]{with_units}"
         )
     return name, rows[0]
 

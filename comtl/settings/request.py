@@ -12,7 +12,7 @@ from comtl.notices import Accept, parse_causes, settings_note, texts
 from comtl.phrases import Phrase, Text
 from comtl.phy.cells import Sheet, normalised
 from comtl.phy.limits import SCALAR_LIMITS, DefaultValue, Limits
-from comtl.phy.models import DEFAULT_CONVENTION, Phy, find_convention
+from comtl.phy.models import CUSTOM, DEFAULT_CONVENTION, Phy, find_convention
 from comtl.phy.switches import is_on
 from comtl.settings import keys, mask_tables
 from comtl.settings.config import Config, combine, file_layer, spec_layers
@@ -89,6 +89,10 @@ def with_overrides(
 def require_boards(phy: Phy, option: Text) -> None:
     """Refuse an option for the host boards, if this PHY's COM adds none."""
     if not is_on(Sheet(phy.keywords), "Include PCB"):
+        cell = Sheet(phy.keywords).find("Include PCB")
+        if phy.host.line is not None and (phy.name == CUSTOM or (cell and cell.place.flag)):
+            finding = "{} is for host boards, and Include PCB is off. Set it to 1, or leave out {}"
+            raise SettingError(Phrase(finding, option, option))
         raise SettingError(
             Phrase(
                 "{} is for host boards, and the PHY {} adds none: its channel is the whole path. "

@@ -103,6 +103,8 @@ def _unknown_key(key: str) -> SettingError:
     from difflib import get_close_matches
 
     table, _, leaf = key.lower().replace("-", "_").rpartition(".")
+    if (dotted := leaf.replace("_", ".", 1)) in _BY_KEY:  # host_length, as --sweep writes it
+        leaf = dotted.rpartition(".")[2]
     places = [known.rpartition(".") for known in _BY_KEY]
     close = get_close_matches(leaf, sorted({place[2] for place in places} | _TABLES), n=1)
     if not close:

@@ -199,3 +199,36 @@ def test_a_flag_that_some_board_or_row_uses_gets_no_warning(run, other):
     done = run(f"com {SET} --host-length 100", other)
     assert done.status == 0, done.err
     assert "no effect" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "shown"),
+    [
+        (["--sweep=z_bp (TX)=[90 100]"], "TX swept, RX 10 mm, FEXT 10 mm, NEXT 10 mm)"),
+        (["--set=Include PCB=2"], "board alone (line bj-host; 109.8 ohm; 10 mm)"),
+    ],
+)
+def test_the_heading_gives_each_length_that_is_fixed(run, flags, shown):
+    assert shown in " ".join(run(f"com {SET} --host-length 10", *flags).out.split())
+
+
+def test_a_step_too_coarse_for_the_boards_names_them(run):
+    # A step of 25 MHz serves up to 20 ns, and 3.4 m of board take 21 ns.
+    done = run(f"com {SET} --host-length 1700")
+    assert done.status == 2, done.out
+    assert "host boards (1700 mm each) added, the phase rises" in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "remedy"),
+    [
+        (["--host-length=4in", "--set=Include PCB=0"], "Include PCB is off. Set it to 1"),
+        (["--sweep=host_length=[2:2:6]in"], "[2in:1in:8in]"),
+        (["--config=host.toml"], 'Did you mean "length" in [host]?'),
+    ],
+)
+def test_a_slip_gets_the_remedy_that_mends_it(run, flags, remedy):
+    Path("host.toml").write_text('host_length = "4in"')
+    done = run(f"com {SET}", *flags)
+    assert done.status == 2, done.out
+    assert remedy in done.err

@@ -208,10 +208,12 @@ class Com(Metric[ComResult]):
 
     def _solved(self, model: Model, channels: Channels, evidence: Evidence) -> list[ComCase]:
         """Find the equalisers and COM of each package case."""
-        cases = []
+        cases, added = [], "the packages"
+        if model.boards:
+            added += f" and host boards ({hosts.lengths_text([model])})"
         for case in model.cases:
             paths = model.paths(case, channels)
-            for shortfall in packaged_shortfalls(paths, channels):
+            for shortfall in packaged_shortfalls(paths, channels, added):
                 evidence.add("min_com", shortfall)
             loss_db = model.die_to_die_db(case, channels[0][1])
             cases.append(self._one_case(case.number, paths, loss_db))

@@ -20,8 +20,7 @@ def boards_text(line: Line | None, models: Sequence[Model], *, searched: bool = 
         return "no host boards"
     lines = [model.boards["signal"].lines for model in with_boards]
     zc = {_impedance_text(*pair) for pair in lines}
-    lengths = {_lengths_text(model) for model in with_boards}
-    length = "searched length" if searched else _one(lengths, "swept length")
+    length = "searched length" if searched else lengths_text(with_boards)
     parts = [
         f"line {line.origin if line.name == CUSTOM else line.name}",
         _one(zc, "swept Zc"),
@@ -42,15 +41,27 @@ def _impedance_text(tx: Line, rx: Line) -> str:
     return f"{tx.zc:g} ohm" if tx.zc == rx.zc else f"TX {tx.zc:g} and RX {rx.zc:g} ohm"
 
 
-def _lengths_text(model: Model) -> str:
+def lengths_text(models: Sequence[Model]) -> str:
+    """The length of each board in these models, or "swept" where they differ."""
+    lengths = [_lengths_mm(model) for model in models]
+    texts = {
+        end: _one({f"{one[end]:g} mm" for one in lengths if end in one}, "swept")
+        for end in max(lengths, key=len)
+    }
+    if len(set(texts.values())) > 1:
+        return ", ".join(f"{end} {text}" for end, text in texts.items())
+    if len({one["RX"] for one in lengths}) > 1:
+        return "swept length"
+    return f"{texts['RX']} each" if "TX" in texts else texts["RX"]
+
+
+def _lengths_mm(model: Model) -> dict[str, float]:
     tx_mm, rx_mm = model.boards["signal"].lengths_mm
     used = {"TX": tx_mm, "RX": rx_mm, "FEXT": model.boards["fext"].lengths_mm[0]}
     used["NEXT"] = model.boards["next"].lengths_mm[1]
     if model.link.boards == 2:
         del used["TX"], used["FEXT"]
-    if len(set(used.values())) == 1:
-        return f"{rx_mm:g} mm each"
-    return ", ".join(f"{end} {mm:g} mm" for end, mm in used.items())
+    return used
 
 
 def line_doubts(line: Line, nyquist_ghz: float) -> Iterator[Notice]:

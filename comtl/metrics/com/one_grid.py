@@ -97,13 +97,16 @@ def _at(channel: Channel, places: Integers) -> Channel:
     )
 
 
-def packaged_shortfalls(paths: Paths, channels: Channels) -> list[Shortfall]:
+def packaged_shortfalls(paths: Paths, channels: Channels, added: str) -> list[Shortfall]:
     """Return a shortfall for each aggressor whose step is too coarse once packages are added.
 
-    Raise an InputError if the through's step is too coarse, or its pulse is inverted.
+    Raise an InputError if the through's step is too coarse, or its pulse is inverted. `added` names
+    what lies around the channel, for a step that is fine enough for the channel alone.
     """
     if timedomain.phase_rises(paths.through.response):
-        raise InputError(f"{_COARSE}. {_FINER}")
+        rises_alone = timedomain.phase_rises(channels[0][1].sdd[:, 1, 0])
+        when = "" if rises_alone else f"with {added} added, "
+        raise InputError(f"{when}{_COARSE}. {_FINER}")
     if -paths.pulse.min() > paths.pulse.max():
         raise InputError(
             Phrase(
