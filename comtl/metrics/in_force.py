@@ -3,6 +3,7 @@
 All of this follows from the settings alone, so a Metric works it out once for all its lanes.
 """
 
+import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,9 @@ from comtl.verdict.quantities import LABELS
 
 if TYPE_CHECKING:
     from comtl.metrics.base import Metric
+
+# The scalar limits that settle a requirement which a spec names in words.
+_SETTLED_BY = {"minimum loss": "min_il"}
 
 
 @dataclass(frozen=True)
@@ -82,10 +86,26 @@ def unjudged(metric: "Metric[Any]") -> list[str]:
     """Return the limits that this run leaves out, then the spec's other unjudged requirements."""
     if not metric.scalar_names:  # it gives no verdict
         return []
-    scope, judged = metric.config.scope, {margin.name for margin in metric.margins}
-    beyond = [text for text in scope.not_judged if text not in judged] if scope else []
+    judged = {margin.name for margin in metric.margins if not margin.advisory}
+    required = metric.config.scope.not_judged if metric.config.scope else ()
+    beyond = [text for text in required if _SETTLED_BY.get(text, text) not in judged]
     changed = (f"{one.limit} of {one.clause}" for one in metric.departures)
     return list(dict.fromkeys([*_left_out(metric), *changed, *beyond]))
+
+
+def unjudged_in_words(metric: "Metric[Any]") -> list[str]:
+    """Return `unjudged` for a reader: a spec's "rlcc" is "common-mode return loss (rlcc)"."""
+
+    def spelt_out(word: re.Match[str]) -> str:
+        label = LABELS.get(word[0], word[0])
+        if label.lower() == word[0].lower():
+            return label
+        return f"{label[0].lower()}{label[1:]} ({word[0]})"
+
+    of_spec = metric.config.scope.not_judged if metric.config.scope else ()
+    return [
+        re.sub(r"\w+", spelt_out, text) if text in of_spec else text for text in metric.unjudged
+    ]
 
 
 def notices(metric: "Metric[Any]") -> list[Notice]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from comtl.display.tables import Column, Row
 from comtl.metrics.base import Metric
-from comtl.metrics.in_force import Margin
+from comtl.metrics.in_force import Margin, unjudged_in_words
 from comtl.metrics.which_phy import assumption_text
 from comtl.run.job import Outcome
 from comtl.text import counted
@@ -75,7 +75,7 @@ class Lot:
         lists = {
             "Skews added, in ps": [f"{keyword} {ps:g}" for keyword, ps in skews.items()],
             "Limits": [margin.text for margin in self.margins],
-            "Not judged": self.unjudged,
+            "Not judged": unjudged_in_words(self.metric),
             "Judged in spite of (--accept)": list(config.accept),
         }
         return [*lines, *(f"{name}: {', '.join(items)}." for name, items in lists.items() if items)]

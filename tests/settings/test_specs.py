@@ -140,3 +140,18 @@ def test_phy_points_to_spec_and_the_two_exclude_each_other(run, save):
     assert "--spec 100gbase-kr4 judges" in run("check a.s4p --phy 100gbase-kr4 --only ild").out
     assert "Leave out --phy" in run("ild a.s4p --phy 100gbase-kr4 --spec 100gbase-kr4").err
     assert "ca-25g-l" in run("ild a.s4p --spec clause92").err
+
+
+def test_the_heading_spells_out_what_is_not_judged_and_scripts_keep_the_short_names(run, save):
+    line = f"ild {save('a.s4p', f=F).name} --spec 100gbase-cr1"
+    heading = " ".join(run(line).out.split())
+    assert "minimum loss, differential-to-common return loss (rlcd), conversion" in heading
+    assert "loss less IL (cl_il), common-mode return loss (rlcc)." in heading
+    assert run(f"{line} --format json").rows[0]["unjudged"].endswith("loss, rlcd, cl_il, rlcc")
+
+
+def test_minimum_loss_is_judged_once_it_has_a_limit(run, save):
+    line = f"ild {save('a.s4p', f=F).name} --spec 100gbase-cr1 --min-il 5"
+    assert "minimum loss" not in run(line).out
+    unjudged = run(f"{line} --format json").json["settings"]["unjudged"]
+    assert unjudged == ["min_com", "min_erl", "rlcd", "cl_il", "rlcc"]
