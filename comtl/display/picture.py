@@ -32,6 +32,7 @@ COLOURS = (
     *("#393b79", "#637939", "#8c6d31", "#7b4173", "#9ecae1", "#a1d99b", "#fdae6b", "#bcbddc"),
 )
 _MAX_STACKED = 5  # more plots stand in two columns
+_MAX_NOTES = 4  # in one plot; more would hide the curves and each other
 _CURVES_IN_A_LINE = 25  # the renderer holds every pixel of a line at once
 _RED, _GREY = "#d62728", "#9aa7b4"
 _BEHIND = {_GREY: 1, _RED: 1.8}  # the lanes that are named are drawn over the others
@@ -111,6 +112,7 @@ def draw(title: str, lanes: Sequence[Drawn]) -> Figure:
             if panel.key == key
         ]
         _draw(one, panels)
+        _annotate(one, [panel for panel, _ in panels])
     for panel in shapes.values():
         _format_axes(
             axes[panel.key],
@@ -183,6 +185,28 @@ def _draw(axes: "Axes", panels: Sequence[tuple[Panel, str | None]]) -> None:
         _draw_together(axes, traces, dict(shared_style))
     for label, style in samples.items():
         axes.plot([], [], **style, label=_literal(label))
+
+
+def _annotate(axes: "Axes", panels: Sequence[Panel]) -> None:
+    """Add a single lane's caption, the notes of a few points, and what every lane shades."""
+    if len(panels) == 1:
+        axes.set_title(_literal(panels[0].caption), loc="right", fontsize=10)
+    noted = [trace for panel in panels for trace in panel.traces if trace.note]
+    for place, trace in enumerate(noted if len(noted) <= _MAX_NOTES else ()):
+        axes.annotate(
+            _literal(trace.note),
+            (trace.x[0], trace.y[0]),
+            xytext=(-4, 14 + 11 * place),
+            textcoords="offset points",
+            horizontalalignment="right",
+            fontsize=8,
+            arrowprops={"arrowstyle": "-", "linewidth": 0.5, "relpos": (1, 0)},
+        )
+    for spans in zip(*(panel.spans for panel in panels), strict=False):
+        start, end = max(span.start for span in spans), min(span.end for span in spans)
+        label = spans[0].label + (" of every lane" if len(set(spans)) > 1 else "")
+        if start < end:
+            axes.axvspan(start, end, color=_GREY, alpha=0.2, linewidth=0, label=_literal(label))
 
 
 def _styled(panel: Panel, lane_colour: str | None) -> Iterator[tuple[Trace, dict[str, Any]]]:

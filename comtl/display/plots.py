@@ -20,6 +20,11 @@ class Axis:
     key: str
     label: str
 
+    @property
+    def unit(self) -> str:
+        """What the label has in brackets, such as "GHz"; empty if it has none."""
+        return self.label.rpartition("(")[2][:-1] if self.label.endswith(")") else ""
+
 
 FREQUENCY = Axis("frequency_ghz", "Frequency (GHz)")
 ROUND_TRIP = Axis("round_trip_ns", "Round trip (ns)")
@@ -37,6 +42,7 @@ class Trace:
     label: str = ""
     style: Literal["line", "dashed", "marks", "points", "limit", "failure"] = "line"
     key: str = ""  # needed where a plot has several lines
+    note: str = ""  # written beside a single point
 
     def thinned(self, buckets: int) -> "Trace":
         """Return the curve reduced to the lowest and highest point in each of `buckets` intervals.
@@ -70,6 +76,24 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Span:
+    """A shaded part of a panel's horizontal axis."""
+
+    label: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A plot of a lot, with a point for each lane. The axes' keys are columns of its rows."""
+
+    title: str
+    x: Axis
+    y: Axis
+
+
+@dataclass(frozen=True)
 class Panel:
     """One plot: curves over the axis `x`, or else `bars`."""
 
@@ -81,6 +105,8 @@ class Panel:
     _: KW_ONLY
     x: Axis = FREQUENCY
     bars: Sequence[tuple[str, float]] = ()
+    spans: Sequence[Span] = ()
+    caption: str = ""  # the lane's own result, shown where the lane is drawn alone
     downward: bool = False  # losses grow downward, as on a network analyser
     logarithmic: bool = False
     group: str = ""  # a page puts those of one group together

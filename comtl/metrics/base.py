@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from comtl.channels.multilane import read_victims
 from comtl.channels.reading import read_lanes
 from comtl.channels.sets import ChannelSet, Kind, Victim
-from comtl.display.plots import Panel
+from comtl.display.plots import Panel, Scatter
 from comtl.display.tables import Block, Row
 from comtl.errors import InputError
 from comtl.files.output import Force
@@ -268,6 +268,10 @@ class Plots(Generic[M, R]):
 
     def curves(self, result: R, victim: Victim) -> list[Panel]:
         """Return the plots of one lane's result."""
+        return []
+
+    def scatters(self) -> list[Scatter]:
+        """Return the plots of one figure against another, with a point for each lane of a lot."""
         return []
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:

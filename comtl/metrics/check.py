@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Generic
 
 from comtl.channels.sets import ChannelSet, Victim
-from comtl.display.plots import Panel
+from comtl.display.plots import Panel, Scatter
 from comtl.display.tables import Block, Column, Row
 from comtl.errors import ComtlError, InputError, NotDefinedError, SettingError, message_of, unknown
 from comtl.metrics import registry
@@ -380,6 +380,9 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
 
 
 class ChecklistPlots(Plots[Checklist, CheckResult]):
+    def scatters(self) -> list[Scatter]:
+        return [one for part in self.metric.parts.values() for one in part.plots.scatters()]
+
     def curves(self, result: CheckResult, victim: Victim) -> list[Panel]:
         parts, computed = list(result._parts), {part.metric.declared.name for part in result._parts}
         for metric in self.metric.parts.values():

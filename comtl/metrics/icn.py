@@ -301,7 +301,7 @@ class IcnPlots(Plots[Icn, IcnResult]):
                     "icr",
                     LABELS["icr"],
                     "dB",
-                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.metric.masks, icr)],
+                    [Trace(icr.f_ghz, icr.db), *mask_traces(self.metric.masks, icr, result.checks)],
                     group="Crosstalk",
                 )
             )

@@ -21,7 +21,7 @@ from comtl.files.output import Force, write_text
 from comtl.metrics import registry, spot_loss
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
-from comtl.metrics.mask_traces import failure_marks, mask_traces
+from comtl.metrics.mask_traces import broken, failure_marks, mask_traces
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.phrases import Phrase, worded
 from comtl.phy import describe
@@ -410,7 +410,7 @@ class IldPlots(Plots[Ild, IldResult]):
         for quantity in dict.fromkeys([*usual, *(mask.quantity for mask in masks)]):
             curve = _curve(quantity, result, lane)
             own, rules = self._scalars_drawn(quantity, result, curve)
-            drawn = mask_traces((mask for mask in masks if mask.quantity == quantity), curve)
+            drawn = mask_traces((m for m in masks if m.quantity == quantity), curve, result.checks)
             shown = points_inside(curve.f_ghz, *self.metric.used_ghz)
             lines = [Trace(curve.f_ghz[shown], curve.db[shown])]
             if quantity == "rl":
@@ -432,7 +432,8 @@ class IldPlots(Plots[Ild, IldResult]):
         )
         if quantity == "ild" and max_ild_db is not None:
             rules = [Rule("max_ild", y=max_ild_db, limit=True), Rule("", y=-max_ild_db, limit=True)]
-            return failure_marks(curve, curve.f_ghz[np.abs(curve.db) > max_ild_db]), rules
+            outside = failure_marks(curve, curve.f_ghz[np.abs(curve.db) > max_ild_db])
+            return outside if broken("max_ild", result.checks) else [], rules
         if quantity != "il":
             return [], []
         traces = [

@@ -17,7 +17,7 @@ from comtl.channels.roles import weak_through
 from comtl.channels.sets import ChannelSet, Victim
 from comtl.core import tdr as physics
 from comtl.core.arrays import Floats
-from comtl.display.plots import ROUND_TRIP, Panel, Trace
+from comtl.display.plots import ROUND_TRIP, Panel, Span, Trace
 from comtl.display.tables import Row
 from comtl.errors import InputError, SettingError
 from comtl.files.csv_file import number_lines
@@ -288,6 +288,7 @@ class TdrPlots(Plots[Tdr, TdrResult]):
         limits = [
             Trace(window, np.full(2, ohm), name, "limit") for name, ohm in given if ohm is not None
         ]
+        shaded = Span("judged window" if limits else "window", result.tmin_ns, result.tmax_ns)
         return [
             Panel(
                 f"impedance_from_end_{end}",
@@ -295,6 +296,7 @@ class TdrPlots(Plots[Tdr, TdrResult]):
                 "ohm",
                 [Trace(result.t_ns, np.minimum(z, 400)), *limits],
                 x=ROUND_TRIP,
+                spans=[shaded],
                 group="Reflections",
             )
             for end, z in ((1, result.z11_ohm), (2, result.z22_ohm))

@@ -11,13 +11,14 @@ from comtl.channels.sets import Victim
 from comtl.core.arrays import Floats
 from comtl.core.com.reach import Reach
 from comtl.core.com.solution import Solution
-from comtl.display.plots import Axis, Panel, Rule, Trace
+from comtl.display.plots import Axis, Panel, Rule, Scatter, Trace
 from comtl.display.tables import Row
 from comtl.metrics.base import Plots
 from comtl.metrics.com import explain
-from comtl.metrics.com.reason import cause_name
+from comtl.metrics.com.reason import cause_name, costliest
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.settings.keys import keyword_unit
+from comtl.text import format_value_and_limit
 
 if TYPE_CHECKING:
     from comtl.core.com.eye.final import Eye
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _COST = Axis("com_gained_without_it_db", "COM gained without it (dB)")
 _NOISE_POWER = Axis("share_of_the_noise_power_pct", "Share of the noise power (%)")
 _TIME = Axis("time_from_the_cursor_ui", "Time from the cursor (UI)")
-_LEVEL = Axis("noise_and_interference_over_a_s", "Noise and interference over A_s")
+_LEVEL = Axis("noise_and_interference_over_a_s", "Noise and interference (units of A_s)")
 _OFFSET = Axis("offset_from_the_cursor_ui", "Offset from the cursor (UI)")
 _HOST_LENGTH = Axis("host_length_mm", "Length of each host board (mm)")
 _UI_BEFORE, _UI_AFTER = 8, 6  # around the taps
@@ -46,15 +47,29 @@ class ComPlots(Plots["Com", ComResult]):
             for cause, db in result.cost_db.items()
             if db is not None
         ]
+        limit_db = self.metric.limits.min_com_db
+        noise = (
+            _contours(solution.eye, solution.bin_v)
+            if solution.eye
+            else _distribution(result, solution, limit_db)
+        )
         panels = [
-            _pulse(result, solution),
+            replace(_pulse(result, solution), caption=_caption(result.com_db, limit_db)),
             Panel("cost_of_each_cause", "Cost of each cause", x=_COST, bars=costs),
             _noise_sources(result),
-            _contours(solution.eye, solution.bin_v) if solution.eye else _distribution(solution),
+            noise,
         ]
         if result._reach:
-            panels.insert(0, _lengths_tried(result._reach, self.metric.limits.min_com_db or 0.0))
+            panels.insert(0, _lengths_tried(result._reach, limit_db or 0.0))
         return [replace(panel, group="COM") for panel in panels]
+
+    def scatters(self) -> list[Scatter]:
+        if self.metric.sweeps or self.metric.longest_host:  # its rows are no lot's lanes
+            return []
+        loss = f"Insertion loss at {self.metric.config.phy.nyquist_ghz:g} GHz (dB)"
+        return [
+            Scatter("COM against loss", Axis("il_nyquist_db", loss), Axis("com_db", "COM (dB)"))
+        ]
 
     def overview(self, rows: Sequence[Row]) -> list[Panel]:
         com = self.metric
@@ -115,6 +130,15 @@ def _limit(limit: float | None, unit: str) -> list[Rule]:
     return [] if limit is None else [Rule(f"limit, {limit:g} {unit}", y=limit, limit=True)]
 
 
+def _caption(com_db: float | None, limit_db: float | None) -> str:
+    if com_db is None:
+        return ""
+    if limit_db is None:
+        return f"COM {com_db:.2f} dB"
+    value, limit = format_value_and_limit(com_db, limit_db)
+    return f"COM {value} dB, limit {limit} dB"
+
+
 def _lengths_tried(reach: Reach, limit_db: float) -> Panel:
     lengths_mm, margins_db = np.array(sorted(reach.margins_db.items())).T
     rules = _limit(limit_db, "dB")
@@ -139,9 +163,18 @@ def _noise_sources(case: ComCase) -> Panel:
     return replace(every, bars=bars, whole=every)
 
 
-def _pulse(case: ComCase, solution: Solution) -> Panel:
-    m = case._paths.link.samples_per_ui
-    last_ui = max([10, *case.dfe_taps, *solution.floating]) + _UI_AFTER
+def _blamed_ui(result: ComResult) -> int | None:
+    """Return the UI of the largest late ISI, if late ISI costs most and the lane does not pass."""
+    passes = result.checks and all(check.passed for check in result.checks)
+    if passes or result.largest_late_ns is None or costliest(result) != "late_isi":
+        return None
+    return round(result.largest_late_ns * result._paths.link.fb_gbd)
+
+
+def _pulse(case: ComResult, solution: Solution) -> Panel:
+    """Plot the pulse as far as the taps reach, or on to the late ISI that is to blame."""
+    m, late_ui = case._paths.link.samples_per_ui, _blamed_ui(case)
+    last_ui = max([10, *case.dfe_taps, *solution.floating, late_ui or 0]) + _UI_AFTER
 
     def trace(
         p: Floats, ui: Floats, label: str, style: Literal["line", "dashed", "marks"]
@@ -167,6 +200,11 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
                 "marks",
             )
         )
+    if late_ui is not None:
+        at = (solution.cursor + late_ui * m) % len(solution.pulse)
+        x, y = np.array([float(late_ui)]), 1e3 * solution.pulse[[at]]
+        note = f"{case.largest_late_pct:.1f}% at {case.largest_late_ns:.2f} ns"
+        traces.append(Trace(x, y, "largest late ISI", "failure", note=note))
     shown = Panel("pulse", "Pulse", "mV", traces, x=_TIME)
     pulse = case.pulse
     whole = [
@@ -176,8 +214,12 @@ def _pulse(case: ComCase, solution: Solution) -> Panel:
     return replace(shown, whole=replace(shown, traces=whole))
 
 
-def _distribution(solution: Solution) -> Panel:
-    """Plot the probability that noise and interference exceed a level, relative to A_s."""
+def _distribution(case: ComCase, solution: Solution, limit_db: float | None) -> Panel:
+    """Plot the probability that noise and interference exceed a level, relative to A_s.
+
+    COM is 20 log10(A_s / A_ni), so its limit is a level that A_ni must not pass. That does not
+    hold with a receiver FFE, whose COM may include what MLSD gains.
+    """
     der = solution.noise.link.der
     total = solution.total
     bins = (
@@ -190,12 +232,16 @@ def _distribution(solution: Solution) -> Panel:
     point = Trace(
         np.array([solution.noise_v / solution.signal_v]), np.array([der]), "A_ni", "marks"
     )
+    rules = [Rule("DER_0", y=der), Rule("A_s", x=1.0)]
+    if limit_db is not None and case.mlsd_gain_db is None:
+        rules.append(Rule(f"COM limit, {limit_db:g} dB", x=10 ** (-limit_db / 20), limit=True))
     return Panel(
         "chance_of_more_noise",
         "Noise CCDF",
         "",
         [Trace(level, probability), point],
-        [Rule("DER_0", y=der, limit=True), Rule("A_s", x=1.0)],
+        rules,
+        caption=_caption(case.com_db, limit_db),
         x=_LEVEL,
         logarithmic=True,
     )

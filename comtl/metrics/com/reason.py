@@ -33,13 +33,17 @@ def cause_name(result: ComResult, cause: str) -> str:
     return _NAMES[cause]
 
 
-def reason(result: ComResult, *, adds_boards: bool) -> Text | None:
+def costliest(result: ComResult) -> str | None:
+    """The cause without which COM would gain most; None if no cost is known."""
     known = {cause: db for cause, db in result.cost_db.items() if db is not None}
-    if not known:
+    return max(known, key=known.__getitem__, default=None)
+
+
+def reason(result: ComResult, *, adds_boards: bool) -> Text | None:
+    if (cause := costliest(result)) is None:
         return None
-    cause = max(known, key=known.__getitem__)
     name = cause_name(result, cause)
-    text = f"{name} cost{'' if name == _NAMES['late_isi'] else 's'} {known[cause]:.1f} dB"
+    text = f"{name} cost{'' if name == _NAMES['late_isi'] else 's'} {result.cost_db[cause]:.1f} dB"
     if cause == "late_isi" and result.largest_late_pct is not None:
         size, time = f"{result.largest_late_pct:.1f}%", f"{result.largest_late_ns:.2f} ns"
         text += f", {'up to' if name == _TAIL else 'the largest'} {size} of the cursor at {time}"
