@@ -9,6 +9,14 @@ from comtl.text import printable
 
 Row = dict[str, Any]
 
+_UNITS = {unit.lower(): unit for unit in ("dB", "GHz", "mV", "mm", "ns", "ohm", "ps", "UI")}
+
+
+def unit_of(key: str) -> str:
+    """The unit in which a column's name ends, such as "dB" for `com_db`; empty if it has none."""
+    stem, _, last = key.rpartition("_")
+    return (_UNITS | {"pct": "%"}).get(last, "") if stem else ""
+
 
 @dataclass(frozen=True)
 class Column:
@@ -20,7 +28,7 @@ class Column:
     spec: str = ""  # a number's format; empty for text
     _: KW_ONLY
     worst: Literal["high", "low"] | None = None  # a lot is sorted and summed up by these
-    limits: tuple[float | None, ...] = ()  # drawn on the lot's distribution
+    limits: tuple[str, ...] = ()  # the names of those that bound it, whether set or not
     optional: bool = False  # a terminal shows it only if there is room, and the page does not
     names_row: bool = False  # it tells apart the rows of one lane
     appended: bool = False  # CSV and JSON have it after the others, so that none of those moves

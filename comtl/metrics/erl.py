@@ -329,7 +329,7 @@ class ErlTables(Tables[Erl, ErlResult]):
                 "dB",
                 ".4f",
                 worst="low",
-                limits=(self.metric.limits.min_erl_db,),
+                limits=("min_erl",),
                 get=lambda r: r.erl_db,
             ),
             column("erl11_db", "ERL11", "dB", ".4f", get=lambda r: r.erl11_db),

@@ -233,7 +233,7 @@ class IcnTables(Tables[Icn, IcnResult]):
                 "mV",
                 ".5f",
                 worst="high",
-                limits=(self.metric.limits.max_icn_mv,),
+                limits=("max_icn",),
                 get=lambda r: r.icn_mv,
             ),
             column("fext_mv", "FEXT", "mV", ".5f", get=lambda r: r.fext_mv),

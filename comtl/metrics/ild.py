@@ -291,7 +291,6 @@ class Ild(Metric[IldResult]):
 class IldTables(Tables[Ild, IldResult]):
     def columns(self) -> list[ResultColumn[IldResult]]:
         column = ResultColumn[IldResult]
-        limits = self.metric.limits
         columns: list[ResultColumn[IldResult]] = [
             *HEAD,
             column("points", get=lambda r: r.points),
@@ -315,7 +314,7 @@ class IldTables(Tables[Ild, IldResult]):
                 "dB",
                 ".6f",
                 worst="high",
-                limits=(limits.max_fom_db,),
+                limits=("max_fom",),
                 get=lambda r: r.fom_ild_db,
             ),
             *TAIL,
@@ -332,25 +331,25 @@ class IldTables(Tables[Ild, IldResult]):
 
         They show the loss that is judged, and not two values for what readers take as one loss.
         """
-        limits, limited_ghz = self.metric.limits, self.metric.limited_ghz
+        limited_ghz = self.metric.limited_ghz
         column = ResultColumn[IldResult](
             "il_nyquist_db", "IL Nyq", "dB", ".4f", get=lambda r: r.il_nyquist_db
         )
         if limited_ghz is None:
-            return replace(column, limits=(limits.min_il_db, limits.max_il_db))
+            return replace(column, limits=("min_il", "max_il"))
         if math.isclose(limited_ghz, self.metric.config.phy.nyquist_ghz, rel_tol=_ROUNDED_NYQUIST):
             return replace(column, title="")
         return column
 
     def _spot_column(self, at_ghz: float) -> ResultColumn[IldResult]:
-        limits, is_limited = self.metric.limits, at_ghz == self.metric.limited_ghz
+        is_limited = at_ghz == self.metric.limited_ghz
         return ResultColumn[IldResult](
             spot_loss.column_key(at_ghz),
             f"IL {spot_loss.ghz_text(at_ghz)}GHz",
             "dB",
             ".4f",
             worst="high" if at_ghz in self.metric.asked_ghz else None,
-            limits=(limits.min_il_db, limits.max_il_db) if is_limited else (),
+            limits=("min_il", "max_il") if is_limited else (),
             appended=True,
             get=lambda r: r.il_at_db[at_ghz],
         )

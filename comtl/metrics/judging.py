@@ -85,7 +85,7 @@ def judge_only_lane(metric: Metric[R], item: ChannelSet) -> R:
     """Judge a set that must have exactly one lane, raising any error instead of keeping it."""
     victim = with_added_skew(metric, only_victim(victims(metric, item)))
     result = judge(metric, victim, item)
-    return replace(result, _sketch=partial(sketch, metric, result, victim))
+    return replace(result, _sketch=partial(sketch, metric, result, victim), _metric=metric)
 
 
 def sketch(metric: Metric[R], result: R, victim: Victim) -> tuple[str, Drawn]:

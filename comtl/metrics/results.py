@@ -46,6 +46,7 @@ class Examined:
     _error: Text = ""  # why a figure that was asked for could not be computed
     _cells: Mapping[str, object] = field(default_factory=dict)  # its row, as `judge` left it
     _sketch: Sketch | None = None
+    _metric: object = None  # for a Python caller: the Metric that made it
     _assumed_phy: str = ""  # the default PHY's name, if the figures rest on it
 
     def __post_init__(self) -> None:
@@ -156,6 +157,7 @@ class Failure:
     notices: tuple[Notice, ...] = ()
     _error: Text = field(default="", compare=False)  # `error`, before it was worded for Python
     _cells: Mapping[str, object] = field(default_factory=dict, compare=False)
+    _metric: object = field(default=None, compare=False)
 
     @property
     def status(self) -> str:

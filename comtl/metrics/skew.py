@@ -64,7 +64,7 @@ class Skew(Metric[SkewResult]):
 class SkewTables(Tables[Skew, SkewResult]):
     def columns(self) -> list[ResultColumn[SkewResult]]:
         column = ResultColumn[SkewResult]
-        limits = (self.metric.limits.max_skew_ps,)
+        limits = ("max_skew",)
         return [
             *HEAD,
             column(

@@ -237,7 +237,7 @@ class Tdr(Metric[TdrResult]):
 class TdrTables(Tables[Tdr, TdrResult]):
     def columns(self) -> list[ResultColumn[TdrResult]]:
         column = ResultColumn[TdrResult]
-        low, high = (self.metric.limits.min_z_ohm,), (self.metric.limits.max_z_ohm,)
+        low, high = ("min_z",), ("max_z",)
         return [
             *HEAD,
             column("z11_min_ohm", "Z11", "min", ".2f", limits=low, get=lambda r: r.z11_min_ohm),

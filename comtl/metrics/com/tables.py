@@ -67,7 +67,7 @@ class ComTables(Tables["Com", ComResult]):
                 "dB",
                 ".5f",
                 worst="low",
-                limits=(com.limits.min_com_db,),
+                limits=("min_com",),
                 get=lambda r: r.com_db,
             ),
             *self._eye_columns(),
@@ -137,7 +137,7 @@ class ComTables(Tables["Com", ComResult]):
                 "mV",
                 ".2f",
                 worst="low",
-                limits=(limits.min_eh_mv,),
+                limits=("min_eh",),
                 get=lambda r: r.eh_mv,
             ),
             _Column(
@@ -146,7 +146,7 @@ class ComTables(Tables["Com", ComResult]):
                 "dB",
                 ".3f",
                 worst="high",
-                limits=(limits.max_vec_db,),
+                limits=("max_vec",),
                 get=lambda r: r.vec_db,
             ),
         ]
