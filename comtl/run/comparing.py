@@ -22,7 +22,7 @@ def compared(outcomes: Sequence[Outcome], items: Sequence[Item], config: Config)
         (one.result.file for one in outcomes if one.crosstalk), items
     )
     outcomes = [
-        _refused(one, errors[one.result.file]) if one.result.file in errors else one
+        refused(one, errors[one.result.file]) if one.result.file in errors else one
         for one in outcomes
     ]
     doubts = copied((one.result.file, one.fingerprint) for one in outcomes)
@@ -61,11 +61,11 @@ def _doubted(outcome: Outcome, notice: Notice | None, config: Config) -> Outcome
     try:
         added = apply_accept(result.file, [notice], config.accept, strict=config.strict)
     except InputError as error:
-        return _refused(outcome, error)
+        return refused(outcome, error)
     return replace(outcome, result=replace(result, notices=(*result.notices, *added)))
 
 
-def _refused(outcome: Outcome, error: InputError) -> Outcome:
+def refused(outcome: Outcome, error: InputError) -> Outcome:
     """The same lane as an error, with its warnings and none of its figures."""
     result = outcome.result
     failed = replace(failure(result.file, error, result.ports), notices=result.notices)

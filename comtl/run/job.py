@@ -149,7 +149,7 @@ class Job:
         panels = metric.plots.curves(result, victim) if wanted.plot_buckets or wanted.curves else []
         if wanted.curves:
             naming = (column for column in metric.tables.columns() if column.names_row)
-            variant = "".join(f"{one.title}={one.text(result.to_dict())}" for one in naming)
+            variant = "_".join(f"{one.title}={one.text(result.to_dict())}" for one in naming)
             wanted.curves.write(
                 panels, result.file, result.ports if lanes > 1 else "", variant, wanted.force
             )

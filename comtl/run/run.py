@@ -21,6 +21,7 @@ from comtl.metrics.results import Examined
 from comtl.run.comparing import compared
 from comtl.run.job import Item, Job, Outcome, Wanted
 from comtl.run.plan import Plan
+from comtl.run.units import in_units
 from comtl.touchstone.ports import parse_ports
 from comtl.workers import map_in_order
 
@@ -64,9 +65,18 @@ def run(
 
 
 def run_plan(
-    metric: Metric[Any], plan: Plan, wanted: Wanted, *, jobs: int = 1, watch: Watch | None = None
+    metric: Metric[Any],
+    plan: Plan,
+    wanted: Wanted,
+    *,
+    jobs: int = 1,
+    watch: Watch | None = None,
+    unit: str | None = None,
 ) -> Ran:
-    """Run a plan. After Ctrl-C it returns what was finished, and the caller must then stop."""
+    """Run a plan. After Ctrl-C it returns what was finished, and the caller must then stop.
+
+    `unit` is the rule that groups the lanes into units, if any.
+    """
     finished: list[Sequence[Outcome]] = []  # for each item, in the plan's order
 
     def keep(lanes: Sequence[Outcome]) -> None:
@@ -75,9 +85,13 @@ def run_plan(
             watch(lanes)
 
     try:
-        return Ran(_whole_plan(metric, plan, wanted, jobs, keep))
+        ran = Ran(_whole_plan(metric, plan, wanted, jobs, keep))
     except KeyboardInterrupt:
-        return _cut_short(metric, plan, wanted, finished)
+        ran = _cut_short(metric, plan, wanted, finished)
+    if unit is None:
+        return ran
+    named, judged = in_units([*ran.outcomes, *ran.unfinished], unit), len(ran.outcomes)
+    return replace(ran, outcomes=named[:judged], unfinished=named[judged:])
 
 
 def _cut_short(
