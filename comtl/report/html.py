@@ -1,7 +1,6 @@
 """One page for a lot, which opens offline. Its table needs no script; scripts draw the rest."""
 
 import json
-import os
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -15,8 +14,6 @@ from comtl.core.arrays import Floats
 from comtl.display.picture import COLOURS
 from comtl.display.plots import Panel
 from comtl.display.tables import FILE, PORTS, STATUS, Block, Column, Row
-from comtl.files.content import digest
-from comtl.files.csv_file import finite
 from comtl.report.lot import Lot
 from comtl.report.requirements import outcome_of, requirements
 from comtl.report.summary import (
@@ -24,9 +21,10 @@ from comtl.report.summary import (
     detail,
     labels,
     marked_verdict,
+    numbers_blocks,
     reason,
     short_names,
-    summary,
+    tallies,
 )
 from comtl.run.job import Outcome
 from comtl.text import printable
@@ -57,7 +55,7 @@ def html_text(lot: Lot) -> Iterator[str]:
     names, folder = labels(lot), short_names([o.row["file"] for o in lot.outcomes])[0]
     title = _text(f"{lot.metric.declared.title}: {folder}" if folder else lot.metric.declared.title)
     title = f"INCOMPLETE. {title}" if lot.incomplete else title
-    tally, *ranges = summary(lot, names)
+    tally = " ".join(tallies(lot))
     yield (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -75,7 +73,7 @@ def html_text(lot: Lot) -> Iterator[str]:
         lanes = list(zip(names, lot.outcomes, strict=True))
         yield f"<h2>Limits</h2>{_block(requirements(lot.margins, lanes))}\n"
     if len(names) > FEW_LANES:
-        yield f"<p class=note>{'<br>'.join(map(_text, ranges))}</p>\n"
+        yield "".join(map(_block, numbers_blocks(lot, names)))
     yield f"<script>{_asset('table.js')}</script>\n"
     yield (
         '<section class="live"><h2>Distribution</h2><div id="distributions" class="plots"></div>\n'
@@ -93,13 +91,7 @@ def html_text(lot: Lot) -> Iterator[str]:
             yield f"<tr><th>{name}</th><td>{_text(_in_words(value))}</td></tr>\n"
     yield '</table>\n<h2>Inputs</h2>\n<table class="settings">'
     yield "<tr><th>File</th><th>SHA-256</th></tr>\n"
-    digests = dict(lot.metric.config._digests)
-    others = (file for file in lot.metric.input_files if file not in digests)
-    digests |= {file: digest(file) for file in others if os.path.isfile(file)}
-    digests |= lot.metric.fixtures.digests if lot.metric.fixtures else ()
-    for outcome in lot.outcomes:
-        digests |= outcome.digests
-    for file, value in digests.items():
+    for file, value in lot.digests.items():
         yield f"<tr><td>{_text(file)}</td><td><code>{value}</code></td></tr>\n"
     yield f"</table>\n<footer>comtl {__version__}. This is no compliance certificate.</footer>\n"
     yield f'<script type="application/json" id="data">{_data(lot, names)}</script>\n'
@@ -205,12 +197,12 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
         labels = {"x": None, "x_label": panel.x.label, "y_label": panel.y_label}
         return vars(panel) | labels | {"traces": traces, "rules": rules}
 
-    figures = [column for column in lot.columns if column.worst or column.limits]
+    figures = [figure for figure in lot.figures if figure.is_main]
     lanes = [
         {
             "name": printable(name),
             "verdict": outcome.result.verdict,
-            "figures": [finite(outcome.row[column.key]) for column in figures],
+            "figures": [figure.value_in(outcome.row) for figure in figures],
             "panels": list(map(described, outcome.panels)),
         }
         for name, outcome in zip(names, lot.outcomes, strict=True)
@@ -218,7 +210,7 @@ def _data(lot: Lot, names: Sequence[str]) -> str:
     content = {
         "lanes": lanes,
         "overview": list(map(described, lot.metric.plots.overview(lot.rows))),
-        "figures": list(map(asdict, figures)),
+        "figures": [asdict(one.column) | {"limits": [one.low, one.high]} for one in figures],
         "colours": COLOURS,
         "arrays": [b64encode(array).decode() for array in arrays],
     }

@@ -1,4 +1,4 @@
-"""JUnit: a test case for each lane, and a skipped one for each limit left out."""
+"""JUnit: a test case for each lane and each unit that lacks one, and skipped ones for limits."""
 
 from collections import Counter
 from xml.etree import ElementTree
@@ -11,6 +11,8 @@ from comtl.text import printable
 def junit_text(lot: Lot) -> str:
     outcomes = [*lot.outcomes, *lot.unfinished]
     statuses = [outcome.status for outcome in outcomes]
+    short = [unit for unit in lot.units if unit.shortfall]
+    statuses += ["fail"] * len(short)
     counts = {
         "tests": str(len(statuses) + len(lot.unjudged)),
         "failures": str(statuses.count("fail")),
@@ -44,6 +46,11 @@ def junit_text(lot: Lot) -> str:
         for tag, lines in (("system-out", figures), ("system-err", row["warnings"])):
             if lines:
                 ElementTree.SubElement(case, tag).text = "\n".join(map(printable, lines))
+    for unit in short:
+        attributes = {"classname": f"comtl.{command}", "name": printable(f"unit {unit.name}")}
+        case = ElementTree.SubElement(suite, "testcase", attributes, time="0")
+        reason = printable(f"inconclusive: {unit.shortfall}")
+        ElementTree.SubElement(case, "failure", message=reason).text = reason
     for limit in lot.unjudged:
         attributes = {"classname": f"comtl.{command}", "name": printable(limit)}
         case = ElementTree.SubElement(suite, "testcase", attributes, time="0")

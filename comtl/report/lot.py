@@ -1,15 +1,21 @@
 """A lot's results as every output format takes them."""
 
+import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from comtl.display.tables import Column, Row
+from comtl.files.content import digest
 from comtl.metrics.base import Metric
 from comtl.metrics.in_force import Margin, unjudged_in_words
 from comtl.metrics.which_phy import assumption_text
+from comtl.report.baseline import Baseline
+from comtl.report.figures import Figure, figures_of
 from comtl.run.job import Outcome
+from comtl.run.units import VERDICTS, Unit, units_of
 from comtl.text import counted
 
 
@@ -24,6 +30,21 @@ class Lot:
     outcomes: list[Outcome]
     settings: Row
     unfinished: Sequence[Outcome] = ()
+    baseline: Baseline | None = None
+
+    @classmethod
+    def of_run(
+        cls,
+        metric: Metric[Any],
+        outcomes: list[Outcome],
+        given: Row,
+        unfinished: Sequence[Outcome] = (),
+        baseline: Baseline | None = None,
+    ) -> "Lot":
+        """A lot with the metric's settings, those `given` beside them, and what it judged."""
+        lot = cls(metric, outcomes, metric.tables.settings() | given, unfinished, baseline)
+        mark = {"incomplete": True} if unfinished else {}
+        return replace(lot, settings=lot.settings | lot.scope | mark)
 
     @property
     def incomplete(self) -> str:
@@ -43,7 +64,7 @@ class Lot:
         keys = {key: None for outcome in self.outcomes for key in outcome.row}
         appended = {column.key for column in self.columns if column.appended}
         # These come last, so that no other column moves.
-        ordered = sorted(keys, key=lambda key: (key == "verdict", key in appended))
+        ordered = sorted(keys, key=lambda key: (key == "verdict", key == "unit", key in appended))
         return [*ordered, "incomplete"] if self.unfinished else ordered
 
     @property
@@ -52,6 +73,56 @@ class Lot:
         mark = {"incomplete": True} if self.unfinished else {}
         every = (*self.outcomes, *self.unfinished)
         return [{key: outcome.row.get(key) for key in self.keys} | mark for outcome in every]
+
+    @cached_property
+    def units(self) -> list[Unit]:
+        """The units from the worst, if the lanes are grouped into any."""
+        if "unit" not in self.keys:
+            return []
+        scope = self.metric.config.scope
+        return units_of(
+            [*self.unfinished, *self.worst_first().outcomes], scope.lanes if scope else None
+        )
+
+    @cached_property
+    def figures(self) -> list[Figure]:
+        """Each figure's statistics. Their `by_row` is in the order of `outcomes`."""
+        rows = [outcome.row for outcome in self.outcomes]
+        earlier = self.baseline.rows if self.baseline else None
+        return figures_of(self.columns, self.margins, rows, earlier)
+
+    @cached_property
+    def lane_counts(self) -> Counter[str]:
+        """How many lanes have each verdict. One that was not finished is an error."""
+        return Counter(outcome.result.verdict for outcome in (*self.outcomes, *self.unfinished))
+
+    @cached_property
+    def unit_counts(self) -> Counter[str]:
+        return Counter(unit.verdict for unit in self.units)
+
+    @property
+    def yield_pct(self) -> float | None:
+        """The share of the units, or else of the lanes, that pass; None with no limit to pass."""
+        counts = self.unit_counts or self.lane_counts
+        is_judged = any(not margin.advisory for margin in self.margins)
+        return 100 * counts["pass"] / counts.total() if is_judged and counts else None
+
+    @cached_property
+    def baseline_differences(self) -> list[str]:
+        return self.baseline.differences(self.settings) if self.baseline else []
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each input file: settings, fixtures, a baseline, then the lanes' files."""
+        metric = self.metric
+        digests = dict(metric.config._digests)
+        others = (file for file in metric.input_files if file not in digests)
+        digests |= {file: digest(file) for file in others if os.path.isfile(file)}
+        digests |= metric.fixtures.digests if metric.fixtures else ()
+        digests |= {self.baseline.file: self.baseline.sha256} if self.baseline else {}
+        for outcome in self.outcomes:
+            digests |= outcome.digests
+        return digests
 
     @cached_property
     def margins(self) -> Sequence[Margin]:
@@ -127,7 +198,6 @@ class Lot:
                 (outcome.row[column.key] or 0.0) * (-1 if column.worst == "high" else 1)
                 for column in self.ranked
             )
-            verdict = {"error": 0, "fail": 1, "inconclusive": 2}.get(outcome.result.verdict, 3)
-            return [verdict, outcome.worst_margin or 0.0, *figures]
+            return [VERDICTS.index(outcome.result.verdict), outcome.worst_margin or 0.0, *figures]
 
         return replace(self, outcomes=sorted(self.outcomes, key=rank))

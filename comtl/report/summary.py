@@ -1,14 +1,16 @@
 """What the table, the plots and the HTML page say of a lot as a whole."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Sequence
 
-from comtl.core.arrays import median
-from comtl.display.tables import Row
+from comtl.display.tables import STATUS, Block, Column, Row, Table
 from comtl.phrases import worded
 from comtl.phy.limits import Check, detail_of, reason_of
+from comtl.report.figures import ENOUGH_FOR_CPK, Figure
 from comtl.report.lot import Lot
+from comtl.run.units import Unit
 from comtl.text import counted
 
 FEW_LANES = 3  # of so few, the table itself shows each figure's range
@@ -57,27 +59,179 @@ def marked_verdict(row: Row) -> str:
     return f"{row['verdict']}{'*' if row['warnings'] else ''}"
 
 
-def summary(lot: Lot, names: Sequence[str]) -> list[str]:
-    """Return the count of lanes by verdict, then each figure's range. `names` label the rows."""
+def tallies(lot: Lot) -> list[str]:
+    """The count by verdict of any units, then of the lanes. The first ends with the yield."""
     rows = [outcome.row for outcome in lot.outcomes]
-    counts = Counter(row["verdict"] for row in rows)
-    parts = [
-        f"{counts[verdict]} {word}" for verdict, word in _COUNTED_AS.items() if counts[verdict]
-    ]
-    if warned := sum(bool(row["warnings"]) for row in rows):
-        parts.append(f"{warned} with warnings (*)")
-    noun = "run" if len(lot.metric.variants()) > 1 else lot.metric.declared.noun
-    lines = [f"{counted(len(rows), noun)}: {', '.join(parts)}."]
+    noun = "run" if lot.is_sweep else lot.metric.declared.noun
+    warned = sum(bool(row["warnings"]) for row in rows)
+    lanes = _tally(Counter(row["verdict"] for row in rows), noun)
+    lines = [f"{_tally(lot.unit_counts, 'unit')}."] if lot.units else []
+    lines.append(f"{lanes}, {warned} with warnings (*)." if warned else f"{lanes}.")
     if lot.incomplete:
-        lines = [f"{lot.incomplete} It finished {lines[0]}"]
-    for column in lot.ranked:
-        named = zip((row[column.key] for row in rows), names, strict=True)
-        figures = sorted(figure for figure in named if figure[0] is not None)
-        if len(figures) > 1:
-            best, worst = (figures[i] for i in ((0, -1) if column.worst == "high" else (-1, 0)))
-            spec, unit = column.spec, column.unit
-            lines.append(
-                f"{column.title} from {best[0]:{spec}} to {worst[0]:{spec}} {unit} ({worst[1]}), "
-                f"median {median([value for value, _ in figures]):{spec}} {unit}."
-            )
+        lines[-1] = f"{lot.incomplete} It finished {lines[-1]}"
+    elif lot.yield_pct is not None and len(rows) > 1 and not lot.is_sweep:
+        lines[0] += f" Yield {_percent(lot.yield_pct)}%."
     return lines
+
+
+def _tally(counts: Counter[str], noun: str) -> str:
+    parts = (f"{counts[key]} {word}" for key, word in _COUNTED_AS.items() if counts[key])
+    return f"{counted(counts.total(), noun)}: {', '.join(parts)}"
+
+
+def _percent(pct: float) -> str:
+    """To a tenth, rounded down so that only a perfect lot reads 100."""
+    return f"{math.floor(10 * pct + 1e-9) / 10 if pct > 99.9 else round(pct, 1):g}"
+
+
+def unit_rows(lot: Lot) -> list[Row]:
+    """A row for each unit, from the worst, as JSON has it."""
+    lanes_in = Counter(outcome.result.file for outcome in lot.outcomes)
+    rows = []
+    for unit in lot.units:
+        worst = unit.lanes[0]
+        file, ports = worst.result.file, worst.result.ports
+        rows.append(
+            {
+                "unit": unit.name,
+                "verdict": unit.verdict,
+                "lanes": len(unit.lanes),
+                "worst_lane": f"{file} [{ports}]" if lanes_in[file] > 1 and ports else file,
+                "reason": _unit_reason(unit),
+            }
+        )
+    return rows
+
+
+def _unit_reason(unit: Unit) -> str | None:
+    """Why a unit does not pass, in a few words. Its lanes have the whole sentences."""
+    if unit.name is None:
+        return "these lanes match no unit"
+    failures = [check for lane in unit.lanes for check in lane.failures]
+    failed = dict.fromkeys(check.name for check in failures if check.covered)
+    uncovered = dict.fromkeys(check.name for check in failures if not check.covered)
+    errors = sum(lane.status == "error" for lane in unit.lanes)
+    parts = [
+        f"{counted(errors, 'error')}" if errors else "",
+        f"fails {', '.join(failed)}" if failed else "",
+        f"the data does not cover {', '.join(uncovered)}" if uncovered else "",
+        unit.shortfall,
+    ]
+    return "; ".join(filter(None, parts)) or None
+
+
+def units_table(lot: Lot) -> Table:
+    """The units, from the worst. It has no rows if the lanes are not grouped."""
+    folder = short_names([outcome.result.file for outcome in lot.outcomes])[0]
+    columns = [
+        Column("unit", "Unit", folds=True),
+        Column("lanes", "Lanes", spec="d"),
+        Column("worst_lane", "Worst lane", folds=True),
+        STATUS,
+    ]
+    rows = unit_rows(lot)
+    if any(row["reason"] for row in rows):
+        columns.append(Column("reason", "Why", folds=True))
+    shown = (
+        {"status": row["verdict"], "worst_lane": row["worst_lane"].removeprefix(folder)}
+        for row in rows
+    )
+    return Table(columns, [row | own for row, own in zip(rows, shown, strict=True)])
+
+
+def numbers_blocks(lot: Lot, names: Sequence[str]) -> list[Block]:
+    """The main figures from worst to best, with notes. `names` label the lot's rows."""
+    figures = [figure for figure in lot.figures if figure.is_main and figure.values]
+    rows = [_figure_row(figure, names) for figure in figures]
+    keys = {"worst": "Worst", "mean": "Mean", "best": "Best", "std": "Std", "cpk": "Cpk"}
+    keys |= {"baseline_mean": "Baseline", "shift": "Shift"}
+    columns = [
+        Column("title", "Figure"),
+        Column("unit", " "),
+        Column("n", "n", spec="d"),
+        *(
+            Column(key, title, spec="s")
+            for key, title in keys.items()
+            if any(r.get(key) for r in rows)
+        ),
+        Column("lane", "Worst lane", folds=True),
+    ]
+    return [Table(columns, rows), *numbers_notes(lot)] if rows else []
+
+
+def _figure_row(figure: Figure, names: Sequence[str]) -> Row:
+    numbers = figure.numbers()
+    worst, best = (
+        numbers[key] for key in (("max", "min") if figure.is_high_worse else ("min", "max"))
+    )
+    spec = figure.column.spec.removeprefix("z")
+    finer = f".{int(spec[1:-1]) + 1}f"
+    values = numbers | {"worst": worst, "best": best}
+    specs = dict.fromkeys(("worst", "mean", "best", "baseline_mean"), f"z{spec}")
+    specs |= {"std": finer, "shift": f"+z{finer}", "cpk": "z.2f"}
+    texts = {
+        key: None if values.get(key) is None else format(values[key], own)
+        for key, own in specs.items()
+    }
+    lane = names[figure.by_row.index(worst)]
+    return texts | {"title": figure.title, "unit": figure.unit, "n": numbers["n"], "lane": lane}
+
+
+def numbers_notes(lot: Lot) -> list[str]:
+    """What a reader must know to trust the lot's statistics."""
+    main = [figure for figure in lot.figures if figure.is_main]
+    notes = []
+    if any(one.cpk is not None and len(one.values) < ENOUGH_FOR_CPK for one in main):
+        notes.append(f"Cpk is rough, since it rests on fewer than {ENOUGH_FOR_CPK} values.")
+    if any(len(one.values) < len(lot.outcomes) for one in main):
+        notes.append(
+            "n leaves out the lanes that have no such figure, or too little data for its limit."
+        )
+    if baseline := lot.baseline:
+        lanes = counted(len(baseline.rows), "lane")
+        notes.append(
+            f"The shift is this lot's mean less that of the baseline {baseline.file}, which has "
+            f"{lanes} from comtl {baseline.version}."
+        )
+    return notes
+
+
+def baseline_warnings(lot: Lot) -> list[str]:
+    """Why the shifts may not be the lot's own."""
+    warnings = []
+    if differences := lot.baseline_differences:
+        warnings.append(
+            "the baseline has other settings, so a shift may come from those and not from the "
+            f"lot: {'; '.join(differences)}"
+        )
+    if lot.baseline and lot.baseline.settings.get("incomplete"):
+        warnings.append("the baseline's run was interrupted, so it holds only a part of its lot")
+    return warnings
+
+
+def summary_values(lot: Lot) -> Row:
+    """The lot in numbers, as JSON has it."""
+    lanes = lot.lane_counts
+    values: Row = {
+        "lanes": lanes.total(),
+        "passed": lanes["pass"],
+        "failed": lanes["fail"],
+        "inconclusive": lanes["inconclusive"],
+        "errors": lanes["error"],
+        "yield_pct": lot.yield_pct,
+    }
+    if lot.units:
+        values |= {"unit_count": len(lot.units), "units_passed": lot.unit_counts["pass"]}
+    if baseline := lot.baseline:
+        values["baseline"] = {
+            "file": baseline.file,
+            "version": baseline.version,
+            "lanes": len(baseline.rows),
+            "differences": lot.baseline_differences,
+        }
+    return values | {"figures": {one.column.key: one.numbers() for one in lot.figures}}
+
+
+def json_totals(lot: Lot) -> Row:
+    """What a JSON document has beside its settings and its rows."""
+    return {"summary": summary_values(lot)} | ({"units": unit_rows(lot)} if lot.units else {})

@@ -9,7 +9,16 @@ from itertools import takewhile
 from comtl.display.tables import FILE, STATUS, Block, Column, Table
 from comtl.report.lot import Lot
 from comtl.report.requirements import requirements
-from comtl.report.summary import FEW_LANES, detail, labels, marked_verdict, short_names, summary
+from comtl.report.summary import (
+    FEW_LANES,
+    detail,
+    labels,
+    marked_verdict,
+    numbers_blocks,
+    short_names,
+    tallies,
+    units_table,
+)
 from comtl.report.table import is_bounded
 from comtl.run.job import Outcome
 from comtl.text import counted
@@ -34,6 +43,7 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
     where += [f"{c.title.lower()} {text}" for c, text in constant.items() if c != FILE]
     yield from [lot.incomplete] if lot.incomplete else []
     yield from (*lot.heading, ", ".join(filter(None, where)))
+    yield units_table(lot)
     shown = zip(rows, names, strict=True)
     yield Table(
         [*(column for column in titled if column not in constant), STATUS],
@@ -50,10 +60,11 @@ def lot_blocks(lot: Lot, notes: Sequence[str]) -> Iterator[Block]:
         yield from _details(named, folder, len(rows) <= lot.metric.tables.max_detailed_lanes)
         yield requirements(lot.margins, named)
         yield from _failures(named, _MAX_FAILURES if is_bounded() else len(named))
+    if (len(rows) > FEW_LANES or lot.baseline) and not lot.is_sweep:
+        yield from numbers_blocks(lot, [name for name, _ in named])
     yield ""
     yield from (f"Wrote {row['output']}" for row in rows if row.get("output"))
-    tally, *ranges = summary(lot, [name for name, _ in named])
-    yield from (*notes, tally, *(ranges if len(rows) > FEW_LANES else ()))
+    yield from (*notes, *tallies(lot))
 
 
 def _constant_columns(columns: Sequence[Column], lot: Lot) -> dict[Column, str]:
