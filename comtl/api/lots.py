@@ -3,11 +3,13 @@
 import os
 from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import cast
 
 from comtl.api.parameters import with_shared_parameters
 from comtl.api.results import Results
 from comtl.channels.reading import Source, as_sources
+from comtl.errors import naming_setting
 from comtl.metrics import registry
 from comtl.metrics.check import Checklist, CheckResult
 from comtl.metrics.ild import Ild, IldResult
@@ -19,6 +21,7 @@ from comtl.phy.models import LineModel, Phy
 from comtl.run.job import Wanted
 from comtl.run.plan import Selection, each_file, plan
 from comtl.run.run import run
+from comtl.run.units import parse_rule
 from comtl.settings.overrides import Keywords
 from comtl.settings.request import Configs, from_call
 from comtl.touchstone.ports import Lanes, Modes
@@ -79,10 +82,9 @@ def ild_batch(
     )
     items = each_file(as_sources(sources), chosen)
     wanted = Wanted(typed_results=True)
-    outcomes = run(
-        Ild(chosen, at_ghz=parse_frequencies(at_ghz)), items, wanted, jobs=jobs, executor=executor
-    )
-    return (cast("IldResult | Failure", outcome.result) for outcome in outcomes)
+    metric = Ild(chosen, at_ghz=parse_frequencies(at_ghz))
+    outcomes = run(metric, items, wanted, jobs=jobs, executor=executor)
+    return (cast("IldResult | Failure", replace(one.result, _metric=metric)) for one in outcomes)
 
 
 @with_shared_parameters
@@ -116,6 +118,7 @@ def check(
     model: str | os.PathLike[str] | LineModel | None = None,
     host_length_mm: float | str | None = None,
     host_zc: float | str | None = None,
+    unit: str | None = None,
 ) -> Results[CheckResult]:
     """Every figure of each victim lane of a delivery, with one verdict for the lane.
 
@@ -132,6 +135,8 @@ def check(
         Work out all but these.
     exclude : str or list of str, optional
         Patterns of the files to leave out, such as "*cal*".
+    unit : str, optional
+        Group the lanes into units, such as cables, as `Results.by_unit` does.
     reverse : sequence of int, optional
         The lanes of a multi-lane file, counted from 1, that run the other way.
     {shared parameters}
@@ -167,13 +172,17 @@ def check(
         host_length=host_length_mm,
         host_zc=host_zc,
     )
+    if unit is not None:
+        with naming_setting("unit="):
+            parse_rule(unit)
     metric = Checklist(chosen, _words(only), _words(skip), at_ghz=parse_frequencies(at_ghz))
     turned = (reverse,) if isinstance(reverse, int) else tuple(reverse)
     named = Selection(list(as_sources(sources)), _words(exclude), reverse=turned)
     planned = plan(metric, named.with_aggressors(fext, next, aggressor_ports), max(jobs or 1, 1))
     outcomes = run(metric, planned.items, Wanted(typed_results=True), jobs=jobs, executor=executor)
-    lanes = (cast("CheckResult | Failure", outcome.result) for outcome in outcomes)
-    return Results(lanes, planned.notices)
+    lanes = (cast("CheckResult | Failure", replace(one.result, _metric=metric)) for one in outcomes)
+    results = Results(lanes, planned.notices)
+    return results if unit is None else results.by_unit(unit)
 
 
 def _words(given: Iterable[str] | None) -> tuple[str, ...]:

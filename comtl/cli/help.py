@@ -11,7 +11,7 @@ _GROUPS = {
     "fixture 2xthru",
     "Limits": "il-at tmin tmax",
     "Doubts about the data": "strict accept max-step",
-    "Outputs": "format sort report junit plot curves output out-dir as force",
+    "Outputs": "format sort unit baseline save report junit plot curves output out-dir as force",
 }
 _FEW = 14  # so many need no groups
 

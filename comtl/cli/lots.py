@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +13,20 @@ from comtl.cli.interruption import results_first
 from comtl.cli.requests import Files, Outputs
 from comtl.display import picture
 from comtl.display.tables import Block, Row
-from comtl.errors import ComtlError, InputError, SettingError, message_of
-from comtl.files.output import make_folder, write_text
+from comtl.errors import ComtlError, InputError, SettingError, message_of, naming_setting
+from comtl.files.output import make_folder, require_suffix, write_text
 from comtl.metrics.base import Metric
 from comtl.phrases import Text, joined
+from comtl.report import saving
+from comtl.report.baseline import Baseline, read_baseline
 from comtl.report.lot import Lot
-from comtl.report.summary import labels
+from comtl.report.summary import baseline_warnings, json_totals, labels
 from comtl.run.curve_files import CurveFiles
 from comtl.run.destination import Destination
 from comtl.run.job import Outcome, Wanted
 from comtl.run.plan import Plan, plan, sorted_sets
 from comtl.run.run import Ran, run_plan
+from comtl.run.units import parse_rule
 from comtl.settings.config import Config
 from comtl.touchstone.read import load_reader
 from comtl.workers import default_jobs
@@ -36,6 +39,7 @@ _LEAST_IN_A_CROWD = 40
 def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destination) -> int:
     """Run a command that gives a row for each lane, and give its exit status."""
     jobs = files.jobs or default_jobs()
+    unit, baseline = _grouping(metric, out)
     planned = plan(metric, gather.selection(files), jobs)
     names = [source_name(one.through) for one in planned.sets]
     stems_repeat = len(set(map(to.of, names))) < len(names)
@@ -55,12 +59,12 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
     wanted = Wanted(
         plot_buckets=points if out.plot or out.report else 0,
         crowd_buckets=max(share // 2, _LEAST_IN_A_CROWD) if is_crowded else 0,
-        digests=bool(out.report),
+        digests=bool(out.report) or any(path.suffix.lower() == ".xlsx" for path in out.saved),
         destination=to,
         curves=curves,
         force=out.force or "by the same",
     )
-    ran = _run_with_progress(metric, planned, wanted, jobs)
+    ran = _run_with_progress(metric, planned, wanted, jobs, unit)
     if ran.interrupted and not ran.outcomes:  # nothing to save, so older outputs stay
         for path, _ in out.files:
             if path.exists():
@@ -70,14 +74,30 @@ def metric_of_lot(metric: Metric[Any], files: Files, out: Outputs, to: Destinati
         if len(planned.found.files) > 1 and not metric.declared.takes_aggressors:
             throughs = set() if metric.has_crosstalk_rows else planned.found.typed
             messages.advise_on_crosstalk(one for one in ran.outcomes if one.result.file in throughs)
-        return _present(metric, ran, files, out, to)
+        given = _given_settings(metric, files) | ({"unit": unit} if unit else {})
+        lot = Lot.of_run(metric, ran.outcomes, given, ran.unfinished, baseline)
+        return _present(lot.worst_first() if out.sort else lot, out, to)
+
+
+def _grouping(metric: Metric[Any], out: Outputs) -> tuple[str | None, Baseline | None]:
+    """Check --unit and read --baseline, before any lane is read."""
+    columns = metric.tables.columns()
+    if (out.unit or out.baseline) and any(column.names_row for column in columns):
+        raise SettingError(
+            f"{'--unit' if out.unit else '--baseline'} is for a lot at one setting, and --sweep "
+            "gives several. Use --set for each value"
+        )
+    with naming_setting("--unit"):
+        unit = None if out.unit is None else parse_rule(out.unit)
+    return unit, None if out.baseline is None else read_baseline(out.baseline, columns)
 
 
 def list_sets(files: Files, config: Config, out: Outputs) -> int:
     """Print the channel sets, as --list asks, and give the exit status."""
     from comtl.delivery.manifest import manifest_lines
 
-    if flags := [flag for _, flag in out.files] + (["--curves"] if out.curves else []):
+    others = {"--curves": out.curves, "--unit": out.unit, "--baseline": out.baseline}
+    if flags := [flag for _, flag in out.files] + [flag for flag in others if others[flag]]:
         raise SettingError(f"--list computes nothing for {flags[0]}. Give one or the other")
     delivery, notices = sorted_sets(gather.selection(files), config, files.jobs or default_jobs())
     messages.print_left_out(notices)
@@ -99,6 +119,8 @@ def list_sets(files: Files, config: Config, out: Outputs) -> int:
 
 def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) -> CurveFiles | None:
     """Check that no output would overwrite a file unasked; return the writer for --curves."""
+    for path in out.saved:
+        require_suffix(path, saving.SUFFIXES)
     throughs = [source_name(one.through) for one in planned.sets]
     curves = CurveFiles.of(out.curves, throughs) if out.curves else None
     outputs = [*to.planned(throughs), *(curves.planned(throughs) if curves else [])]
@@ -110,7 +132,9 @@ def _guard(metric: Metric[Any], planned: Plan, out: Outputs, to: Destination) ->
     return curves
 
 
-def _run_with_progress(metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int) -> Ran:
+def _run_with_progress(
+    metric: Metric[Any], planned: Plan, wanted: Wanted, jobs: int, unit: str | None
+) -> Ran:
     load_reader()  # once, before any worker is forked
     if sys.stderr.isatty():
         from comtl.cli.bars import Bars
@@ -127,50 +151,45 @@ def _run_with_progress(metric: Metric[Any], planned: Plan, wanted: Wanted, jobs:
                 printer.add(lanes)
                 advance(1)
 
-            ran = run_plan(metric, planned, wanted, jobs=jobs, watch=watch)
+            ran = run_plan(metric, planned, wanted, jobs=jobs, watch=watch, unit=unit)
         printer.add(ran.outcomes)  # what showed only when the lanes were compared
     finally:  # an interrupted run keeps its warnings
         printer.finish()
     return ran
 
 
-def _present(
-    metric: Metric[Any],
-    ran: Ran,
-    files: Files,
-    out: Outputs,
-    to: Destination,
-) -> int:
-    typed = {
+def _given_settings(metric: Metric[Any], files: Files) -> Row:
+    """The flags that select and turn the files, for the run's settings."""
+    given: Row = {
         "aggressor_ports": " ".join(map(str, files.aggressor_ports)) or None,
         "exclude": list(files.exclude),
-        **(
-            {"reverse": list(files.reverse)}
-            if metric.declared.takes_aggressors or files.reverse
-            else {}
-        ),
     }
-    outcomes = ran.outcomes
-    lot = Lot(metric, outcomes, metric.tables.settings() | typed, ran.unfinished)
-    mark = {"incomplete": True} if lot.incomplete else {}
-    lot = replace(lot, settings=lot.settings | lot.scope | mark)
-    lot = lot.worst_first() if out.sort else lot
+    if metric.declared.takes_aggressors or files.reverse:
+        given["reverse"] = list(files.reverse)
+    return given
+
+
+def _present(lot: Lot, out: Outputs, to: Destination) -> int:
+    """Write and print the lot, and give the exit status."""
+    outcomes = lot.outcomes
     failed_unread = [bool(o.row["error"] and not o.seconds) for o in outcomes]
     lone_error = failed_unread == [True] and not lot.incomplete
+    for unit in lot.units:
+        console.warn([unit.shortfall] if unit.shortfall else [], f"unit {unit.name} cannot pass")
+    console.warn(baseline_warnings(lot))
     unwritten = _write_reports(lot, out, to)
     saved = [] if "output" in lot.keys or lone_error else [to.file, to.folder]
     drawn = out.plot if any(outcome.panels for outcome in outcomes) else None
-    paths = [out.junit, out.report, *dict.fromkeys([*saved, out.curves]), drawn]
+    paths = [*out.saved, out.junit, out.report, *dict.fromkeys([*saved, out.curves]), drawn]
     notes = showing.written(*(path for path in paths if path not in unwritten))
-    showing.show(
-        out, lot.settings, lot.keys, lot.rows, lambda: () if lone_error else _blocks(lot, notes)
-    )
+    blocks = tuple if lone_error else partial(_blocks, lot, notes)
+    showing.show(out, lot.settings, lot.keys, lot.rows, blocks, partial(json_totals, lot))
     statuses = {outcome.status for outcome in outcomes}
     return (
         console.BAD_INPUT
         if unwritten or "error" in statuses
         else console.LIMIT_FAILED
-        if "fail" in statuses
+        if "fail" in statuses or any(unit.shortfall for unit in lot.units)
         else 0
     )
 
@@ -188,6 +207,7 @@ def _write_reports(lot: Lot, out: Outputs, to: Destination) -> list[Path]:
     """
     writers: list[tuple[Path | None, Callable[[Lot, Path, bool], None]]] = [
         (out.junit, _write_junit),
+        *((path, saving.save_results) for path in out.saved),
         (out.report, _write_page),
         (out.plot, _write_plot),
     ]

@@ -190,9 +190,25 @@ _COMMON = (
 )
 _CURVES = path("--curves", metavar="DIR", help="Write each lane's plots as CSV, with every point.")
 outputs = _outputs(*_COMMON)
-lot_outputs = _outputs(_CURVES, *_COMMON)
+_SAVE = path(
+    "--save", "saved", multiple=True, help="Write the results as .csv, .json or .xlsx. Repeatable."
+)
+lot_outputs = _outputs(_SAVE, _CURVES, *_COMMON)
 verdict_outputs = _outputs(
     click.option("--sort", is_flag=True, help="Put the worst first."),
+    click.option(
+        "--unit",
+        metavar="RULE",
+        help="Group the lanes into units, such as cables: by folder, by file, or by what a regular "
+        "expression such as SN[0-9]+ matches in the path.",
+    ),
+    click.option(
+        "--baseline",
+        type=TEXT_PATH,
+        metavar="FILE",
+        help="Show each figure's shift since the run that this JSON file holds.",
+    ),
+    _SAVE,
     path("--junit", help="Write a JUnit XML report."),
     path("--report", help="Write an HTML report."),
     _CURVES,

@@ -14,14 +14,18 @@ class Outputs:
     junit: Path | None = None
     report: Path | None = None
     curves: Path | None = None
+    saved: tuple[Path, ...] = ()
+    unit: str | None = None
+    baseline: str | None = None
     sort: bool = False
     to_stderr: bool = False  # standard output carries a file
 
     @property
     def files(self) -> list[tuple[Path, str]]:
-        """The paths given for --junit, --report and --plot, each with its flag."""
+        """The paths given for --junit, --report, --plot and --save, each with its flag."""
         named = {"--junit": self.junit, "--report": self.report, "--plot": self.plot}
-        return [(path, flag) for flag, path in named.items() if path]
+        saved = [(path, "--save") for path in self.saved]
+        return [*((path, flag) for flag, path in named.items() if path), *saved]
 
 
 @dataclass(frozen=True)

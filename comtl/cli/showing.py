@@ -27,6 +27,7 @@ def guard(
         require_suffix(out.plot, picture.SUFFIXES)
     if out.report:
         picture.require_library("plotly", "--report")
+    inputs = [*inputs, *([out.baseline] if out.baseline else [])]
     check_outputs([*out.files, *planned], inputs, force=out.force, folders=folders)
     if out.junit:
         refuse_other_suffix(out.junit, "JUnit XML", (".xml",))
@@ -65,10 +66,11 @@ def show(
     keys: Sequence[str],
     rows: Iterable[Row],
     blocks: Callable[[], Iterable[Block]],
+    totals: Callable[[], Row] = dict,
 ) -> None:
     with redirect_stdout(sys.stderr if out.to_stderr else sys.stdout):
         if out.output_format == "json":
-            console.write(json_text(settings, rows))
+            console.write(json_text(settings, rows, totals()))
         elif out.output_format == "csv":
             console.write(row_lines(keys, rows))
         else:
