@@ -27,7 +27,7 @@ from comtl.touchstone.read import read_touchstone
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
 needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")
 # The examples that break a limit on purpose, and so have the exit status 1.
-FAILING = re.compile(r'check examples/lot.zip (?!--list)|ild examples/channels |cable_c\*"|--sweep')
+FAILING = re.compile(r'check examples/lot.zip (?!--list)|ild examples/channels |cable_c\*"|lot18')
 # A word that cmd.exe, PowerShell 5.1, bash and zsh all pass on as it stands: plain, or in double
 # quotes and without what one of them expands there. A pipe and > are common to all four.
 WORD = r'(?:[\w./-][\w./=@:+-]*|"[^"$`%!\\]+")'

@@ -29,7 +29,7 @@ COLUMNS = {
 def test_json_and_csv_share_their_columns_and_precision(run, save, line):
     save("a.s4p")
     document, table = run(f"{line} --format json").json, run(f"{line} --format csv").csv
-    assert list(document) == ["schema", "version", "settings", "results"]
+    assert list(document)[:4] == ["schema", "version", "settings", "results"]
     assert (document["schema"], document["version"]) == (1, comtl.__version__)
     repeatability = 1e-3 if line.startswith("extract") else 1e-12  # a search ends where it may
     for row, cells in zip(document["results"], table, strict=True):

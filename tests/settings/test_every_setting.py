@@ -48,7 +48,7 @@ _PAIRS = """
     tmax=0.9 set=f_r=0.4 only=ild skip=ild fext=f2.s4p next=f2.s4p aggressor-ports=1,2,3,4
     reverse=1 list exclude=a* junit=o.xml report=o.html curves=o output=o.csv out-dir=o as=csv
     model=ck-host length=20 loss=3 at=5 fmin=1 fmax=20 fstep=0.1 like=a.s4p gamma0=1e-3 a1=1e-3
-    dk=3.3 df=0.002 host-length=20 host-zc=85 longest-host
+    unit=file baseline=quick.toml save=o.json dk=3.3 df=0.002 host-length=20 host-zc=85 longest-host
     a2=3e-4 tau=7e-3 zc=85 r0=45 fb=20 tt=20 ft=10 fr=10 superseded tx-length=20 rx-length=20
     aggressor-length=20 c0=50 c1=50 package=ck package-length=5 a-fext=0.1 a-next=0.1 end=1 legs
     sweep=N_b=[2,3] noise-path=f.s4p rise-time=40 span=1 flip=1 remove=1 direction=rx cd=10,20,30

@@ -1,0 +1,137 @@
+"""A lot's statistics against numpy, and its drift since a baseline."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.cables import ILD, SOUND, save_cables
+from support.networks import F_GHZ, lane
+
+RIPPLES = [0.05, 0.1, 0.12, 0.2, 0.31]
+
+
+def column(rows, key):
+    return np.array([row[key] for row in rows])
+
+
+def test_statistics_are_numpys(run, save):
+    for number, ripple in enumerate(RIPPLES):
+        save(f"lot/{number}.s4p", lane(ripple=ripple) * (1 - number / 50))
+    line = f"{ILD} --min-il 7 --max-il 12 --max-ild 1"
+    done = run(f"{line} --format json")
+    limits = {
+        "fom_ild_db": (-np.inf, 0.3),
+        "il_nyquist_db": (7, 12),
+        "max_ild_margin_db": (0, np.inf),
+    }
+    for key, (low, high) in limits.items():
+        x = column(done.rows, key)
+        cpk = min(x.mean() - low, high - x.mean()) / (3 * x.std(ddof=1))
+        wanted = {"n": 5, "min": x.min(), "max": x.max(), "mean": x.mean(), "std": x.std(ddof=1)}
+        assert done.json["summary"]["figures"][key] == pytest.approx(wanted | {"cpk": cpk})
+    assert "Cpk is rough" in run(line).out
+
+
+@pytest.mark.parametrize(
+    ("ripples", "limit"), [([0.1] * 3, "--max-fom 1"), ([0.1], "--max-fom 1"), (RIPPLES, "")]
+)
+def test_cpk_needs_a_limit_and_a_spread(run, save, ripples, limit):
+    save_cables(save, {"SN1": ripples})
+    summary = run(f"ild lot -j1 {limit} --format json").json["summary"]
+    assert summary["figures"]["fom_ild_db"]["cpk"] is None
+    assert summary["yield_pct"] == (100 if limit else None)
+
+
+@pytest.mark.slow
+def test_thirty_values_are_not_called_rough(run, save):
+    save_cables(save, {"SN1": np.linspace(0.05, 0.2, 30)})
+    shown = run(ILD).out
+    assert ("Cpk" in shown, "rough" in shown) == (True, False)
+
+
+def test_a_figure_that_the_data_does_not_cover_is_left_out(run, save):
+    save_cables(save, {"SN1": [0.1, 0.2]})
+    save("lot/short.s4p", lane(F_GHZ[:100], ripple=0.01), F_GHZ[:100])
+    done = run(f"{ILD} --format json")
+    whole = [row for row in done.rows if row["verdict"] == "pass"]
+    numbers = done.json["summary"]["figures"]["fom_ild_db"]
+    assert (numbers["n"], numbers["min"]) == (2, column(whole, "fom_ild_db").min())
+
+
+@pytest.fixture
+def baseline(run, save):
+    save_cables(save, {"SN1": RIPPLES[:3]}, "old")
+    save_cables(save, {"SN2": RIPPLES[2:]})
+    run(f"{ILD.replace('lot', 'old')} --save old.json")
+    return json.loads(Path("old.json").read_text())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_shift_is_this_mean_less_that(run, baseline, encoding):
+    Path("old.json").write_text(json.dumps(baseline), encoding=encoding)
+    done = run(f"{ILD} --baseline old.json --format json")
+    now, then = (column(rows, "fom_ild_db").mean() for rows in (done.rows, baseline["results"]))
+    numbers = done.json["summary"]["figures"]["fom_ild_db"]
+    assert (numbers["baseline_mean"], numbers["shift"]) == pytest.approx((then, now - then))
+    assert done.err == ""
+
+
+def test_the_first_releases_json_serves(run, baseline):
+    settings = {"phy": "100gbase-cr4", "phy_origin": "any", "fb_gbd": 25.78125, "masks": []}
+    rows = [{"file": "golden.s4p", "status": "ok", "fom_ild_db": 0.125}]
+    old = {"schema": 1, "version": "0.1.0", "settings": settings, "results": rows}
+    Path("old.json").write_text(json.dumps(old))
+    done = run(f"{ILD} --baseline old.json --format json")
+    figures = done.json["summary"]["figures"]
+    assert (figures["fom_ild_db"]["baseline_mean"], figures["il_nyquist_db"]["shift"]) == (
+        0.125,
+        None,
+    )
+    assert done.err == ""
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ("--fb 20", "fb_gbd is 20, and was 25.78125"),
+        ("--convention com-baud", "convention is com-baud, and was standard"),
+        ("--max-il 30", "max_il_db is 30, and was not set"),
+        ("--fixture fixture.s4p", "the fixtures differ"),
+    ],
+)
+def test_settings_that_differ_are_named(run, save, baseline, flags, named):
+    save("fixture.s4p", lane(ripple=0, loss=(0.01, 0.01, 0, 0), delay=0.1))
+    assert named in run(f"{ILD} {flags} --baseline old.json").err
+
+
+def test_check_and_ild_are_compared_by_what_they_share(run, baseline):
+    line = f"{ILD.replace('ild', 'check')} --only ild --baseline old.json"
+    assert "baseline" not in run(line).err
+    assert "convention is com-baud, and was standard" in run(f"{line} --convention com-baud").err
+
+
+@pytest.mark.parametrize(
+    ("made_by", "message"),
+    [
+        ("tline --length 5 --format json", "no lanes that comtl has judged"),
+        ("tdr lot --format json", "none of this run's figures"),
+        (f"{ILD} --format csv", "it is not JSON"),
+        ('{"schema": 1, "results": [', "damaged or cut short"),
+        ("[1, 2]", "no lanes that comtl has judged"),
+        ('{"schema": 2, "version": "9"}', "Upgrade comtl"),
+    ],
+)
+def test_a_file_that_is_no_such_result_is_refused(run, save, made_by, message):
+    save_cables(save, {"SN1": [SOUND]})
+    Path("old.json").write_text(run(made_by).out if made_by[0].isalpha() else made_by)
+    done = run(f"{ILD} --baseline old.json")
+    assert (done.status, done.out) == (2, "")
+    assert done.err.startswith("error: old.json: ")
+    assert message in done.err
+
+
+def test_a_baseline_is_never_replaced(run, baseline):
+    done = run(f"{ILD} --baseline old.json --save old.json --force")
+    assert "this is an input" in done.err
+    assert json.loads(Path("old.json").read_text()) == baseline

@@ -1,0 +1,126 @@
+"""Lanes grouped into cables: each one's verdict, and the yield."""
+
+import zipfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from support.cables import ILD, RESONANT, SOUND, save_cables
+from support.networks import F_GHZ, lane, side_by_side
+
+import comtl
+
+
+def verdicts(done):
+    return {unit["unit"]: (unit["verdict"], unit["lanes"]) for unit in done.json["units"]}
+
+
+@pytest.mark.parametrize("rule", ["folder", "SN[0-9]+"])
+def test_a_unit_takes_its_worst_lanes_verdict(run, save, rule):
+    save_cables(
+        save, dict.fromkeys(["SN1", "SN3", "SN4"], (SOUND, 0.2)) | {"SN2": [SOUND, RESONANT]}
+    )
+    save("lot/SN3/lane2.s4p", lane(F_GHZ[:100]), F_GHZ[:100])
+    Path("lot/SN4/lane2.s4p").write_text("broken")
+    done = run(f"{ILD} --format json --unit {rule}")
+    assert list(verdicts(done).items()) == [
+        ("SN4", ("error", 2)),
+        ("SN2", ("fail", 2)),
+        ("SN3", ("inconclusive", 2)),
+        ("SN1", ("pass", 2)),
+    ]
+    assert {Path(unit["worst_lane"]).name for unit in done.json["units"]} == {"lane2.s4p"}
+    assert [row["unit"] for row in done.rows] == [
+        Path(row["file"]).parent.name for row in done.rows
+    ]
+    summary = done.json["summary"]
+    counts = [summary[key] for key in ("lanes", "passed", "failed", "inconclusive", "errors")]
+    assert (counts, summary["yield_pct"]) == ([8, 5, 1, 1, 1], 25)
+    assert run(f"{ILD} --format json").json["summary"]["yield_pct"] == 62.5
+
+
+def test_a_unit_that_lacks_a_lane_is_inconclusive_in_every_output(run, save):
+    save_cables(save, {"SN1": [SOUND] * 3, "SN2": [SOUND] * 2, "SN3": [SOUND] * 2})
+    assert run(ILD).status == 0
+    done = run(f"{ILD} --unit folder --junit lot.xml --report lot.html")
+    assert done.status == 1
+    assert "3 units: 1 passed, 2 inconclusive. Yield 33.3%." in done.out
+    assert done.out.index("it has 2 lanes, and SN1 has 3") < done.out.index("FOM_ILD")
+    assert "unit SN2 cannot pass" in done.err
+    suite = ElementTree.parse("lot.xml").getroot()
+    assert (suite.get("failures"), len(suite.findall(".//failure"))) == ("2", 2)
+    assert "2 inconclusive" in Path("lot.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("lanes", "verdict"), [(3, "inconclusive"), (4, "pass")])
+def test_a_spec_says_how_many_lanes_a_cable_has(run, save, lanes, verdict):
+    Path("spec.toml").write_text('[spec]\nname = "ours"\nlanes = 4')
+    save_cables(save, dict.fromkeys(["SN1", "SN2"], [SOUND] * lanes))
+    done = run(f"{ILD} --config spec.toml --unit folder --format json")
+    assert verdicts(done) == dict.fromkeys(["SN1", "SN2"], (verdict, lanes))
+    assert done.status == (verdict != "pass")
+
+
+def test_a_lane_that_matches_no_unit_is_an_error_and_lowers_the_yield(run, save):
+    save_cables(save, {"SN1": [SOUND], "sn2": [SOUND]})
+    done = run(f"{ILD} --unit SN[0-9]+ --format json")
+    assert (done.status, done.json["summary"]["yield_pct"]) == (2, 50)
+    assert [(row["unit"], row["status"]) for row in done.rows] == [("SN1", "pass"), (None, "error")]
+    assert "belongs to no unit" in done.err
+
+
+def test_folders_with_one_name_do_not_add_up_to_a_whole_cable(run, save):
+    save_cables(save, {"may/SN1": [SOUND], "june/SN1": [SOUND], "june/SN2": [SOUND] * 2})
+    assert verdicts(run(f"{ILD} --unit folder --format json")) == {
+        "may/SN1": ("inconclusive", 1),
+        "june/SN1": ("inconclusive", 1),
+        "june/SN2": ("pass", 2),
+    }
+
+
+def test_an_archive_or_a_multi_lane_file_is_a_unit(run, save):
+    both = save("two.s8p", side_by_side(lane(), lane(ripple=RESONANT)))
+    Path("lot").mkdir()
+    with zipfile.ZipFile("lot/SN1.zip", "w") as archive:
+        archive.write(both, both.name)
+    assert verdicts(run(f"{ILD} --unit folder --format json")) == {"SN1.zip": ("fail", 2)}
+    (unit,) = run(f"{ILD} --unit file --format json").json["units"]
+    assert (unit["unit"], unit["worst_lane"][-9:]) == ("two.s8p", "[5,7,6,8]")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("ild a.s4p --unit SN(", "is no regular expression"),
+        ("check a.s4p --list --unit file", "--list computes nothing for --unit"),
+        ("com a.s4p --phy 100gbase-kr4 --sweep N_b=[1,2] --unit file", "at one setting"),
+    ],
+)
+def test_what_cannot_be_grouped_is_refused(run, save, line, message):
+    save("a.s4p")
+    done = run(line)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+def test_the_library_gives_the_commands_units(run, save):
+    save_cables(save, {"SN1": [SOUND, RESONANT], "SN2": [SOUND], "other": [SOUND]})
+    given = {"phy": "100gbase-cr4", "limits": comtl.Limits(max_fom_db=0.3)}
+    lots = {
+        ILD: comtl.Results(comtl.ild_batch("lot", **given)).by_unit("SN."),
+        f"{ILD} --only ild".replace("ild", "check", 1): comtl.check(
+            "lot", only="ild", unit="SN.", **given
+        ),
+    }
+    for line, lot in lots.items():
+        printed = run(f"{line} --unit SN. --format json").json
+        assert (lot.units, lot.summary()) == (printed["units"], printed["summary"])
+        assert [one.to_dict() for one in lot] == printed["results"]
+
+
+def test_lanes_with_other_settings_are_no_lot(run, save):
+    file = save("a.s4p")
+    alike = comtl.Results([comtl.ild(file), comtl.ild(file)])
+    assert alike.summary()["lanes"] == 2
+    with pytest.raises(comtl.SettingError, match="different functions or settings"):
+        comtl.Results([*alike, comtl.ild(file, convention="com-baud")]).summary()
