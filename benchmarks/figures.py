@@ -40,8 +40,8 @@ import numpy as np
 from networks import lane, touchstone
 Path(sys.argv[1]).mkdir()
 f = np.arange(1, 1001) * 0.03
-for i in range(500):
-    s = lane(f, ripple=0.01 + i / 2000) * (1 - i / 20000)
+for i in range(int(sys.argv[2])):
+    s = lane(f, ripple=0.01 + i % 500 / 2000) * (1 - i / 20000)
     Path(sys.argv[1], f"{i:04}.s4p").write_text(touchstone(f, s, number="{:.6g}".format))
 """
 
@@ -92,7 +92,9 @@ def hosts(folder, arguments):
 
 def ffe(folder, arguments):
     about = SHARED / "reference/dj/about.json"
-    subprocess.run([sys.executable, "-c", MAKE_200G, about, folder], cwd=ROOT / "tests", check=True)
+    subprocess.run(
+        [sys.executable, "-c", MAKE_200G, about, folder], cwd=ROOT / "tests/support", check=True
+    )
     thru, fext, near = (folder / f"syn_long_{kind}.s2p" for kind in ("thru", "fext", "next"))
     ours = [
         "com",
@@ -143,12 +145,26 @@ def check(folder, arguments):
     )
 
 
+def _make_small(folder, count):
+    command = [sys.executable, "-c", MAKE_SMALL, folder, str(count)]
+    subprocess.run(command, cwd=ROOT / "tests/support", check=True)
+
+
+def save(folder, arguments):
+    copies = [shutil.copy(sample, folder) for sample in arguments.sample]
+    make_lot(folder / "large", copies, 2000, os.link)
+    _make_small(folder / "small", 2000)
+    for name in ("large", "small"):
+        base = ["ild", folder / name, "--max-fom", "0.3"]
+        saved = [*base, "--save", folder / "lot.xlsx", "--force"]
+        title = f"ild with a workbook against without, 2,000 {name} files"
+        compare(title, base, saved, arguments.repeats, None)
+
+
 def report(folder, arguments):
     copies = [shutil.copy(sample, folder) for sample in arguments.sample]
     make_lot(folder / "large", copies, 500, os.link)
-    subprocess.run(
-        [sys.executable, "-c", MAKE_SMALL, folder / "small"], cwd=ROOT / "tests", check=True
-    )
+    _make_small(folder / "small", 500)
     for name in ("large", "small"):
         lot = folder / name
         base, page = (

@@ -21,7 +21,15 @@ from measuring import SHARED
 
 SAMPLES = ["cable1_tx", "ck_c2c_12db_thru", "ck_ca19_thru", "ex2_thru", "smtio_10in_thru"]
 SAMPLES += ["whisper43_nelco_thru"]
-PARTS = [figures.com, figures.hosts, figures.ffe, figures.erl, figures.check, figures.report]
+PARTS = [
+    figures.com,
+    figures.hosts,
+    figures.ffe,
+    figures.erl,
+    figures.check,
+    figures.report,
+    figures.save,
+]
 PARTS += [reading.ild, reading.fixtures, reading.archives, spawned.spawned]
 
 

@@ -3,6 +3,7 @@
 Nothing here is measured. A cable is two connectors and a lossy line; each file says so.
 """
 
+import itertools
 import sys
 import zipfile
 from dataclasses import replace
@@ -116,6 +117,24 @@ def make_lot(path):
                 )
 
 
+def make_cable_lots(folder):
+    """Two lots of four-lane cables, as differential two-ports.
+
+    The later lot has more loss. One of its cables has a resonant lane, and one lacks a file.
+    """
+    random = np.random.default_rng(17)
+    for lot, count, loss in ((17, 4, 1.0), (18, 5, 1.04)):
+        with zipfile.ZipFile(folder / f"lot{lot}.zip", "w") as archive:
+            for serial, lane in itertools.product(range(1, count + 1), range(1, 5)):
+                name = f"SN{lot}{serial:02}_lane{lane}.s2p"
+                line = replace(CABLE, a1=CABLE.a1 * loss * random.normal(1, 0.015))
+                faults = [resonator(9.0, 12, 45)] if name == "SN1802_lane3.s2p" else []
+                sdd = cable(line, 2000, *faults, pads_ff=random.normal((45, 30), 4))
+                if name != "SN1804_lane2.s2p":
+                    text = lot_text("one lane of a 2 m cable", F_GHZ, sdd, 4)
+                    archive.writestr(zipfile.ZipInfo(name), text, zipfile.ZIP_DEFLATED, 9)
+
+
 def make_host(path):
     """A host board from the chip's balls through a connector, with its FEXT, as two-ports."""
     f = np.arange(5401) * 0.01
@@ -177,6 +196,7 @@ def main(folder):
         write(folder / f"{name}.s4p", about, with_path(thru, s21), with_path(common, 2 * s21))
 
     make_lot(folder.parent / "lot.zip")
+    make_cable_lots(folder.parent)
     make_host(folder.parent / "host.zip")
     make_fixtured(folder.parent / "fixtured.zip", folder.parent / "fixtures")
     (folder.parent / "coupons").mkdir(exist_ok=True)
