@@ -58,6 +58,8 @@ def _row(margin: Margin, check: Check) -> Row:
         "name": f"{margin.name} (advice)" if margin.advisory else margin.name,
         "label": margin.label,
         "unit": margin.unit,
+        "is_advisory": margin.advisory,
+        "is_outside": check.covered and not check.passed,
     }
     if margin.advisory and check.covered:
         status = "met" if check.passed else "not met"
