@@ -80,9 +80,8 @@ class Lot:
         if "unit" not in self.keys:
             return []
         scope = self.metric.config.scope
-        return units_of(
-            [*self.unfinished, *self.worst_first().outcomes], scope.lanes if scope else None
-        )
+        lanes = [*self.unfinished, *self.worst_first().outcomes]
+        return units_of(lanes, scope.lanes if scope else None, self.settings.get("unit"))
 
     @cached_property
     def figures(self) -> list[Figure]:

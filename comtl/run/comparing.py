@@ -25,6 +25,11 @@ def compared(outcomes: Sequence[Outcome], items: Sequence[Item], config: Config)
         refused(one, errors[one.result.file]) if one.result.file in errors else one
         for one in outcomes
     ]
+    return with_copies_doubted(outcomes, config)
+
+
+def with_copies_doubted(outcomes: Sequence[Outcome], config: Config) -> list[Outcome]:
+    """The outcomes, with a doubt about each lane whose data another file has too."""
     doubts = copied((one.result.file, one.fingerprint) for one in outcomes)
     return [
         _doubted(one, doubts.get((one.result.file, one.fingerprint)), config) for one in outcomes

@@ -39,7 +39,7 @@ class Outcome:
     seconds: float = 0.0
     crosstalk: bool = False  # it was taken for a through channel, and is none
     digests: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of each of its files
-    fingerprint: str | None = None  # of a through's data, if the file was found in a delivery
+    fingerprint: str | None = None  # of a through's data, if copies are looked for
 
     @cached_property
     def row(self) -> Row:
@@ -74,6 +74,7 @@ class Wanted:
     plot_buckets: int = 0  # plots, with each curve thinned to about twice so many points
     crowd_buckets: int = 0  # if given, the same for the lanes that a large plot does not name
     digests: bool = False
+    fingerprints: bool = False  # of every through, and not only of those found in a delivery
     destination: Destination = field(default_factory=Destination)  # of each lane's own file
     curves: CurveFiles | None = None
     force: Force = "by the same"  # whether those files may replace any that exist
@@ -159,7 +160,7 @@ class Job:
             details=[block if isinstance(block, str) else block.trimmed() for block in details],
             panels=[panel.thinned(wanted.plot_buckets) for panel in panels if wanted.plot_buckets],
             crosstalk=bool(result.notices and weak_through(lane.f_ghz, lane.sdd)),
-            fingerprint=fingerprint(lane) if item.by_name else None,
+            fingerprint=fingerprint(lane) if item.by_name or wanted.fingerprints else None,
         )
 
 

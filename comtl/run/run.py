@@ -18,7 +18,7 @@ from comtl.errors import InputError, SettingError
 from comtl.metrics import judging
 from comtl.metrics.base import Metric
 from comtl.metrics.results import Examined
-from comtl.run.comparing import compared
+from comtl.run.comparing import compared, with_copies_doubted
 from comtl.run.job import Item, Job, Outcome, Wanted
 from comtl.run.plan import Plan
 from comtl.run.units import in_units
@@ -84,10 +84,15 @@ def run_plan(
         if watch:
             watch(lanes)
 
+    # Channel sets are always compared. In a unit, a copy could also hide a missing lane.
+    seeks_copies = unit is not None and not metric.declared.takes_aggressors
+    wanted = replace(wanted, fingerprints=unit is not None)
     try:
         ran = Ran(_whole_plan(metric, plan, wanted, jobs, keep))
     except KeyboardInterrupt:
         ran = _cut_short(metric, plan, wanted, finished)
+    if seeks_copies:
+        ran = replace(ran, outcomes=with_copies_doubted(ran.outcomes, metric.config))
     if unit is None:
         return ran
     named, judged = in_units([*ran.outcomes, *ran.unfinished], unit), len(ran.outcomes)

@@ -13,6 +13,9 @@ from comtl.run.job import Outcome
 from comtl.text import counted, quoted
 
 VERDICTS = ("error", "fail", "inconclusive", "pass", "ok")  # from the worst
+# What marks a file or a folder as another measurement of a lane: "lane1_retest", "lane1 - Copy".
+_RETEST = re.compile(r"[ _./\\-]+(re-?test|redo|repeat|copy)[0-9]*(?![a-z])", re.IGNORECASE)
+_WILDCARD = re.compile(r"[\w -]*[*?][\w *?-]*")  # such as SN*, whose only match would be "SN"
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Unit:
 
     name: str | None
     lanes: Sequence[Outcome]  # the worst first
-    shortfall: str = ""  # why its lanes are too few
+    shortfall: str = ""  # why it may lack a lane
 
     @property
     def verdict(self) -> str:
@@ -54,6 +57,11 @@ def parse_rule(rule: object) -> str:
         raise SettingError("give folder, file, or a regular expression such as SN[0-9]+")
     if rule.lower() in ("folder", "file"):
         return rule.lower()
+    if _WILDCARD.fullmatch(rule):
+        raise SettingError(
+            f"{quoted(rule)} is a file wildcard, and not a regular expression. To match SN and the "
+            "digits after it, write SN[0-9]+"
+        )
     try:
         re.compile(rule)
     except re.error as error:
@@ -86,26 +94,30 @@ def _shortest_distinct(paths: set[str]) -> dict[str, str]:
     return {}
 
 
-def units_of(worst_first: Sequence[Outcome], spec_lanes: int | None) -> list[Unit]:
-    """The units of outcomes that `in_units` has named, from the worst.
+def units_of(
+    worst_first: Sequence[Outcome], spec_lanes: int | None, rule: str | None = None
+) -> list[Unit]:
+    """The units of outcomes that `in_units` has named by `rule`, from the worst.
 
     A unit should have as many lanes as the fullest one, and as its spec's cable.
     """
     lanes: dict[str | None, list[Outcome]] = {}
     for outcome in worst_first:
         lanes.setdefault(outcome.row["unit"], []).append(outcome)
-    # An error without ports may be a stray file, and so shows no lane that other units lack.
-    counts = {
-        name: len({(os.path.abspath(o.result.file), o.result.ports) for o in own if o.result.ports})
-        for name, own in lanes.items()
-        if name is not None
-    }
+    counts = {name: _lane_count(own) for name, own in lanes.items() if name is not None}
     fullest = max(sorted(counts), key=counts.__getitem__, default="")
 
     def shortfall(name: str | None) -> str:
         if name is None or lanes[name][0].status == "error":
             return ""
+        if rule and len(counts) == 1 and (inner := _units_inside(lanes[name], rule)):
+            return (
+                f"it is a folder that seems to hold {len(inner)} units, such as {inner[0]} and "
+                f"{inner[1]}. Give an expression that does not match the folder's name"
+            )
         has = f"it has {counted(counts[name], 'lane')}"
+        if counts[name] < len(lanes[name]):
+            has += " without those that are repeated"
         if counts[name] < (spec_lanes or 0):
             return f"{has}, and the spec's cable has {spec_lanes}"
         return (
@@ -114,3 +126,31 @@ def units_of(worst_first: Sequence[Outcome], spec_lanes: int | None) -> list[Uni
 
     units = [Unit(name, own, shortfall(name)) for name, own in lanes.items()]
     return sorted(units, key=lambda unit: VERDICTS.index(unit.verdict))
+
+
+def _lane_count(outcomes: Iterable[Outcome]) -> int:
+    """Count the lanes that were measured. A retest is the same lane as its first attempt.
+
+    An error without ports may be a stray file, and so shows no lane that other units lack.
+    """
+    results = (outcome.result for outcome in outcomes if outcome.result.ports)
+    return len({(_RETEST.sub("", os.path.abspath(one.file)), one.ports) for one in results})
+
+
+def _units_inside(outcomes: Sequence[Outcome], rule: str) -> list[str]:
+    """The names that an expression would give if it had not first matched the lanes' folder.
+
+    SN[0-9]+ makes one unit of SN17/SN1701_lane1.s4p and SN17/SN1702_lane1.s4p, which hides any
+    missing lane. The list is empty unless there are several names and some lanes share one.
+    """
+    if rule in ("folder", "file"):
+        return []
+    inner = []
+    for outcome in outcomes:
+        path = outcome.result.file.replace(os.sep, "/")
+        matches = [match for match in re.finditer(rule, path) if match[0]]
+        below = (match[0] for match in matches if "/" in path[matches[0].end() : match.start()])
+        if (name := next(below, None)) is None:
+            return []
+        inner.append(name)
+    return sorted(set(inner)) if 1 < len(set(inner)) < len(inner) else []

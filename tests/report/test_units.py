@@ -92,6 +92,8 @@ def test_an_archive_or_a_multi_lane_file_is_a_unit(run, save):
     ("line", "message"),
     [
         ("ild a.s4p --unit SN(", "is no regular expression"),
+        ("ild a.s4p --unit SN*", "is a file wildcard"),
+        ("ild a.s4p --unit SN????", "is a file wildcard"),
         ("check a.s4p --list --unit file", "--list computes nothing for --unit"),
         ("com a.s4p --phy 100gbase-kr4 --sweep N_b=[1,2] --unit file", "at one setting"),
     ],
@@ -104,7 +106,7 @@ def test_what_cannot_be_grouped_is_refused(run, save, line, message):
 
 
 def test_the_library_gives_the_commands_units(run, save):
-    save_cables(save, {"SN1": [SOUND, RESONANT], "SN2": [SOUND], "other": [SOUND]})
+    save_cables(save, {"SN1": [SOUND, RESONANT], "SN2": [0.15], "other": [0.2]})
     given = {"phy": "100gbase-cr4", "limits": comtl.Limits(max_fom_db=0.3)}
     lots = {
         ILD: comtl.Results(comtl.ild_batch("lot", **given)).by_unit("SN."),
@@ -124,3 +126,36 @@ def test_lanes_with_other_settings_are_no_lot(run, save):
     assert alike.summary()["lanes"] == 2
     with pytest.raises(comtl.SettingError, match="different functions or settings"):
         comtl.Results([*alike, comtl.ild(file, convention="com-baud")]).summary()
+
+
+@pytest.mark.parametrize("again", ["SN1_lane1_retest", "SN1_lane1 - Copy", "Retest2/SN1_lane1"])
+def test_a_retest_is_no_further_lane(run, save, again):
+    for number, name in enumerate([again, "SN1_lane1", "SN2_lane1", "SN2_lane2"]):
+        save(f"lot/{name}.s4p", lane(ripple=0.1 + number / 100))
+    line = f"{ILD} --unit SN[0-9]+ --format json"
+    assert verdicts(run(line)) == {"SN1": ("inconclusive", 2), "SN2": ("pass", 2)}
+    save("lot/SN1_lane2.s4p", lane(ripple=0.2))
+    assert verdicts(run(line)) == {"SN1": ("pass", 3), "SN2": ("pass", 2)}
+
+
+def test_a_copy_that_stands_in_for_a_lane_is_doubted(run, save):
+    save_cables(save, {"SN1": [0.1, 0.1], "SN2": [0.15, 0.2]})
+    assert "its data is identical" in run(f"{ILD} --unit folder").err
+    line = f"{ILD} --unit folder --strict --format json"
+    assert verdicts(run(line)) == {"SN1": ("error", 2), "SN2": ("pass", 2)}
+    assert run(f"{line} --accept copies").status == 0
+
+
+def test_an_expression_that_matches_the_lots_folder_hides_no_missing_lane(run, save):
+    for number, name in enumerate(["SN1701_a", "SN1701_b", "SN1702_a"]):
+        save(f"lot/SN17/{name}.s4p", lane(ripple=0.1 + number / 100))
+    done = run(f"{ILD} --unit SN[0-9]+ --format json")
+    assert (done.status, verdicts(done)) == (1, {"SN17": ("inconclusive", 3)})
+    assert "2 units, such as SN1701 and SN1702" in done.err
+
+
+@pytest.mark.parametrize("rule", ["SN[0-9]+", "[0-9]+"])
+def test_one_cable_in_its_own_folder_passes(run, save, rule):
+    save_cables(save, {"SN17": [0.1, 0.15, 0.2]})
+    done = run(f"{ILD} --unit {rule}")
+    assert (done.status, done.err) == (0, "")
