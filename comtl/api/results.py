@@ -134,6 +134,10 @@ class Results(list[R | Failure]):
             The file.
         """
         lot, target = self._lot(baseline), Path(path)
+        if baseline is not None and target.suffix.lower() == ".csv":
+            raise SettingError(
+                "baseline= gives shifts, and CSV has only a row for each lane. Save .xlsx or .json"
+            )
         inputs = [*lot.metric.input_files, *([] if baseline is None else [os.fspath(baseline)])]
         check_outputs([(target, "save")], inputs, force=force)
         if target.suffix.lower() == ".xlsx":
@@ -151,6 +155,8 @@ class Results(list[R | Failure]):
                 "these lanes were judged by different functions or settings, so they are no lot. "
                 "Make a Results of each kind"
             )
+        if not isinstance(baseline, str | os.PathLike | None):
+            raise SettingError("baseline= takes the name of a JSON file. Write one with save()")
         earlier = None if baseline is None else read_baseline(baseline, metric.tables.columns())
         given = {} if self._unit_rule is None else {"unit": self._unit_rule}
         return Lot.of_run(metric, [Outcome(lane) for lane in self], given, baseline=earlier)

@@ -87,6 +87,12 @@ def _grouping(metric: Metric[Any], out: Outputs) -> tuple[str | None, Baseline |
             f"{'--unit' if out.unit else '--baseline'} is for a lot at one setting, and --sweep "
             "gives several. Use --set for each value"
         )
+    shows_shifts = out.report or any(path.suffix.lower() != ".csv" for path in out.saved)
+    if out.baseline and out.output_format == "csv" and not shows_shifts:
+        raise SettingError(
+            "--baseline gives shifts, and CSV has only a row for each lane. Use another --format, "
+            "or add --report, or --save with .xlsx or .json"
+        )
     with naming_setting("--unit"):
         unit = None if out.unit is None else parse_rule(out.unit)
     return unit, None if out.baseline is None else read_baseline(out.baseline, columns)

@@ -12,6 +12,7 @@ from comtl.errors import InputError, naming_file
 from comtl.files.content import hold
 from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.phrases import Phrase
+from comtl.phy.limits import SCALAR_LIMITS
 from comtl.phy.matlab import parse_rows
 from comtl.report.figures import is_figure
 from comtl.report.json_output import SCHEMA
@@ -37,8 +38,11 @@ class Baseline:
     rows: list[Row]
     sha256: str
 
-    def differences(self, settings: Row) -> list[str]:
-        """Each setting that differs from `settings`, as in "fb_gbd is 53.125, and was 25.78125"."""
+    def differences(self, settings: Row, *, limits: bool = True) -> list[str]:
+        """Each setting that differs from `settings`, as in "fb_gbd is 53.125, and was 25.78125".
+
+        With `limits` false it leaves out the limits, which change verdicts and move no figure.
+        """
         listed = json.loads(json.dumps(settings))  # as a file would hold them
         now = dict(_flattened(_shaped_like(listed, self.settings)))
         then = dict(_flattened(_shaped_like(self.settings, listed)))
@@ -49,10 +53,17 @@ class Baseline:
         )
         found: dict[str, None] = {}
         for path in now | then:
+            if not limits and _is_limit(path[-1]):
+                continue
             is_known = (path in now and path in then) or path[0] in optional
             if is_known and not _agree(now.get(path), then.get(path)):
                 found[_difference(path[-1], now.get(path), then.get(path))] = None
         return list(found)
+
+
+def _is_limit(key: str) -> bool:
+    """Whether a setting is a limit, such as max_il_db, or says which limits apply."""
+    return key in ("masks", "advisory") or key.rpartition("_")[0] in SCALAR_LIMITS
 
 
 def read_baseline(path: str | os.PathLike[str], columns: Sequence[Column]) -> Baseline:
@@ -78,7 +89,7 @@ def _document(data: bytes) -> dict[str, Any]:
     try:
         document = json.loads(to_text(data))
     except (ValueError, RecursionError):
-        kind = foreign_kind(data) or "not JSON"
+        kind = (foreign_kind(data) or "not JSON") if data.strip() else "empty"
         what = "damaged or cut short" if kind == "JSON" else kind
         raise InputError(Phrase("it is {}. {}", what, _REMEDY)) from None
     is_ours = isinstance(document, dict) and {"schema", "version"} <= document.keys()

@@ -11,7 +11,7 @@ from comtl.metrics.in_force import Margin
 from comtl.phy.limits import SCALAR_LIMITS
 
 ENOUGH_FOR_CPK = 30  # from fewer values it is rough
-_ROUNDING = 1e-9  # a spread below this share of the values is no spread
+_ROUNDING = 1e-6  # a spread below this share of the values comes from the files' last digits
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,20 @@ class Figure:
         """The distance from the mean to the nearer limit, in units of three standard deviations."""
         if self.mean is None or not self.std or self.std < _ROUNDING * abs(self.mean):
             return None
-        distances = [] if self.low is None else [self.mean - self.low]
-        distances += [] if self.high is None else [self.high - self.mean]
-        return min(distances) / (3 * self.std) if distances else None
+        has_limit = self.low is not None or self.high is not None
+        return self.margin_of(self.mean) / (3 * self.std) if has_limit else None
 
     def is_outside(self, value: float) -> bool:
         """Whether this value breaks one of the figure's own limits."""
         is_low = self.low is not None and value < self.low
         return is_low or (self.high is not None and value > self.high)
+
+    def margin_of(self, value: float) -> float:
+        """How far a value is inside the nearer limit. Without limits, a better value gives more."""
+        if self.low is None and self.high is None:
+            return -value if self.is_high_worse else value
+        above_low = math.inf if self.low is None else value - self.low
+        return min(above_low, math.inf if self.high is None else self.high - value)
 
     def numbers(self) -> Row:
         """Its entry in the summary of the JSON output."""

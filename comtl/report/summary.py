@@ -161,9 +161,8 @@ def numbers_blocks(lot: Lot, names: Sequence[str]) -> list[Block]:
 
 def _figure_row(figure: Figure, names: Sequence[str]) -> Row:
     numbers = figure.numbers()
-    worst, best = (
-        numbers[key] for key in (("max", "min") if figure.is_high_worse else ("min", "max"))
-    )
+    worst = min(figure.values, key=figure.margin_of)
+    best = max(figure.values, key=figure.margin_of)
     spec = figure.column.spec.removeprefix("z")
     finer = f".{int(spec[1:-1]) + 1}f"
     values = numbers | {"worst": worst, "best": best}
@@ -187,22 +186,34 @@ def numbers_notes(lot: Lot) -> list[str]:
         notes.append(
             "n leaves out the lanes that have no such figure, or too little data for its limit."
         )
+    read = [(os.path.abspath(o.result.file), o.result.ports) for o in lot.outcomes]
+    if (repeats := len(read) - len(set(read))) and not lot.is_sweep:
+        notes.append(
+            f"These numbers include {counted(repeats, 'repeated lane')}. Give each file only once."
+        )
     if baseline := lot.baseline:
         lanes = counted(len(baseline.rows), "lane")
         notes.append(
-            f"The shift is this lot's mean less that of the baseline {baseline.file}, which has "
-            f"{lanes} from comtl {baseline.version}."
+            f"The shift is this lot's mean minus the baseline's. The baseline is {baseline.file}, "
+            f"with {lanes} from comtl {baseline.version}."
         )
+        if absent := [one.title for one in main if one.values and not one.baseline]:
+            notes.append(f"There is no shift of {', '.join(absent)}, which the baseline lacks.")
     return notes
 
 
 def baseline_warnings(lot: Lot) -> list[str]:
-    """Why the shifts may not be the lot's own."""
+    """Why the lot may not compare with its baseline."""
     warnings = []
-    if differences := lot.baseline_differences:
+    moving = lot.baseline.differences(lot.settings, limits=False) if lot.baseline else []
+    if moving:
         warnings.append(
             "the baseline has other settings, so a shift may come from those and not from the "
-            f"lot: {'; '.join(differences)}"
+            f"lot: {'; '.join(moving)}"
+        )
+    if limits := [one for one in lot.baseline_differences if one not in moving]:
+        warnings.append(
+            f"the baseline has other limits, so its yield does not compare: {'; '.join(limits)}"
         )
     if lot.baseline and lot.baseline.settings.get("incomplete"):
         warnings.append("the baseline's run was interrupted, so it holds only a part of its lot")

@@ -8,6 +8,8 @@ import pytest
 from support.cables import ILD, SOUND, save_cables
 from support.networks import F_GHZ, lane
 
+import comtl
+
 RIPPLES = [0.05, 0.1, 0.12, 0.2, 0.31]
 
 
@@ -135,3 +137,57 @@ def test_a_baseline_is_never_replaced(run, baseline):
     done = run(f"{ILD} --baseline old.json --save old.json --force")
     assert "this is an input" in done.err
     assert json.loads(Path("old.json").read_text()) == baseline
+
+
+@pytest.mark.parametrize(
+    ("limits", "worst"),
+    [("--min-il 1", "0.s4p"), ("--min-il 1 --max-il 99", "0.s4p"), ("--max-il 99", "3.s4p")],
+)
+def test_the_worst_value_is_the_one_nearest_to_a_limit(run, save, limits, worst):
+    for number in range(4):
+        save(f"lot/{number}.s4p", lane() * (1 - number / 50))
+    figures = run(f"{ILD} {limits}").out.partition("Figure")[2]
+    assert next(line for line in figures.splitlines() if "IL Nyq" in line).endswith(worst)
+
+
+def test_the_last_digits_of_a_file_are_no_spread(run, save):
+    for number in range(3):
+        save(f"lot/{number}.s4p", lane() * (1 - number * 1e-7))
+    figures = run(f"{ILD} --max-il 20 --format json").json["summary"]["figures"]
+    assert figures["il_nyquist_db"]["std"] > 0
+    assert figures["il_nyquist_db"]["cpk"] is None
+
+
+def test_a_file_that_is_given_twice_is_pointed_out(run, save):
+    save_cables(save, {"SN1": RIPPLES})
+    assert "repeated" not in run(ILD).out
+    assert "1 repeated lane" in run(f"{ILD} {Path('lot/SN1/lane1.s4p').as_posix()}").out
+
+
+def test_other_limits_are_not_blamed_for_a_shift(run, baseline):
+    said = run(f"{ILD} --max-il 20 --baseline old.json").err
+    assert "other limits" in said
+    assert "max_il_db is 20, and was not set" in said
+    assert "shift" not in said
+
+
+def test_a_figure_that_the_baseline_lacks_is_named(run, baseline):
+    shown = run(f"{ILD} --max-il 20 --il-at 5GHz --baseline old.json").out
+    assert "There is no shift of IL 5GHz" in shown
+
+
+def test_an_empty_baseline_is_called_empty(run, baseline):
+    Path("old.json").write_text("")
+    assert "old.json: it is empty" in run(f"{ILD} --baseline old.json").err
+
+
+def test_a_baseline_that_no_output_would_show_is_refused(run, baseline):
+    line = f"{ILD} --baseline old.json --format csv"
+    done = run(line)
+    assert (done.status, done.out) == (2, "")
+    assert run(f"{line} --save new.json").status != 2
+    lanes = comtl.Results(comtl.ild_batch("lot"))
+    with pytest.raises(comtl.SettingError, match="CSV has only a row"):
+        lanes.save("new.csv", baseline="old.json")
+    with pytest.raises(comtl.SettingError, match="name of a JSON file"):
+        lanes.summary(baseline=lanes)
