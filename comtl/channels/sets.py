@@ -190,10 +190,14 @@ def _and_others(found: Sequence[object]) -> str:
 
 
 def fingerprint(channel: Channel) -> str:
-    """Hash a channel's Sdd21, so that copies of one measurement can be recognised."""
+    """Hash a channel's Sdd21, so that copies of one measurement can be recognised.
+
+    A measurement of reflections alone has no Sdd21, and is hashed whole.
+    """
     from hashlib import blake2b
 
-    return blake2b(channel.sdd[:, 1, 0].tobytes(), digest_size=16).hexdigest()
+    sdd21 = channel.sdd[:, 1, 0]
+    return blake2b((sdd21 if sdd21.any() else channel.sdd).tobytes(), digest_size=16).hexdigest()
 
 
 def _require_crosstalk(aggressors: Sequence[tuple[Kind, Channel]]) -> None:

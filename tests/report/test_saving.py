@@ -16,7 +16,8 @@ ODD = ["=1+1", "25°C", "@SUM(A1)", "{=A1}"]
 
 @pytest.fixture
 def printed(run, save):
-    save_cables(save, dict.fromkeys(ODD, (SOUND,)) | {"bad": [RESONANT]})
+    sound = {name: [SOUND + number / 100] for number, name in enumerate(ODD)}
+    save_cables(save, sound | {"bad": [RESONANT]})
     done = run(f"{ILD} --unit folder --save a.csv --save a.json --save a.XLSX")
     assert (done.status, done.out.count("Wrote a.")) == (1, 3), done.err
     return run(f"{ILD} --unit folder --format json").json

@@ -159,3 +159,11 @@ def test_one_cable_in_its_own_folder_passes(run, save, rule):
     save_cables(save, {"SN17": [0.1, 0.15, 0.2]})
     done = run(f"{ILD} --unit {rule}")
     assert (done.status, done.err) == (0, "")
+
+
+def test_one_ports_are_copies_only_if_their_reflections_are_the_same(run):
+    for name, size in {"SN1_a": 0.05, "SN1_b": 0.1, "SN1_c": 0.1}.items():
+        points = (f"{step / 20} {size} {-step * 9}" for step in range(1, 801))
+        Path(f"{name}.s1p").write_text("\n".join(["# GHz S MA R 100", *points]))
+    done = run("tdr SN1_a.s1p SN1_b.s1p SN1_c.s1p -j1 --unit SN. --format json")
+    assert ["identical" in str(row["warnings"]) for row in done.rows] == [False, True, True]
