@@ -77,7 +77,10 @@ def read_baseline(path: str | os.PathLike[str], columns: Sequence[Column]) -> Ba
         rows = document["results"]
         if any(row.get("sweep_keyword") for row in rows):
             raise InputError(Phrase("it holds a sweep, and no lot. {}", _REMEDY))
-        if not any(row.get(key) is not None for row in rows for key in figures):
+        has_figures = any(row.get(key) is not None for row in rows for key in figures)
+        if rows and all(row["status"] == "error" for row in rows) and not has_figures:
+            raise InputError("every lane in it is an error. Give a run that gave figures")
+        if not has_figures:
             raise InputError(
                 "it has none of this run's figures. Give the results of the same command"
             )

@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from comtl import __version__
 from comtl.display.tables import Column, Row, unit_of
 from comtl.files.csv_file import finite
+from comtl.report.figures import Figure
 from comtl.report.lot import Lot
 from comtl.report.summary import (
     baseline_warnings,
@@ -159,6 +160,11 @@ def _by_verdict(row: Row, key: str) -> str:
     return str(row["verdict"]) if key in ("verdict", "status") else ""
 
 
+def _mark_of_outlier(figure: Figure) -> str:
+    """How to mark a value outside the figure's limits: as a failure, unless they are advice."""
+    return "advice" if all(one.advisory for one in figure.margins) else "fail"
+
+
 def _summary_sheet(book: _Book, lot: Lot) -> None:
     sheet = book.sheet("Summary")
     sheet.fit_to_pages(1, 0)
@@ -176,7 +182,7 @@ def _summary_sheet(book: _Book, lot: Lot) -> None:
         for one in figures
     ]
     outside = {
-        (one.title, key)
+        (one.title, key): _mark_of_outlier(one)
         for one, row in zip(figures, rows, strict=True)
         for key in ("min", "max")
         if row[key] is not None and one.is_outside(row[key])
@@ -189,9 +195,7 @@ def _summary_sheet(book: _Book, lot: Lot) -> None:
         *(Column("low", "Lower limit", spec="g"), Column("high", "Upper limit", spec="g")),
         Column("cpk", "Cpk", spec=".2f"),
     ]
-    book.table(
-        sheet, top, columns, rows, lambda r, key: "fail" if (r["figure"], key) in outside else ""
-    )
+    book.table(sheet, top, columns, rows, lambda r, key: outside.get((r["figure"], key), ""))
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, len(columns), 14)
     warnings = (f"Warning: {text}." for text in baseline_warnings(lot))
@@ -233,7 +237,7 @@ def _lanes_sheet(book: _Book, lot: Lot) -> None:
         if key in margins and row[key] < 0:
             return "advice" if margins[key].advisory else "fail"
         if key in main and main[key].is_outside(row[key]):
-            return "advice" if all(one.advisory for one in main[key].margins) else "fail"
+            return _mark_of_outlier(main[key])
         return _by_verdict(row, key)
 
     sheet = book.sheet("Lanes")

@@ -191,3 +191,9 @@ def test_a_baseline_that_no_output_would_show_is_refused(run, baseline):
         lanes.save("new.csv", baseline="old.json")
     with pytest.raises(comtl.SettingError, match="name of a JSON file"):
         lanes.summary(baseline=lanes)
+
+
+def test_a_baseline_of_errors_says_so(run, save):
+    Path("broken.s4p").write_text("broken")
+    Path("old.json").write_text(run("ild broken.s4p --format json").out)
+    assert "every lane in it is an error" in run(f"ild {save('a.s4p')} --baseline old.json").err

@@ -89,3 +89,12 @@ def test_the_library_saves_the_same(printed):
     assert sum(name.startswith("SHA-256") for name in settings) == len(lot)
     with pytest.raises(comtl.OutputError, match="force=True"):
         lot.save("b.csv")
+
+
+@pytest.mark.parametrize(("advisory", "is_red"), [("[]", True), ('["max_fom"]', False)])
+def test_the_summary_marks_no_advice_as_a_failure(run, save, advisory, is_red):
+    save_cables(save, {"SN1": [SOUND, RESONANT]})
+    Path("limits.toml").write_text(f"[limits]\nmax_fom = 0.3\nadvisory = {advisory}")
+    run("ild lot -j1 --phy 100gbase-cr4 --config limits.toml --save a.xlsx")
+    cells = (cell for row in openpyxl.load_workbook("a.xlsx")["Summary"] for cell in row)
+    assert any(cell.fill.fgColor.rgb == "FFFFC7CE" for cell in cells) == is_red
