@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy.linalg import toeplitz
 
 import comtl
+from comtl.core.com.ffe.least_errors import least_errors
 from comtl.core.com.ffe.mmse import Solver
-from comtl.core.com.ffe.quantiser import clip_level_v
+from comtl.core.com.ffe.quantiser import clip_level_v, clip_levels_v
 from comtl.core.com.ffe.screen import _Forms, search_all
 from comtl.core.com.ffe.trials import CtleStage, SearchSpace, Setting
 from comtl.core.com.paths import Path, Paths
@@ -83,6 +84,37 @@ def test_the_banks_are_those_of_solving_every_start(seed, most, floating_most, l
         )
     got = Solver(ffe).solve(correlation, np.stack([a, e], axis=1))
     assert (got.used.tolist(), [got.error, got.feedback]) == (used, pytest.approx([error, b]))
+
+
+@given(
+    st.integers(0, 9999),
+    st.sampled_from([0.7, 0.05]),
+    st.sampled_from([9, 0.01]),
+    st.integers(0, 3),
+)
+def test_the_bound_on_several_trials_never_exceeds_an_error(seed, most, floating_most, banks):
+    solver = Solver(model_with(ffe_tapn_max=most, bmaxg=floating_most, N_bg=banks).receiver)
+    places = 19 if banks else 6
+    pulses = np.random.default_rng(seed).normal(0, 0.05, (4, 60))
+    pulses[:, 19:22] = 0.3, 1, 0.5
+    correlations = np.array([np.correlate(np.r_[y, np.zeros(places - 1)], y) for y in pulses])
+    correlations[:, 0] += 0.01
+    targets = np.stack([pulses[:, 22::-1], pulses[:, 23:0:-1]], axis=2)[:, :places]
+    errors = np.array([solver.solve(*one).error for one in zip(correlations, targets, strict=True)])
+    bounds = least_errors(solver, correlations, targets)
+    assert np.all(bounds <= errors * (1 + 1e-9))
+    if (most, floating_most) == (0.7, 9):  # no limit binds, so it is tight
+        assert np.isclose(bounds, errors).sum() >= 3
+
+
+@given(st.integers(0, 9999))
+def test_several_clip_levels_at_once_are_those_of_each_alone(seed):
+    model, rng = model_with(), np.random.default_rng(seed)
+    y, variances = rng.laplace(0, 5e-4, (5, 60)), rng.uniform(1e-8, 1e-7, 5)
+    alone = [
+        clip_level_v(*one, model.link, model.receiver) for one in zip(y, variances, strict=True)
+    ]
+    assert clip_levels_v(y, variances, model.link, model.receiver).tolist() == alone
 
 
 @pytest.mark.slow

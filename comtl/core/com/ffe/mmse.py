@@ -37,7 +37,7 @@ class Solver:
     ffe: Ffe
 
     @cached_property
-    def _limits(self) -> Floats:
+    def limits(self) -> Floats:
         """The largest magnitude allowed to each tap, over the main tap's."""
         ffe, limits = self.ffe, np.full(self.ffe.pre_taps + self.ffe.span + 1, self.ffe.bmaxg)
         limits[: ffe.pre_taps + ffe.post_taps + 1] = ffe.tapn_max
@@ -90,7 +90,7 @@ class Solver:
         weights = np.hstack([mix @ own.T - (of_bank @ bank_spread)[:, 0], of_bank[:, 0]])
         taps = np.hstack([np.tile(used, (len(banks), 1)), banks])  # the place of each weight
 
-        most = np.abs(weights[:, self.ffe.pre_taps, None]) * self._limits[taps]
+        most = np.abs(weights[:, self.ffe.pre_taps, None]) * self.limits[taps]
         if len(over := np.flatnonzero((np.abs(weights) > most).any(axis=1))):
             w = np.clip(weights[over], -most[over], most[over])
             cursor, post_cursor = (w[:, None] @ targets[taps[over]])[:, 0].T

@@ -1,7 +1,6 @@
 """The level at which the quantiser clips, and the noise of its steps."""
 
 import math
-from bisect import bisect_left
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +9,8 @@ from comtl.core import distribution
 from comtl.core.arrays import Floats, Integers
 from comtl.phy.com import Link
 from comtl.phy.ffe import Ffe
+
+_GAUSSIAN_END = 7  # its transform is then 2e-11, and the signal's is far smaller still
 
 
 def clip_probability(link: Link, ffe: Ffe) -> float:
@@ -27,38 +28,68 @@ def clip_level_v(y: Floats, variance: float, link: Link, ffe: Ffe) -> float:
 
     `y` holds the pulse's samples in V, one per UI, and `variance` is the Gaussian noise's in V^2.
     """
-    probability, sigma = clip_probability(link, ffe), math.sqrt(variance) / link.bin_v
-    upper = distribution.binned(y[np.abs(y) > link.bin_v], link.levels, link.bin_v)[
-        :, link.levels // 2 :
-    ]
-    reach = int(upper[:, -1].sum())
-    if probability < 1e-10 or sigma < 3 or reach < 10 * sigma:
-        return abs(_by_convolution(y, sigma, probability, link)) * link.bin_v
+    return float(clip_levels_v(y[None], np.array([variance]), link, ffe)[0])
+
+
+def clip_levels_v(y: Floats, variances: Floats, link: Link, ffe: Ffe) -> Floats:
+    """`clip_level_v` for each row of `y`, (pulses, UI), with its variance."""
+    probability, sigmas = clip_probability(link, ffe), np.sqrt(variances) / link.bin_v
+    counted = y[:, (np.abs(y) > link.bin_v).any(axis=0)]
+    upper = distribution.binned(counted, link.levels, link.bin_v)[..., link.levels // 2 :]
+    reach = upper[..., -1].sum(axis=1)
+    if probability < 1e-10 or (sigmas < 3).any() or (reach < 10 * sigmas).any():
+        bins = [_by_convolution(*one, probability, link) for one in zip(y, sigmas, strict=True)]
+        return np.abs(bins) * link.bin_v
     # The transform of the convolution is a product of cosines, which the Gaussian soon ends.
-    period = 1024 * math.ceil(2 * (reach + 10 * sigma + 1) / 1024)
-    k = np.arange(1, min(math.ceil(9 / sigma * period / (2 * np.pi)), period // 2))
-    keys = upper.sum(axis=1)  # every bin grows with the sample, so equal sums mean equal bins
-    _, first, counts = np.unique(keys, return_index=True, return_counts=True)
-    cosines = _cosines(period)[upper[first, :, None] * k % period]
-    each = (2 * cosines.sum(axis=1) - link.levels % 2) / link.levels
+    period = 1024 * math.ceil(2 * (reach + 10 * sigmas + 1).max() / 1024)
+    k = np.arange(
+        1, min(math.ceil(_GAUSSIAN_END / sigmas.min() * period / (2 * np.pi)), period // 2)
+    )
     angle = 2 * np.pi * k / period
-    transform = np.exp(-0.5 * (sigma * angle) ** 2) * _product(each, counts)
-    weights = transform / (period * np.sin(angle / 2))
+    gaussians = np.exp(-0.5 * np.outer(sigmas, angle) ** 2)
+    weights = gaussians * _transforms(upper, k, period, link.levels) / (period * np.sin(angle / 2))
 
-    def cdf(last_bin: int) -> float:
-        return 0.5 + (last_bin + 0.5) / period + float(weights @ np.sin(angle * (last_bin + 0.5)))
-
-    bins = range(-period // 2, 1)
-    return abs(bins[bisect_left(bins, probability, key=cdf)]) * link.bin_v
+    return np.abs(_quantile_bins(weights, angle, period, probability)) * link.bin_v
 
 
-def _product(rows: Floats, counts: Integers) -> Floats:
-    """The product of `rows`, each raised to its count. It squares repeatedly, as `**` is slow."""
-    total = np.ones(rows.shape[1])
-    while len(rows):
-        total *= rows[counts % 2 == 1].prod(axis=0)
-        rows, counts = np.square(rows[counts > 1]), counts[counts > 1] // 2
-    return total
+def _quantile_bins(weights: Floats, angle: Floats, period: int, probability: float) -> Integers:
+    """For each row of `weights`, the first bin at which its CDF reaches `probability`.
+
+    Up to the upper edge x of a bin, the CDF is 0.5 + x/period + the sum of weights*sin(angle*x).
+    """
+    points = 1024 if len(angle) < 1024 else period
+    step = period // points
+    # One inverse FFT gives the CDF at every `step` bins, from -period/2 to 0.
+    terms = np.zeros((len(weights), points), dtype=complex)
+    terms[:, 1 : len(angle) + 1] = weights * np.exp(0.5j * angle)
+    coarse = np.arange(-points // 2, 1)
+    cdf = 0.5 + (coarse * step + 0.5) / period + points * np.fft.ifft(terms).imag[:, coarse]
+    last_bins = step * coarse[(cdf >= probability).argmax(axis=1)]
+    # Go down from there in halving strides, as long as the CDF still reaches it.
+    stride = 2 ** math.ceil(math.log2(step))
+    while stride := stride // 2:
+        edge = last_bins - stride + 0.5
+        cdf = 0.5 + edge / period + np.vecdot(weights, np.sin(edge[:, None] * angle))
+        last_bins -= stride * (cdf >= probability)
+    return np.asarray(last_bins)
+
+
+def _transforms(upper: Integers, k: Integers, period: int, levels: int) -> Floats:
+    """The transform of each pulse's distribution, (pulses, k): the product of its samples'.
+
+    `upper`, (pulses, samples, levels), has each sample's bins at the positive PAM levels. Most
+    samples are small and alike, so each distinct one is worked out once, and counted.
+    """
+    keys = upper.sum(axis=-1)  # every bin grows with the sample, so equal sums mean equal bins
+    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+    counts = np.array([np.bincount(own, minlength=len(first)) for own in which.reshape(keys.shape)])
+    bins = upper.reshape(-1, upper.shape[-1])[first]
+    cosines = _cosines(period)
+    summed = cosines.take(bins.T[..., None] * k, mode="wrap").sum(axis=0)
+    each = (2 * summed - levels % 2) / levels
+    magnitudes = np.exp(counts @ np.log(np.maximum(np.abs(each), 1e-300)))
+    negative_factors = counts @ (each < 0).astype(float)
+    return np.asarray(np.where(negative_factors % 2, -magnitudes, magnitudes))
 
 
 @lru_cache(32)

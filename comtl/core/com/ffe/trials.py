@@ -3,6 +3,7 @@
 A noise spectrum is held as its inverse transform, of which only the FFE's lags are needed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -179,25 +180,34 @@ class Setting:
 
     def trial(self, offset: int) -> Trial:
         """The best receiver filter with the cursor `offset` samples after the pulse's peak."""
-        space, cursor = self.stage.space, self.peak + offset
-        link, ffe = space.paths.link, space.ffe
-        space.require_room(cursor, cursor)
-        place, phase = divmod(cursor, link.samples_per_ui)
-        y = self.pulse[phase :: link.samples_per_ui][: ffe.window_ui]
-        jitter = link.symbol_variance * space.lags(slopes(self.pulse, phase, link.samples_per_ui))
-        others = self._lags + self.stage.transmitter_lags(phase)
+        correlations, targets = self.systems([offset])
+        return self.solved(offset, correlations[0], targets[0])
+
+    def solved(self, offset: int, correlation: Floats, targets: Floats) -> Trial:
+        """The trial at this offset, from its part of `systems`."""
+        best = self.stage.space.solver.solve(correlation, targets)
+        return Trial(self.stage.ctle, self.tx_index, offset, self.peak + offset, best)
+
+    def systems(self, offsets: Sequence[int]) -> tuple[Floats, Floats]:
+        """What the solver takes at each offset: R's first row, (offsets, taps), and a and e."""
+        space = self.stage.space
+        link, ffe, m = space.paths.link, space.ffe, space.paths.link.samples_per_ui
+        space.require_room(self.peak + offsets[0], self.peak + offsets[-1])
+        places, own_phases = np.divmod(self.peak + np.array(offsets), m)
+        y = phases(self.pulse, m, ffe.window_ui).T[own_phases]  # (offsets, UI)
+        signal, jitter, others = np.empty((3, len(y), space.lag_count))
+        for i, phase in enumerate(own_phases.tolist()):
+            signal[i] = space.lags(y[i], circular=False)
+            jitter[i] = link.symbol_variance * space.lags(slopes(self.pulse, phase, m))
+            others[i] = self._lags + self.stage.transmitter_lags(phase)
         noise = others + link.jitter_variance * jitter
         if ffe.n_qb:
-            gaussian = others[0] + link.random_jitter_ui**2 * jitter[0]
-            noise[0] += (
-                quantiser.step_v(quantiser.clip_level_v(y, gaussian, link, ffe), ffe) ** 2 / 12
-            )
-        padded = np.concatenate([np.zeros(ffe.span), y, np.zeros(ffe.pre_taps + 1)])
-        tap_samples = padded[place : place + space.lag_count + 1][
-            ::-1
-        ]  # y[n0 + 1 - i], for each tap i
-        correlation = space.lags(y, circular=False) + noise / link.symbol_variance
-        best = space.solver.solve(
-            correlation, np.stack([tap_samples[1:], tap_samples[:-1]], axis=1)
-        )
-        return Trial(self.stage.ctle, self.tx_index, offset, cursor, best)
+            gaussian = others[:, 0] + link.random_jitter_ui**2 * jitter[:, 0]
+            steps_v = quantiser.step_v(1.0, ffe) * quantiser.clip_levels_v(y, gaussian, link, ffe)
+            noise[:, 0] += steps_v**2 / 12
+        padded = np.zeros((len(y), y.shape[1] + space.lag_count))
+        padded[:, ffe.span : ffe.span + y.shape[1]] = y
+        at = places[:, None] + np.arange(space.lag_count, -1, -1)  # y[n0 + 1 - i], for each tap i
+        tap_samples = np.take_along_axis(padded, at, axis=1)
+        targets = np.stack([tap_samples[:, 1:], tap_samples[:, :-1]], axis=2)
+        return signal + noise / link.symbol_variance, targets
