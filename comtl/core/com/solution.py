@@ -39,9 +39,10 @@ class Solution:
     noise: Noise
     total: Total
     variances: dict[str, float]  # of what `total` is made of
-    ffe_taps: dict[int, float] = field(default_factory=dict)  # these five are the FFE receiver's
+    ffe_taps: dict[int, float] = field(default_factory=dict)  # the next five are the FFE receiver's
     com_dfe_db: float | None = None
     mlsd_gain_db: float | None = None
+    com_draft_db: float | None = None  # with the quantiser's noise through the main tap
     trials: int | None = None
     eye: "Eye | None" = None  # that of a chip-to-module channel
     notices: tuple[Notice, ...] = ()

@@ -115,21 +115,32 @@ def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
         {"jitter": random_jitter, "transmitter": transmitter, "receiver": receiver},
     )
     total, sigma_v = noise.convolved(), noise.sigma_v
+    others = link.symbol_variance * _spectrum(residual[phase::m], ffe)
+    others += spectra.transmitter + spectra.crosstalk + link.jitter_variance * spectra.jitter
+    if ffe.n_qb and ffe.mlsd:
+        gaussian = sigma_v**2 + float(spectra.crosstalk.mean())
+        clip_v = quantiser.clip_level_v(p[phase::m][: ffe.window_ui], gaussian, link, ffe)
+        others += quantiser.step_v(clip_v, ffe) ** 2 / 12
+
+    def margin_db(of: Distribution) -> tuple[float, float, str | None]:
+        """COM with the DFE, the gain of any MLSD, and why that is withheld."""
+        with_dfe = 20 * math.log10(signal_v / level_v(of, link.der, bin_v))
+        if not ffe.mlsd:
+            return with_dfe, 0.0, None
+        gain = _mlsd_gain_db(of, signal_v, bin_v, best, spectra.receiver, others, link, ffe)
+        return with_dfe, *gain
+
+    com_draft_db = None
     if ffe.n_qb:
-        steps = _quantiser_noise(total, p[phase::m], taps[places != 0], link, ffe, bin_v)
-        total, noise = total.plus(steps), replace(noise, others={"quantiser": steps})
-    noise_v = level_v(total, link.der, bin_v)
-    com_dfe_db, gain_db, withheld = 20 * math.log10(signal_v / noise_v), 0.0, None
-    if ffe.mlsd:
-        others = link.symbol_variance * _spectrum(residual[phase::m], ffe)
-        others += spectra.transmitter + spectra.crosstalk + link.jitter_variance * spectra.jitter
-        if ffe.n_qb:
-            gaussian = sigma_v**2 + float(spectra.crosstalk.mean())
-            clip_v = quantiser.clip_level_v(p[phase::m][: ffe.window_ui], gaussian, link, ffe)
-            others += quantiser.step_v(clip_v, ffe) ** 2 / 12
-        gain_db, withheld = _mlsd_gain_db(
-            total, signal_v, bin_v, best, spectra.receiver, others, link, ffe
+        # The COM script leaves out the quantiser's error through the main tap. The draft counts it.
+        error = _quantiser_error(total, p[phase::m], link, ffe, bin_v)
+        steps = distribution.combined(
+            error.stretched(abs(tap)) for tap in taps[places != 0].tolist()
         )
+        total, noise = total.plus(steps), replace(noise, others={"quantiser": steps})
+        com_draft_db = sum(margin_db(total.plus(error.stretched(1.0)))[:2])
+    noise_v = level_v(total, link.der, bin_v)
+    com_dfe_db, gain_db, withheld = margin_db(total)
     return Solution(
         com_db=com_dfe_db + gain_db,
         fom_db=10 * math.log10(link.a_s_per_cursor**2 / (link.symbol_variance * best.filter.error)),
@@ -156,26 +167,23 @@ def _margin(space: SearchSpace, best: Trial, count: int) -> Solution:
         ffe_taps=dict(zip(places.tolist(), taps.tolist(), strict=True)),
         com_dfe_db=com_dfe_db,
         mlsd_gain_db=gain_db,
+        com_draft_db=com_draft_db,
         trials=count,
         notices=(note("method", f"the MLSD gain is withheld: {withheld}"),) if withheld else (),
         stages={"offset": best.offset, "sigma_g_v": sigma_v, "phases": worst_phases},
     )
 
 
-def _quantiser_noise(
-    noise: Distribution, y: Floats, taps: Floats, link: Link, ffe: Ffe, bin_v: float
+def _quantiser_error(
+    noise: Distribution, y: Floats, link: Link, ffe: Ffe, bin_v: float
 ) -> Distribution:
-    """The distribution of the quantiser's uniform error after the FFE's `taps`.
-
-    The caller leaves the main tap out, as the COM script does.
-    """
+    """The uniform distribution of the quantiser's error, for the pulse's samples `y` before it."""
     received = noise.plus(distribution.of_samples(y, link.levels, bin_v))
     clip_bins = abs(received.quantile_bin(quantiser.clip_probability(link, ffe)))
     half = min(
         math.floor(quantiser.step_v(clip_bins * bin_v, ffe) / (2 * bin_v) + 0.5), noise.reach
     )
-    uniform = Distribution(np.full(2 * half + 1, 1 / (2 * half + 1)), noise.reach)
-    return distribution.combined(uniform.stretched(abs(tap)) for tap in taps.tolist())
+    return Distribution(np.full(2 * half + 1, 1 / (2 * half + 1)), noise.reach)
 
 
 def _mlsd_gain_db(
