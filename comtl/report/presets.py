@@ -74,11 +74,14 @@ def preset_blocks() -> Iterator[Block]:
     yield from ("", f"SPECS for --spec, each with its clause's limits: {', '.join(specs.names())}.")
     yield from ("", "HOSTS of those PHYs", "")
     for row, host in zip((r for r in rows if r["kind"] == "host"), _HOSTS.values(), strict=True):
-        yield (
-            f"{host.name} ({host.origin}): {row['model']}, TX {host.tx_length_mm:g} mm, RX "
-            f"{host.rx_length_mm:g} mm, aggressor {host.fext_length_mm:g} mm. "
-            f"{describe.host_ends_text(host)}"
-        )
+        lengths = "each class of host has its own length"
+        if host.tx_length_mm is not None:
+            lengths = (
+                f"TX {host.tx_length_mm:g} mm, RX {host.rx_length_mm:g} mm, aggressor "
+                f"{host.fext_length_mm:g} mm"
+            )
+        ends = describe.host_ends_text(host)
+        yield f"{host.name} ({host.origin}): {row['model']}, {lengths}. {ends}"
 
 
 def spec_rows(name: str) -> list[Row]:

@@ -1,5 +1,6 @@
 """The TOML files that ship with comtl: their names, and a mapping that reads them on demand."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -7,10 +8,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from comtl.errors import SettingError
+from comtl.phrases import Phrase
 from comtl.settings.toml_file import read_toml
 from comtl.text import quoted
 
 T = TypeVar("T")
+
+# A link's rate in Gb/s, and its lanes: 200gbase-cr4, 400gaui-8-c2m, or 50gbase-kr for one.
+_RATE_AND_LANES = re.compile(r"([0-9]+)g(?:base-[ck]r|aui-)([1-9][0-9]?)?(?:-.*)?")
 
 DATA = Path(__file__).parents[1] / "phy"
 
@@ -58,7 +63,8 @@ PHY_FOLDER = PresetFolder(
     DATA / "presets",
     (
         *("100gbase-cr4", "100gbase-kr4", "100gbase-kp4", "100gbase-cr1", "100gbase-kr1"),
-        *("100gaui-1-c2c", "100gbase-cr1-host", "100gaui-1-host", "c2m-module", "200gbase-kr1"),
+        *("100gaui-1-c2c", "100gbase-cr1-host", "100gaui-1-host", "c2m-module", "100gaui-1-c2m"),
+        *("200gbase-kr1", *(f"200gbase-cr1-ca-{cable}" for cable in "abcd")),
     ),
 )
 
@@ -85,7 +91,25 @@ def preset_phy_name(given: str) -> str:
         return name
     if name in phy_aliases():
         return phy_aliases()[name]
+    if kinds := [known for known in every_phy_name() if known.startswith(f"{name}-")]:
+        raise SettingError(
+            f"{quoted(given)} needs its class or its kind too. Choose one: {', '.join(kinds)}"
+        )
+    refuse_50g_lanes(given)
     raise SettingError(  # with no guess: a name that looks alike can have another rate
         f"unknown PHY {quoted(given)}. Choose the one with your lane's rate and medium: "
         f"{', '.join(PHY_FOLDER.names)}. comtl presets lists their other names"
     )
+
+
+def refuse_50g_lanes(given: str) -> None:
+    """Say so if `given` names a link with lanes of 50 Gb/s, for which there is no preset."""
+    link = _RATE_AND_LANES.fullmatch(given.strip().lower())
+    if link and int(link[1]) == 50 * int(link[2] or 1):
+        raise SettingError(
+            Phrase(
+                "{} has 50G lanes, and comtl has no checked source for their settings. Give the "
+                "task force's COM workbook with {--config}",
+                quoted(given),
+            )
+        )

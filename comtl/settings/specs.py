@@ -11,7 +11,7 @@ from comtl.errors import SettingError, unknown
 from comtl.phrases import Phrase
 from comtl.phy.limits import Limits
 from comtl.phy.models import Phy
-from comtl.settings.preset_files import DATA, phy_aliases
+from comtl.settings.preset_files import DATA, every_phy_name, phy_aliases, refuse_50g_lanes
 from comtl.settings.setting import parse_count
 from comtl.settings.toml_file import read_toml
 from comtl.text import quoted
@@ -78,6 +78,11 @@ def spec_file(name: str) -> Path:
     """The TOML file of the spec with this name, or with this alias of its PHY."""
     key = name.strip().lower()
     if key not in names() and (key := phy_aliases().get(key, key)) not in names():
+        refuse_50g_lanes(name)
+        if any(phy == key or phy.startswith(f"{key}-") for phy in every_phy_name()):
+            raise SettingError(
+                Phrase("comtl has no list of limits for {}. Give it with {--phy}", quoted(name))
+            )
         raise SettingError(f"unknown spec {quoted(name)}. Choose from: {', '.join(names())}")
     return FOLDER / f"{key}.toml"
 

@@ -11,6 +11,7 @@ from comtl.settings import keys
 from comtl.settings.fixtures import relative_to
 from comtl.settings.keys import is_package_keyword, metric_keyword, metric_keywords
 from comtl.settings.model_file import is_model_file
+from comtl.settings.preset_parts import whole_preset
 from comtl.settings.setting import Entry, Layer
 from comtl.settings.toml_file import read_marked_toml
 from comtl.text import quoted
@@ -27,7 +28,7 @@ def toml_layer(path: Path, *, is_preset: bool = False) -> Layer:
     With `is_preset`, the keywords under [com] are not checked: the tests do that, which saves each
     run from importing their declarations.
     """
-    content, is_export = read_marked_toml(path)
+    content, is_export = (whole_preset(path), False) if is_preset else read_marked_toml(path)
     raw: dict[str, object] = {}
     keywords, about = content.pop(KEYWORD_TABLE, {}), content.pop("about", {})
     for key, value in content.items():

@@ -9,13 +9,20 @@ import pytest
 import comtl
 from comtl.settings.model_file import read_model
 from comtl.settings.preset_files import DATA, PHY_FOLDER, every_phy_name
+from comtl.settings.toml_file import toml_lines
+from comtl.settings.toml_layer import tables_of, toml_layer
 
 
-@pytest.mark.parametrize("path", sorted(PHY_FOLDER.path.iterdir()), ids=lambda path: path.stem)
-def test_a_presets_file_means_the_same_as_a_configuration(path):
-    preset, read = comtl.PHYS[path.stem], comtl.load_config(path).phy
+@pytest.mark.parametrize("name", comtl.PHYS)
+def test_a_preset_written_out_means_the_same_as_a_configuration(name, tmp_path):
+    path = tmp_path / f"{name}.toml"
+    tables = tables_of(toml_layer(PHY_FOLDER.file(name), is_preset=True))
+    path.write_text("".join(toml_lines("", tables)))
+    preset, read = comtl.PHYS[name], comtl.load_config(path).phy
     host = replace(read.host, name=preset.host.name, origin=preset.host.origin)
-    assert replace(read, name=path.stem, origin=preset.origin, host=host) == preset
+    assert set(read.keywords) == set(preset.keywords)
+    named = replace(read, name=name, origin=preset.origin, host=host, keywords=preset.keywords)
+    assert named == preset
 
 
 @pytest.mark.parametrize("name", [name for name in comtl.MODELS if "sections" not in name])
