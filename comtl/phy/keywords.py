@@ -6,10 +6,11 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from comtl.errors import Obstacles, SettingError
-from comtl.phrases import Phrase
+from comtl.phrases import Either, Phrase
 from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.matlab import Rows, parse_rows
 from comtl.phy.switches import unmet_need
+from comtl.text import listed
 
 T = TypeVar("T")
 # For each keyword whose effect we lack, the values at which it has none.
@@ -184,17 +185,23 @@ def _is_harmless(cell: Cell, values: tuple[float | str, ...]) -> bool:
 
 
 def refuse_unsupported(cells: list[Cell], harmless: Harmless, metric: str) -> None:
-    """Raise one SettingError that names each unsupported cell and its supported value, if any."""
+    """Raise one error that names each unsupported cell, what would run, and what that gives up."""
     if not cells:
         return
+    from comtl.phy.given_up import given_up
+
     supported = {normalised(name): values[0] for name, values in harmless.items()}
-    parts = []
-    for cell in cells:
-        value = supported.get(normalised(cell.keyword))
-        remedy = "" if value is None else f" (supported: {value if value != '' else 'empty'})"
-        parts.append(f"{cell.keyword} = {cell.shown}{remedy}")
+    runs = {cell.keyword: supported[normalised(cell.keyword)] for cell in cells}
+    flags = " ".join(f'--set "{keyword}={value}"' for keyword, value in runs.items())
     files = dict.fromkeys(cell.place.file for cell in cells if cell.place.file)
     raise SettingError(
-        f"{''.join(f'{file}: ' for file in files)}the settings ask for what {metric} does not do: "
-        f"{'; '.join(parts)}. Use the COM script for these, or change them if they can be spared"
+        Phrase(
+            "{}the settings ask for what {} does not do: {}. It runs with {}, but that gives up "
+            "{}, so the result may differ from the COM script's",
+            "".join(f"{file}: " for file in files),
+            metric,
+            "; ".join(f"{cell.keyword} = {cell.shown}" for cell in cells),
+            Either(flags, f"settings={runs}"),
+            listed(dict.fromkeys(map(given_up, runs))),
+        )
     )

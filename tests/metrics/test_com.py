@@ -96,7 +96,7 @@ def test_the_table_and_the_plot_say_why(command):
         (["--set=N_bb=3"], 'unknown keyword "N_bb". Did you mean "N_b'),
         (
             ["--set=kappa1=0", "--set=C_v=2", "--set=TDMODE=1"],
-            "C_v = 2 (supported: 0); TDMODE = 1 (supported: 0); kappa1 = 0 (supported: 1)",
+            "C_v = 2; TDMODE = 1; kappa1 = 0",
         ),
         (["--set=Include PCB=3"], "from 0 to 2"),
         (["--set=Include PCB=1"], "no whole host board"),
