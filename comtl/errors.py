@@ -21,11 +21,14 @@ class SettingError(ComtlError, ValueError):
 
 
 class NotDefinedError(SettingError):
-    """The PHY has no settings for the figure that is asked for."""
+    """The PHY has no settings for the figure that is asked for.
 
-    def __init__(self, finding: str) -> None:
+    `unjudged` names the limits that the PHY has all the same, and that so go unjudged.
+    """
+
+    def __init__(self, finding: str, remedy: Text = "", unjudged: tuple[str, ...] = ()) -> None:
         super().__init__(finding)
-        self.finding = finding
+        self.finding, self.remedy, self.unjudged = finding, remedy, unjudged
 
 
 class OutputError(ComtlError):
@@ -66,7 +69,8 @@ def message_of(error: ComtlError) -> Text:
         where = joined(", ", [error.file or "", f"line {error.line}" if error.line else ""])
         return joined(": ", [where, _own_text(error)])
     if isinstance(error, NotDefinedError):
-        return Phrase("{}. Give another {--phy}, or a workbook that has them", error.finding)
+        usual = Phrase("Give another {--phy}, or a workbook that has them")
+        return joined(". ", [error.finding, error.remedy or usual])
     return _own_text(error)
 
 

@@ -31,6 +31,7 @@ CAUSES = (
     "reading",
     "unjudged",
     "spec",
+    "draft",
 )
 
 Accept = str | Iterable[str]

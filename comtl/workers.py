@@ -13,7 +13,7 @@ from itertools import chain, islice
 from math import ceil
 from threading import Thread
 from time import monotonic
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from comtl import progress
 from comtl.files.output import discard_unfinished
@@ -190,6 +190,11 @@ def _error_of(future: Future[Result]) -> BaseException | None:
                 return future.exception(_WAIT_S)
     except CancelledError as cancelled:
         return cancelled
+
+
+def raise_error(_item: object, error: BaseException) -> NoReturn:
+    """The `on_failure` of work that is of no use unless all of it is done."""
+    raise error
 
 
 def map_in_order(

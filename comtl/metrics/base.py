@@ -175,6 +175,16 @@ class Metric(ABC, Generic[R]):
         """The settings that decide the outcome of this limit or mask, beside its own value."""
         return {key: value for key, value in self.tables.values().items() if key not in _NAMES}
 
+    @property
+    def shares_a_lane(self) -> bool:
+        """Whether it can put several processes to work on one lane, if it has `jobs`."""
+        return False
+
+    @property
+    def lacking_limits(self) -> Sequence[str]:
+        """The PHY's own limits that cannot be judged, because no source gives a setting."""
+        return ()
+
     def slow_search(self) -> str | None:
         """Return a note for the user if one lane is slow enough to need several processes."""
         return None

@@ -33,7 +33,7 @@ def _formats(declared: Declaration, own: Iterable[Column]) -> dict[str, str]:
     Those are the declared ones, and after the first any that the settings add, as `--at` does.
     """
     fixed = list(declared.check_columns.items())
-    added = [(column.key, ".2f") for column in own if column.appended]
+    added = [(column.key, column.spec and ".2f") for column in own if column.appended]
     return dict([*fixed[:1], *added, *fixed[1:]])
 
 
@@ -69,6 +69,10 @@ class CheckResult(Judged):
         The integrated crosstalk noise, in mV RMS.
     erl_db, com_db : float or None
         ERL and COM, in dB.
+    com_draft_db : float or None
+        With a quantiser: COM as the draft of P802.3dj is read to have it, in dB.
+    hosts : str or None
+        For a 200G cable: the pair of hosts with the lowest COM, such as "HL-HN".
     eh_mv, vec_db : float or None
         The eye height in mV, and the vertical eye closure in dB.
     skew_ps : float or None
@@ -93,6 +97,8 @@ class CheckResult(Judged):
     icn_mv: float | None = None
     erl_db: float | None = None
     com_db: float | None = None
+    com_draft_db: float | None = None
+    hosts: str | None = None
     eh_mv: float | None = None
     vec_db: float | None = None
     skew_ps: float | None = None
@@ -218,6 +224,15 @@ class Checklist(Metric[CheckResult]):
     def components(self) -> Sequence[Metric[Any]]:
         return list(self.parts.values())
 
+    @property
+    def shares_a_lane(self) -> bool:
+        return any(part.shares_a_lane for part in self.parts.values())
+
+    @property
+    def lacking_limits(self) -> Sequence[str]:
+        errors = (one for one in self.unavailable.values() if isinstance(one, NotDefinedError))
+        return [limit for error in errors for limit in error.unjudged]
+
     def slow_search(self) -> str | None:
         return next(filter(None, (part.slow_search() for part in self.parts.values())), None)
 
@@ -258,7 +273,8 @@ class Checklist(Metric[CheckResult]):
         for name, built in self._built.items():
             reason = self._absence(name, victim)
             if reason and self._is_limited(name):
-                errors.append(f"{name} has a limit, but {reason}")
+                remedy = built.remedy if isinstance(built, NotDefinedError) else ""
+                errors.append(joined(". ", [f"{name} has a limit, but {reason}", remedy]))
             elif reason:
                 absent[name] = reason
             elif isinstance(built, SettingError):
@@ -298,7 +314,7 @@ def _column(key: str, spec: str = "", own: Column | None = None) -> ResultColumn
     plain = ResultColumn[CheckResult](key, appended=appended, get=lambda r: r._figures.get(key))
     if own is None or not own.title:
         return plain
-    worst = own.worst or "high"
+    worst = own.worst or ("high" if spec else None)
     return replace(plain, title=own.title, unit=own.unit, spec=spec, worst=worst, limits=own.limits)
 
 
@@ -375,7 +391,8 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
             )
         for name, error in self.metric.unavailable.items():
             if isinstance(error, NotDefinedError):
-                lines.append(f"No {name}: {error.finding}.")
+                why = worded(joined(". ", [error.finding, error.remedy]), "command")
+                lines.append(f"No {name}: {why}.")
         return lines
 
 

@@ -23,10 +23,10 @@ from comtl.metrics.clause import by_keyword
 from comtl.metrics.columns import HEAD, TAIL, ResultColumn
 from comtl.metrics.results import Judged, with_inherited_attributes
 from comtl.notices import Notice, doubt
-from comtl.phrases import Phrase
+from comtl.phrases import Either, Phrase
 from comtl.phy import describe
 from comtl.phy.cases import Case, read_cases
-from comtl.phy.cells import Sheet
+from comtl.phy.cells import UNKNOWN, Sheet
 from comtl.phy.erl import GATE_FORMS, UNSUPPORTED, Gate, Probe, defines_erl
 from comtl.phy.keywords import from_sheet, refuse_unsupported, skews_ps, unsupported
 from comtl.phy.limits import Check, Limits, detail_of, with_detail
@@ -97,6 +97,15 @@ class Erl(Metric[ErlResult]):
         if (mode := sheet.find("ERL")) and mode.text() and mode.number() == 0:
             raise NotDefinedError(
                 f"the PHY {phy.name} ({phy.origin}) has ERL = 0, which turns it off"
+            )
+        if (delay := sheet.find("fixture delay time")) and delay.value == UNKNOWN:
+            remedy = Either(
+                '--set "fixture delay time=SECONDS"', 'settings={"fixture delay time": SECONDS}'
+            )
+            raise NotDefinedError(
+                f"no source gives ERL's fixture delay for the PHY {phy.name}",
+                Phrase("To judge ERL, give your test fixture's round trip with {}", remedy),
+                ("min_erl",) if sheet.find("ERL Pass threshold") else (),
             )
         harmless = {**UNSUPPORTED, "Grr" if sheet.find("Grr") else "Grr_limit": GATE_FORMS}
         obstacles = Obstacles()

@@ -90,7 +90,7 @@ def unjudged(metric: "Metric[Any]") -> list[str]:
     required = metric.config.scope.not_judged if metric.config.scope else ()
     beyond = [text for text in required if _SETTLED_BY.get(text, text) not in judged]
     changed = (f"{one.limit} of {one.clause}" for one in metric.departures)
-    return list(dict.fromkeys([*_left_out(metric), *changed, *beyond]))
+    return list(dict.fromkeys([*_left_out(metric), *metric.lacking_limits, *changed, *beyond]))
 
 
 def unjudged_in_words(metric: "Metric[Any]") -> list[str]:

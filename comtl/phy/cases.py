@@ -45,6 +45,8 @@ class Block:
     signal_v: Numbers = keyword("A_v", numbers(1e-3, 10, "V"))
     fext_v: Numbers = keyword("A_fe", _VOLTS)
     next_v: Numbers = keyword("A_ne", _VOLTS)
+    # comtl's own keyword. It makes the block a class of host, which has its board too.
+    board_mm: float | None = keyword("board_length", number(0, 1000, "mm"), None)
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,33 @@ class Case:
     rd_ohm: tuple[float, float]  # TX, RX
     snr_tx_db: float
     fixed_taps: Numbers  # an FFE on every path, if any
+    hosts: str | None = None  # between classes of host, their names as TX-RX
+    boards_mm: tuple[float | None, float | None] = (None, None)  # those classes' own lengths
 
 
 def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case]:
-    """The package cases numbered in `selected`, from 1; by default those in `z_p select`."""
+    """The package cases numbered in `selected`, from 1; by default all that the settings select.
+
+    With several pairs of blocks, the cases are counted through all the pairs.
+    """
     dies = from_sheet(Dies, sheet, "a package")
-    names = sheet.package_blocks() or ("", "")
-    _refuse_unused_keywords(sheet, names)
+    pairs = sheet.package_pairs() or [("", "")]
+    _refuse_unused_keywords(sheet, sheet.package_blocks() or [""])
+    if len(pairs) == 1:
+        return _cases_of_pair(sheet, pairs[0], dies, selected or dies.selected, r0_ohm)
+    every = (
+        case for pair in pairs for case in _cases_of_pair(sheet, pair, dies, dies.selected, r0_ohm)
+    )
+    cases = [replace(case, number=number) for number, case in enumerate(every, 1)]
+    if max(selected, default=1) > len(cases) or min(selected, default=1) < 1:
+        raise SettingError(f"the package cases run from 1 to {len(cases)}. Choose one of those")
+    return [case for case in cases if case.number in selected or not selected]
+
+
+def _cases_of_pair(
+    sheet: Sheet, names: tuple[str, str], dies: Dies, selected: Numbers, r0_ohm: float
+) -> list[Case]:
+    """The cases from one transmitter's block to one receiver's, for these columns of z_p."""
     tx = _block(sheet, names[0], rx_mm=(), next_mm=(), next_v=())
     rx = _block(sheet, names[1], tx_mm=(), fext_mm=(), signal_v=(), fext_v=())
     lengths = (tx.tx_mm, tx.fext_mm, rx.rx_mm, rx.next_mm)
@@ -77,12 +99,18 @@ def read_cases(sheet: Sheet, r0_ohm: float, selected: Numbers = ()) -> list[Case
         )
     if max(len(block.zc_ohm[0]) for block in (tx, rx)) > 2:
         raise SettingError("a row of package_Z_c has over two values. Give one, or [TX RX]")
-    chosen = [int(case) for case in dict.fromkeys(selected or dies.selected)]
+    chosen = [int(case) for case in dict.fromkeys(selected)]
     if max(chosen) > min(columns):
         raise SettingError(
             f"there is no package case {max(chosen)}: z_p has {min(columns)}. Correct z_p select"
         )
-    return [_case(case, dies, tx, rx, r0_ohm) for case in chosen]
+    cases = [_case(case, dies, tx, rx, r0_ohm) for case in chosen]
+    if tx.board_mm is None and rx.board_mm is None:
+        return cases
+    if not names[0]:
+        raise SettingError("board_length belongs in a package block. Give z_bp (TX) and z_bp (RX)")
+    hosts, boards_mm = "-".join(names).upper(), (tx.board_mm, rx.board_mm)
+    return [replace(case, hosts=hosts, boards_mm=boards_mm) for case in cases]
 
 
 def named_case(name: str, phy: Phy) -> Case:
@@ -95,7 +123,7 @@ def named_case(name: str, phy: Phy) -> Case:
     return read_cases(sheet, phy.r0_ohm, () if name == "config" else (int(name[4:]),))[-1]
 
 
-def _refuse_unused_keywords(sheet: Sheet, names: tuple[str, str]) -> None:
+def _refuse_unused_keywords(sheet: Sheet, names: list[str]) -> None:
     """Refuse a package keyword that the user put where no selected package would read it."""
     used = set(map(normalised, names))
     typed = [cell for cell in sheet if cell.typed and cell.keyword in keywords_of(Block)]

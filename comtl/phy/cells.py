@@ -9,6 +9,7 @@ from comtl.phy.matlab import Rows, parse_rows, with_decimal_commas
 from comtl.text import quoted
 
 REMOVED = "absent"  # as a value, it takes an earlier cell away
+UNKNOWN = "unknown"  # as a preset's fixture delay: no source gives it, and it is never guessed
 
 
 def normalised(keyword: str) -> str:
@@ -119,13 +120,20 @@ class Sheet:
         keys = ((normalised(block), normalised(keyword)) for keyword in keywords)
         return next((self._cells[key] for key in keys if key in self._cells), None)
 
-    def package_blocks(self) -> tuple[str, str] | None:
-        """The names of the TX and the RX package blocks that PKG_NAME selects; None without it."""
-        cell = self.find("PKG_NAME")
-        if cell is None or not (names := cell.text().replace(",", " ").split()):
-            return None
+    def package_pairs(self) -> list[tuple[str, str]]:
+        """Each pair of a TX and an RX package block that PKG_NAME selects; none without it.
+
+        A workbook has one pair. A cable's class has several, parted by semicolons.
+        """
+        if (cell := self.find("PKG_NAME")) is None:
+            return []
+        pairs = [pair.replace(",", " ").split() for pair in cell.text().split(";")]
         blocks = {normalised(other.block): other.block for other in self if other.block}
-        if len(names) > 2 or not set(map(normalised, names)) <= set(blocks):
+        if any(len(names) > 2 or not set(map(normalised, names)) <= set(blocks) for names in pairs):
             known = ", ".join(blocks.values()) or "there are none"
             raise cell.unreadable(f"one or two names of blocks from .START to .END ({known})")
-        return names[0], names[-1]
+        return [(names[0], names[-1]) for names in pairs if names]
+
+    def package_blocks(self) -> list[str]:
+        """The names of the package blocks that are in use, the first pair's transmitter first."""
+        return list(dict.fromkeys(name for pair in self.package_pairs() for name in pair))

@@ -114,7 +114,7 @@ class Job:
             for lane, victim in enumerate(victims)
             for variant in range(1 if isinstance(victim, InputError) else len(variants))
         ]
-        if len(tasks) == 1 and self.jobs > 1 and variants[0].slow_search():
+        if len(tasks) == 1 and self.jobs > 1 and variants[0].shares_a_lane:
             variants = [replace(variants[0], jobs=self.jobs)]  # its search has all the processes
         lanes = _Lanes(self, item, victims, variants)
         outcomes = []

@@ -119,8 +119,8 @@ def _icn_amplitudes(config: Config, cell: Cell, given: Keywords) -> list[Setting
     for end, setting in enumerate((keys.A_FEXT, keys.A_NEXT)):
         own, of_com = setting.keywords
         if cell.keyword == of_com and cell.text() and normalised(own) not in map(normalised, given):
-            blocks = Sheet(config.phy.keywords).package_blocks() or ("", "")
-            return [setting] if normalised(blocks[end]) == cell.key[0] else []
+            pairs = Sheet(config.phy.keywords).package_pairs() or [("", "")]
+            return [setting] if all(normalised(one[end]) == cell.key[0] for one in pairs) else []
     return []
 
 
@@ -156,7 +156,7 @@ def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")
     if block and normalised(block) not in map(
-        normalised, Sheet(config.phy.keywords).package_blocks() or ()
+        normalised, Sheet(config.phy.keywords).package_blocks()
     ):
         return Cell(keyword, value, block, place, typed=True)  # refused, unless PKG_NAME follows
     if in_blocks and not block and (names := Sheet(config.phy.keywords).package_blocks()):

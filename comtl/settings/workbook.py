@@ -73,6 +73,6 @@ def _entry(path: Path, sheet: Sheet, setting: Setting[Any]) -> Entry | None:
 
 def _in_block(sheet: Sheet, setting: Setting[Any]) -> Cell | None:
     """The cell of A_fe in the TX package block or A_ne in the RX one; None for other settings."""
-    if setting not in (keys.A_FEXT, keys.A_NEXT) or not (blocks := sheet.package_blocks()):
+    if setting not in (keys.A_FEXT, keys.A_NEXT) or not (pairs := sheet.package_pairs()):
         return None
-    return sheet.find(*setting.keywords, block=blocks[1 if setting is keys.A_NEXT else 0])
+    return sheet.find(*setting.keywords, block=pairs[0][1 if setting is keys.A_NEXT else 0])

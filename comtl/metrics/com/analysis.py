@@ -22,12 +22,12 @@ from comtl.metrics.com.one_grid import (
     com_needs,
     on_grid,
     on_one_grid,
-    packaged_shortfalls,
 )
 from comtl.metrics.com.plots import ComPlots
 from comtl.metrics.com.reason import NO_BOARDS, reason
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.metrics.com.settings import read_model
+from comtl.metrics.com.solving import solved_cases
 from comtl.metrics.com.sweeps import Point, Sweep
 from comtl.metrics.com.tables import ComTables
 from comtl.metrics.com.tolerance import calibrate
@@ -176,7 +176,7 @@ class Com(Metric[ComResult]):
         )
         if not model.has_ffe:  # the search is then always full
             del values["Local Search"]
-        boards = {kind: by_keyword(one) for kind, one in model.boards.items()}
+        boards = [by_keyword(one) for own in model.boards_by_case.values() for one in own.values()]
         values["the Tx taps"] = values.pop("tx_lists")
         return values | {
             "R_0": model.r0_ohm,
@@ -200,28 +200,13 @@ class Com(Metric[ComResult]):
         ):
             evidence.add("min_com", shortfall)
         if not (self.longest_host and evidence.supports("min_com")):
-            return self._result(victim, evidence, self._solved(model, channels, evidence))
+            return self._result(
+                victim, evidence, solved_cases(model, channels, evidence, self.jobs)
+            )
         reach, cases = self._search_lengths(channels, evidence)
         result = self._result(victim, evidence, cases)
         notices = (*result.notices, *hosts.reach_notes(reach))
         return replace(result, longest_host_mm=reach.longest_mm, _reach=reach, notices=notices)
-
-    def _solved(self, model: Model, channels: Channels, evidence: Evidence) -> list[ComCase]:
-        """Find the equalisers and COM of each package case."""
-        cases, added = [], "the packages"
-        if model.boards:
-            added += f" and host boards ({hosts.lengths_text([model])})"
-        for case in model.cases:
-            paths = model.paths(case, channels)
-            for shortfall in packaged_shortfalls(paths, channels, added):
-                evidence.add("min_com", shortfall)
-            loss_db = model.die_to_die_db(case, channels[0][1])
-            cases.append(self._one_case(case.number, paths, loss_db))
-        return cases
-
-    def _one_case(self, number: int, paths: Paths, die_to_die_db: float | None) -> ComCase:
-        found = self.model.solve(paths, self.jobs)
-        return per_case.case_of(number, paths, die_to_die_db, found, self.model.receiver.n_b)
 
     def _search_lengths(
         self, channels: Channels, evidence: Evidence
@@ -232,7 +217,7 @@ class Com(Metric[ComResult]):
 
         def margin_db(length_mm: int) -> float:
             config = with_keywords(self.config, {"host_length": length_mm}, _LONGEST_HOST)
-            solved[length_mm] = self._solved(read_model(config.phy), channels, evidence)
+            solved[length_mm] = solved_cases(read_model(config.phy), channels, evidence, self.jobs)
             com_db = per_case.lowest(solved[length_mm], "com_db").com_db
             return _SHUT_DB if com_db is None else com_db - limit_db
 
@@ -254,7 +239,8 @@ class Com(Metric[ComResult]):
             losses_db = {case.case: case.il_die_to_die_db for case in cases}
 
             def solved(number: int, paths: Paths) -> ComCase:
-                return self._one_case(number, paths, losses_db[number])
+                found = model.solve(paths, self.jobs)
+                return per_case.case_of(number, paths, losses_db[number], found, model.receiver.n_b)
 
             test = calibrate(model, cases, noise_path, self.limits.min_com_db, solved)
             cases, notices = test.cases, notices + test.notices
@@ -279,8 +265,10 @@ class Com(Metric[ComResult]):
         )
         checks = [check.because(why) if check is first else check for check in checks]
         for_vec_alone = bool(model.window and model.window.optimises_eye)
+        limit_db = self.limits.min_com_db if evidence.supports("min_com") else None
+        doubts = per_case.draft_doubts(result, limit_db)
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
-        return replace(result, checks=tuple(checks), notices=(*notices, *notes))
+        return replace(result, checks=tuple(checks), notices=(*notices, *notes, *doubts))
 
     @cached_property
     def _line_doubts(self) -> list[Notice]:
@@ -290,6 +278,10 @@ class Com(Metric[ComResult]):
             return []
         found = hosts.line_doubts(self.model.boards["signal"].lines[1], self.config.phy.nyquist_ghz)
         return [replace(one, of_run=True, figures=("COM",)) for one in found]
+
+    @property
+    def shares_a_lane(self) -> bool:
+        return self.model.has_ffe
 
     def slow_search(self) -> str | None:
         trials = sum(one.model.full_trials * len(one.model.cases) for one in self.variants())

@@ -56,7 +56,9 @@ def blocks(result: ComResult) -> list[Block]:
     ]
     columns = [
         Column("case", "Case", spec="d"),
+        *([Column("hosts", "Hosts")] if result.hosts else []),
         Column("com_db", "COM", "dB", ".5f"),
+        *([] if result.com_draft_db is None else [Column("com_draft_db", "Draft", "dB", ".5f")]),
         *(_EYE if any(one.ew_ui is not None for one in result.cases) else ()),
         Column("fom_db", "FOM", "dB", ".3f"),
         Column("g_dc_db", "g_DC", "dB", "g"),

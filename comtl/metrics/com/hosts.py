@@ -1,11 +1,12 @@
 """What COM says of its host boards: in headings, and after the search for the longest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from comtl.channels.boards import Boards
 from comtl.core.com.reach import LONGEST_MM, Reach
 from comtl.metrics.com.model import Model
 from comtl.notices import Notice, doubt, note
-from comtl.phy.models import CUSTOM, Line, LineModel
+from comtl.phy.models import CUSTOM, Line, LineModel, PathKind
 
 _NEAR_NYQUIST = 0.9  # a line that is known this far up serves
 
@@ -43,7 +44,9 @@ def _impedance_text(tx: Line, rx: Line) -> str:
 
 def lengths_text(models: Sequence[Model]) -> str:
     """The length of each board in these models, or "swept" where they differ."""
-    lengths = [_lengths_mm(model) for model in models]
+    lengths = [_lengths_mm(model, one) for model in models for one in model.boards_by_case.values()]
+    if any(one != lengths[0] for one in lengths[: len(models[0].cases)]):
+        return "lengths by case"
     texts = {
         end: _one({f"{one[end]:g} mm" for one in lengths if end in one}, "swept")
         for end in max(lengths, key=len)
@@ -55,10 +58,10 @@ def lengths_text(models: Sequence[Model]) -> str:
     return f"{texts['RX']} each" if "TX" in texts else texts["RX"]
 
 
-def _lengths_mm(model: Model) -> dict[str, float]:
-    tx_mm, rx_mm = model.boards["signal"].lengths_mm
-    used = {"TX": tx_mm, "RX": rx_mm, "FEXT": model.boards["fext"].lengths_mm[0]}
-    used["NEXT"] = model.boards["next"].lengths_mm[1]
+def _lengths_mm(model: Model, boards: Mapping[PathKind, Boards]) -> dict[str, float]:
+    tx_mm, rx_mm = boards["signal"].lengths_mm
+    used = {"TX": tx_mm, "RX": rx_mm, "FEXT": boards["fext"].lengths_mm[0]}
+    used["NEXT"] = boards["next"].lengths_mm[1]
     if model.link.boards == 2:
         del used["TX"], used["FEXT"]
     return used

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
-from typing import NoReturn
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from comtl.phy.com import Calibration, Dfe, Link
 from comtl.phy.eye import EyeLimits, Window
 from comtl.phy.ffe import Ffe
 from comtl.phy.models import PackageModel, PathKind
-from comtl.workers import map_in_order
+from comtl.workers import map_in_order, raise_error
 
 
 @dataclass(frozen=True)
@@ -32,12 +31,25 @@ class Model:
     grid: Grid
     receiver: Dfe | Ffe
     cases: list[Case]
-    boards: dict[PathKind, Boards]  # empty without Include PCB
+    boards_by_case: dict[int, dict[PathKind, Boards]]  # empty without Include PCB
     r0_ohm: float
     eye_limits: EyeLimits
     window: Window | None  # that of a chip-to-module channel
     calibration: Calibration
     notices: tuple[Notice, ...] = field(default=(), compare=False)  # on the settings
+
+    @property
+    def boards(self) -> dict[PathKind, Boards]:
+        """The first case's boards, if any. Other cases differ only in their lengths."""
+        return next(iter(self.boards_by_case.values()), {})
+
+    @property
+    def has_quantiser(self) -> bool:
+        return isinstance(self.receiver, Ffe) and self.receiver.n_qb > 0
+
+    @property
+    def has_host_classes(self) -> bool:
+        return any(case.hosts for case in self.cases)
 
     @property
     def has_ffe(self) -> bool:
@@ -84,7 +96,7 @@ class Model:
         if not isinstance(self.receiver, Dfe):
             from comtl.core.com.ffe import final as with_ffe
 
-            mapper = partial(map_in_order, on_failure=_raise, jobs=jobs)
+            mapper = partial(map_in_order, on_failure=raise_error, jobs=jobs)
             return with_ffe.solve(seen, self.receiver, self.grid, mapper)
         if self.window:
             from comtl.core.com.eye import final as to_module
@@ -92,20 +104,22 @@ class Model:
             return to_module.solve(seen, self.receiver, self.grid, self.window)
         return solve(seen, self.receiver, self.grid, best_setting(seen, self.receiver, self.grid))
 
-    def board(self, kind: PathKind, end: int, f_ghz: Floats) -> parts.Part | None:
+    def board(self, case: Case, kind: PathKind, end: int, f_ghz: Floats) -> parts.Part | None:
         """Return the host board at the TX (`end` 0) or the RX (1), or None if absent."""
         is_absent = not self.boards or (end == 0 and self.link.boards == 2)
-        return None if is_absent else self.boards[kind].side(end, f_ghz)
+        return None if is_absent else self.boards_by_case[case.number][kind].side(end, f_ghz)
 
-    def _side(self, kind: PathKind, end: int, package: PackageModel, f_ghz: Floats) -> Complexes:
+    def _side(
+        self, case: Case, kind: PathKind, end: int, package: PackageModel, f_ghz: Floats
+    ) -> Complexes:
         """Return Sdd of the package and any board, at the TX (`end` 0) or the RX (1)."""
-        part, board = _package(package, f_ghz.tobytes()), self.board(kind, end, f_ghz)
+        part, board = _package(package, f_ghz.tobytes()), self.board(case, kind, end, f_ghz)
         return (part.then(board) if board else part).sdd
 
     def _sides(self, kind: PathKind, case: Case, f_ghz: Floats) -> tuple[Complexes, Complexes]:
         """Return Sdd from the TX die to the channel, and from the channel to the RX die."""
-        before = self._side(kind, 0, case.transmitters[kind], f_ghz)
-        return before, flipped(self._side(kind, 1, case.receiver, f_ghz))
+        before = self._side(case, kind, 0, case.transmitters[kind], f_ghz)
+        return before, flipped(self._side(case, kind, 1, case.receiver, f_ghz))
 
     def paths(self, case: Case, channels: list[tuple[PathKind, Channel]]) -> paths.Paths:
         """Build the terminated and filtered die-to-die paths of one package case.
@@ -145,7 +159,3 @@ def _package(package: PackageModel, grid: bytes) -> parts.Part:
     The result is cached, because most paths share their packages and most lanes their frequencies.
     """
     return parts.package(package, np.frombuffer(grid), package.length_mm)
-
-
-def _raise(_item: object, error: BaseException) -> NoReturn:
-    raise error

@@ -9,8 +9,9 @@ from comtl.core.com.costs import costs
 from comtl.core.com.paths import Paths
 from comtl.core.com.solution import Solution, vec_db
 from comtl.metrics.com.result import ComCase, ComResult
-from comtl.notices import Notice, about, note
+from comtl.notices import Notice, about, doubt, note
 from comtl.phy.limits import Check, Limits
+from comtl.text import format_value_and_limit
 from comtl.verdict.evidence import Evidence
 
 _NO_SETTING = "no setting of the equalisers opens the eye"
@@ -47,6 +48,7 @@ def case_of(
         ffe_taps=found.ffe_taps,
         com_dfe_db=found.com_dfe_db,
         mlsd_gain_db=found.mlsd_gain_db,
+        com_draft_db=found.com_draft_db,
         trials=found.trials,
         noise_mv={name: 1e3 * math.sqrt(power) for name, power in found.variances.items()},
         _solution=found,
@@ -72,7 +74,8 @@ def worst_figures(cases: Sequence[ComCase]) -> dict[str, Any]:
         "vec_db": lowest(cases, "vec_db", -1).vec_db,
         "ew_ui": lowest(cases, "ew_ui").ew_ui,
     }
-    return vars(worst) | eye | _costs(worst)
+    draft = {"com_draft_db": lowest(cases, "com_draft_db").com_draft_db}
+    return vars(worst) | eye | draft | _costs(worst)
 
 
 def _costs(case: ComCase) -> dict[str, Any]:
@@ -105,6 +108,22 @@ def checks(
         for name, value in figures.items()
         for check in evidence.judge(limits, name, value, why_none=why)
     ]
+
+
+def draft_doubts(result: ComResult, limit_db: float | None) -> Iterator[Notice]:
+    """Yield a doubt if the script's COM and the draft's lie on opposite sides of the limit."""
+    script_db, draft_db = result.com_db, result.com_draft_db
+    if script_db is None or draft_db is None or limit_db is None:
+        return
+    if (script_db >= limit_db) != (draft_db >= limit_db):
+        script, limit = format_value_and_limit(script_db, limit_db)
+        draft = format_value_and_limit(draft_db, limit_db)[0]
+        yield doubt(
+            "draft",
+            f"COM is {script} dB by the COM script and {draft} dB by the draft, on opposite sides "
+            f"of the limit of {limit} dB",
+            "The verdict is the script's. Agree with the other party which of them counts",
+        )
 
 
 def notes(result: ComResult, judged: Sequence[Check], *, for_vec_alone: bool) -> Iterator[Notice]:

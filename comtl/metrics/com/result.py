@@ -63,6 +63,11 @@ class ComCase:
         The taps of the transmitter, the DFE and a receiver FFE, by their UI from the cursor.
     com_dfe_db, mlsd_gain_db : float or None
         With a receiver FFE: COM before MLSD, and what MLSD adds, in dB.
+    com_draft_db : float or None
+        With a quantiser: COM with its noise through the FFE's main tap too, which the COM script
+        leaves out and the draft counts. The equalisers are those of `com_db`.
+    hosts : str or None
+        For a 200G cable: the classes of the transmitter's and the receiver's host, as "HL-HN".
     trials : int or None
         With a receiver FFE: the number of settings that the search tried.
     noise_mv : mapping of str to float
@@ -90,6 +95,8 @@ class ComCase:
     ffe_taps: Mapping[int, float] = field(default_factory=dict)
     com_dfe_db: float | None = None
     mlsd_gain_db: float | None = None
+    com_draft_db: float | None = None
+    hosts: str | None = None
     trials: int | None = None
     noise_mv: Mapping[str, float] = field(default_factory=dict)
     _paths: Paths
@@ -125,7 +132,7 @@ class ComCase:
 class ComResult(ComCase, Judged):
     """One lane's Channel Operating Margin: the figures of its worst package case, and all cases.
 
-    `eh_mv`, `vec_db` and `ew_ui` are each the worst of any case.
+    `eh_mv`, `vec_db`, `ew_ui` and `com_draft_db` are each the worst of any case.
 
     Attributes
     ----------

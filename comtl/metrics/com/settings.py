@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from comtl.channels.boards import Boards, boards_for
 from comtl.core.com.equalisers import Grid
 from comtl.errors import NotDefinedError, Obstacles, SettingError
 from comtl.metrics.com.model import Model
 from comtl.notices import Notice, doubt, settings_note
-from comtl.phy.cases import Block, Dies, read_cases
+from comtl.phy.cases import Block, Case, Dies, read_cases
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.com import TX_TAP, Calibration, Dfe, Equalisers, Link, defines_com, tx_lists
 from comtl.phy.eye import EyeLimits, Window
@@ -41,7 +42,8 @@ def read_model(phy: Phy) -> Model:
     )
     receiver = obstacles.attempt(lambda: _receiver(sheet, link, grid))
     cases = obstacles.attempt(lambda: read_cases(sheet, phy.r0_ohm))
-    boards = obstacles.attempt(lambda: _boards(phy)) if link and link.boards else {}
+    with_boards = cases if cases and link and link.boards else []
+    boards = obstacles.attempt(lambda: {case.number: _boards(phy, case) for case in with_boards})
     eye = obstacles.attempt(lambda: from_sheet(EyeLimits, sheet, "COM"))
     window = obstacles.attempt(lambda: _window(sheet)) if eye and eye.is_c2m else None
     calibration = obstacles.attempt(lambda: from_sheet(Calibration, sheet, "COM"))
@@ -70,7 +72,7 @@ def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
     """Yield notes on settings that the COM script treats differently, or that may mislead."""
     declared = [Link, Equalisers, type(model.receiver), Dies, EyeLimits, Calibration]
     yield from misread_notes(sheet, *declared, *([Window] if model.window else []))
-    for block in dict.fromkeys(sheet.package_blocks() or [""]):
+    for block in sheet.package_blocks() or [""]:
         yield from misread_notes(sheet, Block, block=block)
     for cell in sheet:
         if TX_TAP.fullmatch(cell.keyword):
@@ -117,8 +119,19 @@ def _lost_eye_settings(sheet: Sheet) -> Iterator[Notice]:
         yield replace(doubt("unjudged", finding, remedy), of_run=True)
 
 
-def _boards(phy: Phy) -> dict[PathKind, Boards]:
-    phy = replace(phy, host=phy.host._as_written or phy.host)
+def _boards(phy: Phy, case: Case) -> dict[PathKind, Boards]:
+    """Each kind of path's boards in one case. A length that is set outranks its class of host's."""
+    host, (tx_mm, rx_mm) = phy.host._as_written or phy.host, case.boards_mm
+    of_classes = {
+        "tx_length_mm": tx_mm,
+        "fext_length_mm": tx_mm,
+        "rx_length_mm": rx_mm,
+        "next_length_mm": rx_mm,
+    }
+    unset: dict[str, Any] = {
+        key: mm for key, mm in of_classes.items() if getattr(host, key) is None
+    }
+    phy = replace(phy, host=replace(host, **unset))
     try:
         boards = {kind: boards_for(phy, kind, None) for kind in _KINDS}
     except SettingError:

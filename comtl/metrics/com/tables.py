@@ -25,6 +25,20 @@ _Column = ResultColumn[ComResult]
 _LONGEST_HOST = _Column(
     "longest_host_mm", "Longest host", "mm", ".0f", worst="low", get=lambda r: r.longest_host_mm
 )
+_DRAFT = _Column(
+    "com_draft_db",
+    "Draft COM",
+    "dB",
+    ".5f",
+    worst="low",
+    appended=True,
+    get=lambda r: r.com_draft_db,
+)
+_DRAFT_TEXT = (
+    "COM is the script's, and is judged. Draft COM counts the quantiser's noise through the main "
+    "tap too, as the draft is read to do."
+)
+_HOSTS = _Column("hosts", "Hosts", appended=True, get=lambda r: r.hosts)
 
 
 def _of_case(number: int, get: Callable[[ComCase], object]) -> Callable[[ComResult], object]:
@@ -46,7 +60,19 @@ def _tx_tap_column(place: int) -> _Column:
     return _Column(key, title, spec="z.3g", optional=True, get=lambda r: r.tx_taps.get(place))
 
 
+def _case_boards(model: Model, number: int) -> str:
+    if not model.boards:
+        return ""
+    tx_mm, rx_mm = model.boards_by_case[number]["signal"].lengths_mm
+    return f" (boards {tx_mm:g} and {rx_mm:g} mm)"
+
+
 def _packages_text(model: Model) -> str:
+    if model.has_host_classes:
+        pairs = (
+            f"{case.number} {case.hosts}{_case_boards(model, case.number)}" for case in model.cases
+        )
+        return f"The cases are pairs of hosts, TX-RX: {', '.join(pairs)}"
     packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
     cases = (f"{n} has TX {tx.length_mm:g} mm, RX {rx.length_mm:g} mm" for n, tx, rx in packages)
     return f"Package case {'; '.join(cases)}"
@@ -70,6 +96,8 @@ class ComTables(Tables["Com", ComResult]):
                 limits=("min_com",),
                 get=lambda r: r.com_db,
             ),
+            *([_DRAFT] if model.has_quantiser else []),
+            *([_HOSTS] if model.has_host_classes else []),
             *self._eye_columns(),
             _Column("case", "Case", spec="d", get=lambda r: r.case),
             _Column("fom_db", get=lambda r: r.fom_db),
@@ -169,7 +197,10 @@ class ComTables(Tables["Com", ComResult]):
     def brief(self) -> list[str]:
         model = self.metric.model
         boards = f" It adds {self._boards_text()}." if model.boards else ""
-        return [f"COM: {model.method}. Search: {model.search}.{boards}"]
+        return [
+            f"COM: {model.method}. Search: {model.search}.{boards}",
+            *([_DRAFT_TEXT] if model.has_quantiser else []),
+        ]
 
     def _boards_text(self) -> str:
         models = [variant.model for variant in self.metric.variants()]
@@ -216,11 +247,12 @@ class ComTables(Tables["Com", ComResult]):
         phy, model = self.metric.config.phy, self.metric.model
         boards = self._boards_text()
         packages = {_packages_text(variant.model) for variant in self.metric.variants()}
-        cases = packages.pop() if len(packages) == 1 else "The packages are swept"
+        cases = packages.pop() if len(packages) == 1 else "The cases are swept"
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, {model.link.levels} levels, "
             f"DER_0 {model.link.der:g}, {boards}. {cases}.",
             f"Method: {model.method}. {model.search_text}",
+            *([_DRAFT_TEXT] if model.has_quantiser else []),
             *(
                 ["COM is that with the noise injected; the limit is on COM without it."]
                 if self.metric.noise_path is not None

@@ -69,7 +69,7 @@ def calibrate(
 def _powers(model: Model, noise_path: Channel) -> tuple[Floats, float]:
     """Return the variance at the CTLE, by frequency, from a 1 V noise source; and mean(W)."""
     f, link = noise_path.f_ghz, model.link
-    before, after = (model.board("fext", end, f) for end in (0, 1))
+    before, after = (model.board(model.cases[0], "fext", end, f) for end in (0, 1))
     sdd = cascade(before.sdd, noise_path.sdd) if before else noise_path.sdd
     sdd = cascade(sdd, flipped(after.sdd)) if after else sdd
     count = min(int(np.searchsorted(f, link.fb_gbd / 2 - ONE_HERTZ_GHZ)) + 1, len(f))
