@@ -109,6 +109,9 @@ def ffe(folder, arguments):
     (row,) = json.loads(run_once([*COMTL, *ours, "--format", "json"])[2])["results"]
     title = f"com against ild, 200G ({row['com_db']:.5f} dB after {row['trials']} trials)"
     compare(title, ["ild", thru, "--phy", "200gbase-kr1"], ours, arguments.repeats)
+    cable, phy = folder / "syn_short_thru.s2p", ["--phy", "200gbase-cr1-ca-a"]
+    eight = ["com", cable, "--fext", fext, "--next", near, *phy]
+    compare("  a cable of class CA-A", ["ild", cable, *phy], eight, arguments.repeats, 2)
 
 
 def erl(folder, arguments):
