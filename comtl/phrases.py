@@ -25,6 +25,7 @@ PYTHON_NAMES = {
     "--force": "force=True",
     "--gamma0": "fit_gamma0=True",
     "--host-length": "host_length_mm=",
+    "--il-at": "Limits(il_at_ghz=)",
     "--legs": "legs=True",
     "--length": "length_mm=",
     "--list": "comtl check --list",

@@ -176,6 +176,13 @@ output_format = click.option(
 )
 
 
+def _once(_context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """The value of a flag that users might repeat, expecting both values to count."""
+    if len(values) > 1:
+        raise SettingError(f"{option.opts[0]} takes one value for a run. Give it once")
+    return values[0] if values else None
+
+
 def _make_outputs(**values: Any) -> Outputs:
     return Outputs(
         **values, to_stderr=click.get_current_context().params.get("output") == Path("-")
@@ -198,6 +205,8 @@ verdict_outputs = _outputs(
     click.option("--sort", is_flag=True, help="Put the worst first."),
     click.option(
         "--unit",
+        multiple=True,
+        callback=_once,
         metavar="RULE",
         help="Group the lanes into units, such as cables: by folder, by file, or by what a regular "
         "expression such as SN[0-9]+ matches in the path.",
@@ -205,6 +214,8 @@ verdict_outputs = _outputs(
     click.option(
         "--baseline",
         type=TEXT_PATH,
+        multiple=True,
+        callback=_once,
         metavar="FILE",
         help="Show each figure's shift since the run that this JSON file holds.",
     ),

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from comtl.errors import Obstacles, SettingError
-from comtl.phrases import Either, Phrase
+from comtl.phrases import Either, Phrase, joined, worded
 from comtl.phy.cells import Cell, Sheet, normalised
 from comtl.phy.matlab import Rows, parse_rows
 from comtl.phy.switches import unmet_need
@@ -192,7 +192,7 @@ def refuse_unsupported(cells: list[Cell], harmless: Harmless, metric: str) -> No
 
     supported = {normalised(name): values[0] for name, values in harmless.items()}
     runs = {cell.keyword: supported[normalised(cell.keyword)] for cell in cells}
-    flags = " ".join(f'--set "{keyword}={value}"' for keyword, value in runs.items())
+    each = (Phrase('{--set} "{}={}"', keyword, value) for keyword, value in runs.items())
     files = dict.fromkeys(cell.place.file for cell in cells if cell.place.file)
     raise SettingError(
         Phrase(
@@ -201,7 +201,7 @@ def refuse_unsupported(cells: list[Cell], harmless: Harmless, metric: str) -> No
             "".join(f"{file}: " for file in files),
             metric,
             "; ".join(f"{cell.keyword} = {cell.shown}" for cell in cells),
-            Either(flags, f"settings={runs}"),
+            Either(worded(joined(" ", each), "command"), f"settings={runs}"),
             listed(dict.fromkeys(map(given_up, runs))),
         )
     )

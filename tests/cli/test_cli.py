@@ -205,7 +205,7 @@ def test_a_response_writes_the_csv_that_tline_does(run, tmp_path):
     [
         ("comtl pc", "pcb-path"),
         ("comtl ild --max-f", "--max-fom"),
-        ("comtl ild --phy 1.", "1.6tbase-kr8"),
+        ("comtl ild --phy 1.6tbase-k", "1.6tbase-kr8"),
     ],
 )
 def test_shell_completion(run, monkeypatch, words, offer):

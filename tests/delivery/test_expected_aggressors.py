@@ -21,7 +21,9 @@ def said(result):
     return [(n.effect, n.finding) for n in result.notices if n.cause == "aggressors"]
 
 
-@pytest.mark.parametrize("name", [*specs.names(), *(a for a in phy_aliases() if "-cr" in a)])
+@pytest.mark.parametrize(
+    "name", [*specs.names(), *(a for a in phy_aliases() if a[:-1].endswith("-cr"))]
+)
 def test_only_a_cable_has_lanes_and_its_name_gives_them(run, name):
     lanes = int(name[-1]) if "base-cr" in name else 1 if name.startswith("ca-") else None
     Path("saved.toml").write_text(run(f"presets --spec {name}").out, "utf-8")

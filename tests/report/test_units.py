@@ -91,6 +91,8 @@ def test_an_archive_or_a_multi_lane_file_is_a_unit(run, save):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
+        ("ild a.s4p --unit file --unit folder", "Give it once"),
+        ("ild a.s4p --baseline a.json --baseline b.json", "Give it once"),
         ("ild a.s4p --unit SN(", "is no regular expression"),
         ("ild a.s4p --unit SN*", "is a file wildcard"),
         ("ild a.s4p --unit SN????", "is a file wildcard"),

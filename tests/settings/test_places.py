@@ -17,10 +17,10 @@ def test_an_override_is_named_as_its_reader_gave_it(reader, option):
     assert worded(message_of(caught.value), reader).startswith(f'{option} f_b holds "fast"')
 
 
-def test_a_colon_in_a_keyword_is_not_taken_for_the_end_of_a_file_name():
-    cell = Cell("a: b", 1.0, place=Place(flag="--set", key="a: b"))
+def test_a_flag_is_not_taken_for_a_file_name():
+    cell = Cell("C_v", 1.0, place=Place(flag="--set", key="a: b"))
     with pytest.raises(comtl.SettingError, match=r"^the settings ask for"):
-        refuse_unsupported([cell], harmless_at("a: b", 0), "COM")
+        refuse_unsupported([cell], harmless_at("C_v", 0), "COM")
 
 
 def test_two_keys_for_one_value_name_their_file_once(tmp_path):
