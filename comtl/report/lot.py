@@ -11,6 +11,7 @@ from comtl.display.tables import Column, Row
 from comtl.files.content import digest
 from comtl.metrics.base import Metric
 from comtl.metrics.in_force import Margin, unjudged_in_words
+from comtl.metrics.results import with_cells
 from comtl.metrics.which_phy import assumption_text
 from comtl.report.baseline import Baseline
 from comtl.report.figures import Figure, figures_of
@@ -42,6 +43,9 @@ class Lot:
         baseline: Baseline | None = None,
     ) -> "Lot":
         """A lot with the metric's settings, those `given` beside them, and what it judged."""
+        if len(metric.variants()) > 1:  # a point of a sweep may lack a column that others have
+            blank = dict.fromkeys(column.key for column in _columns_of(metric))
+            outcomes = [_padded(outcome, blank) for outcome in outcomes]
         lot = cls(metric, outcomes, metric.tables.settings() | given, unfinished, baseline)
         mark = {"incomplete": True} if unfinished else {}
         return replace(lot, settings=lot.settings | lot.scope | mark)
@@ -56,7 +60,7 @@ class Lot:
 
     @cached_property
     def columns(self) -> list[Column]:
-        return [column.without_getter() for column in self.metric.tables.columns()]
+        return _columns_of(self.metric)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -200,3 +204,14 @@ class Lot:
             return [VERDICTS.index(outcome.result.verdict), outcome.worst_margin or 0.0, *figures]
 
         return replace(self, outcomes=sorted(self.outcomes, key=rank))
+
+
+def _columns_of(metric: Metric[Any]) -> list[Column]:
+    """The columns that any point of a sweep has, or else just the metric's own."""
+    every = (column for one in metric.variants() for column in one.tables.columns())
+    return list({column.key: column.without_getter() for column in every}.values())
+
+
+def _padded(outcome: Outcome, blank: Row) -> Outcome:
+    cells = outcome.result._cells
+    return replace(outcome, result=with_cells(outcome.result, {**cells, **blank, **cells}))

@@ -126,6 +126,15 @@ def test_each_row_of_a_grid_is_the_run_with_its_values(run, rows):
     assert "Cause in case" not in shown
 
 
+@pytest.mark.slow
+def test_a_sweep_whose_points_have_other_columns_reaches_every_output(run, rows):
+    sweep = ["--sweep=z_p select=[1 2]", "--sort"]
+    done = run(f"com {SET} --report a.html --plot a.svg --save a.xlsx --junit a.xml", *sweep)
+    assert (done.status, done.err) == (0, "")
+    alone = {case: rows(f"--set=z_p select={case}")[0]["com_db"] for case in (1, 2)}
+    assert {row["case"]: row["com_db"] for row in rows(*sweep)} == alone
+
+
 def test_a_swept_skew_is_applied(rows):
     swept = [row["com_db"] for row in rows("--sweep=Txpskew=[0 12]")]
     assert swept == [rows()[0]["com_db"], rows("--set=Txpskew=12")[0]["com_db"]]

@@ -84,9 +84,10 @@ class ComPlots(Plots["Com", ComResult]):
                 Panel("longest_host", "Longest host", "mm", _swept(curves, "longest_host_mm"), x=x)
             ]
         traces, limits = _swept(curves, "com_db"), com.limits
-        if len(curves) == 1:
+        case_sets = {tuple(case.number for case in one.model.cases) for one in com.variants()}
+        if len(curves) == 1 and len(case_sets) == 1:
             (own,) = curves.values()
-            numbers = [case.number for case in com.model.cases]
+            numbers = case_sets.pop()
             traces = [t for n in numbers for t in _swept({f"case {n}": own}, f"case{n}_com_db")]
         panels = [Panel("com", "COM", "dB", traces, _limit(limits.min_com_db, "dB"), x=x)]
         for key, title, unit, limit in (
