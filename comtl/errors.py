@@ -98,16 +98,17 @@ def naming_setting(where: Text) -> Iterator[None]:
         raise SettingError(joined(": ", [where, message_of(error)])) from None
 
 
-def unknown(
-    kind: str, name: object, choices: Iterable[str], *, listed: bool = True
-) -> SettingError:
-    """Return a SettingError for a name that is not among `choices`, suggesting the closest."""
+def unknown(kind: str, name: object, choices: Iterable[str], *, page: str = "") -> SettingError:
+    """Return a SettingError for a name that is not among `choices`, suggesting the closest.
+
+    Where there are too many choices to list, `page` names the page of the manual that has them.
+    """
     from difflib import get_close_matches
 
     options = {choice.lower(): choice for choice in choices}
     close = get_close_matches(str(name).lower(), options, n=1)
     guess = f'Did you mean "{options[close[0]]}"? ' if close else ""
-    rest = f"Choose from: {', '.join(options.values())}" if listed else "The docs list them"
+    rest = f"{page} lists them" if page else f"Choose from: {', '.join(options.values())}"
     return SettingError(f'unknown {kind} "{name}". {guess}{rest}')
 
 

@@ -159,11 +159,12 @@ def test_the_example_channels_are_what_their_script_makes(tmp_path):
     stored = sorted(ROOT.glob("examples/*/*.s[24]p"))
     for archive in ROOT.glob("examples/*.zip"):
         stored += [archive / name for name in zipfile.ZipFile(archive).namelist()]
-    assert len(stored) == 23
+    assert len(stored) == 58
     for path in stored:
         assert read_bytes(path).startswith(b"! SYNTHETIC")
         fresh = tmp_path / path.relative_to(ROOT / "examples")
         last_digit = 1e-5 if path.parent.suffix == ".zip" and "thru" in path.name else 1e-7
+        last_digit = 1e-4 if path.name.startswith("SN") else last_digit
         np.testing.assert_allclose(
             read_touchstone(path).s, read_touchstone(fresh).s, atol=2 * last_digit
         )

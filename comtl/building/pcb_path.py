@@ -217,8 +217,8 @@ class PcbPathTables(Tables[PcbPath, PathResult]):
             column("tx_length_mm", "TX", "mm", ".7g", get=lambda r: r.tx_length_mm),
             column("rx_length_mm", "RX", "mm", ".7g", get=lambda r: r.rx_length_mm),
             column("f_ghz", get=lambda r: r.f_ghz),
-            column("il_in_db", "IL in", "dB", ".4f", get=lambda r: r.il_in_db),
-            column("il_out_db", "IL out", "dB", ".4f", get=lambda r: r.il_out_db),
+            column("il_in_db", "IL in", "dB", ".2f", get=lambda r: r.il_in_db),
+            column("il_out_db", "IL out", "dB", ".2f", get=lambda r: r.il_out_db),
             column("output", get=set_later),
             *TAIL,
         ]

@@ -102,7 +102,7 @@ def mispaired_ports(lane: Complexes) -> Notice | None:
         return None  # the first is two separate cables
     return doubt(
         "reading",
-        "its ports pair up otherwise than in the port order used, so it may be in another order "
+        "its ports do not pair up as the port order says, so it may be in another order "
         "than the through file",
         Phrase("Check that, and give {--aggressor-ports}"),
     )

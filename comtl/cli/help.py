@@ -10,7 +10,7 @@ _GROUPS = {
     "Files": "fext next aggressor-ports noise-path reverse list exclude ports modes end legs "
     "fixture 2xthru",
     "Limits": "il-at tmin tmax",
-    "Doubts about the data": "strict accept max-step",
+    "Warnings about the data": "strict accept max-step",
     "Outputs": "format sort unit baseline save report junit plot curves output out-dir as force",
 }
 _FEW = 14  # so many need no groups

@@ -9,7 +9,7 @@ from comtl.core import coupon
 from comtl.core.arrays import Complexes, Floats, loss_db, power
 from comtl.core.line import gamma, rho, uniform_line
 from comtl.errors import InputError
-from comtl.notices import Notice, doubt, note
+from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase, Text
 from comtl.units import LINE_PARAMETERS
 
@@ -84,13 +84,7 @@ def fit_pair(
     modelled = np.exp(-_gamma(f, values) * span_mm)
     errors = rms_errors(modelled, measured, long[:, 1, 0])
     remedy = Phrase("Check that the coupons share their launches, or lower {--fmax}")
-    notices = (
-        note(
-            "method",
-            "Zc is only an estimate: comparing coupons cancels the launches for gamma, not for Zc",
-        ),
-        *_misfit(residual(values), *errors, remedy),
-    )
+    notices = tuple(_misfit(residual(values), *errors, remedy))
     return Fit(values | zc, deviations, measured, modelled, *errors, notices)
 
 

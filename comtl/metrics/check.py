@@ -386,9 +386,7 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
         for part in self.metric.parts.values():
             lines += part.tables.brief()
         if self.metric.config.scope is None and phy.name in specs.names():
-            lines.append(
-                f"--spec {phy.name} judges by more of the clause, and says what is left out."
-            )
+            lines.append(f"--spec {phy.name} would judge the clause's other limits too.")
         for name, error in self.metric.unavailable.items():
             if isinstance(error, NotDefinedError):
                 why = worded(joined(". ", [error.finding, error.remedy]), "command")

@@ -300,12 +300,12 @@ class Erl(Metric[ErlResult]):
         elif f[0] > 0:
             shortfall = coverage.starts_late(f, 0, bars=False)
         else:
-            finding = f"no window ends the data at {f[-1]:.7g} GHz"
+            finding = f"no Tukey window tapers the data, which ends at {f[-1]:.7g} GHz"
             shortfall = Shortfall("band", finding, "Give Tukey_Window = 1", False, "end")
-        metric = "no figure" if is_false_echo(script_db, plain_db) else f"{script_db:.2f} dB"
+        metric = "undefined" if is_false_echo(script_db, plain_db) else f"{script_db:.2f} dB"
         aside = (
-            f"At end {end} the script's extrapolation gives {metric}, and the plain form, which "
-            f"has none, {plain_db:.2f} dB"
+            f"At end {end} ERL is {metric} with the COM script's extrapolation of the data, and "
+            f"{plain_db:.2f} dB without it"
         )
         return replace(shortfall, aside=aside)
 
@@ -315,7 +315,12 @@ class Erl(Metric[ErlResult]):
             for db in (erl_db, plain_db)
         )
         if script and script[0].passed and not plain[0].passed:
-            return (with_detail(plain[0], Phrase("{}, in the plain form", detail_of(plain[0]))),)
+            return (
+                with_detail(
+                    plain[0],
+                    Phrase("{}, without the COM script's extrapolation", detail_of(plain[0])),
+                ),
+            )
         return tuple(script)
 
     @property
@@ -336,13 +341,13 @@ class ErlTables(Tables[Erl, ErlResult]):
                 "erl_db",
                 "ERL",
                 "dB",
-                ".4f",
+                ".2f",
                 worst="low",
                 limits=("min_erl",),
                 get=lambda r: r.erl_db,
             ),
-            column("erl11_db", "ERL11", "dB", ".4f", get=lambda r: r.erl11_db),
-            column("erl22_db", "ERL22", "dB", ".4f", get=lambda r: r.erl22_db),
+            column("erl11_db", "ERL11", "dB", ".2f", get=lambda r: r.erl11_db),
+            column("erl22_db", "ERL22", "dB", ".2f", get=lambda r: r.erl22_db),
             column(
                 "z11_avg_ohm", "Z11 avg", "ohm", ".2f", optional=True, get=lambda r: r.z11_avg_ohm
             ),

@@ -28,7 +28,7 @@ def count_notices(config: Config, victim: Victim, needs: Sequence[Needs]) -> lis
     lanes = config.scope.lanes if config.scope else None
     expected = _of_cable(lanes) | asked
     found = {kind: victim.kinds.count(kind) for kind in expected}
-    finding = f"it has {_text(found)}, of the expected {_text(expected)}"
+    finding = f"it has {_text(found)}, and should have {_text(expected)}"
     if lanes and not asked:
         finding += f" for a cable of {counted(lanes, 'lane')}"
     if any(found[kind] < count for kind, count in expected.items()):

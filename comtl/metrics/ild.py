@@ -300,7 +300,7 @@ class IldTables(Tables[Ild, IldResult]):
             self._nyquist_column(),
             *map(self._spot_column, self.metric.spots_ghz),
             column(
-                "fitted_il_nyquist_db", "Fit Nyq", "dB", ".4f", get=lambda r: r.fitted_il_nyquist_db
+                "fitted_il_nyquist_db", "Fitted", "dB", ".2f", get=lambda r: r.fitted_il_nyquist_db
             ),
             column("a0", get=lambda r: r.a0),
             column("a1", get=lambda r: r.a1),
@@ -312,7 +312,7 @@ class IldTables(Tables[Ild, IldResult]):
                 "fom_ild_db",
                 "FOM_ILD",
                 "dB",
-                ".6f",
+                ".3f",
                 worst="high",
                 limits=("max_fom",),
                 get=lambda r: r.fom_ild_db,
@@ -333,7 +333,7 @@ class IldTables(Tables[Ild, IldResult]):
         """
         limited_ghz = self.metric.limited_ghz
         column = ResultColumn[IldResult](
-            "il_nyquist_db", "IL Nyq", "dB", ".4f", get=lambda r: r.il_nyquist_db
+            "il_nyquist_db", "IL Nyq", "dB", ".2f", get=lambda r: r.il_nyquist_db
         )
         if limited_ghz is None:
             return replace(column, limits=("min_il", "max_il"))
@@ -347,7 +347,7 @@ class IldTables(Tables[Ild, IldResult]):
             spot_loss.column_key(at_ghz),
             f"IL {spot_loss.ghz_text(at_ghz)}GHz",
             "dB",
-            ".4f",
+            ".2f",
             worst="high" if at_ghz in self.metric.asked_ghz else None,
             limits=("min_il", "max_il") if is_limited else (),
             appended=True,

@@ -250,7 +250,7 @@ TDR = Declaration(
         Option(
             "--span",
             "span_ns",
-            "The round trip up to which to show.  [default: the channel's]",
+            "The longest round trip to show.  [default: the channel's]",
             "ns",
             units.TIME.parse,
         ),

@@ -246,7 +246,7 @@ class TdrTables(Tables[Tdr, TdrResult]):
             column("z22_min_ohm", "Z22", "min", ".2f", limits=low, get=lambda r: r.z22_min_ohm),
             column("z22_max_ohm", "Z22", "max", ".2f", limits=high, get=lambda r: r.z22_max_ohm),
             column("z22_mean_ohm", "Z22", "mean", ".2f", get=lambda r: r.z22_mean_ohm),
-            column("delay_ns", "Delay", "ns", ".4f", optional=True, get=lambda r: r.delay_ns),
+            column("delay_ns", "Delay", "ns", ".3f", optional=True, get=lambda r: r.delay_ns),
             column("tmin_ns", "From", "ns", ".3f", optional=True, get=lambda r: r.tmin_ns),
             column("tmax_ns", "To", "ns", ".3f", optional=True, get=lambda r: r.tmax_ns),
             *TAIL,
@@ -265,7 +265,7 @@ class TdrTables(Tables[Tdr, TdrResult]):
     def heading(self) -> list[str]:
         return [
             f"Differential impedance in ohm, within the window: {probe_text(self.metric.probe)}.",
-            "The window is in round trips, and the delay is one way.",
+            "From and To are round-trip times, which bound the window. Delay is one way.",
         ]
 
 

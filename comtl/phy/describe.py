@@ -105,14 +105,14 @@ def _phy_values(phy: Phy, band_ghz: tuple[float, float]) -> Values:
 
 
 def ild_text(phy: Phy) -> str:
-    return _phy_text(phy, phy.band_ghz, f"ft {phy.ghz(phy.ft):.7g} GHz")
+    return _phy_text(phy, phy.band_ghz, f"ft {phy.ghz(phy.ft):.4g} GHz")
 
 
 def icn_text(phy: Phy) -> str:
     return _phy_text(
         phy,
         phy.icn_band_ghz,
-        f"FEXT/NEXT ft {phy.ghz(phy.ft_fext):.7g}/{phy.ghz(phy.ft_next):.7g} GHz, "
+        f"FEXT/NEXT ft {phy.ghz(phy.ft_fext):.4g}/{phy.ghz(phy.ft_next):.4g} GHz, "
         f"amplitude {numbers_text([phy.a_fext_v, phy.a_next_v])} V",
     )
 
@@ -120,7 +120,7 @@ def icn_text(phy: Phy) -> str:
 def _phy_text(phy: Phy, band_ghz: tuple[float, float], transmitter: str) -> str:
     return (
         f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, band {band_ghz[0]:.10g} to "
-        f"{band_ghz[1]:.10g} GHz, {transmitter}, fr {phy.ghz(phy.fr):.7g} GHz, "
+        f"{band_ghz[1]:.10g} GHz, {transmitter}, fr {phy.ghz(phy.fr):.4g} GHz, "
         f"R0 {phy.r0_ohm:g} ohm"
     )
 
@@ -143,5 +143,5 @@ def range_notes(model: Line, highest_ghz: float) -> tuple[Notice, ...]:
     """A note if `model` is used above the frequencies that it was fitted to."""
     if highest_ghz <= model.fitted_to_ghz * (1 + 1e-9):
         return ()
-    fitted = f"the {model.name} line descends from fits up to {model.fitted_to_ghz:g} GHz"
+    fitted = f"the {model.name} line was fitted to data up to {model.fitted_to_ghz:g} GHz"
     return (note("method", f"{fitted}, and is extrapolated here to {highest_ghz:.7g} GHz"),)

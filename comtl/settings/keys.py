@@ -33,6 +33,8 @@ from comtl.units import parse_cutoff, parse_frequency
 
 Settings = tuple[Setting[Any], ...]
 
+KEYWORD_PAGE = "docs/reference/keywords.md"
+
 
 def _phy(value: object) -> str | None:
     """The name of the preset PHY that `value` means, or None for "custom"."""
@@ -171,14 +173,24 @@ FMAX = Setting(
     "fmax",
     parse_frequency,
     "GHz",
-    "Upper edge of the band, or such as 1fb.",
+    "Upper edge of the band. It may be a multiple of the rate, such as 1fb.",
     fills=(Phy, "fmax"),
     keywords=("f_2_ILD", "f_2"),
     absent="1fb",
 )
-FT = _corner("ft", "ft", "f_v", "The transmitter's filter corner, or such as 4fb.")
+FT = _corner(
+    "ft",
+    "ft",
+    "f_v",
+    "The transmitter's filter corner, in GHz or as a multiple of the rate, such as 4fb.",
+)
 TT = Setting("tt", _rise_time, "ps", "The transmitter's 20% to 80% rise time; sets ft.", sets=(FT,))
-FR = _corner("fr", "fr", "f_r", "The receiver's filter corner, or such as 0.75fb.")
+FR = _corner(
+    "fr",
+    "fr",
+    "f_r",
+    "The receiver's filter corner, in GHz or as a multiple of the rate, such as 0.75fb.",
+)
 R0 = Setting(
     "r0",
     units.IMPEDANCE.parse,
@@ -199,7 +211,10 @@ PORTS = Setting(
     repeatable=True,
 )
 MODES = Setting(
-    "modes", parse_modes, "LIST", "Mixed-mode data that does not say so, such as D1,D2,C1,C2."
+    "modes",
+    parse_modes,
+    "LIST",
+    "Each port's mode, such as D1,D2,C1,C2, for a mixed-mode file that does not declare them.",
 )
 FIXTURE = Setting(
     "fixture",
@@ -217,7 +232,7 @@ TWO_X_THRU = Setting(
     sets=(FIXTURE,),
     repeatable=True,  # so that a second one is refused, and does not replace the first
 )
-STRICT = Setting("strict", parse_switch, help="Make a doubt about the data an error.")
+STRICT = Setting("strict", parse_switch, help="Refuse a lane whose data gets a warning.")
 ACCEPT = Setting(
     "accept",
     parse_causes,
@@ -227,16 +242,17 @@ ACCEPT = Setting(
     repeatable=True,
 )
 EXPECT_FEXT = Setting(
-    "expect_fext", parse_count, "N", "Doubt a lane that has fewer FEXT aggressors."
+    "expect_fext", parse_count, "N", "Warn if a lane has fewer FEXT aggressors than this."
 )
 EXPECT_NEXT = Setting(
-    "expect_next", parse_count, "N", "Doubt a lane that has fewer NEXT aggressors."
+    "expect_next", parse_count, "N", "Warn if a lane has fewer NEXT aggressors than this."
 )
 CONVENTION = Setting(
     "convention",
     lambda value: find_convention(str(value)).name,
     "NAME",
-    f"{', '.join(CONVENTIONS)}: whose arithmetic to follow.  [default: {DEFAULT_CONVENTION}]",
+    f"{', '.join(CONVENTIONS)}: the standard's equations, or those of a version of the COM script."
+    f"  [default: {DEFAULT_CONVENTION}]",
     choices=CONVENTIONS,
 )
 
@@ -253,7 +269,7 @@ ICN_FT = Setting(
     "icn.ft",
     parse_cutoff,
     "GHz",
-    "The aggressors' filter corner, or such as 4fb.",
+    "The aggressors' filter corner, in GHz or as a multiple of the rate, such as 4fb.",
     sets=(FT_FEXT, FT_NEXT),
 )
 ICN_FMAX = Setting(
@@ -341,7 +357,7 @@ TMAX = Setting(
     "limits.tmax",
     units.TIME.parse,
     "ns",
-    "The one at which it ends.  [default: just before the far end]",
+    "The round trip at which the window ends.  [default: just before the far end]",
     fills=(Limits, "tmax_ns"),
 )
 IL_AT = Setting(

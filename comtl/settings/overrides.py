@@ -151,7 +151,7 @@ def _cell(config: Config, name: str, value: float | str, place: Place) -> Cell:
     keyword = metric_keyword(name) or (None if block else general.get(normalised(name)))
     if not keyword:
         known = [*general.values(), *metric_keywords().values(), *keys.HOST_KEYWORDS]
-        raise unknown("keyword", name, known, listed=False)
+        raise unknown("keyword", name, known, page=keys.KEYWORD_PAGE)
     in_blocks = is_package_keyword(keyword)
     if block and not in_blocks:
         raise SettingError(f"{keyword} does not belong to a package block. Leave out {block}")

@@ -74,7 +74,7 @@ def _checked_keyword(path: Path, cell: Cell) -> Cell:
         return keys.with_truth_as_number(replace(cell, keyword=keyword, place=place))
     if key := next((s.key for s in keys.ALL if name in s.keywords), None):
         raise SettingError(f"{name} has a key of its own. Write it as {key}")
-    raise unknown("keyword", name, metric_keywords().values(), listed=False)
+    raise unknown("keyword", name, metric_keywords().values(), page=keys.KEYWORD_PAGE)
 
 
 def _typed(cell: Cell) -> Cell:
@@ -109,7 +109,9 @@ def _unknown_key(key: str) -> SettingError:
     places = [known.rpartition(".") for known in _BY_KEY]
     close = get_close_matches(leaf, sorted({place[2] for place in places} | _TABLES), n=1)
     if not close:
-        return SettingError(f"unknown key {quoted(key)}. docs/configuration.md lists the keys")
+        return SettingError(
+            f"unknown key {quoted(key)}. docs/reference/configuration.md lists the keys"
+        )
     homes = [place[0] for place in places if place[2] == close[0]]
     home = "" if table in homes or not homes else homes[0] or "top"
     where = {"": "", "top": " at the top of the file, above any [table]"}.get(home, f" in [{home}]")

@@ -43,7 +43,7 @@ def test_two_coupons_cancel_their_launches(name, noise, tolerance):
     assert values(got.model, names) == pytest.approx(values(model, names), rel=tolerance)
     assert got.model.zc == pytest.approx(model.zc, rel=0.03)
     assert got.uncertainty["zc"] is None
-    assert ["only an estimate" in warning for warning in got.warnings] == [True], got.warnings
+    assert got.warnings == ()
 
 
 def test_the_uncertainty_is_the_scatter_of_repeated_measurements():

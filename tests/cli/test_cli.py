@@ -55,7 +55,7 @@ def test_no_number_is_cut_whatever_the_width(run, save, monkeypatch, columns):
     if columns:
         monkeypatch.setenv("COLUMNS", str(columns))
     out = run("ild", path.name).out
-    assert f" {FOM:.6f} " in out
+    assert f" {FOM:.3f} " in out
     assert (path.name in out) == (columns is None)
     assert columns is None or max(map(len, out.splitlines())) <= 80
 

@@ -34,10 +34,10 @@ def test_only_a_cable_has_lanes_and_its_name_gives_them(run, name):
 @pytest.mark.parametrize(
     ("arguments", "effect", "says"),
     [
-        ({"spec": "800gbase-cr8"}, "doubt", "1 FEXT and 1 NEXT, of the expected 7 FEXT and 8 NEXT"),
-        ({"spec": "200gbase-cr2", "expect_fext": 0}, "doubt", "expected 0 FEXT and 2 NEXT"),
-        ({"expect_next": 2}, "doubt", "it has 1 NEXT, of the expected 2 NEXT"),
-        ({"expect_fext": 0}, "note", "it has 1 FEXT, of the expected 0 FEXT"),
+        ({"spec": "800gbase-cr8"}, "doubt", "1 FEXT and 1 NEXT, and should have 7 FEXT and 8 NEXT"),
+        ({"spec": "200gbase-cr2", "expect_fext": 0}, "doubt", "should have 0 FEXT and 2 NEXT"),
+        ({"expect_next": 2}, "doubt", "it has 1 NEXT, and should have 2 NEXT"),
+        ({"expect_fext": 0}, "note", "it has 1 FEXT, and should have 0 FEXT"),
         ({"spec": "800gbase-cr8", "expect_fext": 1, "expect_next": 1}, None, ""),
         ({"spec": "100gbase-cr1"}, None, ""),
         ({"spec": "800gbase-kr8"}, None, ""),
@@ -53,7 +53,7 @@ def test_a_flag_and_a_key_say_the_same(run, given):
     Path("lab.toml").write_text("expect_fext = 2")
     done = run(f"icn set --max-icn 99 --strict {given}")
     assert done.status == 2, done.err
-    assert "expected 2 FEXT" in done.err
+    assert "should have 2 FEXT" in done.err
 
 
 def test_nothing_is_counted_for_figures_that_use_no_aggressors():

@@ -291,5 +291,5 @@ def test_notes_tables_and_exact_backups_are_only_counted(run, lot):
 
 def test_the_other_lanes_of_a_file_count_as_expected_aggressors(run, three_lanes):
     line = "icn a.s12p --max-icn 999 --reverse 3 --expect-fext 1 --expect-next 1 --format json"
-    short = [any("expected" in text for text in row["warnings"]) for row in run(line).rows]
+    short = [any("should have" in text for text in row["warnings"]) for row in run(line).rows]
     assert short == [False, False, True]  # the third has 2 NEXT and no FEXT

@@ -112,4 +112,4 @@ def test_process_substitution(save, tmp_path):
     line += " --config <(echo 'limits.max_fom = 9') -j2"
     done = subprocess.run(["/bin/bash", "-c", line], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.count(f" {FOM:.6f}  pass") == 2
+    assert done.stdout.count(f" {FOM:.3f}  pass") == 2

@@ -91,7 +91,7 @@ def test_the_script_passing_is_not_enough(save):
     got = comtl.erl(path, **C2C)
     low, high = sorted((got.erl_db, got.plain_erl_db))
     assert high - low > 0.1
-    assert any("plain form" in warning for warning in got.warnings), got.warnings
+    assert any("dB without it" in warning for warning in got.warnings), got.warnings
     for limit_db, status in ((low, "pass"), (high, "fail")):
         limits = comtl.Limits(min_erl_db=limit_db)
         assert comtl.erl(path, limits=limits, accept="passivity", **C2C).status == status
@@ -243,7 +243,7 @@ def test_where_the_two_forms_differ_the_remedy_is_the_missing_data(save, s, kept
     assert len(got.warnings) == bool(says), got.warnings
     if says:
         assert says in got.warnings[0]
-        assert f"gives {got.erl11_db:.2f} dB" in got.warnings[0]
+        assert f"ERL is {got.erl11_db:.2f} dB" in got.warnings[0]
 
 
 def test_a_channels_erl_of_two_loose_ends_is_a_doubt(save):

@@ -129,7 +129,7 @@ def test_an_aggressor_in_another_order_is_doubted(icn, save):
     save("f1.s4p", weak)
     assert icn().err == ""
     save("f1.s4p", renumbered(weak, (1, 3, 2, 4)))
-    assert "f1.s4p: its ports pair up otherwise" in icn().err
+    assert "f1.s4p: its ports do not pair up" in icn().err
     assert icn("--strict").rows[0]["status"] == "error"
 
 

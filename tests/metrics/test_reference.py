@@ -218,10 +218,12 @@ def test_conventions_on_synthetic_channels(shared, tmp_path):
 def test_com_workbook_gives_coms_numbers(shared, run):
     flags = ["--config", shared / "workbooks/bj_kr4.xls", "--convention", "com-band"]
     through = shared / "channels/ex2_thru.s4p"
-    assert "0.185541" in run("ild", through, *flags).out
+    row = run("ild --format json", through, *flags).rows[0]
+    assert row["fom_ild_db"] == pytest.approx(0.185541, abs=5e-7)
     for path in AGGRESSORS:
         flags += [f"--{path}", shared / f"channels/ex2_{path}*"]
-    assert "5.88057" in run("icn", through, *flags).out
+    row = run("icn", through, *flags, "--format=json").rows[0]
+    assert row["icn_mv"] == pytest.approx(5.88057, abs=5e-6)
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_every_output_says_what_the_clause_requires_beyond_it(run, save):
 
 def test_phy_points_to_spec_and_the_two_exclude_each_other(run, save):
     save("a.s4p", f=F)
-    assert "--spec 100gbase-kr4 judges" in run("check a.s4p --phy 100gbase-kr4 --only ild").out
+    assert "--spec 100gbase-kr4 would judge" in run("check a.s4p --phy 100gbase-kr4 --only ild").out
     assert "Leave out --phy" in run("ild a.s4p --phy 100gbase-kr4 --spec 100gbase-kr4").err
     assert "ca-25g-l" in run("ild a.s4p --spec clause92").err
 

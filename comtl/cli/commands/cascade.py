@@ -29,7 +29,13 @@ def _only_one(
 )
 @click.argument("parts", nargs=-1, type=options.TEXT_PATH, metavar="PART...")
 @click.option("--flip", type=int, metavar="N", multiple=True, help="Turn this part round.")
-@click.option("--remove", type=int, metavar="N", multiple=True, help="Take this part off the rest.")
+@click.option(
+    "--remove",
+    type=int,
+    metavar="N",
+    multiple=True,
+    help="Remove this part from the measurement, as a fixture.",
+)
 @click.option(
     "--2xthru",
     "two_x_thru",

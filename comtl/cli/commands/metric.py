@@ -44,7 +44,11 @@ def command_for(declared: Declaration) -> click.Command:
     if declared.lane_file == "--output":
         flags += [
             options.output("one lane's curves as .csv"),
-            options.path("--out-dir", metavar="DIR", help="Write each lane's under its stem."),
+            options.path(
+                "--out-dir",
+                metavar="DIR",
+                help="Write each lane's curves to this folder, named after its file.",
+            ),
         ]
     decorated: options.Function = command
     for flag in reversed([*flags, options.verdict_outputs]):

@@ -23,7 +23,9 @@ from comtl.settings.config import Config
 @options.settings(PCB_PATH.uses)
 @options.quantity("--at", kind=units.FREQUENCY, help="Where to read the loss.  [default: Nyquist]")
 @options.output("one path as .s4p, .s2p or .csv")
-@options.path("--out-dir", metavar="DIR", help="Write each path under its stem.")
+@options.path(
+    "--out-dir", metavar="DIR", help="Write each path to this folder, named after its file."
+)
 @options.kinds("What --out-dir and -o - hold.  [default: s4p; s2p for a two-port]")
 @options.lot_outputs
 def command(

@@ -112,8 +112,8 @@ class Com(Metric[ComResult]):
         elif model.has_ffe or model.eye_limits.are_judged:
             raise SettingError(
                 Phrase(
-                    "{--noise-path} serves neither a receiver FFE nor a limit on the eye. Leave "
-                    "it out"
+                    "{--noise-path} works neither with a receiver FFE nor with a limit on the eye. "
+                    "Leave it out"
                 )
             )
         elif self.limits.min_com_db is None:

@@ -13,11 +13,11 @@ SOURCES = {
     "receiver": "receiver noise",
     "injected": "injected noise",
 }
-_EYE = (Column("eh_mv", "EH", "mV", ".2f"), Column("vec_db", "VEC", "dB", ".3f"))
+_EYE = (Column("eh_mv", "EH", "mV", ".2f"), Column("vec_db", "VEC", "dB", ".2f"))
 _Column = ResultColumn[ComResult]
 FFE_COLUMNS = (
-    _Column("com_dfe_db", "Before MLSD", "dB", ".5f", get=lambda r: r.com_dfe_db),
-    _Column("mlsd_gain_db", "MLSD gain", "dB", ".5f", get=lambda r: r.mlsd_gain_db),
+    _Column("com_dfe_db", "Before MLSD", "dB", ".2f", get=lambda r: r.com_dfe_db),
+    _Column("mlsd_gain_db", "MLSD gain", "dB", ".2f", get=lambda r: r.mlsd_gain_db),
     _Column("trials", "Trials", spec="d", get=lambda r: r.trials),
 )
 
@@ -57,10 +57,10 @@ def blocks(result: ComResult) -> list[Block]:
     columns = [
         Column("case", "Case", spec="d"),
         *([Column("hosts", "Hosts")] if result.hosts else []),
-        Column("com_db", "COM", "dB", ".5f"),
-        *([] if result.com_draft_db is None else [Column("com_draft_db", "Draft", "dB", ".5f")]),
+        Column("com_db", "COM", "dB", ".2f"),
+        *([] if result.com_draft_db is None else [Column("com_draft_db", "Draft", "dB", ".2f")]),
         *(_EYE if any(one.ew_ui is not None for one in result.cases) else ()),
-        Column("fom_db", "FOM", "dB", ".3f"),
+        Column("fom_db", "FOM", "dB", ".2f"),
         Column("g_dc_db", "g_DC", "dB", "g"),
         *([Column("g_dc2_db", "g_DC2", "dB", "g")] if result.g_dc2_db is not None else []),
         *(Column(f"c({place})", f"c({place})", spec="z.3g") for place in result.tx_taps),
@@ -74,7 +74,7 @@ def blocks(result: ComResult) -> list[Block]:
     ]
     sources = [
         Column("source", f"Noise in case {result.case}"),
-        Column("mv", "RMS", "mV", ".4f"),
+        Column("mv", "RMS", "mV", ".3f"),
         Column("power_pct", "Share of", "power %", ".1f"),
         *([Column("file", "File", folds=True)] if result.aggressors else []),
     ]

@@ -83,7 +83,9 @@ def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
             "comtl does not, so the script's result would differ",
             "Set it to 1",
         )
-    if model.window and sheet.find("T_r") and model.link.rise_ns and not model.link.has_rise_time:
+    rise_time = sheet.find("T_r")
+    is_users = rise_time is not None and bool(rise_time.place.text)  # the docs explain a preset's
+    if model.window and is_users and model.link.rise_ns and not model.link.has_rise_time:
         yield settings_note(
             "T_r is given and not applied, as in the COM script", "FORCE_TR = 1 would apply it"
         )

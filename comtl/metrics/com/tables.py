@@ -29,7 +29,7 @@ _DRAFT = _Column(
     "com_draft_db",
     "Draft COM",
     "dB",
-    ".5f",
+    ".2f",
     worst="low",
     appended=True,
     get=lambda r: r.com_draft_db,
@@ -52,7 +52,7 @@ def _cost_column(cause: str) -> _Column:
 
 def _case_column(number: int) -> _Column:
     get = _of_case(number, lambda case: case.com_db)
-    return _Column(f"case{number}_com_db", f"Case {number}", "dB", ".3f", optional=True, get=get)
+    return _Column(f"case{number}_com_db", f"Case {number}", "dB", ".2f", optional=True, get=get)
 
 
 def _tx_tap_column(place: int) -> _Column:
@@ -91,7 +91,7 @@ class ComTables(Tables["Com", ComResult]):
                 "com_db",
                 "COM",
                 "dB",
-                ".5f",
+                ".2f",
                 worst="low",
                 limits=("min_com",),
                 get=lambda r: r.com_db,
@@ -103,8 +103,8 @@ class ComTables(Tables["Com", ComResult]):
             _Column("fom_db", get=lambda r: r.fom_db),
             _Column("g_dc_db", "g_DC", "dB", "g", optional=True, get=lambda r: r.g_dc_db),
             _Column("g_dc2_db", "g_DC2", "dB", "g", optional=True, get=lambda r: r.g_dc2_db),
-            _Column("a_s_mv", "A_s", "mV", ".3f", optional=crowded, get=lambda r: r.a_s_mv),
-            _Column("a_ni_mv", "A_ni", "mV", ".3f", optional=crowded, get=lambda r: r.a_ni_mv),
+            _Column("a_s_mv", "A_s", "mV", ".2f", optional=crowded, get=lambda r: r.a_s_mv),
+            _Column("a_ni_mv", "A_ni", "mV", ".2f", optional=crowded, get=lambda r: r.a_ni_mv),
             _Column(
                 "il_nyquist_db", "IL Nyq", "dB", ".2f", optional=True, get=lambda r: r.il_nyquist_db
             ),
@@ -147,7 +147,7 @@ class ComTables(Tables["Com", ComResult]):
             return []
         return [
             _Column("sigma_bn_mv", "Noise", "mV RMS", ".4f", get=lambda r: r.sigma_bn_mv),
-            _Column("sigma_hp_mv", "x mean(W)", "mV", ".4f", get=lambda r: r.sigma_hp_mv),
+            _Column("sigma_hp_mv", "High-passed", "mV", ".4f", get=lambda r: r.sigma_hp_mv),
         ]
 
     def _eye_columns(self) -> list[_Column]:
@@ -172,7 +172,7 @@ class ComTables(Tables["Com", ComResult]):
                 "vec_db",
                 "VEC",
                 "dB",
-                ".3f",
+                ".2f",
                 worst="high",
                 limits=("max_vec",),
                 get=lambda r: r.vec_db,
@@ -254,7 +254,7 @@ class ComTables(Tables["Com", ComResult]):
             f"Method: {model.method}. {model.search_text}",
             *([_DRAFT_TEXT] if model.has_quantiser else []),
             *(
-                ["COM is that with the noise injected; the limit is on COM without it."]
+                ["COM is shown with the injected noise, and judged without it."]
                 if self.metric.noise_path is not None
                 else []
             ),
