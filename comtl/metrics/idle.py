@@ -35,6 +35,7 @@ def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
     of_parts = [_unmet_needs(part) for part in metric.working_parts()]
     for place, typed in enumerate(metric.config._typed, 1):
         needs = [one[name] for one in of_parts for name in typed.names if name in one]
+        needs = [need or _unmet_in_block(metric, typed) for need in needs]
         if later := _outranking(typed, metric.config._typed[place:]):
             finding = Phrase("{} has no effect: {} outranks it", typed.place.text, later.place.text)
             yield settings_note(finding)
@@ -60,6 +61,20 @@ def _outranking(typed: Typed, later: Sequence[Typed]) -> Typed | None:
     if not set(typed.names) <= {name for one in later for name in one.names}:
         return None
     return next((one for one in later if typed.names[0] in one.names), None)
+
+
+def _unmet_in_block(metric: "Metric[Any]", typed: Typed) -> Text:
+    """What a `--set` or `--sweep` of a package block's keyword lacks; empty for any other setting.
+
+    A file may describe each of its blocks whole.
+    """
+    if not (typed.cell and typed.cell.block) or typed.place.file:
+        return ""
+    from comtl.phy.keywords_read import unmet_in_block
+
+    if typed.cell.keyword == "board_length" and getattr(metric, "longest_host", False):
+        return Phrase("{--longest-host} to be absent")
+    return unmet_in_block(metric.config.phy, typed.cell)
 
 
 def _unmet_needs(metric: "Metric[Any]") -> Mapping[str, Text]:

@@ -73,6 +73,7 @@ _NEEDS: tuple[tuple[str, Text, Condition], ...] = (
     (_IN_A_WINDOW, "a T_O above 0", _on("T_h", "T_O")),
     ("Qr, sigma_r, QL", "a Gaussian or dual Rayleigh Histogram_Window_Weight", _has_bell_weights),
     ("Qr, sigma_r", "QL to be absent", lambda s: not is_on(s, "QL")),
+    ("board_length", "Include PCB = 1", _on("Include PCB")),
     ("P_qc", "an N_qb above 0", _on("N_qb")),
     ("add_rx_noise, DER_CDR", "MLSE = 1", _on("MLSE", "MLSD")),
     ("Non-zero Local Search Method", "Local Search = 2", _on("Local Search")),

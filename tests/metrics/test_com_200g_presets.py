@@ -194,3 +194,39 @@ def test_a_refused_workbook_runs_with_the_flags_that_its_error_names(run, save):
 def test_each_refused_option_says_what_is_given_up():
     refused = [*unsupported.WITH_DFE, *unsupported.WITH_FFE, *erl.UNSUPPORTED, "Grr", "Grr_limit"]
     assert all(map(given_up, refused))
+
+
+CABLE = "com --phy 200gbase-cr1-ca-d"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("line", "setting", "need"),
+    [
+        (f"{CABLE} --host-length 50", "HL.board_length=70", "--host-length"),
+        (f"{CABLE} --sweep host_length=50", "HL.board_length=70", "--host-length"),
+        (f"{CABLE} --longest-host --min-com 30", "HL.board_length=70", "--longest-host"),
+        (f"{CABLE} --set HL.A_v=0.4", "HH.board_length=70", "PKG_NAME to select HH"),
+        ("com --phy 200gaui-1-c2c", "CLASS_A.board_length=30", "Include PCB = 1"),
+        ("com --phy 200gaui-1-c2m-egress", "MODULE.A_v=0.2", "MODULE at the transmitter"),
+        ("check --phy 200gaui-1-c2m-egress", "HOST.A_ne=0.2", "HOST at the receiver"),
+    ],
+)
+def test_a_blocks_setting_that_nothing_reads_gets_a_warning(command, line, setting, need):
+    err = command(line, f"--set={setting}").err
+    assert f"--set {setting.partition('=')[0]} has no effect: it needs {need}" in err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("line", "settings"),
+    [
+        (CABLE, ["HL.board_length=70", "z_bp (TX)=5"]),
+        (CABLE, ["HH.board_length=70", "HH.A_v=0.3", "HN.A_ne=0.3", "PKG_NAME=HH HN"]),
+        ("com --phy 200gaui-1-c2m-ingress", ["MODULE.A_v=0.2", "HOST.R_d=50"]),
+    ],
+)
+def test_a_blocks_setting_that_is_read_gets_no_warning(command, line, settings):
+    done = command(line, *(f"--set={setting}" for setting in settings))
+    assert done.status != 2, done.err
+    assert "no effect" not in done.err
