@@ -21,6 +21,7 @@ class Merged:
 
     values: Values = field(default_factory=Values)
     cells: list[Cell] = field(default_factory=list)
+    cells_of_another_preset: list[Cell] = field(default_factory=list)  # given before it changed
     notices: list[Notice] = field(default_factory=list)
     phy_file: str = ""  # the last file that chose or defined the PHY; empty for flags and specs
     # What was given after the last Include PCB, and so outranks it.
@@ -72,10 +73,20 @@ def _change_phy(merged: Merged, layer: Layer, new: Values) -> None:
             merged.notices.append(settings_note(finding))
         merged.cells = []
     elif kept := [s.key for s in replace(values).drop(Phy, Host, LineModel) if s not in new.known]:
-        merged.notices.append(
-            settings_note(f"the configuration still overrides the PHY's {', '.join(kept)}")
-        )
+        merged.notices.append(_still_overrides(kept))
+    if values.get(keys.PHY) not in (None, new.get(keys.PHY)):
+        merged.cells_of_another_preset = list(merged.cells)
     merged.phy_file = layer.name
+
+
+def _still_overrides(names: list[str]) -> Notice:
+    return settings_note(f"the configuration still overrides the PHY's {', '.join(names)}")
+
+
+def _changed_keywords(cells: list[Cell], preset: Phy) -> list[str]:
+    """The keywords of the cells that differ from the preset's, as `--set` would name them."""
+    changed = (cell for cell in cells if cell not in preset.keywords)
+    return list(dict.fromkeys(".".join(filter(None, (c.block, c.keyword))) for c in changed))
 
 
 def build_phy(base: Phy | None, merged: Merged) -> tuple[Phy, list[Notice]]:
@@ -83,12 +94,15 @@ def build_phy(base: Phy | None, merged: Merged) -> tuple[Phy, list[Notice]]:
     phy = _phy(base, merged.values, merged.cells, merged.phy_file)
     if (scope := merged.values.get(keys.SCOPE)) and phy.name == CUSTOM and not merged.phy_file:
         phy = replace(phy, name=scope.name, origin=scope.clause)
+    in_force = [cell for cell in merged.cells_of_another_preset if cell in phy.keywords]
+    kept = _changed_keywords(in_force, base) if base else []
+    notes = [_still_overrides(kept)] if kept else []
     boards = Sheet(phy.keywords).find("Include PCB")
     if boards and parse_rows(boards.value) == ((2.0,),) and phy.host.line:
         host = _without_tx_board(phy.host, merged.after_include_pcb)
         finding = Phrase("{} is 2, so there is the receiver's board alone", boards.label)
-        return replace(phy, host=host), [settings_note(finding)]
-    return phy, []
+        return replace(phy, host=host), [*notes, settings_note(finding)]
+    return phy, notes
 
 
 def _parsed(layer: Layer) -> Values:
@@ -121,7 +135,7 @@ def _phy(base: Phy | None, values: Values, cells: list[Cell], source: str) -> Ph
     )
     filling = ((s.key, s.fills[1]) for s in keys.ALL if s.fills and s.fills[0] is Phy)
     changed = [key for key, name in filling if getattr(phy, name) != getattr(base, name)]
-    changed += dict.fromkeys(cell.keyword for cell in cells if cell not in base.keywords)
+    changed += _changed_keywords(cells, base)
     return (
         replace(phy, origin=f"{base.origin}; overridden: {', '.join(changed)}") if changed else phy
     )

@@ -206,7 +206,6 @@ CABLE = "com --phy 200gbase-cr1-ca-d"
         (f"{CABLE} --host-length 50", "HL.board_length=70", "--host-length"),
         (f"{CABLE} --sweep host_length=50", "HL.board_length=70", "--host-length"),
         (f"{CABLE} --longest-host --min-com 30", "HL.board_length=70", "--longest-host"),
-        (f"{CABLE} --set HL.A_v=0.4", "HH.board_length=70", "PKG_NAME to select HH"),
         ("com --phy 200gaui-1-c2c", "CLASS_A.board_length=30", "Include PCB = 1"),
         ("com --phy 200gaui-1-c2m-egress", "MODULE.A_v=0.2", "MODULE at the transmitter"),
         ("check --phy 200gaui-1-c2m-egress", "HOST.A_ne=0.2", "HOST at the receiver"),
@@ -230,3 +229,23 @@ def test_a_blocks_setting_that_is_read_gets_no_warning(command, line, settings):
     done = command(line, *(f"--set={setting}" for setting in settings))
     assert done.status != 2, done.err
     assert "no effect" not in done.err
+
+
+@pytest.mark.slow
+def test_one_classs_export_under_another_class_gets_a_warning(run, command):
+    Path("d.toml").write_text(run("presets --phy 200gbase-cr1-ca-d").out)
+    err = command("com --config d.toml --phy 200gbase-cr1-ca-a").err
+    assert "still overrides the PHY's PKG_NAME\n" in err
+    assert "overrides" not in command("com --config d.toml --phy 800gbase-cr4-ca-d").err
+
+
+@pytest.mark.slow
+def test_a_setting_for_a_files_spare_block_gets_a_warning(run, command):
+    Path("d.toml").write_text(run("presets --phy 200gbase-cr1-ca-d").out)
+    err = command("com --config d.toml --set HH.board_length=70").err
+    assert "no effect: it needs PKG_NAME to select HH" in err
+
+
+def test_an_override_is_named_with_its_block():
+    origin = config_of("200gbase-cr1-ca-c", {"HN.board_length": 70}).phy.origin
+    assert origin.endswith("overridden: HN.board_length")
