@@ -26,21 +26,26 @@ _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][
 Table = Sequence[Sequence[object]]
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path) -> tuple[Sheet, list[Cell]]:
     """Read a workbook's COM_Settings, taking each text cell as a keyword for the cell to its right.
 
-    A keyword that appears twice is an error only when its value is asked for.
+    Return the cells that the COM script reads, and those below the first .START that lie in no
+    block. A keyword that appears twice is an error only when its value is asked for.
     """
     with naming_file(str(path)):
         load = {".csv": _csv, ".mat": _matlab}.get(path.suffix.lower(), _excel)
         table = load(read_settings(path))
     found: dict[tuple[str, str], list[tuple[Cell, str]]] = {}
-    for block, r, row in _visible_rows(table):
+    unread = []
+    for block, r, row in _rows_by_block(table):
         for c, text in enumerate(row):
             if isinstance(text, str) and text.strip():
                 value = as_cell_value(row[c + 1]) if c + 1 < len(row) else ""
                 place = Place(file=str(path), key=text.strip(), cell=_cell_name(r, c + 1))
-                cell = Cell(text.strip(), value, block, place)
+                cell = Cell(text.strip(), value, block or "", place)
+                if block is None:
+                    unread.append(cell)
+                    continue
                 if load is not _csv:  # which is all text
                     is_text = isinstance(value, str) and len(value) < 30
                     as_text = is_text and _csv_value(str(value), ",") != value
@@ -48,7 +53,7 @@ def read_sheet(path: Path) -> Sheet:
                     as_text |= isinstance(beside, str) and beside.lower() in ("true", "false")
                     cell = replace(cell, stray_space=text != text.strip(), stored_as_text=as_text)
                 found.setdefault(cell.key, []).append((cell, _cell_name(r, c)))
-    return Sheet(_merge_repeats(cells) for cells in found.values())
+    return Sheet(_merge_repeats(cells) for cells in found.values()), unread
 
 
 def _merge_repeats(cells: list[tuple[Cell, str]]) -> Cell:
@@ -59,10 +64,11 @@ def _merge_repeats(cells: list[tuple[Cell, str]]) -> Cell:
     return replace(last, value=where, place=replace(last.place, cell=""), repeated=True)
 
 
-def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:
-    """Yield (package block, row index, row) for each row that the COM script reads.
+def _rows_by_block(table: Table) -> Iterator[tuple[str | None, int, Sequence[object]]]:
+    """Yield (package block, row index, row).
 
-    Those are the rows above the first .START, and the rows between a .START and its .END.
+    The block is empty above the first .START, and named from a .START to its .END. It is None
+    after an .END, where the COM script reads nothing.
     """
     block: str | None = None  # None above the first block, and empty between two
     block_rows: list[tuple[str, int, Sequence[object]]] = []
@@ -79,6 +85,8 @@ def _visible_rows(table: Table) -> Iterator[tuple[str, int, Sequence[object]]]:
             block, block_rows = "", []
         elif block:
             block_rows.append((block, r, row))
+        else:
+            yield None, r, row
 
 
 def _cell_name(row: int, column: int) -> str:

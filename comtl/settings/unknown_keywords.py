@@ -1,7 +1,7 @@
-"""The warning about a workbook's keywords that comtl does not know."""
+"""The warnings about a workbook's keywords that go unread: unknown ones, and misplaced ones."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 from string import digits
 
@@ -35,8 +35,7 @@ def unknown_keywords(file: str, sheet: Sheet) -> Iterator[Notice]:
     Any text of a sheet may be a remark. It looks like a setting if it is a name with numbers to
     its right, or with one word to its right in a column that holds known keywords.
     """
-    general = {normalised(name) for setting in keys.ALL for name in setting.keywords}
-    known = [cell for cell in sheet if cell.key[1] in general or keys.metric_keyword(cell.keyword)]
+    known = _known(sheet)
     columns = {_column(cell) for cell in known}
     not_keywords = {cell.key[1] for cell in known} | {normalised(cell.shown) for cell in known}
     found = [
@@ -47,14 +46,41 @@ def unknown_keywords(file: str, sheet: Sheet) -> Iterator[Notice]:
         and (parse_rows(cell.value) or (_column(cell) in columns and len(cell.shown.split()) == 1))
         and not any(fnmatchcase(cell.key[1], pattern) for pattern in _IGNORED)
     ]
-    if len(found) > _MOST_NAMED:
-        found[_MOST_NAMED:] = [f"{len(found) - _MOST_NAMED} more"]
     if found:
         yield settings_note(
-            f"{file}: comtl does not know {listed(found)}, and goes on without. An option of a "
+            f"{file}: comtl does not know {_some_of(found)}, and goes on without. An option of a "
             "newer COM script may change its result",
             "Check the spelling",
         )
+
+
+def misplaced_keywords(file: str, sheet: Sheet, unread: list[Cell]) -> Iterator[Notice]:
+    """Yield one note on the settings in `unread`, which lie between or below the package blocks.
+
+    One that only repeats what `sheet` holds is passed over.
+    """
+    found = [
+        f"{quoted(cell.keyword)} (cell {cell.place.cell})"
+        for cell in _known(unread)
+        if cell.value != ""
+        and not any(c.value == cell.value and c.key[1] == cell.key[1] for c in sheet)
+    ]
+    if found:
+        yield settings_note(
+            f"{file}: comtl, like the COM script, reads only package blocks below the first "
+            f".START, and goes on without {_some_of(found)}",
+            "Move each setting above that row, or into its block",
+        )
+
+
+def _known(cells: Iterable[Cell]) -> list[Cell]:
+    general = {normalised(name) for setting in keys.ALL for name in setting.keywords}
+    return [cell for cell in cells if cell.key[1] in general or keys.metric_keyword(cell.keyword)]
+
+
+def _some_of(names: list[str]) -> str:
+    more = [f"{len(names) - _MOST_NAMED} more"] if len(names) > _MOST_NAMED else []
+    return listed([*names[:_MOST_NAMED], *more])
 
 
 def _column(cell: Cell) -> str:

@@ -14,12 +14,12 @@ from comtl.settings import keys
 from comtl.settings.keys import metric_keyword, with_truth_as_number
 from comtl.settings.setting import Entry, Layer, Setting
 from comtl.settings.sheets import SHEET, read_sheet
-from comtl.settings.unknown_keywords import unknown_keywords
+from comtl.settings.unknown_keywords import misplaced_keywords, unknown_keywords
 
 
 def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
     """Read a COM workbook as a layer. Settings not in `used` are skipped, even if faulty."""
-    sheet = read_sheet(path)
+    sheet, unread = read_sheet(path)
     wanted = keys.settings_to_read(used)
     cells = [
         with_truth_as_number(_with_usual_spelling(cell, name))
@@ -34,6 +34,7 @@ def workbook_layer(path: Path, used: Iterable[Setting[Any]]) -> Layer:
         del entries[keys.ICN_FMAX]  # so that it follows fmax
     notices = [remark for entry in entries.values() for remark in _misread(sheet, entry)]
     notices += unknown_keywords(str(path), sheet)
+    notices += misplaced_keywords(str(path), sheet, unread)
     return Layer(
         str(path), list(entries.values()), cells, list(dict.fromkeys(notices)), by_hand=False
     )

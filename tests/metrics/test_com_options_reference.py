@@ -98,7 +98,7 @@ def test_the_receivers_board_from_the_workbook_itself(shared, sheet):
     run = Run(shared, "options/receiver_board")
     cells = {
         cell.keyword: cell.value
-        for cell in read_sheet(shared / "workbooks" / run["workbook"])
+        for cell in read_sheet(shared / "workbooks" / run["workbook"])[0]
         if not cell.repeated
     }
     workbook = sheet(*(cells | run["overrides"]).items())

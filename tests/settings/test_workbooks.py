@@ -93,3 +93,11 @@ def test_csv_and_mat_mean_what_the_workbook_does(sheet, tmp_path, form):
     path.write_bytes(b"junk")
     with pytest.raises(comtl.InputError, match=path.name):
         comtl.load_config(path)
+
+
+def test_a_setting_added_below_the_blocks_gets_a_warning(run, save, sheet):
+    save("a.s4p")
+    below = [("f_b", 25), ("remark", 3), ("f_v", None)]
+    assert ".START" not in run("ild a.s4p --config", str(sheet(*BASE, *BLOCKS, *below))).err
+    err = run("ild a.s4p --config", str(sheet(*BASE, *BLOCKS, *below, ("f_r", 0.5)))).err
+    assert 'goes on without "f_r" (cell B14). Move' in err
