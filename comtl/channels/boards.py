@@ -61,6 +61,11 @@ def boards_for(phy: Phy, path: PathKind, package: PackageModel | str | None) -> 
         tx_flag = Phrase("{--tx-length}") if path == "signal" else Phrase("{--aggressor-length}")
         needs = {Phrase("{--model}"): host.line, tx_flag: tx_mm, Phrase("{--rx-length}"): rx_mm}
         missing = joined(", ", (flag for flag, value in needs.items() if value is None))
+        if classes := [
+            f"{c.block} {c.shown} mm" for c in phy.keywords if c.keyword == "board_length"
+        ]:
+            finding = "the PHY {} has a board length for each class of host: {}. Choose with {}"
+            raise SettingError(Phrase(finding, phy.name, ", ".join(classes), missing))
         raise SettingError(Phrase("the PHY {} has no host board. Give {}", phy.name, missing))
     tx_line = rx_line = replace(host.line, r0=phy.r0_ohm)
     if host.rx_zc is not None and isinstance(tx_line, LineModel):

@@ -101,8 +101,10 @@ def _cases_of_pair(
         raise SettingError("a row of package_Z_c has over two values. Give one, or [TX RX]")
     chosen = [int(case) for case in dict.fromkeys(selected)]
     if max(chosen) > min(columns):
+        hosts = "" if tx.board_mm is None else "; PKG_NAME chooses the pairs of hosts"
         raise SettingError(
-            f"there is no package case {max(chosen)}: z_p has {min(columns)}. Correct z_p select"
+            f"there is no package case {max(chosen)}: z_p has {min(columns)}. "
+            f"Correct z_p select{hosts}"
         )
     cases = [_case(case, dies, tx, rx, r0_ohm) for case in chosen]
     if tx.board_mm is None and rx.board_mm is None:
@@ -138,7 +140,7 @@ def _refuse_unused_keywords(sheet: Sheet, names: list[str]) -> None:
             in_use = " and ".join(dict.fromkeys(names)) or "none"
             raise cell.error(
                 f"is in the block {cell.block}, but PKG_NAME selects {in_use}. Correct the "
-                "table's name, or PKG_NAME"
+                "block's name, or PKG_NAME"
             )
 
 

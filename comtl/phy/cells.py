@@ -129,9 +129,12 @@ class Sheet:
             return []
         pairs = [pair.replace(",", " ").split() for pair in cell.text().split(";")]
         blocks = {normalised(other.block): other.block for other in self if other.block}
+        for names in pairs:
+            if len(names) == 1 and normalised(names[0]) not in blocks:
+                names[:] = names[0].split("-")  # as the column `hosts` writes a pair
         if any(len(names) > 2 or not set(map(normalised, names)) <= set(blocks) for names in pairs):
             known = ", ".join(blocks.values()) or "there are none"
-            raise cell.unreadable(f"one or two names of blocks from .START to .END ({known})")
+            raise cell.unreadable(f"one or two names of package blocks ({known})")
         return [(names[0], names[-1]) for names in pairs if names]
 
     def package_blocks(self) -> list[str]:

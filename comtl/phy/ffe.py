@@ -42,7 +42,7 @@ class Ffe(Taps):
     pre_tap1_max: float = keyword("ffe_pre_tap1_max", _LIMIT, 0.7)
     post_tap1_max: float = keyword("ffe_post_tap1_max", _LIMIT, 0.7)
     tapn_max: float = keyword("ffe_tapn_max", _LIMIT, 0.7)
-    ts_anchor: int = keyword("ts_anchor", whole(1, 1))
+    ts_anchor: int = keyword("ts_anchor", whole(0, 2))  # `unsupported` refuses all but 1
     offsets: range = keyword("sample_adjustment", _offsets, range(1))
     window_ui: int = keyword("num_ui_RXFF_noise", even(16, 65536), 2048)
     n_qb: int = keyword("N_qb", whole(0, 32), 0)

@@ -74,6 +74,8 @@ def numbers(
     def read(cell: Cell) -> tuple[float, ...]:
         values = cell.numbers(*counts)
         if not all(low <= value <= high and not (whole and value % 1) for value in values):
+            if whole and high == low + 1:
+                raise cell.unreadable(f"{low:g} or {high:g}")
             kind = "whole numbers " if whole else ""
             raise cell.unreadable(f"{kind}from {low:g} to {high:g} {unit}".strip())
         return values

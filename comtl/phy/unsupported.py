@@ -33,7 +33,7 @@ WITH_FFE: Harmless = {
     **harmless_at("PMD_type, PHY", "C2C"),
     **harmless_at("N_b, ts_anchor", 1),
     **harmless_at("N_tc, trunc", 128),
-    **harmless_at("Local Search", 0, 2),
+    **harmless_at("Local Search", 2, 0),
     **harmless_at(
         "Defer_Floating_RxFFE, PSDRXCAL, S_tn_w_AM, Q_budget_adj, crusor_gain, NO_COM", 0
     ),

@@ -108,8 +108,8 @@ def refuse_50g_lanes(given: str) -> None:
     if link and int(link[1]) == 50 * int(link[2] or 1):
         raise SettingError(
             Phrase(
-                "{} has 50G lanes, and comtl has no checked source for their settings. Give the "
-                "task force's COM workbook with {--config}",
+                "{} has 50G lanes, and comtl has no checked source for their settings. In place "
+                "of that name, give the task force's COM workbook with {--config}",
                 quoted(given),
             )
         )

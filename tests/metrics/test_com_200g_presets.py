@@ -249,3 +249,40 @@ def test_a_setting_for_a_files_spare_block_gets_a_warning(run, command):
 def test_an_override_is_named_with_its_block():
     origin = config_of("200gbase-cr1-ca-c", {"HN.board_length": 70}).phy.origin
     assert origin.endswith("overridden: HN.board_length")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("varied", ["--longest-host", "--sweep host_length=[20,80]"])
+def test_the_heading_gives_no_board_lengths_that_the_run_varies(command, varied):
+    heading = " ".join(command(f"{CABLE} --min-com 30 {varied}").out.split())
+    assert "pairs of hosts, TX-RX: 1 HL-HL. " in heading
+
+
+@pytest.mark.slow
+def test_a_warning_that_cases_share_is_given_once(command):
+    err = command("com --phy 200gbase-cr1-ca-c --set eta_0=1e-5").err
+    assert re.findall("case (.*): the MLSD gain is withheld", err) == ["1, 2 and 3"]
+
+
+def test_a_pair_can_be_chosen_as_the_column_hosts_writes_it():
+    model = read_model(config_of("200gbase-cr1-ca-a", {"PKG_NAME": "HH-HN; HL-HL"}).phy)
+    assert [case.boards_mm for case in model.cases] == [(74, 83), (22, 22)]
+
+
+def test_pcb_path_lists_the_boards_of_the_classes_of_host(run, save):
+    save("a.s4p")
+    err = run("pcb-path a.s4p --phy 200gbase-cr1-ca-a -o b.s4p").err
+    assert "HL 22 mm, HN 83 mm, HH 74 mm. Choose with --tx-length, --rx-length" in err
+
+
+@pytest.mark.parametrize(
+    ("setting", "pattern"),
+    [
+        ("ts_anchor=0", '--set "ts_anchor=1".*requested choice.*COM script\'s$'),
+        ("Local Search=1", '--set "Local Search=2"'),
+        ("MLSE=3", "Give 0 or 1$"),
+        ("z_p select=2", "PKG_NAME chooses the pairs of hosts"),
+    ],
+)
+def test_a_refused_setting_gets_one_remedy_that_serves(run, setting, pattern):
+    assert re.search(pattern, run("com a.s4p --phy 200gbase-cr1-ca-c", f"--set={setting}").err)

@@ -11,7 +11,7 @@ from comtl.core.com.solution import Solution, vec_db
 from comtl.metrics.com.result import ComCase, ComResult
 from comtl.notices import Notice, about, doubt, note
 from comtl.phy.limits import Check, Limits
-from comtl.text import format_value_and_limit
+from comtl.text import format_value_and_limit, listed
 from comtl.verdict.evidence import Evidence
 
 _NO_SETTING = "no setting of the equalisers opens the eye"
@@ -127,9 +127,12 @@ def draft_doubts(result: ComResult, limit_db: float | None) -> Iterator[Notice]:
 
 
 def notes(result: ComResult, judged: Sequence[Check], *, for_vec_alone: bool) -> Iterator[Notice]:
+    cases_of: dict[Notice, list[str]] = {}
     for case in result.cases:
-        if case._solution:
-            yield from about(f"case {case.case}", case._solution.notices)
+        for notice in case._solution.notices if case._solution else ():
+            cases_of.setdefault(notice, []).append(str(case.case))
+    for notice, numbers in cases_of.items():
+        yield from about(f"case {listed(numbers)}", [notice])
     if shut := [str(case.case) for case in result.cases if case._solution is None]:
         loss = f", at a loss of {result.il_nyquist_db:.1f} dB" if result.il_nyquist_db else ""
         yield note(

@@ -35,8 +35,8 @@ _DRAFT = _Column(
     get=lambda r: r.com_draft_db,
 )
 _DRAFT_TEXT = (
-    "COM is the script's, and is judged. Draft COM counts the quantiser's noise through the main "
-    "tap too, as the draft is read to do."
+    "COM follows the COM script, and is the figure that is judged. Draft COM adds the quantiser's "
+    "noise through the main tap, which the script leaves out."
 )
 _HOSTS = _Column("hosts", "Hosts", appended=True, get=lambda r: r.hosts)
 
@@ -67,10 +67,11 @@ def _case_boards(model: Model, number: int) -> str:
     return f" (boards {tx_mm:g} and {rx_mm:g} mm)"
 
 
-def _packages_text(model: Model) -> str:
+def _packages_text(model: Model, *, with_boards: bool) -> str:
     if model.has_host_classes:
         pairs = (
-            f"{case.number} {case.hosts}{_case_boards(model, case.number)}" for case in model.cases
+            f"{case.number} {case.hosts}{_case_boards(model, case.number) if with_boards else ''}"
+            for case in model.cases
         )
         return f"The cases are pairs of hosts, TX-RX: {', '.join(pairs)}"
     packages = ((c.number, c.transmitters["signal"], c.receiver) for c in model.cases)
@@ -243,14 +244,21 @@ class ComTables(Tables["Com", ComResult]):
         varied |= {key for key in used[0] if com.longest_host and key.endswith("_length_mm")}
         return used[0] | dict.fromkeys(varied)
 
+    def _cases_text(self) -> str:
+        """The cases as a heading names them, without board lengths that the run varies."""
+        models = [variant.model for variant in self.metric.variants()]
+        for with_boards in (not self.metric.longest_host, False):
+            texts = {_packages_text(model, with_boards=with_boards) for model in models}
+            if len(texts) == 1:
+                return texts.pop()
+        return "The cases are swept"
+
     def heading(self) -> list[str]:
         phy, model = self.metric.config.phy, self.metric.model
         boards = self._boards_text()
-        packages = {_packages_text(variant.model) for variant in self.metric.variants()}
-        cases = packages.pop() if len(packages) == 1 else "The cases are swept"
         return [
             f"PHY {phy.name} ({phy.origin}): fb {phy.fb_gbd:.10g} GBd, {model.link.levels} levels, "
-            f"DER_0 {model.link.der:g}, {boards}. {cases}.",
+            f"DER_0 {model.link.der:g}, {boards}. {self._cases_text()}.",
             f"Method: {model.method}. {model.search_text}",
             *([_DRAFT_TEXT] if model.has_quantiser else []),
             *(
