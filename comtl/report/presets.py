@@ -69,7 +69,8 @@ def preset_blocks() -> Iterator[Block]:
     icn = [Column(f"ft_{p}_ghz", f"{p.upper()} ft", "GHz", ".7g") for p in ("fext", "next")]
     icn += [Column(f"a_{p}_v", f"{p.upper()} peak", "V", "g") for p in ("fext", "next")]
     yield Table([name, *icn], phys)
-    yield from (*(f"{row['name']}: {row['origin']}." for row in phys), "")
+    yield from (f"{row['name']}: {row['origin']}." for row in phys)
+    yield ""
     yield from (f"{row['name']} is also {row['alias']}." for row in phys if row["alias"])
 
     yield from ("", f"SPECS for --spec, each with its clause's limits: {', '.join(specs.names())}.")
