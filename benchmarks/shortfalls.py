@@ -1,4 +1,4 @@
-"""What a short or a coarse sweep does to the figures of real channels, for docs/evidence.md.
+"""What a short or a coarse sweep does to the figures of real channels, for docs/methods/data.md.
 
 Usage: python benchmarks/shortfalls.py [PHY]
 

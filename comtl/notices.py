@@ -12,7 +12,7 @@ from comtl.errors import InputError, unknown
 from comtl.phrases import Phrase, Reader, Text, joined, names_option, worded
 from comtl.text import listed
 
-# The causes that an engineer can accept. docs/evidence.md explains each.
+# The causes that an engineer can accept. docs/reference/verdicts.md explains each.
 CAUSES = (
     "band",
     "step",

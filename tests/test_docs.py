@@ -24,7 +24,7 @@ from comtl.settings.keys import metric_keywords
 from comtl.settings.model_file import read_model
 from comtl.touchstone.read import read_touchstone
 
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 needs_shell = pytest.mark.skipif(os.name != "posix", reason="the examples need a POSIX shell")
 # The examples that break a limit on purpose, and so have the exit status 1.
 FAILING = re.compile(r'check examples/lot.zip (?!--list)|ild examples/channels |cable_c\*"|lot18')
@@ -114,11 +114,13 @@ def test_the_tour(shell):
 @pytest.mark.slow
 @needs_shell
 def test_the_readme_shows_real_output(shell):
-    command = blocks(PAGES[0], "sh")[0].rpartition("&& ")[2]
-    shown = blocks(PAGES[0], "text")[0]
-    assert "cable_c_thru.s4p fails" in shown
-    printed = shell(command).stdout
-    assert [part for part in shown.split("...\n") if part not in printed] == []
+    pairs = re.findall(
+        r"```sh\n(.*)\n(?:comtl.*\n)*```\n\n```text\n([^`]*)```", PAGES[0].read_text("utf-8")
+    )
+    assert len(pairs) == 3
+    for command, shown in pairs:
+        printed = shell(command).stdout
+        assert [part for part in shown.split("...\n") if part not in printed] == []
 
 
 @pytest.mark.slow
@@ -174,13 +176,13 @@ def test_the_docs_and_the_help_have_the_same_flags():
     context = click.Context(cli)
     commands = [cli.get_command(context, name) for name in cli.list_commands(context)]
     flags = {flag for c in commands for p in c.params for flag in p.opts if flag.startswith("--")}
-    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/commands.md").read_text("utf-8")
     assert set(re.findall(r"--[a-z0-9][-a-z0-9]*", page)) == flags | {"--help"}
 
 
 def test_every_key_and_public_name_is_documented():
     configuration, api = (
-        (ROOT / f"docs/{n}.md").read_text("utf-8") for n in ("configuration", "python")
+        (ROOT / f"docs/reference/{n}.md").read_text("utf-8") for n in ("configuration", "python")
     )
     assert {s.key.rpartition(".")[2] for s in keys.ALL} <= set(re.findall(r"\w+", configuration))
     methods = " ".join("".join(page.read_text("utf-8") for page in PAGES).split())
@@ -193,6 +195,13 @@ def test_every_path_that_a_page_names_exists():
     paths = re.findall(r"`((?:comtl|tests|docs|examples|benchmarks|\.ci)/[\w./-]*)`", text)
     assert len(paths) > 15
     assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_every_page_that_the_source_names_exists():
+    source = "".join(path.read_text("utf-8") for path in ROOT.glob("comtl/**/*.py"))
+    pages = set(re.findall(r"docs/[\w/-]+\.md", source))
+    assert len(pages) > 4
+    assert [page for page in pages if not (ROOT / page).exists()] == []
 
 
 def test_links_lead_somewhere():

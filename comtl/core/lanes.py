@@ -1,6 +1,6 @@
 """Find the lanes in a matrix of shape (frequencies, ports, ports). Ports count from 0 here.
 
-docs/method.md gives the rules and the evidence for their thresholds.
+docs/methods/data.md gives the rules and the evidence for their thresholds.
 """
 
 import re

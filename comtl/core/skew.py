@@ -1,4 +1,4 @@
-"""The skew between a lane's two legs. docs/method.md defines it."""
+"""The skew between a lane's two legs. docs/methods/loss.md defines it."""
 
 import numpy as np
 

@@ -340,7 +340,7 @@ def check_band(fmin_ghz: float, fmax_ghz: float) -> None:
 
 @dataclass(frozen=True)
 class Convention:
-    """One way to evaluate FOM_ILD and ICN; docs/conventions.md compares them."""
+    """One way to evaluate FOM_ILD and ICN; docs/methods/loss.md compares them."""
 
     name: str
     matches: str

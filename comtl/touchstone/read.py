@@ -1,7 +1,7 @@
 """The one way in for network data: decode, parse, have scikit-rf interpret, then check.
 
 scikit-rf is shown only a canonical file, because it misreads or refuses many ordinary ones
-(docs/files.md). `skrf.Network(path)` is never called: it tries to unpickle the file first.
+(docs/development.md). `skrf.Network(path)` is never called: it tries to unpickle the file first.
 """
 
 import io

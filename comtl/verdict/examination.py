@@ -17,7 +17,7 @@ from comtl.verdict.coverage import CROSSTALK, SDD21, Entry
 from comtl.verdict.needs import Needs, Shortfall
 from comtl.verdict.quantities import CONVERSIONS, LABELS, REFLECTED, whole_curve
 
-# docs/evidence.md has the measurements behind these two.
+# docs/methods/data.md has the measurements behind these two.
 _HARMLESS_STEP_GHZ = 0.025
 _ROUND_TRIPS = 2  # a record this long holds the echoes that matter
 

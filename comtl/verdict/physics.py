@@ -1,6 +1,6 @@
 """Whether a lane's values can be those of a real channel.
 
-docs/evidence.md gives each threshold beside what real files show.
+docs/methods/data.md gives each threshold beside what real files show.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""What each figure asks of the data is what the table in docs/evidence.md says."""
+"""What each figure asks of the data is what the table in docs/methods/data.md says."""
 
 from dataclasses import replace
 from math import inf

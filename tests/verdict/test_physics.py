@@ -1,4 +1,4 @@
-"""Each threshold of docs/evidence.md, from just inside and from just outside."""
+"""Each threshold of docs/methods/data.md, from just inside and from just outside."""
 
 import numpy as np
 import pytest

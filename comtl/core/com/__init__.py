@@ -1,1 +1,1 @@
-"""Channel Operating Margin, stage by stage. docs/com.md gives the method."""
+"""Channel Operating Margin, stage by stage. docs/methods/com.md gives the method."""

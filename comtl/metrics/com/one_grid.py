@@ -23,7 +23,7 @@ from comtl.verdict.physics import is_noise
 Channels = list[tuple[PathKind, Channel]]  # the through first
 
 _MIN_POINTS = 11
-# Times fb. docs/evidence.md shows what an earlier end of the sweep does to real channels.
+# Times fb. docs/methods/data.md shows what an earlier end of the sweep does to real channels.
 _ENOUGH, _ENOUGH_FOR_FFE = 0.9, 0.63
 _FINER = "Measure with a finer step"
 _COARSE = "the phase rises with frequency, so the step is too coarse for the delay"

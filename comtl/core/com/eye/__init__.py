@@ -1,1 +1,1 @@
-"""The eye of a chip-to-module channel: COM's last stage for it. See docs/c2m.md."""
+"""The eye of a chip-to-module channel: COM's last stage for it. See docs/methods/com.md."""

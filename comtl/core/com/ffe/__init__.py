@@ -1,1 +1,1 @@
-"""COM with a receiver FFE, a quantiser and sequence detection. See docs/com-200g.md."""
+"""COM with a receiver FFE, a quantiser and sequence detection. See docs/methods/com.md."""
