@@ -7,7 +7,7 @@ first use, so that the command line starts without numpy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _MODULES = {
     "api.lanes": ("com", "erl", "icn", "ild", "pcb_path", "tdr"),
