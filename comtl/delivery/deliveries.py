@@ -6,8 +6,8 @@ from pathlib import Path
 
 from comtl.channels.reading import Source
 from comtl.channels.sets import AggressorSource, ChannelSet
-from comtl.delivery.inputs import Inputs
-from comtl.delivery.manifest import is_manifest, read_manifest
+from comtl.delivery.inputs import Inputs, is_manifest
+from comtl.delivery.manifest import read_manifest
 from comtl.delivery.names import THROUGH, read_names
 from comtl.delivery.probing import Prober
 from comtl.delivery.siblings import compared_with_siblings

@@ -214,6 +214,11 @@ def _matches(path: str, pattern: str, plain: bool) -> bool:
     return any(_fits(f"/{name.as_posix()}", f"*/{pattern}{below}", plain) for below in ("", "/*"))
 
 
+def is_manifest(argument: str) -> bool:
+    """Return whether a command's argument names a TOML manifest of channel sets."""
+    return argument.lower().endswith(".toml")
+
+
 def find_inputs(arguments: Iterable[str | os.PathLike[str]], exclude: Sequence[str] = ()) -> Inputs:
     arguments = list(arguments)
     inputs = Inputs(exclude, plain_patterns=_patterns_that_name_brackets(arguments, exclude))

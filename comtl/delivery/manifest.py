@@ -19,11 +19,6 @@ _KEYS = ("through", "fext", "next", "ports", "aggressor_ports", "reverse")
 _ESCAPES = str.maketrans({"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"})
 
 
-def is_manifest(argument: str) -> bool:
-    """Return whether a command's argument names a TOML manifest of channel sets."""
-    return argument.lower().endswith(".toml")
-
-
 def manifest_lines(delivery: Delivery) -> Iterator[str]:
     """Yield a delivery's sets and unplaced files as the text of a TOML manifest."""
     yield from toml_lines(

@@ -1,7 +1,6 @@
 """Each figure of a lot in numbers: range, mean, spread, Cpk, and the shift since a baseline."""
 
 import math
-import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -53,7 +52,7 @@ class Figure:
 
     @cached_property
     def mean(self) -> float | None:
-        return statistics.fmean(self.values) if self.values else None
+        return _mean(self.values)
 
     @cached_property
     def std(self) -> float | None:
@@ -94,7 +93,7 @@ class Figure:
             "cpk": self.cpk,
         }
         if self.baseline is not None:
-            then = statistics.fmean(self.baseline) if self.baseline else None
+            then = _mean(self.baseline)
             shift = None if then is None or self.mean is None else self.mean - then
             row |= {"baseline_n": len(self.baseline), "baseline_mean": then, "shift": shift}
         return row
@@ -113,6 +112,10 @@ class Figure:
             return None
         is_uncovered = any(row.get(margin.column.key, 0) is None for margin in self.margins)
         return None if is_uncovered and not self.is_outside(value) else value
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return math.fsum(values) / len(values) if values else None
 
 
 def is_figure(column: Column) -> bool:

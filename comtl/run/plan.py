@@ -4,16 +4,13 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from comtl.channels.reading import Source, source_name
 from comtl.channels.sets import AggressorSource, ChannelSet, Kind, aggressor_sources
 from comtl.delivery.crosstalk import crosstalk_among, missing_throughs
-from comtl.delivery.deliveries import deliver
-from comtl.delivery.inputs import Inputs, find_inputs
-from comtl.delivery.manifest import is_manifest, read_manifest
+from comtl.delivery.inputs import Inputs, find_inputs, is_manifest
 from comtl.delivery.probing import Prober
-from comtl.delivery.sorting import Delivery
 from comtl.errors import InputError, SettingError
 from comtl.metrics.base import Metric
 from comtl.notices import Notice, doubt, note
@@ -22,6 +19,9 @@ from comtl.run.job import Item
 from comtl.settings.config import Config
 from comtl.text import counted
 from comtl.touchstone.ports import Lanes, PortOrder, one_order
+
+if TYPE_CHECKING:  # sorting is imported late, since ild on plain files needs none
+    from comtl.delivery.sorting import Delivery
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ def only_set(metric: Metric[Any], selection: Selection) -> ChannelSet:
     return sets[0]
 
 
-def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple[Delivery, list[Notice]]:
+def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Delivery", list[Notice]]:
     """The channel sets alone, as --list prints them, and notices on what was left out."""
     found = _find(selection, config._fixtures.files)
     found.raise_any_error()
@@ -219,6 +219,8 @@ def _throughs(
         if isinstance(item, InputError):
             items.append(item)
         elif is_manifest(item):
+            from comtl.delivery.manifest import read_manifest
+
             listed = read_manifest(Path(item))
             crosstalk.update(source_name(a.source) for one in listed.sets for a in one.aggressors)
             listed.sets = [replace(one, reverse=one.reverse or reverse) for one in listed.sets]
@@ -228,10 +230,10 @@ def _throughs(
     return [*items, *errors], len(crosstalk)
 
 
-def _without_aggressors(delivery: Delivery) -> list[Item]:
+def _without_aggressors(delivery: "Delivery") -> list[Item]:
     """Each set's through alone, for which no aggressor can lack, then each unplaced file."""
     throughs = [replace(one, aggressors=(), doubts=()) for one in delivery.sets]
-    return Delivery(throughs, delivery.unplaced).items()
+    return replace(delivery, sets=throughs).items()
 
 
 def _aggressor_items(sets: Sequence[ChannelSet]) -> tuple[dict[Kind, list[Item]], dict[str, str]]:
@@ -252,7 +254,9 @@ def _aggressor_items(sets: Sequence[ChannelSet]) -> tuple[dict[Kind, list[Item]]
     return items, through_of
 
 
-def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> Delivery:
+def _sort(found: Inputs, selection: Selection, config: Config, jobs: int) -> "Delivery":
+    from comtl.delivery.deliveries import deliver
+
     prober = Prober(config.ports, config.modes, jobs, found.held)
     ports, reverse = selection.aggressor_ports, selection.reverse
     return deliver(found, selection.aggressors, ports, reverse, prober)
