@@ -170,6 +170,15 @@ def _status_of_run() -> int:
         return console.BAD_INPUT
 
 
+def _keep_freed_memory() -> None:
+    """Have the C library reuse the memory of large arrays, which saves a tenth of a long run.
+
+    glibc returns each large block to the system, and then pays to fault it in again. Once a block
+    of this size has been freed, it keeps all smaller ones. The block itself is never touched.
+    """
+    bytes(30 << 20)
+
+
 def run() -> NoReturn:
     """Run the `comtl` program: set up the process's streams and signals, call `main`, and exit."""
     for name in _BLAS_THREADS:
@@ -179,6 +188,7 @@ def run() -> NoReturn:
     statuses: list[int] = []
     atexit.register(_leave, statuses)  # the first to be registered runs last
     gc.set_threshold(50_000)  # imports make many objects and hardly any garbage
+    _keep_freed_memory()
     status = _status_of_run()
     if _signals_received:
         _leave_early(status)

@@ -51,6 +51,14 @@ def to_mixed_mode(single_ended: Complexes) -> Complexes:
     return np.asarray(_TO_MIXED @ single_ended @ _TO_MIXED.T / 2)
 
 
+def mixed_entry(single_ended: Complexes, row: int, column: int) -> Complexes:
+    """One entry of `to_mixed_mode`, at a fraction of its cost. `row` and `column` count from 0."""
+    i, j = 2 * (row % 2), 2 * (column % 2)
+    row_sign, column_sign = _TO_MIXED[row, i + 1], _TO_MIXED[column, j + 1]
+    by_leg = single_ended[..., i, j : j + 2] + row_sign * single_ended[..., i + 1, j : j + 2]
+    return np.asarray((by_leg[..., 0] + column_sign * by_leg[..., 1]) / 2)
+
+
 def to_single_ended(mixed: Complexes) -> Complexes:
     """A lane's single-ended matrix (in+, in-, out+, out-) from its mixed-mode one, (..., 4, 4)."""
     return np.asarray(_TO_MIXED.T @ mixed @ _TO_MIXED / 2)

@@ -6,8 +6,8 @@ import numpy as np
 
 from comtl.channels.channel import Channel
 from comtl.channels.fillers import as_read, in_runs, unmeasured
-from comtl.core.arrays import Flags, Floats, loss_db
-from comtl.core.modes import to_mixed_mode
+from comtl.core.arrays import Complexes, Flags, Floats, loss_db
+from comtl.core.modes import mixed_entry
 from comtl.core.signs import is_filler, is_floor
 
 LABELS = {
@@ -66,12 +66,17 @@ def whole_curve(channel: Channel, quantity: str) -> tuple[Floats, Flags]:
         return channel.rl_db, no_reflection
     if channel.single_ended is None:
         return np.zeros(len(missing)), np.ones(len(missing), dtype=bool)
-    rows, columns = _ENTRIES[quantity]
-    entries = to_mixed_mode(channel.single_ended)[:, rows, columns]
+    entries = _entries(channel.single_ended, quantity)
     absent = in_runs(is_filler(entries)).any(axis=1)
     source = as_read(channel)  # renormalising gives a floor a shape
-    stated = to_mixed_mode(source)[:, rows, columns] if source.shape[-1] == 4 else entries
+    stated = _entries(source, quantity) if source.shape[-1] == 4 else entries
     absent |= any(is_floor(term, _ROUNDING) for term in stated.T)
     absent |= no_reflection if quantity in REFLECTED else no_through
     db = np.minimum(loss_db(np.abs(entries).max(axis=1)), 1e3)
     return db - channel.il_db if quantity == "cl_il" else db, absent
+
+
+def _entries(single_ended: Complexes, quantity: str) -> Complexes:
+    """The mixed-mode terms behind a mask quantity, as (frequencies, terms)."""
+    places = zip(*_ENTRIES[quantity], strict=True)
+    return np.array([mixed_entry(single_ended, row, column) for row, column in places]).T
