@@ -233,7 +233,7 @@ def _throughs(
 def _without_aggressors(delivery: "Delivery") -> list[Item]:
     """Each set's through alone, for which no aggressor can lack, then each unplaced file."""
     throughs = [replace(one, aggressors=(), doubts=()) for one in delivery.sets]
-    return replace(delivery, sets=throughs).items()
+    return replace(delivery, sets=throughs, incomplete={}).items()
 
 
 def _aggressor_items(sets: Sequence[ChannelSet]) -> tuple[dict[Kind, list[Item]], dict[str, str]]:

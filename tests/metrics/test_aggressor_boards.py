@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.networks import sdd, two_port
+from support.networks import crosstalk, sdd, two_port
 
 import comtl
 
@@ -71,3 +71,11 @@ def test_com_with_include_pcb_equals_com_of_paths_that_have_their_boards(save, p
     got, want = com(BARE, 1), com({path: with_boards(path) for path in BARE}, 0)
     assert dict(got.noise_mv) == pytest.approx(dict(want.noise_mv), rel=1e-6)
     assert got.com_db == pytest.approx(want.com_db, abs=1e-6)
+
+
+def test_a_stray_aggressor_keeps_no_through_from_its_boards(run, save):
+    for name in ("a_thru", "b_thru"):
+        save(f"lot/{name}.s4p")
+    save("lot/odd_fext.s4p", crosstalk())
+    rows = run("pcb-path lot -j1 --format json").rows
+    assert [row["status"] for row in rows] == ["ok", "ok", "error"]
