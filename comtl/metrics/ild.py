@@ -30,6 +30,7 @@ from comtl.phy.keywords import skews_ps
 from comtl.phy.limits import Check, Mask
 from comtl.phy.models import CONVENTIONS
 from comtl.verdict.evidence import Evidence
+from comtl.verdict.inherited import with_boards
 from comtl.verdict.margins import not_covered
 from comtl.verdict.needs import Needs, Shortfall, mask_needs
 from comtl.verdict.quantities import LABELS, Curve, measured_curve
@@ -185,7 +186,10 @@ class Ild(Metric[IldResult]):
         )
         masks = (need for mask in self.masks for need in mask_needs(mask, phy, self.limits, used))
         spots = (need for f in self.asked_ghz for need in spot_loss.needs_at(victim.through, f))
-        return [fit, *([loss] if self.margins else []), *masks, *spots]
+        needs = [fit, *([loss] if self.margins else []), *masks, *spots]
+        if barred := self._barred_by_boards(victim.through):  # first, so that it gets the warning
+            needs.insert(0, Needs(of="the spec's limits", limits=barred, used_ghz=used))
+        return needs
 
     def analyse(self, victim: Victim, evidence: Evidence) -> IldResult:
         channel, phy = victim.through, self.config.phy
@@ -230,8 +234,22 @@ class Ild(Metric[IldResult]):
             ild_db=ild_db,
             weight=weight,
         )
+        for limit in self._barred_by_boards(channel):
+            finding = f"{with_boards(channel._history)}, which a cable's spec does not include"
+            remedy = "Judge the file that it was made from"
+            evidence.add(limit, Shortfall("boards", finding, remedy))
         result = replace(result, checks=self._checks(result, channel, evidence))
         return self._with_spot_losses(result, channel) if self.spots_ghz else result
+
+    def _barred_by_boards(self, channel: Channel) -> tuple[str, ...]:
+        """The limits of a cable's spec, if the lane has host boards, which they do not include."""
+        scope = self.config.scope
+        if not (channel._history.boards and scope and scope.lanes):  # only a cable's counts lanes
+            return ()
+        of_specs = [clause.limits for clause in self.config._clauses]
+        masks = {mask.name for limits in of_specs for mask in limits.masks}
+        scalars = {n for n in self.scalar_names for one in of_specs if one.scalar(n) is not None}
+        return tuple(margin.name for margin in self.margins if margin.name in masks | scalars)
 
     def _with_spot_losses(self, result: IldResult, channel: Channel) -> IldResult:
         """Add the loss at each of `spots_ghz`, and a doubt for each that was asked for in vain.

@@ -133,3 +133,22 @@ def test_the_sentences_of_earlier_releases_are_understood():
     assert from_comments([made]) == History(boards=(boards,))
     false = "Its reflections are not real: those of a file in it were not measured"
     assert from_comments([false]).has_false_reflections
+
+
+@pytest.mark.parametrize("command", ["ild", "check --only ild"])
+def test_a_cables_spec_is_not_judged_through_added_boards(run, command):
+    part().write("short.s2p")  # it loses 1.1 dB, where Clause 92 asks for 8 dB at least
+    run("pcb-path short.s2p --phy 100gbase-cr4 -o hosts.s2p")
+    line = f"{command} --spec 100gbase-cr4 --max-fom 5 --format json"
+    assert run(line, "short.s2p").rows[0]["min_il_margin_db"] < -6
+    (row,) = run(line, "hosts.s2p").rows
+    assert [row[f"{name}_margin_db"] for name in ("min_il", "max_il", "rl")] == [None] * 3
+    assert "which a cable's spec does not include" in " ".join(row["warnings"])
+    assert row["max_fom_margin_db"] > 0
+    assert run(line, "hosts.s2p", "--accept", "boards").rows[0]["min_il_margin_db"] > 0
+
+
+def test_a_loss_budget_of_ones_own_may_include_the_boards():
+    path = comtl.pcb_path(part(), phy="100gbase-cr4").channel
+    result = comtl.ild(path, phy="100gbase-cr4", limits=comtl.Limits(max_il_db=35))
+    assert (result.verdict, result.warnings) == ("pass", ())
