@@ -11,7 +11,14 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
 from comtl.delivery.misnamed import holds_touchstone, is_backup
-from comtl.delivery.searching import is_pattern, matching_paths, plain_brackets, walk, with_home
+from comtl.delivery.searching import (
+    fitting,
+    is_pattern,
+    matching_paths,
+    plain_brackets,
+    walk,
+    with_home,
+)
 from comtl.errors import InputError, naming_file
 from comtl.files import archives
 from comtl.files.content import Held, hold, is_pipe
@@ -129,10 +136,9 @@ class Inputs:
             pattern = pattern.lower()
             folder = f"{pattern}/" if pattern else ""
             plain = any(_fits(name.lower(), pattern, plain=True) for name in names)
-            within = (
-                name
-                for name in names
-                if name.lower().startswith(folder) or _fits(name.lower(), pattern, plain)
+            within = fitting(
+                names,
+                lambda name: name.lower().startswith(folder) or _fits(name.lower(), pattern, plain),
             )
             self._add_found(str(archive / name) for name in within)
 

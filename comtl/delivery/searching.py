@@ -5,7 +5,7 @@ Folders are searched without recursion, and each only once, however many links l
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fnmatch import fnmatch
 from pathlib import PurePath
 
@@ -86,8 +86,22 @@ def _names(folder: str, part: str, on_error: OnError) -> list[str]:
     if not re.search(r"[*?[]", part):
         return []
     names = [e.name for e in _entries(folder, on_error) if e.name[0] != "." or part[0] == "."]
-    bracketed = [name for name in names if _fits_in_any_case(name, plain_brackets(part))]
-    return bracketed or [name for name in names if _fits_in_any_case(name, part)]
+    bracketed = fitting(names, lambda name: _fits_in_any_case(name, plain_brackets(part)))
+    return bracketed or fitting(names, lambda name: _fits_in_any_case(name, part))
+
+
+def fitting(names: Sequence[str], fits: Callable[[str], bool]) -> list[str]:
+    """Return the names that fit a glob, where "*.s4p" takes a.s4p.gz too.
+
+    If a.s4p lies beside it, that stands for both, so that no aggressor counts twice.
+    """
+    present = {name.lower() for name in names}
+
+    def fits_unpacked(name: str) -> bool:
+        packed = re.fullmatch(r"(.*\.\w+)\.gz", name, re.IGNORECASE)
+        return packed is not None and packed[1].lower() not in present and fits(packed[1])
+
+    return [name for name in names if fits(name) or fits_unpacked(name)]
 
 
 def _fits_in_any_case(name: str, part: str) -> bool:

@@ -47,3 +47,9 @@ class TestFolderAndArchive:
 
     def test_brackets_are_otherwise_a_set(self, found, lot):
         assert found(["c1.s4p", "c2.s4p", "c3.s4p"], lot, "c[12].s4p") == ["c3"]
+
+
+@pytest.mark.parametrize("lot", ["lot", "lot.zip"])
+def test_a_glob_takes_compressed_files_too_but_no_lane_twice(found, lot):
+    files = ["a.s4p", "a.s4p.gz", "b.S4P.GZ", "c.s2p.gz"]
+    assert found(files, f"{lot}/*.s4p") == ["a", "b.S4P"]
