@@ -90,6 +90,7 @@ class Channel:
     # The source's own values: its legs, or else its Sdd.
     _as_read: Complexes | None = field(default=None, repr=False)
     _history: History = field(default=History(), repr=False)  # if comtl built it
+    _lanes_in_file: int = field(default=1, repr=False)  # how many its source has ports for
     notices: tuple[Notice, ...] = field(default=(), repr=False)
     # True where comtl computed the arrays from checked data. `dataclasses.replace` resets it.
     _computed: InitVar[bool] = False

@@ -202,6 +202,7 @@ def as_channel(
     history = from_comments(matrix.sweep.own_comments)
     found = (*matrix.notices, matrix.reference_doubt, *lane.notices, *doubts, *history.doubts)
     notices = tuple(notice for notice in found if notice)
+    lanes = len(matrix.places("D")) // 2 if matrix.modes else matrix.s.shape[-1] // 4
     return Channel(
         name=name,
         f_ghz=matrix.f_ghz,
@@ -214,6 +215,7 @@ def as_channel(
         _history=history,
         _unmeasured=lane.unmeasured,
         _as_read=lane.as_read,
+        _lanes_in_file=max(lanes, 1),
         _computed=True,
     )
 

@@ -77,7 +77,8 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
             found += built_for_another(victim.through, config.phy)
     notices = apply_accept(file, found, config.accept, strict=config.strict)
     assumed = config.phy.name if metric.assumes_phy else ""
-    result = replace(result, notices=notices, _assumed_phy=assumed, **verdict)
+    lanes = victim.through._lanes_in_file
+    result = replace(result, notices=notices, _assumed_phy=assumed, _lanes_in_file=lanes, **verdict)
     return with_cells(result, cells(metric, item, result))
 
 

@@ -48,6 +48,7 @@ class Examined:
     _sketch: Sketch | None = None
     _metric: object = None  # for a Python caller: the Metric that made it
     _assumed_phy: str = ""  # the default PHY's name, if the figures rest on it
+    _lanes_in_file: int = 1  # how many its through's file has ports for
 
     def __post_init__(self) -> None:
         if self.notices:
@@ -240,4 +241,5 @@ def without_curves(result: Examined) -> Judged:
         unjudged=result.unjudged if isinstance(result, Judged) else (),
         _error=result._error,
         _cells=result._cells,
+        _lanes_in_file=result._lanes_in_file,
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from comtl.errors import InputError, SettingError
-from comtl.metrics.results import with_cells
+from comtl.metrics.results import Examined, with_cells
 from comtl.phrases import Phrase
 from comtl.run.comparing import refused
 from comtl.run.job import Outcome
@@ -99,7 +99,8 @@ def units_of(
 ) -> list[Unit]:
     """The units of outcomes that `in_units` has named by `rule`, from the worst.
 
-    A unit should have as many lanes as the fullest one, and as its spec's cable.
+    A unit should have as many lanes as the fullest one, and as its spec's cable. One that is a
+    single file should have all the lanes of that file.
     """
     lanes: dict[str | None, list[Outcome]] = {}
     for outcome in worst_first:
@@ -120,6 +121,8 @@ def units_of(
             has += " without those that are repeated"
         if counts[name] < (spec_lanes or 0):
             return f"{has}, and the spec's cable has {spec_lanes}"
+        if counts[name] < (in_file := _lanes_in_only_file(lanes[name])):
+            return f"{has}, and its file has the ports of {in_file}"
         return (
             f"{has}, and {fullest} has {counts[fullest]}" if counts[name] < counts[fullest] else ""
         )
@@ -135,6 +138,17 @@ def _lane_count(outcomes: Iterable[Outcome]) -> int:
     """
     results = (outcome.result for outcome in outcomes if outcome.result.ports)
     return len({(_RETEST.sub("", os.path.abspath(one.file)), one.ports) for one in results})
+
+
+def _lanes_in_only_file(outcomes: Sequence[Outcome]) -> int:
+    """How many lanes the one file of these outcomes has ports for; 0 if there are several files.
+
+    Where each lane has a file of its own, that file's further ports are its aggressors.
+    """
+    results = [outcome.result for outcome in outcomes]
+    if len({result.file for result in results}) > 1:
+        return 0
+    return max((one._lanes_in_file for one in results if isinstance(one, Examined)), default=0)
 
 
 def _units_inside(outcomes: Sequence[Outcome], rule: str) -> list[str]:

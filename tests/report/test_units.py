@@ -169,3 +169,27 @@ def test_one_ports_are_copies_only_if_their_reflections_are_the_same(run):
         Path(f"{name}.s1p").write_text("\n".join(["# GHz S MA R 100", *points]))
     done = run("tdr SN1_a.s1p SN1_b.s1p SN1_c.s1p -j1 --unit SN. --format json")
     assert ["identical" in str(row["warnings"]) for row in done.rows] == [False, True, True]
+
+
+@pytest.mark.parametrize("command", ["ild", "check --only ild"])
+def test_a_cable_does_not_pass_on_the_one_lane_that_ports_picks(run, save, command):
+    save("lot/SN1.s8p", side_by_side(lane(ripple=SOUND), lane(ripple=RESONANT)))
+    line = f"{ILD.replace('ild', command)} --ports 1,3,2,4 --format json"
+    assert run(line).status == 0
+    done = run(f"{line} --unit file")
+    assert (done.status, verdicts(done)) == (1, {"SN1.s8p": ("inconclusive", 1)})
+    assert done.json["units"][0]["reason"] == "it has 1 lane, and its file has the ports of 2"
+    assert verdicts(run(f"{line} --unit file --ports 5,7,6,8")) == {"SN1.s8p": ("fail", 2)}
+
+
+def test_a_file_for_each_lane_may_hold_its_aggressors(run, save):
+    for number, ripple in enumerate([SOUND, 0.2]):
+        save(f"lot/SN1/lane{number}.s8p", side_by_side(lane(ripple=ripple), lane()))
+    done = run(f"{ILD} --ports 1,3,2,4 --unit folder --format json")
+    assert verdicts(done) == {"SN1": ("pass", 2)}
+
+
+def test_a_command_that_reads_reflections_counts_a_files_lanes_too(run, save):
+    save("SN1.s8p", side_by_side(lane(), lane(ripple=SOUND)))
+    done = run("tdr SN1.s8p --ports 1,3,2,4 --unit file --format json")
+    assert verdicts(done) == {"SN1.s8p": ("inconclusive", 1)}
