@@ -13,7 +13,7 @@ from comtl.delivery.probing import Prober
 from comtl.delivery.siblings import compared_with_siblings
 from comtl.delivery.sorting import Delivery, by_name, possible_owners
 from comtl.errors import SettingError
-from comtl.notices import doubt
+from comtl.notices import Notice, doubt
 from comtl.phrases import Phrase
 from comtl.text import counted
 from comtl.touchstone.ports import PortOrder
@@ -49,10 +49,10 @@ def deliver(
             _apply_exclusions(delivery, by_name([*files, *found.left_out], prober), found.left_out)
         unread = [name.file for name in read_names(found.misnamed) if name.role != THROUGH]
         delivery.incomplete |= possible_owners(unread, delivery.sets)
-    for listed in map(read_manifest, map(Path, manifests)):
+    for listed in (listed_sets(manifest, found) for manifest in manifests):
         delivery.sets += listed.sets
         delivery.unplaced |= listed.unplaced
-    if not (delivery.sets or delivery.unplaced) and found.files:
+    if not (delivery.sets or delivery.unplaced) and files:
         raise SettingError(
             Phrase("no through file: all are named as aggressors. Narrow {--fext} and {--next}")
         )
@@ -75,6 +75,29 @@ def deliver(
     return delivery
 
 
+def listed_sets(manifest: str, found: Inputs) -> Delivery:
+    """Read a manifest, less the files that --exclude leaves out. A set goes with its through."""
+    whole = read_manifest(Path(manifest))
+    named = {str(source) for one in whole.sets for source in one.sources} | set(whole.unplaced)
+    gone = set(filter(found.is_excluded, named))
+    sets = []
+    for one in whole.sets:
+        if str(one.through) in gone:
+            continue
+        kept = tuple(a for a in one.aggressors if str(a.source) not in gone)
+        lost = [str(a.source) for a in one.aggressors if str(a.source) in gone]
+        sets.append(replace(one, aggressors=kept, doubts=(_lost_doubt(lost),)) if lost else one)
+    return Delivery(sets, {file: why for file, why in whole.unplaced.items() if file not in gone})
+
+
+def _lost_doubt(lost: Sequence[str]) -> Notice:
+    """The doubt about a set from which --exclude has taken these aggressors."""
+    text = Phrase(
+        "{--exclude} leaves out {} of it, such as {}", counted(len(lost), "aggressor"), lost[0]
+    )
+    return doubt("aggressors", text, Phrase("Narrow the pattern, or give {--accept:aggressors}"))
+
+
 def _apply_exclusions(delivery: Delivery, whole: Delivery, excluded: Sequence[str]) -> None:
     """Update `delivery` for --exclude, given `whole`: the same lot with nothing excluded.
 
@@ -91,11 +114,4 @@ def _apply_exclusions(delivery: Delivery, whole: Delivery, excluded: Sequence[st
         kept = tuple(a for a in one.aggressors if a.source not in excluded_through_of)
         delivery.sets[i] = replace(one, aggressors=kept)
         if lost := [file for file in members.get(str(one.through), ()) if file in gone]:
-            text = Phrase(
-                "{--exclude} leaves out {} of it, such as {}",
-                counted(len(lost), "aggressor"),
-                lost[0],
-            )
-            remedy = Phrase("Narrow the pattern, or give {--accept:aggressors}")
-            doubts = (doubt("aggressors", text, remedy),)
-            delivery.sets[i] = replace(one, aggressors=kept, doubts=doubts)
+            delivery.sets[i] = replace(one, aggressors=kept, doubts=(_lost_doubt(lost),))

@@ -153,7 +153,7 @@ class Inputs:
                 self._leave_out(found)
             elif not is_packed:
                 self._add_file(found)
-            elif self._is_excluded(found):
+            elif self.is_excluded(found):
                 continue
             elif archives.has_suffix(name):
                 self._add_members(Path(found), "")
@@ -167,7 +167,7 @@ class Inputs:
         """Count a file that has no Touchstone suffix. If it may be a channel, that is an error."""
         if not holds_touchstone(path) or is_backup(path):
             self.ignored += 1
-        elif not self._is_excluded(path):
+        elif not self.is_excluded(path):
             cause = Phrase(
                 "it holds Touchstone data, but its name does not end in a suffix such as .s4p. "
                 "Rename or {--exclude} it"
@@ -175,7 +175,8 @@ class Inputs:
             self.items.append(InputError(cause, file=path))
             self.misnamed.append(path)
 
-    def _is_excluded(self, path: str) -> bool:
+    def is_excluded(self, path: str) -> bool:
+        """Whether `exclude` leaves this file out. If so, the file and the pattern are counted."""
         matching = {
             p for p in self.exclude if _matches(path, _unquoted(p), p in self.plain_patterns)
         }
@@ -184,7 +185,7 @@ class Inputs:
         return bool(matching)
 
     def _add_file(self, path: str) -> None:
-        (self.left_out if self._is_excluded(path) else self.items).append(path)
+        (self.left_out if self.is_excluded(path) else self.items).append(path)
 
     def _unlisted(self, error: OSError) -> None:
         too_deep = error.errno == errno.ENAMETOOLONG

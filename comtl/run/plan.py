@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from comtl.channels.reading import Source, source_name
@@ -132,7 +131,10 @@ def sorted_sets(selection: Selection, config: Config, jobs: int) -> tuple["Deliv
     expanded = replace(
         selection, aggressors=_every_aggressor(selection.aggressors, config._fixtures.files)
     )
-    return _sort(found, expanded, config, jobs), _left_out([found])
+    delivery = _sort(found, expanded, config, jobs)
+    if not (delivery.sets or delivery.unplaced):
+        raise _no_input(found)
+    return delivery, _left_out([found])
 
 
 def each_file(sources: Iterable[Source], config: Config) -> Iterator[Item]:
@@ -219,9 +221,9 @@ def _throughs(
         if isinstance(item, InputError):
             items.append(item)
         elif is_manifest(item):
-            from comtl.delivery.manifest import read_manifest
+            from comtl.delivery.deliveries import listed_sets
 
-            listed = read_manifest(Path(item))
+            listed = listed_sets(item, found)
             crosstalk.update(source_name(a.source) for one in listed.sets for a in one.aggressors)
             listed.sets = [replace(one, reverse=one.reverse or reverse) for one in listed.sets]
             items += _without_aggressors(listed)

@@ -293,3 +293,30 @@ def test_the_other_lanes_of_a_file_count_as_expected_aggressors(run, three_lanes
     line = "icn a.s12p --max-icn 999 --reverse 3 --expect-fext 1 --expect-next 1 --format json"
     short = [any("should have" in text for text in row["warnings"]) for row in run(line).rows]
     assert short == [False, False, True]  # the third has 2 NEXT and no FEXT
+
+
+class TestExcludeWithAManifest:
+    @pytest.fixture(autouse=True)
+    def manifest(self, run, save):
+        for name, ripple in (("a", 0.1), ("b", 0.2)):
+            save(f"lot/{name}_thru.s4p", lane(ripple=ripple))
+            save(f"lot/{name}_fext1.s4p", crosstalk(level=0.004))
+            save(f"lot/{name}_fext2.s4p", crosstalk(level=0.003))
+        Path("sets.toml").write_text(run("icn lot --list").out)
+
+    @pytest.mark.parametrize("command", ["icn", "ild"])
+    def test_a_set_goes_with_its_through(self, run, command):
+        done = run(f"{command} sets.toml -j1 --exclude b_thru* --format json")
+        assert [Path(row["file"]).name for row in done.rows] == ["a_thru.s4p"]
+        assert "matches no file" not in done.err
+
+    def test_a_lost_aggressor_is_a_doubt(self, run):
+        rows = run("icn sets.toml -j1 --exclude b_fext2* --max-icn 50 --format json").rows
+        assert [row["fext_count"] for row in rows] == [2, 1]
+        assert "--exclude leaves out 1 aggressor of it" in " ".join(rows[1]["warnings"])
+
+    @pytest.mark.parametrize("command", ["icn", "ild", "icn --list"])
+    def test_nothing_left_is_refused(self, run, command):
+        done = run(f"{command} sets.toml --exclude *.s4p")
+        assert done.status == 2
+        assert "--exclude leaves out all 6" in done.err
