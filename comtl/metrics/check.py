@@ -231,7 +231,15 @@ class Checklist(Metric[CheckResult]):
     @property
     def lacking_limits(self) -> Sequence[str]:
         errors = (one for one in self.unavailable.values() if isinstance(one, NotDefinedError))
-        return [limit for error in errors for limit in error.unjudged]
+        lacking = (limit for error in errors for limit in error.unjudged)
+        return [*lacking, *self._skipped_limits()]
+
+    def _skipped_limits(self) -> Iterator[str]:
+        """Yield the limits of the figures that `only` and `skip` leave out, such as min_com."""
+        for name in (name for name in METRICS if name not in self.chosen):
+            with suppress(SettingError):  # the settings do not define this figure
+                if isinstance(part := self._build(name), Metric):
+                    yield from (margin.name for margin in part.margins)
 
     def slow_search(self) -> str | None:
         return next(filter(None, (part.slow_search() for part in self.parts.values())), None)
