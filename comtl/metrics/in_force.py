@@ -89,7 +89,8 @@ def unjudged(metric: "Metric[Any]") -> list[str]:
     judged = {margin.name for margin in metric.margins if not margin.advisory}
     required = metric.config.scope.not_judged if metric.config.scope else ()
     beyond = [text for text in required if _SETTLED_BY.get(text, text) not in judged]
-    changed = (f"{one.limit} of {one.clause}" for one in metric.departures)
+    departures = (one for point in metric.variants() for one in point.departures)
+    changed = (f"{one.limit} of {one.clause}" for one in departures)
     return list(dict.fromkeys([*_left_out(metric), *metric.lacking_limits, *changed, *beyond]))
 
 

@@ -105,7 +105,12 @@ class Lot:
 
     @property
     def yield_pct(self) -> float | None:
-        """The share of the units, or else of the lanes, that pass; None with no limit to pass."""
+        """The share of the units, or else of the lanes, that pass.
+
+        It is None with no limit to pass, and for a sweep, whose rows are no lot.
+        """
+        if self.is_sweep:
+            return None
         counts = self.unit_counts or self.lane_counts
         is_judged = any(not margin.advisory for margin in self.margins)
         return 100 * counts["pass"] / counts.total() if is_judged and counts else None

@@ -69,7 +69,7 @@ def tallies(lot: Lot) -> list[str]:
     lines.append(f"{lanes}, {warned} with warnings (*)." if warned else f"{lanes}.")
     if lot.incomplete:
         lines[-1] = f"{lot.incomplete} It finished {lines[-1]}"
-    elif lot.yield_pct is not None and len(rows) > 1 and not lot.is_sweep:
+    elif lot.yield_pct is not None and len(rows) > 1:
         lines[0] += f" Yield {_percent(lot.yield_pct)}%."
     return lines
 
@@ -178,7 +178,7 @@ def _figure_row(figure: Figure, names: Sequence[str]) -> Row:
 
 def numbers_notes(lot: Lot) -> list[str]:
     """What a reader must know to trust the lot's statistics."""
-    main = [figure for figure in lot.figures if figure.is_main]
+    main = [figure for figure in lot.figures if figure.is_main and not lot.is_sweep]
     notes = []
     if any(one.cpk is not None and len(one.values) < ENOUGH_FOR_CPK for one in main):
         notes.append(f"Cpk is rough, since it rests on fewer than {ENOUGH_FOR_CPK} values.")
@@ -240,7 +240,8 @@ def summary_values(lot: Lot) -> Row:
             "lanes": len(baseline.rows),
             "differences": lot.baseline_differences,
         }
-    return values | {"figures": {one.column.key: one.numbers() for one in lot.figures}}
+    figures = [] if lot.is_sweep else lot.figures
+    return values | {"figures": {one.column.key: one.numbers() for one in figures}}
 
 
 def json_totals(lot: Lot) -> Row:

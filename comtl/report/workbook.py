@@ -176,7 +176,7 @@ def _summary_sheet(book: _Book, lot: Lot) -> None:
     counts = list(_counts(lot))
     book.cells(sheet, 4, _COUNTS, counts, lambda *_: "")
     top = 6 + len(counts)
-    figures = [figure for figure in lot.figures if figure.is_main]
+    figures = [figure for figure in lot.figures if figure.is_main and not lot.is_sweep]
     rows = [
         {"figure": one.title, "unit": one.unit, "low": one.low, "high": one.high, **one.numbers()}
         for one in figures
@@ -195,7 +195,8 @@ def _summary_sheet(book: _Book, lot: Lot) -> None:
         *(Column("low", "Lower limit", spec="g"), Column("high", "Upper limit", spec="g")),
         Column("cpk", "Cpk", spec=".2f"),
     ]
-    book.table(sheet, top, columns, rows, lambda r, key: outside.get((r["figure"], key), ""))
+    if not lot.is_sweep:
+        book.table(sheet, top, columns, rows, lambda r, key: outside.get((r["figure"], key), ""))
     sheet.set_column(0, 0, 24)
     sheet.set_column(1, len(columns), 14)
     warnings = (f"Warning: {text}." for text in baseline_warnings(lot))

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from support.cables import ILD, SOUND, save_cables
 from support.networks import F_GHZ, lane
@@ -197,3 +198,18 @@ def test_a_baseline_of_errors_says_so(run, save):
     Path("broken.s4p").write_text("broken")
     Path("old.json").write_text(run("ild broken.s4p --format json").out)
     assert "every lane in it is an error" in run(f"ild {save('a.s4p')} --baseline old.json").err
+
+
+@pytest.mark.slow
+def test_a_sweep_has_no_yield_or_cpk_and_is_not_the_clauses(run, save):
+    save("a.s4p")
+    line = (
+        "com a.s4p --spec 100gbase-cr4 --sweep host_length=50,100 -j1 --save a.json --save a.xlsx"
+    )
+    assert "min_com of Clause 92" in " ".join(run(line).out.split())
+    saved = json.loads(Path("a.json").read_text())
+    assert len(saved["results"]) == 2
+    assert (saved["summary"]["yield_pct"], saved["summary"]["figures"]) == (None, {})
+    assert "min_com of Clause 92" in saved["settings"]["unjudged"]
+    summary = openpyxl.load_workbook("a.xlsx")["Summary"]
+    assert not [cell for row in summary.values for cell in row if "Cpk" in str(cell)]
