@@ -12,8 +12,10 @@ from comtl.errors import InputError, naming_file
 from comtl.files.content import hold
 from comtl.files.decode import foreign_kind, narrow, to_text
 from comtl.phrases import Phrase
+from comtl.phy.keywords import SKEWS
 from comtl.phy.limits import SCALAR_LIMITS
-from comtl.phy.matlab import parse_rows
+from comtl.phy.matlab import Rows, parse_rows
+from comtl.phy.unsupported import WITH_DFE
 from comtl.report.figures import is_figure
 from comtl.report.json_output import SCHEMA
 
@@ -124,8 +126,13 @@ def _flattened(
     for key, value in settings.items():
         if isinstance(value, dict) and key != "spec":
             yield from _flattened(value, (*path, key))
-        elif key not in _DESCRIPTIVE:
+        elif key not in _DESCRIPTIVE and not _is_as_if_absent(key, value):
             yield (*path, key), value
+
+
+def _is_as_if_absent(keyword: str, value: object) -> bool:
+    """Whether a keyword has the one value at which it does nothing, as a skew of 0 has."""
+    return (WITH_DFE.get(keyword) or SKEWS.get(keyword)) == (value,)
 
 
 def _agree(now: object, then: object) -> bool:
@@ -139,7 +146,14 @@ def _agree(now: object, then: object) -> bool:
         return math.isclose(now, then, rel_tol=1e-9)
     if now == then or (_is_unset(now) and _is_unset(then)):
         return True
-    return parse_rows(now) is not None and parse_rows(now) == parse_rows(then)
+    return _numbers(now) is not None and _numbers(now) == _numbers(then)
+
+
+def _numbers(value: object) -> Rows | None:
+    """A cell's numbers. A pair such as [55 55], for TX and RX, is the same as 55 for both."""
+    rows = parse_rows(value)
+    is_even_pair = rows and len(rows) == 1 and len(rows[0]) == 2 and rows[0][0] == rows[0][1]
+    return (rows[0][:1],) if rows and is_even_pair else rows
 
 
 def _is_unset(value: object) -> bool:
@@ -147,9 +161,18 @@ def _is_unset(value: object) -> bool:
 
 
 def _difference(name: str, now: object, then: object) -> str:
+    if name == "fixtures":
+        return f"the fixtures are {_fixtures(now)}, and were {_fixtures(then)}"
     if any(isinstance(one, list) and one and isinstance(one[0], dict) for one in (now, then)):
         return f"the {name} differ"
     return f"{name} is {_shown(now)}, and was {_shown(then)}"
+
+
+def _fixtures(listed: object) -> str:
+    """Each fixture's name with the start of its hash, since two may have the same name."""
+    each = [one for one in listed if isinstance(one, dict)] if isinstance(listed, list) else []
+    named = (f"{one.get('file')} (SHA-256 {one.get('sha256')!s:.12})" for one in each)
+    return " and ".join(named) or "none"
 
 
 def _shown(value: object) -> str:

@@ -10,6 +10,7 @@ from support.cables import ILD, SOUND, save_cables
 from support.networks import F_GHZ, lane
 
 import comtl
+from comtl.report.baseline import Baseline
 
 RIPPLES = [0.05, 0.1, 0.12, 0.2, 0.31]
 
@@ -100,7 +101,7 @@ def test_the_first_releases_json_serves(run, baseline):
         ("--fb 20", "fb_gbd is 20, and was 25.78125"),
         ("--convention com-baud", "convention is com-baud, and was standard"),
         ("--max-il 30", "max_il_db is 30, and was not set"),
-        ("--fixture fixture.s4p", "the fixtures differ"),
+        ("--fixture fixture.s4p", "the fixtures are fixture.s4p (SHA-256 "),
     ],
 )
 def test_settings_that_differ_are_named(run, save, baseline, flags, named):
@@ -213,3 +214,17 @@ def test_a_sweep_has_no_yield_or_cpk_and_is_not_the_clauses(run, save):
     assert "min_com of Clause 92" in saved["settings"]["unjudged"]
     summary = openpyxl.load_workbook("a.xlsx")["Summary"]
     assert not [cell for row in summary.values for cell in row if "Cpk" in str(cell)]
+
+
+@pytest.mark.parametrize(
+    ("now", "then", "differences"),
+    [
+        ({"R_d": "[55 55]"}, {"R_d": 55.0}, []),
+        ({"R_d": "[55 50]"}, {"R_d": 55.0}, ["R_d is [55 50], and was 55"]),
+        ({"INCLUDE_CTLE": 1.0, "Txnskew": 0.0}, {}, []),
+        ({"Txnskew": 0.0}, {"Txnskew": 3.0}, ["Txnskew is not set, and was 3"]),
+    ],
+)
+def test_two_ways_to_write_a_keyword_do_not_differ(now, then, differences):
+    baseline = Baseline("old.json", "0.4.0", {"keywords": then}, [], "")
+    assert baseline.differences({"keywords": now}) == differences
