@@ -11,6 +11,10 @@ from comtl.phrases import Phrase
 from comtl.phy.models import CUSTOM, Line, LineModel, SectionModel
 from comtl.settings.model_file import DEFAULT_MODEL, resolve_model
 
+# Each is 2.2 dB/in at 1 GHz. A package's thin trace has a fifth of this a1, and FR-4 a twentieth of
+# this a2.
+_MOST_A1, _MOST_A2 = 0.01, 0.01
+
 
 def line_from_loss(
     loss_db_per_in: float | str,
@@ -67,7 +71,7 @@ def line_from_loss(
     else:
         known_dk = dk or laminate.dk_for_tau(base.tau, df, f_ghz)
         gamma0, (a1, a2) = 0.0, _copper_and_dielectric(loss, f_ghz, known_dk, df)
-    if a1 > units.LINE_PARAMETERS["a1"].high or a2 > units.LINE_PARAMETERS["a2"].high:
+    if a1 > _MOST_A1 or a2 > _MOST_A2:
         raise SettingError(
             f"no real line loses {loss:.4g} dB/in at {f_ghz:g} GHz. Check the units of both"
         )

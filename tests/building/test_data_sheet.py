@@ -142,3 +142,11 @@ def test_a_saved_model_says_when_its_frequency_is_assumed(run, flags, is_told):
 @pytest.mark.parametrize(("flags", "is_told"), [("50", 1), ("85", 0), ("50 --r0 25", 0)])
 def test_one_trace_s_impedance_gets_a_note(run, flags, is_told):
     assert run(f"tline --length 4in --zc {flags}").err.count("give about 100") == is_told
+
+
+@pytest.mark.parametrize("more", ["", "--dk 3.3 --df 0.002"])
+def test_megahertz_for_gigahertz_is_refused(run, more):
+    done = run(f"tline --loss 1.3dB/in --at 26.56MHz {more}")
+    assert (done.status, done.out) == (2, "")
+    assert "no real line loses 1.3 dB/in at 0.02656 GHz" in done.err
+    assert run(f"tline --loss 0.05dB/in --at 100MHz {more}").status == 0
