@@ -31,6 +31,7 @@ from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.removal import examined_fixtures, naming_fixtures, taken_off
 
+_MOST_DK = 6.0  # FR-4 has about 4.5, and high-speed laminates have less
 _USUAL_GHZ = 12.89
 
 
@@ -246,11 +247,12 @@ def extract(
         own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
         own = naming_fixtures(own, fixtures) if fixtures else own
         notices[:0] = about(channel.name, own) if len(channels) > 1 else own
-    settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
     model = LineModel(
         **fit.values, r0=r0_ohm, name="extracted", origin=origin, fitted_to_ghz=float(f[-1])
     )
     dk, df = laminate.dk_and_df(model, at_ghz)
+    notices += _length_doubts(dk)
+    settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
     return Extraction(
         model=model,
         at_ghz=at_ghz,
@@ -272,6 +274,15 @@ def extract(
         modelled=fit.modelled,
         _fixtures=fixtures,
     )
+
+
+def _length_doubts(dk: float) -> list[Notice]:
+    """A doubt if the line is slower than any laminate, as it seems with too short a length."""
+    if not dk > _MOST_DK:
+        return []
+    finding = f"the effective Dk is {dk:.3g}, and a laminate's is below {_MOST_DK:g}"
+    remedy = Phrase("Check each {--length}; for a ceramic, give {--accept:reading}")
+    return [doubt("reading", finding, remedy)]
 
 
 def _coupons_and_lengths(

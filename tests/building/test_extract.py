@@ -132,3 +132,10 @@ def test_a_failed_fit_shows_which_length_each_coupon_got(run):
     assert done.status == 2, done.err
     assert "150mm.s2p as 50 mm, 50mm.s2p as 150 mm" in done.err
     assert "2 coupons and 1 length were given" in run("extract *mm.s2p --length 50").err
+
+
+@pytest.mark.parametrize(("stated_mm", "causes"), [(150, []), (100, ["reading"])])
+def test_a_length_that_gives_no_laminates_dk_is_a_doubt(stated_mm, causes):
+    coupons = [comtl.tline("bj-host", mm, F[9::10]).channel() for mm in (50, 150)]
+    fit = comtl.extract(coupons, [50, stated_mm])
+    assert [notice.cause for notice in fit.notices] == causes
