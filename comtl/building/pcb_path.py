@@ -144,7 +144,7 @@ class PcbPath(Metric[PathResult]):
         cable, boards, f = victim.through, self.boards, victim.through.f_ghz
         tx, rx = boards.side(0, f), boards.side(1, f)
         tx_mm, rx_mm = boards.lengths_mm
-        added: list[Notice] = []
+        added = describe.board_zc_notes(boards.lines)
         for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
             added += describe.range_notes(line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None

@@ -8,6 +8,8 @@ from comtl.units import LINE_PARAMETERS
 
 Values = dict[str, object]
 
+_SINGLE_ENDED_ZC = 1.15  # up to this multiple of R0, a Zc is more likely that of one trace
+
 
 def line_values(model: Line) -> Values:
     if isinstance(model, LineModel):
@@ -145,3 +147,21 @@ def range_notes(model: Line, highest_ghz: float) -> tuple[Notice, ...]:
         return ()
     fitted = f"the {model.name} line was fitted to data up to {model.fitted_to_ghz:g} GHz"
     return (note("method", f"{fitted}, and is extrapolated here to {highest_ghz:.7g} GHz"),)
+
+
+def seems_single_ended(model: Line) -> bool:
+    """Whether a line's Zc is so low that it is more likely that of one trace than of the pair."""
+    return isinstance(model, LineModel) and model.zc <= _SINGLE_ENDED_ZC * model.r0
+
+
+def board_zc_notes(lines: Iterable[Line]) -> list[Notice]:
+    """A note for each Zc of these host boards that seems to be that of one trace."""
+    low = {one.zc for one in lines if isinstance(one, LineModel) and seems_single_ended(one)}
+    return [
+        note(
+            "method",
+            f"the boards' Zc of {zc:g} ohm is the pair's differential impedance",
+            f"For two traces of {zc:g} ohm each, give about {2 * zc:g}",
+        )
+        for zc in sorted(low)
+    ]

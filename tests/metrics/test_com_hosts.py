@@ -241,3 +241,14 @@ def test_a_slip_gets_the_remedy_that_mends_it(run, flags, remedy):
     done = run(f"com {SET}", *flags)
     assert done.status == 2, done.out
     assert remedy in done.err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "line", ["com --host-zc {}", "com --sweep host_zc=93,{}", "pcb-path --zc {}"]
+)
+def test_the_impedance_of_one_trace_gets_a_note(run, save, line):
+    save("plain.s4p")
+    more = ("plain.s4p", "--phy", "100gbase-cr4", "-j1")
+    assert "For two traces of 50 ohm each, give about 100" in run(line.format(50), *more).err
+    assert "two traces" not in run(line.format(85), *more).err

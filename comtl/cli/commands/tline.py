@@ -19,7 +19,6 @@ from comtl.phy.models import Line, SectionModel, override_line
 from comtl.settings.model_file import DEFAULT_MODEL, is_model_file, resolve_model
 
 _ONE_INCH_MM = 25.4
-_SINGLE_ENDED_ZC = 1.15  # up to this multiple of R0, a Zc is more likely that of one trace
 
 
 @dataclass(frozen=True)
@@ -159,7 +158,7 @@ def command(
     if assumes_frequency:
         console.note(f"no --at was given, so this is at {usual_ghz:g} GHz. For another, give --at")
     zc = overrides["zc"]
-    if zc is not None and zc <= _SINGLE_ENDED_ZC * line.r0:
+    if zc is not None and describe.seems_single_ended(line):
         console.note(
             f"--zc is the pair's differential impedance. For two traces of {zc:g} ohm each, "
             f"give about {2 * zc:g}"

@@ -35,6 +35,7 @@ from comtl.metrics.expected_aggressors import undriven_notes
 from comtl.metrics.idle import idle_notices
 from comtl.notices import Notice, about
 from comtl.phrases import Phrase
+from comtl.phy import describe
 from comtl.phy.cells import Sheet
 from comtl.phy.ffe import Ffe
 from comtl.phy.keywords import skews_ps
@@ -229,7 +230,7 @@ class Com(Metric[ComResult]):
         """Judge the solved package cases, after any tolerance test."""
         model, through = self.model, victim.at(self.model.r0_ohm).through
         judged_db = per_case.lowest(cases, "com_db").com_db
-        notices, injected = (*model.notices, *self._line_doubts), Row()
+        notices, injected = (*model.notices, *self._line_doubts, *self._zc_notes), Row()
         drive_v = {
             kind: max(case.amplitudes_v[kind] for case in model.cases) for kind in victim.kinds
         }
@@ -269,6 +270,11 @@ class Com(Metric[ComResult]):
         doubts = per_case.draft_doubts(result, limit_db)
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), notices=(*notices, *notes, *doubts))
+
+    @cached_property
+    def _zc_notes(self) -> list[Notice]:
+        lines = self.model.boards["signal"].lines if self.model.boards else ()
+        return [replace(one, of_run=True) for one in describe.board_zc_notes(lines)]
 
     @cached_property
     def _line_doubts(self) -> list[Notice]:
