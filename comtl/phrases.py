@@ -28,7 +28,7 @@ PYTHON_NAMES = {
     "--il-at": "Limits(il_at_ghz=)",
     "--legs": "legs=True",
     "--length": "length_mm=",
-    "--list": "comtl check --list",
+    "--list": "--list",
     "--longest-host": "longest_host=True",
     "--max-il": "Limits(max_il_db=)",
     "--max-step": "Limits(max_step_pct=)",

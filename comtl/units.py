@@ -22,14 +22,18 @@ _SYNONYMS = {
 }
 
 
+class CommaError(SettingError):
+    """A value has a comma: a decimal one, or that of a list."""
+
+
 def _split(value: object) -> tuple[Decimal, str]:
     """The number and the lower-case unit in `value`."""
     text = str(value).casefold().translate(_SPELLINGS).strip()
     match = _QUANTITY.fullmatch(text)
     if not match:
         raise SettingError(f"{quoted(value)} is not a number. Write one such as 12.5")
-    if match[2].startswith(","):
-        raise SettingError(f"{quoted(value)} has a comma. Give one number, with a decimal point")
+    if "," in match[2]:
+        raise CommaError(f"{quoted(value)} has a comma. Give one number, with a decimal point")
     return Decimal(match[1]), _SYNONYMS.get(match[2], match[2])
 
 

@@ -179,7 +179,7 @@ def source_name(source: Source) -> str:
     if isinstance(source, Channel) or hasattr(source, "z0"):
         return str(source.name or "network")
     raise SettingError(
-        f"a {type(source).__name__} cannot be read. Give a path, a skrf.Network or a Channel"
+        f"this {type(source).__name__} cannot be read. Give a path, a skrf.Network or a Channel"
     )
 
 

@@ -28,7 +28,7 @@ from comtl.touchstone.ports import Lanes, Modes, PortOrder, one_order, parse_lan
 
 Kind = Literal["fext", "next"]
 
-_RENAME = Phrase("Rename it, or correct the manifest that {--list} prints")
+_RENAME = Phrase("Rename it, or correct the manifest that comtl check {--list} prints")
 _ARRIVES_AS_OTHER_KIND = {
     "fext": "is taken as FEXT, but arrives long before the through signal, as NEXT does",
     "next": "is taken as NEXT, but arrives with the through signal, as FEXT does",

@@ -12,9 +12,10 @@ from comtl import units
 from comtl.cli import console
 from comtl.cli.requests import Files, Frequencies, Outputs
 from comtl.delivery.searching import with_home
-from comtl.errors import SettingError, naming_setting
+from comtl.errors import SettingError, message_of, naming_setting
 from comtl.files.output import STDOUT
 from comtl.notices import texts
+from comtl.phrases import joined
 from comtl.settings import keys, specs
 from comtl.settings.config import Config
 from comtl.settings.overrides import parse_assignment
@@ -53,7 +54,11 @@ def parsed(*names: str, parse: Callable[[str], object], metavar: str, **extra: A
     def callback(_context: click.Context, option: click.Parameter, value: Any) -> object:
         with naming_setting(max(option.opts, key=len)):
             if isinstance(value, tuple):
-                return tuple(map(parse, value))
+                try:
+                    return tuple(map(parse, value))
+                except units.CommaError as error:
+                    remedy = "For several, repeat the flag"
+                    raise SettingError(joined(". ", [message_of(error), remedy])) from None
             return None if value is None else parse(value)
 
     return click.option(*names, callback=callback, metavar=metavar, type=NAME_OR_PATH, **extra)

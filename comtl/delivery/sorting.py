@@ -15,7 +15,9 @@ from comtl.delivery.siblings import Members
 from comtl.errors import InputError
 from comtl.phrases import Phrase, Text, joined
 
-_REMEDY = Phrase("Rename or {--exclude} it, or correct the manifest that {--list} prints")
+_REMEDY = Phrase(
+    "Rename or {--exclude} it, or correct the manifest that comtl check {--list} prints"
+)
 
 
 @dataclass

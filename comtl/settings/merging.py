@@ -14,6 +14,8 @@ from comtl.phy.models import CUSTOM, Host, LineModel, Phy, override_line
 from comtl.settings import keys, mask_tables
 from comtl.settings.setting import Entry, Layer, Setting, Values
 
+_OVERRIDDEN = "; overridden: "
+
 
 @dataclass
 class Merged:
@@ -136,9 +138,14 @@ def _phy(base: Phy | None, values: Values, cells: list[Cell], source: str) -> Ph
     filling = ((s.key, s.fills[1]) for s in keys.ALL if s.fills and s.fills[0] is Phy)
     changed = [key for key, name in filling if getattr(phy, name) != getattr(base, name)]
     changed += _changed_keywords(cells, base)
-    return (
-        replace(phy, origin=f"{base.origin}; overridden: {', '.join(changed)}") if changed else phy
-    )
+    return replace(phy, origin=_with_overrides(base.origin, changed)) if changed else phy
+
+
+def _with_overrides(origin: str, changed: list[str]) -> str:
+    """A PHY's origin, with these names added to its list of what was overridden."""
+    own, _, earlier = origin.partition(_OVERRIDDEN)
+    names = dict.fromkeys([*filter(None, earlier.split(", ")), *changed])
+    return f"{own}{_OVERRIDDEN}{', '.join(names)}"
 
 
 def _host(base: Host, values: Values) -> Host:

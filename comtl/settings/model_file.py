@@ -43,7 +43,19 @@ def resolve_model(model: str | os.PathLike[str] | Line) -> Line:
     """The line that `model` means: a preset's name, a TOML file's path, or a line model itself."""
     if isinstance(model, Line):
         return model
+    if hasattr(model, "model"):  # such as an Extraction
+        raise _no_line(model)
+    if re.search(r"\.(s[0-9]+p|ts)(\.gz)?$", str(model), re.IGNORECASE):
+        raise SettingError(
+            f"{model} is a Touchstone file, and no line model. Fit a model to it with comtl "
+            "extract, and give the .toml file that this writes"
+        )
     return read_model(Path(model)) if is_model_file(model) else find_model(str(model))
+
+
+def _no_line(given: object) -> SettingError:
+    remedy = "its attribute model" if hasattr(given, "model") else "a LineModel"
+    return SettingError(f"this {type(given).__name__} is no line model. Give {remedy}")
 
 
 def read_model(path: Path) -> LineModel:
@@ -96,6 +108,8 @@ def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False
         raise SettingError(
             f"{model.name} is a section model, which a model file cannot hold. Use it by its name"
         )
+    if not isinstance(model, LineModel):
+        raise _no_line(model)
     require_suffix(Path(path), (".toml",))
     values = {key: getattr(model, key) for key in (*_TEXTS, *_NUMBERS)}
     if model.name == CUSTOM:

@@ -56,6 +56,8 @@ def on_one_grid(victim: Victim, link: Link, *, has_ffe: bool) -> Channels:
         raise InputError(f"there are {len(f)} points, and COM needs {needed}. {_FINER}")
     if has_ffe and f[-1] < link.fb_gbd / 2 - ONE_HERTZ_GHZ:
         remedy = f"Measure to {_ENOUGH_FOR_FFE * link.fb_gbd:.0f} GHz"
+        if any(part.removed for part in victim.through._history.parts):
+            remedy += ", and the fixtures too: the lane ends where the data of its fixtures does"
         raise InputError(
             f"the data ends at {f[-1]:.7g} GHz, below Nyquist at {link.fb_gbd / 2:.7g} GHz, which "
             f"could cost 10 dB of COM. {'Raise flim' if len(f) < len(whole) else remedy}"
