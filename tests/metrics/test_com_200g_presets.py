@@ -155,6 +155,13 @@ def test_chip_to_module_has_no_threshold_and_says_why(command):
     assert "no source gives a COM threshold" in " ".join(done.out.split())
 
 
+def test_a_pass_that_the_draft_would_fail_is_refused_by_strict(command):
+    line = "com --phy 200gaui-1-c2m-egress --format json"
+    (row,) = command(line).rows
+    between = f"--min-com={(row['com_db'] + row['com_draft_db']) / 2}"
+    assert [command(line, between, *more).status for more in ([], ["--strict"])] == [0, 2]
+
+
 def test_without_a_quantiser_there_is_no_draft_figure(command):
     (row,) = command("com --phy 200gaui-1-c2m-egress --format json --set N_qb=0").rows
     assert "com_draft_db" not in row

@@ -168,6 +168,17 @@ def test_no_length_passes_or_all_do(rows, limit, status, said):
     assert said in str(found["warnings"])
 
 
+@pytest.mark.parametrize("cases", ["[1 2]", "[2 1]"])
+def test_the_worst_case_is_judged_and_searched_wherever_it_stands(rows, cases):
+    both = f"--set=z_p select={cases}"
+    (row,) = rows(both)
+    assert row["case1_com_db"] != row["case2_com_db"]
+    assert row["min_com_margin_db"] == min(row["case1_com_db"], row["case2_com_db"]) - 3
+    (found,) = rows(both, "--longest-host")
+    beyond = rows(both, f"--host-length={found['longest_host_mm'] + 1}")[0]
+    assert (found["status"], beyond["status"]) == ("pass", "fail")
+
+
 def test_data_that_cannot_pass_gives_no_length(save, cable, rows):
     save("a.s4p", cable[:300], F[:300])
     (found,) = rows("--longest-host")
