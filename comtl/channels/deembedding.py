@@ -5,7 +5,7 @@ lane is said to run the other way. Whatever was not measured in a file stays mar
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,12 +14,13 @@ from comtl.channels.fillers import unmeasured
 from comtl.channels.fixtures import Fixture, Fixtures, only_points
 from comtl.channels.history import History, UsedPart, filled_gaps
 from comtl.channels.sets import Victim
+from comtl.channels.two_x_thru import USED_FRACTION
 from comtl.core import removal
 from comtl.core.arrays import ONE_HERTZ_GHZ, Floats
 from comtl.core.band import MIN_POINTS
 from comtl.core.modes import differential
 from comtl.errors import InputError
-from comtl.notices import Notice, about, doubt, note
+from comtl.notices import Notice, doubt, note
 from comtl.phrases import Phrase
 
 Sides = tuple[int, ...]  # for each end that a path has, its fixture: 0 the first, 1 the second
@@ -100,17 +101,34 @@ def _impedance_doubts(path: Channel, fixtures: Fixtures, sides: Sides) -> list[N
     return expected.impedance_doubts(seen_from(path, (0, len(sides) - 1)))[: len(sides)]
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BandCut(Notice):
+    """A note that the fixtures cover less than was measured. It concerns only `lost_ghz`."""
+
+    lost_ghz: tuple[tuple[float, float], ...] = ()
+
+
+def _band_cut(measured_ghz: Floats, kept_ghz: Floats, fixtures: Fixtures) -> Iterator[BandCut]:
+    """Yield a note if measured points were dropped. The loss of DC alone needs none."""
+    measured, first, last = measured_ghz[measured_ghz > 0], float(kept_ghz[0]), float(kept_ghz[-1])
+    ends = ((float(measured[0]), first), (last, float(measured[-1])))
+    if not (lost := tuple((low, high) for low, high in ends if high > low + ONE_HERTZ_GHZ)):
+        return
+    why = f"that is the band of {fixtures.title}"
+    if fixtures.halves:
+        why = (
+            f"only the lower {USED_FRACTION:.0%} of {fixtures.halves.whole.name} splits accurately"
+        )
+    finding = f"only {first:.6g} to {last:.6g} GHz is used, because {why}"
+    yield BandCut(cause="band", effect="note", _finding=finding, lost_ghz=lost)
+
+
 def _lane_notices(
     victim: Victim, bare: Channel, fixtures: Fixtures, sides: Sides
 ) -> Iterator[Notice]:
     """What to know of the removal, said once for a lane and not again for its aggressors."""
     measured, title, f = victim.through, fixtures.title, bare.f_ghz
-    own = (notice for end in fixtures.ends for notice in end.channel.notices)
-    if fixtures.halves:  # how much of the 2x-thru is used
-        yield from about(fixtures.halves.whole.name, {n: None for n in own if n.cause == "method"})
-    elif len(f[f > 0]) < np.count_nonzero(measured.f_ghz > 0):
-        finding = f"only {f[0]:.6g} to {f[-1]:.6g} GHz is used, because that is the band of {title}"
-        yield note("band", finding)
+    yield from _band_cut(measured.f_ghz, f, fixtures)
     if measured.single_ended is not None and bare.single_ended is None:
         yield note("method", f"the common mode is left out, since it is not known of {title}")
     if not victim.one_end and not _has_reflections(measured, len(sides)):

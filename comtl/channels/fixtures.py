@@ -101,7 +101,12 @@ class Fixtures:
         """One line on what was taken off, for a heading or a file's comments."""
         each = ("{file} ({role}, SHA-256 {sha256:.12})".format(**one) for one in self.values)
         low, high = self.span_ghz
-        return f"Fixtures taken off, from {low:.6g} to {high:.6g} GHz: {', '.join(each)}."
+        share = (
+            f", the lower {two_x_thru.USED_FRACTION:.0%} of the 2x-thru's sweep"
+            if self.halves
+            else ""
+        )
+        return f"Fixtures taken off, from {low:.6g} to {high:.6g} GHz{share}: {', '.join(each)}."
 
 
 def read_fixtures(sources: Sequence[Source], *, is_two_x_thru: bool = False) -> Fixtures:

@@ -112,11 +112,6 @@ class Panel:
     group: str = ""  # a page puts those of one group together
     whole: "Panel | None" = None  # what is saved, where the plot shows only a part
 
-    @property
-    def y_label(self) -> str:
-        """The label of the vertical axis: the plot's title, followed by any unit."""
-        return f"{self.title} ({self.unit})" if self.unit else self.title
-
     def thinned(self, buckets: int) -> "Panel":
         """Return a copy of the plot with at most about 2 * `buckets` points in each curve."""
         fewer = {"failure": 40, "dashed": buckets // 2}

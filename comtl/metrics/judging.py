@@ -61,9 +61,9 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         result = metric.analyse(victim, evidence)
     found = [*config.notices, *metric.idle_settings, *evidence.notices, *result.notices]
     if metric.fixtures:
-        from comtl.verdict.removal import naming_fixtures
+        from comtl.verdict.removal import naming_fixtures, without_idle_cuts
 
-        found = naming_fixtures(found, metric.fixtures)
+        found = naming_fixtures(without_idle_cuts(found, needs), metric.fixtures)
         found += _note_on_gate(metric)
     if metric.declared.takes_aggressors:
         counts = count_notices(config, victim, needs)

@@ -2,13 +2,13 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from comtl.channels.channel import Channel, derived
-from comtl.channels.deembedding import without_fixtures
+from comtl.channels.deembedding import BandCut, without_fixtures
 from comtl.channels.fixtures import Fixture, Fixtures, read_fixtures
 from comtl.channels.history import History, PartNotice, UsedPart, built_from
 from comtl.channels.roles import weak_through
@@ -130,6 +130,19 @@ def _lead_ns(lane: Channel) -> float:
     is_usual = np.abs(np.diff(lane.f_ghz) - step_ghz) <= 0.1 * step_ghz
     turn = np.angle(np.sum((through[1:] * through[:-1].conj())[is_usual])) / (2 * np.pi)
     return float(turn / step_ghz)
+
+
+def without_idle_cuts(notices: Iterable[Notice], needs: Sequence[Needs]) -> list[Notice]:
+    """A lane's notices, less the note on its fixtures' band if no figure uses what was cut off."""
+
+    def is_used(low_ghz: float, high_ghz: float) -> bool:
+        return any(one.used_ghz[0] < high_ghz and low_ghz < one.used_ghz[1] for one in needs)
+
+    return [
+        notice
+        for notice in notices
+        if not isinstance(notice, BandCut) or any(is_used(*span) for span in notice.lost_ghz)
+    ]
 
 
 def naming_fixtures(notices: Iterable[Notice], fixtures: Fixtures) -> list[Notice]:

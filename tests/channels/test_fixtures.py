@@ -205,8 +205,9 @@ def test_a_2x_thru_is_split_once_and_compared_with_each_lane(run, save, monkeypa
     found = list(comtl.ild_batch([lane, lane], two_x_thru="2x.s2p"))
     assert len(calls) == 1
     assert [n.cause for n in found[1].notices if n.is_doubt][:2] == ["fixture"] * doubts
-    assert "80%" in str(found[1].warnings)
+    assert "80%" in str(comtl.ild(lane, two_x_thru="2x.s2p", phy="100gbase-cr1").warnings)
     if not doubts:
+        assert found[1].warnings == ()  # this band ends below the part that was cut off
         wanted = comtl.ild(network(device, f)).il_nyquist_db
         assert found[0].il_nyquist_db == pytest.approx(wanted, abs=0.06)
 

@@ -84,8 +84,9 @@ def _notes(sheet: Sheet, model: Model) -> Iterator[Notice]:
             "Set it to 1",
         )
     rise_time = sheet.find("T_r")
-    is_users = rise_time is not None and bool(rise_time.place.text)  # the docs explain a preset's
-    if model.window and is_users and model.link.rise_ns and not model.link.has_rise_time:
+    # The docs explain a preset's T_r, and one that was typed gets the note on idle settings.
+    in_workbook = rise_time is not None and bool(rise_time.place.file) and not rise_time.typed
+    if model.window and in_workbook and model.link.rise_ns and not model.link.has_rise_time:
         yield settings_note(
             "T_r is given and not applied, as in the COM script", "FORCE_TR = 1 would apply it"
         )
