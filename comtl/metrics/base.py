@@ -182,7 +182,7 @@ class Metric(ABC, Generic[R]):
 
     @property
     def lacking_limits(self) -> Sequence[str]:
-        """The PHY's own limits that go unjudged: a setting is unknown, or a figure skipped."""
+        """The PHY's own limits that cannot be judged, because no source gives a setting."""
         return ()
 
     def slow_search(self) -> str | None:

@@ -231,15 +231,7 @@ class Checklist(Metric[CheckResult]):
     @property
     def lacking_limits(self) -> Sequence[str]:
         errors = (one for one in self.unavailable.values() if isinstance(one, NotDefinedError))
-        lacking = (limit for error in errors for limit in error.unjudged)
-        return [*lacking, *self._skipped_limits()]
-
-    def _skipped_limits(self) -> Iterator[str]:
-        """Yield the limits of the figures that `only` and `skip` leave out, such as min_com."""
-        for name in (name for name in METRICS if name not in self.chosen):
-            with suppress(SettingError):  # the settings do not define this figure
-                if isinstance(part := self._build(name), Metric):
-                    yield from (margin.name for margin in part.margins)
+        return [limit for error in errors for limit in error.unjudged]
 
     def slow_search(self) -> str | None:
         return next(filter(None, (part.slow_search() for part in self.parts.values())), None)
@@ -395,6 +387,8 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
             lines += part.tables.brief()
         if self.metric.config.scope is None and phy.name in specs.names():
             lines.append(f"--spec {phy.name} would judge the clause's other limits too.")
+        if skipped := [name for name in METRICS if name not in self.metric.chosen]:
+            lines.append(f"Left out by --only or --skip, with any limits: {', '.join(skipped)}.")
         for name, error in self.metric.unavailable.items():
             if isinstance(error, NotDefinedError):
                 why = worded(joined(". ", [error.finding, error.remedy]), "command")

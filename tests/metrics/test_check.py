@@ -156,12 +156,6 @@ def test_the_ratio_of_loss_to_crosstalk(run, save):
     assert margin(run, "icn lot", "icr") is None
 
 
-@pytest.mark.parametrize(
-    ("flags", "unjudged"), [("--skip com", "min_com"), ("--only ild", "min_erl, min_com")]
-)
-def test_the_threshold_of_a_skipped_figure_is_listed_as_not_judged(run, flags, unjudged):
-    line = f"check {flags} --phy 100gbase-cr1 --max-il 20 --strict -j1"
-    done = run(line, LOT / "cable_a_thru.s4p")
-    assert done.status == 0, done.err
-    assert f"Not judged: {unjudged}." in done.out
-    assert run(line, LOT / "cable_a_thru.s4p", "--format=json").rows[0]["unjudged"] == unjudged
+def test_the_heading_names_a_figure_that_is_skipped(run):
+    done = run("check --skip com --phy 100gbase-cr1 -j1", LOT / "cable_a_thru.s4p")
+    assert "Left out by --only or --skip, with any limits: com." in done.out

@@ -44,8 +44,7 @@ def test_rows_and_counts_alone_show_that_the_lot_is_incomplete(stopped, command)
     assert [Path(row["file"]).name[0] for row in rows] == list("abcd")
     assert all(row["incomplete"] for row in rows)
     root = ElementTree.parse("j.xml").getroot()
-    skipped = int(root.find("testsuite").get("skipped"))  # the threshold that --only leaves out
-    assert (int(root.get("tests")) - skipped, root.get("errors")) == (4, "2")
+    assert (root.get("tests"), root.get("errors")) == ("4", "2")
     rows = csv.DictReader(stopped(f"{command} --format csv --sort").out.splitlines())
     assert [row["verdict"] for row in rows] == ["pass", "pass", "error", "error"]
 

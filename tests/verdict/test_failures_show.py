@@ -44,7 +44,7 @@ def junit_verdict(element):
 def outputs(done):
     """The verdicts that JSON, JUnit and the page give, in the order of the rows' names."""
     cases = ElementTree.parse("lot.xml").iter("testcase")
-    junit = [junit_verdict(case[0]) for case in cases if case.find("skipped") is None]
+    junit = [junit_verdict(case[0]) for case in cases]
     page = Path("lot.html").read_text("utf-8")
     table = re.findall(r'<b class="(\w+)">[\w*]+</b></td><td class="name"><a [^>]*>([^<]*)', page)
     data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
@@ -117,9 +117,9 @@ def test_a_limit_that_is_left_out_shows_as_unjudged(run, lots):
     words = ("--config", lots / "link.toml", lots / "faulty" / "a_*")
     done = run(f"{line} --format json", *words)
     assert done.status == 0, done.err
-    assert done.rows[0]["unjudged"] == "min_com, min_erl"
+    assert done.rows[0]["unjudged"] == "min_com"
     skipped = [case.get("name") for case in ElementTree.parse("lot.xml").iterfind(".//skipped/..")]
-    assert skipped == ["min_com", "min_erl"]
+    assert skipped == ["min_com"]
     assert "Not judged: min_com" in Path("lot.html").read_text("utf-8")
     again = run(f"{line} --strict", *words)
     assert again.status == 2, again.err
