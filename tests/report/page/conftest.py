@@ -1,4 +1,4 @@
-"""One browser, and four pages that are each made once."""
+"""One browser, and a few pages that are each made once."""
 
 import contextlib
 import io
@@ -56,6 +56,11 @@ def _cables():
     return ["check", str(ROOT / "examples/lot.zip"), "--spec", "100gbase-cr1"]
 
 
+def _one_cable_with_min_il():
+    cable = str(ROOT / "examples/lot.zip/cable_a_thru.s4p")
+    return ["ild", cable, "--spec", "100gbase-cr1", "--min-il", "8dB"]
+
+
 def _mixed():
     """A long name, an error, a warning with a mask that is not covered, and advice not taken."""
     Path("limits.toml").write_text(_LIMITS)
@@ -77,7 +82,13 @@ def _units():
     return ["ild", "new", "--config", "limits.toml", "--unit", "SN[0-9]+", "--baseline", "old.json"]
 
 
-_LOTS = {"odd names": _odd_names, "cables": _cables, "mixed": _mixed, "units": _units}
+_LOTS = {
+    "odd names": _odd_names,
+    "cables": _cables,
+    "mixed": _mixed,
+    "units": _units,
+    "min_il": _one_cable_with_min_il,
+}
 
 
 @pytest.fixture(scope="session")

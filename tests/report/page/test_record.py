@@ -32,6 +32,13 @@ def test_what_is_not_judged_is_spelt_out_and_each_setting_has_a_line(open_page):
     assert "conversion loss less IL (cl_il)" in page.inner_text("dialog")
 
 
+def test_minimum_loss_is_not_judged_until_it_is_given(open_page):
+    assert "minimum loss" in open_page("cables").inner_text("header")
+    page = open_page("min_il")
+    assert "(rlcd)" in page.inner_text("header")
+    assert "minimum loss" not in page.inner_text("header")
+
+
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 @pytest.mark.parametrize("scripts", [True, False])
 def test_the_print_has_the_date_the_details_and_the_plots(open_page, tmp_path, scripts):
