@@ -41,6 +41,7 @@ _HEADING = {
 _WIDTHS = (9, 60)  # of a column, in characters
 _ROWS_FOR_WIDTH = 50
 _FIRST = ("unit", "file", "ports", "verdict")  # of the lanes' columns; the main figures follow
+_REMARKS = ("failed", "error", "warnings", "unjudged", "accepted")  # they follow the margins
 _COUNTS = (
     Column("name", "Count of"),
     Column("all", "All"),
@@ -66,6 +67,9 @@ class _Book:
     def sheet(self, name: str) -> Any:
         sheet = self._workbook.add_worksheet(name)
         sheet.set_landscape()
+        sheet.set_margins(left=0.4, right=0.4)  # inches
+        sheet.fit_to_pages(1, 0)  # one page wide, and as long as it takes
+        sheet.set_footer("&L&F: &A&R&P / &N")  # the file and the sheet; the page, of all pages
         return sheet
 
     def format(self, spec: str, mark: str) -> Any:
@@ -167,7 +171,6 @@ def _mark_of_outlier(figure: Figure) -> str:
 
 def _summary_sheet(book: _Book, lot: Lot) -> None:
     sheet = book.sheet("Summary")
-    sheet.fit_to_pages(1, 0)
     folder = short_names([outcome.result.file for outcome in lot.outcomes])[0]
     title = f"{lot.metric.declared.title}: {folder}" if folder else lot.metric.declared.title
     put(sheet, 0, 0, title, book.bold)
@@ -217,17 +220,20 @@ def _units_sheet(book: _Book, lot: Lot) -> None:
     columns = [Column(key, key.replace("_", " ").capitalize()) for key in rows[0]]
     book.table(sheet, 0, columns, rows, _by_verdict)
     sheet.freeze_panes(1, 1)
-    sheet.fit_to_pages(1, 0)
 
 
 def _lanes_sheet(book: _Book, lot: Lot) -> None:
-    """A row for each lane, with every column of the CSV output and the main ones first."""
+    """A row for each lane, with every column of the CSV output.
+
+    The verdict, the main figures and the margins come first. Only they fit a printed page.
+    """
     main = {figure.column.key: figure for figure in lot.figures if figure.is_main}
     margins = {margin.column.key: margin for margin in lot.margins}
-    first = [key for key in (*_FIRST, *main, *margins, "failed", "error") if key in lot.keys]
+    printed = [key for key in dict.fromkeys([*_FIRST, *main, *margins]) if key in lot.keys]
+    remarks = [key for key in _REMARKS if key in lot.keys]
     specs = {column.key: column.spec for column in lot.columns} | dict.fromkeys(margins, ".2f")
     columns = []
-    for key in dict.fromkeys([*first, *lot.keys]):
+    for key in dict.fromkeys([*printed, *remarks, *lot.keys]):
         unit = unit_of(key)
         name = (key.rpartition("_")[0] if unit else key).replace("_", " ")
         columns.append(
@@ -243,7 +249,8 @@ def _lanes_sheet(book: _Book, lot: Lot) -> None:
 
     sheet = book.sheet("Lanes")
     book.table(sheet, 0, columns, lot.rows, mark)
-    sheet.freeze_panes(1, first.index("file") + 1)
+    sheet.freeze_panes(1, printed.index("file") + 1)
+    sheet.print_area(0, 0, len(lot.rows), len(printed) - 1)
 
 
 def _settings_sheet(book: _Book, lot: Lot) -> None:
@@ -253,7 +260,6 @@ def _settings_sheet(book: _Book, lot: Lot) -> None:
     book.table(sheet, 0, [Column("name", "Setting"), Column("value", "Value")], rows, lambda *_: "")
     sheet.set_column(0, 1, 70)
     sheet.freeze_panes(1, 0)
-    sheet.fit_to_pages(1, 0)
 
 
 def _flattened(settings: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:

@@ -63,6 +63,19 @@ def test_the_workbook(printed):
     assert ("Units", 5, 4, 1, 0, 0, 80) in [row[:7] for row in book["Summary"].values]
 
 
+def test_the_workbook_prints_one_page_wide_with_each_lanes_verdict_and_margins(printed):
+    with open("a.XLSX", "rb") as stream:
+        book = openpyxl.load_workbook(stream)
+    for sheet in book:
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert sheet.page_setup.fitToHeight == 0
+    headings, *rows = book["Lanes"][book["Lanes"].print_area.partition("!")[2]]
+    assert len(rows) == len(printed["results"])
+    on_paper = {cell.value for cell in headings}
+    assert {"file", "verdict", "FOM_ILD (dB)", "max fom margin (dB)"} < on_paper
+    assert "a1" not in on_paper
+
+
 @pytest.mark.parametrize(
     ("name", "message"), [("a.xls", ".csv or .json or .xlsx"), ("a.csv", "exists")]
 )
