@@ -10,11 +10,10 @@ from comtl.metrics.results import Examined, with_cells
 from comtl.phrases import Phrase
 from comtl.run.comparing import refused
 from comtl.run.job import Outcome
+from comtl.run.retests import lane_names
 from comtl.text import counted, quoted
 
 VERDICTS = ("error", "fail", "inconclusive", "pass", "ok")  # from the worst
-# What marks a file or a folder as another measurement of a lane: "lane1_retest", "lane1 - Copy".
-_RETEST = re.compile(r"[ _./\\-]+(re-?test|redo|repeat|copy)[0-9]*(?![a-z])", re.IGNORECASE)
 _WILDCARD = re.compile(r"[\w -]*[*?][\w *?-]*")  # such as SN*, whose only match would be "SN"
 
 
@@ -136,8 +135,9 @@ def _lane_count(outcomes: Iterable[Outcome]) -> int:
 
     An error without ports may be a stray file, and so shows no lane that other units lack.
     """
-    results = (outcome.result for outcome in outcomes if outcome.result.ports)
-    return len({(_RETEST.sub("", os.path.abspath(one.file)), one.ports) for one in results})
+    results = [outcome.result for outcome in outcomes if outcome.result.ports]
+    names = lane_names(one.file for one in results)
+    return len({(names[one.file], one.ports) for one in results})
 
 
 def _lanes_in_only_file(outcomes: Sequence[Outcome]) -> int:

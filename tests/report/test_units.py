@@ -130,7 +130,20 @@ def test_lanes_with_other_settings_are_no_lot(run, save):
         comtl.Results([*alike, comtl.ild(file, convention="com-baud")]).summary()
 
 
-@pytest.mark.parametrize("again", ["SN1_lane1_retest", "SN1_lane1 - Copy", "Retest2/SN1_lane1"])
+@pytest.mark.parametrize(
+    "again",
+    [
+        "SN1_lane1_retest",
+        "SN1_lane1 - Copy",
+        "Retest2/SN1_lane1",
+        "SN1_lane1_retest_2",
+        "SN1_lane1_retested",
+        "SN1_Lane1_RETEST_2026-12-01",
+        "SN1_lane1 - Copy (2)",
+        "Copy of SN1_lane1",
+        "SN1_re-test_lane_1",
+    ],
+)
 def test_a_retest_is_no_further_lane(run, save, again):
     for number, name in enumerate([again, "SN1_lane1", "SN2_lane1", "SN2_lane2"]):
         save(f"lot/{name}.s4p", lane(ripple=0.1 + number / 100))
@@ -193,3 +206,18 @@ def test_a_command_that_reads_reflections_counts_a_files_lanes_too(run, save):
     save("SN1.s8p", side_by_side(lane(), lane(ripple=SOUND)))
     done = run("tdr SN1.s8p --ports 1,3,2,4 --unit file --format json")
     assert verdicts(done) == {"SN1.s8p": ("inconclusive", 1)}
+
+
+def test_a_number_after_retest_may_be_the_lanes(run, save):
+    for number, name in enumerate(["SN1_retest_1", "SN1_retest_2", "SN2_1", "SN2_2", "SN2_redo_2"]):
+        save(f"lot/{name}.s4p", lane(ripple=0.1 + number / 100))
+    done = run(f"{ILD} --unit SN[0-9]+ --format json")
+    assert verdicts(done) == {"SN1": ("pass", 2), "SN2": ("pass", 3)}
+
+
+def test_an_archive_beside_its_unpacked_folder_adds_no_lanes(run, save):
+    save_cables(save, {"may/SN1": [0.1], "may/SN2": [0.15, 0.2]})
+    with zipfile.ZipFile("lot/may.zip", "w") as archive:
+        archive.write("lot/may/SN1/lane1.s4p", "SN1/lane1.s4p")
+    done = run(f"{ILD} --unit SN[0-9]+ --format json")
+    assert verdicts(done) == {"SN1": ("inconclusive", 2), "SN2": ("pass", 2)}
