@@ -98,8 +98,8 @@ def units_of(
 ) -> list[Unit]:
     """The units of outcomes that `in_units` has named by `rule`, from the worst.
 
-    A unit should have as many lanes as the fullest one, and as its spec's cable. One that is a
-    single file should have all the lanes of that file.
+    A unit should have as many lanes as the fullest one, and as its largest file has ports for. It
+    should also hold whole cables of its spec: one, or more if both directions were measured.
     """
     lanes: dict[str | None, list[Outcome]] = {}
     for outcome in worst_first:
@@ -120,11 +120,16 @@ def units_of(
             has += " without those that are repeated"
         if counts[name] < (spec_lanes or 0):
             return f"{has}, and the spec's cable has {spec_lanes}"
-        if counts[name] < (in_file := _lanes_in_only_file(lanes[name])):
+        if counts[name] < (in_file := _lanes_in_file(lanes[name], spec_lanes)):
             return f"{has}, and its file has the ports of {in_file}"
-        return (
-            f"{has}, and {fullest} has {counts[fullest]}" if counts[name] < counts[fullest] else ""
-        )
+        if spec_lanes and counts[name] % spec_lanes:
+            return (
+                f"{has}, which is no multiple of the spec's {spec_lanes}: a lane may be missing, "
+                "or be there twice"
+            )
+        if counts[name] < counts[fullest]:
+            return f"{has}, and {fullest} has {counts[fullest]}"
+        return ""
 
     units = [Unit(name, own, shortfall(name)) for name, own in lanes.items()]
     return sorted(units, key=lambda unit: VERDICTS.index(unit.verdict))
@@ -140,13 +145,14 @@ def _lane_count(outcomes: Iterable[Outcome]) -> int:
     return len({(names[one.file], one.ports) for one in results})
 
 
-def _lanes_in_only_file(outcomes: Sequence[Outcome]) -> int:
-    """How many lanes the one file of these outcomes has ports for; 0 if there are several files.
+def _lanes_in_file(outcomes: Sequence[Outcome], spec_lanes: int | None) -> int:
+    """How many lanes the largest file of these outcomes has ports for.
 
-    Where each lane has a file of its own, that file's further ports are its aggressors.
+    Where each lane has a file of its own, that file's further ports may be its aggressors. So if
+    there are several files and a spec counts the lanes, the result is 0.
     """
     results = [outcome.result for outcome in outcomes]
-    if len({result.file for result in results}) > 1:
+    if spec_lanes and len(set(lane_names(one.file for one in results).values())) > 1:
         return 0
     return max((one._lanes_in_file for one in results if isinstance(one, Examined)), default=0)
 

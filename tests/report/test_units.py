@@ -52,7 +52,9 @@ def test_a_unit_that_lacks_a_lane_is_inconclusive_in_every_output(run, save):
     assert "2 inconclusive" in Path("lot.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize(("lanes", "verdict"), [(3, "inconclusive"), (4, "pass")])
+@pytest.mark.parametrize(
+    ("lanes", "verdict"), [(3, "inconclusive"), (4, "pass"), (7, "inconclusive"), (8, "pass")]
+)
 def test_a_spec_says_how_many_lanes_a_cable_has(run, save, lanes, verdict):
     Path("spec.toml").write_text('[spec]\nname = "ours"\nlanes = 4')
     save_cables(save, dict.fromkeys(["SN1", "SN2"], [SOUND] * lanes))
@@ -221,3 +223,16 @@ def test_an_archive_beside_its_unpacked_folder_adds_no_lanes(run, save):
         archive.write("lot/may/SN1/lane1.s4p", "SN1/lane1.s4p")
     done = run(f"{ILD} --unit SN[0-9]+ --format json")
     assert verdicts(done) == {"SN1": ("inconclusive", 2), "SN2": ("pass", 2)}
+
+
+@pytest.mark.parametrize("second", ["cable_retest", "other"])
+def test_a_second_file_does_not_make_up_for_the_lanes_that_ports_leaves_out(run, save, second):
+    for name, ripple in {"cable": SOUND, second: 0.2}.items():
+        save(
+            f"lot/SN1/{name}.s12p", side_by_side(lane(ripple=ripple), lane(ripple=RESONANT), lane())
+        )
+    line = f"{ILD} --ports 1,3,2,4 --unit folder --format json"
+    assert verdicts(run(line)) == {"SN1": ("inconclusive", 2)}
+    Path("spec.toml").write_text('[spec]\nname = "ours"\nlanes = 2')
+    verdict = "pass" if second == "other" else "inconclusive"
+    assert verdicts(run(f"{line} --config spec.toml")) == {"SN1": (verdict, 2)}
