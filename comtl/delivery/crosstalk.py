@@ -37,14 +37,19 @@ def crosstalk_among(files: Sequence[str], prober: Prober) -> tuple[set[str], lis
     return crosstalk, [InputError(cause, file=home or os.curdir) for home in bare]
 
 
-def missing_throughs(files: Sequence[str], crosstalk: set[str]) -> list[InputError]:
+def missing_throughs(
+    files: Sequence[str], crosstalk: set[str], excluded: Sequence[str]
+) -> list[InputError]:
     """Return an error for each lane that has crosstalk files among `files`, and no through file.
 
     Names show this only in a folder where other crosstalk files do fit a through by name.
+    A through among the `excluded` files was left out on purpose, and is not missing.
     """
     homes: dict[str, list[Name]] = {}
-    for name in read_names(list(dict.fromkeys(files))):
-        homes.setdefault(name.home, []).append(name)
+    gone = set(excluded)
+    for name in read_names(list(dict.fromkeys([*files, *excluded]))):
+        if name.file not in gone or name.role in (THROUGH, None):
+            homes.setdefault(name.home, []).append(name)
     lanes: dict[tuple[str, Words], str] = {}
     for neighbours in homes.values():
         throughs = Throughs([name for name in neighbours if name.file not in crosstalk])

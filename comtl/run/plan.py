@@ -214,8 +214,7 @@ def _throughs(
         prober = Prober(config.ports, config.modes, jobs, found.held)
         crosstalk, errors = crosstalk_among(found.files, prober)
         crosstalk -= found.typed
-        if not found.excluded:  # otherwise the through may have been left out on purpose
-            errors += missing_throughs(found.files, crosstalk)
+        errors += missing_throughs(found.files, crosstalk, found.left_out)
     items: list[Item] = []
     for item in found.items:
         if isinstance(item, InputError):

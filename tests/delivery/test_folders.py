@@ -118,3 +118,12 @@ def test_a_lane_with_only_its_crosstalk_is_one_error(run, save, lot, command):
     save("lot/b_thru.s4p")
     assert run(f"{command} lot").status == 0
     assert run(f"{command} lot --exclude b_thru.s4p").status == 0
+
+
+@pytest.mark.parametrize("pattern", ["old", "b_next1.s4p"])
+def test_excluding_other_files_hides_no_lane_that_lacks_its_through(run, save, lot, pattern):
+    save("lot/b_fext1.s4p", crosstalk())
+    save("lot/b_next1.s4p", near_crosstalk())
+    save("lot/old/b_thru.s4p")
+    done = run(f"ild lot --exclude {pattern} --format csv")
+    assert (done.status, names(done)[-1]) == (2, "b_fext1.s4p")
