@@ -69,7 +69,7 @@ class Results(list[R | Failure]):
         return table.astype(dict.fromkeys(figures, float))  # also those that no lane has
 
     def by_unit(self, unit: str) -> "Results[R]":
-        """The same lanes grouped into units, such as cables. Each row gains the column `unit`.
+        """The same lanes grouped into units, such as cables. Rows gain `unit` and `unit_verdict`.
 
         Parameters
         ----------
@@ -84,7 +84,9 @@ class Results(list[R | Failure]):
         """
         with naming_setting("unit="):
             rule = parse_rule(unit)
-        named = zip(in_units([Outcome(lane) for lane in self], rule), self, strict=True)
+        metric = self[0]._metric if self else None
+        spec_lanes = metric.spec_lanes if isinstance(metric, Metric) else None
+        named = zip(in_units(list(map(Outcome, self)), rule, spec_lanes), self, strict=True)
         lanes = (replace(new.result, _metric=old._metric) for new, old in named)
         grouped = Results(cast("Iterable[R | Failure]", lanes), self.notices)
         grouped._unit_rule = rule

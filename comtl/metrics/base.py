@@ -100,6 +100,11 @@ class Metric(ABC, Generic[R]):
         return is_default and self.declared.uses.shows_default
 
     @property
+    def spec_lanes(self) -> int | None:
+        """How many lanes the spec's cable has in each direction, if a spec says so."""
+        return self.config.scope.lanes if self.config.scope else None
+
+    @property
     def has_crosstalk_rows(self) -> bool:
         """Whether the aggressors that it finds in a delivery get rows of their own."""
         return False

@@ -68,7 +68,8 @@ class Lot:
         keys = {key: None for outcome in self.outcomes for key in outcome.row}
         appended = {column.key for column in self.columns if column.appended}
         # These come last, so that no other column moves.
-        ordered = sorted(keys, key=lambda key: (key == "verdict", key == "unit", key in appended))
+        last = {"unit": 1, "unit_verdict": 2, "verdict": 3}
+        ordered = sorted(keys, key=lambda key: (last.get(key, 0), key in appended))
         return [*ordered, "incomplete"] if self.unfinished else ordered
 
     @property
@@ -83,9 +84,8 @@ class Lot:
         """The units from the worst, if the lanes are grouped into any."""
         if "unit" not in self.keys:
             return []
-        scope = self.metric.config.scope
         lanes = [*self.unfinished, *self.worst_first().outcomes]
-        return units_of(lanes, scope.lanes if scope else None, self.settings.get("unit"))
+        return units_of(lanes, self.metric.spec_lanes, self.settings.get("unit"))
 
     @cached_property
     def figures(self) -> list[Figure]:

@@ -40,7 +40,7 @@ _HEADING = {
 }
 _WIDTHS = (9, 60)  # of a column, in characters
 _ROWS_FOR_WIDTH = 50
-_FIRST = ("unit", "file", "ports", "verdict")  # of the lanes' columns; the main figures follow
+_FIRST = ("unit", "file", "ports", "verdict", "unit_verdict")  # the main figures follow these
 _REMARKS = ("failed", "error", "warnings", "unjudged", "accepted")  # they follow the margins
 _COUNTS = (
     Column("name", "Count of"),
@@ -161,6 +161,8 @@ def workbook_bytes(lot: Lot) -> bytes:
 
 
 def _by_verdict(row: Row, key: str) -> str:
+    if key == "unit_verdict":
+        return str(row[key])
     return str(row["verdict"]) if key in ("verdict", "status") else ""
 
 

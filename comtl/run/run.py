@@ -95,7 +95,8 @@ def run_plan(
         ran = replace(ran, outcomes=with_copies_doubted(ran.outcomes, metric.config))
     if unit is None:
         return ran
-    named, judged = in_units([*ran.outcomes, *ran.unfinished], unit), len(ran.outcomes)
+    named = in_units([*ran.outcomes, *ran.unfinished], unit, metric.spec_lanes)
+    judged = len(ran.outcomes)
     return replace(ran, outcomes=named[:judged], unfinished=named[judged:])
 
 

@@ -28,12 +28,16 @@ class Unit:
     @property
     def verdict(self) -> str:
         """Its worst lane's verdict, but no better than `inconclusive` if it lacks a lane."""
-        verdicts = [self.lanes[0].result.verdict, *(["inconclusive"] if self.shortfall else [])]
+        verdicts = [lane.result.verdict for lane in self.lanes]
+        verdicts += ["inconclusive"] if self.shortfall else []
         return min(verdicts, key=VERDICTS.index)
 
 
-def in_units(outcomes: Sequence[Outcome], rule: str) -> list[Outcome]:
-    """The outcomes, each with the cell `unit`. A lane that matches no unit becomes an error."""
+def in_units(outcomes: Sequence[Outcome], rule: str, spec_lanes: int | None) -> list[Outcome]:
+    """The outcomes, each with the cells `unit` and `unit_verdict`.
+
+    A lane that matches no unit becomes an error. `spec_lanes` is the lane count of a spec's cable.
+    """
     names = _unit_names((outcome.result.file for outcome in outcomes), rule)
     grouped = []
     for outcome in outcomes:
@@ -45,9 +49,14 @@ def in_units(outcomes: Sequence[Outcome], rule: str) -> list[Outcome]:
                 quoted(rule),
             )
             outcome = refused(outcome, InputError(cause, file=file))
-        result = with_cells(outcome.result, {**outcome.result._cells, "unit": names[file]})
-        grouped.append(replace(outcome, result=result))
-    return grouped
+        grouped.append(_with_cell(outcome, "unit", names[file]))
+    verdicts = {unit.name: unit.verdict for unit in units_of(grouped, spec_lanes, rule)}
+    return [_with_cell(one, "unit_verdict", verdicts[one.row["unit"]]) for one in grouped]
+
+
+def _with_cell(outcome: Outcome, key: str, value: str | None) -> Outcome:
+    result = outcome.result
+    return replace(outcome, result=with_cells(result, {**result._cells, key: value}))
 
 
 def parse_rule(rule: object) -> str:
@@ -108,7 +117,7 @@ def units_of(
     fullest = max(sorted(counts), key=counts.__getitem__, default="")
 
     def shortfall(name: str | None) -> str:
-        if name is None or lanes[name][0].status == "error":
+        if name is None or any(lane.status == "error" for lane in lanes[name]):
             return ""
         if rule and len(counts) == 1 and (inner := _units_inside(lanes[name], rule)):
             return (

@@ -53,7 +53,7 @@ def test_the_workbook(printed):
     for cell, row in zip(lanes, printed["results"], strict=True):
         assert cell["FOM_ILD (dB)"].value == pytest.approx(row["fom_ild_db"], rel=1e-14)
         marked = {head for head, one in cell.items() if one.fill.fill_type}
-        failing = {"verdict", "status", "FOM_ILD (dB)", "max fom margin (dB)"}
+        failing = {"verdict", "unit verdict", "status", "FOM_ILD (dB)", "max fom margin (dB)"}
         assert marked == (failing if row["unit"] == "bad" else set())
 
     settings = dict(book["Settings"].iter_rows(values_only=True))

@@ -50,6 +50,8 @@ def test_a_unit_that_lacks_a_lane_is_inconclusive_in_every_output(run, save):
     suite = ElementTree.parse("lot.xml").getroot()
     assert (suite.get("failures"), len(suite.findall(".//failure"))) == ("2", 2)
     assert "2 inconclusive" in Path("lot.html").read_text("utf-8")
+    rows = run(f"{ILD} --unit folder --format csv").csv
+    assert [row["unit_verdict"] for row in rows] == 3 * ["pass"] + 4 * ["inconclusive"]
 
 
 @pytest.mark.parametrize(
