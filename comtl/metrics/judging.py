@@ -76,9 +76,14 @@ def judge(metric: Metric[R], victim: Victim, item: ChannelSet) -> R:
         if metric.declared.uses.shows_default:  # tdr, which needs no PHY, shows none
             found += built_for_another(victim.through, config.phy)
     notices = apply_accept(file, found, config.accept, strict=config.strict)
-    assumed = config.phy.name if metric.assumes_phy else ""
-    lanes = victim.through._lanes_in_file
-    result = replace(result, notices=notices, _assumed_phy=assumed, _lanes_in_file=lanes, **verdict)
+    result = replace(
+        result,
+        notices=notices,
+        _assumed_phy=config.phy.name if metric.assumes_phy else "",
+        _lanes_in_file=victim.through._lanes_in_file,
+        _unsupported=evidence.unsupported,
+        **verdict,
+    )
     return with_cells(result, cells(metric, item, result))
 
 

@@ -49,6 +49,7 @@ class Examined:
     _metric: object = None  # for a Python caller: the Metric that made it
     _assumed_phy: str = ""  # the default PHY's name, if the figures rest on it
     _lanes_in_file: int = 1  # how many its through's file has ports for
+    _unsupported: frozenset[str] = frozenset()  # the limits that its data could not pass
 
     def __post_init__(self) -> None:
         if self.notices:
@@ -242,4 +243,5 @@ def without_curves(result: Examined) -> Judged:
         _error=result._error,
         _cells=result._cells,
         _lanes_in_file=result._lanes_in_file,
+        _unsupported=result._unsupported,
     )

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from comtl.display.tables import STATUS, Block, Column, Row, Table
+from comtl.metrics.results import Examined
 from comtl.phrases import worded
 from comtl.phy.limits import Check, detail_of, reason_of
 from comtl.report.figures import ENOUGH_FOR_CPK, Figure
@@ -186,6 +187,12 @@ def numbers_notes(lot: Lot) -> list[str]:
         notes.append(
             "n leaves out the lanes that have no such figure, or too little data for its limit."
         )
+    for figure in main:
+        if doubtful := _unsupported_values(lot, figure):
+            notes.append(
+                f"The statistics of {figure.title} include {counted(doubtful, 'value')} that the "
+                "data cannot support. With a limit, such values are left out."
+            )
     read = [(os.path.abspath(o.result.file), o.result.ports) for o in lot.outcomes]
     if (repeats := len(read) - len(set(read))) and not lot.is_sweep:
         notes.append(
@@ -200,6 +207,18 @@ def numbers_notes(lot: Lot) -> list[str]:
         if absent := [one.title for one in main if one.values and not one.baseline]:
             notes.append(f"There is no shift of {', '.join(absent)}, which the baseline lacks.")
     return notes
+
+
+def _unsupported_values(lot: Lot, figure: Figure) -> int:
+    """Count the values of a figure without a limit whose data could not pass one."""
+    if figure.margins:
+        return 0
+    results = (outcome.result for outcome in lot.outcomes)
+    return sum(
+        isinstance(result, Examined) and not result._unsupported.isdisjoint(figure.column.limits)
+        for result, value in zip(results, figure.by_row, strict=True)
+        if value is not None
+    )
 
 
 def baseline_warnings(lot: Lot) -> list[str]:

@@ -62,6 +62,12 @@ class Evidence:
         """Return whether the data, as far as it is examined, could let `limit` pass."""
         return not self._unwaived(limit)
 
+    @property
+    def unsupported(self) -> frozenset[str]:
+        """The limits that this data could not pass, whether or not they are set."""
+        barred = {limit for needs, found in self._found if found.bars for limit in needs.limits}
+        return frozenset(limit for limit in barred if not self.supports(limit))
+
     def judge(
         self,
         limits: Limits,

@@ -63,6 +63,15 @@ def test_a_figure_that_the_data_does_not_cover_is_left_out(run, save):
     assert (numbers["n"], numbers["min"]) == (2, column(whole, "fom_ild_db").min())
 
 
+def test_without_a_limit_such_a_figure_is_counted_and_pointed_out(run, save):
+    save_cables(save, {"SN1": RIPPLES})
+    line = "ild lot --phy 100gbase-cr4 -j1"
+    assert "cannot support" not in run(line).out
+    save("lot/short.s4p", lane(F_GHZ[:100], ripple=0.01), F_GHZ[:100])
+    assert "FOM_ILD include 1 value that the data cannot support" in run(line).out
+    assert "cannot support" not in run(f"{line} --max-fom 0.3").out
+
+
 @pytest.fixture
 def baseline(run, save):
     save_cables(save, {"SN1": RIPPLES[:3]}, "old")
