@@ -48,19 +48,32 @@ class Baseline:
         listed = json.loads(json.dumps(settings))  # as a file would hold them
         now = dict(_flattened(_shaped_like(listed, self.settings)))
         then = dict(_flattened(_shaped_like(self.settings, listed)))
-        optional = (
-            (*_OPTIONAL, "keywords")
-            if "keywords" in listed and "keywords" in self.settings
-            else _OPTIONAL
-        )
+        optional = list(_OPTIONAL)
+        if "keywords" in listed and "keywords" in self.settings:
+            optional.append("keywords")
         found: dict[str, None] = {}
         for path in now | then:
-            if not limits and _is_limit(path[-1]):
+            # Where only one run has il_at_ghz, the two share no column that it could move.
+            only_judges = path[-1] == "il_at_ghz" and None in (now.get(path), then.get(path))
+            if not limits and (only_judges or _is_limit(path[-1])):
                 continue
             is_known = (path in now and path in then) or path[0] in optional
             if is_known and not _agree(now.get(path), then.get(path)):
                 found[_difference(path[-1], now.get(path), then.get(path))] = None
         return list(found)
+
+    def other_aggressors(self, rows: Sequence[Row]) -> list[str]:
+        """Each kind of crosstalk of which the fullest lane of `rows` has more or fewer paths."""
+        found = []
+        for kind in ("fext", "next"):
+            now, then = (_most(own, f"{kind}_count") for own in (rows, self.rows))
+            if now is not None and then is not None and now != then:
+                found.append(f"the number of {kind.upper()} aggressors is {now}, and was {then}")
+        return found
+
+
+def _most(rows: Sequence[Row], key: str) -> int | None:
+    return max((row[key] for row in rows if isinstance(row.get(key), int)), default=None)
 
 
 def _is_limit(key: str) -> bool:

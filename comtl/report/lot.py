@@ -117,7 +117,13 @@ class Lot:
 
     @cached_property
     def baseline_differences(self) -> list[str]:
-        return self.baseline.differences(self.settings) if self.baseline else []
+        """How the baseline's run differs from this one: in its settings, limits or aggressors."""
+        if not self.baseline:
+            return []
+        return [
+            *self.baseline.differences(self.settings),
+            *self.baseline.other_aggressors(self.rows),
+        ]
 
     @cached_property
     def digests(self) -> dict[str, str]:

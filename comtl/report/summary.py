@@ -223,8 +223,13 @@ def _unsupported_values(lot: Lot, figure: Figure) -> int:
 
 def baseline_warnings(lot: Lot) -> list[str]:
     """Why the lot may not compare with its baseline."""
+    if not (baseline := lot.baseline):
+        return []
     warnings = []
-    moving = lot.baseline.differences(lot.settings, limits=False) if lot.baseline else []
+    moving = [
+        *baseline.differences(lot.settings, limits=False),
+        *baseline.other_aggressors(lot.rows),
+    ]
     if moving:
         warnings.append(
             "the baseline has other settings, so a shift may come from those and not from the "
@@ -234,7 +239,7 @@ def baseline_warnings(lot: Lot) -> list[str]:
         warnings.append(
             f"the baseline has other limits, so its yield does not compare: {'; '.join(limits)}"
         )
-    if lot.baseline and lot.baseline.settings.get("incomplete"):
+    if baseline.settings.get("incomplete"):
         warnings.append("the baseline's run was interrupted, so it holds only a part of its lot")
     return warnings
 

@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 from support.cables import ILD, SOUND, save_cables
-from support.networks import F_GHZ, lane
+from support.networks import F_GHZ, crosstalk, lane
 
 import comtl
 from comtl.report.baseline import Baseline
@@ -180,6 +180,26 @@ def test_other_limits_are_not_blamed_for_a_shift(run, baseline):
     assert "other limits" in said
     assert "max_il_db is 20, and was not set" in said
     assert "shift" not in said
+
+
+def test_a_loss_that_only_one_run_has_is_not_blamed_for_a_shift(run, baseline):
+    said = run(f"{ILD} --max-il 20 --il-at 5GHz --baseline old.json").err
+    assert "other limits" in said
+    assert "il_at_ghz is 5" in said
+    assert "shift" not in said
+
+
+def test_a_baseline_with_fewer_aggressors_is_pointed_out(run, save):
+    save("lot/a_thru.s4p")
+    save("lot/a_fext1.s4p", crosstalk())
+    line = "icn lot --phy 100gbase-cr4 -j1"
+    run(f"{line} --save old.json")
+    assert "baseline" not in run(f"{line} --baseline old.json").err
+    save("lot/a_fext2.s4p", crosstalk() / 2)
+    done = run(f"{line} --baseline old.json --format json")
+    said = "the number of FEXT aggressors is 2, and was 1"
+    assert done.json["summary"]["baseline"]["differences"] == [said]
+    assert f"a shift may come from those and not from the lot: {said}" in done.err
 
 
 def test_a_figure_that_the_baseline_lacks_is_named(run, baseline):
