@@ -14,7 +14,7 @@ from comtl.phrases import Phrase, Text
 from comtl.phy.cells import Cell, Sheet
 from comtl.phy.keywords import SKEWS
 from comtl.phy.misread import decimal_commas
-from comtl.phy.models import Phy
+from comtl.phy.models import LineModel, Phy
 from comtl.phy.switches import is_on
 from comtl.settings import keys
 from comtl.settings.setting import Typed
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 # the doubt `unjudged`.
 _GENERAL = (keys.FB, *keys.READING, *keys.FIXTURES, *keys.EXPECTED, *keys.LIMITS.values())
 _OF_EVERY_RUN = {*(setting.key for setting in _GENERAL), *SKEWS}
+_OF_THE_LINE = {one.key for one in keys.ALL if one.fills and one.fills[0] is LineModel}
 
 
 def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
@@ -36,7 +37,8 @@ def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
     for place, typed in enumerate(metric.config._typed, 1):
         needs = [one[name] for one in of_parts for name in typed.names if name in one]
         needs = [need or _unmet_in_block(metric, typed) for need in needs]
-        if later := _outranking(typed, metric.config._typed[place:]):
+        after = metric.config._typed[place:]
+        if later := _outranking(typed, after) or (needs and _replacing_model(typed, after)):
             finding = Phrase("{} has no effect: {} outranks it", typed.place.text, later.place.text)
             yield settings_note(finding)
         elif not all(needs) or _OF_EVERY_RUN.intersection(typed.names):
@@ -61,6 +63,19 @@ def _outranking(typed: Typed, later: Sequence[Typed]) -> Typed | None:
     if not set(typed.names) <= {name for one in later for name in one.names}:
         return None
     return next((one for one in later if typed.names[0] in one.names), None)
+
+
+def _replacing_model(typed: Typed, later: Sequence[Typed]) -> Typed | None:
+    """The later model that discards a file's value for the boards' line, such as its Zc, if any.
+
+    A value that is given again after that is merely outranked.
+    """
+    if not (typed.place.file and _OF_THE_LINE.intersection(typed.names)):
+        return None
+    if any(typed.names[0] in one.names for one in later):
+        return None
+    models = (one for one in later if keys.MODEL.key in one.names)
+    return next((one for one in models if one.place.file != typed.place.file), None)
 
 
 def _unmet_in_block(metric: "Metric[Any]", typed: Typed) -> Text:

@@ -39,10 +39,10 @@ def merge(layers: Sequence[Layer]) -> Merged:
     values = merged.values
     for layer in layers:
         new = _parsed(layer)
-        if keys.PHY in new.known:
-            _change_phy(merged, layer, new)
         if new.get(keys.MODEL):
             values.drop(LineModel)
+        if keys.PHY in new.known:
+            _change_phy(merged, layer, new)
         new.known[keys.MASKS] = mask_tables.merged(
             values.get(keys.MASKS) or (), new.get(keys.MASKS) or ()
         )

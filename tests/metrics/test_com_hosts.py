@@ -263,3 +263,15 @@ def test_the_impedance_of_one_trace_gets_a_note(run, save, line):
     more = ("plain.s4p", "--phy", "100gbase-cr4", "-j1")
     assert "For two traces of 50 ohm each, give about 100" in run(line.format(50), *more).err
     assert "two traces" not in run(line.format(85), *more).err
+
+
+@pytest.mark.parametrize("command", [f"com {SET}", "pcb-path a.s4p --config quick.toml"])
+def test_a_later_model_says_that_it_replaces_a_files_impedance(run, command):
+    Path("ours.toml").write_text('[host]\nzc = 80\nmodel = "ck-host"')
+    line = f"{command} --config ours.toml"
+    assert "no effect" not in run(line).err
+    said = run(f"{line} --model ck-host --phy 100gbase-cr4").err
+    assert "host.zc has no effect: --model outranks it" in said
+    assert "host.zc" not in said.replace("host.zc has no effect", "")
+    zc = "--host-zc" if command.startswith("com") else "--zc"
+    assert "no effect" not in run(f"{line} --model ck-host {zc} 90").err
