@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from comtl.channels.channel import Channel
 from comtl.channels.fixtures import Fixtures
 from comtl.channels.notebook import Figure, as_figure
 from comtl.channels.reading import Source, only_lane, read_lanes
-from comtl.channels.sets import Victim
+from comtl.channels.sets import Victim, fingerprint
 from comtl.core import coupon, coupon_series, laminate, linefit
 from comtl.core.arrays import ONE_HERTZ_GHZ, Complexes, Flags, Floats, Integers, loss_db
 from comtl.core.band import MIN_POINTS, require_points
@@ -21,17 +21,19 @@ from comtl.display.tables import Block, Column, Row, Table
 from comtl.errors import InputError, SettingError, naming_file
 from comtl.files.csv_file import finite
 from comtl.notices import Accept, Notice, about, apply_accept, doubt, note, parse_causes, texts
-from comtl.phrases import Phrase
+from comtl.phrases import Phrase, joined, worded
 from comtl.phy.models import LineModel, check_band
 from comtl.settings.model_file import save_model
 from comtl.settings.request import named_fixtures
-from comtl.text import counted, listed
+from comtl.text import counted, listed, printable
 from comtl.touchstone.ports import Lanes, Modes, one_order
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
 from comtl.verdict.removal import examined_fixtures, naming_fixtures, taken_off
 
 _MOST_DK = 6.0  # FR-4 has about 4.5, and high-speed laminates have less
+_LEAST_DK = 1.7  # a microstrip on PTFE has more, but a foamed cable may not
+_LONGEST_BOARD_MM = 500.0  # a longer coupon is taken for a cable
 _USUAL_GHZ = 12.89
 
 
@@ -214,6 +216,7 @@ def extract(
     at_ghz = None if at_ghz is None else units.CUTOFF.check(at_ghz)
     check_band(units.FREQUENCY.check(fmin_ghz), units.FREQUENCY.check(fmax_ghz))
     channels = [only_lane(read_lanes(s, one_order(ports), modes, r0_ohm)) for s, _ in given]
+    _refuse_copies(channels, lengths)
     fixtures, named = None, named_fixtures(fixture, two_x_thru)
     if named and named.sources:
         fixtures = examined_fixtures(named)
@@ -247,14 +250,16 @@ def extract(
         own = Evidence(Victim(channel), [Needs(of="the fit", used_ghz=(f[0], f[-1]))]).notices
         own = naming_fixtures(own, fixtures) if fixtures else own
         notices[:0] = about(channel.name, own) if len(channels) > 1 else own
+    fitted: dict[str, Any] = dict(fit.values)
     model = LineModel(
-        **fit.values, r0=r0_ohm, name="extracted", origin=origin, fitted_to_ghz=float(f[-1])
+        **fitted, r0=r0_ohm, name="extracted", origin=origin, fitted_to_ghz=float(f[-1])
     )
     dk, df = laminate.dk_and_df(model, at_ghz)
-    notices += _length_doubts(dk)
+    notices += _length_doubts(dk, max(lengths))
     settled = apply_accept(files[0], notices, parse_causes(accept), strict=strict)
+    doubts = (joined(": ", [one.about, one._finding]) for one in settled if one.is_doubt)
     return Extraction(
-        model=model,
+        model=replace(model, _doubts=tuple(printable(worded(one, "command")) for one in doubts)),
         at_ghz=at_ghz,
         loss_db_per_in=float(laminate.loss_db_per_in(model, at_ghz)),
         dk=dk,
@@ -276,13 +281,29 @@ def extract(
     )
 
 
-def _length_doubts(dk: float) -> list[Notice]:
-    """A doubt if the line is slower than any laminate, as it seems with too short a length."""
-    if not dk > _MOST_DK:
+def _length_doubts(dk: float, longest_mm: float) -> list[Notice]:
+    """A doubt if the line is slower or faster than on any laminate, as with a wrong length."""
+    if dk > _MOST_DK:
+        usual, exception = f"below {_MOST_DK:g}", "a ceramic"
+    elif 1 <= dk < _LEAST_DK and longest_mm <= _LONGEST_BOARD_MM:  # below 1, tau has the doubt
+        usual, exception = f"above {_LEAST_DK:g}", "a cable"
+    else:
         return []
-    finding = f"the effective Dk is {dk:.3g}, and a laminate's is below {_MOST_DK:g}"
-    remedy = Phrase("Check each {--length}; for a ceramic, give {--accept:reading}")
+    finding = f"the effective Dk is {dk:.3g}, and a laminate's is {usual}"
+    remedy = Phrase("Check each {--length}; for {}, give {--accept:reading}", exception)
     return [doubt("reading", finding, remedy)]
+
+
+def _refuse_copies(channels: Sequence[Channel], lengths_mm: Sequence[float]) -> None:
+    """Raise an InputError if one measurement is given for two lengths."""
+    seen: dict[str, tuple[str, float]] = {}
+    for channel, length_mm in zip(channels, lengths_mm, strict=True):
+        name, first_mm = seen.setdefault(fingerprint(channel), (channel.name, length_mm))
+        if first_mm != length_mm:
+            cause = (
+                f"it has the same data as {name}, but another length. Give each coupon's own file"
+            )
+            raise InputError(cause, file=channel.name)
 
 
 def _coupons_and_lengths(

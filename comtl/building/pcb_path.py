@@ -30,6 +30,7 @@ from comtl.phy.models import PathKind
 from comtl.verdict.evidence import Evidence, reading_notices
 from comtl.verdict.inherited import with_boards
 from comtl.verdict.needs import Needs
+from comtl.verdict.own_line import own_line_doubts
 from comtl.verdict.parts import examine_part
 
 
@@ -144,9 +145,11 @@ class PcbPath(Metric[PathResult]):
         cable, boards, f = victim.through, self.boards, victim.through.f_ghz
         tx, rx = boards.side(0, f), boards.side(1, f)
         tx_mm, rx_mm = boards.lengths_mm
-        added = describe.board_zc_notes(boards.lines)
-        for line in [boards.lines[0], *(package.line for package in boards.packages[:1])]:
-            added += describe.range_notes(line, float(f[-1]))
+        added = [*describe.board_zc_notes(boards.lines), *own_line_doubts(self.config)]
+        if not any(notice.cause == "band" for notice in added):  # which says more than this note
+            added += describe.range_notes(boards.lines[0], float(f[-1]))
+        for package in boards.packages[:1]:
+            added += describe.range_notes(package.line, float(f[-1]))
         lane = cable.single_ended if self.four_port else None
         if already := with_boards(cable._history):
             finding = f"{already}, and now it has a second pair"

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from comtl.metrics.base import Metric
 
 _NO_CONDITIONS = (
-    *("name", "origin", "fitted_to_ghz", "data_sheet_ghz", "_as_written", "ERL"),
+    *("name", "origin", "fitted_to_ghz", "data_sheet_ghz", "_doubts", "_as_written", "ERL"),
     *("COM Pass threshold", "ERL Pass threshold", "VEC Pass threshold", "EH_min", "EH_max"),
 )
 _MOST_NAMED = 4  # of the settings that differ

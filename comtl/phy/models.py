@@ -82,6 +82,7 @@ class LineModel:
     origin: str = "given by the user"
     fitted_to_ghz: float = math.inf
     data_sheet_ghz: float | None = None
+    _doubts: tuple[str, ...] = field(default=(), compare=False)  # those of the fit that made it
 
     def __post_init__(self) -> None:
         for name, quantity in units.LINE_PARAMETERS.items():

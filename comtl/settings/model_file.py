@@ -72,9 +72,11 @@ def _line_model(path: Path, content: dict[str, Any]) -> LineModel:
                 "comtl extract -o writes one"
             )
         values: dict[str, Any] = {"name": path.stem, "origin": f"from {path.name}"}
+        doubts = table.pop("doubts", [])
+        values["_doubts"] = tuple(map(str, doubts if isinstance(doubts, list) else [doubts]))
         for key, value in table.items():
             if key not in (*_NUMBERS, *_TEXTS):
-                raise unknown("key", key, (*_NUMBERS, *_TEXTS))
+                raise unknown("key", key, (*_NUMBERS, *_TEXTS, "doubts"))
             with naming_setting(key):
                 values[key] = _NUMBERS[key].parse(value) if key in _NUMBERS else str(value)
         if missing := [key for key in _REQUIRED if key not in values]:
@@ -114,6 +116,8 @@ def save_model(model: Line, path: str | os.PathLike[str], *, force: bool = False
     values = {key: getattr(model, key) for key in (*_TEXTS, *_NUMBERS)}
     if model.name == CUSTOM:
         del values["name"]
+    if model._doubts:
+        values["doubts"] = list(model._doubts)
     comment = "A comtl line model: gamma0 in 1/mm, a1 in ns^0.5/mm, a2 and tau in ns/mm, ohms"
     finite = {key: value for key, value in values.items() if value not in (math.inf, None)}
     write_text(Path(path), toml_lines(comment, {("model",): finite}), force=force)

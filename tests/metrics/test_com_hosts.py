@@ -275,3 +275,45 @@ def test_a_later_model_says_that_it_replaces_a_files_impedance(run, command):
     assert "host.zc" not in said.replace("host.zc has no effect", "")
     zc = "--host-zc" if command.startswith("com") else "--zc"
     assert "no effect" not in run(f"{line} --model ck-host {zc} 90").err
+
+
+USES_OF_A_MODEL = [
+    f"com {SET} --model board.toml",
+    "pcb-path a.s4p --phy 100gbase-cr4 --model board.toml",
+    "cascade board.toml@50mm a.s4p",
+]
+
+
+@pytest.mark.parametrize("use", USES_OF_A_MODEL)
+def test_a_doubt_about_a_fit_follows_its_model(run, use):
+    run("tline --model ck-host --length 100 --fmax 30 -o coupon.s4p")
+    fit = "extract coupon.s4p -o board.toml --force --length"
+    assert run(f"{fit} 100").err == ""
+    assert run(f"{use} --strict").status < 2
+    assert "Dk is 1.5" in run(f"{fit} 140").err  # 2.97 * (100 / 140)^2
+    done = run(f"{use} --strict")
+    assert done.status == 2
+    assert "was fitted with a doubt: the effective Dk is 1.5" in done.err
+    run(f"{fit} 140 --accept reading")
+    assert run(f"{use} --strict").status < 2
+
+
+@pytest.mark.parametrize("use", USES_OF_A_MODEL)
+def test_a_line_that_outruns_light_is_doubted(run, use):
+    run("tline --model ck-host --tau 0.003 -o board.toml")
+    assert "faster than light" in run(use).err
+
+
+def test_one_measurement_is_no_two_coupons(run):
+    done = run("extract a.s4p a.s4p --length 50 --length 150 -o board.toml")
+    assert (done.status, Path("board.toml").exists()) == (2, False)
+    assert "the same data" in done.err
+
+
+@pytest.mark.parametrize(("at_ghz", "is_doubted"), [(5, True), (12.89, False)])
+def test_a_data_sheet_far_below_nyquist_is_doubted_through_pcb_path(run, at_ghz, is_doubted):
+    run(f"tline --loss 0.5dB/in --at {at_ghz} --zc 100 -o board.toml")
+    built = run("pcb-path a.s4p --phy 100gbase-cr4 --model board.toml -o path.s4p")
+    judged = run("ild path.s4p --phy 100gbase-cr4 --max-il 40")
+    for done in (run(USES_OF_A_MODEL[0]), built, judged):
+        assert ("optimistic at Nyquist" in done.err) == is_doubted

@@ -17,6 +17,7 @@ from comtl.phrases import Phrase
 from comtl.phy import describe
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.needs import Needs
+from comtl.verdict.own_line import fit_doubts
 from comtl.verdict.parts import examine_part
 from comtl.verdict.removal import wrong_fixture
 
@@ -34,6 +35,7 @@ def part_notices(
         one = part.source
         if isinstance(one, Modelled):
             yield from describe.range_notes(one.model, used[1])
+            yield from fit_doubts(one.model)
         else:
             ends = (one.only_end,) if one.only_end else (1, 2)
             yield from examine_part(one.channel, used, ends)

@@ -46,6 +46,7 @@ from comtl.settings.request import require_boards
 from comtl.verdict.evidence import Evidence
 from comtl.verdict.inherited import added_twice
 from comtl.verdict.needs import Needs
+from comtl.verdict.own_line import own_line_doubts
 
 _SLOW_TRIALS = 1_000_000
 _LONGEST_HOST = Phrase("{--longest-host}")
@@ -278,11 +279,7 @@ class Com(Metric[ComResult]):
 
     @cached_property
     def _line_doubts(self) -> list[Notice]:
-        """Doubts about a line that the user chose for the boards. A PHY's own is taken as it is."""
-        is_chosen = any(keys.MODEL.key in typed.names for typed in self.config._typed)
-        if not (is_chosen and self.model.boards):
-            return []
-        found = hosts.line_doubts(self.model.boards["signal"].lines[1], self.config.phy.nyquist_ghz)
+        found = own_line_doubts(self.config) if self.model.boards else []
         return [replace(one, of_run=True, figures=("COM",)) for one in found]
 
     @property

@@ -5,10 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from comtl.channels.boards import Boards
 from comtl.core.com.reach import LONGEST_MM, Reach
 from comtl.metrics.com.model import Model
-from comtl.notices import Notice, doubt, note
+from comtl.notices import Notice, note
 from comtl.phy.models import CUSTOM, Line, LineModel, PathKind
-
-_NEAR_NYQUIST = 0.9  # a line that is known this far up serves
 
 
 def boards_text(line: Line | None, models: Sequence[Model], *, searched: bool = False) -> str:
@@ -65,25 +63,6 @@ def _lengths_mm(model: Model, boards: Mapping[PathKind, Boards]) -> dict[str, fl
     if model.link.boards == 2:
         del used["TX"], used["FEXT"]
     return used
-
-
-def line_doubts(line: Line, nyquist_ghz: float) -> Iterator[Notice]:
-    """Yield a doubt if the user's own line is known only well below Nyquist."""
-    sheet_ghz = line.data_sheet_ghz if isinstance(line, LineModel) else None
-    if sheet_ghz is not None and sheet_ghz < _NEAR_NYQUIST * nyquist_ghz:
-        yield doubt(
-            "band",
-            f"the boards' line has a data sheet's loss at {sheet_ghz:g} GHz, and is optimistic at "
-            f"Nyquist, {nyquist_ghz:.4g} GHz",
-            "Make the model from the loss near Nyquist",
-        )
-    elif line.fitted_to_ghz < _NEAR_NYQUIST * nyquist_ghz:
-        yield doubt(
-            "band",
-            f"the boards' line was fitted up to {line.fitted_to_ghz:g} GHz, and Nyquist is "
-            f"{nyquist_ghz:.4g} GHz",
-            "Fit it to coupons that were measured that far",
-        )
 
 
 def reach_text(reach: Reach) -> list[str]:
