@@ -293,3 +293,32 @@ def test_pcb_path_lists_the_boards_of_the_classes_of_host(run, save):
 )
 def test_a_refused_setting_gets_one_remedy_that_serves(run, setting, pattern):
     assert re.search(pattern, run("com a.s4p --phy 200gbase-cr1-ca-c", f"--set={setting}").err)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("cable", "flags", "is_other"),
+    [
+        ("d", [], False),
+        ("d", ["--host-length=22"], False),
+        ("d", ["--set=HL.board_length=30"], False),
+        ("d", ["--set=Include PCB=0"], False),
+        ("d", ["--host-length=10"], True),
+        ("c", ["--host-length=22"], True),
+        ("c", ["--set=Include PCB=0"], True),
+    ],
+)
+def test_other_boards_than_those_of_the_class_are_a_doubt(command, cable, flags, is_other):
+    done = command(f"com --phy 200gbase-cr1-ca-{cable}", *flags)
+    assert done.status < 2, done.err
+    assert ("not that of the cable's class" in done.err) == is_other
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("length_mm", [22, 10])
+def test_so_are_other_boards_from_pcb_path(run, command, length_mm):
+    lengths = f"--tx-length {length_mm} --rx-length {length_mm}"
+    run(f"pcb-path a.s2p --phy 200gbase-cr1-ca-d {lengths} -o b.s2p")
+    Path("b.s2p").replace("a.s2p")
+    said = command(CABLE, "--set=Include PCB=0").err
+    assert ("not that of the cable's class" in said) == (length_mm != 22)

@@ -235,7 +235,7 @@ class Com(Metric[ComResult]):
         drive_v = {
             kind: max(case.amplitudes_v[kind] for case in model.cases) for kind in victim.kinds
         }
-        notices += tuple(undriven_notes(victim, drive_v))
+        notices += (*undriven_notes(victim, drive_v), *hosts.class_doubts(model, through._history))
         if victim.noise_path and self.limits.min_com_db is not None:
             noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
             losses_db = {case.case: case.il_die_to_die_db for case in cases}
