@@ -71,6 +71,8 @@ class Quantity:
 
         With `guess`, the error suggests the unit that was probably meant.
         """
+        if isinstance(value, str | list | tuple) or getattr(value, "size", 1) != 1:
+            raise SettingError(f"a {self.noun} is one number, in {self.unit}, not {quoted(value)}")
         if self._plausible(value):
             return value + 0.0
         shown = f"{value:.10g} {self.unit}"

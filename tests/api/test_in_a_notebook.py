@@ -116,3 +116,9 @@ def test_the_pulse_response_shows_each_echo_where_it_was_put(save):
     assert echo / cursor == pytest.approx(0.25, abs=0.01)
     assert pulse.t_ns == pytest.approx(pulse.t_ui / paper_com.FB)
     assert pulse.unequalised_mv.max() == pytest.approx(result.v_peak_mv)
+
+
+@pytest.mark.parametrize("given", [[12.89, 26.56], np.array([12.89, 26.56]), "12.89"])
+def test_anything_but_a_number_where_one_is_needed_is_a_setting_error(given):
+    with pytest.raises(comtl.SettingError, match="is one number, in GHz"):
+        comtl.lengths_for_loss("pcb", 6, given)
