@@ -163,7 +163,8 @@ def _case(case: int, dies: Dies, tx: Block, rx: Block, r0_ohm: float) -> Case:
         ls_nh = _ladder("L_s", dies.ls_nh, end) if dies.ls_nh else (0.0,) * len(cd_ff)
         if len(ls_nh) != len(cd_ff):
             raise SettingError("L_s and C_d differ in their number of rungs. Give as many of each")
-        origin = f"case {case} of the COM settings"
+        is_class = block.board_mm is not None  # whose cases are counted through all the pairs
+        origin = f"{'a class of host' if is_class else f'case {case}'} of the COM settings"
         return PackageModel(
             line=LineModel(
                 gamma0=gamma0, a1=a1, a2=a2, tau=block.tau, zc=first[1], r0=r0_ohm, origin=origin

@@ -108,7 +108,7 @@ def _failures(named: Named, count: int) -> Iterator[Block]:
     failing = [(name, outcome) for name, outcome in named if outcome.failures]
     failing.sort(key=lambda lane: lane[1].result.verdict == "inconclusive")
     for name, outcome in failing[:count]:
-        is_inconclusive = outcome.result.verdict == "inconclusive"
+        is_inconclusive = not any(check.covered for check in outcome.failures)
         yield f"{name} is inconclusive:" if is_inconclusive else f"{name} fails:"
         yield from (f"  {detail(check)}" for check in outcome.failures)
     if len(failing) > count:

@@ -322,3 +322,10 @@ def test_so_are_other_boards_from_pcb_path(run, command, length_mm):
     Path("b.s2p").replace("a.s2p")
     said = command(CABLE, "--set=Include PCB=0").err
     assert ("not that of the cable's class" in said) == (length_mm != 22)
+
+
+def test_an_error_whose_limit_is_not_covered_is_not_said_to_fail(run, save):
+    f, s = made_channel([("line", 92, 30), ("cap", 25), ("line", 97, 200)])
+    save("short.s2p", s[f < 40], f[f < 40])
+    shown = run("check short.s2p --phy 200gbase-kr1").out
+    assert ("is inconclusive:" in shown, "fails:" in shown) == (True, False)
