@@ -130,6 +130,11 @@ class Metric(ABC, Generic[R]):
         """Return one metric for each value of a sweep, or just this one if nothing is swept."""
         return [self]
 
+    @property
+    def has_faulty_part(self) -> bool:
+        """Whether a figure's settings could not be read, so that nobody knows which it uses."""
+        return False
+
     def working_parts(self) -> Sequence["Metric[Any]"]:
         """Return the metrics that work out this run's figures: this one, or those of `check`."""
         return [self]

@@ -253,6 +253,10 @@ class Checklist(Metric[CheckResult]):
             return part.finding
         return part.why_absent(victim) if isinstance(part, Metric) else None
 
+    @property
+    def has_faulty_part(self) -> bool:
+        return any(not isinstance(one, NotDefinedError) for one in self.unavailable.values())
+
     def working_parts(self) -> Sequence[Metric[Judged]]:
         return [
             part
@@ -334,11 +338,16 @@ class ChecklistTables(Tables[Checklist, CheckResult]):
             formats = _formats(declared, own.values())
             figures += [_column(key, spec, own.get(key)) for key, spec in formats.items()]
             extras += [_column(key) for key in declared.check_extras]
+        counts = [
+            column("fext_count", "FEXT", "paths", "d", get=lambda r: r.fext_count),
+            column("next_count", "NEXT", "paths", "d", get=lambda r: r.next_count),
+        ]
+        if not any(part.declared.needs_through for part in self.metric.parts.values()):
+            counts = [replace(one, title="") for one in counts]  # no aggressor is read
         return [
             *HEAD,
             *figures,
-            column("fext_count", "FEXT", "paths", "d", get=lambda r: r.fext_count),
-            column("next_count", "NEXT", "paths", "d", get=lambda r: r.next_count),
+            *counts,
             FAILED,
             *TAIL,
             column("absent", get=_absent_text),

@@ -34,6 +34,7 @@ def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
     if not metric.config._typed:
         return
     of_parts = [_unmet_needs(part) for part in metric.working_parts()]
+    general = _OF_EVERY_RUN | ({keys.PHY.key} if metric.declared.name == "check" else set())
     for place, typed in enumerate(metric.config._typed, 1):
         needs = [one[name] for one in of_parts for name in typed.names if name in one]
         needs = [need or _unmet_in_block(metric, typed) for need in needs]
@@ -41,11 +42,11 @@ def idle_notices(metric: "Metric[Any]") -> Iterator[Notice]:
         if later := _outranking(typed, after) or (needs and _replacing_model(typed, after)):
             finding = Phrase("{} has no effect: {} outranks it", typed.place.text, later.place.text)
             yield settings_note(finding)
-        elif not all(needs) or _OF_EVERY_RUN.intersection(typed.names):
+        elif not all(needs) or general.intersection(typed.names):
             yield from decimal_commas(typed.cell) if typed.cell else ()
         elif needs:
             yield settings_note(Phrase("{} has no effect: it needs {}", typed.place.text, needs[0]))
-        elif not typed.place.file:
+        elif not (typed.place.file or metric.has_faulty_part):
             finding = Phrase("{} has no effect: no figure of this run reads it", typed.place.text)
             yield settings_note(finding)
 

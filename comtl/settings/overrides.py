@@ -52,7 +52,13 @@ def _without_units(keyword: str, value: float | str) -> float | str:
     found = _NUMBER_AND_UNIT.findall(value) if isinstance(value, str) else []
     if not any(unit for _, unit in found):
         return value
-    if (quantity := _QUANTITIES.get(keys.keyword_unit(keyword))) is None:
+    own_unit = keys.keyword_unit(keyword)
+    if (quantity := _QUANTITIES.get(own_unit)) is None:
+        if own_unit and _NUMBER_AND_UNIT.fullmatch(str(value)):
+            raise SettingError(
+                f"{keyword} takes no unit, and is given {quoted(value)}. Give a bare number, in "
+                f"{own_unit}"
+            )
         return value
     if any(float(number) and not unit for number, unit in found):
         raise SettingError(

@@ -210,3 +210,26 @@ def test_a_configured_port_order_hides_no_lane(run, save, command):
     Path("ports.toml").write_text('ports = "1,3,2,4"')
     assert len(run(f"{command} two.s8p --config ports.toml --format json").rows) == 2
     assert len(run(f"{command} two.s8p --ports 1,3,2,4 --format json").rows) == 1
+
+
+def test_a_setting_that_cannot_be_read_is_not_called_idle(run):
+    done = run(f"check {COMMANDS['check']} --set rho_x=much")
+    assert (done.status, "rho_x" in done.err, "no effect" in done.err) == (2, True, False)
+
+
+def test_the_phy_that_check_demands_is_not_called_idle(run):
+    assert "no effect" not in run("check a.s4p --phy 100gbase-cr4 --only tdr --min-z 50").err
+
+
+@pytest.mark.parametrize(
+    ("setting", "unit"), [("fixture delay time=0.3ns", "seconds"), ("f_b=25.8GBd", "GBd")]
+)
+def test_a_keyword_that_takes_no_unit_names_its_own(run, setting, unit):
+    done = run(f"check {COMMANDS['check']}", f"--set={setting}")
+    assert (done.status, done.out) == (2, "")
+    assert f"Give a bare number, in {unit}" in done.err
+
+
+def test_a_table_counts_no_aggressors_where_none_are_read(run):
+    assert "FEXT" in run(f"check {COMMANDS['check']} --only ild,erl").out
+    assert "paths" not in run("check a.s4p --config quick.toml --only erl").out
