@@ -114,7 +114,8 @@ def units_of(
     for outcome in worst_first:
         lanes.setdefault(outcome.row["unit"], []).append(outcome)
     counts = {name: _lane_count(own) for name, own in lanes.items() if name is not None}
-    fullest = max(sorted(counts), key=counts.__getitem__, default="")
+    whole = [name for name, count in counts.items() if count % (spec_lanes or 1) == 0]
+    fullest = max(sorted(whole), key=counts.__getitem__, default="")
 
     def shortfall(name: str | None) -> str:
         if name is None or any(lane.status == "error" for lane in lanes[name]):
@@ -147,11 +148,12 @@ def units_of(
 def _lane_count(outcomes: Iterable[Outcome]) -> int:
     """Count the lanes that were measured. A retest is the same lane as its first attempt.
 
+    So are the same ports of a file in another order, as when they are judged from the other end.
     An error without ports may be a stray file, and so shows no lane that other units lack.
     """
     results = [outcome.result for outcome in outcomes if outcome.result.ports]
     names = lane_names(one.file for one in results)
-    return len({(names[one.file], one.ports) for one in results})
+    return len({(names[one.file], frozenset(str(one.ports).split(","))) for one in results})
 
 
 def _lanes_in_file(outcomes: Sequence[Outcome], spec_lanes: int | None) -> int:

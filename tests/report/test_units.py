@@ -142,6 +142,7 @@ def test_lanes_with_other_settings_are_no_lot(run, save):
         "Retest2/SN1_lane1",
         "SN1_lane1_retest_2",
         "SN1_lane1_retested",
+        "SN1_lane01_retest_reseated",
         "SN1_Lane1_RETEST_2026-12-01",
         "SN1_lane1 - Copy (2)",
         "Copy of SN1_lane1",
@@ -238,3 +239,16 @@ def test_a_second_file_does_not_make_up_for_the_lanes_that_ports_leaves_out(run,
     Path("spec.toml").write_text('[spec]\nname = "ours"\nlanes = 2')
     verdict = "pass" if second == "other" else "inconclusive"
     assert verdicts(run(f"{line} --config spec.toml")) == {"SN1": (verdict, 2)}
+
+
+def test_one_lane_from_both_ends_is_no_two_lanes(run, save):
+    save("lot/SN1.s8p", side_by_side(lane(ripple=SOUND), lane(ripple=RESONANT)))
+    done = run(f"{ILD} --ports 1,3,2,4 --ports 2,4,1,3 --unit file --format json")
+    assert verdicts(done) == {"SN1.s8p": ("inconclusive", 2)}
+
+
+def test_a_count_that_the_spec_rejects_is_held_against_no_other_cable(run, save):
+    Path("spec.toml").write_text('[spec]\nname = "ours"\nlanes = 2')
+    save_cables(save, {"SN1": [0.1, 0.11, 0.12], "SN2": [0.13, 0.14]})
+    done = run(f"{ILD} --config spec.toml --unit folder --format json")
+    assert verdicts(done) == {"SN1": ("inconclusive", 3), "SN2": ("pass", 2)}
