@@ -53,9 +53,7 @@ class Baseline:
             optional.append("keywords")
         found: dict[str, None] = {}
         for path in now | then:
-            # Where only one run has il_at_ghz, the two share no column that it could move.
-            only_judges = path[-1] == "il_at_ghz" and None in (now.get(path), then.get(path))
-            if not limits and (only_judges or _is_limit(path[-1])):
+            if not limits and _only_judges(path[-1], now.get(path), then.get(path)):
                 continue
             is_known = (path in now and path in then) or path[0] in optional
             if is_known and not _agree(now.get(path), then.get(path)):
@@ -76,9 +74,14 @@ def _most(rows: Sequence[Row], key: str) -> int | None:
     return max((row[key] for row in rows if isinstance(row.get(key), int)), default=None)
 
 
-def _is_limit(key: str) -> bool:
-    """Whether a setting is a limit, such as max_il_db, or says which limits apply."""
-    return key in ("masks", "advisory") or key.rpartition("_")[0] in SCALAR_LIMITS
+def _only_judges(key: str, now: object, then: object) -> bool:
+    """Whether a setting, such as max_il_db, can change verdicts and cannot shift a figure.
+
+    A mask and il_at_ghz have a figure of their own, which has a shift only if both runs have it.
+    """
+    if key in ("masks", "il_at_ghz"):
+        return _is_unset(now) or _is_unset(then)
+    return key == "advisory" or key.rpartition("_")[0] in SCALAR_LIMITS
 
 
 def read_baseline(path: str | os.PathLike[str], columns: Sequence[Column]) -> Baseline:

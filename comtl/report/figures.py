@@ -110,8 +110,9 @@ class Figure:
             or not math.isfinite(value)
         ):
             return None
-        is_uncovered = any(row.get(margin.column.key, 0) is None for margin in self.margins)
-        return None if is_uncovered and not self.is_outside(value) else value
+        margins = [row.get(margin.column.key, 0) for margin in self.margins]
+        is_seen_to_fail = any(isinstance(one, int | float) and one < 0 for one in margins)
+        return None if None in margins and not is_seen_to_fail else value
 
 
 def _mean(values: Sequence[float]) -> float | None:

@@ -54,9 +54,10 @@ def test_thirty_values_are_not_called_rough(run, save):
     assert ("Cpk" in shown, "rough" in shown) == (True, False)
 
 
-def test_a_figure_that_the_data_does_not_cover_is_left_out(run, save):
+@pytest.mark.parametrize("ripple", [0.01, 0.9])
+def test_a_figure_that_the_data_does_not_cover_is_left_out(run, save, ripple):
     save_cables(save, {"SN1": [0.1, 0.2]})
-    save("lot/short.s4p", lane(F_GHZ[:100], ripple=0.01), F_GHZ[:100])
+    save("lot/short.s4p", lane(F_GHZ[:100], ripple=ripple), F_GHZ[:100])
     done = run(f"{ILD} --format json")
     whole = [row for row in done.rows if row["verdict"] == "pass"]
     numbers = done.json["summary"]["figures"]["fom_ild_db"]
@@ -187,6 +188,16 @@ def test_a_loss_that_only_one_run_has_is_not_blamed_for_a_shift(run, baseline):
     assert "other limits" in said
     assert "il_at_ghz is 5" in said
     assert "shift" not in said
+
+
+def test_another_mask_is_blamed_for_the_shift_of_its_margin(run, save):
+    save_cables(save, {"SN1": [SOUND]})
+    mask = '[[masks]]\nname = "loss"\nquantity = "il"\nbound = "max"\npoints = [[1, {0}], [9, {0}]]'
+    for name, db in {"old": 30, "new": 40}.items():
+        Path(f"{name}.toml").write_text(mask.format(db))
+    run(f"{ILD} --config old.toml --save old.json")
+    said = run(f"{ILD} --config new.toml --baseline old.json").err
+    assert "a shift may come from those and not from the lot: the masks differ" in said
 
 
 def test_a_baseline_with_fewer_aggressors_is_pointed_out(run, save):
