@@ -15,8 +15,13 @@ from comtl.errors import InputError
 from comtl.phrases import Phrase
 
 
-def crosstalk_among(files: Sequence[str], prober: Prober) -> tuple[set[str], list[InputError]]:
-    """Return the crosstalk files, and an error for each folder that holds nothing else."""
+def crosstalk_among(
+    files: Sequence[str], prober: Prober, excluded: Sequence[str]
+) -> tuple[set[str], list[InputError]]:
+    """Return the crosstalk files, and an error for each folder that holds nothing else.
+
+    A folder whose through is among the `excluded` files is no error.
+    """
     names = read_names(list(dict.fromkeys(files)))
     marked = [name for name in names if name.role not in (THROUGH, None)]
     groups = _into_one_receiver(names)
@@ -32,6 +37,7 @@ def crosstalk_among(files: Sequence[str], prober: Prober) -> tuple[set[str], lis
         crosstalk.update(name.file for name in others if senders)
 
     with_through = {name.home for name in names if name.file not in crosstalk}
+    with_through |= {name.home for name in read_names(excluded) if name.role in (THROUGH, None)}
     bare = dict.fromkeys(name.home for name in names if name.home not in with_through)
     cause = "only crosstalk files were found in it. Add their through file, or check the path"
     return crosstalk, [InputError(cause, file=home or os.curdir) for home in bare]

@@ -212,7 +212,7 @@ def _throughs(
     errors: list[InputError] = []
     if found.searched:
         prober = Prober(config.ports, config.modes, jobs, found.held)
-        crosstalk, errors = crosstalk_among(found.files, prober)
+        crosstalk, errors = crosstalk_among(found.files, prober, found.left_out)
         crosstalk -= found.typed
         errors += missing_throughs(found.files, crosstalk, found.left_out)
     items: list[Item] = []

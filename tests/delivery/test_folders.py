@@ -127,3 +127,12 @@ def test_excluding_other_files_hides_no_lane_that_lacks_its_through(run, save, l
     save("lot/old/b_thru.s4p")
     done = run(f"ild lot --exclude {pattern} --format csv")
     assert (done.status, names(done)[-1]) == (2, "b_fext1.s4p")
+
+
+def test_a_through_in_a_folder_of_its_own_may_be_excluded(run, save):
+    for folder in ("SN1", "SN2"):
+        save(f"lot/{folder}/thru.s4p")
+        save(f"lot/{folder}/fext1.s4p", crosstalk())
+    assert run("ild lot --exclude SN2/thru.s4p").status == 0
+    Path("lot/SN2/thru.s4p").unlink()
+    assert run("ild lot --exclude SN1/fext1.s4p").status == 2
