@@ -301,7 +301,12 @@ def test_a_refused_setting_gets_one_remedy_that_serves(run, setting, pattern):
     [
         ("d", [], False),
         ("d", ["--host-length=22"], False),
-        ("d", ["--set=HL.board_length=30"], False),
+        ("d", ["--set=HL.board_length=30"], True),
+        ("d", ["--set=HL.board_length=22"], False),
+        ("d", ["--set=PKG_NAME=HH-HN"], False),
+        ("d", ["--host-zc=100"], True),
+        ("d", ["--model=dj-host"], False),
+        ("d", ["--model=dj-package-a"], True),
         ("d", ["--set=Include PCB=0"], False),
         ("d", ["--host-length=10"], True),
         ("c", ["--host-length=22"], True),

@@ -15,7 +15,7 @@ from comtl.errors import InputError, SettingError
 from comtl.metrics import registry
 from comtl.metrics.base import Metric, Plots, Tables
 from comtl.metrics.clause import by_keyword
-from comtl.metrics.com import hosts, per_case, sweeps
+from comtl.metrics.com import cable_class, hosts, per_case, sweeps
 from comtl.metrics.com.model import Model
 from comtl.metrics.com.one_grid import (
     Channels,
@@ -235,7 +235,9 @@ class Com(Metric[ComResult]):
         drive_v = {
             kind: max(case.amplitudes_v[kind] for case in model.cases) for kind in victim.kinds
         }
-        notices += (*undriven_notes(victim, drive_v), *hosts.class_doubts(model, through._history))
+        notices += tuple(undriven_notes(victim, drive_v))
+        if self._of_class:
+            notices += tuple(cable_class.class_doubts(model, self._of_class, through._history))
         if victim.noise_path and self.limits.min_com_db is not None:
             noise_path = on_grid(victim.noise_path, through.f_ghz, through.name)
             losses_db = {case.case: case.il_die_to_die_db for case in cases}
@@ -271,6 +273,13 @@ class Com(Metric[ComResult]):
         doubts = per_case.draft_doubts(result, limit_db)
         notes = per_case.notes(result, checks, for_vec_alone=for_vec_alone)
         return replace(result, checks=tuple(checks), notices=(*notices, *notes, *doubts))
+
+    @cached_property
+    def _of_class(self) -> Model | None:
+        """The model that a cable's class asks for; None unless every case is between two hosts."""
+        if any(None in case.boards_mm for case in self.model.cases) or self.longest_host:
+            return None
+        return cable_class.with_boards_of_class(self.config.phy)
 
     @cached_property
     def _zc_notes(self) -> list[Notice]:

@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from comtl.channels.boards import Boards
-from comtl.channels.history import History
 from comtl.core.com.reach import LONGEST_MM, Reach
 from comtl.metrics.com.model import Model
-from comtl.notices import Notice, doubt, note
-from comtl.phrases import Phrase
+from comtl.notices import Notice, note
 from comtl.phy.models import CUSTOM, Line, LineModel, PathKind
 
 
@@ -65,29 +63,6 @@ def _lengths_mm(model: Model, boards: Mapping[PathKind, Boards]) -> dict[str, fl
     if model.link.boards == 2:
         del used["TX"], used["FEXT"]
     return used
-
-
-def class_doubts(model: Model, built: History) -> Iterator[Notice]:
-    """Yield a doubt if the cases are named for classes of host, and have other boards than those.
-
-    `built` is the history of the through, which may have its boards from `pcb-path`.
-    """
-    own_mm = {case.number: case.boards_mm for case in model.cases if None not in case.boards_mm}
-    if model.boards:
-        used_mm = {n: model.boards_by_case[n]["signal"].lengths_mm for n in own_mm}
-        is_other = used_mm != own_mm
-    elif built.boards:
-        added = built.boards[-1]
-        is_other = any(one != (added.tx_length_mm, added.rx_length_mm) for one in own_mm.values())
-    else:  # a file that includes its hosts can hold only one pair of boards
-        is_other = len(set(own_mm.values())) > 1
-    if is_other:
-        yield doubt(
-            "spec",
-            "the host boards are not as long as those of each class of host, so the verdict is not "
-            "that of the cable's class",
-            Phrase("If you mean to try other boards, give {--accept:spec}"),
-        )
 
 
 def reach_text(reach: Reach) -> list[str]:
