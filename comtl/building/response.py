@@ -23,6 +23,7 @@ from comtl.files.output import write_text
 from comtl.notices import Notice, texts
 from comtl.phy import describe
 from comtl.phy.models import Line, check_band
+from comtl.verdict.own_line import saved_doubts
 
 MAX_POINTS = 10_000_000  # lengths times frequencies
 MAX_CHANNEL_POINTS = 1_000_000  # of a four-port, which takes about 1 kB a point to build
@@ -298,7 +299,7 @@ def build_response(
 ) -> Response:
     """Check the lengths and frequencies, and return the Response that `build` will compute."""
     lengths, f = _checked(length_mm, f_ghz)
-    notices = describe.range_notes(model, float(f.max()))
+    notices = (*describe.range_notes(model, float(f.max())), *saved_doubts(model))
     return Response(
         name=name,
         length_mm=lengths,

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from comtl.core.laminate import LIGHT_MM_PER_NS
 from comtl.notices import Notice, doubt
-from comtl.phrases import Phrase
 from comtl.phy.models import Line, LineModel
 from comtl.settings import keys
 from comtl.settings.config import Config
@@ -20,16 +19,22 @@ def own_line_doubts(config: Config) -> list[Notice]:
     return [*_band_doubts(line, config.phy.nyquist_ghz), *fit_doubts(line)]
 
 
-def fit_doubts(line: Line) -> Iterator[Notice]:
-    """Yield the doubts that `extract` had about this line, or one if it outruns light."""
-    if not isinstance(line, LineModel):
-        return
-    remedy = Phrase("Fit it again, or give {--accept:reading}")
-    for finding in line._doubts:
-        yield doubt("reading", f"the line {line.name} was fitted with a doubt: {finding}", remedy)
-    if not line._doubts and line.tau * LIGHT_MM_PER_NS < 0.99:
-        finding = f"the line {line.name} is faster than light, with tau = {line.tau:.3g} ns/mm"
-        yield doubt("reading", finding, "Check its tau")
+def saved_doubts(line: Line) -> list[Notice]:
+    """The doubts that `extract` had when it fitted this line."""
+    findings = line._doubts if isinstance(line, LineModel) else ()
+    return [
+        doubt("reading", f"the line model was fitted with a doubt ({finding})", "Fit it again")
+        for finding in findings
+    ]
+
+
+def fit_doubts(line: Line) -> list[Notice]:
+    """The line's saved doubts. A model without any gets one if it outruns light."""
+    is_too_fast = isinstance(line, LineModel) and line.tau * LIGHT_MM_PER_NS < 0.99
+    if saved_doubts(line) or not is_too_fast:
+        return saved_doubts(line)
+    finding = f"the line model is faster than light, with tau = {line.tau:.3g} ns/mm"
+    return [doubt("reading", finding, "Check its tau")]
 
 
 def _band_doubts(line: Line, nyquist_ghz: float) -> Iterator[Notice]:

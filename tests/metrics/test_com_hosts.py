@@ -293,7 +293,8 @@ def test_a_doubt_about_a_fit_follows_its_model(run, use):
     assert "Dk is 1.5" in run(f"{fit} 140").err  # 2.97 * (100 / 140)^2
     done = run(f"{use} --strict")
     assert done.status == 2
-    assert "was fitted with a doubt: the effective Dk is 1.5" in done.err
+    assert "was fitted with a doubt (the effective Dk is 1.5" in done.err
+    assert "fitted with a doubt" in run("tline --model board.toml --length 50 --at 10").err
     run(f"{fit} 140 --accept reading")
     assert run(f"{use} --strict").status < 2
 
